@@ -1,0 +1,24 @@
+import { valueToJson } from '../values/datatypes.js';
+import type { JsonObject } from '../values/json.js';
+import { type DocumentRecord, type Property, type Slot, valuesIn } from './types.js';
+
+/** The inverse of `parseDocument`. `subdocuments` holds, by id, every record that this one owns. */
+export function documentJson(record: DocumentRecord, subdocuments: ReadonlyMap<string, DocumentRecord>): JsonObject {
+  const convert = (property: Property, slot: Slot): unknown => {
+    if (slot === null) return null;
+    if (typeof slot === 'object') return slot.map((item) => convert(property, item));
+    if (!property.target?.subdocument) return valueToJson(property.datatype, slot);
+    return documentJson(subdocuments.get(slot as string)!, subdocuments);
+  };
+  const fields = [...record.type.properties.values()]
+    .filter(({ slot }) => record.values[slot] !== null)
+    .map((property): [string, unknown] => [property.name, convert(property, record.values[property.slot])]);
+  return { '@id': record.id, '@type': record.type.name, ...Object.fromEntries(fields) };
+}
+
+/** The ids of the subdocuments that a record holds directly. */
+export function subdocumentIds({ type, values }: DocumentRecord): string[] {
+  return [...type.properties.values()]
+    .filter(({ target }) => target?.subdocument)
+    .flatMap(({ slot }) => valuesIn(values[slot]) as string[]);
+}

@@ -1,0 +1,72 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { badInput, quote } from '../errors.js';
+import type { Value } from '../values/datatype.js';
+import { textKey } from '../values/text-key.js';
+import { expectText } from '../values/text-types.js';
+import type { Schema } from './schema.js';
+import { type ClassType, type Slot, valuesIn } from './types.js';
+
+/** Ids are part of every index key, and PostgreSQL limits a key to about 2,700 bytes. */
+const MAX_ID_BYTES = 1024;
+
+export function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** What follows the base in the id of a document with a `Lexical` or `Hash` key. */
+export function keySuffix(kind: 'Lexical' | 'Hash', fields: readonly Slot[]): string {
+  const encode = (slot: Slot): string =>
+    slot === null ? '+none+' : valuesIn(slot).map(encodeURIComponent).join('++');
+  const suffix = fields.length === 1 ? encode(fields[0]) : fields.map(encode).join('+');
+  return kind === 'Hash' ? sha256(suffix) : suffix;
+}
+
+let run = '';
+let issued = Infinity;
+
+/**
+ * A suffix that has never been used: the time, 40 random bits and a counter. Ids made together
+ * sort in the order that they were made, so rows keep their file's order and compress well.
+ */
+export function freshSuffix(): string {
+  if (issued >= 36 ** 4) [run, issued] = [Date.now().toString(36) + randomBytes(5).toString('hex'), 0];
+  return run + (issued++).toString(36).padStart(4, '0');
+}
+
+export function checkId(id: string): string {
+  if (id === '') throw badInput('An id cannot be empty.');
+  if (id.length * 4 > MAX_ID_BYTES && textKey(id).length > MAX_ID_BYTES) {
+    throw badInput(`The id ${quote(id)} is longer than ${MAX_ID_BYTES} bytes. A Hash key makes short ids.`);
+  }
+  return id;
+}
+
+/**
+ * The id that a link means. Where the target class has a key of one field, that field's value
+ * may stand for the id, as it does in a table: `C000127` is `Person/C000127`.
+ */
+export function resolveId(schema: Schema, target: ClassType | undefined, input: unknown): string {
+  const [type, other] = target?.concrete ?? [];
+  const key = type && !other && 'fields' in type.key && type.key.fields.length === 1 ? type.key : undefined;
+  if (!key || typeof input === 'string') {
+    const id = schema.context.compact(expectText(input, 'an id'));
+    if (!key || id.startsWith(type.base)) return id;
+    if (id.includes('/') && [...schema.classes.values()].some(({ base }) => id.startsWith(base))) return id;
+  }
+  let value: Value;
+  try {
+    value = key.fields[0].datatype.parse(input, schema.zone);
+  } catch {
+    return expectText(input, 'an id');
+  }
+  return type.base + keySuffix(key.kind, [value]);
+}
+
+/** A subdocument's id is its owner's, then three steps: the property, the class, and a key or position. */
+export function subdocumentId(owner: string, property: string, type: ClassType, suffix: string): string {
+  return `${owner}/${encodeURIComponent(property)}/${encodeURIComponent(type.name)}/${suffix}`;
+}
+
+export function ownerOf(subdocument: string): string {
+  return subdocument.split('/').slice(0, -3).join('/');
+}

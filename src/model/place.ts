@@ -1,0 +1,57 @@
+import { DISTANT_FUTURE, DISTANT_PAST, type Instant } from '../time/instant.js';
+import { parseInstant } from '../time/iso.js';
+import { formatEndpoint, NOWHEN, parseEnd, parseInterval, point, type Span } from '../time/span.js';
+import type { Zone } from '../time/zone.js';
+import type { ClassType, DocumentRecord, Property } from './types.js';
+
+function firstPresent(record: DocumentRecord, properties: readonly Property[]): Property | undefined {
+  return properties.find(({ slot }) => record.values[slot] !== null);
+}
+
+/**
+ * A record's span, or `NOWHEN`. `timeOf` gives the time of a linked point.
+ * The start may be after the end: refusing that is the caller's job.
+ */
+export function placeRecord(record: DocumentRecord, zone: Zone, timeOf: (id: string) => Instant | undefined): Span {
+  const { placement } = record.type;
+  if (!placement) return NOWHEN;
+  if (placement.kind !== 'interval') {
+    const text = record.values[(placement.kind === 'point' ? placement.at : placement.period).slot] as string | null;
+    if (text === null) return NOWHEN;
+    return placement.kind === 'point' ? point(parseInstant(text, zone)) : parseInterval(text, zone, placement.endInclusive);
+  }
+
+  const [from, to] = [firstPresent(record, placement.start), firstPresent(record, placement.end)];
+  if (!from && !to) return NOWHEN;
+  const read = (property: Property, inclusive: boolean): Instant | undefined => {
+    const text = record.values[property.slot] as string;
+    if (property.target) return timeOf(text);
+    return inclusive ? parseEnd(text, zone, true) : parseInstant(text, zone);
+  };
+  const start = from ? read(from, false) : DISTANT_PAST;
+  const end = to ? read(to, placement.endInclusive) : DISTANT_FUTURE;
+  if (start === undefined || end === undefined) return NOWHEN;
+  // A last day that is the day before the first runs to the very start: that is inverted too, not a point.
+  if (start === end && placement.endInclusive && to?.datatype.family === 'date') return { start, end: read(to, false)! };
+  return { start, end };
+}
+
+/** The links from which a class's intervals may take their ends. */
+export function endpointLinks({ placement }: ClassType): Property[] {
+  return placement?.kind === 'interval' ? [...placement.start, ...placement.end].filter(({ target }) => target) : [];
+}
+
+export function describeInversion(record: DocumentRecord, span: Span): { field: string; value: unknown; message: string } {
+  const placement = record.type.placement!;
+  const [from, to] = placement.kind === 'interval' ? [placement.start, placement.end].map((side) => firstPresent(record, side)) : [];
+  const describe = (property: Property | undefined, at: Instant): string => {
+    if (!property) return formatEndpoint(at);
+    const written = `${property.name} ${String(record.values[property.slot])}`;
+    return property.target ? `${written} (${formatEndpoint(at)})` : written;
+  };
+  return {
+    field: to?.name ?? 'end',
+    value: to && record.values[to.slot],
+    message: `It starts after it ends: ${describe(from, span.start)} is after ${describe(to, span.end)}.`,
+  };
+}

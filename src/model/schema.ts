@@ -1,0 +1,52 @@
+import { badInput, didYouMean, quote } from '../errors.js';
+import type { Zone } from '../time/zone.js';
+import type { JsonObject } from '../values/json.js';
+import type { Context } from './context.js';
+import type { ClassType, EnumType, Property } from './types.js';
+
+/** A property that links to a class, and the class that declares it. */
+export interface BackLink {
+  readonly source: ClassType;
+  readonly property: Property;
+}
+
+/** A checked document schema. `parseSchema` makes one. */
+export class Schema {
+  readonly zone: Zone;
+
+  constructor(
+    /** The definitions as they were given. */
+    readonly json: readonly JsonObject[],
+    readonly context: Context,
+    readonly classes: ReadonlyMap<string, ClassType>,
+    readonly enums: ReadonlyMap<string, EnumType>,
+    readonly foreign: ReadonlySet<string>,
+  ) {
+    this.zone = context.zone;
+  }
+
+  /** Takes a short name or an IRI. */
+  findClass(name: string): ClassType | undefined {
+    return this.classes.get(name) ?? this.classes.get(this.context.nameOf(name));
+  }
+
+  classNamed(name: string): ClassType {
+    const type = this.findClass(name);
+    if (!type) throw badInput(`The schema has no class ${quote(name)}.${didYouMean(name, this.classes.keys())}`);
+    return type;
+  }
+
+  /** The links whose declared target is exactly this class. */
+  backLinks(target: ClassType): BackLink[] {
+    return [...this.classes.values()].flatMap((source) =>
+      [...source.properties.values()]
+        .filter((property) => property.target === target && property.owner === source.name)
+        .map((property) => ({ source, property })),
+    );
+  }
+
+  /** The node that stands for an enum value in a triple. */
+  enumNodeId(type: EnumType, value: string): string {
+    return `${this.context.nodeId(type.name)}/${encodeURIComponent(value)}`;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Datatype, Value } from '../values/datatype.js';
+import type { JsonObject } from '../values/json.js';
+
+export interface EnumType {
+  readonly name: string;
+  readonly values: readonly string[];
+  readonly description?: string;
+  readonly valueDescriptions: Readonly<JsonObject>;
+}
+
+export type Container = 'one' | 'optional' | 'set' | 'list' | 'array';
+
+export interface Property {
+  readonly name: string;
+  /** Its place in a document's values. Each class numbers its own, inherited ones included, by name. */
+  readonly slot: number;
+  readonly container: Container;
+  /** Whether it holds a collection. */
+  readonly many: boolean;
+  readonly min: number;
+  readonly max: number;
+  /** How deep its arrays nest: 0 for a single value, and more than 1 only for an `Array`. */
+  readonly dimensions: number;
+  /** A link, a foreign id and an enum value are all held as strings. */
+  readonly datatype: Datatype;
+  readonly target?: ClassType;
+  readonly enum?: EnumType;
+  /** The name of the `Foreign` type that it points to. Such an id need not exist in the store. */
+  readonly foreign?: string;
+  /** The class that declares it. */
+  readonly owner: string;
+  readonly description?: string;
+}
+
+export type Key =
+  | { readonly kind: 'Lexical' | 'Hash'; readonly fields: readonly Property[] }
+  | { readonly kind: 'ValueHash' | 'Random' };
+
+/** How a class's documents are placed in time. An interval takes each end from the first property present. */
+export type Placement =
+  | { readonly kind: 'point'; readonly at: Property }
+  | { readonly kind: 'period'; readonly period: Property; readonly endInclusive: boolean }
+  | {
+      readonly kind: 'interval';
+      readonly start: readonly Property[];
+      readonly end: readonly Property[];
+      readonly endInclusive: boolean;
+    };
+
+export interface ClassType {
+  readonly name: string;
+  readonly abstract: boolean;
+  readonly subdocument: boolean;
+  /** Every class that it inherits from, nearest first. */
+  readonly ancestors: readonly ClassType[];
+  /** The classes whose documents count as its own: itself unless abstract, and its concrete descendants. */
+  readonly concrete: readonly ClassType[];
+  /** In the order of declaration, inherited ones first. */
+  readonly properties: ReadonlyMap<string, Property>;
+  /** Groups of properties of which a document has exactly one. */
+  readonly oneOf: readonly (readonly string[])[];
+  readonly key: Key;
+  /** What its generated ids start with. */
+  readonly base: string;
+  readonly placement?: Placement;
+  readonly description?: string;
+  readonly metadata: Readonly<JsonObject>;
+}
+
+/** What a property holds: null when absent or empty, a value, or arrays of values. */
+export type Slot = Value | null | readonly Slot[];
+
+/** One subject and its values. A subdocument is a record of its own, to which its owner links. */
+export interface DocumentRecord {
+  readonly id: string;
+  readonly type: ClassType;
+  readonly values: readonly Slot[];
+}
+
+/** The values in a slot, flat and without the holes that an `Array` may have. */
+export function valuesIn(slot: Slot): readonly Value[] {
+  if (slot === null) return [];
+  return typeof slot === 'object' ? slot.flatMap(valuesIn) : [slot];
+}
+
+/** Whether its values are ids of documents, here or elsewhere. */
+export function holdsIds(property: Property): boolean {
+  return property.target !== undefined || property.foreign !== undefined;
+}
+
+export function isA(type: ClassType, ancestor: ClassType): boolean {
+  return type.name === ancestor.name || type.ancestors.some(({ name }) => name === ancestor.name);
+}

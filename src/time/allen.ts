@@ -1,0 +1,94 @@
+import { above, ALL, atLeast, atMost, below, exactly, intersect, type Range } from '../values/range.js';
+import { type Box, inRegion, type Region } from './region.js';
+import type { Span } from './span.js';
+
+/** `'start < end'` compares the start of the subject with the end of the operand. */
+type Comparison = `${keyof Span} ${'<' | '<=' | '=' | '>=' | '>'} ${keyof Span}`;
+
+/**
+ * Allen's relations. Exactly one holds between any two spans, points included, given that
+ * a point meets nothing: at an interval's edge, it starts or finishes it.
+ */
+const ALLEN = {
+  before: ['end < start'],
+  meets: ['start < start', 'end = start', 'end < end'],
+  overlaps: ['start < start', 'end > start', 'end < end'],
+  starts: ['start = start', 'end < end'],
+  during: ['start > start', 'end < end'],
+  finishes: ['start > start', 'end = end'],
+  equals: ['start = start', 'end = end'],
+  after: ['start > end'],
+  metBy: ['start > start', 'start = end', 'end > end'],
+  overlappedBy: ['start > start', 'start < end', 'end > end'],
+  startedBy: ['start = start', 'end > end'],
+  contains: ['start < start', 'end > end'],
+  finishedBy: ['start < start', 'end = end'],
+} satisfies Record<string, Comparison[]>;
+
+export type AllenRelation = keyof typeof ALLEN;
+export type Relation = AllenRelation | 'intersects' | 'within' | 'covers';
+
+export const ALLEN_RELATIONS = Object.keys(ALLEN) as AllenRelation[];
+export const RELATIONS: readonly Relation[] = [...ALLEN_RELATIONS, 'intersects', 'within', 'covers'];
+
+const RANGES = { '<': below, '<=': atMost, '=': exactly, '>=': atLeast, '>': above };
+
+type Rule = readonly [subject: keyof Span, range: (key: string) => Range, operand: keyof Span];
+
+function rules(comparisons: readonly Comparison[]): Rule[] {
+  return comparisons.map((comparison) => {
+    const [subject, operator, operand] = comparison.split(' ') as [keyof Span, keyof typeof RANGES, keyof Span];
+    return [subject, RANGES[operator], operand];
+  });
+}
+
+/** For each relation, the boxes that it makes around an interval and around a point. */
+const BOXES = new Map<Relation, { interval: Rule[][]; point: Rule[][] }>();
+
+function define(relation: Relation, interval: Comparison[][], point = interval): void {
+  BOXES.set(relation, { interval: interval.map(rules), point: point.map(rules) });
+}
+
+for (const relation of ALLEN_RELATIONS) define(relation, [ALLEN[relation]]);
+
+// The other three take spans as sets of instants: an interval leaves out its end, and a point holds itself.
+const CROSSES_START: Comparison[] = ['start < start', 'end > start'];
+const HOLDS_POINT: Comparison[][] = [CROSSES_START, ['start = start']];
+define('intersects', [CROSSES_START, ['start >= start', 'start < end']], HOLDS_POINT);
+define('within', [['start >= start', 'start < end', 'end <= end']], [ALLEN.equals]);
+define('covers', [['start <= start', 'end >= end']], HOLDS_POINT);
+
+function boxAround(operand: Span, comparisons: readonly Rule[]): Box {
+  const box = { start: ALL, end: ALL };
+  for (const [subject, range, side] of comparisons) box[subject] = intersect(box[subject], range(operand[side]));
+  return box;
+}
+
+/** The spans `x` for which "`x` relation `operand`" holds. */
+export function regionOf(relation: Relation, operand: Span): Region {
+  const boxes = BOXES.get(relation)![operand.start === operand.end ? 'point' : 'interval'];
+  return boxes.map((comparisons) => boxAround(operand, comparisons));
+}
+
+export function holds(subject: Span, relation: Relation, operand: Span): boolean {
+  return inRegion(regionOf(relation, operand), subject);
+}
+
+export function relationBetween(subject: Span, operand: Span): AllenRelation {
+  return ALLEN_RELATIONS.find((relation) => holds(subject, relation, operand))!;
+}
+
+const CONVERSES = new Map<Relation, Relation>([
+  ['intersects', 'intersects'],
+  ['within', 'covers'],
+  ['covers', 'within'],
+]);
+
+// Four instants are enough to show every one of Allen's relations, and so to find each converse.
+const SAMPLES = ['01', '02', '03', '12', '13', '23'].map(([start, end]) => ({ start, end }));
+for (const a of SAMPLES) for (const b of SAMPLES) CONVERSES.set(relationBetween(a, b), relationBetween(b, a));
+
+/** "`a` relation `b`" holds exactly when "`b` converse `a`" does. */
+export function converseOf(relation: Relation): Relation {
+  return CONVERSES.get(relation)!;
+}

@@ -1,0 +1,75 @@
+import { badInput, quote } from '../errors.js';
+import { addDuration, formatDuration, multiply, parseDuration } from './duration.js';
+import { DISTANT_FUTURE, DISTANT_PAST, type Instant, isFiniteInstant, toEpochNanos } from './instant.js';
+import { canonicalDateTime, formatDay, formatInstant, parseMoment, placeMoment, withinYears } from './iso.js';
+import type { Zone } from './zone.js';
+
+/** The half-open interval `[start, end)`, or a point when the two are equal. */
+export interface Span {
+  readonly start: Instant;
+  readonly end: Instant;
+}
+
+export const point = (at: Instant): Span => ({ start: at, end: at });
+
+/** Stands in for the span of a document that has no place in time. It sorts last. */
+export const NOWHEN: Span = point(DISTANT_FUTURE);
+
+export function isPlaced(span: Span): boolean {
+  return span.start !== DISTANT_FUTURE;
+}
+
+/** Nanoseconds from start to end, or undefined if either is open. */
+export function lengthOf({ start, end }: Span): bigint | undefined {
+  return isFiniteInstant(start) && isFiniteInstant(end) ? toEpochNanos(end) - toEpochNanos(start) : undefined;
+}
+
+export function formatEndpoint(at: Instant): string {
+  if (isFiniteInstant(at)) return formatInstant(at);
+  return at === DISTANT_PAST ? '-∞' : '+∞';
+}
+
+/** With `inclusive`, a bare date is the last day of the span, which then runs to the next midnight. */
+export function parseEnd(text: string, zone: Zone, inclusive: boolean): Instant {
+  const moment = parseMoment(text);
+  return placeMoment(inclusive && moment.second === undefined ? { ...moment, day: moment.day + 1 } : moment, zone);
+}
+
+const OPEN = '..';
+const isDuration = (text: string): boolean => text.startsWith('P');
+
+function sidesOf(text: string): [string, string] {
+  const sides = text.split('/');
+  if (sides.length !== 2 || sides.every((side) => isDuration(side) || side === OPEN)) {
+    throw badInput(`${quote(text)} is not an interval. Write start/end, start/duration or duration/end.`);
+  }
+  return [sides[0], sides[1]];
+}
+
+/** Reads `start/end`, `start/duration` or `duration/end`. An open side is `..`. */
+export function parseInterval(text: string, zone: Zone, endInclusive = false): Span {
+  const [first, second] = sidesOf(text);
+  const readStart = (): Instant => (first === OPEN ? DISTANT_PAST : placeMoment(parseMoment(first), zone));
+  const end = isDuration(second)
+    ? withinYears(addDuration(readStart(), parseDuration(second), zone), text)
+    : second === OPEN
+      ? DISTANT_FUTURE
+      : parseEnd(second, zone, endInclusive);
+  const start = isDuration(first)
+    ? withinYears(addDuration(end, multiply(parseDuration(first), -1), zone), text)
+    : readStart();
+  return { start, end };
+}
+
+/** Keeps the form that was written, with times in UTC. */
+export function canonicalInterval(text: string, zone: Zone): string {
+  const { start, end } = parseInterval(text, zone);
+  if (start > end) throw badInput(`${quote(text)} starts after it ends.`);
+  const canonical = (side: string): string => {
+    if (side === OPEN) return side;
+    if (isDuration(side)) return formatDuration(parseDuration(side));
+    const { day, second } = parseMoment(side);
+    return second === undefined ? formatDay(day) : canonicalDateTime(side, zone);
+  };
+  return sidesOf(text).map(canonical).join('/');
+}

@@ -1,0 +1,115 @@
+import { badInput, quote } from '../errors.js';
+import { SECONDS_PER_DAY } from '../time/civil.js';
+import { type Duration, elapsed, elapsedNanos, formatDuration, parseDuration } from '../time/duration.js';
+import { BILLION, secondsOf } from '../time/instant.js';
+import { canonicalDateTime, formatDay, formatInstant, parseInstant, parseMoment } from '../time/iso.js';
+import { canonicalInterval, parseInterval } from '../time/span.js';
+import { Zone } from '../time/zone.js';
+import type { Datatype } from './datatype.js';
+import { numberKey } from './decimal.js';
+import { expectText, textType } from './text-types.js';
+
+function dateTime(name: string): Datatype {
+  return {
+    name,
+    family: 'dateTime',
+    parse: (input, zone) => canonicalDateTime(input instanceof Date ? input.toJSON() : expectText(input, name), zone),
+    key: (value) => parseInstant(value as string),
+    fromKey: formatInstant,
+  };
+}
+
+const DATE: Datatype = {
+  name: 'xsd:date',
+  family: 'date',
+  parse(input) {
+    const { day, second } = parseMoment(expectText(input, 'xsd:date').replace(/(?<=^.{10,11})Z$/, ''));
+    if (second !== undefined) throw badInput(`${quote(input)} has a time of day. Write a date, such as 2025-01-31.`);
+    return formatDay(day);
+  },
+  // Midnight in UTC, whatever the store's zone: this key only orders dates among themselves.
+  key: (value) => parseInstant(value as string),
+  fromKey: (key) => formatDay(secondsOf(key) / SECONDS_PER_DAY),
+};
+
+const ANY_DAY = '1970-01-01T';
+
+/** A time with an offset is moved to UTC; one without is a wall-clock time, and stays as it is. */
+const TIME: Datatype = {
+  name: 'xsd:time',
+  family: 'time',
+  parse(input) {
+    const text = expectText(input, 'xsd:time');
+    try {
+      const utc = formatInstant(parseInstant(ANY_DAY + text)).slice(ANY_DAY.length);
+      return parseMoment(ANY_DAY + text).offset === undefined ? utc.slice(0, -1) : utc;
+    } catch {
+      throw badInput(`${quote(text)} is not a time of day. Write it as 08:30:00.`);
+    }
+  },
+  key: (value) => parseInstant(ANY_DAY + String(value)) + (String(value).endsWith('Z') ? ' ' : ''),
+};
+
+/** The Gregorian average. It only orders durations; those with different months are never equal. */
+const NANOS_PER_MONTH = 2_629_746n * BILLION;
+
+function duration(name: string, allows: (duration: Duration) => boolean = () => true): Datatype {
+  return {
+    name,
+    family: 'duration',
+    parse(input) {
+      const parsed = parseDuration(expectText(input, name));
+      if (!allows(parsed)) throw badInput(`${quote(input)} is not a valid ${name}.`);
+      return formatDuration(elapsed(elapsedNanos(parsed), parsed.months));
+    },
+    key(value) {
+      const parsed = parseDuration(value as string);
+      const nanos = BigInt(parsed.months) * NANOS_PER_MONTH + elapsedNanos(parsed);
+      return `${numberKey(String(nanos))} ${numberKey(parsed.months)}`;
+    },
+  };
+}
+
+const INTERVAL: Datatype = {
+  name: 'xdd:dateTimeInterval',
+  family: 'interval',
+  parse: (input, zone) => canonicalInterval(expectText(input, 'xdd:dateTimeInterval'), zone),
+  key(value) {
+    const { start, end } = parseInterval(value as string, Zone.UTC);
+    return `${start} ${end}`;
+  },
+};
+
+const MONTH = '(?:0[1-9]|1[0-2])';
+const DAY = String.raw`(?:0[1-9]|[12]\d|3[01])`;
+
+/** Part of a date, such as a year. `complete` makes a whole date of it, by which it is ordered. */
+function calendarPart(name: string, form: string, complete: (text: string) => string): Datatype {
+  const written = textType(name, new RegExp(`^${form}$`));
+  return {
+    name,
+    family: 'calendarPart',
+    parse(input, zone) {
+      const text = written.parse(typeof input === 'number' ? String(input) : input, zone) as string;
+      parseMoment(complete(text));
+      return text;
+    },
+    key: (value) => name + parseInstant(complete(value as string)),
+  };
+}
+
+export const TIME_TYPES: readonly Datatype[] = [
+  dateTime('xsd:dateTime'),
+  dateTime('xsd:dateTimeStamp'),
+  DATE,
+  TIME,
+  duration('xsd:duration'),
+  duration('xsd:dayTimeDuration', ({ months }) => months === 0),
+  duration('xsd:yearMonthDuration', (parsed) => elapsedNanos(parsed) === 0n),
+  INTERVAL,
+  calendarPart('xsd:gYear', String.raw`-?\d{4}`, (text) => `${text}-01-01`),
+  calendarPart('xsd:gYearMonth', String.raw`-?\d{4}-${MONTH}`, (text) => `${text}-01`),
+  calendarPart('xsd:gMonth', `--${MONTH}`, (text) => `2000${text.slice(1)}-01`),
+  calendarPart('xsd:gMonthDay', `--${MONTH}-${DAY}`, (text) => `2000${text.slice(1)}`),
+  calendarPart('xsd:gDay', `---${DAY}`, (text) => `2000-01${text.slice(2)}`),
+];
