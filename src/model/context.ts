@@ -27,7 +27,8 @@ export class Context {
 
   constructor(json: JsonObject = {}) {
     const text = (key: string, value: unknown): string => {
-      if (typeof value !== 'string' || value === '') throw badInput(`${key} must be text, but is ${quote(value)}.`);
+      if (typeof value !== 'string' || value === '')
+        throw badInput(`${key} must be text, but is ${quote(value)}.`);
       return value;
     };
     this.base = text('@base', json['@base'] ?? 'terminusdb:///data/');
@@ -69,7 +70,9 @@ export class Context {
 
   /** The id of the node for a class or a property. */
   nodeId(name: string): string {
-    return name.startsWith(SCHEMA_PREFIX) || HAS_SCHEME.test(name) ? this.compact(name) : SCHEMA_PREFIX + name;
+    return name.startsWith(SCHEMA_PREFIX) || HAS_SCHEME.test(name)
+      ? this.compact(name)
+      : SCHEMA_PREFIX + name;
   }
 
   /** The name of a class, a property or a datatype, however it was written. */

@@ -3,7 +3,10 @@ import type { JsonObject } from '../values/json.js';
 import { type DocumentRecord, type Property, type Slot, valuesIn } from './types.js';
 
 /** The inverse of `parseDocument`. `subdocuments` holds, by id, every record that this one owns. */
-export function documentJson(record: DocumentRecord, subdocuments: ReadonlyMap<string, DocumentRecord>): JsonObject {
+export function documentJson(
+  record: DocumentRecord,
+  subdocuments: ReadonlyMap<string, DocumentRecord>,
+): JsonObject {
   const convert = (property: Property, slot: Slot): unknown => {
     if (slot === null) return null;
     if (typeof slot === 'object') return slot.map((item) => convert(property, item));

@@ -43,11 +43,13 @@ interface Tree {
 }
 type Branch = Value | null | Tree | Branch[];
 
-const isTree = (branch: Branch): branch is Tree => typeof branch === 'object' && branch !== null && 'type' in branch;
+const isTree = (branch: Branch): branch is Tree =>
+  typeof branch === 'object' && branch !== null && 'type' in branch;
 
 /** Text that is the same exactly when the content is. */
 function fingerprint(branch: Branch): string {
-  if (!isTree(branch)) return Array.isArray(branch) ? `[${branch.map(fingerprint).join()}]` : JSON.stringify(branch);
+  if (!isTree(branch))
+    return Array.isArray(branch) ? `[${branch.map(fingerprint).join()}]` : JSON.stringify(branch);
   const fields = [...branch.type.properties.values()]
     .filter(({ slot }) => branch.values[slot] !== null)
     .map(({ name, slot }) => `${JSON.stringify(name)}:${fingerprint(branch.values[slot])}`);
@@ -66,7 +68,8 @@ class DocumentParser {
   parse(json: unknown, expected: ClassType | undefined): DocumentRecord[] {
     try {
       const tree = this.readTree(json, expected, '', 0);
-      if (tree.type.subdocument) throw badInput(`${tree.type.name} is a subdocument. Write it inside its owner.`);
+      if (tree.type.subdocument)
+        throw badInput(`${tree.type.name} is a subdocument. Write it inside its owner.`);
       if (this.problems.length === 0) this.flatten(tree, this.idOf(tree, (json as JsonObject)['@id']));
     } catch (error) {
       this.caught(error, undefined, undefined);
@@ -74,7 +77,12 @@ class DocumentParser {
     return this.records;
   }
 
-  private report(field: string | undefined, value: unknown, message: string, code: ErrorCode = 'INVALID_DOCUMENT'): void {
+  private report(
+    field: string | undefined,
+    value: unknown,
+    message: string,
+    code: ErrorCode = 'INVALID_DOCUMENT',
+  ): void {
     this.problems.push({ ...this.origin, code, field, value, message });
   }
 
@@ -86,11 +94,16 @@ class DocumentParser {
 
   private classOf(json: JsonObject, expected: ClassType | undefined): ClassType {
     const written = json['@type'];
-    const type = written === undefined || written === null ? expected : this.schema.classNamed(expectText(written, '@type'));
+    const type =
+      written === undefined || written === null
+        ? expected
+        : this.schema.classNamed(expectText(written, '@type'));
     if (!type) throw badInput('The document has no "@type". Add one, or name the class to import into.');
     if (expected && !isA(type, expected)) throw badInput(`A ${type.name} is not a ${expected.name}.`);
     if (!type.abstract) return type;
-    throw badInput(`${type.name} is abstract. Set "@type" to one of: ${type.concrete.map(({ name }) => name).join(', ')}.`);
+    throw badInput(
+      `${type.name} is abstract. Set "@type" to one of: ${type.concrete.map(({ name }) => name).join(', ')}.`,
+    );
   }
 
   private readTree(json: unknown, expected: ClassType | undefined, path: string, depth: number): Tree {
@@ -113,13 +126,19 @@ class DocumentParser {
     }
 
     const failed = (name: string): boolean =>
-      this.problems.slice(problemsBefore).some(({ field }) => field === path + name || field?.startsWith(`${path}${name}[`));
+      this.problems
+        .slice(problemsBefore)
+        .some(({ field }) => field === path + name || field?.startsWith(`${path}${name}[`));
     for (const { name, slot, many, min, max } of type.properties.values()) {
       const value = values[slot];
       const count = value === null ? 0 : many ? (value as Branch[]).length : 1;
       if ((count >= min && count <= max) || failed(name)) continue;
       const wanted = count < min ? `at least ${min}` : `at most ${max}`;
-      this.report(path + name, json[name], many ? `It has ${count} values, but needs ${wanted}.` : `A ${type.name} needs a value here.`);
+      this.report(
+        path + name,
+        json[name],
+        many ? `It has ${count} values, but needs ${wanted}.` : `A ${type.name} needs a value here.`,
+      );
     }
     for (const group of type.oneOf) {
       const given = group.filter((name) => values[type.properties.get(name)!.slot] !== null || failed(name));
@@ -155,7 +174,9 @@ class DocumentParser {
       if (holdsIds(property)) return checkId(resolveId(this.schema, target, referenceIn(input)));
       if (!choices) return property.datatype.parse(input, this.schema.zone);
       if (typeof input === 'string' && choices.values.includes(input)) return input;
-      const hint = didYouMean(String(input), choices.values) || ` Use one of: ${choices.values.slice(0, 20).join(', ')}.`;
+      const hint =
+        didYouMean(String(input), choices.values) ||
+        ` Use one of: ${choices.values.slice(0, 20).join(', ')}.`;
       throw badInput(`${quote(input)} is not a value of ${choices.name}.${hint}`);
     } catch (error) {
       return this.caught(error, path, input);
@@ -165,13 +186,20 @@ class DocumentParser {
   /** The end of the id, where the class's key decides it. */
   private suffixOf(tree: Tree): string | undefined {
     const { key } = tree.type;
-    if ('fields' in key) return keySuffix(key.kind, key.fields.map(({ slot }) => tree.values[slot] as Slot));
+    if ('fields' in key)
+      return keySuffix(
+        key.kind,
+        key.fields.map(({ slot }) => tree.values[slot] as Slot),
+      );
     return key.kind === 'ValueHash' ? sha256(fingerprint(tree)) : undefined;
   }
 
   private idOf(tree: Tree, written: unknown): string {
     const { base, key } = tree.type;
-    const given = written === undefined || written === null ? undefined : this.schema.context.compact(expectText(written, '@id'));
+    const given =
+      written === undefined || written === null
+        ? undefined
+        : this.schema.context.compact(expectText(written, '@id'));
     const suffix = this.suffixOf(tree);
     if (suffix === undefined) return given ?? base + freshSuffix();
     if (given !== undefined && given !== base + suffix) {
@@ -189,7 +217,8 @@ class DocumentParser {
     const record = { id: checkId(id), type, values: values as Slot[] };
     this.records.push(record);
     for (const property of type.properties.values()) {
-      if (property.target?.subdocument) values[property.slot] = this.detach(values[property.slot], id, property);
+      if (property.target?.subdocument)
+        values[property.slot] = this.detach(values[property.slot], id, property);
     }
     // Spans that hang on linked points are checked again when those are known.
     const span = placeRecord(record, this.schema.zone, () => undefined);
@@ -204,9 +233,16 @@ class DocumentParser {
     const seen = new Set<string>();
     const visit = (branch: Branch): Branch => {
       if (!isTree(branch)) return Array.isArray(branch) ? branch.map(visit) : branch;
-      const keyed = property.container === 'list' || property.container === 'array' ? undefined : this.suffixOf(branch);
+      const keyed =
+        property.container === 'list' || property.container === 'array' ? undefined : this.suffixOf(branch);
       const id = subdocumentId(owner, property.name, branch.type, keyed ?? String(seen.size));
-      if (seen.has(id)) this.report(branch.path.slice(0, -1), id, `Two subdocuments have the id ${quote(id)}.`, 'DUPLICATE_ID');
+      if (seen.has(id))
+        this.report(
+          branch.path.slice(0, -1),
+          id,
+          `Two subdocuments have the id ${quote(id)}.`,
+          'DUPLICATE_ID',
+        );
       seen.add(id);
       this.flatten(branch, id);
       return id;
@@ -218,6 +254,7 @@ class DocumentParser {
 /** A link is an id, or an object that holds only one. */
 function referenceIn(input: unknown): unknown {
   if (!isJsonObject(input)) return input;
-  if ('@id' in input && Object.keys(input).every((key) => key === '@id' || key === '@type')) return input['@id'];
+  if ('@id' in input && Object.keys(input).every((key) => key === '@id' || key === '@type'))
+    return input['@id'];
   throw badInput(`${quote(input)} is not an id. Write the linked document on its own, and its id here.`);
 }

@@ -12,7 +12,9 @@ function isTime({ many, datatype }: Property): boolean {
 
 /** The `temporal` that a class declares or inherits. */
 function declaration(type: ClassType): unknown {
-  return [type, ...type.ancestors].map(({ metadata }) => metadata.temporal).find((found) => found !== undefined);
+  return [type, ...type.ancestors]
+    .map(({ metadata }) => metadata.temporal)
+    .find((found) => found !== undefined);
 }
 
 function conventional(type: ClassType, name: string, fits: (property: Property) => boolean): Property[] {
@@ -30,7 +32,11 @@ function isPointClass(type: ClassType): boolean {
 }
 
 function linksToPoint({ many, target }: Property): boolean {
-  return !many && target !== undefined && (isPointClass(target) || (target.abstract && target.concrete.some(isPointClass)));
+  return (
+    !many &&
+    target !== undefined &&
+    (isPointClass(target) || (target.abstract && target.concrete.some(isPointClass)))
+  );
 }
 
 export function parsePlacement(type: ClassType): Placement | undefined {
@@ -40,16 +46,21 @@ export function parsePlacement(type: ClassType): Placement | undefined {
   if (!isJsonObject(declared)) throw badInput(`${quote(declared)} must be ${FORMS}.`);
 
   const unknown = Object.keys(declared).find((key) => !KEYS.includes(key));
-  if (unknown) throw badInput(`${quote(unknown)} has no meaning here.${didYouMean(unknown, KEYS)} Use ${FORMS}.`);
+  if (unknown)
+    throw badInput(`${quote(unknown)} has no meaning here.${didYouMean(unknown, KEYS)} Use ${FORMS}.`);
   const { at, start, end, interval, endInclusive = false } = declared;
-  if (typeof endInclusive !== 'boolean') throw badInput(`endInclusive is ${quote(endInclusive)}, not true or false.`);
+  if (typeof endInclusive !== 'boolean')
+    throw badInput(`endInclusive is ${quote(endInclusive)}, not true or false.`);
   if ([at, start ?? end, interval].filter((form) => form !== undefined).length !== 1) {
     throw badInput(`${quote(declared)} must be ${FORMS}.`);
   }
 
   const property = (name: unknown, fits: (property: Property) => boolean, expected: string): Property => {
     const found = type.properties.get(String(name));
-    if (!found) throw badInput(`There is no property ${quote(name)}.${didYouMean(String(name), type.properties.keys())}`);
+    if (!found)
+      throw badInput(
+        `There is no property ${quote(name)}.${didYouMean(String(name), type.properties.keys())}`,
+      );
     if (!fits(found)) throw badInput(`${quote(name)} must hold a single ${expected}.`);
     return found;
   };
@@ -61,7 +72,9 @@ export function parsePlacement(type: ClassType): Placement | undefined {
   const side = (names: unknown): Property[] =>
     [names ?? []]
       .flat()
-      .map((name) => property(name, (p) => isTime(p) || linksToPoint(p), 'date, dateTime or link to a point class'));
+      .map((name) =>
+        property(name, (p) => isTime(p) || linksToPoint(p), 'date, dateTime or link to a point class'),
+      );
   return { kind: 'interval', start: side(start), end: side(end), endInclusive };
 }
 

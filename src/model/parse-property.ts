@@ -37,7 +37,8 @@ export function parsePropertyShape(schema: Schema, json: unknown): PropertyShape
   const max = exact ?? count(json, '@max_cardinality') ?? Infinity;
   if (min > max) throw badInput(`@min_cardinality ${min} is more than @max_cardinality ${max}.`);
   const dimensions = (container === 'array' ? count(json, '@dimensions') : undefined) ?? 1;
-  if (dimensions < 1 || dimensions > 8) throw badInput(`@dimensions must be from 1 to 8, but is ${dimensions}.`);
+  if (dimensions < 1 || dimensions > 8)
+    throw badInput(`@dimensions must be from 1 to 8, but is ${dimensions}.`);
   return { ...range, container, many: true, min, max, dimensions };
 }
 
@@ -48,11 +49,15 @@ export function checkKeywords(json: JsonObject, known: readonly string[]): void 
 
 function count(json: JsonObject, keyword: string): number | undefined {
   const value = json[keyword];
-  if (value === undefined || (typeof value === 'number' && Number.isInteger(value) && value >= 0)) return value;
+  if (value === undefined || (typeof value === 'number' && Number.isInteger(value) && value >= 0))
+    return value;
   throw badInput(`${keyword} must be a whole number, but is ${quote(value)}.`);
 }
 
-function parseRange(schema: Schema, written: string): Pick<Property, 'datatype' | 'target' | 'enum' | 'foreign'> {
+function parseRange(
+  schema: Schema,
+  written: string,
+): Pick<Property, 'datatype' | 'target' | 'enum' | 'foreign'> {
   const name = schema.context.nameOf(written);
   const range = {
     datatype: DATATYPES.get(name) ?? STRING,
@@ -62,5 +67,7 @@ function parseRange(schema: Schema, written: string): Pick<Property, 'datatype' 
   };
   if (DATATYPES.has(name) || range.target || range.enum || range.foreign) return range;
   const known = [...schema.classes.keys(), ...schema.enums.keys(), ...DATATYPES.keys()];
-  throw badInput(`${quote(written)} is not a class or a datatype.${didYouMean(name, known) || didYouMean(`xsd:${name}`, known)}`);
+  throw badInput(
+    `${quote(written)} is not a class or a datatype.${didYouMean(name, known) || didYouMean(`xsd:${name}`, known)}`,
+  );
 }

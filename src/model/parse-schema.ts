@@ -1,4 +1,12 @@
-import { badInput, didYouMean, MeanwhileError, type Origin, type Problem, quote, refusal } from '../errors.js';
+import {
+  badInput,
+  didYouMean,
+  MeanwhileError,
+  type Origin,
+  type Problem,
+  quote,
+  refusal,
+} from '../errors.js';
 import { DATATYPES } from '../values/datatypes.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
 import { Context, localName } from './context.js';
@@ -21,7 +29,9 @@ export type Locator = (definition: number, field?: string) => Origin;
 /** Checks a schema in TerminusDB's schema language, and reports every problem that it can find at once. */
 export function parseSchema(json: unknown, locate: Locator = () => ({})): Schema {
   if (!Array.isArray(json) || !json.every(isJsonObject)) {
-    throw refusal([{ ...locate(-1), code: 'INVALID_SCHEMA', message: 'A schema is a JSON array of objects.' }]);
+    throw refusal([
+      { ...locate(-1), code: 'INVALID_SCHEMA', message: 'A schema is a JSON array of objects.' },
+    ]);
   }
   return new SchemaParser(json, locate).parse();
 }
@@ -42,7 +52,8 @@ class SchemaParser {
   ) {
     const [written, second] = json.filter((definition) => definition['@type'] === '@context');
     if (second) this.report(second, '@type', 'A schema has one @context at most.');
-    const context = (written && this.attempt(written, undefined, () => new Context(written))) ?? new Context();
+    const context =
+      (written && this.attempt(written, undefined, () => new Context(written))) ?? new Context();
     this.schema = new Schema(json, context, this.classes, this.enums, this.foreign);
   }
 
@@ -59,7 +70,8 @@ class SchemaParser {
   /** Does one thing for every class, and stops if that or anything before it went wrong. */
   private step(field: string | undefined, action: (type: OpenClass) => unknown): void {
     if (this.problems.length === 0) {
-      for (const type of this.classes.values()) this.attempt(this.definitionOf(type), field, () => action(type));
+      for (const type of this.classes.values())
+        this.attempt(this.definitionOf(type), field, () => action(type));
     }
     if (this.problems.length > 0) throw refusal(this.problems);
   }
@@ -76,7 +88,8 @@ class SchemaParser {
 
   private report(definition: JsonObject, field: string | undefined, message: string): void {
     const id = [definition['@id'], definition['@type']].find((name) => typeof name === 'string');
-    if (this.problems.some((known) => known.id === id && known.field === field && known.message === message)) return;
+    if (this.problems.some((known) => known.id === id && known.field === field && known.message === message))
+      return;
     const origin = this.locate(this.json.indexOf(definition), field);
     this.problems.push({ ...origin, code: 'INVALID_SCHEMA', id, field, message });
   }
@@ -100,7 +113,8 @@ class SchemaParser {
     if (kind === 'Enum') return void this.enums.set(name, parseEnum(name, definition));
     checkKeywords(definition, CLASS_KEYWORDS);
     if (!isJsonObject(metadata)) throw badInput(`@metadata must be an object, but is ${quote(metadata)}.`);
-    if (base !== undefined && typeof base !== 'string') throw badInput(`@base must be text, but is ${quote(base)}.`);
+    if (base !== undefined && typeof base !== 'string')
+      throw badInput(`@base must be text, but is ${quote(base)}.`);
     this.classes.set(name, {
       name,
       abstract: isSet(definition['@abstract']),
@@ -110,7 +124,8 @@ class SchemaParser {
       properties: new Map(),
       oneOf: [],
       key: { kind: 'Random' },
-      base: base === undefined ? `${encodeURIComponent(localName(name))}/` : this.schema.context.compact(base),
+      base:
+        base === undefined ? `${encodeURIComponent(localName(name))}/` : this.schema.context.compact(base),
       description: documentation(definition).comment,
       metadata,
     });
@@ -121,12 +136,18 @@ class SchemaParser {
       throw badInput(`Inheritance goes in a circle: ${[...path, type].map(({ name }) => name).join(' → ')}.`);
     }
     if (type.ancestors.length > 0) return [...type.ancestors];
-    const parents = [this.definitionOf(type)['@inherits'] ?? []].flat().map((name) => this.schema.classNamed(String(name)));
-    return [...new Set([...parents, ...parents.flatMap((parent) => this.ancestorsOf(parent, [...path, type]))])];
+    const parents = [this.definitionOf(type)['@inherits'] ?? []]
+      .flat()
+      .map((name) => this.schema.classNamed(String(name)));
+    return [
+      ...new Set([...parents, ...parents.flatMap((parent) => this.ancestorsOf(parent, [...path, type]))]),
+    ];
   }
 
   private inherit(type: OpenClass): void {
-    type.subdocument = [type, ...type.ancestors].some((each) => isSet(this.definitionOf(each)['@subdocument']));
+    type.subdocument = [type, ...type.ancestors].some((each) =>
+      isSet(this.definitionOf(each)['@subdocument']),
+    );
     type.concrete = [...this.classes.values()].filter(
       (other) => !other.abstract && (other === type || other.ancestors.includes(type)),
     );
@@ -136,7 +157,10 @@ class SchemaParser {
     const found = new Map<string, Omit<Property, 'slot'>>();
     const oneOf: string[][] = [];
     // A class has fewer ancestors than any of its descendants, so parents come before their children.
-    for (const owner of [...type.ancestors.toSorted((a, b) => a.ancestors.length - b.ancestors.length), type]) {
+    for (const owner of [
+      ...type.ancestors.toSorted((a, b) => a.ancestors.length - b.ancestors.length),
+      type,
+    ]) {
       const definition = this.definitionOf(owner);
       const descriptions = documentation(definition).members;
       const add = (written: string, json: unknown, choice: boolean): string => {
@@ -149,7 +173,13 @@ class SchemaParser {
           if (earlier && !sameShape(earlier, shape)) {
             throw badInput(`${type.name} also has it from ${earlier.owner}, with a different type.`);
           }
-          if (!earlier) found.set(name, { ...shape, name, owner: owner.name, description: comment(descriptions[written]) });
+          if (!earlier)
+            found.set(name, {
+              ...shape,
+              name,
+              owner: owner.name,
+              description: comment(descriptions[written]),
+            });
         });
         return name;
       };
@@ -164,13 +194,18 @@ class SchemaParser {
     }
     if (found.size > MAX_PROPERTIES) throw badInput(`A class may have ${MAX_PROPERTIES} properties at most.`);
     const slots = [...found.keys()].sort();
-    type.properties = new Map([...found].map(([name, rest]) => [name, { ...rest, slot: slots.indexOf(name) }]));
+    type.properties = new Map(
+      [...found].map(([name, rest]) => [name, { ...rest, slot: slots.indexOf(name) }]),
+    );
     type.oneOf = oneOf;
   }
 
   private keyOf(type: ClassType): Key {
-    const json = [type, ...type.ancestors].map((each) => this.definitionOf(each)['@key']).find(Boolean) ?? 'Random';
-    const { '@type': kind, '@fields': names } = isJsonObject(json) ? json : { '@type': json, '@fields': undefined };
+    const json =
+      [type, ...type.ancestors].map((each) => this.definitionOf(each)['@key']).find(Boolean) ?? 'Random';
+    const { '@type': kind, '@fields': names } = isJsonObject(json)
+      ? json
+      : { '@type': json, '@fields': undefined };
     if (kind === 'Random' || kind === 'ValueHash') return { kind };
     if (kind !== 'Lexical' && kind !== 'Hash') {
       throw badInput(`${quote(kind)} is not a kind of key. Use Lexical, Hash, ValueHash or Random.`);
@@ -178,8 +213,10 @@ class SchemaParser {
     if (!Array.isArray(names) || names.length === 0) throw badInput(`A ${kind} key needs a list of @fields.`);
     const fields = names.map(String).map((name) => {
       const property = type.properties.get(this.schema.context.nameOf(name));
-      if (!property) throw badInput(`There is no property ${quote(name)}.${didYouMean(name, type.properties.keys())}`);
-      if (property.target?.subdocument) throw badInput(`${quote(name)} is a subdocument, so it cannot be in a key.`);
+      if (!property)
+        throw badInput(`There is no property ${quote(name)}.${didYouMean(name, type.properties.keys())}`);
+      if (property.target?.subdocument)
+        throw badInput(`${quote(name)} is a subdocument, so it cannot be in a key.`);
       return property;
     });
     return { kind, fields };
@@ -199,7 +236,12 @@ function parseEnum(name: string, definition: JsonObject): EnumType {
   checkKeywords(definition, [...COMMON_KEYWORDS, '@value']);
   const values = definition['@value'];
   const isText = (value: unknown): value is string => typeof value === 'string' && value.isWellFormed();
-  if (!Array.isArray(values) || values.length === 0 || !values.every(isText) || new Set(values).size < values.length) {
+  if (
+    !Array.isArray(values) ||
+    values.length === 0 ||
+    !values.every(isText) ||
+    new Set(values).size < values.length
+  ) {
     throw badInput(`@value must be a list of different strings, but is ${quote(values)}.`);
   }
   const { comment: description, members } = documentation(definition);

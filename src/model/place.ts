@@ -12,13 +12,20 @@ function firstPresent(record: DocumentRecord, properties: readonly Property[]): 
  * A record's span, or `NOWHEN`. `timeOf` gives the time of a linked point.
  * The start may be after the end: refusing that is the caller's job.
  */
-export function placeRecord(record: DocumentRecord, zone: Zone, timeOf: (id: string) => Instant | undefined): Span {
+export function placeRecord(
+  record: DocumentRecord,
+  zone: Zone,
+  timeOf: (id: string) => Instant | undefined,
+): Span {
   const { placement } = record.type;
   if (!placement) return NOWHEN;
   if (placement.kind !== 'interval') {
-    const text = record.values[(placement.kind === 'point' ? placement.at : placement.period).slot] as string | null;
+    const text = record.values[(placement.kind === 'point' ? placement.at : placement.period).slot] as
+      string | null;
     if (text === null) return NOWHEN;
-    return placement.kind === 'point' ? point(parseInstant(text, zone)) : parseInterval(text, zone, placement.endInclusive);
+    return placement.kind === 'point'
+      ? point(parseInstant(text, zone))
+      : parseInterval(text, zone, placement.endInclusive);
   }
 
   const [from, to] = [firstPresent(record, placement.start), firstPresent(record, placement.end)];
@@ -32,18 +39,27 @@ export function placeRecord(record: DocumentRecord, zone: Zone, timeOf: (id: str
   const end = to ? read(to, placement.endInclusive) : DISTANT_FUTURE;
   if (start === undefined || end === undefined) return NOWHEN;
   // A last day that is the day before the first runs to the very start: that is inverted too, not a point.
-  if (start === end && placement.endInclusive && to?.datatype.family === 'date') return { start, end: read(to, false)! };
+  if (start === end && placement.endInclusive && to?.datatype.family === 'date')
+    return { start, end: read(to, false)! };
   return { start, end };
 }
 
 /** The links from which a class's intervals may take their ends. */
 export function endpointLinks({ placement }: ClassType): Property[] {
-  return placement?.kind === 'interval' ? [...placement.start, ...placement.end].filter(({ target }) => target) : [];
+  return placement?.kind === 'interval'
+    ? [...placement.start, ...placement.end].filter(({ target }) => target)
+    : [];
 }
 
-export function describeInversion(record: DocumentRecord, span: Span): { field: string; value: unknown; message: string } {
+export function describeInversion(
+  record: DocumentRecord,
+  span: Span,
+): { field: string; value: unknown; message: string } {
   const placement = record.type.placement!;
-  const [from, to] = placement.kind === 'interval' ? [placement.start, placement.end].map((side) => firstPresent(record, side)) : [];
+  const [from, to] =
+    placement.kind === 'interval'
+      ? [placement.start, placement.end].map((side) => firstPresent(record, side))
+      : [];
   const describe = (property: Property | undefined, at: Instant): string => {
     if (!property) return formatEndpoint(at);
     const written = `${property.name} ${String(record.values[property.slot])}`;

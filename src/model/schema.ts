@@ -32,7 +32,8 @@ export class Schema {
 
   classNamed(name: string): ClassType {
     const type = this.findClass(name);
-    if (!type) throw badInput(`The schema has no class ${quote(name)}.${didYouMean(name, this.classes.keys())}`);
+    if (!type)
+      throw badInput(`The schema has no class ${quote(name)}.${didYouMean(name, this.classes.keys())}`);
     return type;
   }
 

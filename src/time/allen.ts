@@ -37,7 +37,11 @@ type Rule = readonly [subject: keyof Span, range: (key: string) => Range, operan
 
 function rules(comparisons: readonly Comparison[]): Rule[] {
   return comparisons.map((comparison) => {
-    const [subject, operator, operand] = comparison.split(' ') as [keyof Span, keyof typeof RANGES, keyof Span];
+    const [subject, operator, operand] = comparison.split(' ') as [
+      keyof Span,
+      keyof typeof RANGES,
+      keyof Span,
+    ];
     return [subject, RANGES[operator], operand];
   });
 }
@@ -60,7 +64,8 @@ define('covers', [['start <= start', 'end >= end']], HOLDS_POINT);
 
 function boxAround(operand: Span, comparisons: readonly Rule[]): Box {
   const box = { start: ALL, end: ALL };
-  for (const [subject, range, side] of comparisons) box[subject] = intersect(box[subject], range(operand[side]));
+  for (const [subject, range, side] of comparisons)
+    box[subject] = intersect(box[subject], range(operand[side]));
   return box;
 }
 

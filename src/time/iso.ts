@@ -25,9 +25,22 @@ const END_OF_TIME = instant(dayNumber(10_000, 1, 1) * SECONDS_PER_DAY);
 
 export function parseMoment(text: string): Moment {
   const match = MOMENT.exec(text);
-  if (!match) throw badInput(`${quote(text)} is not a date or time. Write it as 2025-01-31 or 2025-01-31T08:30:00Z.`);
-  const [, year, month, date, hours, minutes, seconds = '0', fraction = '', zulu, sign, east, eastMinutes = '0'] =
-    match;
+  if (!match)
+    throw badInput(`${quote(text)} is not a date or time. Write it as 2025-01-31 or 2025-01-31T08:30:00Z.`);
+  const [
+    ,
+    year,
+    month,
+    date,
+    hours,
+    minutes,
+    seconds = '0',
+    fraction = '',
+    zulu,
+    sign,
+    east,
+    eastMinutes = '0',
+  ] = match;
   const day = existingDay(text, Number(year), Number(month), Number(date));
   if (hours === undefined) return { day, nanos: 0 };
 
@@ -39,7 +52,8 @@ export function parseMoment(text: string): Moment {
   }
   if (sign === undefined) return { day, second, nanos, offset: zulu ? 0 : undefined };
 
-  if (Number(east) > 23 || Number(eastMinutes) > 59) throw badInput(`${quote(text)} has an impossible offset.`);
+  if (Number(east) > 23 || Number(eastMinutes) > 59)
+    throw badInput(`${quote(text)} has an impossible offset.`);
   const offset = Number(east) * 3600 + Number(eastMinutes) * 60;
   return { day, second, nanos, offset: sign === '-' ? -offset : offset };
 }
@@ -78,7 +92,8 @@ export function canonicalDateTime(text: string, zone: Zone): string {
 }
 
 export function withinYears(at: Instant, text: string): Instant {
-  if (at < EARLIEST || at >= END_OF_TIME) throw badInput(`${quote(text)} is outside the years -9999 to 9999.`);
+  if (at < EARLIEST || at >= END_OF_TIME)
+    throw badInput(`${quote(text)} is outside the years -9999 to 9999.`);
   return at;
 }
 

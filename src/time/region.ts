@@ -1,4 +1,13 @@
-import { ALL, below, contains, intersect, isEmpty, type Range, type RangeSet, union } from '../values/range.js';
+import {
+  ALL,
+  below,
+  contains,
+  intersect,
+  isEmpty,
+  type Range,
+  type RangeSet,
+  union,
+} from '../values/range.js';
 import { DISTANT_FUTURE } from './instant.js';
 import type { Span } from './span.js';
 

@@ -32,7 +32,10 @@ export function formatEndpoint(at: Instant): string {
 /** With `inclusive`, a bare date is the last day of the span, which then runs to the next midnight. */
 export function parseEnd(text: string, zone: Zone, inclusive: boolean): Instant {
   const moment = parseMoment(text);
-  return placeMoment(inclusive && moment.second === undefined ? { ...moment, day: moment.day + 1 } : moment, zone);
+  return placeMoment(
+    inclusive && moment.second === undefined ? { ...moment, day: moment.day + 1 } : moment,
+    zone,
+  );
 }
 
 const OPEN = '..';

@@ -70,7 +70,8 @@ export class Zone {
 
 function rulesFor(name: string): LuxonZone {
   const fixed = /^([+-])(0\d|1[0-4]):([0-5]\d)$/.exec(name);
-  if (fixed) return FixedOffsetZone.instance(Number(`${fixed[1]}1`) * (Number(fixed[2]) * 60 + Number(fixed[3])));
+  if (fixed)
+    return FixedOffsetZone.instance(Number(`${fixed[1]}1`) * (Number(fixed[2]) * 60 + Number(fixed[3])));
   if (IANAZone.isValidZone(name)) return IANAZone.create(name);
   throw badInput(`Unknown time zone ${quote(name)}. Use an IANA name such as "America/New_York".`);
 }

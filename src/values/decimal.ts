@@ -30,7 +30,11 @@ function scientific(text: string): Scientific | undefined {
   let [first, end] = [0, all.length];
   while (all[first] === '0') first++;
   while (end > first && all[end - 1] === '0') end--;
-  return { negative: sign === '-', digits: all.slice(first, end), exponent: whole.length - first + Number(power) };
+  return {
+    negative: sign === '-',
+    digits: all.slice(first, end),
+    exponent: whole.length - first + Number(power),
+  };
 }
 
 function spell({ negative, digits, exponent }: Scientific): string {

@@ -29,7 +29,8 @@ export function canonicalJson(value: unknown, depth = 0): string {
     const number = canonicalDecimal(String(value));
     if (number !== undefined) return number;
   }
-  if (Array.isArray(value)) return `[${value.map((item) => canonicalJson(item ?? null, depth + 1)).join(',')}]`;
+  if (Array.isArray(value))
+    return `[${value.map((item) => canonicalJson(item ?? null, depth + 1)).join(',')}]`;
   if (!isJsonObject(value)) throw badInput(`${quote(value)} is not JSON.`);
   const keys = Object.keys(value).filter((key) => value[key] !== undefined);
   return `{${keys

@@ -37,7 +37,8 @@ function integer(name: string, min?: bigint, max?: bigint): Datatype {
   };
 }
 
-const signed = (name: string, bits: bigint): Datatype => integer(name, -(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n);
+const signed = (name: string, bits: bigint): Datatype =>
+  integer(name, -(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n);
 const unsigned = (name: string, bits: bigint): Datatype => integer(name, 0n, 2n ** bits - 1n);
 
 function float(name: string): Datatype {

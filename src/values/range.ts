@@ -71,7 +71,7 @@ export function union(ranges: readonly Range[]): RangeSet {
 
 export function intersectSets(a: RangeSet, b: RangeSet): RangeSet {
   const shared: Range[] = [];
-  for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+  for (let i = 0, j = 0; i < a.length && j < b.length;) {
     const range = intersect(a[i], b[j]);
     if (!isEmpty(range)) shared.push(range);
     if (a[i].high < b[j].high) i++;

@@ -5,7 +5,8 @@ import { textFromKey, textKey } from './text-key.js';
 
 export function expectText(input: unknown, type: string): string {
   if (typeof input !== 'string') throw badInput(`${quote(input)} is not a string, as ${type} needs.`);
-  if (!input.isWellFormed()) throw badInput(`${quote(input)} is not valid Unicode: it has half a surrogate pair.`);
+  if (!input.isWellFormed())
+    throw badInput(`${quote(input)} is not valid Unicode: it has half a surrogate pair.`);
   return input;
 }
 

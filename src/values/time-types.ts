@@ -13,7 +13,8 @@ function dateTime(name: string): Datatype {
   return {
     name,
     family: 'dateTime',
-    parse: (input, zone) => canonicalDateTime(input instanceof Date ? input.toJSON() : expectText(input, name), zone),
+    parse: (input, zone) =>
+      canonicalDateTime(input instanceof Date ? input.toJSON() : expectText(input, name), zone),
     key: (value) => parseInstant(value as string),
     fromKey: formatInstant,
   };
@@ -24,7 +25,8 @@ const DATE: Datatype = {
   family: 'date',
   parse(input) {
     const { day, second } = parseMoment(expectText(input, 'xsd:date').replace(/(?<=^.{10,11})Z$/, ''));
-    if (second !== undefined) throw badInput(`${quote(input)} has a time of day. Write a date, such as 2025-01-31.`);
+    if (second !== undefined)
+      throw badInput(`${quote(input)} has a time of day. Write a date, such as 2025-01-31.`);
     return formatDay(day);
   },
   // Midnight in UTC, whatever the store's zone: this key only orders dates among themselves.

@@ -1,0 +1,44 @@
+import { isEmpty, justAfter, type Range } from '../values/range.js';
+import type { Chunk, Reader } from './port.js';
+
+export const LARGEST_CHUNK = 2048;
+
+export interface ScanOptions {
+  readonly reverse?: boolean;
+  /** How many entries the caller expects to need. The first chunk is that size, and later ones double. */
+  readonly wanted?: number;
+}
+
+export interface CoveredChunk {
+  readonly rows: readonly string[];
+  /** The part of the range that these rows are all of. */
+  readonly covered: Range;
+}
+
+/** The part of a range that a chunk accounts for, and the part that is left. */
+export function split(
+  range: Range,
+  { rows, done }: Chunk,
+  reverse: boolean,
+): { covered: Range; rest: Range } {
+  const { low, high } = range;
+  if (done) return { covered: range, rest: { low, high: low } };
+  const last = rows[rows.length - 2];
+  return reverse
+    ? { covered: { low: last, high }, rest: { low, high: last } }
+    : { covered: { low, high: justAfter(last) }, rest: { low: justAfter(last), high } };
+}
+
+/** Streams a range. No key may be another key followed by a NUL. */
+export async function* chunks(
+  reader: Reader,
+  range: Range,
+  { reverse = false, wanted = LARGEST_CHUNK }: ScanOptions = {},
+): AsyncGenerator<CoveredChunk> {
+  for (let size = Math.max(wanted, 1), left = range; !isEmpty(left); size *= 2) {
+    const chunk = await reader.scan(left, Math.min(size, LARGEST_CHUNK), reverse);
+    const { covered, rest } = split(left, chunk, reverse);
+    left = rest;
+    yield { rows: chunk.rows, covered };
+  }
+}

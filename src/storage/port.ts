@@ -1,0 +1,41 @@
+import type { Range } from '../values/range.js';
+
+/**
+ * The ordered key-value store that everything else is built on.
+ * Keys are ASCII (0x00 to 0x7f) and sort by byte. Values are well-formed text.
+ * A failure is a `MeanwhileError`, never an early end of a scan.
+ */
+
+export interface Chunk {
+  /** A key, its value, the next key, and so on. */
+  readonly rows: readonly string[];
+  /** Whether the range is known to hold no more. When false, there is at least one row. */
+  readonly done: boolean;
+}
+
+/** A key, then its value or null to delete it, and so on. Of two changes to one key, the later wins. */
+export type Batch = readonly (string | null)[];
+
+/** Each call sees whole batches only, and never an older state than an earlier call saw. */
+export interface Reader {
+  /** At most `limit` entries from the low end of the range or, in reverse, from its high end. */
+  scan(range: Range, limit: number, reverse?: boolean): Promise<Chunk>;
+  getMany(keys: readonly string[]): Promise<(string | undefined)[]>;
+}
+
+export interface Storage extends Reader {
+  /** Set where other processes may write too. */
+  readonly sharing?: Sharing;
+  /** Applies all of the batch or none. With `sync`, it and every earlier batch are on disk on return. */
+  write(batch: Batch, options: { sync: boolean }): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Sharing {
+  /** Runs `work` while no other process writes. If the lock is lost meanwhile, its writes fail. */
+  exclusively<T>(work: () => Promise<T>): Promise<T>;
+  /** Calls back after another process makes a synced write, or when one may have been missed. */
+  watch(listener: () => void): void;
+  /** One of the read-only copies, if there are any. It may lag. */
+  replica(): Reader | undefined;
+}

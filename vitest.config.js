@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/setup.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    // GraphQL refuses to mix two copies of itself, so tests load the one that Node's own resolution finds.
+    alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }],
+  },
+});
