@@ -1,0 +1,24 @@
+/** Counting starts low and rises, so that choosing costs little more than the cheapest option does. */
+const CAPS = [16, 256, 4096];
+
+/** The option with the least estimate, or undefined if every estimate is infinite. */
+export async function cheapest<T>(
+  options: readonly T[],
+  estimate: (option: T, cap: number) => number | Promise<number>,
+): Promise<{ option: T; estimate: number } | undefined> {
+  let best: { option: T; estimate: number } | undefined;
+  let able = options;
+  for (const cap of CAPS) {
+    const finite: T[] = [];
+    best = undefined;
+    for (const option of able) {
+      const found = await estimate(option, Math.min(cap, best?.estimate ?? cap));
+      if (found < Infinity) finite.push(option);
+      if (found < (best?.estimate ?? Infinity)) best = { option, estimate: found };
+      if (found <= 1) return best;
+    }
+    if (finite.length <= 1 || best!.estimate < cap) break;
+    able = finite;
+  }
+  return best;
+}

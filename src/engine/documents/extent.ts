@@ -1,0 +1,48 @@
+import type { Ref } from '../../graph/document.js';
+import { type OrderedScan, scanRegion } from '../../graph/span-scan.js';
+import { count, type Stream } from '../../graph/streams.js';
+import { EVERYWHERE, inRegion } from '../../time/region.js';
+import { formatEndpoint } from '../../time/span.js';
+import { isSingle, ABSENT } from '../../values/range.js';
+import { type Binding, describeTree, type Variable } from '../constraint.js';
+import { describeRange } from './describe-range.js';
+import { DocumentConstraint } from './document-constraint.js';
+
+/** Every document of the domain: those of a class whose spans are in a region. */
+export class Extent extends DocumentConstraint {
+  override estimate(_variable: Variable, _binding: Binding, cap: number): number | Promise<number> {
+    return this.domain.region === EVERYWHERE ? this.total() : count(this.scan(cap), cap);
+  }
+
+  /** How many documents the class has at the head, in the region or not. */
+  total(): number {
+    const { snapshot, layouts } = this.domain;
+    return layouts.reduce((sum, layout) => sum + snapshot.statistics(layout).count, 0);
+  }
+
+  scan(wanted: number): Stream<Ref> {
+    return this.inPositionOrder({ wanted });
+  }
+
+  override inPositionOrder(options: OrderedScan): Stream<Ref> {
+    const { snapshot, layouts, region } = this.domain;
+    return scanRegion(snapshot, layouts, region, options);
+  }
+
+  keep(refs: readonly Ref[]): readonly Ref[] {
+    const { layouts, region } = this.domain;
+    return refs.filter((ref) => layouts.includes(ref.layout) && inRegion(region, ref));
+  }
+
+  describe(): string {
+    const { variable, type, region } = this.domain;
+    if (region === EVERYWHERE) return `triple_slice(?${variable}, rdf:type, ${type.name})`;
+    const boxes = region.map((box) => {
+      const sides = (['start', 'end'] as const)
+        .filter((side) => box[side].low !== '' || box[side].high < ABSENT || isSingle(box[side]))
+        .map((side) => `${side} ${describeRange(box[side], formatEndpoint)}`);
+      return `triple_slice(?${variable}, ${type.name}.when, ${sides.join(', ') || 'any'})`;
+    });
+    return boxes.length === 1 ? boxes[0] : boxes.length === 0 ? 'nothing' : describeTree('or', boxes);
+  }
+}

@@ -1,0 +1,102 @@
+import { quote } from '../../errors.js';
+import type { Doc, Ref } from '../../graph/document.js';
+import { isClipped } from '../../graph/keys.js';
+import type { OrderedScan } from '../../graph/span-scan.js';
+import { count, distinct, mapBatches, type Stream, withoutRepeats } from '../../graph/streams.js';
+import { areSingleKeys, scanByPosition, scanByValue, type ValueSlice } from '../../graph/value-scan.js';
+import { type Property, valuesIn } from '../../model/types.js';
+import type { Value } from '../../values/datatype.js';
+import { ABSENT, intersectSets, PRESENT, setContains } from '../../values/range.js';
+import { textFromKey } from '../../values/text-key.js';
+import { type Binding, describeTree, type Variable } from '../constraint.js';
+import type { ValueFilter } from '../filter.js';
+import { describeRange } from './describe-range.js';
+import { DocumentConstraint, type Domain } from './document-constraint.js';
+
+/** How many values' slices are worth merging, to get their documents in order of position. */
+export const MOST_MERGED = 64;
+
+const RANGES_DESCRIBED = 8;
+
+/** A slice of one property's index. */
+export class HasValue extends DocumentConstraint {
+  readonly property: Property;
+  private readonly slice: ValueSlice;
+
+  constructor(
+    domain: Domain,
+    private readonly filter: ValueFilter,
+  ) {
+    super(domain);
+    this.property = domain.type.properties.get(filter.property)!;
+    const ranges = filter.tests?.length ? intersectSets(filter.ranges, [PRESENT]) : filter.ranges;
+    this.slice = { layouts: domain.layouts, property: filter.property, ranges, region: domain.region };
+  }
+
+  /** Counts the entries that a scan would read, whatever the tests would then leave of them. */
+  override estimate(_variable: Variable, _binding: Binding, cap: number): Promise<number> {
+    return count(scanByValue(this.domain.snapshot, this.slice, { wanted: cap }), cap);
+  }
+
+  scan(wanted: number): Stream<Ref> {
+    const refs = this.inValueOrder({ wanted });
+    return this.property.many ? distinct(refs, ({ id }) => id) : refs;
+  }
+
+  /** The entries keep their leads. See `scanByValue` for the order. */
+  inValueOrder(options: OrderedScan): Stream<Ref> {
+    return mapBatches(scanByValue(this.domain.snapshot, this.slice, options), (refs) => this.check(refs));
+  }
+
+  override inPositionOrder(options: OrderedScan): Stream<Ref> | undefined {
+    const { ranges } = this.slice;
+    if (ranges.length > MOST_MERGED || !areSingleKeys(ranges)) return undefined;
+    const refs = mapBatches(scanByPosition(this.domain.snapshot, this.slice, options), (batch) =>
+      this.check(batch),
+    );
+    return this.property.many ? withoutRepeats(refs, ({ id }) => id) : refs;
+  }
+
+  async keep(refs: readonly Ref[]): Promise<readonly Ref[]> {
+    return (await this.domain.snapshot.load(refs)).filter((doc) => this.holdsFor(doc));
+  }
+
+  describe(): string {
+    const { name, datatype } = this.property;
+    const print = (key: string): string =>
+      key === ABSENT ? 'absent' : quote((datatype.fromKey ?? textFromKey)(key));
+    const ranges = this.slice.ranges.slice(0, RANGES_DESCRIBED).map((range) => describeRange(range, print));
+    if (this.slice.ranges.length > RANGES_DESCRIBED)
+      ranges.push(`${this.slice.ranges.length - RANGES_DESCRIBED} more`);
+    const slice = `triple_slice(?${this.domain.variable}, ${name}, ${ranges.join(' | ') || 'nothing'})`;
+    const tests =
+      this.filter.tests?.map(({ label }) => `test(?${this.domain.variable}.${name}, ${label})`) ?? [];
+    return tests.length === 0 ? slice : describeTree('and', [slice, ...tests]);
+  }
+
+  private passes(value: Value): boolean {
+    return this.filter.tests?.every((test) => test.holds(value)) ?? true;
+  }
+
+  private holdsFor(doc: Doc): boolean {
+    const { ranges } = this.slice;
+    const values = valuesIn(doc.get(this.property.name));
+    if (values.length === 0) return setContains(ranges, ABSENT);
+    return values.some(
+      (value) => setContains(ranges, this.property.datatype.key(value)) && this.passes(value),
+    );
+  }
+
+  /** An entry's lead is its value, unless it is clipped. Only then is the document read. */
+  private async check(refs: readonly Ref[]): Promise<readonly Ref[]> {
+    const { fromKey } = this.property.datatype;
+    const tested = Boolean(this.filter.tests?.length);
+    const isOpaque = ({ lead }: Ref): boolean => isClipped(lead) || (tested && !fromKey);
+    const opaque = refs.filter(isOpaque);
+    if (opaque.length === 0 && !tested) return refs;
+    const kept = new Set((await this.keep(opaque)).map(({ id }) => id));
+    return refs.filter((ref) =>
+      isOpaque(ref) ? kept.has(ref.id) : !tested || this.passes(fromKey!(ref.lead)),
+    );
+  }
+}

@@ -1,0 +1,122 @@
+import type { Ref } from '../graph/document.js';
+import { clip, isClipped, SEPARATOR } from '../graph/keys.js';
+import { type OrderedScan, positionOfRef } from '../graph/span-scan.js';
+import { mapBatches, merge, type Stream, withoutRepeats } from '../graph/streams.js';
+import { EVERYWHERE } from '../time/region.js';
+import { above, ALL, atLeast, below, intersect, justAfter, type Range } from '../values/range.js';
+import { And } from './and.js';
+import { type Constraint, NOTHING_BOUND } from './constraint.js';
+import { DocumentConstraint } from './documents/document-constraint.js';
+import { HasValue } from './documents/has-value.js';
+import type { Ordering, SortKey } from './ordering.js';
+import { Or } from './or.js';
+import type { Selection } from './selection.js';
+
+/** One way to produce a page's candidates. */
+export interface Driver {
+  readonly refs: Stream<Ref>;
+  /** What its documents have still to meet. */
+  readonly remaining: readonly Constraint[];
+  /** Whether they come sorted by the ordering's first key. */
+  readonly sorted: boolean;
+  /** How many steps it takes in each turn of the race. */
+  readonly pace: number;
+}
+
+/** A slice for given values is usually far shorter than one for a time, so it gets a head start. */
+const SELECTIVE_PACE = 4;
+
+/** The ways to produce the documents after `from`, the most promising first. Each alone gives the right page. */
+export async function driversFor(
+  selection: Selection,
+  ordering: Ordering,
+  from: SortKey | undefined,
+  wanted: number,
+): Promise<Driver[]> {
+  const { extent, conditions, domain } = selection;
+  const { first, reverse } = ordering;
+  const options = { reverse, wanted, window: from ? windowAfter(ordering, from) : ALL };
+  const without = (driver: Constraint): Constraint[] =>
+    conditions.filter((condition) => condition !== driver);
+  const drivers: Driver[] = [];
+  /** The constraints that narrow the search, and drive nothing. */
+  let idle = domain.region === EVERYWHERE ? [...conditions] : [extent, ...conditions];
+  const drive = (source: Constraint, refs: Stream<Ref>, pace = 1): void => {
+    drivers.push({ refs, remaining: without(source), sorted: true, pace });
+    idle = idle.filter((other) => other !== source);
+  };
+
+  if (first === 'position') {
+    for (const condition of conditions) {
+      const refs = await inPositionOrder(condition, options);
+      if (refs) drive(condition, refs, SELECTIVE_PACE);
+    }
+    if (drivers.length === 0 || domain.region !== EVERYWHERE) drive(extent, extent.inPositionOrder(options));
+  } else if (first === 'id') {
+    const known = domain.layouts.map((layout) => domain.snapshot.statistics(layout));
+    const [low, last] = [
+      known.map(({ firstId }) => firstId).sort()[0],
+      known
+        .map(({ lastId }) => lastId)
+        .sort()
+        .at(-1),
+    ];
+    const docs = domain.snapshot.byId(
+      intersect({ low: low ?? '', high: last ? justAfter(last) : '' }, options.window),
+      options,
+    );
+    drivers.push({
+      refs: mapBatches(docs, (batch) => extent.keep(batch)),
+      remaining: conditions,
+      sorted: true,
+      pace: 1,
+    });
+    // Other classes' ids may lie among this one's.
+    idle = [extent];
+  } else {
+    const { property } = first;
+    const filtered = conditions.find(
+      (condition) => condition instanceof HasValue && condition.property.name === property,
+    );
+    const slice =
+      (filtered as HasValue | undefined) ?? new HasValue(domain, { kind: 'value', property, ranges: [ALL] });
+    drive(slice, slice.inValueOrder(options));
+  }
+  if (idle.length > 0)
+    drivers.push({ refs: selection.scan(Math.max(wanted, 256)), remaining: [], sorted: false, pace: 1 });
+  return drivers;
+}
+
+/** The part of the first key's index that holds everything after a row. */
+function windowAfter({ first, reverse, hasOneKey }: Ordering, key: SortKey): Range {
+  const beyond = (bound: string): Range => (reverse ? below(bound) : above(bound));
+  const fromGroup = (lead: string): Range => (reverse ? below(justAfter(lead)) : atLeast(lead));
+  const position = key.at(-1)!;
+  if (first === 'id') return beyond(key[0]);
+  if (first === 'position') return hasOneKey ? beyond(position) : fromGroup(position.split(SEPARATOR)[0]);
+  return hasOneKey && !isClipped(key[0]) ? beyond(key[0] + SEPARATOR + position) : fromGroup(clip(key[0]));
+}
+
+async function inPositionOrder(
+  constraint: Constraint,
+  options: OrderedScan,
+): Promise<Stream<Ref> | undefined> {
+  if (constraint instanceof DocumentConstraint) return constraint.inPositionOrder(options);
+  if (constraint instanceof Or) {
+    const arms = await Promise.all(constraint.arms.map((arm) => inPositionOrder(arm, options)));
+    if (!arms.every((arm) => arm !== undefined)) return undefined;
+    const sources = arms.map((arm) => ({ from: options.reverse ? ALL.high : ALL.low, open: () => arm }));
+    return withoutRepeats(merge(sources, positionOfRef, options), positionOfRef);
+  }
+  if (!(constraint instanceof And)) return undefined;
+  for (const part of constraint.parts) {
+    const refs = await inPositionOrder(part, options);
+    const others = new And(constraint.parts.filter((other) => other !== part));
+    if (refs)
+      return mapBatches(
+        refs,
+        (batch) => others.confirm(part.variables[0], NOTHING_BOUND, batch) as Promise<Ref[]>,
+      );
+  }
+  return undefined;
+}

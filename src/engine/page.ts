@@ -1,0 +1,81 @@
+import type { Ref } from '../graph/document.js';
+import { isClipped } from '../graph/keys.js';
+import { And } from './and.js';
+import { NOTHING_BOUND } from './constraint.js';
+import { type Driver, driversFor } from './drivers.js';
+import { Ordering, type OrderKey, type SortKey } from './ordering.js';
+import type { Selection } from './selection.js';
+
+export interface PageRequest {
+  readonly order?: readonly OrderKey[];
+  readonly limit: number;
+  /** Read from the end of the order towards its start. */
+  readonly backward?: boolean;
+  /** Only rows beyond this one, in the direction of reading. */
+  readonly from?: SortKey;
+  /** Only rows short of this one. */
+  readonly to?: SortKey;
+}
+
+export interface Row {
+  readonly ref: Ref;
+  readonly key: SortKey;
+}
+
+/**
+ * The first rows of a selection in some order, in the direction of reading.
+ *
+ * Whether it is cheaper to walk an index in that order or to sort the matches depends on where the matches
+ * lie, which no statistic says. So the ways take turns, each reading twice as much as it did before,
+ * and the first to finish wins. That costs a small multiple of the best one.
+ */
+export async function readPage(selection: Selection, request: PageRequest): Promise<Row[]> {
+  const { order = [], backward = false, limit, from, to } = request;
+  if (limit === 0) return [];
+  const ordering = new Ordering(selection.domain, order, backward);
+  const drivers = await driversFor(selection, ordering, from, limit);
+  const runners = drivers.map((driver) => run(selection, driver, ordering, request));
+  for (;;) {
+    for (const [i, runner] of runners.entries()) {
+      for (let steps = 0; steps < drivers[i].pace; steps++) {
+        const { done, value } = await runner.next();
+        if (done) return to ? value.filter(({ key }) => ordering.compare(key, to) < 0) : value;
+      }
+    }
+  }
+}
+
+/** Keeps the best rows of what a driver produces, and yields after each batch until no better can come. */
+async function* run(
+  { domain }: Selection,
+  driver: Driver,
+  ordering: Ordering,
+  { limit, from }: PageRequest,
+): AsyncGenerator<undefined, Row[]> {
+  const remaining = driver.remaining.length > 0 ? new And(driver.remaining) : undefined;
+  let best: Row[] = [];
+  for await (const batch of driver.refs) {
+    const inOrder =
+      driver.sorted &&
+      ordering.hasOneKey &&
+      !(ordering.needsValues && batch.some(({ lead }) => isClipped(lead)));
+    let refs = remaining
+      ? ((await remaining.confirm(domain.variable, NOTHING_BOUND, batch)) as Ref[])
+      : batch;
+    if (inOrder && refs.length > limit - best.length) refs = refs.slice(0, Math.max(limit - best.length, 0));
+    if (ordering.needsValues) refs = await domain.snapshot.load(refs);
+
+    const worst = best[limit - 1]?.key;
+    for (const ref of refs) {
+      const key = ordering.keyOf(ref);
+      if ((!from || ordering.compare(key, from) > 0) && (!worst || ordering.compare(key, worst) < 0))
+        best.push({ ref, key });
+    }
+    if (!inOrder) best = best.sort((a, b) => ordering.compare(a.key, b.key)).slice(0, limit);
+    if (driver.sorted && best.length === limit && batch.length > 0) {
+      if (inOrder || ordering.leadOf(batch.at(-1)!) !== ordering.leadIn(best[limit - 1].key)) break;
+    }
+    yield;
+  }
+  return best;
+}

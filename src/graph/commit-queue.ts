@@ -1,0 +1,127 @@
+import { Overlay } from '../storage/overlay.js';
+import type { Storage } from '../storage/port.js';
+import type { Catalog } from './catalog.js';
+import { Meter } from './meter.js';
+import { rollBack } from './recovery.js';
+import { type CommitInfo, type Head, type Prepared, Transaction } from './transaction.js';
+
+const LARGEST_GROUP = 256;
+
+export interface WriteOptions extends CommitInfo {
+  /** For work that may be larger than memory. It runs alone, and is written as it goes. */
+  readonly bulk?: boolean;
+  readonly meter?: Meter;
+}
+
+export interface Written<T> {
+  readonly result: T;
+  /** The head once the work was on disk. Work that changes nothing makes no commit of its own. */
+  readonly commit: number;
+}
+
+/** What the queue needs of its graph. */
+export interface Ledger {
+  readonly storage: Storage;
+  /** The head as storage has it. */
+  refresh(): Promise<Head>;
+  head(): Head;
+  catalogAt(commit: number): Promise<Catalog>;
+  onRetract(commit: number): void;
+  publish(head: Head, changed: readonly Iterable<string>[] | undefined): void;
+}
+
+interface Job {
+  readonly options: WriteOptions;
+  work(transaction: Transaction): Promise<unknown>;
+  resolve(written: Written<unknown>): void;
+  reject(error: unknown): void;
+}
+
+/** Runs transactions one after another. Those that wait during one sync share the next. */
+export class CommitQueue {
+  private readonly waiting: Job[] = [];
+  private running: Promise<void> | undefined;
+  /** Whether storage may differ from the head in memory, because a write failed. */
+  private unsure = false;
+
+  constructor(private readonly ledger: Ledger) {}
+
+  submit<T>(options: WriteOptions, work: (transaction: Transaction) => Promise<T>): Promise<Written<T>> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ options, work, resolve: resolve as Job['resolve'], reject });
+      this.running ??= this.run();
+    });
+  }
+
+  async idle(): Promise<void> {
+    await this.running;
+  }
+
+  private async run(): Promise<void> {
+    const { sharing } = this.ledger.storage;
+    while (this.waiting.length > 0) {
+      const bulk = this.waiting.findIndex(({ options }) => options.bulk);
+      const group = this.waiting.splice(0, Math.min(bulk < 0 ? Infinity : bulk || 1, LARGEST_GROUP));
+      try {
+        const answers = await (sharing ? sharing.exclusively(() => this.commit(group)) : this.commit(group));
+        for (const answer of answers) answer();
+      } catch (error) {
+        for (const job of group) job.reject(error);
+      }
+    }
+    this.running = undefined;
+  }
+
+  /** Returns how to answer each job. None is answered sooner, since each may have seen those before it. */
+  private async commit(group: readonly Job[]): Promise<(() => void)[]> {
+    const { storage, catalogAt, onRetract } = this.ledger;
+    if (this.unsure || storage.sharing) await this.recover();
+    const base = new Overlay(storage);
+    const done: Prepared[] = [];
+    const answers: (() => void)[] = [];
+    let head = this.ledger.head();
+    for (const { options, work, resolve, reject } of group) {
+      const { bulk, meter = new Meter() } = options;
+      const transaction = new Transaction({
+        head,
+        base,
+        spillTo: bulk ? storage : undefined,
+        meter,
+        catalogAt,
+        onRetract,
+      });
+      try {
+        await meter.tick();
+        const result = await work(transaction);
+        const prepared = await transaction.prepare(options);
+        if (prepared) {
+          base.apply(prepared.batch);
+          done.push(prepared);
+          head = prepared.head;
+        }
+        const { commit } = head.state;
+        answers.push(() => resolve({ result, commit }));
+      } catch (error) {
+        if (await transaction.abandon()) await this.recover().catch(() => undefined);
+        answers.push(() => reject(error));
+      }
+    }
+    if (done.length === 0) return answers;
+
+    try {
+      await storage.write(base.batch, { sync: true });
+    } catch (error) {
+      await this.recover().catch(() => undefined);
+      throw error;
+    }
+    const changed = done.map((prepared) => prepared.changed);
+    this.ledger.publish(head, changed.every((ids) => ids !== undefined) ? changed : undefined);
+    return answers;
+  }
+
+  private async recover(): Promise<void> {
+    this.unsure = true;
+    await rollBack(this.ledger.storage, await this.ledger.refresh());
+    this.unsure = false;
+  }
+}

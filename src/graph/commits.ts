@@ -1,0 +1,35 @@
+import type { Instant } from '../time/instant.js';
+import { parseInstant } from '../time/iso.js';
+import { COMMITS, stamp } from './keys.js';
+import { corrupt, type Snapshot } from './snapshot.js';
+import type { CommitInfo } from './transaction.js';
+
+export interface Commit extends CommitInfo {
+  readonly number: number;
+  /** In UTC, as it is printed. */
+  readonly time: string;
+}
+
+/** Commits are numbered from 1 with no gaps. */
+export async function readCommits({ view }: Snapshot, numbers: readonly number[]): Promise<Commit[]> {
+  const values = await view.reader.getMany(numbers.map((number) => COMMITS + stamp(number)));
+  return values.map((value, i) => {
+    if (value === undefined) throw corrupt(`commit ${numbers[i]} is missing`);
+    return { number: numbers[i], ...(JSON.parse(value) as Omit<Commit, 'number'>) };
+  });
+}
+
+/** The last commit that was made no later than an instant, or 0 if there was none yet. */
+export async function commitAt(snapshot: Snapshot, at: Instant): Promise<number> {
+  let [low, high] = [0, snapshot.commit];
+  // A transaction's own commit has no time until it ends.
+  const timeOf = async (number: number): Promise<string | undefined> =>
+    (await snapshot.view.reader.getMany([COMMITS + stamp(number)]))[0];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    const value = await timeOf(middle);
+    if (value !== undefined && parseInstant((JSON.parse(value) as Commit).time) <= at) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}

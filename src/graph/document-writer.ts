@@ -1,0 +1,204 @@
+import { type Origin, type Problem, quote, refusal } from '../errors.js';
+import { subdocumentIds } from '../model/document-json.js';
+import type { Draft } from '../model/parse-document.js';
+import { describeInversion, endpointLinks, placeRecord } from '../model/place.js';
+import { type DocumentRecord, isA, type Property, valuesIn } from '../model/types.js';
+import type { Instant } from '../time/instant.js';
+import { isPlaced, NOWHEN, type Span } from '../time/span.js';
+import type { Catalog } from './catalog.js';
+import { Doc } from './document.js';
+import type { Layout } from './layout.js';
+import { LinkCheck } from './link-check.js';
+import { linksTo, referrers } from './referrers.js';
+import type { Snapshot } from './snapshot.js';
+import type { Replacement } from './staging.js';
+import { collect } from './streams.js';
+import type { WorkingSet } from './working-set.js';
+
+const BATCH = 1000;
+
+/**
+ * What to do with a document whose id exists: `create` refuses it and `replace` replaces it. `load` replaces
+ * it too, unless this same commit wrote it differently.
+ */
+export type WriteMode = 'create' | 'replace' | 'load';
+
+/** What the writer needs of its transaction. */
+export interface Workspace {
+  readonly commit: number;
+  readonly documents: WorkingSet;
+  catalog(): Catalog;
+  /** The graph with all that has been applied so far. */
+  snapshot(): Snapshot;
+  apply(replacements: readonly Replacement[]): Promise<void>;
+}
+
+type Found = ReadonlyMap<string, Doc | undefined>;
+
+const linkLists = new WeakMap<Layout, Property[]>();
+
+function linksOf(layout: Layout): Property[] {
+  let links = linkLists.get(layout);
+  if (!links) {
+    links = [...layout.type.properties.values()].filter(({ target }) => target && !target.subdocument);
+    linkLists.set(layout, links);
+  }
+  return links;
+}
+
+const isSame = (a: Doc | undefined, b: Doc): boolean =>
+  a !== undefined && a.layout.code === b.layout.code && a.text === b.text && a.position === b.position;
+
+/** Turns drafts into versions of documents, and keeps links and linked spans true as it does. */
+export class DocumentWriter {
+  readonly links = new LinkCheck();
+  /** Points whose time has changed, so that the intervals that end at them must move. */
+  private readonly moved: Doc[] = [];
+  /** Intervals that could not be placed yet, and where each was written. */
+  private readonly unsettled = new Map<string, Origin | undefined>();
+
+  constructor(private readonly space: Workspace) {}
+
+  /** Writes all of the drafts or, if it throws, none. No two may have the same id. */
+  async put(drafts: readonly Draft[], mode: WriteMode): Promise<void> {
+    const records = drafts.flatMap((draft) => draft.records);
+    const olds = await this.space.documents.find(records.map(({ id }) => id));
+    const targets = await this.targetsOf(records);
+    const owned = await this.ownedBy(olds);
+    const replacements: Replacement[] = [];
+    const problems: Problem[] = [];
+    let next = 0;
+    for (const { records, origin } of drafts) {
+      const pairs = records.map((record): [Doc | undefined, Doc] => [
+        olds[next++],
+        this.place(record, targets, origin),
+      ]);
+      const changed = pairs.filter(([old, doc], i) => i === 0 || !isSame(old, doc));
+      const [old, doc] = pairs[0];
+      const dropped =
+        owned.get(doc.id)?.filter(({ id }) => !records.some((record) => record.id === id)) ?? [];
+      const differs = changed.length > 1 || dropped.length > 0 || !isSame(old, doc);
+      const taken = pairs.find(([old, doc]) => old && old.type.subdocument !== doc.type.subdocument);
+      if (
+        taken ||
+        (old && (mode === 'create' || (mode === 'load' && differs && old.commit === doc.commit)))
+      ) {
+        problems.push(duplicate(taken?.[1] ?? doc, taken ? 'create' : mode, origin));
+      } else if (differs) {
+        replacements.push(...changed, ...dropped.map((gone): Replacement => [gone, undefined]));
+      }
+    }
+    if (problems.length > 0) throw refusal(problems);
+    await this.apply(replacements);
+  }
+
+  async delete(docs: readonly Doc[]): Promise<void> {
+    const owned = [...(await this.ownedBy(docs)).values()].flat();
+    await this.apply([...docs, ...owned].map((doc) => [doc, undefined]));
+  }
+
+  /** Moves the intervals whose linked points have moved or appeared. Returns those that now start after they end. */
+  async settle(): Promise<Problem[]> {
+    for (const point of this.moved.splice(0)) {
+      for (const link of linksTo(this.space.catalog(), point.type)) {
+        if (!endpointLinks(link.layout.type).includes(link.property)) continue;
+        for (const { id } of await collect(referrers(this.space.snapshot(), link, [point.id]))) {
+          if (!this.unsettled.has(id)) this.unsettled.set(id, undefined);
+        }
+      }
+    }
+    const problems: Problem[] = [];
+    const ids = [...this.unsettled.keys()];
+    for (let from = 0; from < ids.length; from += BATCH) {
+      const docs = (await this.space.documents.find(ids.slice(from, from + BATCH))).filter(
+        (doc) => doc !== undefined,
+      );
+      const targets = await this.targetsOf(docs);
+      const replacements: Replacement[] = [];
+      for (const old of docs) {
+        const origin = this.unsettled.get(old.id);
+        this.unsettled.delete(old.id);
+        const doc = this.place(old, targets, origin);
+        if (!isSame(old, doc)) replacements.push([old, doc]);
+        const span = this.spanOf(old, targets);
+        if (span.start > span.end)
+          problems.push({ ...origin, code: 'INVALID_DOCUMENT', id: old.id, ...describeInversion(old, span) });
+      }
+      await this.apply(replacements);
+    }
+    return problems;
+  }
+
+  private async apply(replacements: readonly Replacement[]): Promise<void> {
+    await this.space.apply(replacements);
+    for (const [old, doc] of replacements) {
+      if (doc) this.links.found(doc);
+      if (!old) continue;
+      if (old.type.name !== doc?.type.name) this.links.lose(old);
+      if (timeOf(old) !== timeOf(doc)) this.moved.push(old.type.placement?.kind === 'point' ? old : doc!);
+    }
+  }
+
+  /** The documents that the records link to. */
+  private async targetsOf(records: readonly DocumentRecord[]): Promise<Found> {
+    const ids = new Set<string>();
+    for (const { type, values } of records) {
+      for (const { slot } of linksOf(this.space.catalog().layoutOf(type))) {
+        for (const id of valuesIn(values[slot])) ids.add(id as string);
+      }
+    }
+    const list = [...ids];
+    const docs = await this.space.documents.find(list, true);
+    return new Map(list.map((id, i) => [id, docs[i]]));
+  }
+
+  /** For each document that has subdocuments and is not one itself, all that it owns. */
+  private async ownedBy(docs: readonly (Doc | undefined)[]): Promise<Map<string, Doc[]>> {
+    const owned = new Map<string, Doc[]>();
+    for (const owner of docs) {
+      if (!owner || owner.type.subdocument) continue;
+      for (let ids = subdocumentIds(owner); ids.length > 0;) {
+        const level = (await this.space.documents.find(ids)).filter((doc) => doc !== undefined);
+        owned.set(owner.id, (owned.get(owner.id) ?? []).concat(level));
+        ids = level.flatMap(subdocumentIds);
+      }
+    }
+    return owned;
+  }
+
+  private spanOf(record: DocumentRecord, targets: Found): Span {
+    return placeRecord(record, this.space.catalog().schema.zone, (id) => timeOf(targets.get(id)));
+  }
+
+  /** The version of a record to store. What cannot be decided yet is noted for the end of the commit. */
+  private place(record: DocumentRecord, targets: Found, origin: Origin | undefined): Doc {
+    const catalog = this.space.catalog();
+    const layout = catalog.layoutOf(record.type);
+    let span = this.spanOf(record, targets);
+    let settled = span.start <= span.end;
+    if (!settled) span = NOWHEN;
+    for (const property of linksOf(layout)) {
+      for (const id of valuesIn(record.values[property.slot]) as string[]) {
+        const target = targets.get(id);
+        const type = target && catalog.schema.classes.get(target.type.name);
+        if (type && isA(type, property.target!)) continue;
+        this.links.doubt(id, { layout, property }, record.id, origin);
+        settled &&= !endpointLinks(layout.type).includes(property);
+      }
+    }
+    if (!settled) this.unsettled.set(record.id, origin);
+    return Doc.of(layout, record, span, this.space.commit);
+  }
+}
+
+function timeOf(doc: Doc | undefined): Instant | undefined {
+  return doc?.type.placement?.kind === 'point' && isPlaced(doc) ? doc.start : undefined;
+}
+
+function duplicate({ id }: Doc, mode: WriteMode, origin: Origin | undefined): Problem {
+  const message =
+    mode === 'create'
+      ? `The id ${quote(id)} is taken. Update or upsert that document, or give this one another key.`
+      : `The id ${quote(id)} comes twice, with different values. Remove one, or use a key that tells them apart.`;
+  return { ...origin, code: 'DUPLICATE_ID', id, value: id, message };
+}

@@ -1,0 +1,164 @@
+import { LRUCache } from 'lru-cache';
+import { MeanwhileError } from '../errors.js';
+import type { Reader, Storage } from '../storage/port.js';
+import { ALL, below, under } from '../values/range.js';
+import { Catalog } from './catalog.js';
+import { CommitQueue, type WriteOptions, type Written } from './commit-queue.js';
+import { DocumentCache } from './document-cache.js';
+import { CATALOGS, FORMAT_KEY, FORMAT_VERSION, RETRACTED_KEY, stamp, STATE_KEY } from './keys.js';
+import { Meter } from './meter.js';
+import { rollBack } from './recovery.js';
+import { Snapshot } from './snapshot.js';
+import { readState } from './state.js';
+import type { Head, Transaction } from './transaction.js';
+import { View } from './view.js';
+
+export interface ReadOptions {
+  readonly meter?: Meter;
+  /** A commit that the caller knows of. A replica that has not reached it is passed over. */
+  readonly atLeast?: number;
+}
+
+/** A store's documents through time: snapshots to read, and transactions to write. */
+export class Graph {
+  private current: Head = { state: readState(undefined), catalog: Catalog.EMPTY };
+  private retracted = 0;
+  private readonly cache = new DocumentCache(0, Catalog.EMPTY);
+  private readonly catalogs = new LRUCache<string, Catalog>({ max: 16 });
+  private readonly listeners = new Set<() => void>();
+  private readonly queue: CommitQueue;
+
+  private constructor(readonly storage: Storage) {
+    this.queue = new CommitQueue({
+      storage,
+      head: () => this.current,
+      refresh: () => this.refresh(storage),
+      catalogAt: (commit) => this.catalogAt(commit),
+      onRetract: (commit) => (this.retracted = Math.max(this.retracted, commit)),
+      publish: (head, changed) => this.advance(head, changed),
+    });
+  }
+
+  /** Takes over the storage, and closes it if it cannot be used. */
+  static async open(storage: Storage): Promise<Graph> {
+    try {
+      await checkFormat(storage);
+      const graph = new Graph(storage);
+      const head = await graph.refresh(storage);
+      graph.retracted = await retractedIn(storage);
+      // Where the storage is shared, an unfinished commit may be another process's, and still going.
+      if (storage.sharing) storage.sharing.watch(() => void graph.refresh(storage).catch(() => undefined));
+      else await rollBack(storage, head);
+      return graph;
+    } catch (error) {
+      await storage.close();
+      throw error;
+    }
+  }
+
+  /** The latest commit that this process knows of. */
+  get head(): number {
+    return this.current.state.commit;
+  }
+
+  /** The graph at its head. Everything read through it is of that one commit. */
+  async read({ meter = new Meter(), atLeast = 0 }: ReadOptions = {}): Promise<Snapshot> {
+    const { reader, head } = this.storage.sharing
+      ? await this.locate(atLeast)
+      : { reader: this.storage, head: this.current };
+    const { state, catalog } = head;
+    if (state.commit < atLeast) {
+      throw new MeanwhileError(
+        'UNKNOWN_COMMIT',
+        `There is no commit ${atLeast}. The latest is ${state.commit}.`,
+      );
+    }
+    const metered = meter.watch(reader);
+    const retracted = this.storage.sharing ? () => retractedIn(metered) : () => this.retracted;
+    const catalogAt = async (commit: number): Promise<Catalog> =>
+      commit >= state.catalog ? catalog : this.catalogAt(commit);
+    return new Snapshot(new View(metered, state.commit, retracted), catalog, {
+      state,
+      meter,
+      cache: this.cache,
+      catalogAt,
+    });
+  }
+
+  /** Runs `work` alone, and commits all of its changes or, if it throws, none. Resolves once they are on disk. */
+  write<T>(options: WriteOptions, work: (transaction: Transaction) => Promise<T>): Promise<Written<T>> {
+    return this.queue.submit(options, work);
+  }
+
+  /** Calls back whenever the head has moved. Returns how to stop. */
+  onCommit(listener: () => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  async close(): Promise<void> {
+    await this.queue.idle();
+    await this.storage.close();
+  }
+
+  private async locate(atLeast: number): Promise<{ reader: Reader; head: Head }> {
+    const replica = this.storage.sharing!.replica();
+    const head = replica && (await this.refresh(replica).catch(() => undefined));
+    if (head && head.state.commit >= atLeast) return { reader: replica, head };
+    return { reader: this.storage, head: await this.refresh(this.storage) };
+  }
+
+  /** The head as one copy of the store has it. */
+  private async refresh(reader: Reader): Promise<Head> {
+    const state = readState((await reader.getMany([STATE_KEY]))[0]);
+    const isKnown = (): boolean => state.catalog === this.current.state.catalog;
+    const loaded = isKnown() ? this.current.catalog : await this.catalogAt(state.catalog, reader);
+    const head = { state, catalog: isKnown() ? this.current.catalog : loaded };
+    this.advance(head);
+    return head;
+  }
+
+  private advance(head: Head, changed?: readonly Iterable<string>[]): void {
+    if (head.state.commit <= this.head) return;
+    this.current = head;
+    this.cache.advance(
+      head.state.commit,
+      head.catalog,
+      changed?.flatMap((ids) => [...ids]),
+    );
+    for (const listener of this.listeners) listener();
+  }
+
+  private async catalogAt(commit: number, reader: Reader = this.storage): Promise<Catalog> {
+    const [key, encoded] = (await reader.scan(under(CATALOGS, below(stamp(commit + 1))), 1, true)).rows;
+    if (key === undefined) return Catalog.EMPTY;
+    let catalog = this.catalogs.get(key);
+    if (!catalog) this.catalogs.set(key, (catalog = Catalog.decode(encoded)));
+    return catalog;
+  }
+}
+
+async function retractedIn(reader: Reader): Promise<number> {
+  return Number((await reader.getMany([RETRACTED_KEY]))[0] ?? 0);
+}
+
+/** Marks an empty store with the format, and refuses any that this version cannot read. */
+async function checkFormat(storage: Storage): Promise<void> {
+  const [version] = await storage.getMany([FORMAT_KEY]);
+  if (version === String(FORMAT_VERSION)) return;
+  if (version !== undefined) {
+    const message = `The store has format ${version}, and this version reads format ${FORMAT_VERSION}. Upgrade Meanwhile.`;
+    throw new MeanwhileError('STORE_FORMAT', message);
+  }
+  const mark = async (): Promise<void> => {
+    if ((await storage.getMany([FORMAT_KEY]))[0] !== undefined) return;
+    if ((await storage.scan(ALL, 1)).rows.length > 0) {
+      throw new MeanwhileError(
+        'STORE_FORMAT',
+        'This is not a Meanwhile store, or its restore did not finish.',
+      );
+    }
+    await storage.write([FORMAT_KEY, String(FORMAT_VERSION)], { sync: true });
+  };
+  await (storage.sharing ? storage.sharing.exclusively(mark) : mark());
+}

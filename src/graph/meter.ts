@@ -1,0 +1,63 @@
+import { setImmediate } from 'node:timers/promises';
+import { MeanwhileError } from '../errors.js';
+import type { Reader } from '../storage/port.js';
+
+/** How long one request's work may keep the thread before others get a turn. */
+const TURN_MS = 8;
+
+export interface MeterOptions {
+  readonly signal?: AbortSignal;
+  readonly timeoutMs?: number;
+}
+
+/** Counts one request's reads, and stops its work at its deadline or when it is cancelled. */
+export class Meter {
+  /** Entries that the driver returned, or was asked for by key. */
+  keysRead = 0;
+  /** Calls to the driver. */
+  batches = 0;
+  private readonly deadline: number;
+  private turnEnds: number;
+  private waiting: Promise<void> | undefined;
+
+  constructor(private readonly options: MeterOptions = {}) {
+    const now = performance.now();
+    this.deadline = now + (options.timeoutMs ?? Infinity);
+    this.turnEnds = now + TURN_MS;
+  }
+
+  /** Await this in any loop that may run long. */
+  tick(): Promise<void> | undefined {
+    const now = performance.now();
+    if (now < this.turnEnds && now < this.deadline) return undefined;
+    if (this.options.signal?.aborted) throw new MeanwhileError('CANCELLED', 'The request was cancelled.');
+    if (now >= this.deadline) {
+      const message = `The request passed the time limit of ${this.options.timeoutMs} ms. Ask for less at once.`;
+      throw new MeanwhileError('TIMEOUT', message);
+    }
+    return (this.waiting ??= setImmediate().then(() => {
+      this.waiting = undefined;
+      this.turnEnds = performance.now() + TURN_MS;
+    }));
+  }
+
+  /** The same reader, with its work counted here. */
+  watch(reader: Reader): Reader {
+    return {
+      scan: async (range, limit, reverse) => {
+        await this.tick();
+        const chunk = await reader.scan(range, limit, reverse);
+        this.batches++;
+        this.keysRead += chunk.rows.length / 2;
+        return chunk;
+      },
+      getMany: async (keys) => {
+        if (keys.length === 0) return [];
+        await this.tick();
+        this.batches++;
+        this.keysRead += keys.length;
+        return reader.getMany(keys);
+      },
+    };
+  }
+}
