@@ -49,7 +49,9 @@ export class Selection {
         continue;
       }
       const isStart =
-        part.kind === 'value' && layouts.every(({ startProperty }) => startProperty?.name === part.property);
+        part.kind === 'value' &&
+        layouts.length > 0 &&
+        layouts.every(({ startProperty }) => startProperty?.name === part.property);
       if (isStart && part.ranges.length <= MOST_START_RANGES) {
         const property = type.properties.get(part.property)!;
         region = intersectRegions(region, startRegion(property, part.ranges, zone));
