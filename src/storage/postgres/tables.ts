@@ -1,0 +1,52 @@
+/**
+ * A store's tables. The SQL in this folder keeps to what CockroachDB and YugabyteDB document too.
+ *
+ *   meanwhile_entries    the keys and their values. Both are bytes, since text cannot hold a NUL
+ *   meanwhile_turn       one row, which whoever is writing keeps locked
+ *   meanwhile_fence      one row: the store's identity, the last holder of the lock, and a count of writes
+ */
+import { randomUUID } from 'node:crypto';
+import pg from 'pg';
+
+const UNDEFINED_TABLE = '42P01';
+/** `IF NOT EXISTS` does not cover a table that another process is making at the same moment. */
+const MADE_MEANWHILE = ['23505', '42P07', '42710'];
+
+const TABLES = [
+  'meanwhile_entries (key BYTEA PRIMARY KEY, value BYTEA NOT NULL)',
+  'meanwhile_turn (id INT PRIMARY KEY)',
+  'meanwhile_fence (id INT PRIMARY KEY, store TEXT NOT NULL, holder TEXT NOT NULL, writes BIGINT NOT NULL)',
+];
+
+export interface Fence {
+  /** Random, and the same on the store's replicas. */
+  readonly store: string;
+  readonly writes: string;
+}
+
+const hasCode = (error: unknown, codes: readonly string[]): boolean =>
+  error instanceof pg.DatabaseError && codes.includes(error.code!);
+
+/** Undefined if the database holds no store. */
+export async function readFence(pool: pg.Pool): Promise<Fence | undefined> {
+  try {
+    return (await pool.query<Fence>('SELECT store, writes FROM meanwhile_fence WHERE id = 1')).rows[0];
+  } catch (error) {
+    if (hasCode(error, [UNDEFINED_TABLE])) return undefined;
+    throw error;
+  }
+}
+
+/** Safe to interrupt and to race: the fence's row comes last, and is what makes the tables a store. */
+export async function createTables(pool: pg.Pool): Promise<Fence> {
+  for (const table of TABLES) {
+    await pool.query(`CREATE TABLE IF NOT EXISTS ${table}`).catch((error: unknown) => {
+      if (!hasCode(error, MADE_MEANWHILE)) throw error;
+    });
+  }
+  await pool.query('INSERT INTO meanwhile_turn VALUES (1) ON CONFLICT DO NOTHING');
+  await pool.query(`INSERT INTO meanwhile_fence VALUES (1, $1, '', 0) ON CONFLICT DO NOTHING`, [
+    randomUUID(),
+  ]);
+  return (await readFence(pool))!;
+}

@@ -1,0 +1,143 @@
+import { execFile, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import pg from 'pg';
+import { cleanUp } from './stores.js';
+
+export const PASSWORD = 'open-sesame';
+
+/** The server's programs are on the PATH or, as Debian, Red Hat and Homebrew install them, in a folder a version. */
+function findBinaries() {
+  const versions = ['/usr/lib/postgresql', '/usr', '/opt/homebrew/opt', '/usr/local/opt']
+    .filter((parent) => existsSync(parent))
+    .flatMap((parent) => readdirSync(parent).map((name) => join(parent, name, 'bin')))
+    .filter((folder) => /postgres|pgsql/.test(folder));
+  return [...(process.env.PATH ?? '').split(delimiter), ...versions.reverse()].find((folder) =>
+    ['initdb', 'postgres', 'pg_basebackup'].every((name) => existsSync(join(folder, name))),
+  );
+}
+
+const BINARIES = findBinaries();
+
+/** Use `describe.skipIf(!hasPostgres)`. */
+export const hasPostgres = BINARIES !== undefined;
+
+if (!hasPostgres) console.warn('Skipping the tests on PostgreSQL: its server is not installed.');
+
+/** PostgreSQL refuses to run as root. */
+function owner() {
+  if (process.getuid?.() !== 0) return {};
+  const id = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
+  return { uid: id('-u'), gid: id('-g') };
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+export async function sql(url, text, values?) {
+  const client = new pg.Client(url);
+  client.on('error', () => undefined);
+  await client.connect();
+  try {
+    return (await client.query(text, values)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+/** A throwaway server on loopback. It is stopped and removed when the test file ends. */
+export class Cluster {
+  private folder = mkdtempSync(join(tmpdir(), 'meanwhile-pg-'));
+  private data = join(this.folder, 'data');
+  private options = { ...owner(), cwd: this.folder };
+  private databases = 0;
+  private server;
+  private port;
+
+  private constructor() {
+    if (this.options.uid) chownSync(this.folder, this.options.uid, this.options.gid);
+    cleanUp(async () => {
+      await this.stop('crash');
+      rmSync(this.folder, { recursive: true, force: true });
+    });
+  }
+
+  static async create() {
+    const cluster = new Cluster();
+    const passwordFile = join(cluster.folder, 'password');
+    writeFileSync(passwordFile, PASSWORD);
+    const options = ['--username=tester', `--pwfile=${passwordFile}`, '--auth=password', '--no-locale'];
+    await cluster.run('initdb', [...options, '--encoding=UTF8']);
+    return cluster.start();
+  }
+
+  /** A hot standby that streams from this server. */
+  async replica() {
+    const standby = new Cluster();
+    await standby.run('pg_basebackup', [
+      `--dbname=${this.url()}`,
+      '--write-recovery-conf',
+      '--checkpoint=fast',
+    ]);
+    return standby.start();
+  }
+
+  url(database = 'postgres') {
+    return `postgres://tester:${PASSWORD}@127.0.0.1:${this.port}/${database}`;
+  }
+
+  /** The URL of a new, empty database. */
+  async newDatabase() {
+    const name = `store${++this.databases}`;
+    await sql(this.url(), `CREATE DATABASE ${name}`);
+    return this.url(name);
+  }
+
+  async start() {
+    this.port ??= await freePort();
+    const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', `port=${this.port}`];
+    const args = ['-D', this.data, ...settings.flatMap((setting) => ['-c', setting])];
+    const server = spawn(join(BINARIES, 'postgres'), args, {
+      ...this.options,
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    this.server = server;
+    let log = '';
+    server.stderr.on('data', (text) => (log = (log + text).slice(-4000)));
+    while (!/ready to accept (read.only )?connections/.test(log)) {
+      if (server.exitCode !== null) throw new Error(`PostgreSQL did not start:\n${log}`);
+      await setTimeout(20);
+    }
+    return this;
+  }
+
+  /** A crash writes no checkpoint, so the next start recovers from the log. */
+  async stop(how: 'clean' | 'crash') {
+    const { server } = this;
+    if (!server || server.exitCode !== null || server.signalCode !== null) return;
+    server.kill(how === 'crash' ? 'SIGQUIT' : 'SIGINT');
+    await once(server, 'exit');
+  }
+
+  private run(program, args) {
+    const common = [`--pgdata=${this.data}`, '--no-sync'];
+    return promisify(execFile)(join(BINARIES, program), [...common, ...args], this.options);
+  }
+}
+
+let shared;
+
+/** The URL of a new database, on a server that the test file shares. */
+export async function newDatabase() {
+  return (await (shared ??= Cluster.create())).newDatabase();
+}
