@@ -13,6 +13,7 @@ import { Snapshot } from './snapshot.js';
 import { type Replacement, Staging } from './staging.js';
 import type { State } from './state.js';
 import { include, noStatistics, type Statistics } from './statistics.js';
+import { SummaryWriter } from './summaries/writer.js';
 import { View } from './view.js';
 import { WorkingSet } from './working-set.js';
 
@@ -59,6 +60,7 @@ export class Transaction {
   private readonly statistics: Record<string, Statistics>;
   private readonly documents: WorkingSet;
   private readonly writer: DocumentWriter;
+  private readonly summaries: SummaryWriter;
 
   constructor(private readonly foundation: Foundation) {
     const { head, base, meter, onRetract } = foundation;
@@ -66,6 +68,7 @@ export class Transaction {
     this.catalog = head.catalog;
     this.statistics = structuredClone(head.state.statistics);
     this.staging = new Staging(meter.watch(base), this.commit, onRetract);
+    this.summaries = new SummaryWriter(this.staging, foundation.spillTo);
     this.documents = new WorkingSet(
       this.staging.base,
       this.statistics,
@@ -154,6 +157,7 @@ export class Transaction {
     if (problems.length > 0) throw refusal(problems);
     const { staging, commit, catalog } = this;
     if (!staging.dirty) return undefined;
+    await this.summaries.finish();
 
     const previous = this.foundation.head.state.time;
     const time = now() > previous ? now() : addNanos(previous, 1000n);
@@ -200,6 +204,7 @@ export class Transaction {
   private async apply(replacements: readonly Replacement[]): Promise<void> {
     await this.foundation.meter.tick();
     await this.staging.replace(replacements);
+    await this.summaries.record(replacements);
     for (const [old, doc] of replacements) {
       const { id } = (doc ?? old)!;
       if (old ? old.commit < this.commit : !this.writer.links.wasLost(id)) this.staging.log(id);

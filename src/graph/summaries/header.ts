@@ -1,0 +1,73 @@
+/**
+ * The keys and headers of summaries. The documents of a layout that has a place in time are cut, by position,
+ * into blocks. A block has one row for each document: its span, and its numbers, dates and dateTimes.
+ *
+ *   key                     value
+ *   b h class(3) high       the header of the block that holds the positions from its `low` up to `high`
+ *   b p name part           one part of the rows as they were when the block was built; see `column-codec.ts`
+ *
+ * The first block's low is empty and the last one's high is two DELs. A layout with no header has no summaries.
+ * A name is the commit(6) that built the block and a hash of what it holds, so a part never changes. The part is
+ * `s` for the starts, `e` for the ends unless the layout holds only points, or a property's slot in decimal.
+ * Rows are in order of position. A block that was built with no rows has no parts.
+ *
+ * A header's first line is JSON: [commit, low, name, count, first start, last start, first end, last end].
+ * Each further line is a change since the block was built: `+` or `-`, then the row as `lineOf` writes it.
+ */
+import type { Instant } from '../../time/instant.js';
+import type { Property } from '../../model/types.js';
+import { ABSENT } from '../../values/range.js';
+import { stamp, SUMMARIES } from '../keys.js';
+import type { Layout } from '../layout.js';
+
+export interface Header {
+  /** The last commit that changed a row. The block says nothing of the commits before it. */
+  readonly commit: number;
+  readonly low: string;
+  readonly high: string;
+  readonly name: string;
+  /** How many rows the parts have, and the least and the greatest of their starts and ends. */
+  readonly count: number;
+  readonly starts: readonly [first: Instant, last: Instant];
+  readonly ends: readonly [first: Instant, last: Instant];
+  readonly changes: readonly string[];
+}
+
+export const AFTER_ALL_POSITIONS = ABSENT + ABSENT;
+
+export const HEADERS = `${SUMMARIES}h`;
+export const PARTS = `${SUMMARIES}p`;
+
+export const isSummarized = ({ type }: Layout): boolean => type.placement !== undefined;
+export const headersOf = ({ code }: Layout): string => HEADERS + code;
+
+/** What the keys of the parts that one commit built start with. */
+export const partsBuiltBy = (commit: number): string => PARTS + stamp(commit);
+
+/** The keys of a block's times, and then of these columns. */
+export function partKeys(layout: Layout, name: string, properties: readonly Property[]): string[] {
+  const times = layout.hasIntervals ? ['s', 'e'] : ['s'];
+  return [...times, ...properties.map(({ slot }) => slot)].map((part) => PARTS + name + part);
+}
+
+export function encodeHeader({ commit, low, name, count, starts, ends, changes }: Header): string {
+  return [JSON.stringify([commit, low, name, count, ...starts, ...ends]), ...changes].join('\n');
+}
+
+type FirstLine = [number, string, string, number, Instant, Instant, Instant, Instant];
+
+export function decodeHeader(layout: Layout, key: string, text: string): Header {
+  const [first, ...changes] = text.split('\n');
+  const [commit, low, name, count, firstStart, lastStart, firstEnd, lastEnd] = JSON.parse(first) as FirstLine;
+  const high = key.slice(headersOf(layout).length);
+  return {
+    commit,
+    low,
+    high,
+    name,
+    count,
+    starts: [firstStart, lastStart],
+    ends: [firstEnd, lastEnd],
+    changes,
+  };
+}
