@@ -1,0 +1,115 @@
+import { badInput, quote } from '../../errors.js';
+import type { Doc } from '../../graph/document.js';
+import { byLayout, type RowSink } from '../../graph/summaries/read.js';
+import { counterpart, type Rows, rowsOf, timesOf } from '../../graph/summaries/rows.js';
+import type { Property } from '../../model/types.js';
+import { regionOf } from '../../time/allen.js';
+import { SECONDS_PER_DAY } from '../../time/civil.js';
+import { DISTANT_FUTURE, type Instant, instant, secondsOf } from '../../time/instant.js';
+import { parseInstant } from '../../time/iso.js';
+import type { Span } from '../../time/span.js';
+import { allOf, type Filter } from '../filter.js';
+import { Selection } from '../selection.js';
+import { feed } from './feed.js';
+import { Grid } from './grid.js';
+import { type Group, groupsByBucket } from './groups.js';
+import { Occupancy } from './occupancy.js';
+import { Peaks } from './peaks.js';
+import { Spread } from './spread.js';
+import type { Summary, Wanted } from './summary.js';
+
+export interface WantedOfBuckets {
+  readonly measures: Wanted;
+  readonly count?: boolean;
+  readonly seconds?: boolean;
+  readonly peak?: boolean;
+}
+
+export interface BucketFigures {
+  readonly summary: Summary;
+  readonly seconds?: number;
+  readonly peak?: number;
+}
+
+/** A selection's matches, laid over a row of buckets: by their spans or, with `on`, as points at that property's value. */
+export class Buckets {
+  /** The matches that may be in some bucket. */
+  private readonly selection: Selection;
+
+  constructor(
+    { domain, filters }: Selection,
+    readonly edges: readonly Instant[],
+    private readonly on?: Property,
+  ) {
+    const { snapshot, type, region } = domain;
+    if (on && (on.many || !['date', 'dateTime'].includes(on.datatype.family)))
+      throw badInput(`"on": ${quote(on.name)} does not hold a date or a dateTime. Name a field that does.`);
+    if (!on && ![type, ...type.concrete].some(({ placement }) => placement))
+      throw badInput(`${type.name} has no place in time. Give "on" a date or dateTime field to bucket by.`);
+    const window = inWindow({ start: edges[0], end: edges.at(-1)! }, on);
+    this.selection = new Selection(snapshot, type, allOf([{ kind: 'time', region }, ...filters, window]));
+  }
+
+  /** The figures of each bucket, in one pass, or in none if nothing is wanted. */
+  async figures(wanted: WantedOfBuckets): Promise<BucketFigures[]> {
+    if (this.edges.length < 2) return [];
+    const grid = new Grid(this.edges);
+    const spread = new Spread(grid, wanted.measures);
+    const occupancy = wanted.seconds ? new Occupancy(grid) : undefined;
+    const peaks = wanted.peak ? new Peaks(grid) : undefined;
+    const add = (rows: Rows): void => {
+      grid.locate(rows);
+      spread.add(rows);
+      occupancy?.add(rows);
+      peaks?.add(rows);
+    };
+    if (wanted.count || wanted.measures.size > 0 || occupancy || peaks)
+      await this.feed(spread.properties, add);
+    const [seconds, peak] = [occupancy?.finish(), await peaks?.finish(this.selection.domain.snapshot.meter)];
+    return spread.finish().map((summary, i) => ({ summary, seconds: seconds?.[i], peak: peak?.[i] }));
+  }
+
+  /** The groups of each bucket, in one pass. */
+  async groups(by: readonly Property[], wanted: Wanted): Promise<Group[][]> {
+    if (this.edges.length < 2) return [];
+    const grid = new Grid(this.edges);
+    const locate = (docs: readonly Doc[], rows: Rows): Grid => {
+      grid.locate(this.placed(docs, rows));
+      return grid;
+    };
+    return groupsByBucket(this.selection, by, wanted, { size: grid.size, locate });
+  }
+
+  private async feed(properties: readonly Property[], add: RowSink['add']): Promise<void> {
+    const { on, selection } = this;
+    const { snapshot, layouts } = selection.domain;
+    if (!on) return feed(selection, { properties, add });
+    if (layouts.every(({ startProperty }) => startProperty?.name === on.name))
+      return feed(selection, { properties, add: (rows) => add({ ...rows, end: rows.start }) });
+    for await (const refs of selection.scan()) {
+      for (const docs of byLayout(await snapshot.load(refs)))
+        await add(this.placed(docs, rowsOf(docs, properties)));
+    }
+  }
+
+  /** The rows with the spans that they are to be bucketed by. */
+  private placed(docs: readonly Doc[], rows: Rows): Rows {
+    if (!this.on) return rows;
+    const { zone } = this.selection.domain.snapshot.schema;
+    const own = counterpart(docs[0].layout, this.on);
+    const texts = docs.map((doc) => (own ? (doc.values[own.slot] as string | null) : null));
+    const at = timesOf(texts.map((text) => (text === null ? DISTANT_FUTURE : parseInstant(text, zone))));
+    return { ...rows, start: at, end: at };
+  }
+}
+
+/** Holds every document that is in the window, and few others. */
+function inWindow({ start, end }: Span, on: Property | undefined): Filter {
+  if (!on) return { kind: 'time', region: regionOf('intersects', { start, end }) };
+  // A date's key is its midnight in UTC, which is less than a day from its first instant in any zone.
+  const day = (at: Instant, shift: number): Instant =>
+    instant((Math.floor(secondsOf(at) / SECONDS_PER_DAY) + shift) * SECONDS_PER_DAY);
+  const range =
+    on.datatype.family === 'date' ? { low: day(start, -1), high: day(end, 2) } : { low: start, high: end };
+  return { kind: 'value', property: on.name, ranges: [range] };
+}

@@ -1,0 +1,66 @@
+import { MeanwhileError } from '../../errors.js';
+import type { Meter } from '../../graph/meter.js';
+import type { Rows } from '../../graph/summaries/rows.js';
+import { NANOS_PER_SECOND } from '../../time/instant.js';
+import type { Grid } from './grid.js';
+
+/** A sweep keeps 16 bytes for each document. */
+export const MOST_SWEPT = 10_000_000;
+
+/** What happens at an instant, in the order in which things that share one are taken. */
+const [END, EDGE, START] = [0, 1, 2];
+const KINDS = 4;
+
+/** An event is one double: its nanosecond in a stretch of this many seconds, and its kind. */
+const STRETCH = 2 ** 18;
+
+/** The most spans that are active at one instant in each bucket. A point is active for its own nanosecond. */
+export class Peaks {
+  private readonly stretches = new Map<number, number[]>();
+  private activeBefore = 0;
+  private swept = 0;
+
+  constructor(private readonly grid: Grid) {
+    for (let edge = 0; edge <= grid.size; edge++) this.note(grid.secondsAt(edge), grid.nanosAt(edge), EDGE);
+  }
+
+  /** The grid must have located these rows. */
+  add({ count, start, end }: Rows): void {
+    const { first, last, size } = this.grid;
+    for (let row = 0; row < count; row++) {
+      if (first[row] === size || last[row] < 0) continue;
+      const [startNanos, endNanos] = [start.nanos ? start.nanos[row] : 0, end.nanos ? end.nanos[row] : 0];
+      const isPoint = start.seconds[row] === end.seconds[row] && startNanos === endNanos;
+      if (first[row] < 0) this.activeBefore++;
+      else this.note(start.seconds[row], startNanos, START);
+      if (last[row] < size) this.note(end.seconds[row], endNanos + (isPoint ? 1 : 0), END);
+      this.swept++;
+    }
+    if (this.swept <= MOST_SWEPT) return;
+    const message = '"peak" covers 10,000,000 documents at most. Use a shorter window, or a filter.';
+    throw new MeanwhileError('LIMIT_EXCEEDED', message);
+  }
+
+  async finish(meter: Meter): Promise<number[]> {
+    const peaks: number[] = [];
+    let active = this.activeBefore;
+    for (const stretch of Float64Array.from(this.stretches.keys()).sort()) {
+      await meter.tick();
+      for (const event of new Float64Array(this.stretches.get(stretch)!).sort()) {
+        const kind = event - Math.floor(event / KINDS) * KINDS;
+        if (kind === END) active--;
+        else if (kind === EDGE) peaks.push(active);
+        else if (++active > peaks[peaks.length - 1]) peaks[peaks.length - 1] = active;
+      }
+    }
+    return peaks.slice(0, this.grid.size);
+  }
+
+  /** A nanosecond past the end of a stretch is an end, so it still sorts before all of the next. */
+  private note(seconds: number, nanos: number, kind: number): void {
+    const stretch = Math.floor(seconds / STRETCH);
+    let events = this.stretches.get(stretch);
+    if (!events) this.stretches.set(stretch, (events = []));
+    events.push(((seconds - stretch * STRETCH) * NANOS_PER_SECOND + nanos) * KINDS + kind);
+  }
+}
