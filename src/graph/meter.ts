@@ -16,13 +16,18 @@ export class Meter {
   keysRead = 0;
   /** Calls to the driver. */
   batches = 0;
-  private readonly deadline: number;
-  private turnEnds: number;
+  private deadline = Infinity;
+  private turnEnds = 0;
   private waiting: Promise<void> | undefined;
 
   constructor(private readonly options: MeterOptions = {}) {
+    this.restart();
+  }
+
+  /** Gives the work its whole time limit again. Time spent waiting for a subscriber is not the query's. */
+  restart(): void {
     const now = performance.now();
-    this.deadline = now + (options.timeoutMs ?? Infinity);
+    this.deadline = now + (this.options.timeoutMs ?? Infinity);
     this.turnEnds = now + TURN_MS;
   }
 

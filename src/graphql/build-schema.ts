@@ -1,0 +1,52 @@
+import type { GraphQLSchema } from 'graphql';
+import type { Schema } from '../model/schema.js';
+import { documentType } from './documents.js';
+import { addCommitsField } from './history.js';
+import { addMutations } from './mutations.js';
+import { addClassQueries, addGeneralQueries } from './queries.js';
+import { Sources } from './sources.js';
+import { addSubscription } from './subscriptions.js';
+import { addTripleSliceField } from './triples.js';
+import { Types } from './types.js';
+
+/** A document schema's GraphQL schema, and what its resolvers need with it. */
+export interface Built {
+  readonly schema: GraphQLSchema;
+  readonly sources: Sources;
+}
+
+const built = new WeakMap<Schema, Built>();
+
+/** Each version of a document schema is built once. */
+export function buildSchema(schema: Schema): Built {
+  let result = built.get(schema);
+  if (!result) built.set(schema, (result = build(schema)));
+  return result;
+}
+
+function build(schema: Schema): Built {
+  const types = new Types(schema);
+  const { builder } = types;
+  const classes = [...schema.classes.values()];
+  const roots = classes.filter(({ subdocument }) => !subdocument);
+
+  builder.queryType({ description: 'One request reads one commit, whatever is written meanwhile.' });
+  if (roots.length > 0) {
+    builder.mutationType({
+      description: 'All the mutations of one request are one commit or none. Later ones see earlier ones.',
+    });
+    builder.subscriptionType({
+      description: 'Changes as they are committed, over server-sent events or graphql-ws.',
+    });
+  }
+  for (const type of classes) documentType(types, type);
+  for (const type of roots) {
+    addClassQueries(types, type);
+    addMutations(types, type);
+    addSubscription(types, type);
+  }
+  addGeneralQueries(types);
+  addCommitsField(types);
+  addTripleSliceField(types);
+  return { schema: builder.toSchema({ sortSchema: false }), sources: new Sources(schema, types.names) };
+}

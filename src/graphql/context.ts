@@ -1,0 +1,21 @@
+import type { Graph } from '../graph/graph.js';
+import type { Meter } from '../graph/meter.js';
+import type { Transaction } from '../graph/transaction.js';
+import type { Scope } from './scope.js';
+
+/** What every resolver of one request is given. */
+export interface Context {
+  readonly graph: Graph;
+  /** The commit that the request reads. A mutation reads its transaction instead. */
+  readonly scope: Scope;
+  /** Set while a mutation runs. All of its fields write here. */
+  readonly transaction?: Transaction;
+  /** Set when the request asks to be explained: each field's plan, by its path. */
+  readonly plans?: Map<string, string>;
+  /** Aborts when the client has gone. */
+  readonly signal?: AbortSignal;
+  /** How many more commits a subscriber may fall behind before it is dropped. */
+  readonly maxLag: number;
+  /** A fresh time limit, for each step of a subscription. */
+  newMeter(): Meter;
+}

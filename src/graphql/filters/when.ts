@@ -1,0 +1,118 @@
+import type { InputFieldMap } from '@pothos/core';
+import { allOf, type Filter, not } from '../../engine/filter.js';
+import { regionOf, type Relation, RELATIONS } from '../../time/allen.js';
+import { addDuration, elapsedNanos, parseDuration } from '../../time/duration.js';
+import { PLACED, pointsIn, withEndpoint } from '../../time/region.js';
+import { lengthOf, type Span } from '../../time/span.js';
+import type { Zone } from '../../time/zone.js';
+import { compareKeys } from '../../values/range.js';
+import { describeRelation, standingIn } from '../relations.js';
+import { scalar } from '../scalars.js';
+import { type Operands, readSpan, spanInput, type SpanInput } from '../span-input.js';
+import type { Input, Inputs, Loose, Types } from '../types.js';
+import { operatorFilter } from './operator-types.js';
+import { operatorsIn } from './operators.js';
+
+const ENDPOINT_RELATIONS: readonly Relation[] = ['before', 'equals', 'after', 'during', 'within'];
+
+export function whenFilter(types: Types): Input<Loose> {
+  const relations = (t: Inputs, names: readonly Relation[], subject: string): InputFieldMap =>
+    Object.fromEntries(
+      names.map((name) => [
+        name,
+        t.field({ type: spanInput(types), description: describeRelation(subject, name, 'this span') }),
+      ]),
+    );
+  const endpoint = (): Input<Loose> =>
+    types.input(
+      'EndpointFilter',
+      'One end of a span, taken as a point. An open end is infinitely far away.',
+      (t) => relations(t, ENDPOINT_RELATIONS, 'The point'),
+    );
+  const description =
+    'Read left to right: `when: {during: X}` selects the documents that are during X. All of the fields apply together.';
+  return types.input('TimeSpanFilter', description, (t) => ({
+    ...relations(t, RELATIONS, 'The document'),
+    start: t.field({ type: endpoint(), description: 'Conditions on its start.' }),
+    end: t.field({ type: endpoint(), description: 'Conditions on its end.' }),
+    duration: t.field({
+      type: operatorFilter(types, 'DurationFilter', scalar(types, 'Duration'), 'Duration'),
+      description:
+        'Conditions on its length. An open span is longer than any duration. A day is 24 hours; months are counted from its start.',
+    }),
+    isNull: t.boolean({ description: 'Whether it has no place in time.' }),
+  }));
+}
+
+const IS_PLACED: Filter = { kind: 'time', region: PLACED };
+
+export async function readWhen(input: Loose, field: string, operands: Operands): Promise<Filter> {
+  const parts: Filter[] = [];
+  for (const [name, operand] of operatorsIn(input, field)) {
+    const path = `${field}.${name}`;
+    if (name === 'isNull') {
+      parts.push(operand ? not(IS_PLACED) : IS_PLACED);
+    } else if (name === 'duration') {
+      parts.push(
+        ...operatorsIn(operand as Loose, path).map(([operator, length]) =>
+          lengthTest(operator, length, operands.scope.snapshot.schema.zone),
+        ),
+      );
+    } else if (name === 'start' || name === 'end') {
+      for (const [relation, other] of operatorsIn(operand as Loose, path)) {
+        const span = await readSpan(other as SpanInput, `${path}.${relation}`, operands);
+        const instants = span ? pointsIn(regionOf(relation as Relation, span)) : [];
+        parts.push(IS_PLACED, { kind: 'time', region: withEndpoint(name, instants) });
+      }
+    } else {
+      parts.push({
+        kind: 'time',
+        region: standingIn(name as Relation, await readSpan(operand as SpanInput, path, operands)),
+      });
+    }
+  }
+  return allOf(parts);
+}
+
+/** The signs of a comparison for which each operator holds. `in` and `notIn` are `eq` for some and `ne` for all. */
+const SIGNS: Record<string, readonly number[]> = {
+  eq: [0],
+  in: [0],
+  ne: [-1, 1],
+  notIn: [-1, 1],
+  gt: [1],
+  gte: [0, 1],
+  lt: [-1],
+  lte: [-1, 0],
+};
+
+function lengthTest(operator: string, operand: unknown, zone: Zone): Filter {
+  const label = `duration ${operator} ${String(operand)}`;
+  if (operator === 'isNull')
+    return { kind: 'span', test: { label, holds: (span) => (lengthOf(span) === undefined) === operand } };
+  const comparisons = ([operand].flat() as string[]).map((text) => {
+    const duration = parseDuration(text);
+    const nanos = elapsedNanos(duration);
+    const calendar = { months: duration.months, days: 0, nanos };
+    return (span: Span): boolean => {
+      const length = lengthOf(span);
+      const sign =
+        length === undefined
+          ? 1
+          : duration.months === 0
+            ? Math.sign(Number(length - nanos))
+            : compareKeys(span.end, addDuration(span.start, calendar, zone));
+      return SIGNS[operator].includes(sign);
+    };
+  });
+  return {
+    kind: 'span',
+    test: {
+      label,
+      holds: (span) =>
+        operator === 'in'
+          ? comparisons.some((holds) => holds(span))
+          : comparisons.every((holds) => holds(span)),
+    },
+  };
+}

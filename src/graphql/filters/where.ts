@@ -1,0 +1,191 @@
+import type { InputFieldMap } from '@pothos/core';
+import { allOf, ANYTHING, type Filter, not, NOTHING } from '../../engine/filter.js';
+import { badInput, quote } from '../../errors.js';
+import { resolveId } from '../../model/ids.js';
+import type { BackLink } from '../../model/schema.js';
+import type { ClassType, Property } from '../../model/types.js';
+import type { Value } from '../../values/datatype.js';
+import { complement, intersectSets, PRESENT, setContains } from '../../values/range.js';
+import { outOfSchema } from '../sources.js';
+import type { Operands } from '../span-input.js';
+import type { Input, Loose, Types } from '../types.js';
+import { listFilter, operatorFilter, valueFilter } from './operator-types.js';
+import { operatorsIn, readOperators } from './operators.js';
+import { readWhen, whenFilter } from './when.js';
+
+export function whereInput(types: Types, type: ClassType): Input<Loose> {
+  const { names } = types;
+  const several = (item: ClassType): Input<Loose> =>
+    listFilter(types, names.type(item, 'ListFilter'), () => whereInput(types, item));
+  return types.input(
+    names.type(type, 'Where'),
+    `Conditions on a ${type.name}. All of them apply together.`,
+    (t) => {
+      const self = whereInput(types, type);
+      const fields: InputFieldMap = {
+        and: t.field({ type: [self], description: 'All of these hold.' }),
+        or: t.field({ type: [self], description: 'At least one of these holds.' }),
+        not: t.field({
+          type: self,
+          description:
+            'This does not hold. A document with an absent value meets the opposite of a comparison on it.',
+        }),
+        id: t.field({
+          type: operatorFilter(types, 'IDFilter', 'ID', 'ID'),
+          description: 'Conditions on its id.',
+        }),
+      };
+      if (types.isTemporal(type))
+        fields.when = t.field({ type: whenFilter(types), description: 'Conditions on its place in time.' });
+      for (const property of type.properties.values()) {
+        const { name, target, many } = property;
+        fields[names.field(type, name)] = t.field({
+          type: target ? (many ? several(target) : whereInput(types, target)) : valueFilter(types, property),
+          description: target && !many ? `Its ${name} exists and meets this.` : `Conditions on its ${name}.`,
+        });
+      }
+      for (const [name, { source, property }] of types.backLinks(type)) {
+        fields[name] = t.field({
+          type: several(source),
+          description: `Conditions on each ${source.name} whose ${property.name} it is.`,
+        });
+      }
+      return fields;
+    },
+  );
+}
+
+/** A property as it was at the commit that is being read. */
+export function propertyAt({ scope }: Operands, type: ClassType, property: Property): Property {
+  const then = scope.snapshot.schema.classes.get(type.name);
+  const stored = then ? then.properties.get(property.name) : property;
+  const same =
+    stored?.datatype.family === property.datatype.family &&
+    stored.many === property.many &&
+    stored.target?.name === property.target?.name;
+  if (!same) throw outOfSchema(`The property ${quote(property.name)} changed`);
+  return stored;
+}
+
+/** Compiles a `where` argument. */
+export function readWhere(
+  types: Types,
+  type: ClassType,
+  input: Loose | null | undefined,
+  operands: Operands,
+): Promise<Filter> | Filter {
+  return input ? new WhereReader(types, operands).read(type, input, 'where') : ANYTHING;
+}
+
+const fieldTables = new WeakMap<ClassType, Map<string, Property | BackLink>>();
+
+class WhereReader {
+  constructor(
+    private readonly types: Types,
+    private readonly operands: Operands,
+  ) {}
+
+  async read(type: ClassType, input: Loose, path: string): Promise<Filter> {
+    const parts: Filter[] = [];
+    for (const name in input) {
+      if (input[name] !== undefined)
+        parts.push(await this.readField(type, name, input[name] as Loose | null, `${path}.${name}`));
+    }
+    return allOf(parts);
+  }
+
+  private async readField(type: ClassType, name: string, input: Loose | null, path: string): Promise<Filter> {
+    const field = this.fieldsOf(type).get(name);
+    if (input === null) {
+      if (!field || 'source' in field || field.many) return ANYTHING;
+      const remedy = field.target ? `not: {${name}: {}}` : `${name}: {isNull: true}`;
+      throw badInput(
+        `"${path}" is null. To find those that have none, write ${remedy}. For no condition, leave it out.`,
+      );
+    }
+    if (name === 'and' || name === 'or') {
+      const parts: Filter[] = [];
+      for (const [i, part] of (input as unknown as Loose[]).entries())
+        parts.push(await this.read(type, part, `${path}[${i}]`));
+      return { kind: name, parts };
+    }
+    if (name === 'not') return not(await this.read(type, input, path));
+    if (name === 'when') return readWhen(input, path, this.operands);
+    if (!field) return this.readIds(type, input, path);
+    if ('source' in field) {
+      const { source, property } = field;
+      propertyAt(this.operands, source, property);
+      return this.readList(source, input, path, (filter) => ({
+        kind: 'backLink',
+        source,
+        property: property.name,
+        filter,
+      }));
+    }
+    const property = propertyAt(this.operands, type, field);
+    if (!field.target) return this.readValues(property, input, path);
+    const link = (filter: Filter): Filter => ({ kind: 'link', property: property.name, filter });
+    return field.many
+      ? this.readList(field.target, input, path, link)
+      : link(await this.read(field.target, input, path));
+  }
+
+  private readIds(type: ClassType, input: Loose, path: string): Filter {
+    const parts = operatorsIn(input, path).map(([operator, operand]): Filter => {
+      if (operator === 'isNull') return operand ? NOTHING : ANYTHING;
+      const ids = [operand].flat().map((id) => resolveId(this.operands.scope.snapshot.schema, type, id));
+      return operator === 'eq' || operator === 'in' ? { kind: 'id', ids } : not({ kind: 'id', ids });
+    });
+    return allOf(parts);
+  }
+
+  private async readList(
+    item: ClassType,
+    input: Loose,
+    path: string,
+    some: (filter: Filter) => Filter,
+  ): Promise<Filter> {
+    const parts: Filter[] = [];
+    for (const [quantifier, condition] of operatorsIn(input, path)) {
+      const filter = await this.read(item, condition as Loose, `${path}.${quantifier}`);
+      parts.push(
+        quantifier === 'some' ? some(filter) : not(some(quantifier === 'every' ? not(filter) : filter)),
+      );
+    }
+    return allOf(parts);
+  }
+
+  private readValues(property: Property, input: Loose, path: string): Filter {
+    const { schema } = this.operands.scope.snapshot;
+    const slice = { kind: 'value', property: property.name } as const;
+    if (!property.many) return { ...slice, ...readOperators(schema, property, input, path) };
+    const parts = operatorsIn(input, path).map(([quantifier, condition]): Filter => {
+      const { ranges, tests } = readOperators(schema, property, condition as Loose, `${path}.${quantifier}`);
+      const some: Filter = { ...slice, ranges: intersectSets(ranges, [PRESENT]), tests };
+      if (quantifier !== 'every') return quantifier === 'some' ? some : not(some);
+      if (tests.length === 0) return not({ ...slice, ranges: intersectSets(complement(ranges), [PRESENT]) });
+      const label = `not (${tests.map((test) => test.label).join(' and ')})`;
+      const fails = {
+        label,
+        holds: (value: Value) =>
+          !setContains(ranges, property.datatype.key(value)) || !tests.every((test) => test.holds(value)),
+      };
+      return not({ ...slice, ranges: [PRESENT], tests: [fails] });
+    });
+    return allOf(parts);
+  }
+
+  private fieldsOf(type: ClassType): Map<string, Property | BackLink> {
+    let table = fieldTables.get(type);
+    if (!table) {
+      const properties = [...type.properties.values()].map(
+        (property) => [this.types.names.field(type, property.name), property] as const,
+      );
+      fieldTables.set(
+        type,
+        (table = new Map<string, Property | BackLink>([...properties, ...this.types.backLinks(type)])),
+      );
+    }
+    return table;
+  }
+}

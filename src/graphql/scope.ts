@@ -1,0 +1,84 @@
+import DataLoader from 'dataloader';
+import { badInput } from '../errors.js';
+import { commitAt } from '../graph/commits.js';
+import { Doc, type Ref } from '../graph/document.js';
+import type { Snapshot } from '../graph/snapshot.js';
+import { parseInstant } from '../time/iso.js';
+import type { DocumentSource, Sources } from './sources.js';
+
+export interface AsOf {
+  readonly commit?: number | null;
+  readonly time?: string | null;
+}
+
+/** The graph at the commit that an `AsOf` names. */
+export async function snapshotAsOf(snapshot: Snapshot, { commit, time }: AsOf): Promise<Snapshot> {
+  if ((typeof commit === 'number') === (typeof time === 'string'))
+    throw badInput('"asOf" takes exactly one of "commit" and "time".');
+  return snapshot.at(commit ?? (await commitAt(snapshot, parseInstant(time!, snapshot.schema.zone))));
+}
+
+/** One commit, as the fields of one request read it. Whatever is reached from a scope stays in it. */
+export class Scope {
+  private byId: DataLoader<string, Doc | undefined> | undefined;
+  private byRef: DataLoader<readonly Ref[], Doc[]> | undefined;
+  private remembered: Map<unknown, unknown> | undefined;
+
+  constructor(
+    readonly snapshot: Snapshot,
+    private readonly sources: Sources,
+  ) {}
+
+  async at(asOf: AsOf | null | undefined): Promise<Scope> {
+    if (!asOf) return this;
+    const snapshot = await snapshotAsOf(this.snapshot, asOf);
+    return this.once(snapshot.commit, () => this.on(snapshot));
+  }
+
+  /** A scope for another snapshot, under the same GraphQL schema. */
+  on(snapshot: Snapshot): Scope {
+    return snapshot === this.snapshot ? this : new Scope(snapshot, this.sources);
+  }
+
+  /** What resolvers are given for a document. */
+  source(doc: Doc): DocumentSource {
+    return this.sources.of(doc, this);
+  }
+
+  /** A document in the cache comes with no promise. The rest are fetched together. */
+  document(id: string): Doc | Promise<Doc | undefined> {
+    return (
+      this.snapshot.cached(id) ??
+      (this.byId ??= new DataLoader((ids) => this.snapshot.documents(ids))).load(id)
+    );
+  }
+
+  /** Those that exist. */
+  async documents(ids: readonly string[]): Promise<Doc[]> {
+    return (await Promise.all(ids.map((id) => this.document(id)))).filter((doc) => doc !== undefined);
+  }
+
+  /** Pages that are ready at the same moment are fetched together. */
+  async load(refs: readonly Ref[]): Promise<DocumentSource[]> {
+    const docs = refs.every((ref) => ref instanceof Doc) ? refs : await this.pages().load(refs);
+    return docs.map((doc) => this.source(doc));
+  }
+
+  /** Does a piece of work once for the scope, such as compiling the `where` of a field that is repeated. */
+  once<T>(key: unknown, make: () => T): T {
+    this.remembered ??= new Map();
+    if (!this.remembered.has(key)) this.remembered.set(key, make());
+    return this.remembered.get(key) as T;
+  }
+
+  private pages(): DataLoader<readonly Ref[], Doc[]> {
+    return (this.byRef ??= new DataLoader(
+      async (pages) => {
+        const docs = await this.snapshot.load(pages.flat());
+        let next = 0;
+        return pages.map(({ length }) => docs.slice(next, (next += length)));
+      },
+      { cache: false },
+    ));
+  }
+}

@@ -1,0 +1,5 @@
+// Everything here is public, and has to keep working in every later release.
+export { type ErrorCode, MeanwhileError, type Problem } from './errors.js';
+export type { Handler, HandlerOptions } from './server/handler.js';
+export type { RunningServer, ServeOptions } from './server/server.js';
+export { type OpenOptions, openStore, type QueryOptions, type GraphQLResponse, type Store } from './store.js';

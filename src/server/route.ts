@@ -1,0 +1,42 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Graph } from '../graph/graph.js';
+import type { Meter } from '../graph/meter.js';
+
+export type AccessScope = 'read' | 'write' | 'admin';
+
+/** Who is asking. */
+export interface Caller {
+  /** The author of any commit that the request makes. */
+  readonly author?: string;
+  /** Why the caller may not do what needs this scope, or undefined if it may. */
+  refusal(scope: AccessScope): string | undefined;
+}
+
+/** One HTTP request, once it has been let in. */
+export interface Call {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly url: URL;
+  readonly graph: Graph;
+  readonly caller: Caller;
+  /** Aborts when the client has gone. Long transfers should use a `Meter` with this and no time limit. */
+  readonly signal: AbortSignal;
+  /** The time limit of a query, which also stops when the client has gone. */
+  readonly meter: Meter;
+  /** Throws FORBIDDEN unless the caller has the scope. */
+  require(scope: AccessScope): void;
+  /** The whole body as text, within the limit on a request's size. */
+  text(): Promise<string>;
+  /** The body of an upload, within the limit on an import's size. */
+  upload(): AsyncIterable<Uint8Array>;
+}
+
+/** A `MeanwhileError` that `handle` throws before it answers becomes a JSON error with a fitting status. */
+export interface Route {
+  readonly methods: readonly string[];
+  /** One that ends in `/*` takes everything below it too. */
+  readonly path: string;
+  /** What the caller needs at least. Undefined lets anyone in. */
+  readonly scope: AccessScope | undefined;
+  handle(call: Call): Promise<void> | void;
+}
