@@ -6,6 +6,7 @@ import { Meter } from '../graph/meter.js';
 import { sendError } from './respond.js';
 import type { Call, Route } from './route.js';
 import { graphqlRoute } from './routes/graphql.js';
+import { ROUTES } from './routes/index.js';
 
 export interface HandlerOptions {
   /** What GraphiQL opens on. */
@@ -17,7 +18,7 @@ export type Handler = (request: IncomingMessage, response: ServerResponse) => vo
 
 export function createHandler(graph: Graph, options: HandlerOptions = {}): Handler {
   const onError = console.error;
-  const routes: Route[] = [graphqlRoute({ sampleQuery: options.sampleQuery, onError })];
+  const routes: Route[] = [graphqlRoute({ sampleQuery: options.sampleQuery, onError }), ...ROUTES];
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const url = new URL(request.url!, 'http://localhost');
