@@ -1,11 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import { MeanwhileError } from '../errors.js';
 import type { Reader, Storage } from '../storage/port.js';
-import { ALL, below, under } from '../values/range.js';
+import { below, under } from '../values/range.js';
 import { Catalog } from './catalog.js';
 import { CommitQueue, type WriteOptions, type Written } from './commit-queue.js';
 import { DocumentCache } from './document-cache.js';
-import { CATALOGS, FORMAT_KEY, FORMAT_VERSION, RETRACTED_KEY, stamp, STATE_KEY } from './keys.js';
+import { checkFormat } from './format.js';
+import { CATALOGS, RETRACTED_KEY, stamp, STATE_KEY } from './keys.js';
 import { Meter } from './meter.js';
 import { rollBack } from './recovery.js';
 import { Snapshot } from './snapshot.js';
@@ -15,7 +16,7 @@ import { View } from './view.js';
 
 export interface ReadOptions {
   readonly meter?: Meter;
-  /** A commit that the caller knows of. A replica that has not reached it is passed over. */
+  /** A commit that the caller knows of. A replica that has not reached it, or `head`, is passed over. */
   readonly atLeast?: number;
 }
 
@@ -33,7 +34,8 @@ export class Graph {
       storage,
       head: () => this.current,
       refresh: () => this.refresh(storage),
-      catalogAt: (commit) => this.catalogAt(commit),
+      // What follows the head may yet be rolled back, so it must not reach the cache.
+      catalogAt: (commit) => this.catalogAt(Math.min(commit, this.head)),
       onRetract: (commit) => (this.retracted = Math.max(this.retracted, commit)),
       publish: (head, changed) => this.advance(head, changed),
     });
@@ -64,7 +66,7 @@ export class Graph {
   /** The graph at its head. Everything read through it is of that one commit. */
   async read({ meter = new Meter(), atLeast = 0 }: ReadOptions = {}): Promise<Snapshot> {
     const { reader, head } = this.storage.sharing
-      ? await this.locate(atLeast)
+      ? await this.locate(Math.max(atLeast, this.head))
       : { reader: this.storage, head: this.current };
     const { state, catalog } = head;
     if (state.commit < atLeast) {
@@ -140,25 +142,4 @@ export class Graph {
 
 async function retractedIn(reader: Reader): Promise<number> {
   return Number((await reader.getMany([RETRACTED_KEY]))[0] ?? 0);
-}
-
-/** Marks an empty store with the format, and refuses any that this version cannot read. */
-async function checkFormat(storage: Storage): Promise<void> {
-  const [version] = await storage.getMany([FORMAT_KEY]);
-  if (version === String(FORMAT_VERSION)) return;
-  if (version !== undefined) {
-    const message = `The store has format ${version}, and this version reads format ${FORMAT_VERSION}. Upgrade Meanwhile.`;
-    throw new MeanwhileError('STORE_FORMAT', message);
-  }
-  const mark = async (): Promise<void> => {
-    if ((await storage.getMany([FORMAT_KEY]))[0] !== undefined) return;
-    if ((await storage.scan(ALL, 1)).rows.length > 0) {
-      throw new MeanwhileError(
-        'STORE_FORMAT',
-        'This is not a Meanwhile store, or its restore did not finish.',
-      );
-    }
-    await storage.write([FORMAT_KEY, String(FORMAT_VERSION)], { sync: true });
-  };
-  await (storage.sharing ? storage.sharing.exclusively(mark) : mark());
 }

@@ -1,10 +1,11 @@
-import { chunks } from '../storage/chunks.js';
+import { chunks, deleteRange } from '../storage/chunks.js';
 import type { Storage } from '../storage/port.js';
 import { startingWith } from '../values/range.js';
 import { Catalog } from './catalog.js';
 import { classCodeOf, type Doc, readRecord } from './document.js';
 import { entriesOf } from './entries.js';
 import { CATALOGS, documentKey, LOG, PENDING_KEY, stamp } from './keys.js';
+import { partsBuiltBy } from './summaries/header.js';
 import type { Head } from './transaction.js';
 import { View } from './view.js';
 
@@ -45,5 +46,6 @@ export async function rollBack(storage: Storage, { state, catalog }: Head): Prom
       );
     }
   }
+  await deleteRange(storage, startingWith(partsBuiltBy(state.commit + 1)));
   await storage.write([CATALOGS + pending, null, PENDING_KEY, null], { sync: true });
 }

@@ -1,5 +1,5 @@
 import { isEmpty, justAfter, type Range } from '../values/range.js';
-import type { Chunk, Reader } from './port.js';
+import type { Chunk, Reader, Storage } from './port.js';
 
 export const LARGEST_CHUNK = 2048;
 
@@ -40,5 +40,16 @@ export async function* chunks(
     const { covered, rest } = split(left, chunk, reverse);
     left = rest;
     yield { rows: chunk.rows, covered };
+  }
+}
+
+/** Deletes a range a chunk at a time, with no sync. */
+export async function deleteRange(storage: Storage, range: Range): Promise<void> {
+  for await (const { rows } of chunks(storage, range)) {
+    if (rows.length > 0)
+      await storage.write(
+        rows.map((item, i) => (i % 2 === 0 ? item : null)),
+        { sync: false },
+      );
   }
 }

@@ -39,3 +39,8 @@ export interface Sharing {
   /** One of the read-only copies, if there are any. It may lag. */
   replica(): Reader | undefined;
 }
+
+/** Runs `work` as the only writer. Storage that is not shared has no other. */
+export function exclusively<T>({ sharing }: Storage, work: () => Promise<T>): Promise<T> {
+  return sharing ? sharing.exclusively(work) : work();
+}

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { chunks } from '../../src/storage/chunks.js';
+import { chunks, deleteRange } from '../../src/storage/chunks.js';
 import { openStorage } from '../../src/storage/open-storage.js';
 import { Overlay } from '../../src/storage/overlay.js';
 import { ALL, contains, startingWith, TOP } from '../../src/values/range.js';
@@ -34,13 +34,7 @@ async function open(location) {
   return storage;
 }
 
-async function clear(storage) {
-  const rows = await rowsIn(storage, ALL);
-  await storage.write(
-    rows.map((item, i) => (i % 2 === 0 ? item : null)),
-    SYNC,
-  );
-}
+const clear = (storage) => deleteRange(storage, ALL);
 
 async function expectToHold(reader, changes, scans, keys) {
   const model = new Map(changes);

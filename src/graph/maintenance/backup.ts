@@ -1,0 +1,44 @@
+import { badInput } from '../../errors.js';
+import { chunks } from '../../storage/chunks.js';
+import { below, startingWith, under } from '../../values/range.js';
+import {
+  CATALOGS,
+  COMMITS,
+  DOCUMENTS,
+  HISTORY,
+  INDEXES,
+  LOG,
+  NOTES,
+  RETRACTED_KEY,
+  stamp,
+  STATE_KEY,
+  stampOf,
+} from '../keys.js';
+import type { Snapshot } from '../snapshot.js';
+import { type Bytes, type Rows, writeArchive } from './archive.js';
+
+/**
+ * The bytes of a backup file: the store as it was when the snapshot's commit was its head, with all its history.
+ * Writes may go on meanwhile. Summaries are left out, since a restore rebuilds them.
+ */
+export function backup(snapshot: Snapshot): Bytes {
+  if (!snapshot.isHead) throw badInput('A backup is of the latest commit, and holds the earlier ones too.');
+  return writeArchive(snapshot.commit, entriesAt(snapshot));
+}
+
+async function* entriesAt({ view, commit, reading }: Snapshot): AsyncGenerator<Rows> {
+  const later = stamp(commit + 1);
+  for (const prefix of [CATALOGS, COMMITS, LOG]) {
+    for await (const { rows } of chunks(view.reader, under(prefix, below(later)), { wanted: 16 })) yield rows;
+  }
+  // An entry that a later commit has retracted comes back from the history here, and is left out of it below.
+  for (const prefix of [DOCUMENTS, INDEXES, NOTES]) yield* view.scan(startingWith(prefix));
+  let retracted = 0;
+  for await (const { rows } of chunks(view.reader, startingWith(HISTORY))) {
+    const past = rows.filter((_, i) => rows[i | 1] < later);
+    for (let i = 1; i < past.length; i += 2) retracted = Math.max(retracted, stampOf(past[i]));
+    yield past;
+  }
+  if (retracted > 0) yield [RETRACTED_KEY, String(retracted)];
+  if (commit > 0) yield [STATE_KEY, JSON.stringify(reading.state)];
+}
