@@ -1,5 +1,5 @@
 import { Overlay } from '../storage/overlay.js';
-import type { Storage } from '../storage/port.js';
+import { exclusively, type Storage } from '../storage/port.js';
 import type { Catalog } from './catalog.js';
 import { Meter } from './meter.js';
 import { rollBack } from './recovery.js';
@@ -58,12 +58,11 @@ export class CommitQueue {
   }
 
   private async run(): Promise<void> {
-    const { sharing } = this.ledger.storage;
     while (this.waiting.length > 0) {
       const bulk = this.waiting.findIndex(({ options }) => options.bulk);
       const group = this.waiting.splice(0, Math.min(bulk < 0 ? Infinity : bulk || 1, LARGEST_GROUP));
       try {
-        const answers = await (sharing ? sharing.exclusively(() => this.commit(group)) : this.commit(group));
+        const answers = await exclusively(this.ledger.storage, () => this.commit(group));
         for (const answer of answers) answer();
       } catch (error) {
         for (const job of group) job.reject(error);
@@ -74,12 +73,15 @@ export class CommitQueue {
 
   /** Returns how to answer each job. None is answered sooner, since each may have seen those before it. */
   private async commit(group: readonly Job[]): Promise<(() => void)[]> {
-    const { storage, catalogAt, onRetract } = this.ledger;
+    const { storage, onRetract } = this.ledger;
     if (this.unsure || storage.sharing) await this.recover();
     const base = new Overlay(storage);
     const done: Prepared[] = [];
     const answers: (() => void)[] = [];
     let head = this.ledger.head();
+    // The commits that are ahead in the group are not in storage yet.
+    const catalogAt = async (commit: number): Promise<Catalog> =>
+      done.find((each) => each.head.state.commit === commit)?.head.catalog ?? this.ledger.catalogAt(commit);
     for (const { options, work, resolve, reject } of group) {
       const { bulk, meter = new Meter() } = options;
       const transaction = new Transaction({

@@ -9,13 +9,14 @@ import type { Catalog } from './catalog.js';
 import { Doc } from './document.js';
 import type { Layout } from './layout.js';
 import { LinkCheck } from './link-check.js';
-import { linksTo, referrers } from './referrers.js';
+import { MovedPoints } from './moved-points.js';
 import type { Snapshot } from './snapshot.js';
 import type { Replacement } from './staging.js';
-import { collect } from './streams.js';
 import type { WorkingSet } from './working-set.js';
 
 const BATCH = 1000;
+/** Past this many, a load forgets which documents it found unchanged, and a later copy of one replaces it. */
+const MOST_CONFIRMED = 1_000_000;
 
 /**
  * What to do with a document whose id exists: `create` refuses it and `replace` replaces it. `load` replaces
@@ -52,10 +53,11 @@ const isSame = (a: Doc | undefined, b: Doc): boolean =>
 /** Turns drafts into versions of documents, and keeps links and linked spans true as it does. */
 export class DocumentWriter {
   readonly links = new LinkCheck();
-  /** Points whose time has changed, so that the intervals that end at them must move. */
-  private readonly moved: Doc[] = [];
+  private readonly moved = new MovedPoints();
   /** Intervals that could not be placed yet, and where each was written. */
   private readonly unsettled = new Map<string, Origin | undefined>();
+  /** Documents that a load gave just as they are stored, so that their stamps do not show that it gave them. */
+  private readonly confirmed = new Set<string>();
 
   constructor(private readonly space: Workspace) {}
 
@@ -65,6 +67,7 @@ export class DocumentWriter {
     const olds = await this.space.documents.find(records.map(({ id }) => id));
     const targets = await this.targetsOf(records);
     const owned = await this.ownedBy(olds);
+    const clashes = repeatedIds(records.length > drafts.length ? records : []);
     const replacements: Replacement[] = [];
     const problems: Problem[] = [];
     let next = 0;
@@ -78,13 +81,17 @@ export class DocumentWriter {
       const dropped =
         owned.get(doc.id)?.filter(({ id }) => !records.some((record) => record.id === id)) ?? [];
       const differs = changed.length > 1 || dropped.length > 0 || !isSame(old, doc);
-      const taken = pairs.find(([old, doc]) => old && old.type.subdocument !== doc.type.subdocument);
-      if (
-        taken ||
-        (old && (mode === 'create' || (mode === 'load' && differs && old.commit === doc.commit)))
-      ) {
-        problems.push(duplicate(taken?.[1] ?? doc, taken ? 'create' : mode, origin));
-      } else if (differs) {
+      const [, taken] =
+        pairs.find(
+          ([old, { id, type }]) => clashes.has(id) || (old && old.type.subdocument !== type.subdocument),
+        ) ?? [];
+      if (taken || (old && mode === 'create')) {
+        problems.push(duplicate(taken ?? doc, 'create', origin));
+      } else if (!differs) {
+        if (mode === 'load' && this.confirmed.size < MOST_CONFIRMED) this.confirmed.add(doc.id);
+      } else if (old && mode === 'load' && (old.commit === doc.commit || this.confirmed.has(doc.id))) {
+        problems.push(duplicate(doc, mode, origin));
+      } else {
         replacements.push(...changed, ...dropped.map((gone): Replacement => [gone, undefined]));
       }
     }
@@ -99,13 +106,8 @@ export class DocumentWriter {
 
   /** Moves the intervals whose linked points have moved or appeared. Returns those that now start after they end. */
   async settle(): Promise<Problem[]> {
-    for (const point of this.moved.splice(0)) {
-      for (const link of linksTo(this.space.catalog(), point.type)) {
-        if (!endpointLinks(link.layout.type).includes(link.property)) continue;
-        for (const { id } of await collect(referrers(this.space.snapshot(), link, [point.id]))) {
-          if (!this.unsettled.has(id)) this.unsettled.set(id, undefined);
-        }
-      }
+    for await (const intervals of this.moved.takeIntervals(this.space.snapshot())) {
+      for (const { id } of intervals) if (!this.unsettled.has(id)) this.unsettled.set(id, undefined);
     }
     const problems: Problem[] = [];
     const ids = [...this.unsettled.keys()];
@@ -132,10 +134,12 @@ export class DocumentWriter {
   private async apply(replacements: readonly Replacement[]): Promise<void> {
     await this.space.apply(replacements);
     for (const [old, doc] of replacements) {
-      if (doc) this.links.found(doc);
-      if (!old) continue;
-      if (old.type.name !== doc?.type.name) this.links.lose(old);
-      if (timeOf(old) !== timeOf(doc)) this.moved.push(old.type.placement?.kind === 'point' ? old : doc!);
+      if (old && old.type.name !== doc?.type.name) this.links.lose(old);
+      if (!doc) continue;
+      this.links.found(doc);
+      // An id that was deleted or changed class may have kept its links, whatever its time was then.
+      if (this.links.wasLost(doc.id) || (old && timeOf(old) !== timeOf(doc)))
+        this.moved.add(doc, this.space.catalog());
     }
   }
 
@@ -191,8 +195,15 @@ export class DocumentWriter {
   }
 }
 
-function timeOf(doc: Doc | undefined): Instant | undefined {
+/** The time that a document gives to the intervals that link to it. */
+export function timeOf(doc: Doc | undefined): Instant | undefined {
   return doc?.type.placement?.kind === 'point' && isPlaced(doc) ? doc.start : undefined;
+}
+
+/** A document may have been given the id of another one's subdocument. */
+function repeatedIds(records: readonly DocumentRecord[]): Set<string> {
+  const seen = new Set<string>();
+  return new Set(records.map(({ id }) => id).filter((id) => seen.size === seen.add(id).size));
 }
 
 function duplicate({ id }: Doc, mode: WriteMode, origin: Origin | undefined): Problem {

@@ -16,8 +16,8 @@ interface Doubt extends Link {
 /** The links that must be looked at again before a commit, because it is only its end that counts. */
 export class LinkCheck {
   private readonly doubts = new Map<string, Doubt[]>();
-  /** Ids whose documents were deleted or changed class, and the class that they had. */
-  private readonly lost = new Map<string, ClassType>();
+  /** Ids whose documents were deleted or changed class, and each class that they had. */
+  private readonly lost = new Map<string, ClassType[]>();
 
   doubt(target: string, { layout, property }: Link, referrer: string, origin: Origin | undefined): void {
     const known = this.doubts.get(target) ?? [];
@@ -31,7 +31,7 @@ export class LinkCheck {
   }
 
   lose({ id, type }: Doc): void {
-    if (!this.lost.has(id)) this.lost.set(id, type);
+    this.lost.set(id, [...new Set(this.lost.get(id)).add(type)]);
   }
 
   wasLost(id: string): boolean {
@@ -55,7 +55,9 @@ export class LinkCheck {
   private async problemsWith(snapshot: Snapshot, id: string, target: Doc | undefined): Promise<Problem[]> {
     const doubts = this.doubts.get(id) ?? [];
     const lost = this.lost.get(id);
-    const others = lost ? linksTo(snapshot.catalog, lost) : [];
+    // If the schema has changed, a class may have had links to it under either version.
+    const types = lost?.flatMap((type) => [type, snapshot.schema.classes.get(type.name) ?? type]);
+    const others = types ? linksTo(snapshot.catalog, ...types) : [];
     const links = [
       ...doubts,
       ...others.filter(({ property }) => !doubts.some((doubt) => doubt.property === property)),

@@ -15,11 +15,11 @@ export interface Link {
   readonly property: Property;
 }
 
-/** Every link that may point to a document of this class. */
-export function linksTo(catalog: Catalog, type: ClassType): Link[] {
+/** Every link that may point to a document of one of these classes. */
+export function linksTo(catalog: Catalog, ...types: ClassType[]): Link[] {
   return catalog.layouts.flatMap((layout) =>
     [...layout.type.properties.values()]
-      .filter(({ target }) => target && !target.subdocument && isA(type, target))
+      .filter(({ target }) => target && !target.subdocument && types.some((type) => isA(type, target)))
       .map((property) => ({ layout, property })),
   );
 }

@@ -5,9 +5,10 @@ import type { Batch, Chunk, Reader } from './port.js';
 /** Changes that are not yet written, and a view of the store as it will be when they are. */
 export class Overlay implements Reader {
   private readonly log: (string | null)[] = [];
-  /** A large load never reads its index entries back, so these two are built only when asked for. */
+  /** A large load never reads its index entries back, so these three are built only when asked for. */
   private readonly latest = new Map<string, string | null>();
-  private readonly sorted: string[] = [];
+  private readonly unsorted: string[] = [];
+  private sorted: string[] = [];
   private indexed = 0;
 
   constructor(readonly base: Reader) {}
@@ -56,10 +57,9 @@ export class Overlay implements Reader {
   /** The changed keys in a range, up to the one that makes `limit` values. */
   private changedIn(range: Range, limit: number, reverse: boolean): string[] {
     this.index();
-    if (this.sorted.length < this.latest.size) {
-      this.sorted.length = 0;
-      for (const key of this.latest.keys()) this.sorted.push(key);
-      this.sorted.sort();
+    if (this.unsorted.length > 0) {
+      // The sort finds the run that is in order already, so only the new keys cost much.
+      this.sorted = this.sorted.concat(this.unsorted.splice(0)).sort();
     }
     const [from, to] = [this.rank(range.low), this.rank(range.high)];
     const keys: string[] = [];
@@ -83,7 +83,8 @@ export class Overlay implements Reader {
 
   private index(): void {
     for (; this.indexed < this.log.length; this.indexed += 2) {
-      this.latest.set(this.log[this.indexed]!, this.log[this.indexed + 1]);
+      const key = this.log[this.indexed]!;
+      if (this.latest.size < this.latest.set(key, this.log[this.indexed + 1]).size) this.unsorted.push(key);
     }
   }
 }
