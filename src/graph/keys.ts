@@ -9,7 +9,7 @@
  *   c commit(6)                              its time, author and message, as JSON
  *   s commit(6)                              the schema and class codes from that commit on, as JSON
  *   l commit(6) part(4)                      ids that the commit changed, as JSON
- *   b …                                      summaries, which can be rebuilt from the documents
+ *   b …                                      summaries of the documents: see summaries/header.ts
  *
  * An entry is stamped with the commit that added it:
  *

@@ -1,10 +1,12 @@
 import type { FieldRef, ObjectRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
+import { countOf } from '../engine/aggregate/aggregate.js';
 import { allOf, ANYTHING, type Filter } from '../engine/filter.js';
 import type { OrderKey } from '../engine/ordering.js';
 import { readPage, type Row } from '../engine/page.js';
 import { Selection } from '../engine/selection.js';
 import type { ClassType } from '../model/types.js';
+import { addAggregateFields } from './aggregates/fields.js';
 import { asOfArg } from './as-of.js';
 import type { Context } from './context.js';
 import { documentType } from './documents.js';
@@ -28,7 +30,7 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
         signature: `${selection.domain.type.name} ${describeOrder(order)}`,
         read: (request) => readPage(selection, { ...request, order }),
         nodes: (rows) => scope.load(rows.map(({ ref }) => ref)),
-        count: () => selection.count(),
+        count: () => countOf(selection),
       },
       args,
     );
@@ -63,6 +65,7 @@ export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos,
           }),
         }),
       });
+      addAggregateFields(types, type, ref);
     },
   );
 }

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import type { FieldMap, InputFieldBuilder, InputFieldRef, OutputType } from '@pothos/core';
+import type { ArgBuilder, ArgumentRef, FieldMap, OutputType } from '@pothos/core';
 import { badInput, MeanwhileError, quote } from '../errors.js';
 import type { Fields, Pothos, Types } from './types.js';
 
@@ -156,18 +156,17 @@ export class Connection<Node, Row extends { readonly key: Key } = { readonly key
   }
 }
 
-type Args = InputFieldBuilder<Pothos, 'Arg'>;
-type Arg<T> = InputFieldRef<Pothos, T | null | undefined>;
+type ArgsFor<Name extends keyof PageArgs> = { [Each in Name]-?: ArgumentRef<Pothos, PageArgs[Each]> };
 
 /** For a sequence that is only read forwards. */
-export function forwardArgs(arg: Pick<Args, 'int' | 'string'>) {
+export function forwardArgs(arg: ArgBuilder<Pothos>): ArgsFor<'first' | 'after'> {
   return {
     first: arg.int({ description: 'How many from the start: 100 by default, and 10,000 at most.' }),
     after: arg.string({ description: 'Only those after this cursor.' }),
   };
 }
 
-export function pageArgs(arg: Pick<Args, 'int' | 'string'>) {
+export function pageArgs(arg: ArgBuilder<Pothos>): ArgsFor<keyof PageArgs> {
   return {
     ...forwardArgs(arg),
     last: arg.int({ description: 'How many from the end: 10,000 at most.' }),
