@@ -1,0 +1,47 @@
+import { badInput, quote } from '../errors.js';
+import { Zone } from '../time/zone.js';
+import type { Scratch } from './input/scratch.js';
+import { rereadable } from './input/sources.js';
+import { type Note, openTextFile, type TextFile } from './input/text-file.js';
+import { JsonFile } from './json/json-file.js';
+import { Table } from './table/table.js';
+import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, IMPORT_FORMATS, type ImportSource } from './types.js';
+
+/** The data files of one import. Those of RDF are read together, since they make one graph. */
+export interface Files {
+  readonly records: readonly (Table | JsonFile)[];
+  readonly rdf: readonly TextFile[];
+}
+
+export async function openFiles(
+  sources: readonly ImportSource[],
+  options: FileOptions,
+  scratch: Scratch,
+  note: Note,
+): Promise<Files> {
+  checkOptions(options);
+  const records: (Table | JsonFile)[] = [];
+  const rdf: TextFile[] = [];
+  for (const source of sources) {
+    const file = await openTextFile(await rereadable(source, scratch), options, note);
+    if (file.format === 'csv') records.push(new Table(file, options, note));
+    else if (file.format === 'json' || file.format === 'jsonl') records.push(new JsonFile(file, options));
+    else rdf.push(file);
+  }
+  return { records, rdf };
+}
+
+export function checkChoice(name: string, value: string | undefined, choices: readonly string[]): void {
+  if (value !== undefined && !choices.includes(value))
+    throw badInput(`${quote(value)} is not a ${name}. Use one of: ${choices.join(', ')}.`);
+}
+
+function checkOptions({ format, dateOrder, decimal, delimiter, timeZone, className }: FileOptions): void {
+  checkChoice('format', format, IMPORT_FORMATS);
+  checkChoice('date order', dateOrder, DATE_ORDERS);
+  checkChoice('decimal mark', decimal, DECIMAL_MARKS);
+  if (delimiter !== undefined && !/^[^"\r\n]$/.test(delimiter))
+    throw badInput(`${quote(delimiter)} cannot be a delimiter. Give one character, such as ";".`);
+  if (className?.trim() === '') throw badInput('The name of a class cannot be empty.');
+  if (timeZone !== undefined) Zone.named(timeZone);
+}

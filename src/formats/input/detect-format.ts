@@ -1,0 +1,49 @@
+import { extname } from 'node:path';
+import type { ImportFormat } from '../types.js';
+import { fileError } from './file-error.js';
+
+const EXTENSIONS = new Map<string, ImportFormat>([
+  ['.csv', 'csv'],
+  ['.tsv', 'csv'],
+  ['.json', 'json'],
+  ['.jsonl', 'jsonl'],
+  ['.ndjson', 'jsonl'],
+  ['.ttl', 'turtle'],
+  ['.trig', 'trig'],
+  ['.nt', 'ntriples'],
+  ['.nq', 'nquads'],
+]);
+
+/** Text formats that cannot be imported: their extensions, how they begin, and what to do. */
+const UNSUPPORTED: readonly (readonly [readonly string[], RegExp, string])[] = [
+  [['.rdf', '.owl'], /^\s*(?:<\?xml.*)?<rdf:RDF/s, 'RDF/XML. Convert it to Turtle first'],
+  [['.html', '.htm'], /^\s*<(?:!doctype html|html[\s>]|table[\s>])/i, 'an HTML page. Check the download'],
+  [['.xml'], /^\s*<\?xml/, 'XML. Convert it to CSV or JSON first'],
+  [['.jsonld'], /^\s*\[?\s*\{\s*"@(?:context|graph)"/, 'JSON-LD. Convert it to Turtle first'],
+  [['.yaml', '.yml'], /^(?:%YAML|---\r?\n)/, 'YAML. Convert it to JSON first'],
+  [['.sql'], /^(?:CREATE TABLE|INSERT INTO) /, 'SQL. Export each table as CSV'],
+  [['.md'], /^\s*```/, 'Markdown. Keep only the data, with no code fence (```) around it'],
+];
+
+const extensionOf = (name: string): string => extname(name.toLowerCase().replace(/\.gz$/, ''));
+
+export function formatByName(name: string): ImportFormat | undefined {
+  return EXTENSIONS.get(extensionOf(name));
+}
+
+/** The format that a file's name says or, failing that, that the start of its text shows. */
+export function detectFormat(name: string, head: string): ImportFormat {
+  for (const [extensions, start, what] of UNSUPPORTED) {
+    if (extensions.includes(extensionOf(name)) || start.test(head))
+      throw fileError(name, undefined, `It is ${what}.`);
+  }
+  const named = formatByName(name);
+  if (named) return named;
+  if (/^\s*(?:\{|\[\s*[{\]])/.test(head)) return 'json';
+  const statement = head.replace(/^\s*#.*$/gm, '').trimStart();
+  if (/^(?:<[^\s>]*>\s*[<{a]|_:|@(?:prefix|base)\s|(?:prefix\s+\S*:|base|graph)\s*<)/i.test(statement))
+    return 'trig';
+  if (head.split('\0', 5).length === 5 && !/^[^\0]*[\n\r]/.test(head))
+    throw fileError(name, undefined, 'It is binary, not CSV, JSON or RDF.');
+  return 'csv';
+}

@@ -1,0 +1,19 @@
+import { type ErrorCode, type MeanwhileError, refusal } from '../../errors.js';
+
+/** The longest row, JSON document or RDF statement, in characters. */
+export const MAX_RECORD = 16 * 1024 * 1024;
+
+/** A fault that stops a whole file from being read. */
+export function fileError(
+  file: string,
+  line: number | undefined,
+  message: string,
+  code: ErrorCode = 'INVALID_FILE',
+): MeanwhileError {
+  return refusal([{ code, file, line, message }]);
+}
+
+export function tooLong(file: string, line: number, hint: string): MeanwhileError {
+  const message = `The record that starts here is longer than the limit of ${MAX_RECORD / 2 ** 20} MiB. ${hint}`;
+  return fileError(file, line, message, 'LIMIT_EXCEEDED');
+}

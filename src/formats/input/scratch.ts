@@ -1,0 +1,45 @@
+import { randomUUID } from 'node:crypto';
+import { type FileHandle, open, unlink } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const CHUNK = 64 * 1024;
+
+/** Temporary files. Each loses its name as soon as it is open, so not even a killed process leaves one. */
+export class Scratch {
+  private readonly files: FileHandle[] = [];
+
+  static async use<T>(work: (scratch: Scratch) => Promise<T>): Promise<T> {
+    const scratch = new Scratch();
+    try {
+      return await work(scratch);
+    } finally {
+      await Promise.all(scratch.files.map((file) => file.close()));
+    }
+  }
+
+  async file(): Promise<FileHandle> {
+    const path = join(tmpdir(), `meanwhile-${randomUUID()}`);
+    const file = await open(path, 'ax+', 0o600);
+    this.files.push(file);
+    await unlink(path);
+    return file;
+  }
+
+  /** Keeps bytes that can be read only once, and returns how to read them again. */
+  async keep(bytes: AsyncIterable<Uint8Array>): Promise<() => AsyncIterable<Uint8Array>> {
+    const file = await this.file();
+    for await (const chunk of bytes) await file.appendFile(chunk);
+    return () => contentsOf(file);
+  }
+}
+
+/** Reads by position and leaves the file open, so several readers can share it. */
+export async function* contentsOf(file: FileHandle): AsyncGenerator<Buffer> {
+  for (let position = 0; ;) {
+    const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(CHUNK), 0, CHUNK, position);
+    if (bytesRead === 0) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
+}

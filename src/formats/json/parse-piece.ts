@@ -1,0 +1,45 @@
+import { parse } from 'lossless-json';
+import { isJsonObject, MAX_NESTING, parseJson } from '../../values/json.js';
+import { fileError } from '../input/file-error.js';
+import type { Piece } from './split-json.js';
+
+/** Parses JSON with its numbers exact. Throws an error that names the line of the fault itself. */
+export function parsePiece(file: string, { line, text }: Piece): unknown {
+  try {
+    const json = parseJson(text);
+    if (!nestsDeeper(json, MAX_NESTING)) return json;
+  } catch (error) {
+    if (error instanceof SyntaxError) throw syntaxError(file, line, text, error);
+    if (!(error instanceof RangeError)) throw error;
+  }
+  throw fileError(file, line, `JSON may nest ${MAX_NESTING} levels deep at most.`, 'LIMIT_EXCEEDED');
+}
+
+function nestsDeeper(json: unknown, levels: number): boolean {
+  if (!Array.isArray(json) && !isJsonObject(json)) return false;
+  return levels === 0 || Object.values(json).some((item) => nestsDeeper(item, levels - 1));
+}
+
+function syntaxError(file: string, line: number, text: string, error: SyntaxError): Error {
+  let { message } = error;
+  try {
+    // Unlike `JSON.parse`, this parser always says where it stopped.
+    parse(text);
+  } catch (located) {
+    if (located instanceof SyntaxError) ({ message } = located);
+  }
+  const [, what = message, position = '0'] = /^(.*) at position (\d+)$/s.exec(message) ?? [];
+  const before = text.slice(0, Number(position));
+  const hint = /^\s*\/[/*]/.test(text.slice(before.length))
+    ? ' JSON cannot have comments.'
+    : /,\s*(?:[}\]]|$)/y.test(text.slice(before.trimEnd().length - 1)) ||
+        /^,\s*$/.test(text.slice(before.length))
+      ? ' Remove the trailing comma.'
+      : '';
+  const reason = what.slice(0, 200).replace(/[\r\n]/g, '\\n');
+  return fileError(file, line + lineEndsIn(before), `It is not valid JSON: ${reason}.${hint}`);
+}
+
+export function lineEndsIn(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
+}

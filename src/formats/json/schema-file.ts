@@ -1,0 +1,36 @@
+import { parseSchema } from '../../model/parse-schema.js';
+import type { Schema } from '../../model/schema.js';
+import { fileError } from '../input/file-error.js';
+import { inputOf } from '../input/sources.js';
+import { readText, type TextOptions } from '../input/text.js';
+import type { ImportSource } from '../types.js';
+import { lineEndsIn, parsePiece } from './parse-piece.js';
+import { type Piece, splitObjects } from './split-json.js';
+
+/** Reads and checks a schema. Each problem names the line of its field. */
+export async function readSchemaFile(source: ImportSource, options?: TextOptions): Promise<Schema> {
+  const input = inputOf(source);
+  const file = input.name;
+  const pieces: Piece[] = [];
+  for await (const batch of splitObjects(file, readText(input, options))) pieces.push(...batch);
+  if (pieces.length === 0)
+    throw fileError(
+      file,
+      undefined,
+      'It has no definitions. A schema is a JSON array of them.',
+      'INVALID_SCHEMA',
+    );
+  const definitions = pieces.map((piece) => parsePiece(file, piece));
+  return parseSchema(definitions, (index, field) => ({ file, line: lineOf(pieces[index], field) }));
+}
+
+/** The line of the outermost key with this name, or else of the definition. */
+function lineOf({ line, text }: Piece, field: string | undefined): number {
+  let best = { depth: Infinity, at: 0 };
+  let depth = 0;
+  for (const { 0: token, 1: key, index } of text.matchAll(/("(?:[^"\\]|\\.)*")(?:\s*:)?|[{}]/g)) {
+    if (!key) depth += token === '{' ? 1 : -1;
+    else if (token !== key && depth < best.depth && JSON.parse(key) === field) best = { depth, at: index };
+  }
+  return line + lineEndsIn(text.slice(0, best.at));
+}

@@ -1,0 +1,99 @@
+import { MAX_RECORD, tooLong } from '../input/file-error.js';
+
+export interface Row {
+  readonly line: number;
+  /** Trimmed, unless they were quoted. Null where nothing at all was written. */
+  readonly cells: readonly (string | null)[];
+  readonly text: string;
+  /** Why its cells cannot be trusted. */
+  readonly fault?: string;
+}
+
+const UNCLOSED = 'A quote opens a cell and does not close it. Inside a quoted cell, write a quote as "".';
+
+/**
+ * Splits delimited text into rows, as RFC 4180 does but with any line ends. It is not `csv-parse` because it
+ * must say which cells were quoted and go on after a bad row, and because it is several times faster.
+ * The tests hold the two to the same answers.
+ */
+export class RowSplitter {
+  private rest = '';
+  private line = 1;
+
+  constructor(
+    private readonly file: string,
+    private readonly delimiter: string,
+  ) {}
+
+  /** The rows that this chunk completes. With `last`, the end of the chunk ends a row too. */
+  push(chunk: string, last = false): Row[] {
+    const text = this.rest + chunk + (last ? '\n' : '');
+    const rows: Row[] = [];
+    const next = (character: string, from: number): number => {
+      const at = text.indexOf(character, from);
+      return at < 0 ? Infinity : at;
+    };
+    let [start, feed, carriage, quote] = [0, -1, -1, -1];
+    for (;;) {
+      if (feed < start) feed = next('\n', start);
+      if (carriage < start) carriage = next('\r', start);
+      if (quote < start) quote = next('"', start);
+      const lineEnd = Math.min(feed, carriage);
+      if (lineEnd === Infinity) break;
+      const row =
+        quote > lineEnd ? this.plain(text.slice(start, lineEnd)) : this.quoted(text, start, lineEnd, last);
+      if (!row) break;
+      const end = start + row.text.length;
+      // A carriage return at the very end may be half of a line end.
+      if (text[end] === '\r' && end + 1 === text.length) break;
+      rows.push(row);
+      this.line += end > lineEnd ? row.text.split(/\r\n?|\n/).length : 1;
+      start = end + (text.startsWith('\r\n', end) ? 2 : 1);
+    }
+    this.rest = text.slice(start);
+    if (this.rest.length > MAX_RECORD) throw tooLong(this.file, this.line, 'Is a quote left open?');
+    return rows;
+  }
+
+  private plain(text: string): Row {
+    const cells: (string | null)[] = text.split(this.delimiter);
+    for (let i = 0; i < cells.length; i++) cells[i] = cells[i]!.trim() || null;
+    return { line: this.line, cells, text };
+  }
+
+  /** Undefined if more text is needed. A row with a fault is one line, so that it swallows no others. */
+  private quoted(text: string, start: number, lineEnd: number, last: boolean): Row | undefined {
+    const { line, delimiter } = this;
+    const faulty = (): Row => ({ line, cells: [], text: text.slice(start, lineEnd), fault: UNCLOSED });
+    const cells: (string | null)[] = [];
+    for (let from = start; ;) {
+      let end = this.cellEnd(text, from);
+      let cell = text.slice(from, end).trim() || null;
+      if (cell?.startsWith('"')) {
+        const open = text.indexOf('"', from);
+        let close = text.indexOf('"', open + 1);
+        while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
+        if (close < 0) return last ? faulty() : undefined;
+        const after = this.cellEnd(text, close + 1);
+        if (text.slice(close + 1, after).trim() === '')
+          [cell, end] = [text.slice(open + 1, close).replaceAll('""', '"'), after];
+        // Otherwise it is text that starts with a quotation, if that ends within the cell.
+        else if (close > end) return faulty();
+      }
+      if (end === text.length) return undefined;
+      cells.push(cell);
+      if (text[end] !== delimiter) return { line, cells, text: text.slice(start, end) };
+      from = end + 1;
+    }
+  }
+
+  private cellEnd(text: string, from: number): number {
+    let at = from;
+    while (at < text.length && text[at] !== this.delimiter && text[at] !== '\n' && text[at] !== '\r') at++;
+    return at;
+  }
+}
+
+export function isBlank({ cells, fault }: Row): boolean {
+  return !fault && cells.every((cell) => !cell);
+}

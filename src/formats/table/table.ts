@@ -1,0 +1,89 @@
+import { quote } from '../../errors.js';
+import { fileError } from '../input/file-error.js';
+import { HEAD_SIZE, type Note, type TextFile } from '../input/text-file.js';
+import { looseName } from '../names.js';
+import type { FileOptions } from '../types.js';
+import { findHeader } from './find-header.js';
+import { unguard } from './formulas.js';
+import { markShownBy, readNumber } from './numbers.js';
+import { isBlank, type Row, RowSplitter } from './split-rows.js';
+
+export interface Column {
+  readonly index: number;
+  readonly heading: string;
+  /** Whether the header leaves it blank, so that its heading is made up. */
+  readonly unnamed: boolean;
+}
+
+const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
+
+/** A delimited file: its columns, and the rows below its header. */
+export class Table {
+  readonly name: string;
+  readonly delimiter: string;
+  readonly headerLine: number;
+  readonly columns: readonly Column[];
+  /** Whether `""` is empty text. In a file that quotes everything, it is just an empty cell. */
+  readonly keepsEmptyText: boolean;
+  private readonly width: { readonly least: number; readonly most: number };
+
+  constructor(
+    private readonly file: TextFile,
+    readonly options: FileOptions,
+    note: Note,
+  ) {
+    const { name, head } = file;
+    const { delimiter, row, above } = findHeader(name, head, head.length < HEAD_SIZE, options.delimiter);
+    this.name = name;
+    this.delimiter = delimiter;
+    this.headerLine = row.line;
+    this.keepsEmptyText = !/^\s*"/.test(row.text);
+    this.width = { least: row.cells.findLastIndex(Boolean) + 1, most: row.cells.length };
+    const ignored = new Set(options.ignore?.map(looseName));
+    this.columns = row.cells
+      .map((cell, index) => ({ index, heading: unguard(cell ?? '') || `column${index + 1}`, unnamed: !cell }))
+      .filter(({ heading }) => !ignored.has(looseName(heading)));
+
+    const seen = new Set<string>();
+    const twice = this.columns.find(({ heading }) => seen.size === seen.add(heading).size);
+    if (twice) throw fileError(name, row.line, `Two columns are headed ${quote(twice.heading)}. Rename one.`);
+    if (above.length > 0)
+      note(
+        `${name}: The header is on line ${row.line}. The title above it, ${quote(above[0].text)}, was left out.`,
+      );
+  }
+
+  /** The rows that are not blank. Those that do not fit the header have a fault. */
+  async *rows(): AsyncGenerator<Row[]> {
+    const splitter = new RowSplitter(this.name, this.delimiter);
+    const data = (rows: Row[]): Row[] =>
+      rows.filter((row) => row.line > this.headerLine && !isBlank(row)).map((row) => this.checked(row));
+    // The last row is held back, since only there is a row of totals looked for.
+    let held: Row[] = [];
+    for await (const chunk of this.file.text()) {
+      const rows = held.concat(data(splitter.push(chunk)));
+      held = rows.splice(-1);
+      yield rows;
+    }
+    const rows = held.concat(data(splitter.push('', true)));
+    yield rows.map((row) => (row === rows.at(-1) ? withoutTotals(row) : row));
+  }
+
+  private checked(row: Row): Row {
+    const { cells, fault } = row;
+    const { least, most } = this.width;
+    if (fault || cells.length === most) return row;
+    if (cells.length >= least && !cells.slice(most).some(Boolean)) return row;
+    const hint = cells.length > most ? ` Put quotes around a cell that holds ${quote(this.delimiter)}.` : '';
+    const count = cells.length === 1 ? 'one cell' : `${cells.length} cells`;
+    return { ...row, fault: `The row ${quote(row.text)} has ${count}, but the header has ${least}.${hint}` };
+  }
+}
+
+function withoutTotals(row: Row): Row {
+  const [label, ...sums] = row.cells.filter((cell): cell is string => Boolean(cell));
+  const isNumber = (text: string): boolean => (markShownBy(text) ?? readNumber(text, 'point')) !== undefined;
+  if (!TOTAL.test(label ?? '') || !sums.every(isNumber) || row.text.includes(`"${label}"`)) return row;
+  const fault = `This looks like a row of totals. Remove it, pass --skip-invalid or, if it is data, put ${label} in quotes.`;
+  return { ...row, fault };
+}

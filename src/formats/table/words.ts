@@ -1,0 +1,15 @@
+const MISSING = /^(?:#?n\/?a|null|nil|none|nan|nat|<na>|\\N|[-–—.?]|--)$/i;
+
+/** Whether a cell of a column that is not text says that there is no value. */
+export function meansMissing(text: string): boolean {
+  return text === '' || (text.length <= 4 && MISSING.test(text));
+}
+
+const BOOLEANS = new Map([
+  ...['true', 'yes', 't', 'y', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'f', 'n', '0'].map((word) => [word, false] as const),
+]);
+
+export function readBoolean(text: string): boolean | undefined {
+  return BOOLEANS.get(text.toLowerCase());
+}

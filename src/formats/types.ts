@@ -1,0 +1,76 @@
+import type { Problem } from '../errors.js';
+
+export const IMPORT_FORMATS = ['csv', 'json', 'jsonl', 'turtle', 'trig', 'ntriples', 'nquads'] as const;
+export type ImportFormat = (typeof IMPORT_FORMATS)[number];
+
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** The path of a file or a folder, or bytes with a file name. `open` is called once. */
+export type ImportSource = string | { readonly name: string; open(): AsyncIterable<Uint8Array> };
+
+/** How to read files. Each is worked out from the file itself unless it is given. */
+export interface FileOptions {
+  /** The class of rows, and of documents that name none. By default it comes from each file's name. */
+  readonly className?: string;
+  readonly format?: ImportFormat;
+  /** Such as `windows-1251` or `shift_jis`. */
+  readonly encoding?: string;
+  /** The character between a table's cells. */
+  readonly delimiter?: string;
+  /** Whether `03/04/2025` is in April (`dmy`) or March (`mdy`). */
+  readonly dateOrder?: DateOrder;
+  /** Whether `1,234` is about a thousand (`point`) or about one (`comma`). */
+  readonly decimal?: DecimalMark;
+  /** The zone of a new store, in which dates and times with no offset are placed. UTC by default. */
+  readonly timeZone?: string;
+  /** Columns, or top-level JSON fields, to leave out. */
+  readonly ignore?: readonly string[];
+}
+
+export interface ImportOptions extends FileOptions {
+  /** A schema file, or its parsed JSON. It replaces the store's. Without one, new classes are inferred. */
+  readonly schema?: ImportSource | readonly object[];
+  /** Checks everything and writes nothing. */
+  readonly dryRun?: boolean;
+  /** Leaves out the records that are invalid, and those that link to them, and loads the rest. */
+  readonly skipInvalid?: boolean;
+  readonly author?: string;
+  readonly message?: string;
+  /** Cancels the import, which then writes nothing. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: ImportProgress) => void;
+  /** Gets each record that `skipInvalid` leaves out, before the commit. If it throws, nothing is written. */
+  readonly onReject?: (rejection: Rejection) => void | Promise<void>;
+}
+
+export interface ImportProgress {
+  readonly phase: 'inferring' | 'loading';
+  readonly file: string;
+  /** How many records this phase has read, in all files. */
+  readonly records: number;
+}
+
+export interface Rejection {
+  readonly file: string;
+  readonly line: number;
+  readonly problems: readonly Problem[];
+  /** The record as it was written. */
+  readonly record: string;
+}
+
+export interface ImportReport {
+  /** The store's head afterwards. A dry run, or an import that changes nothing, makes no commit of its own. */
+  readonly commit: number;
+  /** How many documents were loaded, not counting their subdocuments. */
+  readonly documents: number;
+  /** The same, by class. */
+  readonly classes: Readonly<Record<string, number>>;
+  /** How many records `skipInvalid` left out. */
+  readonly rejected: number;
+  /** For people to read: what was inferred, assumed, or could not be kept. */
+  readonly notes: readonly string[];
+}
