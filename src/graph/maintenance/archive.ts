@@ -61,6 +61,19 @@ export async function* readArchive(source: Bytes): AsyncGenerator<Rows> {
   if (!ended) throw number === 0 ? notABackup() : damaged('it is cut short');
 }
 
+/** The same bytes, which fail instead of ending unless they are a whole backup. */
+export async function* checked(source: Bytes): Bytes {
+  const taken: Uint8Array[] = [];
+  async function* tapped(): Bytes {
+    for await (const bytes of source) {
+      taken.push(bytes);
+      yield bytes;
+    }
+  }
+  for await (const _ of readArchive(tapped())) yield* taken.splice(0);
+  yield* taken;
+}
+
 function parseLine(line: string, number: number): string[] | Record<string, unknown> {
   let content: unknown;
   try {

@@ -1,0 +1,20 @@
+import { backup } from '../../graph/maintenance/backup.js';
+import { Meter } from '../../graph/meter.js';
+import { sendStream } from '../respond.js';
+import type { Route } from '../route.js';
+
+/** A folder store is locked while it is served, so the server is the one that can back it up. */
+export const backupRoute: Route = {
+  methods: ['GET'],
+  path: '/backup',
+  scope: 'admin',
+  async handle({ graph, response, signal }) {
+    const snapshot = await graph.read({ meter: new Meter({ signal }) });
+    const headers = {
+      'content-type': 'application/gzip',
+      'content-disposition': `attachment; filename="commit-${snapshot.commit}.backup"`,
+      'cache-control': 'no-store',
+    };
+    await sendStream(response, headers, backup(snapshot));
+  },
+};
