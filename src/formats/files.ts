@@ -1,24 +1,27 @@
 import { badInput, quote } from '../errors.js';
 import { Zone } from '../time/zone.js';
+import type { Reading } from './reading.js';
 import type { Scratch } from './input/scratch.js';
 import { rereadable } from './input/sources.js';
-import { type Note, openTextFile, type TextFile } from './input/text-file.js';
+import { openTextFile, type TextFile } from './input/text-file.js';
 import { JsonFile } from './json/json-file.js';
+import { RdfFiles } from './rdf/rdf-files.js';
+import { Subjects } from './rdf/subjects.js';
 import { Table } from './table/table.js';
 import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, IMPORT_FORMATS, type ImportSource } from './types.js';
 
 /** The data files of one import. Those of RDF are read together, since they make one graph. */
 export interface Files {
   readonly records: readonly (Table | JsonFile)[];
-  readonly rdf: readonly TextFile[];
+  readonly rdf?: RdfFiles;
 }
 
 export async function openFiles(
   sources: readonly ImportSource[],
-  options: FileOptions,
   scratch: Scratch,
-  note: Note,
+  reading: Reading,
 ): Promise<Files> {
+  const { options, note } = reading;
   checkOptions(options);
   const records: (Table | JsonFile)[] = [];
   const rdf: TextFile[] = [];
@@ -28,7 +31,8 @@ export async function openFiles(
     else if (file.format === 'json' || file.format === 'jsonl') records.push(new JsonFile(file, options));
     else rdf.push(file);
   }
-  return { records, rdf };
+  if (rdf.length === 0) return { records };
+  return { records, rdf: new RdfFiles(await Subjects.read(rdf, scratch, reading), options, note) };
 }
 
 export function checkChoice(name: string, value: string | undefined, choices: readonly string[]): void {

@@ -1,13 +1,20 @@
+import { badInput, quote } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { Meter } from '../graph/meter.js';
+import type { Transaction } from '../graph/transaction.js';
 import { parseSchema } from '../model/parse-schema.js';
+import type { Schema } from '../model/schema.js';
 import { openFiles } from './files.js';
+import { extendSchema } from './infer/extend-schema.js';
 import { Scratch } from './input/scratch.js';
 import { listSources } from './input/sources.js';
+import type { Note } from './input/text-file.js';
 import { readSchemaFile } from './json/schema-file.js';
+import type { EntrySource } from './load/entry.js';
 import { load } from './load/load.js';
-import { Table } from './table/table.js';
+import { startReading } from './reading.js';
 import { tableEntries } from './table/table-entries.js';
+import { Table } from './table/table.js';
 import type { ImportOptions, ImportReport, ImportSource } from './types.js';
 
 export type { ImportOptions, ImportProgress, ImportReport, ImportSource, Rejection } from './types.js';
@@ -19,24 +26,44 @@ export async function importSources(
   options: ImportOptions & { readonly meter?: Meter } = {},
 ): Promise<ImportReport> {
   const { meter = new Meter({ signal: options.signal }) } = options;
-  const notes = new Set<string>();
-  const note = (message: string): void => void notes.add(message);
+  const reading = startReading(options, meter);
   return Scratch.use(async (scratch) => {
     const listed = await listSources(sources);
-    const written = options.schema ?? listed.schema;
-    const given = Array.isArray(written)
-      ? parseSchema(written)
-      : written && (await readSchemaFile(written as ImportSource, { note }));
-    const files = await openFiles(listed.data, options, scratch, note);
-    const report = await load(graph, {
-      sources: files.records.map((file) =>
-        file instanceof Table ? { entries: (target) => tableEntries(file, target) } : file,
-      ),
-      schemaFor: async ({ schema }) => given || schema,
-      options,
-      meter,
-      scratch,
-    });
-    return { ...report, notes: [...notes] };
+    const given = await readSchema(options.schema ?? listed.schema, reading.note);
+    if (!given && listed.data.length === 0)
+      throw badInput('There is nothing to import. Give files, or a schema.');
+    const files = await openFiles(listed.data, scratch, reading);
+
+    // Another commit may come between two attempts, and only then is there need to infer again.
+    let inferred: { commit: number; schema: Schema } | undefined;
+    const schemaFor = async (transaction: Transaction): Promise<Schema> => {
+      const { commit } = transaction;
+      if (!given && inferred?.commit !== commit)
+        inferred = { commit, schema: await extendSchema(files, await transaction.read(), reading) };
+      return checkZone(given ?? inferred!.schema, options.timeZone);
+    };
+    const records = files.records.map((file): EntrySource =>
+      file instanceof Table ? { entries: (target) => tableEntries(file, target) } : file,
+    );
+    const all = files.rdf ? [files.rdf, ...records] : records;
+    return {
+      ...(await load(graph, { sources: all, schemaFor, options, meter, scratch })),
+      notes: reading.notes(),
+    };
   });
+}
+
+async function readSchema(schema: ImportOptions['schema'], note: Note): Promise<Schema | undefined> {
+  if (schema === undefined) return undefined;
+  const isSource =
+    typeof schema === 'string' || (schema !== null && typeof schema === 'object' && 'open' in schema);
+  return isSource ? readSchemaFile(schema, { note }) : parseSchema(schema);
+}
+
+function checkZone(schema: Schema, wanted: string | undefined): Schema {
+  if (wanted === undefined || wanted === schema.zone.name) return schema;
+  throw badInput(
+    `The schema's time zone is ${quote(schema.zone.name)}, not ${quote(wanted)}. ` +
+      '--time-zone is for a new store with no schema. Otherwise, set @metadata.timeZone in the @context.',
+  );
 }

@@ -39,7 +39,7 @@ export function propertyNameFor(heading: string): string {
       : wordsOf(part)
           .map((word, i) => (i === 0 ? word : capital(word)))
           .join('');
-  return heading.normalize('NFKC').split('_').map(camel).join('_');
+  return heading.normalize('NFKC').split('_').map(camel).join('_').replace(/^__+/, '_');
 }
 
 /** The class for a name of many things: `room_bookings` is `RoomBooking`. */

@@ -48,7 +48,8 @@ export interface ImportOptions extends FileOptions {
 }
 
 export interface ImportProgress {
-  readonly phase: 'inferring' | 'loading';
+  /** Files are read through once before loading where classes must be inferred, and always for RDF. */
+  readonly phase: 'reading' | 'loading';
   readonly file: string;
   /** How many records this phase has read, in all files. */
   readonly records: number;

@@ -1,5 +1,5 @@
 import type { Schema } from '../../model/schema.js';
-import type { ClassType, Property } from '../../model/types.js';
+import { type ClassType, holdsIds, type Property } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { propertyFinder } from '../load/find-class.js';
 
@@ -20,7 +20,7 @@ function finderOf(type: ClassType): (key: string) => Property | undefined {
 
 /**
  * Renames, in place, the keys that spell a property another way, such as `@timestamp` or `room_id`.
- * Whatever does not fit is left for validation to report.
+ * An empty string where text does not belong is no value. Whatever else does not fit is left for validation to report.
  */
 export function withPropertyNames(schema: Schema, json: JsonObject, expected?: ClassType): JsonObject {
   const written = json['@type'];
@@ -32,6 +32,10 @@ export function withPropertyNames(schema: Schema, json: JsonObject, expected?: C
     if (!property) continue;
     const { name, target, dimensions } = property;
     const value = json[key];
+    if (value === '' && !holdsText(property)) {
+      delete json[key];
+      continue;
+    }
     if (name !== key && !Object.hasOwn(json, name)) {
       json[name] = value;
       delete json[key];
@@ -41,4 +45,10 @@ export function withPropertyNames(schema: Schema, json: JsonObject, expected?: C
       if (isJsonObject(item)) withPropertyNames(schema, item, target);
   }
   return json;
+}
+
+function holdsText(property: Property): boolean {
+  const { datatype, enum: choices } = property;
+  if (choices) return choices.values.includes('');
+  return datatype.family === 'json' || (datatype.family === 'string' && !holdsIds(property));
 }

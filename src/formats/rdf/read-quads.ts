@@ -1,6 +1,5 @@
 import { EventEmitter } from 'node:events';
 import { DataFactory, Parser, type Quad } from 'n3';
-import { formatByName } from '../input/detect-format.js';
 import { fileError, MAX_RECORD, tooLong } from '../input/file-error.js';
 import { inputOf } from '../input/sources.js';
 import { readText, type TextOptions } from '../input/text.js';
@@ -28,9 +27,6 @@ export interface QuadBatch {
 export async function* readQuads(source: ImportSource, options: QuadOptions = {}): AsyncGenerator<QuadBatch> {
   const { onPrefix, blankNodePrefix = '', baseIri } = options;
   const input = inputOf(source);
-  const named = formatByName(input.name);
-  if (named === 'csv' || named === 'json' || named === 'jsonl')
-    throw fileError(input.name, undefined, `Its name says that it is ${named.toUpperCase()}, not RDF.`);
 
   let batch = { quads: [] as Quad[], lines: [] as number[] };
   let line = 1;

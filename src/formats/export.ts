@@ -1,0 +1,61 @@
+import { badInput } from '../errors.js';
+import type { Snapshot } from '../graph/snapshot.js';
+import type { ClassType } from '../model/types.js';
+import { checkChoice } from './files.js';
+import { documentClasses } from './load/find-class.js';
+import { writeCsv } from './output/write-csv.js';
+import { writeJsonArray, writeJsonLines } from './output/write-json.js';
+import { writeRdf } from './output/write-rdf.js';
+
+/** `schema` is the document schema, and not data. */
+export const EXPORT_FORMATS = [
+  'jsonl',
+  'json',
+  'csv',
+  'turtle',
+  'trig',
+  'ntriples',
+  'nquads',
+  'schema',
+] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+export interface ExportOptions {
+  readonly format: ExportFormat;
+  /** Only this class, with its subclasses. CSV needs one, unless the store has only one. */
+  readonly className?: string;
+}
+
+/** A snapshot as text, in chunks. Options that cannot be met are refused at once, before there is any output. */
+export function exportGraph(snapshot: Snapshot, { format, className }: ExportOptions): AsyncIterable<string> {
+  checkChoice('format', format ?? '', EXPORT_FORMATS);
+  const { schema } = snapshot;
+  const chosen = className === undefined ? undefined : schema.classNamed(className);
+  if (chosen?.subdocument) throw badInput(`${chosen.name} is a subdocument. Export the class that holds it.`);
+  const types = documentClasses(schema).filter((type) => !chosen || chosen.concrete.includes(type));
+  switch (format) {
+    case 'schema':
+      if (chosen) throw badInput('A schema is exported whole. Leave out the class.');
+      return once(`${JSON.stringify(schema.json, null, 2)}\n`);
+    case 'jsonl':
+      return writeJsonLines(snapshot, types);
+    case 'json':
+      return writeJsonArray(snapshot, types);
+    case 'csv':
+      if (!chosen && types.length !== 1) throw needsClass(types);
+      return writeCsv(snapshot, types, types.length > 1 || (chosen ?? types[0]) !== types[0]);
+    default:
+      return writeRdf(snapshot, types, format);
+  }
+}
+
+async function* once(text: string): AsyncGenerator<string> {
+  yield text;
+}
+
+function needsClass(types: readonly ClassType[]): Error {
+  if (types.length === 0) return badInput('The store has no classes, so there is no table to write.');
+  return badInput(
+    `A CSV file holds one class. Choose it with --class: ${types.map(({ name }) => name).join(', ')}.`,
+  );
+}

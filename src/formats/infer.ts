@@ -1,0 +1,22 @@
+import { Meter } from '../graph/meter.js';
+import { openFiles } from './files.js';
+import { extendSchema } from './infer/extend-schema.js';
+import { Scratch } from './input/scratch.js';
+import { listSources } from './input/sources.js';
+import { startReading } from './reading.js';
+import type { FileOptions, ImportOptions, ImportSource } from './types.js';
+
+export type InferOptions = FileOptions & Pick<ImportOptions, 'signal' | 'onProgress'>;
+
+/** The document schema that importing these sources into an empty store would infer, and what there is to say of it. */
+export async function inferSchema(
+  sources: readonly ImportSource[],
+  options: InferOptions = {},
+): Promise<{ schema: readonly object[]; notes: readonly string[] }> {
+  const reading = startReading(options, new Meter({ signal: options.signal }));
+  return Scratch.use(async (scratch) => {
+    const files = await openFiles((await listSources(sources)).data, scratch, reading);
+    const { json } = await extendSchema(files, undefined, reading);
+    return { schema: json, notes: reading.notes() };
+  });
+}

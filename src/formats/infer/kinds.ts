@@ -1,0 +1,30 @@
+import { canonicalDecimal } from '../../values/decimal.js';
+
+/** What one value could be. `word` is the likes of `NA`: no value, unless its neighbours are text. */
+export type Kind =
+  NumberKind | 'boolean' | 'date' | 'dateTime' | 'time' | 'langString' | 'text' | 'word' | 'json';
+
+/** From the narrowest to the widest. A `long` has few enough digits to be a double too. */
+export const NUMBER_KINDS = ['int', 'long', 'integer', 'double', 'decimal'] as const;
+export type NumberKind = (typeof NUMBER_KINDS)[number];
+
+/** The narrowest kind that holds a number, spelt as XSD does, with no loss. */
+export function numberKind(text: string): NumberKind | 'text' {
+  if (/^[+-]?\d+$/.test(text)) {
+    const size = Math.abs(Number(text));
+    return size < 2 ** 31 ? 'int' : size < 1e15 ? 'long' : 'integer';
+  }
+  if (text.length <= 15 && !/e/i.test(text)) return 'double';
+  const exact = canonicalDecimal(text);
+  if (exact === undefined) return 'text';
+  // Programs print a double with as few digits as tell it apart, or with 17, or in NumPy's case 19.
+  const number = Number(text);
+  const printed = [String(number), number.toPrecision(17), number.toPrecision(19)];
+  return printed.some((each) => canonicalDecimal(each) === exact) ? 'double' : 'decimal';
+}
+
+/** The one kind that holds numbers of all these kinds. */
+export function widestNumber(kinds: readonly NumberKind[]): NumberKind {
+  if (kinds.includes('integer') && kinds.includes('double')) return 'decimal';
+  return NUMBER_KINDS.findLast((kind) => kinds.includes(kind))!;
+}

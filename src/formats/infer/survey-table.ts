@@ -1,0 +1,147 @@
+import { fileError } from '../input/file-error.js';
+import { looseName, propertyNameFor, wordsOf } from '../names.js';
+import { typedText } from '../table/cell-reader.js';
+import { DECIMAL_MARK, settle } from '../table/convention.js';
+import { findDate, ISO_DATE, isoTime } from '../table/dates.js';
+import { unguard } from '../table/formulas.js';
+import { markShownBy, readNumber, WHOLE } from '../table/numbers.js';
+import { isKeyword } from '../table/row-reader.js';
+import type { Column, Table } from '../table/table.js';
+import { type Kind, NUMBER_KINDS, numberKind } from './kinds.js';
+import type { ClassProfile, FieldProfile } from './profile.js';
+import type { Survey } from './survey.js';
+
+/** Columns of digits that are not quantities. */
+const CODE_WORDS = new Set([
+  'zip',
+  'zipcode',
+  'postcode',
+  'postal',
+  'phone',
+  'telephone',
+  'fax',
+  'ip',
+  'isbn',
+]);
+/** Leading zeros, or a telephone number's plus. */
+const CODE = /^(?:-?0\d|\+[\d ]{7,}$)/;
+const SPREADSHEET_ERROR = /^#(?:DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#+)$/;
+
+/** Profiles the rows of a table whose classes are new. */
+export async function surveyTable(table: Table, survey: Survey): Promise<void> {
+  const [idAt, typeAt] = ['@id', '@type'].map(
+    (word) => table.columns.find(({ heading }) => heading === word)?.index,
+  );
+  if (typeAt === undefined && !survey.ofFile(table.name)) return;
+  const surveys = new Map<ClassProfile, ColumnSurvey[]>();
+  let ofFile: ClassProfile | undefined;
+  let fault;
+  for await (const rows of table.rows()) {
+    for (const row of rows) {
+      const { line, cells } = row;
+      if (row.fault) fault ??= row;
+      const type = typeAt === undefined ? null : cells[typeAt];
+      const profile = row.fault
+        ? undefined
+        : type
+          ? survey.named(type)
+          : (ofFile ??= survey.ofFile(table.name));
+      if (!profile) continue;
+      profile.count++;
+      if (idAt !== undefined && cells[idAt]) profile.ids.see('text', cells[idAt], table.name, line);
+      if (!surveys.has(profile)) surveys.set(profile, columnSurveys(table, profile));
+      for (const column of surveys.get(profile)!) column.see(cells[column.column.index], line);
+    }
+    await survey.advance(table.name, rows.length);
+  }
+  if (typeAt === undefined && survey.ofFile(table.name)!.count === 0)
+    throw fileError(
+      table.name,
+      fault?.line,
+      fault?.fault ?? 'It has a header but no rows, so there are no types to infer.',
+    );
+
+  for (const [profile, columns] of surveys) {
+    const numeric = columns.filter(
+      ({ field }) => field.total > 0 && field.count(...NUMBER_KINDS) === field.total,
+    );
+    for (const column of numeric) await column.settleMark(numeric.map((each) => each.column));
+    // An empty column is kept for later files, unless it has no name or may belong to another class.
+    for (const { column, field } of columns)
+      if (field.present === 0 && (column.unnamed || typeAt !== undefined)) profile.fields.delete(field.name);
+  }
+}
+
+function columnSurveys(table: Table, profile: ClassProfile): ColumnSurvey[] {
+  const columns = table.columns.filter((column) => !isKeyword(column));
+  const loose = columns.map(({ heading }) => looseName(heading));
+  const earlier = new Map([...profile.fields.keys()].map((name) => [looseName(name), name]));
+  return columns.map((column, i) => {
+    // Headings such as "C++" and "C#" differ only in what a tidy name would leave out.
+    const isDistinct = loose[i] !== '' && loose.indexOf(loose[i]) === loose.lastIndexOf(loose[i]);
+    const name = isDistinct ? (earlier.get(loose[i]) ?? propertyNameFor(column.heading)) : column.heading;
+    return new ColumnSurvey(table, column, profile.field(name));
+  });
+}
+
+class ColumnSurvey {
+  private readonly isCode: boolean;
+  /** The first number whose value depends on the decimal mark, for each separator that it may have. */
+  private readonly doubts = new Map<boolean, { line: number; text: string }>();
+
+  constructor(
+    private readonly table: Table,
+    readonly column: Column,
+    readonly field: FieldProfile,
+  ) {
+    this.isCode = CODE_WORDS.has(
+      wordsOf(column.heading)
+        .filter((word) => !/^(?:code|number|no|address)$/.test(word))
+        .at(-1) ?? '',
+    );
+    field.depths.add(0);
+  }
+
+  see(cell: string | null | undefined, line: number): void {
+    if (!cell) return;
+    this.field.present++;
+    const text = typedText(cell);
+    // A spreadsheet's error is no reason to make a column text. Loading reports it.
+    const kind =
+      text === undefined || (text[0] === '#' && SPREADSHEET_ERROR.test(text))
+        ? 'word'
+        : this.kindOf(text, line);
+    this.field.see(kind, unguard(cell), this.table.name, line);
+  }
+
+  async settleMark(peers: readonly Column[]): Promise<void> {
+    for (const doubt of this.doubts.values()) {
+      const mark = await settle(DECIMAL_MARK, this.table, this.column, peers, doubt);
+      this.field.see(numberKind(readNumber(doubt.text, mark)!), doubt.text, this.table.name, doubt.line);
+    }
+  }
+
+  private kindOf(text: string, line: number): Kind {
+    if (WHOLE.test(text)) return this.isCode || CODE.test(text) ? 'text' : numberKind(text);
+    if (ISO_DATE.test(text)) return text.length > 11 ? 'dateTime' : 'date';
+    if (/^(?:true|false|yes|no)$/i.test(text)) return 'boolean';
+    // Once a column is plainly text, there is no need to try each cell as everything else.
+    if (this.field.count('text') > 100 && this.field.count('text') > this.field.total * 0.9) return 'text';
+    const number = this.isCode || CODE.test(text) ? undefined : this.numberKindOf(text, line);
+    if (number) return number;
+    const date = findDate(text);
+    if (date) return date.clock ? 'dateTime' : 'date';
+    return /^(?:[01]\d|2[0-3]|\d(?=.*m)):[0-5]\d/i.test(text) && isoTime(text) ? 'time' : 'text';
+  }
+
+  private numberKindOf(text: string, line: number): Kind | undefined {
+    if (/^-?\d+\.(?:\d\d?|\d{4,})$/.test(text)) return numberKind(text);
+    const shown = markShownBy(text);
+    if (shown !== 'either') {
+      const number = readNumber(text, shown ?? 'point');
+      return number === undefined ? undefined : numberKind(number);
+    }
+    if (!this.doubts.has(text.includes(','))) this.doubts.set(text.includes(','), { line, text });
+    return 'int';
+  }
+}

@@ -1,0 +1,106 @@
+import { termFromId, Writer } from 'n3';
+import type { Schema } from '../../model/schema.js';
+import type { Note } from '../input/text-file.js';
+import type { Entry, EntrySource, Target } from '../load/entry.js';
+import type { FileOptions } from '../types.js';
+import { ResourceJson } from './resource-json.js';
+import { isListCell, type Resource, Resources } from './resources.js';
+import type { Statement, Subjects } from './subjects.js';
+import { idOfIri } from './terms.js';
+import { POINT } from './vocabulary.js';
+
+const BATCH = 1000;
+
+/** The RDF files of an import, which make one graph. Each subject is a document, or part of one. */
+export class RdfFiles implements EntrySource {
+  /** Points that are linked to but not described, which inference finds. */
+  barePoints: ReadonlyMap<string, Statement> = new Map();
+  private resources: Resources | undefined;
+
+  constructor(
+    readonly subjects: Subjects,
+    private readonly options: FileOptions,
+    private readonly note: Note,
+  ) {}
+
+  /** Fixes the schema by which each subject's class is chosen. */
+  resourcesFor(known: Schema): Resources {
+    return (this.resources = new Resources(this.subjects, known, this.options.className));
+  }
+
+  async *entries({ schema }: Target): AsyncGenerator<Entry[]> {
+    let batch: Entry[] = [];
+    for (const entry of this.read(schema)) {
+      if (batch.push(entry) < BATCH) continue;
+      yield batch;
+      batch = [];
+    }
+    yield batch;
+  }
+
+  /** What may be part of another subject waits until all that could hold it have been read. */
+  private *read(schema: Schema): Generator<Entry> {
+    const resources = this.resources ?? this.resourcesFor(schema);
+    const parts = new Set<string>();
+    const entryOf = (id: string, resource: Resource): Entry => {
+      const converter = new ResourceJson(resources, schema, this.note);
+      const json = converter.object(resource, schema.findClass(resource.className));
+      json['@id'] = idOfIri(schema.context, id);
+      for (const part of converter.parts) parts.add(part);
+      return new SubjectEntry(
+        id,
+        resource.statements,
+        json,
+        converter.problems.length > 0 ? converter.problems : undefined,
+      );
+    };
+
+    const hasSubdocuments = [...schema.classes.values()].some(({ subdocument }) => subdocument);
+    const untyped: string[] = [];
+    const dependent: string[] = [];
+    for (const id of this.subjects.ids()) {
+      const resource = resources.get(id);
+      if (isListCell(resource.statements) || schema.findClass(resource.className)?.subdocument)
+        dependent.push(id);
+      else if (!resource.typed && hasSubdocuments) untyped.push(id);
+      else yield entryOf(id, resource);
+    }
+    for (const id of untyped) if (!parts.has(id)) yield entryOf(id, resources.get(id));
+    for (const id of dependent) {
+      if (parts.has(id)) continue;
+      const { statements } = resources.get(id);
+      const [{ file, line }] = statements;
+      const message = 'It is part of a list or a subdocument, but no document holds it.';
+      yield new SubjectEntry(id, statements, undefined, [
+        { code: 'INVALID_DOCUMENT', file, line, id, message },
+      ]);
+    }
+    for (const [id, { file, line }] of this.barePoints)
+      yield { file, line, text: '', json: { '@type': POINT, '@id': idOfIri(schema.context, id) } };
+  }
+}
+
+class SubjectEntry implements Entry {
+  readonly file: string;
+  readonly line: number;
+
+  constructor(
+    private readonly id: string,
+    private readonly statements: readonly Statement[],
+    readonly json: unknown,
+    readonly problems: Entry['problems'],
+  ) {
+    ({ file: this.file, line: this.line } = statements[0]);
+  }
+
+  /** As N-Triples, made only for a subject that is rejected. */
+  get text(): string {
+    const writer = new Writer({ format: 'N-Triples' });
+    const subject = termFromId(this.id) as never;
+    return this.statements
+      .map(({ predicate, object }) =>
+        writer.quadToString(subject, termFromId(predicate) as never, object as never),
+      )
+      .join('');
+  }
+}

@@ -1,0 +1,25 @@
+import type { Meter } from '../graph/meter.js';
+import type { Note } from './input/text-file.js';
+import type { FileOptions, ImportOptions } from './types.js';
+
+/** What every step shares that reads files before they are loaded. */
+export interface Reading {
+  readonly options: FileOptions;
+  readonly note: Note;
+  /** Await this after each batch of records. It reports progress, and lets other work run. */
+  readonly advance: (file: string, records: number) => Promise<void>;
+}
+
+export function startReading(options: ImportOptions, meter: Meter): Reading & { notes(): string[] } {
+  const notes = new Set<string>();
+  let total = 0;
+  return {
+    options,
+    note: (message) => void notes.add(message),
+    notes: () => [...notes],
+    async advance(file, records) {
+      await meter.tick();
+      options.onProgress?.({ phase: 'reading', file, records: (total += records) });
+    },
+  };
+}
