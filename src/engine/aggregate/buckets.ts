@@ -11,7 +11,7 @@ import type { Span } from '../../time/span.js';
 import { allOf, type Filter } from '../filter.js';
 import { Selection } from '../selection.js';
 import { feed } from './feed.js';
-import { Grid } from './grid.js';
+import { Grid, type Placed } from './grid.js';
 import { type Group, groupsByBucket } from './groups.js';
 import { Occupancy } from './occupancy.js';
 import { Peaks } from './peaks.js';
@@ -58,10 +58,10 @@ export class Buckets {
     const occupancy = wanted.seconds ? new Occupancy(grid) : undefined;
     const peaks = wanted.peak ? new Peaks(grid) : undefined;
     const add = (rows: Rows): void => {
-      grid.locate(rows);
-      spread.add(rows);
-      occupancy?.add(rows);
-      peaks?.add(rows);
+      const placed = grid.locate(rows);
+      spread.add(rows, placed);
+      occupancy?.add(rows, placed);
+      peaks?.add(rows, placed);
     };
     if (wanted.count || wanted.measures.size > 0 || occupancy || peaks)
       await this.feed(spread.properties, add);
@@ -73,10 +73,7 @@ export class Buckets {
   async groups(by: readonly Property[], wanted: Wanted): Promise<Group[][]> {
     if (this.edges.length < 2) return [];
     const grid = new Grid(this.edges);
-    const locate = (docs: readonly Doc[], rows: Rows): Grid => {
-      grid.locate(this.placed(docs, rows));
-      return grid;
-    };
+    const locate = (docs: readonly Doc[], rows: Rows): Placed[] => grid.locate(this.timed(docs, rows));
     return groupsByBucket(this.selection, by, wanted, { size: grid.size, locate });
   }
 
@@ -88,12 +85,12 @@ export class Buckets {
       return feed(selection, { properties, add: (rows) => add({ ...rows, end: rows.start }) });
     for await (const refs of selection.scan()) {
       for (const docs of byLayout(await snapshot.load(refs)))
-        await add(this.placed(docs, rowsOf(docs, properties)));
+        await add(this.timed(docs, rowsOf(docs, properties)));
     }
   }
 
   /** The rows with the spans that they are to be bucketed by. */
-  private placed(docs: readonly Doc[], rows: Rows): Rows {
+  private timed(docs: readonly Doc[], rows: Rows): Rows {
     if (!this.on) return rows;
     const { zone } = this.selection.domain.snapshot.schema;
     const own = counterpart(docs[0].layout, this.on);

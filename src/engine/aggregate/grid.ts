@@ -1,6 +1,14 @@
 import { type Rows, timesOf } from '../../graph/summaries/rows.js';
 import type { Instant } from '../../time/instant.js';
 
+/** The rows from `from` up to `to` are all in the buckets from `first` to `last`, and in no others. */
+export interface Placed {
+  readonly from: number;
+  readonly to: number;
+  readonly first: number;
+  readonly last: number;
+}
+
 /** The edges of a row of buckets, as numbers. Before the first edge is bucket -1, and from the last is bucket `size`. */
 export class Grid {
   /** How many buckets there are. */
@@ -9,9 +17,6 @@ export class Grid {
   private readonly seconds: Float64Array;
   private readonly nanos: Float64Array;
   private readonly perSecond: number;
-  /** For each row of the batch that was last located, the first and the last bucket that its span is in. */
-  first = new Int32Array(0);
-  last = new Int32Array(0);
 
   constructor(readonly edges: readonly Instant[]) {
     const { seconds, nanos = new Float64Array(edges.length) } = timesOf(edges);
@@ -29,17 +34,41 @@ export class Grid {
     return this.nanos[edge + 1];
   }
 
-  /** Sets `first` and `last`. An interval leaves out its end, and a point is where it starts. */
-  locate({ count, start, end }: Rows): void {
-    if (this.first.length < count) [this.first, this.last] = [new Int32Array(count), new Int32Array(count)];
-    const { first, last } = this;
-    for (let row = 0; row < count; row++) {
-      first[row] = this.bucketOf(start.seconds[row], start.nanos ? start.nanos[row] : 0);
-      last[row] =
-        end === start
-          ? first[row]
-          : Math.max(first[row], this.bucketOf(end.seconds[row], (end.nanos ? end.nanos[row] : 0) - 1));
+  /**
+   * Places the rows that are in any bucket; `first` may be -1, and `last` may be `size`.
+   * An interval leaves out its end, and a point is where it starts.
+   */
+  locate(rows: Rows): Placed[] {
+    const { count, start, end } = rows;
+    const placed: Placed[] = [];
+    for (let from = 0, to; from < count; from = to) {
+      const first = this.bucketOf(start.seconds[from], start.nanos ? start.nanos[from] : 0);
+      const last = Math.max(first, this.bucketOf(end.seconds[from], (end.nanos ? end.nanos[from] : 0) - 1));
+      to = this.pastAlike(rows, from + 1, first, last);
+      if (first < this.size && last >= 0) placed.push({ from, to, first, last });
     }
+    return placed;
+  }
+
+  /** The next row whose seconds alone do not show that it starts in `first` and ends in `last`. */
+  private pastAlike({ count, start, end }: Rows, from: number, first: number, last: number): number {
+    const starts = start.seconds;
+    const ends = end.seconds;
+    const earliestStart = this.secondsAt(first) + (this.nanosAt(first) > 0 ? 1 : 0);
+    const latestStart = this.secondsAt(first + 1) - 1;
+    const earliestEnd = first === last ? -Infinity : this.secondsAt(last) + 1;
+    const latestEnd = this.secondsAt(last + 1) - (end.nanos ? 1 : 0);
+    let row = from;
+    while (
+      row < count &&
+      ends[row] <= latestEnd &&
+      ends[row] >= earliestEnd &&
+      starts[row] <= latestStart &&
+      starts[row] >= earliestStart
+    ) {
+      row++;
+    }
+    return row;
   }
 
   /** Buckets are of nearly one length, so a guess from the average is at most a few steps out. */

@@ -7,6 +7,7 @@ import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import { ABSENT, compareKeys } from '../../values/range.js';
 import type { Selection } from '../selection.js';
+import type { Placed } from './grid.js';
 import { Runs } from './runs.js';
 import type { Summary, Wanted } from './summary.js';
 import { Tally } from './tally.js';
@@ -26,7 +27,7 @@ export interface Group {
 /** Says which buckets each document of a batch is in. */
 export interface Bucketing {
   readonly size: number;
-  locate(docs: readonly Doc[], rows: Rows): { first: ArrayLike<number>; last: ArrayLike<number> };
+  locate(docs: readonly Doc[], rows: Rows): Placed[];
 }
 
 interface Key {
@@ -41,10 +42,7 @@ export async function groups(
   by: readonly Property[],
   wanted: Wanted,
 ): Promise<Group[]> {
-  const locate: Bucketing['locate'] = ({ length }) => ({
-    first: new Int32Array(length),
-    last: new Int32Array(length),
-  });
+  const locate: Bucketing['locate'] = ({ length }) => [{ from: 0, to: length, first: 0, last: 0 }];
   return (await groupsByBucket(selection, by, wanted, { size: 1, locate }))[0];
 }
 
@@ -81,15 +79,17 @@ class Grouping {
   /** The documents must be of one layout. */
   async add(docs: readonly Doc[]): Promise<void> {
     const rows = rowsOf(docs, this.tally.properties);
-    const { first, last } = this.bucketing.locate(docs, rows);
     const own = this.by.map((property) => counterpart(docs[0].layout, property));
-    for (let row = 0; row < docs.length; row++) {
-      const [low, high] = [Math.max(first[row], 0), Math.min(last[row], this.bucketing.size - 1)];
-      if (low > high) continue;
-      const { slots } = this.keyOf(own.map((each) => (each ? (docs[row].values[each.slot] as Value) : null)));
-      for (let bucket = low; bucket <= high; bucket++)
-        this.runs.add(row, row + 1, slots.get(bucket) ?? this.open(slots, bucket));
-      if (this.runs.length >= MOST_RUNS) await this.addRuns(rows);
+    for (const { from, to, first, last } of this.bucketing.locate(docs, rows)) {
+      const high = Math.min(last, this.bucketing.size - 1);
+      for (let row = from; row < to; row++) {
+        const { slots } = this.keyOf(
+          own.map((each) => (each ? (docs[row].values[each.slot] as Value) : null)),
+        );
+        for (let bucket = Math.max(first, 0); bucket <= high; bucket++)
+          this.runs.add(row, row + 1, slots.get(bucket) ?? this.open(slots, bucket));
+        if (this.runs.length >= MOST_RUNS) await this.addRuns(rows);
+      }
     }
     await this.addRuns(rows);
   }

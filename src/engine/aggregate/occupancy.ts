@@ -1,6 +1,6 @@
 import type { Rows, Times } from '../../graph/summaries/rows.js';
 import { BILLION } from '../../time/instant.js';
-import type { Grid } from './grid.js';
+import type { Grid, Placed } from './grid.js';
 import { toDouble } from './totals.js';
 
 /**
@@ -20,15 +20,14 @@ export class Occupancy {
     this.nanos = new Float64Array(grid.size);
   }
 
-  /** The grid must have located these rows. */
-  add({ count, start, end }: Rows): void {
-    const { first, last, size } = this.grid;
-    for (let row = 0; row < count; row++) {
-      if (first[row] === size || last[row] < 0) continue;
-      this.steps[Math.max(first[row], 0)]++;
-      this.steps[Math.min(last[row] + 1, size)]--;
-      if (first[row] >= 0) this.takeOff(first[row], first[row], start, row, 1);
-      if (last[row] < size) this.takeOff(last[row], last[row] + 1, end, row, -1);
+  add({ start, end }: Rows, placed: readonly Placed[]): void {
+    const { size } = this.grid;
+    for (const run of placed) {
+      const { from, to, first, last } = run;
+      this.steps[Math.max(first, 0)] += to - from;
+      this.steps[Math.min(last + 1, size)] -= to - from;
+      if (first >= 0) this.takeOff(first, first, start, run, 1);
+      if (last < size) this.takeOff(last, last + 1, end, run, -1);
     }
   }
 
@@ -47,8 +46,18 @@ export class Occupancy {
     });
   }
 
-  private takeOff(bucket: number, edge: number, { seconds, nanos }: Times, row: number, sign: number): void {
-    this.seconds[bucket] += sign * (seconds[row] - this.grid.secondsAt(edge));
-    this.nanos[bucket] += sign * ((nanos ? nanos[row] : 0) - this.grid.nanosAt(edge));
+  private takeOff(
+    bucket: number,
+    edge: number,
+    { seconds, nanos }: Times,
+    { from, to }: Placed,
+    sign: number,
+  ): void {
+    const second = this.grid.secondsAt(edge);
+    const nano = this.grid.nanosAt(edge);
+    for (let row = from; row < to; row++) {
+      this.seconds[bucket] += sign * (seconds[row] - second);
+      this.nanos[bucket] += sign * ((nanos ? nanos[row] : 0) - nano);
+    }
   }
 }

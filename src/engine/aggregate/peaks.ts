@@ -2,7 +2,7 @@ import { MeanwhileError } from '../../errors.js';
 import type { Meter } from '../../graph/meter.js';
 import type { Rows } from '../../graph/summaries/rows.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
-import type { Grid } from './grid.js';
+import type { Grid, Placed } from './grid.js';
 
 /** A sweep keeps 16 bytes for each document. */
 export const MOST_SWEPT = 10_000_000;
@@ -24,17 +24,17 @@ export class Peaks {
     for (let edge = 0; edge <= grid.size; edge++) this.note(grid.secondsAt(edge), grid.nanosAt(edge), EDGE);
   }
 
-  /** The grid must have located these rows. */
-  add({ count, start, end }: Rows): void {
-    const { first, last, size } = this.grid;
-    for (let row = 0; row < count; row++) {
-      if (first[row] === size || last[row] < 0) continue;
-      const [startNanos, endNanos] = [start.nanos ? start.nanos[row] : 0, end.nanos ? end.nanos[row] : 0];
-      const isPoint = start.seconds[row] === end.seconds[row] && startNanos === endNanos;
-      if (first[row] < 0) this.activeBefore++;
-      else this.note(start.seconds[row], startNanos, START);
-      if (last[row] < size) this.note(end.seconds[row], endNanos + (isPoint ? 1 : 0), END);
-      this.swept++;
+  add({ start, end }: Rows, placed: readonly Placed[]): void {
+    for (const { from, to, first, last } of placed) {
+      this.swept += to - from;
+      if (first < 0) this.activeBefore += to - from;
+      for (let row = from; row < to; row++) {
+        const startNanos = start.nanos ? start.nanos[row] : 0;
+        const endNanos = end.nanos ? end.nanos[row] : 0;
+        const isPoint = start.seconds[row] === end.seconds[row] && startNanos === endNanos;
+        if (first >= 0) this.note(start.seconds[row], startNanos, START);
+        if (last < this.grid.size) this.note(end.seconds[row], endNanos + (isPoint ? 1 : 0), END);
+      }
     }
     if (this.swept <= MOST_SWEPT) return;
     const message = '"peak" covers 10,000,000 documents at most. Use a shorter window, or a filter.';

@@ -45,8 +45,8 @@ export class ScaledTotals {
     this.most[into] = Math.max(this.most[into], this.most[from]);
     if (this.counts[from] === 0) return;
     this.counts[into] += this.counts[from];
-    this.addToSum(into, this.highs[from]);
-    this.addToSum(into, this.lows[from]);
+    this.addToSum(into, this.highs, from, from + 1);
+    this.addToSum(into, this.lows, from, from + 1);
     const remainder = this.remainders.get(from);
     if (remainder) this.setAside(into, remainder);
   }
@@ -71,30 +71,27 @@ export class ScaledTotals {
   }
 
   private addSums(units: Float64Array, { length, from, to, slot }: Runs): void {
-    const { counts } = this;
-    for (let run = 0; run < length; run++) {
-      const [end, into] = [to[run], slot[run]];
-      let count = 0;
-      for (let row = from[run]; row < end; row++) {
-        if (Number.isNaN(units[row])) continue;
-        this.addToSum(into, units[row]);
-        count++;
-      }
-      counts[into] += count;
-    }
+    for (let run = 0; run < length; run++)
+      this.counts[slot[run]] += this.addToSum(slot[run], units, from[run], to[run]);
   }
 
-  private addToSum(slot: number, units: number): void {
-    const { highs, lows } = this;
-    const high = highs[slot] + units;
-    const error = roundingError(highs[slot], units, high);
-    const low = lows[slot] + error;
-    if (roundingError(lows[slot], error, low) === 0) {
-      highs[slot] = high;
-      lows[slot] = low;
-    } else {
-      this.setAside(slot, exactly(units, this.scale));
+  /** Returns how many values there were. */
+  private addToSum(slot: number, units: Float64Array, from: number, to: number): number {
+    let high = this.highs[slot];
+    let low = this.lows[slot];
+    let count = to - from;
+    for (let row = from; row < to; row++) {
+      const value = units[row];
+      const error = roundingError(high, value, high + value);
+      if (roundingError(low, error, low + error) === 0) {
+        high += value;
+        low += error;
+      } else if (Number.isNaN(value)) count--;
+      else this.setAside(slot, exactly(value, this.scale));
     }
+    this.highs[slot] = high;
+    this.lows[slot] = low;
+    return count;
   }
 
   private setAside(slot: number, value: Decimal): void {
@@ -103,13 +100,15 @@ export class ScaledTotals {
   }
 
   private addExtremes(units: Float64Array, { length, from, to, slot }: Runs): void {
-    const { least, most } = this;
     for (let run = 0; run < length; run++) {
-      const [end, into] = [to[run], slot[run]];
-      for (let row = from[run]; row < end; row++) {
-        if (units[row] < least[into]) least[into] = units[row];
-        if (units[row] > most[into]) most[into] = units[row];
+      let least = this.least[slot[run]];
+      let most = this.most[slot[run]];
+      for (let row = from[run], end = to[run]; row < end; row++) {
+        if (units[row] < least) least = units[row];
+        if (units[row] > most) most = units[row];
       }
+      this.least[slot[run]] = least;
+      this.most[slot[run]] = most;
     }
   }
 }

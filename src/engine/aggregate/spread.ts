@@ -1,6 +1,6 @@
 import type { Rows } from '../../graph/summaries/rows.js';
 import type { Property } from '../../model/types.js';
-import type { Grid } from './grid.js';
+import type { Grid, Placed } from './grid.js';
 import { Runs } from './runs.js';
 import type { Summary, Wanted } from './summary.js';
 import { Tally } from './tally.js';
@@ -27,15 +27,13 @@ export class Spread {
     this.properties = this.tally.properties;
   }
 
-  /** The grid must have located these rows. */
-  add(rows: Rows): void {
+  add(rows: Rows, placed: readonly Placed[]): void {
     const { runs } = this;
-    const { first, last, size } = this.grid;
+    const { size } = this.grid;
     runs.clear();
-    for (let from = 0, to = 1; from < rows.count; from = to++) {
-      while (to < rows.count && first[to] === first[from] && last[to] === last[from]) to++;
-      const [low, high] = [Math.max(first[from], 0), Math.min(last[from], size - 1)];
-      if (low > high) continue;
+    for (const { from, to, first, last } of placed) {
+      const low = Math.max(first, 0);
+      const high = Math.min(last, size - 1);
       const level = levelOf(low, high) * size;
       runs.add(from, to, level + low);
       if (low < high) runs.add(from, to, level + high);

@@ -4,7 +4,7 @@ import type { Layout } from '../layout.js';
 import { corrupt } from '../snapshot.js';
 import { decodeColumn, decodeTimes } from './column-codec.js';
 import type { Column } from './column.js';
-import { type Header, partKeys } from './header.js';
+import { type Header, type Part, partKey, partsOf } from './header.js';
 import {
   counterpart,
   emptyColumn,
@@ -25,7 +25,7 @@ export class Block {
   private readonly added: Rows;
   private readonly removed: readonly string[];
   private readonly properties: readonly Property[];
-  private readonly parts = new Map<string, Times | Column>();
+  private readonly parts = new Map<Part, Times | Column>();
   /** The rows that it was built with and still has, where it has lost any. They have every column. */
   private remaining: Rows | undefined;
   /** An estimate of the memory that it holds. */
@@ -49,10 +49,10 @@ export class Block {
     blocks: readonly Block[],
     properties: readonly Property[],
   ): Promise<void> {
-    const lacking = blocks.flatMap((block) => block.lacks(properties).map((key) => ({ block, key })));
-    const texts = await reader.getMany(lacking.map(({ key }) => key));
-    for (const [i, { block, key }] of lacking.entries())
-      if (texts[i] !== undefined) block.keep(key, texts[i]);
+    const lacking = blocks.flatMap((block) => block.lacks(properties).map((part) => ({ block, part })));
+    const texts = await reader.getMany(lacking.map(({ block, part }) => partKey(block.header.name, part)));
+    for (const [i, { block, part }] of lacking.entries())
+      if (texts[i] !== undefined) block.keep(part, texts[i]);
   }
 
   /** How many rows it was built with and still has. */
@@ -60,15 +60,15 @@ export class Block {
     return this.header.count - this.removed.length;
   }
 
-  /** The keys of the parts that `kept` needs and that have not been read. */
-  lacks(properties: readonly Property[]): string[] {
+  /** The parts that `kept` needs and that have not been read. */
+  lacks(properties: readonly Property[]): Part[] {
     if (this.header.count === 0 || this.remaining) return [];
     // A removed row is known only by its values, so finding it takes all of them.
     const needed =
       this.removed.length > 0
         ? this.properties
         : properties.flatMap((property) => counterpart(this.layout, property) ?? []);
-    return partKeys(this.layout, this.header.name, needed).filter((key) => !this.parts.has(key));
+    return partsOf(this.layout, needed).filter((part) => !this.parts.has(part));
   }
 
   /** The rows that it was built with and still has. They must have been loaded. */
@@ -85,9 +85,9 @@ export class Block {
     return this.project(this.added, properties);
   }
 
-  private keep(key: string, text: string): void {
+  private keep(key: Part, text: string): void {
     if (this.parts.has(key) || this.remaining) return;
-    const part = /\d$/.test(key) ? decodeColumn(text) : decodeTimes(text);
+    const part = typeof key === 'number' ? decodeColumn(text) : decodeTimes(text);
     const { length } = 'seconds' in part ? part.seconds : 'units' in part ? part.units : part.digits;
     if (length !== this.header.count) throw this.damaged('has a column of the wrong length');
     this.parts.set(key, part);
@@ -97,12 +97,11 @@ export class Block {
 
   private built(properties: readonly Property[]): Rows {
     const { layout, header, parts } = this;
-    const [start, end = start] = partKeys(layout, header.name, []).map((key) => parts.get(key) as Times);
+    const start = parts.get('s') as Times;
+    const end = (parts.get('e') ?? start) as Times;
     const columns = properties.map((property) => {
       const own = counterpart(layout, property);
-      return own
-        ? (parts.get(partKeys(layout, header.name, [own]).at(-1)!) as Column)
-        : emptyColumn(header.count);
+      return own ? (parts.get(own.slot) as Column) : emptyColumn(header.count);
     });
     return { count: header.count, start, end, columns };
   }

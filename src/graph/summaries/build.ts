@@ -7,8 +7,8 @@ import { readEntry, type Ref } from '../document.js';
 import { stamp } from '../keys.js';
 import type { Layout } from '../layout.js';
 import { encodeColumn, encodeTimes } from './column-codec.js';
-import { encodeHeader, headersOf, partKeys } from './header.js';
-import { measurables, rowsOf } from './rows.js';
+import { encodeHeader, headersOf, partKey, partsOf } from './header.js';
+import { measurables, pickRows, type Rows, rowsOf } from './rows.js';
 
 const BLOCK_ROWS = 1024;
 
@@ -60,11 +60,11 @@ export class BlockBuilder {
 
   private add(layout: Layout, range: Range, docs: readonly Ref[]): void {
     const properties = measurables(layout);
-    const { count, start, end, columns } = rowsOf(docs, properties);
+    const { count, start, end, columns } = byEnd(rowsOf(docs, properties));
     const times = layout.hasIntervals ? [start, end] : [start];
     const texts = count === 0 ? [] : [...times.map(encodeTimes), ...columns.map(encodeColumn)];
     const name = blockName(this.commit, layout, range.low, texts);
-    const keys = partKeys(layout, name, properties);
+    const keys = partsOf(layout, properties).map((part) => partKey(name, part));
     for (const [i, text] of texts.entries()) {
       this.parts.push(keys[i], text);
       this.held += text.length;
@@ -73,6 +73,15 @@ export class BlockBuilder {
     const header = { commit: this.commit, ...range, name, count, starts, ends, changes: [] };
     this.headers.push(headersOf(layout) + range.high, encodeHeader(header));
   }
+}
+
+/** A block's starts are close together, so in this order its rows fall into buckets in long runs. */
+function byEnd(rows: Rows): Rows {
+  const ends = rows.end.seconds;
+  const order = Array.from(ends, (_, row) => row).sort((a, b) =>
+    ends[a] < ends[b] ? -1 : ends[a] > ends[b] ? 1 : 0,
+  );
+  return pickRows(rows, order);
 }
 
 function blockName(commit: number, { code }: Layout, low: string, parts: readonly string[]): string {

@@ -1,74 +1,89 @@
 /**
  * The text of a block's parts. `␣` is a space and `⏎` a line feed.
  *
- *   times     numbers [⏎ numbers]      seconds since 1970, then nanoseconds unless all are zero
- *   column    scale ␣ numbers          each value times 10^scale; NaN is no value
- *             a JSON array             each value's digits, or null
- *   numbers   width ␣ base ␣ base64    one little-endian item of `width` bytes for each row
+ *   times     numbers [⏎ numbers]             seconds since 1970, then nanoseconds unless all are zero
+ *   column    scale ␣ numbers                 each value times 10^scale; NaN is no value
+ *             a JSON array                    each value's digits, or null
+ *   numbers   width ␣ base ␣ places ␣ items   for each row, an item of `width` sortable digits, from 1 to 8
+ *             0 ␣ base64                      for each row, a little-endian IEEE double
  *
- * An item of width 8 is an IEEE double, and the base is 0. One of width 1, 2 or 4 is an unsigned amount to
- * add to the base, except that the greatest item is NaN and the next greatest is +Infinity.
+ * An item stands for the double `(base + item) / 10^places`, except that the greatest item of its width is NaN
+ * and the next greatest is +Infinity. Scale, width, base and places are in decimal.
  */
+import { endianness } from 'node:os';
+import { fromDigits, toDigits } from '../../values/digits.js';
 import type { Column } from './column.js';
 import type { Times } from './rows.js';
 
-const DOUBLE = 8;
-const nanItem = (width: number): number => 2 ** (8 * width) - 1;
+const WIDTHS = [1, 2, 3, 4, 5, 6, 7, 8];
 
-function frameOf(numbers: Float64Array): { width: number; base: number } {
-  let [least, most] = [Infinity, -Infinity];
-  for (const number of numbers) {
-    if (Number.isNaN(number) || number === Infinity) continue;
-    if (!Number.isSafeInteger(number)) return { width: DOUBLE, base: 0 };
-    if (number < least) least = number;
-    if (number > most) most = number;
+/** Doubles are mostly short decimals, which take far less room as whole numbers. */
+const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+
+const nanItem = (width: number): number => 64 ** width - 1;
+
+/** How numbers can be written as items, if they can. */
+function frameOf(numbers: Float64Array): { width: number; base: number; places: number } | undefined {
+  for (const [places, power] of POWERS_OF_TEN.entries()) {
+    let [least, most, row] = [Infinity, -Infinity, 0];
+    for (; row < numbers.length; row++) {
+      if (Number.isNaN(numbers[row]) || numbers[row] === Infinity) continue;
+      const whole = Math.round(numbers[row] * power);
+      if (!Number.isSafeInteger(whole) || whole / power !== numbers[row]) break;
+      if (whole < least) least = whole;
+      if (whole > most) most = whole;
+    }
+    if (row < numbers.length) continue;
+    const width = WIDTHS.find((each) => most - least < nanItem(each) - 1);
+    return width === undefined ? undefined : { width, base: least <= most ? least : 0, places };
   }
-  const width = [1, 2, 4].find((bytes) => most - least < nanItem(bytes) - 1);
-  return { width: width ?? DOUBLE, base: width && least <= most ? least : 0 };
+  return undefined;
 }
 
 function encodeNumbers(numbers: Float64Array): string {
-  const { width, base } = frameOf(numbers);
-  const bytes = Buffer.allocUnsafe(numbers.length * width);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const nan = nanItem(width);
-  for (let i = 0; i < numbers.length; i++) {
-    const number = numbers[i];
-    const item = Number.isNaN(number) ? nan : number === Infinity ? nan - 1 : number - base;
-    if (width === DOUBLE) view.setFloat64(i * 8, number, true);
-    else if (width === 4) view.setUint32(i * 4, item, true);
-    else if (width === 2) view.setUint16(i * 2, item, true);
-    else view.setUint8(i, item);
+  const frame = frameOf(numbers);
+  if (!frame) return `0 ${encodeDoubles(numbers)}`;
+  const { width, base, places } = frame;
+  const [nan, power] = [nanItem(width), POWERS_OF_TEN[places]];
+  const items: string[] = [];
+  for (const number of numbers) {
+    const item = Number.isNaN(number)
+      ? nan
+      : number === Infinity
+        ? nan - 1
+        : Math.round(number * power) - base;
+    items.push(toDigits(item, width));
   }
-  return `${width} ${base} ${bytes.toString('base64')}`;
+  return `${width} ${base} ${places} ${items.join('')}`;
 }
 
 function decodeNumbers(text: string): Float64Array {
-  const baseEnd = text.indexOf(' ', 2);
-  const [width, base] = [Number(text[0]), Number(text.slice(2, baseEnd))];
-  const bytes = Buffer.from(text.slice(baseEnd + 1), 'base64');
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const numbers = new Float64Array(bytes.length / width);
-  if (width === DOUBLE) readDoubles(view, numbers);
-  else readAmounts(view, width, base, numbers);
+  if (text.startsWith('0 ')) return decodeDoubles(text.slice(2));
+  const [width, base, places, items] = text.split(' ');
+  const numbers = new Float64Array(items.length / Number(width));
+  decodeItems(items, Number(width), Number(base), POWERS_OF_TEN[Number(places)], numbers);
   return numbers;
 }
 
-function readDoubles(view: DataView, into: Float64Array): void {
-  for (let i = 0; i < into.length; i++) into[i] = view.getFloat64(i * 8, true);
+function decodeItems(items: string, width: number, base: number, power: number, into: Float64Array): void {
+  const infinity = nanItem(width) - 1;
+  for (let row = 0; row < into.length; row++) {
+    const item = fromDigits(items, row * width, width);
+    into[row] = item < infinity ? (base + item) / power : item === infinity ? Infinity : NaN;
+  }
 }
 
-function readAmounts(view: DataView, width: number, base: number, into: Float64Array): void {
-  const infinity = nanItem(width) - 1;
-  for (let i = 0; i < into.length; i++) {
-    const item =
-      width === 4
-        ? view.getUint32(i * 4, true)
-        : width === 2
-          ? view.getUint16(i * 2, true)
-          : view.getUint8(i);
-    into[i] = item < infinity ? base + item : item === infinity ? Infinity : NaN;
-  }
+function encodeDoubles(numbers: Float64Array): string {
+  const bytes = Buffer.from(numbers.slice().buffer);
+  return (endianness() === 'BE' ? bytes.swap64() : bytes).toString('base64');
+}
+
+function decodeDoubles(text: string): Float64Array {
+  const numbers = new Float64Array(Buffer.byteLength(text, 'base64') / 8);
+  const bytes = Buffer.from(numbers.buffer);
+  bytes.write(text, 'base64');
+  if (endianness() === 'BE') bytes.swap64();
+  return numbers;
 }
 
 export function encodeTimes({ seconds, nanos }: Times): string {

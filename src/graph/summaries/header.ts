@@ -2,22 +2,23 @@
  * The keys and headers of summaries. The documents of a layout that has a place in time are cut, by position,
  * into blocks. A block has one row for each document: its span, and its numbers, dates and dateTimes.
  *
- *   key                     value
- *   b h class(3) high       the header of the block that holds the positions from its `low` up to `high`
- *   b p name part           one part of the rows as they were when the block was built; see `column-codec.ts`
+ *   key                          value
+ *   b h class(3) high            the header of the block that holds the positions from its `low` up to `high`
+ *   b p built(6) part ␣ hash     one part of the rows that the block was built with; see `column-codec.ts`
  *
  * The first block's low is empty and the last one's high is two DELs. A layout with no header has no summaries.
- * A name is the commit(6) that built the block and a hash of what it holds, so a part never changes. The part is
+ * A block's name is the commit that built it, then a hash of what it holds, so a part never changes. `part` is
  * `s` for the starts, `e` for the ends unless the layout holds only points, or a property's slot in decimal.
- * Rows are in order of position. A block that was built with no rows has no parts.
+ * The parts have their rows in one order, which may be any. A block that was built with no rows has no parts.
  *
  * A header's first line is JSON: [commit, low, name, count, first start, last start, first end, last end].
- * Each further line is a change since the block was built: `+` or `-`, then the row as `lineOf` writes it.
+ * Each further line is a change since the block was built: `+` or `-`, then the row's start, end and cells
+ * in order of slot, with spaces between. A date or dateTime is its seconds since 1970, and no value is empty.
  */
 import type { Instant } from '../../time/instant.js';
 import type { Property } from '../../model/types.js';
 import { ABSENT } from '../../values/range.js';
-import { stamp, SUMMARIES } from '../keys.js';
+import { stamp, STAMP_WIDTH, SUMMARIES } from '../keys.js';
 import type { Layout } from '../layout.js';
 
 export interface Header {
@@ -44,10 +45,18 @@ export const headersOf = ({ code }: Layout): string => HEADERS + code;
 /** What the keys of the parts that one commit built start with. */
 export const partsBuiltBy = (commit: number): string => PARTS + stamp(commit);
 
-/** The keys of a block's times, and then of these columns. */
-export function partKeys(layout: Layout, name: string, properties: readonly Property[]): string[] {
-  const times = layout.hasIntervals ? ['s', 'e'] : ['s'];
-  return [...times, ...properties.map(({ slot }) => slot)].map((part) => PARTS + name + part);
+/** The starts, the ends, or a property's slot. */
+export type Part = 's' | 'e' | number;
+
+/** A block's times, and then these columns. */
+export function partsOf(layout: Layout, properties: readonly Property[]): Part[] {
+  const times: Part[] = layout.hasIntervals ? ['s', 'e'] : ['s'];
+  return times.concat(properties.map(({ slot }) => slot));
+}
+
+/** Like parts are neighbours, so that reading one column does not bring the others off the disk. */
+export function partKey(name: string, part: Part): string {
+  return `${PARTS}${name.slice(0, STAMP_WIDTH)}${part} ${name.slice(STAMP_WIDTH)}`;
 }
 
 export function encodeHeader({ commit, low, name, count, starts, ends, changes }: Header): string {

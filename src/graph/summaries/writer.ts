@@ -12,7 +12,8 @@ import {
   type Header,
   headersOf,
   isSummarized,
-  partKeys,
+  partKey,
+  partsOf,
 } from './header.js';
 import { lineOf, measurables } from './rows.js';
 
@@ -62,7 +63,8 @@ export class SummaryWriter {
         if (!header) continue;
         const text = changes ? encodeHeader({ ...header, commit: staging.commit, changes }) : null;
         edits.push(headersOf(layout) + high, text);
-        if (!changes) for (const key of partKeys(layout, header.name, properties)) edits.push(key, null);
+        if (!changes)
+          for (const part of partsOf(layout, properties)) edits.push(partKey(header.name, part), null);
       }
       for (const range of union(blocks.filter(({ changes }) => !changes))) await builder.build(layout, range);
     }
