@@ -1,4 +1,4 @@
-import { mapBatches, type Stream } from '../graph/streams.js';
+import type { Stream } from '../graph/streams.js';
 import type { Term } from '../values/term.js';
 import { cheapest } from './cheapest.js';
 import {
@@ -14,6 +14,7 @@ import {
 /** An intersection. Its cheapest part proposes and the others confirm, which makes the join worst-case optimal. */
 export class And implements Constraint {
   readonly variables: readonly Variable[];
+  private readonly byVariable = new Map<Variable, Constraint[]>();
 
   constructor(readonly parts: readonly Constraint[]) {
     this.variables = variablesOf(parts);
@@ -35,18 +36,14 @@ export class And implements Constraint {
         ? await cheapest(parts, (part, cap) => part.estimate(variable, binding, cap))
         : undefined;
     const proposer = best?.option ?? parts[0];
-    const others = new And(parts.filter((part) => part !== proposer));
-    yield* mapBatches(proposer.propose(variable, binding, wanted), (batch) =>
-      others.confirm(variable, binding, batch),
-    );
+    const others = parts.filter((part) => part !== proposer);
+    for await (const batch of proposer.propose(variable, binding, wanted)) {
+      yield await confirmAll(others, variable, binding, batch);
+    }
   }
 
-  async confirm(variable: Variable, binding: Binding, candidates: readonly Term[]): Promise<readonly Term[]> {
-    let kept = candidates;
-    for (const part of this.about(variable)) {
-      if (kept.length > 0) kept = await part.confirm(variable, binding, kept);
-    }
-    return kept;
+  confirm(variable: Variable, binding: Binding, candidates: readonly Term[]): Promise<readonly Term[]> {
+    return confirmAll(this.about(variable), variable, binding, candidates);
   }
 
   async satisfied(binding: Binding): Promise<boolean> {
@@ -59,6 +56,24 @@ export class And implements Constraint {
   }
 
   private about(variable: Variable): Constraint[] {
-    return this.parts.filter(({ variables }) => variables.includes(variable));
+    let parts = this.byVariable.get(variable);
+    if (!parts) {
+      parts = this.parts.filter(({ variables }) => variables.includes(variable));
+      this.byVariable.set(variable, parts);
+    }
+    return parts;
   }
+}
+
+async function confirmAll(
+  constraints: readonly Constraint[],
+  variable: Variable,
+  binding: Binding,
+  candidates: readonly Term[],
+): Promise<readonly Term[]> {
+  let kept = candidates;
+  for (const constraint of constraints) {
+    if (kept.length > 0) kept = await constraint.confirm(variable, binding, kept);
+  }
+  return kept;
 }

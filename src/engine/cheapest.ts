@@ -1,6 +1,16 @@
 /** Counting starts low and rises, so that choosing costs little more than the cheapest option does. */
 const CAPS = [16, 256, 4096];
 
+/** Estimates above any count, for proposals that are wanted only when there is no better one. Lowest first. */
+export const RELUCTANCE = {
+  /** It can give one spelling of a value, and would accept others. */
+  spelling: 1e12,
+  /** Proposing would raise an error, which another constraint may yet make moot. */
+  error: 1e15,
+  /** It can give only the values that are in the store, and would accept others. */
+  guess: 1e18,
+};
+
 /** The option with the least estimate, or undefined if every estimate is infinite. */
 export async function cheapest<T>(
   options: readonly T[],

@@ -1,3 +1,4 @@
+import { badInput, type MeanwhileError, quote } from '../errors.js';
 import type { Stream } from '../graph/streams.js';
 import type { Term } from '../values/term.js';
 
@@ -38,8 +39,22 @@ export interface Constraint {
    * Without this method, `confirm` is asked instead. A constraint with no variables needs it.
    */
   satisfied?(binding: Binding): boolean | Promise<boolean>;
+  /**
+   * Whether it holds although some of its variables will never be bound.
+   * Without this method, that is an error which names them.
+   */
+  conclude?(binding: Binding): boolean | Promise<boolean>;
   /** Its line in a plan. */
   describe?(): string;
+}
+
+export function unboundIn({ variables }: Pick<Constraint, 'variables'>, binding: Binding): Variable[] {
+  return variables.filter((variable) => !binding.has(variable));
+}
+
+export function unboundInput(variables: readonly Variable[]): MeanwhileError {
+  const names = variables.map(quote).join(', ');
+  return badInput(`Nothing in the query gives a value to ${names}. Bind it with another clause.`);
 }
 
 export async function isPossible(constraint: Constraint, binding: Binding): Promise<boolean> {
@@ -55,7 +70,7 @@ export function variablesOf(constraints: readonly Constraint[]): Variable[] {
   return [...new Set(constraints.flatMap(({ variables }) => variables))];
 }
 
-export function describe(constraint: Constraint): string {
+export function describe(constraint: Pick<Constraint, 'variables' | 'describe'>): string {
   return (
     constraint.describe?.() ??
     `constraint(${constraint.variables.map((variable) => `?${variable}`).join(', ')})`

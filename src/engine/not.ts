@@ -7,14 +7,16 @@ import {
   describe,
   describeTree,
   isPossible,
+  unboundInput,
   type Variable,
 } from './constraint.js';
-import { search, unboundInput } from './search.js';
+import { type Goal, Stage } from './joins/stage.js';
+import { search } from './search.js';
 
 /** Holds when `inner` has no answer. Its variables that are not listed are its own, and may be anything. */
 export class Not implements Constraint {
   constructor(
-    private readonly inner: Constraint,
+    private readonly inner: Goal,
     private readonly meter: Meter,
     readonly variables: readonly Variable[] = inner.variables,
   ) {}
@@ -30,9 +32,10 @@ export class Not implements Constraint {
   async confirm(variable: Variable, binding: Binding, candidates: readonly Term[]): Promise<readonly Term[]> {
     const isBound = (other: Variable): boolean => other === variable || binding.has(other);
     if (!this.variables.every(isBound)) return candidates;
-    if (this.inner.variables.includes(variable) && this.inner.variables.every(isBound)) {
-      if (!(await isPossible(this.inner, binding))) return candidates;
-      const refuted = new Set((await this.inner.confirm(variable, binding, candidates)).map(termKey));
+    const { inner } = this;
+    if (!(inner instanceof Stage) && inner.variables.includes(variable) && inner.variables.every(isBound)) {
+      if (!(await isPossible(inner, binding))) return candidates;
+      const refuted = new Set((await inner.confirm(variable, binding, candidates)).map(termKey));
       return candidates.filter((term) => !refuted.has(termKey(term)));
     }
     const kept: Term[] = [];
@@ -42,7 +45,11 @@ export class Not implements Constraint {
   }
 
   async satisfied(binding: Binding): Promise<boolean> {
-    if (!this.variables.every((variable) => binding.has(variable))) return true;
+    return !this.variables.every((variable) => binding.has(variable)) || this.conclude(binding);
+  }
+
+  /** A variable that nothing else binds may be anything too. */
+  async conclude(binding: Binding): Promise<boolean> {
     return (await collect(search(this.inner, this.meter, { binding, wanted: 1 }), 1)).length === 0;
   }
 

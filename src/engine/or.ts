@@ -13,9 +13,12 @@ import {
 /** A union. An arm that is already false on the bound variables takes no part. */
 export class Or implements Constraint {
   readonly variables: readonly Variable[];
+  /** Whether every arm has all of the variables. */
+  readonly isEven: boolean;
 
   constructor(readonly arms: readonly Constraint[]) {
     this.variables = variablesOf(arms);
+    this.isEven = arms.every(({ variables }) => variables.length === this.variables.length);
   }
 
   async estimate(variable: Variable, binding: Binding, cap: number): Promise<number> {
@@ -23,6 +26,7 @@ export class Or implements Constraint {
     for (const arm of await this.live(binding)) {
       if (!arm.variables.includes(variable)) return Infinity;
       total += await arm.estimate(variable, binding, Math.max(cap - total, 1));
+      if (total === Infinity) break;
     }
     return total;
   }

@@ -1,8 +1,18 @@
-import { badInput, type MeanwhileError } from '../errors.js';
 import type { Meter } from '../graph/meter.js';
-import type { Stream } from '../graph/streams.js';
-import { cheapest } from './cheapest.js';
-import { type Binding, type Constraint, isPossible, NOTHING_BOUND, type Variable } from './constraint.js';
+import { mapBatches, type Stream } from '../graph/streams.js';
+import { cheapest, RELUCTANCE } from './cheapest.js';
+import {
+  type Binding,
+  type Constraint,
+  isPossible,
+  NOTHING_BOUND,
+  unboundIn,
+  unboundInput,
+} from './constraint.js';
+import { Agenda } from './joins/agenda.js';
+import { Seen } from './joins/seen.js';
+import type { Goal } from './joins/stage.js';
+import { Or } from './or.js';
 
 export interface SearchOptions {
   /** What is known at the start. */
@@ -11,32 +21,110 @@ export interface SearchOptions {
   readonly wanted?: number;
 }
 
-export function unboundInput(variables: readonly Variable[]): MeanwhileError {
-  const names = variables.map((variable) => `"${variable}"`).join(', ');
-  return badInput(`Nothing in the query gives a value to ${names}. Bind it with another clause.`);
+const LARGEST_BATCH = 256;
+
+/** An uneven union cannot offer its selective variables, so it is split before any with more values is bound. */
+const SPLIT_ABOVE = 64;
+
+/** A partial answer. */
+interface State {
+  readonly binding: Binding;
+  /** What it has still to meet. An answer has nothing. */
+  readonly agenda?: Agenda;
+  /** Constraints that did not confirm this binding as it was made. */
+  readonly unchecked?: readonly Constraint[];
+  /** Shared by the arms of a union that was split, so that they give each answer once. */
+  readonly seen?: Seen;
 }
 
-/** Every way to bind all of a constraint's variables: depth first, always taking the cheapest variable next. */
+interface Level {
+  states: readonly State[];
+  next: number;
+  readonly more?: AsyncIterator<readonly State[]>;
+}
+
+/** Every way to meet a goal, or several in turn: depth first, always binding the cheapest variable next. */
 export async function* search(
-  constraint: Constraint,
+  goal: Goal | readonly Goal[],
   meter: Meter,
-  { binding = NOTHING_BOUND, wanted = 256 }: SearchOptions = {},
+  { binding = NOTHING_BOUND, wanted = LARGEST_BATCH }: SearchOptions = {},
 ): Stream<Binding> {
-  async function* extend(bound: Binding, unbound: readonly Variable[]): Stream<Binding> {
+  const agenda = Agenda.of(goal);
+  const levels: Level[] = [{ states: [{ binding, agenda, unchecked: agenda.join.parts }], next: 0 }];
+  let answers: Binding[] = [];
+  let owed = wanted;
+  while (levels.length > 0) {
     await meter.tick();
-    const best = await cheapest(unbound, (variable, cap) => constraint.estimate(variable, bound, cap));
-    if (!best) throw unboundInput(unbound);
-    const rest = unbound.filter((variable) => variable !== best.option);
-    for await (const terms of constraint.propose(best.option, bound, wanted)) {
-      await meter.tick();
-      const bindings = terms.map((term) => new Map(bound).set(best.option, term));
-      if (rest.length === 0) yield bindings;
-      else for (const next of bindings) yield* extend(next, rest);
+    const level = levels.at(-1)!;
+    if (level.next === level.states.length) {
+      const batch = await level.more?.next();
+      if (!batch || batch.done) levels.pop();
+      else [level.states, level.next] = [batch.value, 0];
+      continue;
+    }
+    const state = level.states[level.next++];
+    if (state.agenda) {
+      const next = await advance(state, state.agenda, wanted);
+      levels.push(
+        Symbol.asyncIterator in next
+          ? { states: [], next: 0, more: next[Symbol.asyncIterator]() }
+          : { states: next, next: 0 },
+      );
+    } else if (state.seen?.add(state.binding) ?? true) {
+      answers.push(state.binding);
+      if (--owed !== 0 && answers.length < LARGEST_BATCH) continue;
+      yield answers;
+      answers = [];
     }
   }
+  yield answers;
+}
 
-  if (!(await isPossible(constraint, binding))) return;
-  const unbound = constraint.variables.filter((variable) => !binding.has(variable));
-  if (unbound.length === 0) yield [binding];
-  else yield* extend(binding, unbound);
+/** The states that follow from one: by binding a variable, splitting a union, running a stage, or ending. */
+async function advance(state: State, agenda: Agenda, wanted: number): Promise<Stream<State> | State[]> {
+  const { binding, seen, unchecked = [] } = state;
+  for (const constraint of unchecked) if (!(await isPossible(constraint, binding))) return [];
+
+  const { join, stage } = agenda;
+  const unbound = unboundIn(join, binding);
+  const best = await cheapest(unbound, (variable, cap) => join.estimate(variable, binding, cap));
+  const cost = best?.estimate ?? Infinity;
+  const open = unbound.length > 0 && cost > SPLIT_ABOVE ? agenda.openIn(binding) : [];
+
+  const union = open.find((part) => part instanceof Or && (!part.isEven || cost >= RELUCTANCE.spelling));
+  if (union) {
+    const shared = seen ?? new Seen();
+    return agenda
+      .split(union as Or)
+      .map(({ arm, agenda }) => ({ binding, agenda, unchecked: [arm], seen: shared }));
+  }
+  if (best) {
+    const left = unbound.length > 1 || stage ? agenda : undefined;
+    return mapBatches(join.propose(best.option, binding, wanted), (terms) =>
+      terms.map((term) => ({ binding: new Map(binding).set(best.option, term), agenda: left, seen })),
+    );
+  }
+  if (!stage) return (await conclude(open, binding)) ? [{ binding, seen }] : [];
+
+  // A stage may write, so repeats are dropped before it wherever that is safe.
+  if (open.length === 0 && seen && !seen.add(binding)) return [];
+  const next = agenda.afterStage();
+  const rest = {
+    agenda: next.agenda,
+    unchecked: [...open, ...next.added],
+    seen: open.length > 0 ? seen : undefined,
+  };
+  return mapBatches(stage.solve(binding, wanted), (bindings) =>
+    bindings.map((binding) => ({ binding, ...rest })),
+  );
+}
+
+/** Asks them all, so that a negation which fails cannot hide an input that is missing. */
+async function conclude(open: readonly Constraint[], binding: Binding): Promise<boolean> {
+  let holds = true;
+  for (const constraint of open) {
+    if (!constraint.conclude) throw unboundInput(unboundIn(constraint, binding));
+    if (!(await constraint.conclude(binding))) holds = false;
+  }
+  return holds;
 }

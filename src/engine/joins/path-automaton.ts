@@ -1,0 +1,92 @@
+import { MeanwhileError } from '../../errors.js';
+
+/** One edge, followed forwards or backwards. Without a predicate, any edge. */
+export interface PathStep {
+  readonly kind: 'step';
+  /** The id of the predicate's node. */
+  readonly predicate?: string;
+  readonly inverse: boolean;
+}
+
+/** A regular expression over edges. */
+export type PathPattern =
+  | PathStep
+  | { readonly kind: 'sequence' | 'or'; readonly parts: readonly PathPattern[] }
+  | { readonly kind: 'repeat'; readonly part: PathPattern; readonly min: number; readonly max: number };
+
+export interface Move {
+  readonly step: PathStep;
+  readonly to: number;
+}
+
+/** What can happen in a state, once every move that follows no edge has been made. */
+export interface Options {
+  readonly moves: readonly Move[];
+  readonly accepts: boolean;
+}
+
+const MOST_STATES = 5000;
+
+/** The pattern that leads from the other's end to its start. */
+export function reversed(pattern: PathPattern): PathPattern {
+  if (pattern.kind === 'step') return { ...pattern, inverse: !pattern.inverse };
+  if (pattern.kind === 'repeat') return { ...pattern, part: reversed(pattern.part) };
+  return { ...pattern, parts: pattern.parts.map(reversed).reverse() };
+}
+
+/** Thompson's construction. The start is state 0. */
+export class PathAutomaton {
+  private readonly states: { moves: Move[]; jumps: number[]; options?: Options }[] = [];
+  private readonly end: number;
+
+  constructor(pattern: PathPattern) {
+    this.end = this.build(pattern, this.fresh());
+  }
+
+  optionsAt(state: number): Options {
+    return (this.states[state].options ??= this.close(state));
+  }
+
+  private close(state: number): Options {
+    const reached = new Set([state]);
+    for (const each of reached) for (const next of this.states[each].jumps) reached.add(next);
+    return { moves: [...reached].flatMap((each) => this.states[each].moves), accepts: reached.has(this.end) };
+  }
+
+  private fresh(...from: number[]): number {
+    if (this.states.length >= MOST_STATES) {
+      const message =
+        'The path pattern is too long with its repetitions written out. Use + or * for many steps.';
+      throw new MeanwhileError('LIMIT_EXCEEDED', message);
+    }
+    for (const state of from) this.states[state].jumps.push(this.states.length);
+    return this.states.push({ moves: [], jumps: [] }) - 1;
+  }
+
+  /** Returns the state in which the pattern ends. */
+  private build(pattern: PathPattern, from: number): number {
+    switch (pattern.kind) {
+      case 'step': {
+        const to = this.fresh();
+        this.states[from].moves.push({ step: pattern, to });
+        return to;
+      }
+      case 'sequence':
+        return pattern.parts.reduce((state, part) => this.build(part, state), from);
+      case 'or':
+        return this.fresh(...pattern.parts.map((part) => this.build(part, from)));
+      case 'repeat': {
+        const { part, min, max } = pattern;
+        const copies = max === Infinity ? Math.max(min, 1) : max;
+        const exits = min === 0 ? [from] : [];
+        for (let copy = 1, state = from; copy <= copies; copy++) {
+          const start = this.fresh(state);
+          state = this.fresh(this.build(part, start));
+          if (copy === copies && max === Infinity) this.states[state].jumps.push(start);
+          if (copy >= min) exits.push(state);
+        }
+        return this.fresh(...exits);
+      }
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import { MeanwhileError } from '../../errors.js';
+import type { Snapshot } from '../../graph/snapshot.js';
+import { collect, distinct, mapBatches, type Stream } from '../../graph/streams.js';
+import { tripleSlice } from '../../graph/triple-slice.js';
+import type { Triple } from '../../graph/triples.js';
+import { ALL, exactly, union } from '../../values/range.js';
+import { type RdfTerm, type Term, termKey } from '../../values/term.js';
+import { Memo } from './memo.js';
+import { PathAutomaton, type PathPattern, type PathStep } from './path-automaton.js';
+import { inBatches } from './probe.js';
+import { Subjects } from './subjects.js';
+
+const MOST_STEPS = 1_000_000;
+const FRONTIER_BATCH = 256;
+const EDGE_LISTS_KEPT = 10_000;
+
+/** One way through the graph. Its edges are in the order walked, each as it is stored. */
+export interface Route {
+  readonly end: Term;
+  readonly edges: readonly Triple[];
+}
+
+/** The end of a route that is being explored. */
+interface Tip {
+  readonly at: Term;
+  readonly state: number;
+  readonly via?: Triple;
+}
+
+function tooFar(): MeanwhileError {
+  const message = 'A path may take 1,000,000 steps from one start at most. Bound its repetitions.';
+  return new MeanwhileError('LIMIT_EXCEEDED', message);
+}
+
+const farEnd = (edge: Triple, { inverse }: PathStep): RdfTerm => (inverse ? edge.subject : edge.object);
+
+/** Follows one pattern through a snapshot. */
+export class PathWalker {
+  private readonly automaton: PathAutomaton;
+  private readonly edgeLists = new Memo<Promise<Triple[]>>(EDGE_LISTS_KEPT);
+
+  constructor(
+    private readonly snapshot: Snapshot,
+    pattern: PathPattern,
+  ) {
+    this.automaton = new PathAutomaton(pattern);
+  }
+
+  /** Everything in the graph from which the pattern might lead somewhere, once each. */
+  starts(): Stream<Term> {
+    const { snapshot } = this;
+    const { moves, accepts } = this.automaton.optionsAt(0);
+    async function* all(): Stream<Term> {
+      if (accepts) yield* snapshot.byId(ALL);
+      for (const { step } of moves) {
+        yield* mapBatches(tripleSlice(snapshot, { predicate: step.predicate }), (edges) =>
+          edges.map((edge) => (step.inverse ? edge.object : edge.subject)),
+        );
+      }
+    }
+    return distinct(all(), termKey);
+  }
+
+  /** Where the pattern leads, once each and nearest first. It visits a node once in each state, so cycles end. */
+  ends(start: Term): Stream<Term> {
+    return distinct(this.spread(start), termKey);
+  }
+
+  /** Every route that never comes to the same node at the same place in the pattern twice. Depth first. */
+  async *routes(start: Term): Stream<Route> {
+    const visiting = new Set<string>();
+    const trail: { key: string; tip?: Tip; next: Tip[] }[] = [{ key: '', next: [{ at: start, state: 0 }] }];
+    for (let steps = 0; trail.length > 0;) {
+      await this.snapshot.meter.tick();
+      const tip = trail.at(-1)!.next.pop();
+      if (!tip) {
+        visiting.delete(trail.pop()!.key);
+        continue;
+      }
+      const key = `${tip.state} ${termKey(tip.at)}`;
+      if (++steps > MOST_STEPS) throw tooFar();
+      if (visiting.has(key)) continue;
+      visiting.add(key);
+      const next: Tip[] = [];
+      trail.push({ key, tip, next });
+      const { moves, accepts } = this.automaton.optionsAt(tip.state);
+      if (accepts) yield [{ end: tip.at, edges: trail.flatMap((each) => each.tip?.via ?? []) }];
+      for (const { step, to } of moves) {
+        const edges = await this.edgeLists.obtain(JSON.stringify([step, termKey(tip.at)]), () =>
+          collect(this.edges([tip.at], step)),
+        );
+        for (const via of edges) next.push({ at: farEnd(via, step), state: to, via });
+      }
+      next.reverse();
+    }
+  }
+
+  private async *spread(start: Term): Stream<Term> {
+    const visited = new Set<string>();
+    for (let frontier = new Map([[0, [start]]]); frontier.size > 0;) {
+      for (const [state, terms] of frontier) {
+        if (this.automaton.optionsAt(state).accepts) yield* inBatches(terms, FRONTIER_BATCH);
+      }
+      const next = new Map<number, Term[]>();
+      for (const [state, terms] of frontier) {
+        for (const { step, to } of this.automaton.optionsAt(state).moves) {
+          for await (const edges of this.edges(terms, step)) {
+            await this.snapshot.meter.tick();
+            for (const edge of edges) {
+              const term = farEnd(edge, step);
+              if (visited.size === visited.add(`${to} ${termKey(term)}`).size) continue;
+              if (!next.has(to)) next.set(to, []);
+              next.get(to)!.push(term);
+            }
+            if (visited.size > MOST_STEPS) throw tooFar();
+          }
+        }
+      }
+      frontier = next;
+    }
+  }
+
+  /** The edges by which a step can leave some terms. */
+  private async *edges(from: readonly Term[], { predicate, inverse }: PathStep): Stream<Triple> {
+    const subjects = Subjects.of(this.snapshot);
+    for await (const terms of inBatches(from, FRONTIER_BATCH)) {
+      if (inverse) {
+        const objects = union(terms.map((term) => exactly(termKey(term))));
+        yield* tripleSlice(this.snapshot, { predicate, objects });
+        continue;
+      }
+      const refs = (await subjects.resolve(terms, predicate)).filter((ref) => ref !== undefined);
+      yield refs.flatMap((subject) =>
+        (predicate === undefined ? subjects.predicates(subject) : [predicate]).flatMap((each) =>
+          subjects.objects(subject, each).map((object) => ({ subject, predicate: each, object })),
+        ),
+      );
+    }
+  }
+}
