@@ -1,3 +1,4 @@
+import { MeanwhileError } from '../errors.js';
 import { Overlay } from '../storage/overlay.js';
 import { exclusively, type Storage } from '../storage/port.js';
 import type { Catalog } from './catalog.js';
@@ -6,10 +7,13 @@ import { rollBack } from './recovery.js';
 import { type CommitInfo, type Head, type Prepared, Transaction } from './transaction.js';
 
 const LARGEST_GROUP = 256;
+const SPILL_AT = 30_000;
 
 export interface WriteOptions extends CommitInfo {
   /** For work that may be larger than memory. It runs alone, and is written as it goes. */
   readonly bulk?: boolean;
+  /** How many entries bulk work may hold in memory. */
+  readonly spillAt?: number;
   readonly meter?: Meter;
 }
 
@@ -41,8 +45,8 @@ interface Job {
 export class CommitQueue {
   private readonly waiting: Job[] = [];
   private running: Promise<void> | undefined;
-  /** Whether storage may differ from the head in memory, because a write failed. */
-  private unsure = false;
+  /** Whether storage may differ from the head in memory, because a write failed or the last process died. */
+  private unsure = true;
 
   constructor(private readonly ledger: Ledger) {}
 
@@ -83,11 +87,13 @@ export class CommitQueue {
     const catalogAt = async (commit: number): Promise<Catalog> =>
       done.find((each) => each.head.state.commit === commit)?.head.catalog ?? this.ledger.catalogAt(commit);
     for (const { options, work, resolve, reject } of group) {
-      const { bulk, meter = new Meter() } = options;
+      const { bulk, spillAt = SPILL_AT, meter = new Meter() } = options;
       const transaction = new Transaction({
         head,
         base,
         spillTo: bulk ? storage : undefined,
+        spillAt,
+        info: options,
         meter,
         catalogAt,
         onRetract,
@@ -95,7 +101,7 @@ export class CommitQueue {
       try {
         await meter.tick();
         const result = await work(transaction);
-        const prepared = await transaction.prepare(options);
+        const prepared = await transaction.prepare();
         if (prepared) {
           base.apply(prepared.batch);
           done.push(prepared);
@@ -123,7 +129,14 @@ export class CommitQueue {
 
   private async recover(): Promise<void> {
     this.unsure = true;
-    await rollBack(this.ledger.storage, await this.ledger.refresh());
+    const stored = await this.ledger.refresh();
+    const known = this.ledger.head().state;
+    // To build on a commit that the database has lost, in a failover, would damage the store.
+    if (stored.state.commit !== known.commit || stored.state.time !== known.time) {
+      const message = `The store no longer has commit ${known.commit} as this process saw it. Restart the process.`;
+      throw new MeanwhileError('STORAGE_ERROR', message);
+    }
+    await rollBack(this.ledger.storage, stored);
     this.unsure = false;
   }
 }

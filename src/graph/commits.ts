@@ -22,13 +22,10 @@ export async function readCommits({ view }: Snapshot, numbers: readonly number[]
 /** The last commit that was made no later than an instant, or 0 if there was none yet. */
 export async function commitAt(snapshot: Snapshot, at: Instant): Promise<number> {
   let [low, high] = [0, snapshot.commit];
-  // A transaction's own commit has no time until it ends.
-  const timeOf = async (number: number): Promise<string | undefined> =>
-    (await snapshot.view.reader.getMany([COMMITS + stamp(number)]))[0];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    const value = await timeOf(middle);
-    if (value !== undefined && parseInstant((JSON.parse(value) as Commit).time) <= at) low = middle;
+    const [{ time }] = await readCommits(snapshot, [middle]);
+    if (parseInstant(time) <= at) low = middle;
     else high = middle - 1;
   }
   return low;

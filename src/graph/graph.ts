@@ -8,7 +8,6 @@ import { DocumentCache } from './document-cache.js';
 import { checkFormat } from './format.js';
 import { CATALOGS, RETRACTED_KEY, stamp, STATE_KEY } from './keys.js';
 import { Meter } from './meter.js';
-import { rollBack } from './recovery.js';
 import { Snapshot } from './snapshot.js';
 import { readState } from './state.js';
 import type { Head, Transaction } from './transaction.js';
@@ -46,11 +45,12 @@ export class Graph {
     try {
       await checkFormat(storage);
       const graph = new Graph(storage);
-      const head = await graph.refresh(storage);
+      await graph.refresh(storage);
       graph.retracted = await retractedIn(storage);
       // Where the storage is shared, an unfinished commit may be another process's, and still going.
       if (storage.sharing) storage.sharing.watch(() => void graph.refresh(storage).catch(() => undefined));
-      else await rollBack(storage, head);
+      // Writing first takes back an unfinished commit. If the disk is still full, reads are right all the same.
+      else await graph.write({}, async () => undefined).catch(() => undefined);
       return graph;
     } catch (error) {
       await storage.close();

@@ -4,7 +4,7 @@ import { startingWith } from '../values/range.js';
 import { Catalog } from './catalog.js';
 import { classCodeOf, type Doc, readRecord } from './document.js';
 import { entriesOf } from './entries.js';
-import { CATALOGS, documentKey, LOG, PENDING_KEY, stamp } from './keys.js';
+import { CATALOGS, COMMITS, documentKey, LOG, PENDING_KEY, stamp } from './keys.js';
 import { partsBuiltBy } from './summaries/header.js';
 import type { Head } from './transaction.js';
 import { View } from './view.js';
@@ -47,5 +47,5 @@ export async function rollBack(storage: Storage, { state, catalog }: Head): Prom
     }
   }
   await deleteRange(storage, startingWith(partsBuiltBy(state.commit + 1)));
-  await storage.write([CATALOGS + pending, null, PENDING_KEY, null], { sync: true });
+  await storage.write([CATALOGS + pending, null, COMMITS + pending, null, PENDING_KEY, null], { sync: true });
 }

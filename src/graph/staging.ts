@@ -54,6 +54,11 @@ export class Staging implements Reader {
     this.overlay.set(key, value);
   }
 
+  /** Sets a key that goes with the commit if there is one, but is no reason to make one. */
+  annotate(key: string, value: string): void {
+    this.overlay.set(key, value);
+  }
+
   /** Records that a document is one of those that the commit changes. */
   log(id: string): void {
     if (this.changed.push(id) === IDS_PER_LOG_ENTRY) this.writeLog();

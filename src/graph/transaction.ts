@@ -2,7 +2,7 @@ import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, quote, refusal 
 import type { Draft } from '../model/parse-document.js';
 import type { Schema } from '../model/schema.js';
 import type { Batch, Reader, Storage } from '../storage/port.js';
-import { addNanos, now } from '../time/instant.js';
+import { addNanos, type Instant, now } from '../time/instant.js';
 import { formatInstant } from '../time/iso.js';
 import type { Catalog } from './catalog.js';
 import { DocumentWriter, type WriteMode } from './document-writer.js';
@@ -16,9 +16,6 @@ import { include, noStatistics, type Statistics } from './statistics.js';
 import { SummaryWriter } from './summaries/writer.js';
 import { View } from './view.js';
 import { WorkingSet } from './working-set.js';
-
-/** A bulk transaction hands its entries to storage whenever it holds this many. */
-const SPILL_AT = 30_000;
 
 export interface Head {
   readonly state: State;
@@ -37,6 +34,9 @@ export interface Foundation {
   readonly base: Reader;
   /** Set for a transaction that may be larger than memory. */
   readonly spillTo?: Storage;
+  /** How many entries such a transaction holds before it hands them over. */
+  readonly spillAt: number;
+  readonly info: CommitInfo;
   readonly meter: Meter;
   catalogAt(commit: number): Promise<Catalog>;
   onRetract(commit: number): void;
@@ -56,6 +56,7 @@ export class Transaction {
   readonly commit: number;
   private catalog: Catalog;
   private migrated = true;
+  private time: Instant | undefined;
   private readonly staging: Staging;
   private readonly statistics: Record<string, Statistics>;
   private readonly documents: WorkingSet;
@@ -140,6 +141,7 @@ export class Transaction {
     const problems = await this.migrate();
     if (problems.length > 0) throw refusal(problems);
     await this.writer.settle();
+    this.time ??= this.record();
     return this.snapshot();
   }
 
@@ -152,17 +154,16 @@ export class Transaction {
   }
 
   /** Checks the commit and returns what is left to write, or nothing if it changes nothing. */
-  async prepare({ author, message }: CommitInfo): Promise<Prepared | undefined> {
+  async prepare(): Promise<Prepared | undefined> {
     const problems = await this.problems();
     if (problems.length > 0) throw refusal(problems);
-    const { staging, commit, catalog } = this;
+    const { staging, catalog } = this;
     if (!staging.dirty) return undefined;
     await this.summaries.finish();
 
-    const previous = this.foundation.head.state.time;
-    const time = now() > previous ? now() : addNanos(previous, 1000n);
+    // A time that has been shown stands, but a long load must not seem to have been there since it began.
+    const time = this.time === undefined || this.foundation.spillTo ? this.record() : this.time;
     const state = { ...this.state(), time };
-    staging.set(COMMITS + stamp(commit), JSON.stringify({ time: formatInstant(time), author, message }));
     staging.set(STATE_KEY, JSON.stringify(state));
     if (staging.spilled) staging.set(PENDING_KEY, null);
     return {
@@ -176,6 +177,16 @@ export class Transaction {
   async abandon(): Promise<boolean> {
     await this.staging.drain().catch(() => undefined);
     return this.staging.spilled;
+  }
+
+  /** Gives the commit a time, and lets the transaction's own reads find it among the others. */
+  private record(): Instant {
+    const { head, info } = this.foundation;
+    const [clock, previous] = [now(), head.state.time];
+    const time = clock > previous ? clock : addNanos(previous, 1000n);
+    const text = JSON.stringify({ time: formatInstant(time), author: info.author, message: info.message });
+    this.staging.annotate(COMMITS + stamp(this.commit), text);
+    return time;
   }
 
   private state(): State {
@@ -212,8 +223,8 @@ export class Transaction {
       if (doc) include((this.statistics[doc.layout.code] ??= noStatistics()), doc);
       this.documents.set(id, doc);
     }
-    const { spillTo } = this.foundation;
-    if (!spillTo || this.staging.size < SPILL_AT) return;
+    const { spillTo, spillAt } = this.foundation;
+    if (!spillTo || this.staging.size < spillAt) return;
     await this.staging.spill(spillTo);
     this.documents.spilled();
   }

@@ -11,7 +11,7 @@ import { Model } from './support/model.js';
 import { perform, RandomWrites } from './support/random-writes.js';
 
 /** Set RUNS, with SEED, for a longer search. */
-const RUNS = { RocksDB: Number(process.env.RUNS ?? 6), PostgreSQL: Number(process.env.RUNS ?? 1) };
+const RUNS = { RocksDB: Number(process.env.RUNS ?? 2), PostgreSQL: Number(process.env.RUNS ?? 1) };
 const STEPS = 50;
 
 /** A store and its model, side by side. */

@@ -109,6 +109,19 @@ describe('a change of schema', () => {
   });
 });
 
+test('a transaction reads its own commit as it will be stored', async () => {
+  const graph = await graphWith(SCHEMA, []);
+  const { result } = await graph.write({ author: 'me', message: 'A cat' }, async (transaction) => {
+    await put(transaction, [doc('Cat', 'tom')]);
+    const snapshot = await transaction.read();
+    expect(await commitAt(snapshot, parseInstant('9999-01-01'))).toBe(2);
+    return readCommits(snapshot, [2]);
+  });
+  expect(result).toEqual([{ number: 2, author: 'me', message: 'A cat', time: expect.any(String) }]);
+  expect(await readCommits(await graph.read(), [2])).toEqual(result);
+  expect((await graph.write({}, (transaction) => transaction.read())).commit).toBe(2);
+});
+
 describe('concurrent transactions', () => {
   test('are serialisable, share syncs, and fail one at a time', async () => {
     const { graph, disk } = await openFaulty(tempFolder());
