@@ -1,0 +1,36 @@
+// The process that the fault script kills. It writes until then, and prints each commit once it is acknowledged.
+import { writeSync } from 'node:fs';
+import { Graph } from '../dist/graph/graph.js';
+import { parseDocument } from '../dist/model/parse-document.js';
+import { parseSchema } from '../dist/model/parse-schema.js';
+import { openStorage } from '../dist/storage/open-storage.js';
+import { changesOf, schemaFor } from './fault-workload.js';
+
+const [store, ...clients] = process.argv.slice(2);
+const say = (line) => writeSync(1, `${line}\n`);
+
+async function change(transaction, kind) {
+  const { commit } = transaction;
+  if (kind === 'import' || commit === 1) transaction.setSchema(parseSchema(schemaFor(commit % 3 === 0)));
+  const { put, remove } = changesOf(kind, commit);
+  for (let from = 0; from < put.length; from += 1000) {
+    const drafts = put.slice(from, from + 1000).map((json) => parseDocument(transaction.schema, json));
+    await transaction.put(drafts, 'replace');
+  }
+  if (remove && (await (await transaction.read()).document(remove))) await transaction.delete([remove]);
+}
+
+const storage = await openStorage(store, { create: true });
+say('opened');
+const graph = await Graph.open(storage);
+await Promise.all(
+  clients.map(async (kind) => {
+    for (;;) {
+      const message = `${kind} ${crypto.randomUUID()}`;
+      const { commit } = await graph.write({ message, bulk: kind === 'import' }, (each) =>
+        change(each, kind),
+      );
+      say(`${commit} ${message}`);
+    }
+  }),
+);

@@ -1,0 +1,122 @@
+// Kills a writing process with SIGKILL, again and again, and checks the store after each kill:
+// every acknowledged commit is there, nothing else is but whole commits, and verify passes.
+//
+//   node scripts/fault.js [--kills 100] [--store NEW_FOLDER_OR_URL]
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { parseArgs } from 'node:util';
+import { readCommits } from '../dist/graph/commits.js';
+import { Graph } from '../dist/graph/graph.js';
+import { PENDING_KEY } from '../dist/graph/keys.js';
+import { verify } from '../dist/graph/maintenance/verify.js';
+import { openStorage } from '../dist/storage/open-storage.js';
+import { ALL } from '../dist/values/range.js';
+import { changesOf } from './fault-workload.js';
+
+/** History makes each check slower, so a temporary store is replaced after this many kills. */
+const KILLS_PER_STORE = 10;
+const WRITER = join(import.meta.dirname, 'fault-writer.js');
+
+/** The writer's clients, and the longest that it is left to live. */
+const ROUNDS = {
+  mutations: { clients: Array(8).fill('mutation'), lifeMs: 600 },
+  imports: { clients: ['mutation', 'import'], lifeMs: 3000 },
+  recovery: { clients: ['mutation'], lifeMs: 300 },
+};
+
+const totals = { kills: 0, acknowledged: 0, imports: 0, partlyWritten: 0, interruptedRecoveries: 0 };
+
+/** Returns the message of each commit that the writer acknowledged, by number. */
+async function runAndKill(store, { clients, lifeMs }) {
+  const writer = spawn(process.execPath, [WRITER, store, ...clients], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(writer, 'exit');
+  const acknowledged = new Map();
+  for await (const line of createInterface(writer.stdout)) {
+    if (line === 'opened') setTimeout(() => writer.kill('SIGKILL'), Math.random() * lifeMs);
+    else acknowledged.set(parseInt(line), line.slice(line.indexOf(' ') + 1));
+  }
+  assert.equal((await exited)[1], 'SIGKILL', 'The writer failed before it was killed.');
+  totals.kills++;
+  return acknowledged;
+}
+
+async function isPartlyWritten(store) {
+  const storage = await openStorage(store, { create: false });
+  const [marker] = await storage.getMany([PENDING_KEY]);
+  await storage.close();
+  return marker !== undefined;
+}
+
+/** Brings the model up to the store's head, and compares the two. */
+async function check(snapshot, model, acknowledged) {
+  assert.ok(snapshot.commit >= Math.max(model.commit, ...acknowledged.keys()), 'A commit was lost.');
+  const numbers = Array.from({ length: snapshot.commit - model.commit }, (_, i) => model.commit + i + 1);
+  for (const { number, message } of await readCommits(snapshot, numbers)) {
+    assert.equal(message, acknowledged.get(number) ?? message, `Commit ${number} was replaced by another.`);
+    const [kind] = message.split(' ');
+    const { put, remove } = changesOf(kind, number);
+    for (const json of put) model.documents.set(json['@id'], json);
+    model.documents.delete(remove);
+    if (kind === 'import') totals.imports++;
+  }
+  model.commit = snapshot.commit;
+  totals.acknowledged += acknowledged.size;
+
+  let found = 0;
+  for await (const docs of snapshot.byId(ALL)) {
+    for (const json of await snapshot.json(docs)) assert.deepEqual(json, model.documents.get(json['@id']));
+    found += docs.length;
+  }
+  assert.equal(found, model.documents.size, 'Documents are missing.');
+  assert.deepEqual((await verify(snapshot)).problems, []);
+}
+
+async function torment(store, kills) {
+  const model = { commit: 0, documents: new Map() };
+  for (let round = 0; totals.kills < kills; round++) {
+    const acknowledged = await runAndKill(store, round % 3 === 0 ? ROUNDS.mutations : ROUNDS.imports);
+    if (await isPartlyWritten(store)) {
+      // Every other time, the process that takes the import back is killed too.
+      if (++totals.partlyWritten % 2 === 1 && totals.kills < kills) {
+        for (const entry of await runAndKill(store, ROUNDS.recovery)) acknowledged.set(...entry);
+        if (await isPartlyWritten(store)) totals.interruptedRecoveries++;
+      }
+    }
+    const graph = await Graph.open(await openStorage(store, { create: false }));
+    // A write waits for any that the dead process had under way in PostgreSQL, and takes back what is unfinished.
+    await graph.write({}, async () => undefined);
+    await check(await graph.read(), model, acknowledged);
+    await graph.close();
+    console.error(
+      `Kill ${totals.kills}: sound at commit ${model.commit}, with ${model.documents.size} documents.`,
+    );
+  }
+}
+
+const { values } = parseArgs({
+  options: { kills: { type: 'string', default: '100' }, store: { type: 'string' } },
+});
+const kills = Number(values.kills);
+assert.ok(Number.isInteger(kills) && kills > 0, '--kills takes a whole number.');
+
+if (values.store) {
+  const graph = await Graph.open(await openStorage(values.store, { create: true }));
+  await graph.close();
+  assert.equal(graph.head, 0, '--store takes a new store, since the script writes to it.');
+  await torment(values.store, kills);
+}
+while (totals.kills < kills) {
+  // The folder of a store that fails a check is kept, to be looked at.
+  const folder = mkdtempSync(join(tmpdir(), 'meanwhile-fault-'));
+  console.error(`Writing to ${folder}`);
+  await torment(folder, Math.min(kills, totals.kills + KILLS_PER_STORE));
+  rmSync(folder, { recursive: true });
+}
+console.log(JSON.stringify(totals));
