@@ -1,9 +1,10 @@
+import { entriesByBucket } from '../../graph/summaries/rollup.js';
 import { EVERYWHERE } from '../../time/region.js';
 import type { Selection } from '../selection.js';
 import { feed } from './feed.js';
-import { Runs } from './runs.js';
-import { Summary, type Wanted } from './summary.js';
-import { Tally } from './tally.js';
+import { Runs } from '../../graph/summaries/tally/runs.js';
+import { Summary, type Wanted } from '../../graph/summaries/tally/summary.js';
+import { Tally } from '../../graph/summaries/tally/tally.js';
 
 /** How many documents match. A block that lies wholly in the region is counted from its header. */
 export async function countOf(selection: Selection): Promise<number> {
@@ -26,6 +27,10 @@ export async function aggregate(selection: Selection, wanted: Wanted): Promise<S
       runs.clear();
       runs.add(0, rows.count, 0);
       tally.add(rows, runs);
+    },
+    rollups: {
+      within: selection.domain.region,
+      add: (rollup) => tally.absorb(rollup.table, entriesByBucket(rollup, [-Infinity, Infinity])),
     },
   });
   return tally.read(0);

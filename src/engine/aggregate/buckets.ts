@@ -1,22 +1,25 @@
+import { isDeepStrictEqual } from 'node:util';
 import { badInput, quote } from '../../errors.js';
 import type { Doc } from '../../graph/document.js';
-import { byLayout, type RowSink } from '../../graph/summaries/read.js';
+import { byLayout, type RowSink } from '../../graph/summaries/sink.js';
+import { entriesByBucket } from '../../graph/summaries/rollup.js';
 import { counterpart, type Rows, rowsOf, timesOf } from '../../graph/summaries/rows.js';
 import type { Property } from '../../model/types.js';
 import { regionOf } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { DISTANT_FUTURE, type Instant, instant, secondsOf } from '../../time/instant.js';
 import { parseInstant } from '../../time/iso.js';
+import { EVERYWHERE, type Region } from '../../time/region.js';
 import type { Span } from '../../time/span.js';
 import { allOf, type Filter } from '../filter.js';
 import { Selection } from '../selection.js';
 import { feed } from './feed.js';
-import { Grid, type Placed } from './grid.js';
+import { Grid } from './grid.js';
 import { type Group, groupsByBucket } from './groups.js';
 import { Occupancy } from './occupancy.js';
 import { Peaks } from './peaks.js';
-import { Spread } from './spread.js';
-import type { Summary, Wanted } from './summary.js';
+import { type Placed, Spread } from '../../graph/summaries/tally/spread.js';
+import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
 
 export interface WantedOfBuckets {
   readonly measures: Wanted;
@@ -35,6 +38,8 @@ export interface BucketFigures {
 export class Buckets {
   /** The matches that may be in some bucket. */
   private readonly selection: Selection;
+  /** The spans that either match or are in no bucket. */
+  private readonly harmless: Region;
 
   constructor(
     { domain, filters }: Selection,
@@ -48,13 +53,16 @@ export class Buckets {
       throw badInput(`${type.name} has no place in time. Give "on" a date or dateTime field to bucket by.`);
     const window = inWindow({ start: edges[0], end: edges.at(-1)! }, on);
     this.selection = new Selection(snapshot, type, allOf([{ kind: 'time', region }, ...filters, window]));
+    const isAllOfWindow =
+      window.kind === 'time' && isDeepStrictEqual(this.selection.domain.region, window.region);
+    this.harmless = isAllOfWindow ? EVERYWHERE : region;
   }
 
   /** The figures of each bucket, in one pass, or in none if nothing is wanted. */
   async figures(wanted: WantedOfBuckets): Promise<BucketFigures[]> {
     if (this.edges.length < 2) return [];
     const grid = new Grid(this.edges);
-    const spread = new Spread(grid, wanted.measures);
+    const spread = new Spread(grid.size, wanted.measures);
     const occupancy = wanted.seconds ? new Occupancy(grid) : undefined;
     const peaks = wanted.peak ? new Peaks(grid) : undefined;
     const add = (rows: Rows): void => {
@@ -63,10 +71,21 @@ export class Buckets {
       occupancy?.add(rows, placed);
       peaks?.add(rows, placed);
     };
+    const { tally } = spread;
+    const granules = occupancy || peaks ? undefined : grid.granules();
+    const rollups: RowSink['rollups'] = granules && {
+      within: this.harmless,
+      add: (rollup) => tally.absorb(rollup.table, entriesByBucket(rollup, granules)),
+    };
     if (wanted.count || wanted.measures.size > 0 || occupancy || peaks)
-      await this.feed(spread.properties, add);
+      await this.feed({ properties: tally.properties, add, rollups });
     const [seconds, peak] = [occupancy?.finish(), await peaks?.finish(this.selection.domain.snapshot.meter)];
-    return spread.finish().map((summary, i) => ({ summary, seconds: seconds?.[i], peak: peak?.[i] }));
+    spread.finish();
+    return Array.from({ length: grid.size }, (_, i) => ({
+      summary: tally.read(i),
+      seconds: seconds?.[i],
+      peak: peak?.[i],
+    }));
   }
 
   /** The groups of each bucket, in one pass. */
@@ -77,15 +96,15 @@ export class Buckets {
     return groupsByBucket(this.selection, by, wanted, { size: grid.size, locate });
   }
 
-  private async feed(properties: readonly Property[], add: RowSink['add']): Promise<void> {
+  private async feed(sink: RowSink): Promise<void> {
+    const { properties, add } = sink;
     const { on, selection } = this;
     const { snapshot, layouts } = selection.domain;
-    if (!on) return feed(selection, { properties, add });
+    if (!on) return feed(selection, sink);
     if (layouts.every(({ startProperty }) => startProperty?.name === on.name))
       return feed(selection, { properties, add: (rows) => add({ ...rows, end: rows.start }) });
     for await (const refs of selection.scan()) {
-      for (const docs of byLayout(await snapshot.load(refs)))
-        await add(this.timed(docs, rowsOf(docs, properties)));
+      for (const docs of byLayout(await snapshot.load(refs))) add(this.timed(docs, rowsOf(docs, properties)));
     }
   }
 

@@ -1,6 +1,7 @@
 import type { Ref } from '../../graph/document.js';
 import { collect } from '../../graph/streams.js';
-import { readDocuments, readRows, type RowSink } from '../../graph/summaries/read.js';
+import { readRows } from '../../graph/summaries/read.js';
+import { readDocuments, type RowSink } from '../../graph/summaries/sink.js';
 import { EVERYWHERE } from '../../time/region.js';
 import type { Selection } from '../selection.js';
 

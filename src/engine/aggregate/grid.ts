@@ -1,13 +1,7 @@
+import { GRANULE } from '../../graph/summaries/rollup.js';
 import { type Rows, timesOf } from '../../graph/summaries/rows.js';
+import type { Placed } from '../../graph/summaries/tally/spread.js';
 import type { Instant } from '../../time/instant.js';
-
-/** The rows from `from` up to `to` are all in the buckets from `first` to `last`, and in no others. */
-export interface Placed {
-  readonly from: number;
-  readonly to: number;
-  readonly first: number;
-  readonly last: number;
-}
 
 /** The edges of a row of buckets, as numbers. Before the first edge is bucket -1, and from the last is bucket `size`. */
 export class Grid {
@@ -18,12 +12,20 @@ export class Grid {
   private readonly nanos: Float64Array;
   private readonly perSecond: number;
 
-  constructor(readonly edges: readonly Instant[]) {
+  constructor(edges: readonly Instant[]) {
     const { seconds, nanos = new Float64Array(edges.length) } = timesOf(edges);
     this.size = edges.length - 1;
     this.seconds = Float64Array.of(-Infinity, ...seconds, Infinity);
     this.nanos = Float64Array.of(-1, ...nanos, 1);
     this.perSecond = this.size / (seconds[this.size] - seconds[0] + (nanos[this.size] - nanos[0]) / 1e9);
+  }
+
+  /** The edges as granules, if each is the start of one. */
+  granules(): Float64Array | undefined {
+    const granules = this.seconds.subarray(1, -1).map((second) => second / GRANULE);
+    return granules.every((granule, edge) => Number.isInteger(granule) && this.nanosAt(edge) === 0)
+      ? granules
+      : undefined;
   }
 
   secondsAt(edge: number): number {

@@ -1,16 +1,16 @@
 import { MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/document.js';
 import type { Meter } from '../../graph/meter.js';
-import { byLayout } from '../../graph/summaries/read.js';
+import { byLayout } from '../../graph/summaries/sink.js';
 import { counterpart, type Rows, rowsOf } from '../../graph/summaries/rows.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import { ABSENT, compareKeys } from '../../values/range.js';
 import type { Selection } from '../selection.js';
-import type { Placed } from './grid.js';
-import { Runs } from './runs.js';
-import type { Summary, Wanted } from './summary.js';
-import { Tally } from './tally.js';
+import type { Placed } from '../../graph/summaries/tally/spread.js';
+import { Runs } from '../../graph/summaries/tally/runs.js';
+import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
+import { Tally } from '../../graph/summaries/tally/tally.js';
 
 /** How many groups one field may return. Those of all its buckets count together. */
 export const MOST_GROUPS = 100_000;

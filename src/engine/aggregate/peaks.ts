@@ -1,8 +1,9 @@
 import { MeanwhileError } from '../../errors.js';
 import type { Meter } from '../../graph/meter.js';
 import type { Rows } from '../../graph/summaries/rows.js';
+import type { Placed } from '../../graph/summaries/tally/spread.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
-import type { Grid, Placed } from './grid.js';
+import type { Grid } from './grid.js';
 
 /** A sweep keeps 16 bytes for each document. */
 export const MOST_SWEPT = 10_000_000;

@@ -32,7 +32,7 @@ export class Block {
   bytes: number;
 
   constructor(
-    private readonly layout: Layout,
+    readonly layout: Layout,
     readonly header: Header,
   ) {
     const lines = (sign: string): string[] =>

@@ -1,13 +1,11 @@
-import { createHash } from 'node:crypto';
 import { chunks } from '../../storage/chunks.js';
 import type { Batch, Reader } from '../../storage/port.js';
 import { DISTANT_FUTURE, DISTANT_PAST, type Instant } from '../../time/instant.js';
 import { type Range, under } from '../../values/range.js';
 import { readEntry, type Ref } from '../document.js';
-import { stamp } from '../keys.js';
 import type { Layout } from '../layout.js';
 import { encodeColumn, encodeTimes } from './column-codec.js';
-import { encodeHeader, headersOf, partKey, partsOf } from './header.js';
+import { encodeHeader, headersOf, nameFor, partKey, partsOf } from './header.js';
 import { measurables, pickRows, type Rows, rowsOf } from './rows.js';
 
 const BLOCK_ROWS = 1024;
@@ -34,8 +32,8 @@ export class BlockBuilder {
     private readonly writeParts: (parts: Batch) => Promise<void>,
   ) {}
 
-  /** Makes blocks that tile a range of positions. */
-  async build(layout: Layout, range: Range): Promise<void> {
+  /** Makes blocks that tile a range of positions. Says whether it took more than one. */
+  async build(layout: Layout, range: Range): Promise<boolean> {
     const waiting: Ref[] = [];
     let { low } = range;
     for await (const { rows } of chunks(this.reader, under(layout.byStart, range))) {
@@ -51,6 +49,7 @@ export class BlockBuilder {
       [this.parts, this.held] = [[], 0];
     }
     this.add(layout, { low, high: range.high }, waiting);
+    return low !== range.low;
   }
 
   /** The headers, and the parts that have not been handed over. */
@@ -63,7 +62,7 @@ export class BlockBuilder {
     const { count, start, end, columns } = byEnd(rowsOf(docs, properties));
     const times = layout.hasIntervals ? [start, end] : [start];
     const texts = count === 0 ? [] : [...times.map(encodeTimes), ...columns.map(encodeColumn)];
-    const name = blockName(this.commit, layout, range.low, texts);
+    const name = nameFor(this.commit, [layout.code + range.low, ...texts]);
     const keys = partsOf(layout, properties).map((part) => partKey(name, part));
     for (const [i, text] of texts.entries()) {
       this.parts.push(keys[i], text);
@@ -82,12 +81,6 @@ function byEnd(rows: Rows): Rows {
     ends[a] < ends[b] ? -1 : ends[a] > ends[b] ? 1 : 0,
   );
   return pickRows(rows, order);
-}
-
-function blockName(commit: number, { code }: Layout, low: string, parts: readonly string[]): string {
-  const hash = createHash('sha256').update(code + low);
-  for (const part of parts) hash.update('\n').update(part);
-  return stamp(commit) + hash.digest('base64url').slice(0, 16);
 }
 
 function extremes(docs: readonly Ref[], side: 'start' | 'end'): [Instant, Instant] {

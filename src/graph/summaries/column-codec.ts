@@ -40,7 +40,7 @@ function frameOf(numbers: Float64Array): { width: number; base: number; places: 
   return undefined;
 }
 
-function encodeNumbers(numbers: Float64Array): string {
+export function encodeNumbers(numbers: Float64Array): string {
   const frame = frameOf(numbers);
   if (!frame) return `0 ${encodeDoubles(numbers)}`;
   const { width, base, places } = frame;
@@ -57,7 +57,7 @@ function encodeNumbers(numbers: Float64Array): string {
   return `${width} ${base} ${places} ${items.join('')}`;
 }
 
-function decodeNumbers(text: string): Float64Array {
+export function decodeNumbers(text: string): Float64Array {
   if (text.startsWith('0 ')) return decodeDoubles(text.slice(2));
   const [width, base, places, items] = text.split(' ');
   const numbers = new Float64Array(items.length / Number(width));

@@ -5,6 +5,7 @@
  *   key                          value
  *   b h class(3) high            the header of the block that holds the positions from its `low` up to `high`
  *   b p built(6) part ␣ hash     one part of the rows that the block was built with; see `column-codec.ts`
+ *   b r …                        totals over many blocks; see `rollup-codec.ts`
  *
  * The first block's low is empty and the last one's high is two DELs. A layout with no header has no summaries.
  * A block's name is the commit that built it, then a hash of what it holds, so a part never changes. `part` is
@@ -15,9 +16,10 @@
  * Each further line is a change since the block was built: `+` or `-`, then the row's start, end and cells
  * in order of slot, with spaces between. A date or dateTime is its seconds since 1970, and no value is empty.
  */
+import { createHash } from 'node:crypto';
 import type { Instant } from '../../time/instant.js';
 import type { Property } from '../../model/types.js';
-import { ABSENT } from '../../values/range.js';
+import { ABSENT, type Range } from '../../values/range.js';
 import { stamp, STAMP_WIDTH, SUMMARIES } from '../keys.js';
 import type { Layout } from '../layout.js';
 
@@ -35,9 +37,10 @@ export interface Header {
 }
 
 export const AFTER_ALL_POSITIONS = ABSENT + ABSENT;
+export const EVERY_POSITION: Range = { low: '', high: AFTER_ALL_POSITIONS };
 
 export const HEADERS = `${SUMMARIES}h`;
-export const PARTS = `${SUMMARIES}p`;
+const PARTS = `${SUMMARIES}p`;
 
 export const isSummarized = ({ type }: Layout): boolean => type.placement !== undefined;
 export const headersOf = ({ code }: Layout): string => HEADERS + code;
@@ -45,8 +48,15 @@ export const headersOf = ({ code }: Layout): string => HEADERS + code;
 /** What the keys of the parts that one commit built start with. */
 export const partsBuiltBy = (commit: number): string => PARTS + stamp(commit);
 
-/** The starts, the ends, or a property's slot. */
-export type Part = 's' | 'e' | number;
+/** A name that is the same only for the same contents, built by the same commit. */
+export function nameFor(commit: number, contents: readonly string[]): string {
+  const hash = createHash('sha256');
+  for (const text of contents) hash.update(text).update('\n');
+  return stamp(commit) + hash.digest('base64url').slice(0, 16);
+}
+
+/** A block's starts or ends, a rollup's granules, or a property's slot. */
+export type Part = 's' | 'e' | 'g' | number;
 
 /** A block's times, and then these columns. */
 export function partsOf(layout: Layout, properties: readonly Property[]): Part[] {

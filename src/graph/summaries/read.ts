@@ -1,59 +1,25 @@
-import { LRUCache } from 'lru-cache';
-import type { Property } from '../../model/types.js';
 import { chunks } from '../../storage/chunks.js';
 import { EVERYWHERE, type Region } from '../../time/region.js';
 import { above, ALL, intersect, isEmpty, type Range, under, union } from '../../values/range.js';
-import type { Ref } from '../document.js';
 import type { Layout } from '../layout.js';
 import type { Snapshot } from '../snapshot.js';
 import { scanRegion, startsIn } from '../span-scan.js';
 import { Staging } from '../staging.js';
-import type { Stream } from '../streams.js';
-import { Block } from './block.js';
+import type { Block } from './block.js';
 import { overlapOf, rowsInRegion } from './bounds.js';
-import { AFTER_ALL_POSITIONS, decodeHeader, headersOf, isSummarized } from './header.js';
-import { type Rows, rowsOf } from './rows.js';
+import { cachedBlock, cachedRollup, loadBlocks } from './cache.js';
+import { AFTER_ALL_POSITIONS, headersOf, isSummarized } from './header.js';
+import { isRolled } from './rollup-codec.js';
+import { rollupsIn } from './rollup-upkeep.js';
+import { counterpart } from './rows.js';
+import { readDocuments, type RowSink } from './sink.js';
 
 const FIRST_HEADERS = 8;
 const BLOCKS_PER_READ = 64;
 
-/** By header key. A header's text tells all that its block holds, so an entry is good while that is the same. */
-const cache = new LRUCache<string, { layout: Layout; text: string; block: Block }>({
-  maxSize: 128 * 2 ** 20,
-  sizeCalculation: ({ block }) => block.bytes,
-});
-
-/** Takes the rows that are found. If it has `addCount`, it may be given a number in place of them. */
-export interface RowSink {
-  readonly properties: readonly Property[];
-  add(rows: Rows): void | Promise<void>;
-  addCount?(count: number): void;
-}
-
-/** Feeds a sink with documents. */
-export async function readDocuments(
-  snapshot: Snapshot,
-  found: Stream<Ref> | readonly (readonly Ref[])[],
-  sink: RowSink,
-): Promise<void> {
-  for await (const batch of found) {
-    if (sink.addCount) sink.addCount(batch.length);
-    else {
-      const refs = sink.properties.length > 0 ? await snapshot.load(batch) : batch;
-      for (const alike of byLayout(refs)) await sink.add(rowsOf(alike, sink.properties));
-    }
-  }
-}
-
-export function byLayout<T extends Ref>(refs: readonly T[]): T[][] {
-  return [...new Set(refs.map(({ layout }) => layout))].map((one) =>
-    refs.filter(({ layout }) => layout === one),
-  );
-}
-
 /**
- * Feeds a sink with one row for each of a layout's documents in a region, in any order.
- * Wherever no block is true of the snapshot, the rows come from the documents.
+ * Feeds a sink with each of a layout's documents in a region, once and in any order: from rollups where it can,
+ * else from blocks, and from the documents wherever no block is true of the snapshot.
  */
 export async function readRows(
   snapshot: Snapshot,
@@ -63,14 +29,15 @@ export async function readRows(
 ): Promise<void> {
   // A transaction's own changes reach the summaries only when it ends.
   const isServed = isSummarized(layout) && !(snapshot.view.reader instanceof Staging);
-  const gaps = isServed ? await new BlockReader(snapshot, layout, region, sink).read() : [ALL];
+  const gaps = isServed ? await new SummaryReader(snapshot, layout, region, sink).read() : [ALL];
   for (const window of union(gaps))
     await readDocuments(snapshot, scanRegion(snapshot, [layout], region, { window }), sink);
 }
 
-class BlockReader {
+class SummaryReader {
+  /** The blocks that are yet to be fed, by name. */
+  private readonly blocks = new Map<string, Block>();
   private readonly gaps: Range[] = [];
-  private readonly unread: { key: string; text: string; block: Block }[] = [];
 
   constructor(
     private readonly snapshot: Snapshot,
@@ -83,65 +50,83 @@ class BlockReader {
   async read(): Promise<Range[]> {
     const { snapshot, layout, region } = this;
     const wanted = region === EVERYWHERE ? ALL : startsIn(snapshot, layout, region);
-    const keys = under(headersOf(layout), wanted.low === '' ? ALL : above(wanted.low));
-    let { low } = wanted;
     if (isEmpty(wanted)) return [];
+    await this.findBlocks(wanted);
+    await this.feedRollups(wanted);
+    while (this.blocks.size > 0) await this.feedSomeBlocks();
+    return this.gaps.map((gap) => intersect(gap, wanted));
+  }
+
+  private async findBlocks(wanted: Range): Promise<void> {
+    const { snapshot, layout } = this;
+    const high = wanted.high < AFTER_ALL_POSITIONS ? wanted.high : AFTER_ALL_POSITIONS;
+    const keys = under(headersOf(layout), above(wanted.low));
+    let { low } = wanted;
     for await (const { rows } of chunks(snapshot.view.reader, keys, { wanted: FIRST_HEADERS })) {
-      for (let i = 0; i < rows.length && low < wanted.high; i += 2) {
-        const block = this.blockOf(rows[i], rows[i + 1]);
+      for (let i = 0; i < rows.length; i += 2) {
+        const block = cachedBlock(layout, rows[i], rows[i + 1]);
         const { header } = block;
-        // Blocks that were read at different moments may not tile. Only the first can start before the range.
+        // Headers that were read at different moments may not tile. Only the first can start before the range.
         const follows = low === wanted.low ? header.low <= low : header.low === low;
-        if (follows && header.commit <= snapshot.commit) await this.take(rows[i], rows[i + 1], block);
+        if (follows && header.commit <= snapshot.commit) this.blocks.set(header.name, block);
         else this.gaps.push({ low, high: header.high });
-        low = header.high;
+        if ((low = header.high) >= high) return;
       }
-      if (low >= wanted.high) break;
     }
-    await this.loadUnread();
-    const rest = low === AFTER_ALL_POSITIONS ? [] : [{ low, high: wanted.high }];
-    return [...this.gaps, ...rest].map((gap) => intersect(gap, wanted));
+    this.gaps.push({ low, high });
   }
 
-  private blockOf(key: string, text: string): Block {
-    const { layout } = this;
-    const known = cache.get(key);
-    if (known?.layout === layout && known.text === text) return known.block;
-    const block = new Block(layout, decodeHeader(layout, key, text));
-    cache.set(key, { layout, text, block });
-    return block;
-  }
-
-  private async take(key: string, text: string, block: Block): Promise<void> {
-    if (!this.needsParts(block) || block.lacks(this.sink.properties).length === 0) await this.feed(block);
-    else if (this.unread.push({ key, text, block }) === BLOCKS_PER_READ) await this.loadUnread();
-  }
-
-  private needsParts({ header }: Block): boolean {
-    const overlap = overlapOf(header, this.region);
-    return overlap === 'some' || (overlap === 'all' && !this.sink.addCount);
-  }
-
-  private async loadUnread(): Promise<void> {
-    const { snapshot, layout, sink } = this;
-    const unread = this.unread.splice(0);
-    const blocks = unread.map(({ block }) => block);
-    await Block.load(snapshot.view.reader, blocks, sink.properties);
-    for (const { key, text, block } of unread) {
-      // A new entry makes the cache weigh the block again.
-      cache.set(key, { layout, text, block });
-      if (block.lacks(sink.properties).length === 0) await this.feed(block);
-      else this.gaps.push(block.header);
+  private async feedRollups(wanted: Range): Promise<void> {
+    const { layout, sink } = this;
+    const { reader } = this.snapshot.view;
+    const own = sink.properties.map((property) => counterpart(layout, property));
+    if (!sink.rollups || !own.every(isRolled)) return;
+    const { within } = sink.rollups;
+    const isWhole = (block: Block | undefined): block is Block =>
+      block !== undefined &&
+      block.keptCount === block.header.count &&
+      (block.keptCount === 0 || overlapOf(block.header, within) === 'all');
+    for (const { name, blocks: names } of await rollupsIn(reader, layout, wanted)) {
+      const blocks = names.map((each) => this.blocks.get(each));
+      if (name === null || !blocks.every(isWhole)) continue;
+      const rollup = await cachedRollup(reader, name, own);
+      if (!rollup) continue;
+      sink.rollups.add(rollup);
+      for (const block of blocks) {
+        this.feedGained(block);
+        this.blocks.delete(block.header.name);
+      }
+      await this.snapshot.meter.tick();
     }
   }
 
-  private async feed(block: Block): Promise<void> {
+  /** Lets go of blocks as it feeds them, so that the cache alone decides what stays in memory. */
+  private async feedSomeBlocks(): Promise<void> {
+    const { snapshot, region, sink } = this;
+    const needed = new Map<Block, 'some' | 'all'>();
+    for (const [name, block] of this.blocks) {
+      this.blocks.delete(name);
+      const overlap = overlapOf(block.header, region);
+      if (overlap === 'none' || (overlap === 'all' && sink.addCount)) {
+        if (overlap === 'all') sink.addCount!(block.keptCount);
+        this.feedGained(block);
+      } else if (needed.set(block, overlap).size === BLOCKS_PER_READ) break;
+    }
+    await loadBlocks(snapshot.view.reader, [...needed.keys()], sink.properties);
+    for (const [block, overlap] of needed) {
+      if (block.lacks(sink.properties).length > 0) {
+        this.gaps.push(block.header);
+        continue;
+      }
+      const rows = block.kept(sink.properties);
+      sink.add(overlap === 'all' ? rows : rowsInRegion(rows, region));
+      this.feedGained(block);
+      await snapshot.meter.tick();
+    }
+  }
+
+  private feedGained(block: Block): void {
     const { region, sink } = this;
-    const overlap = overlapOf(block.header, region);
-    if (overlap === 'some') await sink.add(rowsInRegion(block.kept(sink.properties), region));
-    else if (overlap === 'all' && sink.addCount) sink.addCount(block.keptCount);
-    else if (overlap === 'all') await sink.add(block.kept(sink.properties));
-    if (block.header.changes.length > 0) await sink.add(rowsInRegion(block.gained(sink.properties), region));
-    await this.snapshot.meter.tick();
+    if (block.header.changes.length > 0) sink.add(rowsInRegion(block.gained(sink.properties), region));
   }
 }

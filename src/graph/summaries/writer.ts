@@ -6,15 +6,16 @@ import type { Layout } from '../layout.js';
 import type { Replacement, Staging } from '../staging.js';
 import { BlockBuilder } from './build.js';
 import {
-  AFTER_ALL_POSITIONS,
   decodeHeader,
   encodeHeader,
+  EVERY_POSITION,
   type Header,
   headersOf,
   isSummarized,
   partKey,
   partsOf,
 } from './header.js';
+import { addRollups, dropRollups } from './rollup-upkeep.js';
 import { lineOf, measurables } from './rows.js';
 
 /** A block is built again once it has more changes than this, which spreads that cost over many commits. */
@@ -56,6 +57,7 @@ export class SummaryWriter {
     const { staging } = this;
     const builder = new BlockBuilder(staging, staging.commit, (parts) => this.spill(parts));
     const edits: (string | null)[] = [];
+    const grown = new Map<Layout, Range>();
     // Reading documents back is faster with none of them still in memory.
     if (staging.spilled) await this.spill([]);
     for (const { layout, properties, blocks } of this.layouts.values()) {
@@ -66,10 +68,25 @@ export class SummaryWriter {
         if (!changes)
           for (const part of partsOf(layout, properties)) edits.push(partKey(header.name, part), null);
       }
-      for (const range of union(blocks.filter(({ changes }) => !changes))) await builder.build(layout, range);
+      for (const range of union(blocks.filter(({ changes }) => !changes))) {
+        for (const item of await dropRollups(staging.base, layout, range)) edits.push(item);
+        if (await builder.build(layout, range))
+          grown.set(layout, { ...range, low: (grown.get(layout) ?? range).low });
+      }
     }
     this.stage(edits);
     this.stage(builder.finish());
+    for (const [layout, range] of grown) await this.rollUp(layout, range);
+  }
+
+  private async rollUp(layout: Layout, range: Range): Promise<void> {
+    const { staging, spillTo } = this;
+    for await (const { header, parts } of addRollups(staging, layout, range, staging.commit)) {
+      this.stage(header);
+      // The headers that are staged must wait for the last batch, so these parts go round them.
+      if (staging.spilled) await spillTo!.write(parts, { sync: false });
+      else this.stage(parts);
+    }
   }
 
   private stage(batch: Batch): void {
@@ -114,7 +131,7 @@ export class SummaryWriter {
     const header = key === undefined ? undefined : decodeHeader(layout, key, text);
     const block = header
       ? { low: header.low, high: header.high, header, changes: [...header.changes] }
-      : { low: '', high: AFTER_ALL_POSITIONS };
+      : { ...EVERY_POSITION };
     const { blocks } = this.touched(layout);
     blocks.splice(rank(blocks, position), 0, block);
     return block;

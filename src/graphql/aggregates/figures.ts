@@ -1,7 +1,7 @@
 import type { FieldMap, OutputType } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Summary, Wanted } from '../../engine/aggregate/summary.js';
-import type { Statistic } from '../../engine/aggregate/totals.js';
+import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
+import type { Statistic } from '../../graph/summaries/tally/totals.js';
 import { isMeasurable } from '../../graph/summaries/rows.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { propertyAt } from '../filters/where.js';

@@ -1,7 +1,7 @@
 import type { FieldMap, FieldRef, OutputType } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Group } from '../../engine/aggregate/groups.js';
-import type { Wanted } from '../../engine/aggregate/summary.js';
+import type { Wanted } from '../../graph/summaries/tally/summary.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { documentType } from '../documents.js';
 import { propertyAt } from '../filters/where.js';

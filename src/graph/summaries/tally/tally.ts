@@ -1,8 +1,15 @@
-import type { Rows } from '../../graph/summaries/rows.js';
-import type { Property } from '../../model/types.js';
+import type { Rows } from '../rows.js';
+import type { Property } from '../../../model/types.js';
 import { Measure } from './measure.js';
-import { type Runs, widened } from './runs.js';
+import { addCounts, type Runs, widened } from './runs.js';
+import type { Lanes } from './scaled-totals.js';
 import { Summary, type Wanted } from './summary.js';
+
+/** A tally's slots as plain numbers: how many rows each has, and for each property its lanes, if lanes can hold it. */
+export interface Table {
+  readonly counts: Float64Array;
+  readonly measures: readonly (readonly Lanes[] | undefined)[];
+}
 
 /** Counts and totals in numbered slots. What a slot stands for, such as a group or a bucket, is up to the caller. */
 export class Tally {
@@ -28,6 +35,19 @@ export class Tally {
     const { length, from, to, slot } = runs;
     for (let run = 0; run < length; run++) counts[slot[run]] += to[run] - from[run];
     for (const [i, measure] of this.measures.entries()) measure.add(columns[i], runs);
+  }
+
+  /** Adds runs of a table's entries. The table must have all of this tally's properties, in order. */
+  absorb({ counts, measures }: Table, runs: Runs): void {
+    addCounts(this.counts, counts, runs);
+    for (const [i, measure] of this.measures.entries()) measure.absorb(measures[i]!, runs);
+  }
+
+  table(size: number): Table {
+    return {
+      counts: this.counts.slice(0, size),
+      measures: this.measures.map((measure) => measure.lanes(size)),
+    };
   }
 
   /** Adds all that one slot holds to another. */

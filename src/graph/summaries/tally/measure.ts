@@ -1,7 +1,7 @@
-import type { Column } from '../../graph/summaries/column.js';
-import { type Decimal, toDecimal } from '../../values/decimal.js';
+import type { Column } from '../column.js';
+import { type Decimal, toDecimal } from '../../../values/decimal.js';
 import type { Runs } from './runs.js';
-import { ScaledTotals } from './scaled-totals.js';
+import { type Lanes, ScaledTotals } from './scaled-totals.js';
 import { combine, NO_TOTALS, type Statistic, type Totals } from './totals.js';
 
 /** One property's totals, by slot. Each batch of its values has a scale of its own, or is too wide to have one. */
@@ -18,13 +18,18 @@ export class Measure {
   }
 
   add(column: Column, runs: Runs): void {
-    if ('digits' in column) return this.addWide(column.digits, runs);
-    let totals = this.byScale.get(column.scale);
-    if (!totals) {
-      this.byScale.set(column.scale, (totals = new ScaledTotals(column.scale, this.wanted)));
-      totals.reserve(this.slots);
-    }
-    totals.add(column.units, runs);
+    if ('digits' in column) this.addWide(column.digits, runs);
+    else this.withScale(column.scale).add(column.units, runs);
+  }
+
+  absorb(measure: readonly Lanes[], runs: Runs): void {
+    for (const lanes of measure) this.withScale(lanes.scale).absorb(lanes, runs);
+  }
+
+  /** The first slots, if lanes can hold them. */
+  lanes(size: number): Lanes[] | undefined {
+    const measure = [...this.byScale.values()].map((totals) => totals.lanes(size));
+    return this.wide.size === 0 && measure.every((lanes) => lanes !== undefined) ? measure : undefined;
   }
 
   merge(into: number, from: number): void {
@@ -37,6 +42,15 @@ export class Measure {
     let all = this.wide.get(slot) ?? NO_TOTALS;
     for (const totals of this.byScale.values()) all = combine(all, totals.read(slot));
     return all;
+  }
+
+  private withScale(scale: number): ScaledTotals {
+    let totals = this.byScale.get(scale);
+    if (!totals) {
+      this.byScale.set(scale, (totals = new ScaledTotals(scale, this.wanted)));
+      totals.reserve(this.slots);
+    }
+    return totals;
   }
 
   private addWide(digits: readonly (string | null)[], { length, from, to, slot }: Runs): void {

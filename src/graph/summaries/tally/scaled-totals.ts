@@ -1,6 +1,16 @@
-import { addDecimals, type Decimal } from '../../values/decimal.js';
-import { type Runs, widened } from './runs.js';
+import { addDecimals, type Decimal } from '../../../values/decimal.js';
+import { addCounts, type Runs, widened } from './runs.js';
 import { exactly, type Statistic, type Totals } from './totals.js';
+
+/** Totals by entry, of values with one scale. An entry's sum is exactly `highs + lows`; its extremes are NaN if it has none. */
+export interface Lanes {
+  readonly scale: number;
+  readonly counts: Float64Array;
+  readonly highs: Float64Array;
+  readonly lows: Float64Array;
+  readonly least: Float64Array;
+  readonly most: Float64Array;
+}
 
 /** What rounding took from `a + b` to make `sum`, by Knuth's TwoSum. NaN after an overflow. */
 function roundingError(a: number, b: number, sum: number): number {
@@ -37,7 +47,28 @@ export class ScaledTotals {
   /** NaN is no value. */
   add(units: Float64Array, runs: Runs): void {
     if (this.wanted.has('sum')) this.addSums(units, runs);
-    if (this.wanted.has('min') || this.wanted.has('max')) this.addExtremes(units, runs);
+    if (this.wanted.has('min') || this.wanted.has('max')) this.addExtremes(units, units, runs);
+  }
+
+  /** Adds totals, where `add` adds values. */
+  absorb({ counts, highs, lows, least, most }: Lanes, runs: Runs): void {
+    this.addExtremes(least, most, runs);
+    if (!this.wanted.has('sum')) return;
+    addCounts(this.counts, counts, runs);
+    for (let run = 0; run < runs.length; run++) {
+      this.addToSum(runs.slot[run], highs, runs.from[run], runs.to[run]);
+      this.addToSum(runs.slot[run], lows, runs.from[run], runs.to[run]);
+    }
+  }
+
+  /** The first slots, unless two doubles cannot hold some sum. */
+  lanes(size: number): Lanes | undefined {
+    if (this.remainders.size > 0) return undefined;
+    const [counts, highs, lows] = [this.counts, this.highs, this.lows].map((lane) => lane.slice(0, size));
+    const [least, most] = [this.least, this.most].map((lane) =>
+      lane.subarray(0, size).map((units) => (Number.isFinite(units) ? units : NaN)),
+    );
+    return { scale: this.scale, counts, highs, lows, least, most };
   }
 
   merge(into: number, from: number): void {
@@ -99,13 +130,13 @@ export class ScaledTotals {
     this.remainders.set(slot, earlier ? addDecimals(earlier, value) : value);
   }
 
-  private addExtremes(units: Float64Array, { length, from, to, slot }: Runs): void {
+  private addExtremes(minima: Float64Array, maxima: Float64Array, { length, from, to, slot }: Runs): void {
     for (let run = 0; run < length; run++) {
       let least = this.least[slot[run]];
       let most = this.most[slot[run]];
       for (let row = from[run], end = to[run]; row < end; row++) {
-        if (units[row] < least) least = units[row];
-        if (units[row] > most) most = units[row];
+        if (minima[row] < least) least = minima[row];
+        if (maxima[row] > most) most = maxima[row];
       }
       this.least[slot[run]] = least;
       this.most[slot[run]] = most;

@@ -27,3 +27,10 @@ export function widened(numbers: Float64Array, length: number, initial = 0): Flo
   wider.set(numbers);
   return wider;
 }
+
+/** Adds each run of `counts` to its slot. */
+export function addCounts(slots: Float64Array, counts: Float64Array, { length, from, to, slot }: Runs): void {
+  for (let run = 0; run < length; run++) {
+    for (let entry = from[run]; entry < to[run]; entry++) slots[slot[run]] += counts[entry];
+  }
+}

@@ -1,9 +1,15 @@
-import type { Rows } from '../../graph/summaries/rows.js';
-import type { Property } from '../../model/types.js';
-import type { Grid, Placed } from './grid.js';
+import type { Rows } from '../rows.js';
 import { Runs } from './runs.js';
-import type { Summary, Wanted } from './summary.js';
+import type { Wanted } from './summary.js';
 import { Tally } from './tally.js';
+
+/** The rows from `from` up to `to` are all in the buckets from `first` to `last`, and in no others. */
+export interface Placed {
+  readonly from: number;
+  readonly to: number;
+  readonly first: number;
+  readonly last: number;
+}
 
 /**
  * Adds each row to every bucket that it is in, at a cost that does not grow with their number.
@@ -13,23 +19,21 @@ import { Tally } from './tally.js';
  * each note is carried toward its middle. Nothing is ever subtracted, so this serves minima as well as sums.
  */
 export class Spread {
-  readonly properties: readonly Property[];
-  private readonly tally: Tally;
+  /** Its first slots are the buckets. Whatever is in just one bucket can be added to it directly. */
+  readonly tally: Tally;
   private readonly levels: number;
   private readonly runs = new Runs();
 
   constructor(
-    private readonly grid: Grid,
+    private readonly size: number,
     wanted: Wanted,
   ) {
-    this.levels = levelOf(0, grid.size - 1) + 1;
-    this.tally = new Tally(wanted, this.levels * grid.size);
-    this.properties = this.tally.properties;
+    this.levels = levelOf(0, size - 1) + 1;
+    this.tally = new Tally(wanted, this.levels * size);
   }
 
   add(rows: Rows, placed: readonly Placed[]): void {
-    const { runs } = this;
-    const { size } = this.grid;
+    const { runs, size } = this;
     runs.clear();
     for (const { from, to, first, last } of placed) {
       const low = Math.max(first, 0);
@@ -41,19 +45,18 @@ export class Spread {
     this.tally.add(rows, runs);
   }
 
-  /** One summary for each bucket. Call it once, after the last row. */
-  finish(): Summary[] {
-    const { tally } = this;
-    const { size } = this.grid;
+  /** Completes the buckets. Call it once, after the last row. */
+  finish(): Tally {
+    const { tally, size } = this;
     for (let level = 1; level < this.levels; level++) {
-      const [base, half] = [level * size, 2 ** (level - 1)];
+      const [base, half] = [level * size, 1 << (level - 1)];
       for (let middle = half; middle < size; middle += 2 * half) {
         for (let b = middle - half + 1; b < middle; b++) tally.merge(base + b, base + b - 1);
         for (let b = Math.min(middle + half, size) - 2; b >= middle; b--) tally.merge(base + b, base + b + 1);
       }
       for (let b = 0; b < size; b++) tally.merge(b, base + b);
     }
-    return Array.from({ length: size }, (_, bucket) => tally.read(bucket));
+    return tally;
   }
 }
 

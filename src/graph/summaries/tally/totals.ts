@@ -1,4 +1,4 @@
-import { addDecimals, type Decimal } from '../../values/decimal.js';
+import { addDecimals, type Decimal } from '../../../values/decimal.js';
 
 export type Statistic = 'sum' | 'min' | 'max';
 

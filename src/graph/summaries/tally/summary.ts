@@ -1,10 +1,10 @@
-import { MeanwhileError, quote } from '../../errors.js';
-import type { Property } from '../../model/types.js';
-import { SECONDS_PER_DAY } from '../../time/civil.js';
-import { BILLION, fromEpochNanos } from '../../time/instant.js';
-import { formatDay, formatInstant } from '../../time/iso.js';
-import type { Value } from '../../values/datatype.js';
-import { type Decimal, formatDecimal } from '../../values/decimal.js';
+import { MeanwhileError, quote } from '../../../errors.js';
+import type { Property } from '../../../model/types.js';
+import { SECONDS_PER_DAY } from '../../../time/civil.js';
+import { BILLION, fromEpochNanos } from '../../../time/instant.js';
+import { formatDay, formatInstant } from '../../../time/iso.js';
+import type { Value } from '../../../values/datatype.js';
+import { type Decimal, formatDecimal } from '../../../values/decimal.js';
 import { type Statistic, toDouble, type Totals } from './totals.js';
 
 /** What to compute beside the count. An average needs the sum. */
