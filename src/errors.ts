@@ -18,6 +18,7 @@ export type ErrorCode =
   | 'SLOW_SUBSCRIBER'
   | 'UNAUTHENTICATED'
   | 'FORBIDDEN'
+  | 'UNAVAILABLE'
   | 'PORT_IN_USE'
   | 'STORE_NOT_FOUND'
   | 'STORE_LOCKED'

@@ -1,5 +1,15 @@
 // Everything here is public, and has to keep working in every later release.
 export { type ErrorCode, MeanwhileError, type Problem } from './errors.js';
+export type { ExportOptions } from './formats/export.js';
+export type {
+  ImportOptions,
+  ImportProgress,
+  ImportReport,
+  ImportSource,
+  Rejection,
+} from './formats/import.js';
+export type { RdfSlice, RdfTriple, RdfValue } from './graph/rdf-values.js';
+export type { AsOf } from './graphql/scope.js';
 export type { Handler, HandlerOptions } from './server/handler.js';
 export type { RunningServer, ServeOptions } from './server/server.js';
 export { type OpenOptions, openStore, type QueryOptions, type GraphQLResponse, type Store } from './store.js';

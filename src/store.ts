@@ -1,9 +1,15 @@
 import { type ExecutionResult, type FormattedExecutionResult, printSchema } from 'graphql';
+import { exportGraph, type ExportOptions } from './formats/export.js';
+import { type ImportOptions, type ImportReport, type ImportSource, importSources } from './formats/import.js';
 import { Graph } from './graph/graph.js';
+import { type RdfSlice, type RdfTriple, rdfTriple, readSlice } from './graph/rdf-values.js';
+import type { Snapshot } from './graph/snapshot.js';
+import { quadSlice } from './graph/triple-slice.js';
 import { prepare } from './graphql/prepare.js';
 import { presentError } from './graphql/present-error.js';
 import { GraphQLRequest, type Operation } from './graphql/request.js';
 import { buildSchema } from './graphql/build-schema.js';
+import { type AsOf, snapshotAsOf } from './graphql/scope.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
 import { type RunningServer, serve, type ServeOptions } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
@@ -78,6 +84,31 @@ export class Store {
     return responses;
   }
 
+  /** Loads files as one commit, replacing the documents whose ids exist. If it throws, nothing is written. */
+  import(sources: ImportSource | readonly ImportSource[], options?: ImportOptions): Promise<ImportReport> {
+    return importSources(this.graph, [sources].flat(), options);
+  }
+
+  /** The data of one commit, as parts of a text. */
+  async *export({
+    asOf,
+    ...options
+  }: ExportOptions & { readonly asOf?: AsOf }): AsyncIterableIterator<string> {
+    yield* exportGraph(await this.snapshot(asOf), options);
+  }
+
+  /** The triples whose objects are in `[low, high)`, by predicate and then by object. It is read as it is consumed. */
+  async *tripleSlice({
+    asOf,
+    ...slice
+  }: RdfSlice & { readonly asOf?: AsOf }): AsyncIterableIterator<RdfTriple> {
+    const snapshot = await this.snapshot(asOf);
+    const { pattern, graph } = readSlice(snapshot.schema, slice);
+    for await (const triples of quadSlice(snapshot, pattern, graph, { wanted: 16 })) {
+      for (const triple of triples) yield rdfTriple(snapshot.schema, triple, graph);
+    }
+  }
+
   /** The GraphQL schema, as text. */
   async sdl(): Promise<string> {
     return `${printSchema(buildSchema((await this.graph.read()).schema).schema)}\n`;
@@ -96,6 +127,11 @@ export class Store {
   /** Waits for the writes that have been asked for, then closes the store. */
   close(): Promise<void> {
     return this.graph.close();
+  }
+
+  private async snapshot(asOf: AsOf | undefined): Promise<Snapshot> {
+    const head = await this.graph.read();
+    return asOf ? snapshotAsOf(head, asOf) : head;
   }
 
   private async begin(

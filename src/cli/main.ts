@@ -2,10 +2,16 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { MeanwhileError } from '../errors.js';
+import { backupCommand } from './commands/backup.js';
 import { demoCommand } from './commands/demo.js';
+import { exportCommand } from './commands/export.js';
+import { importCommand } from './commands/import.js';
+import { inferCommand } from './commands/infer.js';
 import { queryCommand } from './commands/query.js';
+import { restoreCommand } from './commands/restore.js';
 import { sdlCommand } from './commands/sdl.js';
 import { serveCommand } from './commands/serve.js';
+import { verifyCommand } from './commands/verify.js';
 import { say } from './options.js';
 
 const { description, version } = createRequire(import.meta.url)('../../package.json') as Record<
@@ -13,8 +19,21 @@ const { description, version } = createRequire(import.meta.url)('../../package.j
   string
 >;
 
+const COMMANDS = [
+  demoCommand,
+  serveCommand,
+  importCommand,
+  inferCommand,
+  exportCommand,
+  queryCommand,
+  sdlCommand,
+  backupCommand,
+  restoreCommand,
+  verifyCommand,
+];
+
 const program = new Command('meanwhile').description(description).version(version);
-for (const command of [demoCommand, serveCommand, queryCommand, sdlCommand]) program.addCommand(command);
+for (const command of COMMANDS) program.addCommand(command);
 
 try {
   await program.parseAsync();

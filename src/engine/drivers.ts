@@ -26,6 +26,9 @@ export interface Driver {
 /** A slice for given values is usually far shorter than one for a time, so it gets a head start. */
 const SELECTIVE_PACE = 4;
 
+/** Sorting a few matches takes one step to read them and one to learn that there are no more. */
+const SORTING_PACE = 2;
+
 /** The ways to produce the documents after `from`, the most promising first. Each alone gives the right page. */
 export async function driversFor(
   selection: Selection,
@@ -83,7 +86,12 @@ export async function driversFor(
     drive(slice, slice.inValueOrder(options));
   }
   if (idle.length > 0)
-    drivers.push({ refs: selection.scan(Math.max(wanted, 256)), remaining: [], sorted: false, pace: 1 });
+    drivers.push({
+      refs: selection.scan(Math.max(wanted, 256)),
+      remaining: [],
+      sorted: false,
+      pace: SORTING_PACE,
+    });
   return drivers;
 }
 

@@ -34,12 +34,12 @@ export class Meter {
   /** Await this in any loop that may run long. */
   tick(): Promise<void> | undefined {
     const now = performance.now();
-    if (now < this.turnEnds && now < this.deadline) return undefined;
     if (this.options.signal?.aborted) throw new MeanwhileError('CANCELLED', 'The request was cancelled.');
     if (now >= this.deadline) {
       const message = `The request passed the time limit of ${this.options.timeoutMs} ms. Ask for less at once.`;
       throw new MeanwhileError('TIMEOUT', message);
     }
+    if (now < this.turnEnds) return undefined;
     return (this.waiting ??= setImmediate().then(() => {
       this.waiting = undefined;
       this.turnEnds = performance.now() + TURN_MS;

@@ -5,7 +5,7 @@ import { addCommitsField } from './history.js';
 import { addMutations } from './mutations.js';
 import { addClassQueries, addGeneralQueries } from './queries.js';
 import { Sources } from './sources.js';
-import { addSubscription } from './subscriptions.js';
+import { addCommitSubscription, addSubscription } from './subscriptions.js';
 import { addTripleSliceField } from './triples.js';
 import { Types } from './types.js';
 
@@ -31,14 +31,13 @@ function build(schema: Schema): Built {
   const roots = classes.filter(({ subdocument }) => !subdocument);
 
   builder.queryType({ description: 'One request reads one commit, whatever is written meanwhile.' });
-  if (roots.length > 0) {
+  if (roots.length > 0)
     builder.mutationType({
       description: 'All the mutations of one request are one commit or none. Later ones see earlier ones.',
     });
-    builder.subscriptionType({
-      description: 'Changes as they are committed, over server-sent events or graphql-ws.',
-    });
-  }
+  builder.subscriptionType({
+    description: 'Changes as they are committed, over server-sent events or graphql-ws.',
+  });
   for (const type of classes) documentType(types, type);
   for (const type of roots) {
     addClassQueries(types, type);
@@ -47,6 +46,7 @@ function build(schema: Schema): Built {
   }
   addGeneralQueries(types);
   addCommitsField(types);
+  addCommitSubscription(types);
   addTripleSliceField(types);
   return { schema: builder.toSchema({ sortSchema: false }), sources: new Sources(schema, types.names) };
 }

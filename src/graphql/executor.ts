@@ -37,7 +37,7 @@ export function run(args: ExecutionArgs): ExecutionResult | Promise<ExecutionRes
   const compiled = operation && compiledFor(schema, document);
   if (!compiled) return execute(args);
   const definitions = operation.variableDefinitions ?? [];
-  const { coerced } = getVariableValues(schema, definitions, args.variableValues ?? {});
+  const { coerced } = getVariableValues(schema, definitions, args.variableValues ?? {}, { maxErrors: 1 });
   // Inside an input object, graphql-jit makes a missing variable null where it should be left out.
   const isComplete =
     coerced && definitions.every(({ variable }) => Object.hasOwn(coerced, variable.name.value));

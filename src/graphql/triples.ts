@@ -1,20 +1,13 @@
 import type { ObjectRef } from '@pothos/core';
-import { badInput, didYouMean, quote } from '../errors.js';
-import type { Bound } from '../graph/slice-bounds.js';
+import { type RdfTriple, rdfTriple, type RdfValue, readSlice } from '../graph/rdf-values.js';
 import { collect, count, mapBatches, type Stream } from '../graph/streams.js';
-import { graphNamed, quadSlice, type SliceOptions } from '../graph/triple-slice.js';
+import { quadSlice, type SliceOptions } from '../graph/triple-slice.js';
 import type { GraphName, Triple } from '../graph/triples.js';
 import type { Schema } from '../model/schema.js';
-import { DATATYPES } from '../values/datatypes.js';
-import { parseJson } from '../values/json.js';
-import { literal, node, type RdfTerm } from '../values/term.js';
-import { splitLangString } from '../values/text-types.js';
 import { asOfArg } from './as-of.js';
 import { explain } from './connections.js';
 import { Connection, connectionFields, forwardArgs, type PageArgs, type ReadRequest } from './paging.js';
 import type { Pothos, Types } from './types.js';
-
-type RdfValue = Partial<Readonly<Record<'node' | 'value' | 'type' | 'language', string | null>>>;
 
 /** A triple in a graph, with a key that sorts it in its list. */
 export interface KeyedQuad extends Triple {
@@ -22,14 +15,7 @@ export interface KeyedQuad extends Triple {
   readonly key: string;
 }
 
-interface QuadSource {
-  readonly subject: string;
-  readonly predicate: string;
-  readonly object: RdfValue;
-  readonly graph: string;
-}
-
-export type TripleConnection = Connection<QuadSource>;
+export type TripleConnection = Connection<RdfTriple>;
 
 /** Pages through a sorted stream. `open` gives the quads whose keys are greater than `after`. */
 export function tripleConnection(
@@ -49,55 +35,15 @@ export function tripleConnection(
       .filter(({ key }) => !backward || !from || key < from[0])
       .map((quad) => ({ key: [quad.key], quad }));
   };
-  const source = ({ subject, predicate, object, graph }: KeyedQuad): QuadSource => ({
-    subject: subject.id,
-    predicate: schema.context.nameOf(predicate),
-    object: rdfValue(object),
-    graph,
-  });
   return new Connection(
-    { signature, read, nodes: (rows) => rows.map(({ quad }) => source(quad)), count: () => count(open({})) },
+    {
+      signature,
+      read,
+      nodes: (rows) => rows.map(({ quad }) => rdfTriple(schema, quad, quad.graph)),
+      count: () => count(open({})),
+    },
     args,
   ) as TripleConnection;
-}
-
-function rdfValue(term: RdfTerm): RdfValue {
-  if (term.kind === 'node') return { node: term.id };
-  if (term.type.family !== 'langString') return { value: String(term.value), type: term.type.name };
-  const { text, language } = splitLangString(term.value);
-  return { value: text, type: term.type.name, language };
-}
-
-function readBound(schema: Schema, input: RdfValue | null | undefined, argument: string): Bound | undefined {
-  if (!input) return undefined;
-  const { node: id, value, type, language } = input;
-  if (typeof id === 'string' && (value ?? type ?? language ?? undefined) === undefined)
-    return node(schema.context.compact(id));
-  if (typeof value !== 'string' || typeof id === 'string') {
-    throw badInput(
-      `"${argument}" is ${quote(input)}. Give a "node", or else a "value" with or without its "type" or "language".`,
-    );
-  }
-  if (!type && !language) return value;
-  const datatype = DATATYPES.get(language ? 'rdf:langString' : schema.context.nameOf(type!));
-  if (!datatype)
-    throw badInput(
-      `"${argument}.type" is ${quote(type)}, which is not a datatype.${didYouMean(type!, DATATYPES.keys())}`,
-    );
-  const json = language
-    ? { '@value': value, '@lang': language }
-    : datatype.family === 'json'
-      ? readJson(value, argument)
-      : value;
-  return literal(datatype, datatype.parse(json, schema.zone));
-}
-
-function readJson(text: string, argument: string): unknown {
-  try {
-    return parseJson(text);
-  } catch {
-    throw badInput(`"${argument}.value" is ${quote(text)}, which is not JSON, as sys:JSON needs.`);
-  }
 }
 
 const PARTS = {
@@ -114,7 +60,7 @@ export function tripleConnectionType(types: Types): ObjectRef<Pothos, TripleConn
     type: t.exposeString('type', { nullable: true, description: PARTS.type }),
     language: t.exposeString('language', { nullable: true, description: PARTS.language }),
   }));
-  const triple = types.object<QuadSource>('RdfTriple', 'One fact.', (t) => ({
+  const triple = types.object<RdfTriple>('RdfTriple', 'One fact.', (t) => ({
     subject: t.exposeID('subject', { description: 'The id of what it is about.' }),
     predicate: t.exposeString('predicate', {
       description: "A property's name, or a prefixed name such as `rdf:type`.",
@@ -156,17 +102,7 @@ export function addTripleSliceField(types: Types): void {
       resolve: async (_root, args, context, info) => {
         const { snapshot } = await context.scope.at(args.asOf);
         const { schema } = snapshot;
-        const graph = graphNamed(args.graph ?? 'instance');
-        const [object, low, high] = (['object', 'low', 'high'] as const).map((name) =>
-          readBound(schema, args[name], name),
-        );
-        const pattern = {
-          subject: args.subject ?? undefined,
-          predicate: args.predicate ?? undefined,
-          object,
-          low,
-          high,
-        };
+        const { pattern, graph } = readSlice(schema, args);
         const open = (options: SliceOptions): Stream<KeyedQuad> =>
           mapBatches(quadSlice(snapshot, pattern, graph, options), (triples) =>
             triples.map((triple) => ({ ...triple, graph })),

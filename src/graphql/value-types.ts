@@ -1,5 +1,5 @@
 import type { InputType, OutputType } from '@pothos/core';
-import { isLosslessNumber } from 'lossless-json';
+import { isLosslessNumber, isSafeNumber } from 'lossless-json';
 import { comment } from '../model/parse-schema.js';
 import { type EnumType, holdsIds, type Property } from '../model/types.js';
 import type { Family, Value } from '../values/datatype.js';
@@ -74,7 +74,7 @@ export function valueInputType(types: Types, property: Property): InputType<Poth
 /** JSON as it can be sent: a number that a double cannot hold becomes a string. */
 export function sendable(json: unknown): unknown {
   if (typeof json !== 'object' || json === null) return json;
-  if (isLosslessNumber(json)) return json.toString();
+  if (isLosslessNumber(json)) return isSafeNumber(json.value) ? Number(json.value) : json.value;
   return Array.isArray(json)
     ? json.map(sendable)
     : Object.fromEntries(Object.entries(json).map(([key, item]) => [key, sendable(item)]));

@@ -12,13 +12,15 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return prototype === Object.prototype || prototype === null;
 }
 
-/** A number that a double might not hold: it has more than 15 digits, or a huge exponent. */
-const LONG_NUMBER = /[\d.]{16}|\d[eE][+-]?\d{3}/;
+/** A number that a double might not hold: it has more than 15 digits, or an exponent. */
+const LONG_NUMBER = /[\d.]{16}|(?:^|[:,[\s])-?[\d.]+[eE]/;
 
-/** Like `JSON.parse`, but a number that a double cannot hold becomes a `LosslessNumber`. */
+/** Like `JSON.parse`, but a number that a double cannot hold, or that is not safe as one, becomes a `LosslessNumber`. */
 export function parseJson(text: string): unknown {
   if (!LONG_NUMBER.test(text)) return JSON.parse(text);
-  return parse(text, null, (digits) => (isSafeNumber(digits) ? Number(digits) : new LosslessNumber(digits)));
+  const isPlain = (digits: string): boolean =>
+    isSafeNumber(digits) && Math.abs(Number(digits)) <= Number.MAX_SAFE_INTEGER;
+  return parse(text, null, (digits) => (isPlain(digits) ? Number(digits) : new LosslessNumber(digits)));
 }
 
 /** JSON with sorted keys and exact numbers, so that equal values have equal text. */

@@ -1,4 +1,7 @@
 import type { Route } from '../route.js';
+import { backupRoute } from './backup.js';
+import { exportRoute } from './export.js';
+import { importRoute } from './import.js';
 
 /** The routes that need nothing but the call. */
-export const ROUTES: readonly Route[] = [];
+export const ROUTES: readonly Route[] = [importRoute, exportRoute, backupRoute];
