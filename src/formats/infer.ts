@@ -1,3 +1,4 @@
+import { badInput } from '../errors.js';
 import { Meter } from '../graph/meter.js';
 import { openFiles } from './files.js';
 import { extendSchema } from './infer/extend-schema.js';
@@ -15,7 +16,9 @@ export async function inferSchema(
 ): Promise<{ schema: readonly object[]; notes: readonly string[] }> {
   const reading = startReading(options, new Meter({ signal: options.signal }));
   return Scratch.use(async (scratch) => {
-    const files = await openFiles((await listSources(sources)).data, scratch, reading);
+    const { data } = await listSources(sources);
+    if (data.length === 0) throw badInput('There are no data files to infer a schema from.');
+    const files = await openFiles(data, scratch, reading);
     const { json } = await extendSchema(files, undefined, reading);
     return { schema: json, notes: reading.notes() };
   });

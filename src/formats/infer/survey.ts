@@ -1,7 +1,7 @@
 import { MeanwhileError } from '../../errors.js';
 import type { Schema } from '../../model/schema.js';
 import { fileError } from '../input/file-error.js';
-import { STANDARD_INPUT } from '../input/sources.js';
+import { isNameless } from '../input/sources.js';
 import { namedClass } from '../load/find-class.js';
 import { classNameFor, looseName, stemsOf } from '../names.js';
 import { ClassProfile } from './profile.js';
@@ -35,7 +35,7 @@ export class Survey {
   /** The class of a file's records that name none. Undefined if the store has it. */
   ofFile(file: string): ClassProfile | undefined {
     if (namedClass(this.stored, file, this.className)) return undefined;
-    const name = this.className ?? (file === STANDARD_INPUT ? '' : classNameFor(stemsOf(file)[1]));
+    const name = this.className ?? (isNameless(file) ? '' : classNameFor(stemsOf(file)[1]));
     if (name === '')
       throw fileError(file, undefined, 'It has no name to make a class of. Give one with --class.');
     const alike = [...this.classes.keys()].find((other) => looseName(other) === looseName(name));

@@ -9,8 +9,11 @@ import type { Scratch } from './scratch.js';
 
 export type Input = Exclude<ImportSource, string>;
 
-/** The name that standard input goes by. */
-export const STANDARD_INPUT = '<stdin>';
+/** Whether it is a stand-in such as `<stdin>`, which says nothing of what the file holds. */
+export const isNameless = (name: string): boolean => /^<.*>$/.test(name);
+
+/** Hidden files, and those that an earlier import wrote its rejected records to. */
+const NOT_DATA = /^\.|^rejected\d*\.jsonl$/;
 
 export function inputOf(source: ImportSource): Input {
   if (typeof source !== 'string') return source;
@@ -40,7 +43,7 @@ async function filesIn(source: ImportSource): Promise<ImportSource[]> {
   if (typeof source !== 'string') return [source];
   try {
     if (!(await stat(source)).isDirectory()) return [source];
-    const names = (await readdir(source)).filter((name) => !name.startsWith('.') && formatByName(name));
+    const names = (await readdir(source)).filter((name) => !NOT_DATA.test(name) && formatByName(name));
     if (names.length > 0) return names.sort().map((name) => join(source, name));
   } catch (error) {
     throw unreadable(source, error);

@@ -3,7 +3,7 @@ import { localName } from '../../model/context.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { fileError } from '../input/file-error.js';
-import { STANDARD_INPUT } from '../input/sources.js';
+import { isNameless } from '../input/sources.js';
 import { classNameFor, nameFinder, stemsOf } from '../names.js';
 
 /** The classes whose documents stand on their own. */
@@ -16,7 +16,7 @@ export function namedClass(schema: Schema, file: string, className?: string): Cl
   const types = [...schema.classes.values()].filter(({ subdocument }) => !subdocument);
   const find = nameFinder(types.map((type) => [localName(type.name), type]));
   if (className !== undefined) return schema.findClass(className) ?? find(className);
-  if (file === STANDARD_INPUT) return onlyClass(schema);
+  if (isNameless(file)) return onlyClass(schema);
   return stemsOf(file)
     .flatMap((stem) => [stem, classNameFor(stem)])
     .map(find)
@@ -37,7 +37,7 @@ export function assumedClass(schema: Schema, file: string, className?: string): 
 export function noClass(schema: Schema, file: string): Error {
   const [stem] = stemsOf(file);
   const hint = didYouMean(stem, schema.classes.keys());
-  const reason = file === STANDARD_INPUT ? 'It has no file name.' : `The schema has no class ${quote(stem)}.`;
+  const reason = isNameless(file) ? 'It has no file name.' : `The schema has no class ${quote(stem)}.`;
   return fileError(file, undefined, `${reason}${hint} Name the class of its records with --class.`);
 }
 

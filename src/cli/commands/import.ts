@@ -1,0 +1,116 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Command } from 'commander';
+import pluralize from 'pluralize';
+import { badInput, MeanwhileError } from '../../errors.js';
+import { importSources } from '../../formats/import.js';
+import { listSources } from '../../formats/input/sources.js';
+import type { ImportReport } from '../../formats/types.js';
+import type { Store } from '../../store.js';
+import { type FileFlags, sourcesOf, withFileOptions } from '../import/file-options.js';
+import { withProgress } from '../import/progress.js';
+import { RejectsFile } from '../import/rejects-file.js';
+import { sendImport } from '../import/send-import.js';
+import { say, storeOption, withStore } from '../options.js';
+import { checkStoreOrUrl, urlOption } from '../remote.js';
+
+interface Options extends FileFlags {
+  readonly store?: string;
+  readonly url?: string;
+  readonly schema?: string;
+  readonly dryRun?: boolean;
+  readonly skipInvalid?: boolean;
+  readonly rejects?: string;
+  readonly author?: string;
+  readonly message?: string;
+}
+
+export const importCommand = withFileOptions(
+  new Command('import')
+    .description('load files as one commit, inferring classes unless there is a schema')
+    .addOption(storeOption())
+    .addOption(urlOption())
+    .option('--schema <file>', "a document schema, which replaces the store's"),
+)
+  .option('--dry-run', 'check everything, and write nothing')
+  .option('--skip-invalid', 'load the valid records, and write the others to a file')
+  .option('--rejects <file>', 'that file (default: rejected.jsonl)')
+  .option('--author <name>', "the commit's author")
+  .option('--message <text>', "the commit's message")
+  .action(async (files: string[], { store, url, schema, rejects, ...options }: Options, command: Command) => {
+    if (!options.dryRun || url) checkStoreOrUrl(command);
+    if (url && options.author)
+      throw badInput("A server takes the commit's author from the token. Leave out --author.");
+    const listed = await listSources(
+      sourcesOf(files, schema === undefined || options.class !== undefined || options.format !== undefined),
+    );
+    const sources = { data: listed.data, schema: schema ?? listed.schema };
+    if (
+      rejects &&
+      [...sources.data, sources.schema].some(
+        (each) => typeof each === 'string' && resolve(each) === resolve(rejects),
+      )
+    )
+      throw badInput('--rejects names a file that is being imported. Choose another.');
+
+    const rejected = new RejectsFile(rejects);
+    const remotely = async (server: string): Promise<ImportReport> => {
+      const report = await sendImport(server, sources, options);
+      try {
+        report.rejections?.forEach(rejected.write);
+      } catch (error) {
+        say(summary(report, options));
+        throw error;
+      }
+      return report;
+    };
+    const locally = ({ graph }: Store): Promise<ImportReport> =>
+      withProgress((onProgress) =>
+        importSources(graph, sources.data, {
+          ...options,
+          className: options.class,
+          schema: sources.schema,
+          onProgress,
+          onReject: rejected.write,
+        }),
+      );
+    try {
+      const report = await (url
+        ? remotely(url)
+        : options.dryRun
+          ? withoutCreating(store, locally)
+          : withStore(store!, locally, { create: true }));
+      report.notes.forEach((note) => say(note));
+      if (report.rejected > 0)
+        say(`Rejected ${counted(report.rejected, 'record')}. See ${rejected.path} for each, and why.`);
+      say(summary(report, options));
+    } finally {
+      rejected.close();
+    }
+  });
+
+/** Where there is no store yet, a dry run uses an empty one that it then removes. */
+async function withoutCreating<T>(
+  location: string | undefined,
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  try {
+    if (location) return await withStore(location, work);
+  } catch (error) {
+    if (!(error instanceof MeanwhileError && error.code === 'STORE_NOT_FOUND')) throw error;
+  }
+  const folder = await mkdtemp(join(tmpdir(), 'meanwhile-'));
+  return withStore(folder, work, { create: true }).finally(() => rm(folder, { recursive: true }));
+}
+
+const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en')} ${pluralize(noun, count)}`;
+
+function summary({ commit, documents, classes }: ImportReport, { dryRun }: Options): string {
+  const each = Object.entries(classes).map(([name, count]) => `${name} ${count.toLocaleString('en')}`);
+  const what = counted(documents, 'document') + (each.length > 0 ? ` (${each.join(', ')})` : '');
+  return dryRun
+    ? `Checked ${what}. Nothing was written.`
+    : `Imported ${what}. The store is at commit ${commit}.`;
+}

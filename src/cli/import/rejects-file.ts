@@ -1,0 +1,30 @@
+import { closeSync, existsSync, openSync, writeFileSync } from 'node:fs';
+import { badInput, quote } from '../../errors.js';
+import { freeName } from '../../formats/names.js';
+import type { Rejection } from '../../formats/types.js';
+
+/** Rejected records as JSON Lines. The file is made when there is a first one. */
+export class RejectsFile {
+  readonly path: string;
+  private descriptor: number | undefined;
+
+  /** Without a path, it takes a name in the working folder that no file has. */
+  constructor(path: string | undefined) {
+    this.path = path ?? `${freeName('rejected', (name) => existsSync(`${name}.jsonl`))}.jsonl`;
+  }
+
+  readonly write = (rejection: Rejection): void => {
+    try {
+      writeFileSync((this.descriptor ??= openSync(this.path, 'w')), `${JSON.stringify(rejection)}\n`);
+    } catch (error) {
+      const reason = (error as Error).message.split(',')[0];
+      throw badInput(
+        `The rejected records cannot be written to ${quote(this.path)}: ${reason}. Choose a file with --rejects.`,
+      );
+    }
+  };
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+  }
+}

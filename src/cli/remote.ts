@@ -1,0 +1,73 @@
+import { request as http, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
+import { request as https } from 'node:https';
+import { pipeline, Readable } from 'node:stream';
+import { json } from 'node:stream/consumers';
+import { type Command, Option } from 'commander';
+import { badInput, type ErrorCode, MeanwhileError } from '../errors.js';
+
+export const urlOption = (): Option =>
+  new Option('--url <server>', 'use a running server in place of --store, sending MEANWHILE_TOKEN');
+
+/** `--url` wins over a store that only the environment names. */
+export function checkStoreOrUrl(command: Command): void {
+  const { store, url } = command.opts<{ store?: string; url?: string }>();
+  if (url ? command.getOptionValueSource('store') === 'cli' : !store)
+    throw badInput('Give either --store or --url.');
+}
+
+export interface RemoteRequest {
+  /** Those that are undefined are left out, and each item of an array is sent. */
+  readonly parameters?: Readonly<Record<string, unknown>>;
+  readonly headers?: OutgoingHttpHeaders;
+  /** With a body the method is POST, and otherwise GET. */
+  readonly body?: AsyncIterable<string | Uint8Array>;
+}
+
+/**
+ * Streams a route's response, and throws the server's own error if it refuses. This is not `fetch`, which gives
+ * up on a server that takes five minutes to answer, as a large import may.
+ */
+export async function* callServer(
+  server: string,
+  path: string,
+  request: RemoteRequest = {},
+): AsyncGenerator<Buffer> {
+  const url = URL.parse(server.replace(new RegExp(`(/graphql|${path})?/*$`), path));
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
+    throw badInput('--url must be like http://127.0.0.1:4000. A token goes in MEANWHILE_TOKEN.');
+  for (const [name, value] of Object.entries(request.parameters ?? {}))
+    for (const item of [value ?? []].flat()) url.searchParams.append(name, String(item));
+  try {
+    const response = await send(url, request);
+    if (response.statusCode !== 200) throw await refusalIn(response);
+    yield* response;
+  } catch (error) {
+    if (error instanceof MeanwhileError) throw error;
+    const { message, code } = error as NodeJS.ErrnoException;
+    throw new MeanwhileError('STORAGE_ERROR', `The request to ${url.origin} failed: ${message || code}.`);
+  }
+}
+
+function send(url: URL, { headers, body }: RemoteRequest): Promise<IncomingMessage> {
+  const token = process.env.MEANWHILE_TOKEN?.trim();
+  return new Promise((resolve, reject) => {
+    const options = {
+      method: body ? 'POST' : 'GET',
+      headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) },
+    };
+    const request = (url.protocol === 'https:' ? https : http)(url, options).on('error', reject);
+    request.on('response', (response) => {
+      // A server that refuses early has no use for the rest of the body.
+      response.once('end', () => request.destroy());
+      resolve(response);
+    });
+    pipeline(Readable.from(body ?? []).on('error', reject), request, () => undefined);
+  });
+}
+
+async function refusalIn(response: IncomingMessage): Promise<MeanwhileError> {
+  const body = (await json(response).catch(() => undefined)) as
+    { errors?: { message: string; extensions?: { code?: ErrorCode } }[] } | undefined;
+  const { message = `The server answered ${response.statusCode}.`, extensions } = body?.errors?.[0] ?? {};
+  return new MeanwhileError(extensions?.code ?? 'STORAGE_ERROR', message);
+}

@@ -1,0 +1,29 @@
+import { badInput, quote } from '../../errors.js';
+import { type ExportFormat, exportGraph } from '../../formats/export.js';
+import { MEDIA_TYPES } from '../../formats/media-types.js';
+import { snapshotAsOf } from '../../formats/output/as-of.js';
+import { Meter } from '../../graph/meter.js';
+import { sendStream } from '../respond.js';
+import type { Route } from '../route.js';
+
+const PARAMETERS = ['format', 'class', 'asOf'];
+
+export const exportRoute: Route = {
+  methods: ['GET'],
+  path: '/export',
+  scope: 'read',
+  async handle({ graph, url: { searchParams }, response, signal }) {
+    const unknown = [...searchParams.keys()].find((name) => !PARAMETERS.includes(name));
+    if (unknown !== undefined)
+      throw badInput(`There is no parameter ${quote(unknown)}. Use: ${PARAMETERS.join(', ')}.`);
+    const { format = 'jsonl', class: className, asOf } = Object.fromEntries(searchParams);
+    const snapshot = await snapshotAsOf(await graph.read({ meter: new Meter({ signal }) }), asOf);
+    const body = exportGraph(snapshot, { format: format as ExportFormat, className });
+    const headers = {
+      'content-type': `${MEDIA_TYPES[format as ExportFormat]}; charset=utf-8`,
+      'cache-control': 'no-store',
+      'meanwhile-commit': snapshot.commit,
+    };
+    await sendStream(response, headers, body);
+  },
+};

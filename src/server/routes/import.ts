@@ -1,0 +1,114 @@
+import { on } from 'node:events';
+import { pipeline, type Readable } from 'node:stream';
+import { Busboy } from '@fastify/busboy';
+import { badInput, didYouMean, MeanwhileError, quote } from '../../errors.js';
+import { importSources } from '../../formats/import.js';
+import { Scratch } from '../../formats/input/scratch.js';
+import { listSources } from '../../formats/input/sources.js';
+import { formatOfMediaType } from '../../formats/media-types.js';
+import type { ImportOptions, ImportSource, Rejection } from '../../formats/types.js';
+import { sendJson } from '../respond.js';
+import type { Call, Route } from '../route.js';
+
+const MAX_FILES = 200;
+/** The response holds every rejected record, so their size in characters has a limit. */
+const MAX_REJECTED = 64 * 1024 * 1024;
+
+const TEXTS = ['format', 'encoding', 'delimiter', 'dateOrder', 'decimal', 'timeZone', 'message'];
+const FLAGS = ['dryRun', 'skipInvalid'];
+const PARAMETERS = [...TEXTS, ...FLAGS, 'class', 'ignore', 'name'];
+
+/** The body is one file, or a multipart form of files in which the one called `schema` is the schema. */
+export const importRoute: Route = {
+  methods: ['POST'],
+  path: '/import',
+  scope: 'write',
+  async handle(call) {
+    const { graph, url, request, response, caller, signal } = call;
+    const options = optionsIn(url.searchParams);
+    const rejections: Rejection[] = [];
+    let size = 0;
+    const onReject = (rejection: Rejection): void => {
+      rejections.push(rejection);
+      if ((size += JSON.stringify(rejection).length) <= MAX_REJECTED) return;
+      throw new MeanwhileError(
+        'LIMIT_EXCEEDED',
+        'The rejected records come to more than 64 MiB. Send less at once.',
+      );
+    };
+    const report = await Scratch.use(async (scratch) => {
+      const contentType = request.headers['content-type'];
+      const { sources, schema } = /^multipart\//i.test(contentType ?? '')
+        ? await readForm(call, scratch)
+        : {
+            sources: [{ name: url.searchParams.get('name') ?? '<body>', open: () => call.upload() }],
+            schema: undefined,
+          };
+      // Adding a class harms nothing, but a new schema can change every stored document.
+      if (schema ?? (await listSources(sources)).schema) call.require('admin');
+      const format = options.format ?? formatOfMediaType(contentType);
+      return importSources(graph, sources, {
+        ...options,
+        format,
+        schema,
+        author: caller.author,
+        signal,
+        onReject,
+      });
+    });
+    sendJson(response, 200, { ...report, ...(options.skipInvalid && { rejections }) });
+  },
+};
+
+function optionsIn(parameters: URLSearchParams): ImportOptions {
+  const options: Record<string, unknown> = {
+    className: parameters.get('class') ?? undefined,
+    ignore: parameters.getAll('ignore'),
+  };
+  for (const [name, value] of parameters) {
+    if (!PARAMETERS.includes(name))
+      throw badInput(`There is no parameter ${quote(name)}.${didYouMean(name, PARAMETERS)}`);
+    if (TEXTS.includes(name)) options[name] = value;
+    if (!FLAGS.includes(name)) continue;
+    if (!['', 'true', 'false'].includes(value))
+      throw badInput(`${name} is ${quote(value)}, not true or false.`);
+    options[name] = value !== 'false';
+  }
+  return options;
+}
+
+type Upload = Exclude<ImportSource, string>;
+
+/** Keeps each part on disk, so that a slow upload does not hold up other writers. */
+async function readForm(call: Call, scratch: Scratch): Promise<{ sources: Upload[]; schema?: Upload }> {
+  const sources: Upload[] = [];
+  let schema: Upload | undefined;
+  try {
+    const headers = { 'content-type': call.request.headers['content-type']! };
+    const form = new Busboy({ headers, preservePath: true, isPartAFile: () => true });
+    const parts = on(form, 'file', { close: ['finish'] }) as AsyncIterable<
+      [string, Readable, string | undefined]
+    >;
+    const failure = new Promise<never>((_, reject) => {
+      form.on('file', (_field, part) => part.on('error', reject));
+      pipeline(call.upload(), form, (error) => error && reject(error));
+    });
+    const keepParts = async (): Promise<void> => {
+      for await (const [field, part, filename] of parts) {
+        if (sources.length >= MAX_FILES)
+          throw new MeanwhileError('LIMIT_EXCEEDED', `One request takes ${MAX_FILES} files at most.`);
+        if (field === 'schema' && schema) throw badInput('An import takes one schema at most.');
+        if (field !== 'schema' && !filename)
+          throw badInput(`The form's field ${quote(field)} is not a file. Options go in the URL.`);
+        const upload = { name: filename || field, open: await scratch.keep(part) };
+        if (field === 'schema') schema = upload;
+        else sources.push(upload);
+      }
+    };
+    await Promise.race([keepParts(), failure]);
+  } catch (error) {
+    if (error instanceof MeanwhileError || (error as NodeJS.ErrnoException).syscall) throw error;
+    throw badInput(`The body is not a whole multipart form: ${(error as Error).message}.`);
+  }
+  return { sources, schema };
+}
