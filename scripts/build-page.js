@@ -1,0 +1,37 @@
+// Bundles the timeline page, with the libraries that it uses, into dist/ui.
+import { copyFile, readdir, readFile, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { build } from 'esbuild';
+
+const ROOT = resolve(import.meta.dirname, '..');
+const [SOURCE, TARGET] = [join(ROOT, 'src/ui'), join(ROOT, 'dist/ui')];
+
+/** The licence of each package that has code in the bundle. */
+async function licences(inputs) {
+  const folders = inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
+  const notices = [...new Set(folders)].sort().map(async (folder) => {
+    const read = (file) => readFile(resolve(ROOT, folder, file), 'utf8');
+    const { name, version } = JSON.parse(await read('package.json'));
+    const file = (await readdir(resolve(ROOT, folder))).find((each) => /^licen[cs]e/i.test(each));
+    if (!file) throw new Error(`${name} is bundled into the page, but has no licence file.`);
+    return `${name} ${version}\n\n${(await read(file)).trim()}\n`;
+  });
+  return (await Promise.all(notices)).join(`\n${'-'.repeat(80)}\n\n`);
+}
+
+export async function buildPage() {
+  const notice = '/*! The licences of the libraries in this file are in licenses.txt, beside it. */';
+  const { metafile } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: ['main.ts', 'styles/page.css'].map((file) => ({ in: join(SOURCE, file), out: 'page' })),
+    outdir: TARGET,
+    bundle: true,
+    format: 'esm',
+    target: 'es2023',
+    minify: true,
+    banner: { js: notice, css: notice },
+    metafile: true,
+  });
+  await writeFile(join(TARGET, 'licenses.txt'), await licences(Object.keys(metafile.inputs)));
+  for (const file of ['index.html', 'icon.svg']) await copyFile(join(SOURCE, file), join(TARGET, file));
+}

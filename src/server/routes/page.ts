@@ -1,0 +1,62 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { MeanwhileError } from '../../errors.js';
+import type { Call, Route } from '../route.js';
+
+/** The same path leads there from `src/` and from `dist/`. */
+const BUNDLE = new URL('../../../dist/ui/', import.meta.url);
+
+const POLICY = [
+  "default-src 'none'",
+  ...['script', 'style', 'img', 'connect'].map((kind) => `${kind}-src 'self'`),
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'self'",
+  "require-trusted-types-for 'script'",
+].join('; ');
+
+const FILES = [
+  ['/', 'index.html', 'text/html'],
+  ['/ui/page.js', 'page.js', 'text/javascript'],
+  ['/ui/page.css', 'page.css', 'text/css'],
+  ['/ui/icon.svg', 'icon.svg', 'image/svg+xml'],
+  ['/ui/licenses.txt', 'licenses.txt', 'text/plain'],
+];
+
+async function sendFile({ request, response }: Call, file: string, type: string): Promise<void> {
+  const body = await readFile(new URL(file, BUNDLE)).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ENOENT') throw error;
+    throw new MeanwhileError('NOT_FOUND', 'The timeline page has not been built. Run "npm run build".');
+  });
+  const etag = `"${createHash('sha256').update(body).digest('base64url')}"`;
+  const headers = {
+    etag,
+    'cache-control': 'no-cache',
+    'content-security-policy': POLICY,
+    'referrer-policy': 'no-referrer',
+    'x-content-type-options': 'nosniff',
+  };
+  if (request.headers['if-none-match']?.includes(etag)) return void response.writeHead(304, headers).end();
+  const content = { 'content-type': `${type}; charset=utf-8`, 'content-length': body.length };
+  response.writeHead(200, { ...headers, ...content }).end(body);
+}
+
+/**
+ * The page's URLs are relative, so under a prefix its own must end in a slash. Express and Connect take
+ * the prefix off `url`, and keep the whole in `originalUrl`.
+ */
+function withSlash({ request, url }: Call): string | undefined {
+  const last = (request as { originalUrl?: string }).originalUrl?.split('?')[0].split('/').at(-1);
+  return last && url.pathname === '/' ? `./${last}/${url.search}` : undefined;
+}
+
+/** The timeline page and its assets. They hold no data, so anyone may have them. */
+export const pageRoutes: Route[] = FILES.map(([path, file, type]) => ({
+  methods: ['GET', 'HEAD'],
+  path,
+  scope: undefined,
+  handle(call) {
+    const location = withSlash(call);
+    return location ? void call.response.writeHead(302, { location }).end() : sendFile(call, file, type);
+  },
+}));

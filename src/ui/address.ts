@@ -1,0 +1,37 @@
+import { type View, writeView } from './view.js';
+
+/** Browsers limit how often a page may write its address. */
+const QUIET = 250;
+
+/** Keeps the address bar in step with the view. */
+export class Address {
+  private pending?: View;
+  private timer = 0;
+
+  constructor(navigated: () => void) {
+    addEventListener('popstate', () => {
+      this.pending = undefined;
+      navigated();
+    });
+  }
+
+  /** For a step that Back should undo. */
+  push(view: View): void {
+    this.flush();
+    if (writeView(view) !== location.search) history.pushState(null, '', urlOf(view));
+  }
+
+  /** For a gesture, which changes the view many times a second. */
+  replace(view: View): void {
+    this.pending = view;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.flush(), QUIET);
+  }
+
+  private flush(): void {
+    if (this.pending) history.replaceState(null, '', urlOf(this.pending));
+    this.pending = undefined;
+  }
+}
+
+const urlOf = (view: View): string => location.pathname + writeView(view);

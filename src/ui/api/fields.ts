@@ -1,0 +1,45 @@
+import {
+  getNamedType,
+  getNullableType,
+  type GraphQLField,
+  type GraphQLInterfaceType,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  isInterfaceType,
+  isListType,
+  isObjectType,
+} from 'graphql';
+
+export type DocumentType = GraphQLObjectType | GraphQLInterfaceType;
+export type Field = GraphQLField<unknown, unknown>;
+
+/** A document in a response, with whatever fields were selected. */
+export interface Found {
+  readonly id: string;
+  readonly [field: string]: unknown;
+}
+
+type AnyType = GraphQLNamedType | null | undefined;
+
+export function fieldsOf(type: AnyType): Field[] {
+  return isObjectType(type) || isInterfaceType(type) ? Object.values(type.getFields()) : [];
+}
+
+/** Without any list or `!` around it. */
+export function typeOfField(type: AnyType, name: string): GraphQLNamedType | undefined {
+  return getNamedType(fieldsOf(type).find((field) => field.name === name)?.type);
+}
+
+export const isDocument = (type: AnyType): type is DocumentType => typeOfField(type, 'id') !== undefined;
+
+/** Its properties and back-links. A property with one of the names left out here has been given a `_`. */
+export function storedFields(type: DocumentType): Field[] {
+  return fieldsOf(type).filter(({ name }) => !['id', 'when', 'history'].includes(name));
+}
+
+/** The properties that hold one value or one link. */
+export function singleFields(type: DocumentType): Field[] {
+  return storedFields(type).filter(
+    (field) => field.args.length === 0 && !isListType(getNullableType(field.type)),
+  );
+}

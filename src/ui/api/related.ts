@@ -1,0 +1,51 @@
+import type { When } from '../calendar/range.js';
+import type { TimeClass } from './catalog.js';
+import type { Ask } from './client.js';
+import type { Link } from './document.js';
+import type { Found } from './fields.js';
+import { namingOf } from './naming.js';
+
+type Related<Connection> = { span: Record<string, Record<string, Connection>> | null };
+
+/** By relation and then by class, how many documents this one stands in that relation to. */
+export async function countRelated(
+  ask: Ask,
+  id: string,
+  relations: readonly string[],
+  classes: readonly TimeClass[],
+): Promise<Map<string, number[]>> {
+  const counts = classes.map(({ field }) => `${field} { totalCount }`).join(' ');
+  const { span } = await ask<Related<{ totalCount: number }>>(
+    `span(input: { of: $id }) { ${relations.map((relation) => `${relation} { ${counts} }`).join(' ')} }`,
+    { id },
+  );
+  return new Map(
+    relations.map((relation) => [
+      relation,
+      classes.map(({ field }) => span?.[relation][field].totalCount ?? 0),
+    ]),
+  );
+}
+
+/** The first `size` of them. Of those that came earlier, the latest are the nearest, so they come first. */
+export async function listRelated(
+  ask: Ask,
+  id: string,
+  relation: string,
+  { field, type }: TimeClass,
+  size: number,
+): Promise<(Link & { when: When })[]> {
+  const naming = namingOf(type);
+  const isBackward = relation === 'after';
+  const page = `${field}(${isBackward ? 'last' : 'first'}: $size) { nodes { ${naming.selection} when { start end } } }`;
+  const { span } = await ask<Related<{ nodes: (Found & { when: When })[] }>>(
+    `span(input: { of: $id }) { ${relation} { ${page} } }`,
+    { id, size },
+  );
+  const links = (span?.[relation][field].nodes ?? []).map((node) => ({
+    id: node.id,
+    label: naming.label(node),
+    when: node.when,
+  }));
+  return isBackward ? links.reverse() : links;
+}

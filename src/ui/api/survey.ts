@@ -1,0 +1,64 @@
+import { toInstant } from '../calendar/instants.js';
+import { ALL_TIME, framing, hull, type Range, rangeOf, type When } from '../calendar/range.js';
+import { stepFor } from '../calendar/steps.js';
+import type { TimeClass } from './catalog.js';
+import type { Ask } from './client.js';
+import { askWindow, BUCKETS, bucketVariables } from './window.js';
+
+/** One stretch of the whole timeline, and its share of the documents. Each class weighs the same. */
+export interface Stretch extends Range {
+  readonly weight: number;
+}
+
+/** The lie of the data as a whole. */
+export interface Survey {
+  /** Undefined if there are no documents. */
+  readonly extent?: Range;
+  readonly density: readonly Stretch[];
+  /** The classes that seem to hold only points. */
+  readonly points: ReadonlySet<string>;
+}
+
+const SAMPLE = 50;
+const STRETCHES = 300;
+
+export async function readSurvey(ask: Ask, classes: readonly TimeClass[], zone: string): Promise<Survey> {
+  const samples = await Promise.all(classes.map((each) => outermost(ask, each)));
+  const isPoint = ({ start, end }: Range): boolean => start === end;
+  const points = new Set(classes.filter((_, i) => samples[i].every(isPoint)).map(({ field }) => field));
+  const found = hull(samples.flatMap((sample) => hull(sample) ?? []));
+  if (!found) return { density: [], points };
+
+  const extent = framing(found, 0.015);
+  const counted = await askWindow<{ buckets: (When & { count: number })[] }>(
+    ask,
+    classes.map(({ field }) => `${field} { ${BUCKETS} { start end count } }`).join(' '),
+    bucketVariables(extent, stepFor(extent, STRETCHES), zone),
+  );
+  const series = Object.values(counted).map(({ buckets }) => buckets);
+  const totals = series.map((buckets) => buckets.reduce((sum, { count }) => sum + count, 0) || 1);
+  const density = series[0].map((bucket, at) => ({
+    ...rangeOf(bucket),
+    weight: series.reduce((sum, buckets, i) => sum + buckets[at].count / totals[i], 0),
+  }));
+  return { extent, density, points };
+}
+
+/** The spans at both ends of a class. They are in order of start, so a long one from the middle may end later. */
+async function outermost(ask: Ask, { field }: TimeClass): Promise<Range[]> {
+  const read = async (selections: string[], end?: string): Promise<Range[]> => {
+    const selection = selections.map((each) => `${each} { nodes { when { start end } } }`).join(' ');
+    const variables = { window: { start: null }, start: toInstant(ALL_TIME.start), end };
+    const pages = await askWindow<{ nodes: { when: When }[] }>(ask, selection, variables);
+    return Object.values(pages).flatMap(({ nodes }) => nodes.map(({ when }) => rangeOf(when)));
+  };
+  const spans = await read([
+    `first: ${field}(first: ${SAMPLE})`,
+    `started: ${field}(first: 1, where: { when: { start: { after: { at: $start } } } })`,
+    `last: ${field}(last: ${SAMPLE})`,
+  ]);
+  const latest = hull(spans)?.end;
+  if (latest === undefined) return spans;
+  const later = `${field}(first: 1000, where: { when: { end: { during: { start: $end } } } })`;
+  return [...spans, ...(await read([later], toInstant(latest)))];
+}

@@ -1,0 +1,32 @@
+import { toInstant } from '../calendar/instants.js';
+import type { Range } from '../calendar/range.js';
+import { isoDuration, type Step, wholeSteps } from '../calendar/steps.js';
+import type { Ask } from './client.js';
+import type { Variables } from './operation.js';
+
+export const BUCKETS = 'buckets(every: $every, start: $start, end: $end, timeZone: $zone)';
+
+/** Subdocuments have no root field, so every class is reached through `Timeline`. */
+export const inWindow = (selection: string): string =>
+  `span(input: $window, asOf: $asOf) { intersects { ${selection} } }`;
+
+/** Selects fields of `Timeline` for what intersects `$window`. */
+export async function askWindow<Connection>(
+  ask: Ask,
+  selection: string,
+  variables: Variables,
+): Promise<Record<string, Connection>> {
+  type Data = { span: { intersects: Record<string, Connection> } };
+  return (await ask<Data>(inWindow(selection), variables)).span.intersects;
+}
+
+export const spanInput = ({ start, end }: Range): Variables => ({
+  start: toInstant(start),
+  end: toInstant(end),
+});
+
+/** The window is as wide as the buckets, so that those at its edges are not counted in part. */
+export function bucketVariables(range: Range, step: Step, zone: string): Variables {
+  const window = spanInput(wholeSteps(range, step, zone));
+  return { window, ...window, every: isoDuration(step), zone };
+}

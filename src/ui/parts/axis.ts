@@ -1,0 +1,32 @@
+import { tickLabels } from '../calendar/format.js';
+import type { Range } from '../calendar/range.js';
+import { stepFor, ticks } from '../calendar/steps.js';
+import { byId, fill, make } from './dom.js';
+import { type Frame, pixelOf, placeAcross } from './frame.js';
+
+const PIXELS_PER_TICK = 64;
+
+/** Draws the labels above the lanes, and behind them the grid, the present and the selected span. */
+export function drawAxis(frame: Frame, selected: Range | undefined): void {
+  const { range, zone, width } = frame;
+  const step = stepFor(range, width / PIXELS_PER_TICK);
+  const at = (time: number, kind: string, ...children: Node[]): HTMLElement => {
+    const element = make('div', { class: kind }, ...children);
+    element.style.left = `${pixelOf(frame, time)}px`;
+    return element;
+  };
+  const times = ticks(range, step, zone);
+  const labels = times.map((tick, i) => {
+    const [label, context] = tickLabels(tick, times[i - 1], step.unit);
+    return at(+tick, 'tick', make('b', {}, context), make('span', {}, label));
+  });
+  const band = selected && make('div', { class: 'band' });
+  if (selected) {
+    const left = pixelOf(frame, selected.start);
+    placeAcross(band!, left, pixelOf(frame, selected.end) - left);
+  }
+  const now = Date.now();
+  const isNowShown = range.start <= now && now < range.end;
+  fill(byId('axis'), ...labels, isNowShown && at(now, 'now', make('span', {}, 'now')));
+  fill(byId('grid'), ...times.map((tick) => at(+tick, 'rule')), band, isNowShown && at(now, 'now'));
+}

@@ -1,0 +1,100 @@
+import type uPlot from 'uplot';
+import type { Bucket, Buckets } from '../api/lane-data.js';
+import { formatCount, formatFigure, formatWhen } from '../calendar/format.js';
+import { clamp, framing, type Range, timeAt } from '../calendar/range.js';
+import { plotBuckets } from './bucket-plot.js';
+import { make } from './dom.js';
+import { type Frame, pixelOf, placeAcross } from './frame.js';
+import type { Series } from './palette.js';
+import { hideTooltip, showTooltip, type TooltipRow } from './tooltip.js';
+
+function describe({ count, peak, groups, figures }: Bucket, series: readonly Series[]): TooltipRow[] {
+  const parts = series.flatMap(({ category, name, colour }) => {
+    const size = category === undefined ? undefined : groups?.get(category);
+    return size ? [{ name, colour, value: formatCount(size) }] : [];
+  });
+  const numbers = Object.entries({
+    average: figures?.avg,
+    greatest: figures?.max,
+    least: figures?.min,
+    'most at once': peak,
+  }).flatMap(([name, value]) => (value === undefined ? [] : [{ name, value: formatFigure(value) }]));
+  return [...numbers, ...parts.reverse(), { name: 'documents', value: formatCount(count) }];
+}
+
+/** A lane's buckets. Pointing at one, or the up and down keys, gives its figures; a click or Enter zooms to it. */
+export class BucketChart {
+  readonly element = make('div', { class: 'buckets', role: 'application', tabindex: 0 });
+  private readonly cursor = this.element.appendChild(make('div', { class: 'cursor', hidden: true }));
+  private readonly spoken = this.element.appendChild(make('p', { class: 'unseen', 'aria-live': 'polite' }));
+  private shown?: { readonly data: Buckets; readonly series: readonly Series[]; readonly plot: uPlot };
+  private frame!: Frame;
+  private current?: Bucket;
+
+  constructor(zoomTo: (range: Range) => void) {
+    const { element } = this;
+    const under = ({ clientX }: MouseEvent): Bucket | undefined => {
+      const { range, width } = this.frame;
+      const time = timeAt(range, 1 - (element.getBoundingClientRect().right - clientX) / width);
+      return this.visible().find(({ start, end }) => start <= time && time < end);
+    };
+    const enter = (bucket: Bucket | undefined): void => bucket && zoomTo(framing(bucket, 0.25));
+    element.onpointermove = (event) => this.point(event.buttons ? undefined : under(event), event.clientY);
+    element.onpointerleave = element.onblur = () => this.point(undefined);
+    element.onclick = (event) => enter(under(event));
+    element.onkeydown = (event) => {
+      if (event.key === 'Enter') return enter(this.current);
+      const buckets = this.visible();
+      const at = buckets.indexOf(this.current!);
+      const to = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: Infinity }[event.key];
+      if (to === undefined) return;
+      event.preventDefault();
+      const bucket = buckets[clamp(to, 0, buckets.length - 1)];
+      this.spoken.textContent = this.point(bucket, element.getBoundingClientRect().top);
+    };
+  }
+
+  show(data: Buckets, series: readonly Series[], frame: Frame): void {
+    this.clear();
+    this.shown = { data, series, plot: plotBuckets(data, series, this.element) };
+    this.place(frame);
+  }
+
+  place(frame: Frame): void {
+    this.frame = frame;
+    this.point(undefined);
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const plot = this.shown?.plot;
+    if (plot && (plot.width !== width || plot.height !== height)) plot.setSize({ width, height });
+    plot?.setScale('x', { min: frame.range.start, max: frame.range.end });
+  }
+
+  clear(): void {
+    this.point(undefined);
+    this.shown?.plot.destroy();
+    this.shown = undefined;
+  }
+
+  private visible(): Bucket[] {
+    const { range } = this.frame;
+    return (this.shown?.data.buckets ?? []).filter(
+      ({ start, end }) => end > range.start && start < range.end,
+    );
+  }
+
+  /** Returns what the tooltip says. */
+  private point(bucket: Bucket | undefined, y = 0): string {
+    if (this.current && !bucket) hideTooltip();
+    this.current = bucket;
+    this.cursor.hidden = !bucket;
+    if (!bucket) return '';
+    const { frame } = this;
+    const [left, right] = [bucket.start, bucket.end].map((time) =>
+      clamp(pixelOf(frame, time), 0, frame.width),
+    );
+    placeAcross(this.cursor, left, right - left);
+    const [title, rows] = [formatWhen(bucket.when, frame.zone), describe(bucket, this.shown!.series)];
+    showTooltip(this.cursor.getBoundingClientRect().right, y, title, rows);
+    return `${title}: ${rows.map(({ name, value }) => `${name} ${value}`).join(', ')}`;
+  }
+}

@@ -1,0 +1,48 @@
+type Child = Node | string | false | null | undefined;
+type Attributes = Readonly<Record<string, string | number | boolean | undefined>>;
+
+/** Makes an element. A string child is always text, and nothing in the page sets HTML. */
+export function make<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes))
+    if (value !== undefined) element.setAttribute(name, String(value));
+  fill(element, ...children);
+  return element;
+}
+
+export function fill(element: Element, ...children: Child[]): void {
+  element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
+}
+
+export function button(attributes: Attributes, action: () => void, ...children: Child[]): HTMLButtonElement {
+  const element = make('button', { type: 'button', ...attributes }, ...children);
+  element.addEventListener('click', action);
+  return element;
+}
+
+/** One of the elements of index.html. */
+export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
+  return document.getElementById(id) as Kind;
+}
+
+/** A live region announces every write, so the same text is not written twice. */
+export function setText(element: Element, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** Whether a part's inputs differ from the last time, so that redrawing it does not take the focus for nothing. */
+export function changeDetector(): (...inputs: unknown[]) => boolean {
+  let last: string | undefined;
+  return (...inputs) => last !== (last = JSON.stringify(inputs));
+}
+
+export const swatch = (colour: string): HTMLElement => make('span', { class: `swatch ${colour}` });
+
+/** An error's message, with a way to try again. */
+export function failure(error: Error, retry: () => void): HTMLElement {
+  return make('p', { class: 'failure', role: 'alert' }, error.message, button({}, retry, 'Try again'));
+}

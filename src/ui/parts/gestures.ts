@@ -1,0 +1,86 @@
+import { panned, type Range, zoomed } from '../calendar/range.js';
+import { byId } from './dom.js';
+import { hideTooltip } from './tooltip.js';
+
+/** What moves the window. */
+export interface Steering {
+  /** Undefined while there is nothing to draw. */
+  range(): Range | undefined;
+  /** Follows a gesture exactly. */
+  drag(range: Range): void;
+  /** Eases to a window. */
+  glide(range: Range): void;
+  fit(): void;
+}
+
+const DRAG_THRESHOLD = 4;
+const LINE = 16;
+
+const KEYS: Record<string, (range: Range) => Range> = {
+  ArrowLeft: (range) => panned(range, -0.2),
+  ArrowRight: (range) => panned(range, 0.2),
+  '+': (range) => zoomed(range, 0.5),
+  '=': (range) => zoomed(range, 0.5),
+  '-': (range) => zoomed(range, 2),
+};
+
+/** Pans and zooms by pointer, wheel, touch, keys and the toolbar's buttons. */
+export function listenForGestures(steering: Steering): void {
+  const [chart, axis] = [byId('chart'), byId('axis')];
+  const across = (x: number): number => (x - axis.getBoundingClientRect().left) / axis.clientWidth;
+  const move = (how: 'drag' | 'glide', change: (range: Range) => Range): void => {
+    const range = steering.range();
+    if (range) steering[how](change(range));
+    hideTooltip();
+  };
+
+  // The plain wheel scrolls the lanes, except over the axis. A trackpad's pinch arrives with Ctrl.
+  const onWheel = (event: WheelEvent): void => {
+    const [x, y] = [event.deltaX, event.deltaY].map((delta) => delta * (event.deltaMode ? LINE : 1));
+    if (event.shiftKey || Math.abs(x) > Math.abs(y)) {
+      move('drag', (range) => panned(range, (x || y) / axis.clientWidth));
+    } else if (event.ctrlKey || event.metaKey || axis.contains(event.target as Node)) {
+      const factor = Math.exp(Math.sign(y) * Math.min(Math.abs(y) / 100, 0.3));
+      move('drag', (range) => zoomed(range, factor, across(event.clientX)));
+    } else return;
+    event.preventDefault();
+  };
+  chart.addEventListener('wheel', onWheel, { passive: false });
+
+  const pointers = new Map<number, number>();
+  chart.addEventListener('pointerdown', (event) => {
+    if (event.button === 0 && !(event.target as Element).closest('select'))
+      pointers.set(event.pointerId, event.clientX);
+  });
+  chart.addEventListener('pointermove', ({ pointerId, clientX: to }) => {
+    const from = pointers.get(pointerId);
+    if (from === undefined) return;
+    if (!chart.hasPointerCapture(pointerId) && Math.abs(to - from) < DRAG_THRESHOLD) return;
+    // Capturing also keeps the end of a drag from being a click on what is under it.
+    chart.setPointerCapture(pointerId);
+    chart.classList.add('dragging');
+    pointers.set(pointerId, to);
+    const other = [...pointers].find(([id]) => id !== pointerId)?.[1];
+    if (other === undefined) return move('drag', (range) => panned(range, across(from) - across(to)));
+    const apart = (x: number): number => Math.max(Math.abs(x - other), LINE);
+    move('drag', (range) => zoomed(range, apart(from) / apart(to), across(other)));
+  });
+  for (const type of ['pointerup', 'pointercancel'] as const) {
+    addEventListener(type, ({ pointerId }) => {
+      pointers.delete(pointerId);
+      chart.classList.remove('dragging');
+    });
+  }
+
+  addEventListener('keydown', (event) => {
+    const isTyping = (event.target as Element).closest('input, select, dialog, [popover]');
+    if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key === '0') steering.fit();
+    else if (Object.hasOwn(KEYS, event.key)) move('glide', KEYS[event.key]);
+    else return;
+    event.preventDefault();
+  });
+  byId('zoom-in').onclick = () => move('glide', KEYS['+']);
+  byId('zoom-out').onclick = () => move('glide', KEYS['-']);
+  byId('fit').onclick = () => steering.fit();
+}
