@@ -1,51 +1,52 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { text } from 'node:stream/consumers';
-import { MeanwhileError, quote } from '../errors.js';
+import type { Duplex } from 'node:stream';
 import type { Graph } from '../graph/graph.js';
-import { Meter } from '../graph/meter.js';
-import { sendError } from './respond.js';
-import type { Call, Route } from './route.js';
+import { exchange } from './exchange.js';
+import { Operations } from './graphql/operations.js';
+import { createUpgrade } from './graphql/upgrade.js';
+import type { HandlerOptions } from './options.js';
+import type { Route } from './route.js';
+import { graphiqlRoute } from './routes/graphiql.js';
 import { graphqlRoute } from './routes/graphql.js';
+import { healthRoute } from './routes/health.js';
 import { ROUTES } from './routes/index.js';
+import { metricsRoute } from './routes/metrics.js';
+import { createServices, type Services } from './services.js';
 
-export interface HandlerOptions {
-  /** What GraphiQL opens on. */
-  readonly sampleQuery?: string;
-}
+export type { HandlerOptions };
 
 /** A listener for `node:http`, or for any framework that passes Node's own request and response. */
-export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
+export interface Handler {
+  (request: IncomingMessage, response: ServerResponse): void;
+  /** A listener for the server's `upgrade` event. It serves graphql-ws on any path that ends in `/graphql`. */
+  readonly upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+  /** Refuses new requests, ends subscriptions, and waits for the rest. Call it before closing the store. */
+  readonly close: () => Promise<void>;
+}
 
 export function createHandler(graph: Graph, options: HandlerOptions = {}): Handler {
-  const onError = console.error;
-  const routes: Route[] = [graphqlRoute({ sampleQuery: options.sampleQuery, onError }), ...ROUTES];
+  return handlerFor(createServices(graph, options), options);
+}
 
-  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const url = new URL(request.url!, 'http://localhost');
-    const route = routes.find(({ path }) =>
-      path.endsWith('/*') ? `${url.pathname}/`.startsWith(path.slice(0, -1)) : url.pathname === path,
-    );
-    if (!route?.methods.includes(request.method!))
-      throw new MeanwhileError('NOT_FOUND', `There is no route ${request.method} ${quote(url.pathname)}.`);
-    const gone = new AbortController();
-    response.once('close', () => response.writableFinished || gone.abort());
-    const { signal } = gone;
-    const caller = { refusal: () => undefined };
-    const call: Call = {
-      request,
-      response,
-      url,
-      graph,
-      caller,
-      signal,
-      meter: new Meter({ signal }),
-      require: () => undefined,
-      text: () => text(request),
-      upload: () => request,
-    };
-    await route.handle(call);
-  }
+/** @internal */
+export function handlerFor(services: Services, { sampleQuery }: HandlerOptions): Handler {
+  const operations = new Operations(services);
+  const routes = allRoutes(services, operations, sampleQuery);
+  const listener = (request: IncomingMessage, response: ServerResponse): void =>
+    void exchange(services, routes, request, response);
+  return Object.assign(listener, {
+    upgrade: createUpgrade(services, operations),
+    close: () => services.activity.drain(),
+  });
+}
 
-  return (request, response) =>
-    void handle(request, response).catch((error: unknown) => sendError(response, error, onError));
+/** @internal */
+export function allRoutes(services: Services, operations: Operations, sampleQuery?: string): Route[] {
+  return [
+    graphiqlRoute(sampleQuery),
+    graphqlRoute(operations),
+    healthRoute,
+    metricsRoute(services.metrics),
+    ...ROUTES,
+  ];
 }

@@ -1,21 +1,21 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { type ErrorCode, MeanwhileError } from '../errors.js';
 import { presentError } from '../graphql/present-error.js';
+import { headersOf, statusOf } from './http-error.js';
 
-const STATUSES: Partial<Record<ErrorCode, number>> = {
-  UNAUTHENTICATED: 401,
-  FORBIDDEN: 403,
-  NOT_FOUND: 404,
-  CONFLICT: 409,
-  LIMIT_EXCEEDED: 413,
-  STORAGE_ERROR: 503,
-  STORE_CORRUPT: 500,
-  TIMEOUT: 504,
-};
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
+export function sendText(
+  response: ServerResponse,
+  status: number,
+  headers: OutgoingHttpHeaders,
+  body: string | Uint8Array,
+): void {
+  response.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
+}
 
 export function sendJson(response: ServerResponse, status: number, body: unknown): void {
-  response.writeHead(status, { 'content-type': 'application/json; charset=utf-8' }).end(JSON.stringify(body));
+  sendText(response, status, { 'content-type': JSON_TYPE }, JSON.stringify(body));
 }
 
 /**
@@ -31,13 +31,27 @@ export async function sendStream(
   const first = await parts.next();
   response.writeHead(200, headers);
   if (first.done) return void response.end();
-  response.write(first.value);
-  await pipeline({ [Symbol.asyncIterator]: () => parts }, response);
+  try {
+    response.write(first.value);
+    await pipeline({ [Symbol.asyncIterator]: () => parts }, response);
+  } finally {
+    await parts.return?.();
+  }
 }
 
 /** Errors have GraphQL's shape on every route. */
 export function sendError(response: ServerResponse, error: unknown, report: (error: unknown) => void): void {
+  if (isDeparture(error)) return void response.destroy();
+  const errors = [presentError(error, report)];
   if (response.headersSent) return void response.destroy();
-  const status = error instanceof MeanwhileError ? (STATUSES[error.code] ?? 400) : 500;
-  sendJson(response, status, { errors: [presentError(error, report)] });
+  const headers = { ...headersOf(error), 'content-type': JSON_TYPE };
+  sendText(response, statusOf(error), headers, JSON.stringify({ errors }));
+}
+
+/** How streams and signals say that the client has gone, which is no fault of the server's. */
+function isDeparture(error: unknown): boolean {
+  const { code, name } = (error ?? {}) as NodeJS.ErrnoException;
+  return (
+    code === 'ERR_STREAM_PREMATURE_CLOSE' || code === 'ERR_STREAM_UNABLE_TO_PIPE' || name === 'AbortError'
+  );
 }

@@ -2,12 +2,15 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Graph } from '../graph/graph.js';
 import type { Meter } from '../graph/meter.js';
 
+/** Each includes those before it. */
 export type AccessScope = 'read' | 'write' | 'admin';
 
 /** Who is asking. */
 export interface Caller {
   /** The author of any commit that the request makes. */
   readonly author?: string;
+  /** When its token stops being valid, in milliseconds since 1970. */
+  readonly expires?: number;
   /** Why the caller may not do what needs this scope, or undefined if it may. */
   refusal(scope: AccessScope): string | undefined;
 }
@@ -23,12 +26,14 @@ export interface Call {
   readonly signal: AbortSignal;
   /** The time limit of a query, which also stops when the client has gone. */
   readonly meter: Meter;
-  /** Throws FORBIDDEN unless the caller has the scope. */
+  /** Throws FORBIDDEN unless the caller has the scope. Read-only mode refuses `write` alone, so ask for it to write. */
   require(scope: AccessScope): void;
   /** The whole body as text, within the limit on a request's size. */
   text(): Promise<string>;
   /** The body of an upload, within the limit on an import's size. */
   upload(): AsyncIterable<Uint8Array>;
+  /** Stops counting this among the requests in flight, because another limit has taken it over. */
+  uncount(): void;
 }
 
 /** A `MeanwhileError` that `handle` throws before it answers becomes a JSON error with a fitting status. */
@@ -36,7 +41,11 @@ export interface Route {
   readonly methods: readonly string[];
   /** One that ends in `/*` takes everything below it too. */
   readonly path: string;
+  /** If set, it takes only the requests that name this media type in `Accept`. */
+  readonly accept?: string;
   /** What the caller needs at least. Undefined lets anyone in. */
   readonly scope: AccessScope | undefined;
+  /** Answers even when the server is full. A route with no scope always does. */
+  readonly uncounted?: boolean;
   handle(call: Call): Promise<void> | void;
 }

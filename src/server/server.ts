@@ -1,40 +1,93 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { MeanwhileError } from '../errors.js';
+import { createServer, IncomingMessage, type Server } from 'node:http';
+import { type AddressInfo, Server as NetServer } from 'node:net';
+import { badInput, MeanwhileError, quote } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
-import { createHandler, type HandlerOptions } from './handler.js';
+import { isLoopback } from './access/addresses.js';
+import { handlerFor } from './handler.js';
+import type { HandlerOptions } from './options.js';
+import { createServices } from './services.js';
 
 export interface ServeOptions extends HandlerOptions {
   /** 4000 by default. 0 takes any that is free. */
   readonly port?: number;
-  /** 127.0.0.1 by default. */
+  /** 127.0.0.1 by default. Any that is not loopback needs `auth` or `allowAnonymous`. */
   readonly host?: string;
 }
 
 export interface RunningServer {
   /** Its origin, such as `http://127.0.0.1:4000`. */
   readonly url: string;
+  /** Stops listening, ends subscriptions, and waits for the requests in flight. The store stays open. */
   close(): Promise<void>;
+}
+
+/** Node gives every offer to change protocol to the `upgrade` listener. Java's and curl's offer of h2c is just a request. */
+class Request extends IncomingMessage {
+  declare private offersUpgrade: boolean;
+
+  get upgrade(): boolean {
+    return (
+      this.offersUpgrade && (this.method === 'CONNECT' || this.headers.upgrade?.toLowerCase() === 'websocket')
+    );
+  }
+
+  set upgrade(offered: boolean) {
+    this.offersUpgrade = offered;
+  }
 }
 
 export async function serve(graph: Graph, options: ServeOptions = {}): Promise<RunningServer> {
   const { port = 4000, host = '127.0.0.1' } = options;
-  const server = createServer(createHandler(graph, options));
+  const services = createServices(graph, options);
+  if (services.gate.isLocal && !isLoopback(host)) {
+    throw badInput(
+      `On ${quote(host)}, anyone who can reach this machine could read and change the store. Set MEANWHILE_TOKEN, ` +
+        'MEANWHILE_JWT_SECRET or MEANWHILE_JWKS_URL, or pass --allow-anonymous.',
+    );
+  }
+  const handler = handlerFor(services, options);
+  const server = createServer(
+    {
+      IncomingMessage: Request,
+      // An import may take any time to arrive. `stallMs` ends one that stops.
+      requestTimeout: 0,
+      headersTimeout: 30_000,
+      // Longer than the minute for which load balancers keep an idle connection, so that they close it first.
+      keepAliveTimeout: 72_000,
+      // Finds the peer of a quiet subscription that has vanished.
+      keepAlive: true,
+    },
+    handler,
+  ).on('upgrade', handler.upgrade);
+  await listen(server, port, host);
+  server.on('error', services.report);
+
+  const stop = async (): Promise<void> => {
+    const closed = once(server, 'close');
+    // `http.Server`'s own close would cut off a response that has been ended but not yet read.
+    NetServer.prototype.close.call(server);
+    await handler.close();
+    server.close().closeAllConnections();
+    await closed;
+  };
+  let stopped: Promise<void> | undefined;
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    close: () => (stopped ??= stop()),
+  };
+}
+
+async function listen(server: Server, port: number, host: string): Promise<void> {
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code !== 'EADDRINUSE')
+      throw badInput(`Cannot listen on port ${quote(port)} of ${quote(host)}: ${message}`);
     throw new MeanwhileError(
       'PORT_IN_USE',
       `Port ${port} on ${host} is in use. Stop what is using it, or choose another with --port.`,
     );
   }
-  return {
-    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
-    async close() {
-      server.close().closeAllConnections();
-      await once(server, 'close');
-    },
-  };
 }

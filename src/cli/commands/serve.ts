@@ -1,22 +1,74 @@
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_LIMITS, type Limits } from '../../server/limits.js';
+import { createLogger, LOG_LEVELS, type LogLevel } from '../../server/log.js';
+import type { AuthOptions } from '../../server/options.js';
 import type { ServeOptions } from '../../server/server.js';
 import type { Store } from '../../store.js';
 import { say, storeOption, wholeNumber, withStore } from '../options.js';
 
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Secrets come from the environment: a process's arguments are there for all to see. */
+const AUTH_VARIABLES: Record<keyof AuthOptions, [name: string, meaning: string]> = {
+  token: ['MEANWHILE_TOKEN', 'a bearer token that has every scope'],
+  jwtSecret: ['MEANWHILE_JWT_SECRET', 'take JWTs that are signed with this secret'],
+  jwksUrl: ['MEANWHILE_JWKS_URL', 'take JWTs that are signed with a key of this set'],
+  jwtIssuer: ['MEANWHILE_JWT_ISSUER', 'the "iss" that a JWT must have'],
+  jwtAudience: ['MEANWHILE_JWT_AUDIENCE', 'the "aud" that a JWT must have'],
+};
+
 export const portOption = (): Option =>
   new Option('--port <number>', 'the port to listen on').default(4000).argParser(wholeNumber);
 
-/** Serves until the process is told to stop. */
+/** Serves until the process is told to stop, and then drains. A second signal ends it at once. */
 export async function serveUntilStopped(store: Store, options: ServeOptions): Promise<void> {
-  const server = await store.serve(options);
-  say(`Timeline: ${server.url}/\nGraphQL:  ${server.url}/graphql`);
-  await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  const { logger = createLogger('info') } = options;
+  const auth = Object.fromEntries(
+    Object.entries(AUTH_VARIABLES).map(([key, [name]]) => [key, process.env[name]]),
+  );
+  const server = await store.serve({ ...options, auth, logger });
+  const stopping = stopSignal();
+  const links = { timeline: `${server.url}/`, graphql: `${server.url}/graphql` };
+  // A program that reads the log gets only JSON.
+  if (process.stderr.isTTY || !options.logger) say(`Timeline: ${links.timeline}\nGraphQL:  ${links.graphql}`);
+  else logger.info({ url: server.url, ...links }, 'Listening');
+  const signal = await stopping;
+  options.logger?.info({ signal }, 'Draining');
   await server.close();
+  options.logger?.info({}, 'Stopped');
 }
 
-interface Options extends ServeOptions {
+function stopSignal(): Promise<NodeJS.Signals> {
+  return new Promise((resolve) => {
+    const stop = (signal: NodeJS.Signals): void => {
+      for (const each of STOP_SIGNALS) process.off(each, stop);
+      resolve(signal);
+    };
+    for (const each of STOP_SIGNALS) process.on(each, stop);
+  });
+}
+
+/** The server checks the name and the range. */
+function addLimit(text: string, limits: Partial<Limits> = {}): Partial<Limits> {
+  const [, name, value] = /^(\w+)=(\d+|none)$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Write it as timeMs=5000, or as timeMs=none.');
+  return { ...limits, [name]: value === 'none' ? Infinity : Number(value) };
+}
+
+function moreHelp(): string {
+  const table = (rows: [string, unknown][]): string =>
+    rows.map(([name, value]) => `  ${name.padEnd(24)}${value}`).join('\n');
+  const limits = table(Object.entries(DEFAULT_LIMITS));
+  return `\nEnvironment:\n${table(Object.values(AUTH_VARIABLES))}\n\nLimits, and their defaults:\n${limits}`;
+}
+
+interface Flags extends Pick<ServeOptions, 'port' | 'host' | 'allowAnonymous' | 'readOnly'> {
   readonly store: string;
   readonly replica?: string[];
+  readonly allowHost?: string[];
+  readonly allowOrigin?: string[];
+  readonly limit?: Partial<Limits>;
+  readonly logLevel: LogLevel;
 }
 
 export const serveCommand = new Command('serve')
@@ -25,6 +77,27 @@ export const serveCommand = new Command('serve')
   .addOption(portOption())
   .option('--host <address>', 'the address to listen on', '127.0.0.1')
   .option('--replica <url...>', 'read from these copies of a PostgreSQL store')
-  .action(({ store: location, replica: replicas, ...options }: Options) =>
-    withStore(location, (store) => serveUntilStopped(store, options), { create: false, replicas }),
+  .option('--read-only', 'refuse every write')
+  .option('--allow-origin <origin...>', 'let pages from these origins call the server, or * for any')
+  .option('--allow-host <name...>', 'take these names in the Host header, or * for any')
+  .option('--allow-anonymous', 'with no authentication, let in other machines too')
+  .option('--limit <name=value...>', 'change limits', addLimit)
+  .addOption(
+    new Option('--log-level <level>', 'debug adds a line for each request')
+      .choices(LOG_LEVELS)
+      .default('info'),
+  )
+  .addHelpText('after', moreHelp)
+  .action(
+    ({ store: location, replica: replicas, allowHost, allowOrigin, limit, logLevel, ...flags }: Flags) => {
+      const logger = createLogger(logLevel);
+      const options = {
+        ...flags,
+        allowedHosts: allowHost,
+        allowedOrigins: allowOrigin,
+        limits: limit,
+        logger,
+      };
+      return withStore(location, (store) => serveUntilStopped(store, options), { create: false, replicas });
+    },
   );

@@ -1,61 +1,30 @@
-import { renderGraphiQL } from '@graphql-yoga/render-graphiql';
-import { createYoga, type Plugin } from 'graphql-yoga';
-import { presentError } from '../../graphql/present-error.js';
-import { GraphQLRequest } from '../../graphql/request.js';
-import type { Call, Route } from '../route.js';
+import type { Operations } from '../graphql/operations.js';
+import { createGraphQLYoga } from '../graphql/yoga.js';
+import { sendStream, sendText } from '../respond.js';
+import type { Route } from '../route.js';
 
-export interface GraphQLRouteOptions {
-  /** What GraphiQL opens on. */
-  readonly sampleQuery?: string;
-  readonly onError: (error: unknown) => void;
-}
-
-interface ServerContext {
-  readonly call: Call;
-  begun?: GraphQLRequest;
-}
-
-/** Yoga speaks HTTP and validates; each request brings its own commit's schema, and runs itself. */
-function useRequests({ onError }: GraphQLRouteOptions): Plugin<ServerContext, ServerContext> {
-  return {
-    async onParams({ params, context, setResult }) {
-      const { graph, caller, signal } = context.call;
-      const options = {
-        extensions: params.extensions,
-        author: caller.author,
-        readOnly: caller.refusal('write'),
-        signal,
-        onError,
-      };
-      try {
-        context.begun = await GraphQLRequest.begin(graph, options);
-      } catch (error) {
-        setResult({ errors: [presentError(error, onError)] });
-      }
-    },
-    onEnveloped: ({ context, setSchema }) => setSchema(context!.begun!.schema),
-    onExecute: ({ args, setExecuteFn }) =>
-      setExecuteFn((operation) => args.contextValue.begun!.execute(operation)),
-    onSubscribe: ({ args, setSubscribeFn }) =>
-      setSubscribeFn((operation) => args.contextValue.begun!.subscribe(operation)),
-  };
-}
-
-export function graphqlRoute(options: GraphQLRouteOptions): Route {
-  const yoga = createYoga<ServerContext>({
-    graphqlEndpoint: '/graphql',
-    plugins: [useRequests(options)],
-    graphiql: { title: 'Meanwhile', defaultQuery: options.sampleQuery },
-    renderGraphiQL,
-    cors: false,
-    landingPage: false,
-    logging: false,
-    multipart: false,
-  });
+/** Yoga's own bridge to `node:http` is left out: it would read the body again, and turn off the stall timer. */
+export function graphqlRoute(operations: Operations): Route {
+  const yoga = createGraphQLYoga(operations);
   return {
     methods: ['GET', 'POST'],
     path: '/graphql',
     scope: 'read',
-    handle: async (call) => void (await yoga.handle(call.request, call.response, { call })),
+    async handle(call) {
+      const { request, response, url } = call;
+      const { accept = '*/*', 'content-type': contentType = '' } = request.headers;
+      const question = new yoga.fetchAPI.Request(url.href, {
+        method: request.method,
+        headers: { accept, 'content-type': contentType },
+        body: request.method === 'POST' ? await call.text() : undefined,
+      });
+      const answer = await yoga.handleRequest(question, { call });
+      const type = answer.headers.get('content-type') ?? '';
+      if (type === '' || type.includes('json'))
+        return sendText(response, answer.status, type ? { 'content-type': type } : {}, await answer.text());
+      // The last header stops nginx from holding events back.
+      const headers = { 'content-type': type, 'cache-control': 'no-cache', 'x-accel-buffering': 'no' };
+      await sendStream(response, headers, answer.body!);
+    },
   };
 }

@@ -1,0 +1,18 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+
+/** For a request whose origin the gate has let in. Returns true if it was a preflight, which is then answered. */
+export function shareWithOrigin({ method, headers }: IncomingMessage, response: ServerResponse): boolean {
+  response.setHeader('vary', 'Origin, Accept');
+  if (headers.origin === undefined) return false;
+  response.setHeader('access-control-allow-origin', headers.origin);
+  response.setHeader('access-control-expose-headers', '*');
+  if (method !== 'OPTIONS' || headers['access-control-request-method'] === undefined) return false;
+  response.writeHead(204, {
+    'access-control-allow-methods': 'GET, POST',
+    // The wildcard does not cover Authorization.
+    'access-control-allow-headers': 'Authorization, *',
+    'access-control-max-age': '7200',
+  });
+  response.end();
+  return true;
+}

@@ -1,0 +1,68 @@
+import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify, type JWTVerifyGetKey } from 'jose';
+import { badInput, MeanwhileError } from '../../errors.js';
+import { describeError } from '../log.js';
+import type { AuthOptions, Logger } from '../options.js';
+import { expired, type Identity } from './caller.js';
+
+const HMAC = ['HS256', 'HS384', 'HS512'];
+
+/** RFC 7518 asks for a key as long as the hash. */
+const SAFE_SECRET_BYTES = 32;
+
+/** Throws UNAUTHENTICATED for a token that is wrong, and UNAVAILABLE if it cannot tell. */
+export type Verifier = (token: string) => Promise<Identity>;
+
+/** Undefined if the options ask for no JWTs. */
+export function jwtVerifier(options: AuthOptions, logger: Logger): Verifier | undefined {
+  const { jwtSecret, jwksUrl, jwtIssuer: issuer, jwtAudience: audience } = options;
+  if (jwtSecret !== undefined && jwksUrl !== undefined)
+    throw badInput('Give a JWT secret or a JWKS URL, not both.');
+  if (jwtSecret === undefined && jwksUrl === undefined) {
+    if (issuer === undefined && audience === undefined) return undefined;
+    throw badInput('A JWT issuer or audience needs a JWT secret or a JWKS URL.');
+  }
+  const key = jwksUrl === undefined ? sharedKey(jwtSecret!, logger) : publishedKeys(jwksUrl, logger);
+  const checks = { issuer, audience, algorithms: jwksUrl === undefined ? HMAC : undefined };
+  return async (token) => {
+    try {
+      return identityOf((await jwtVerify(token, key, checks)).payload);
+    } catch (error) {
+      if (error instanceof MeanwhileError) throw error;
+      if (error instanceof errors.JWTExpired) throw expired();
+      const claim = error instanceof errors.JWTClaimValidationFailed ? `: check its "${error.claim}"` : '';
+      throw new MeanwhileError('UNAUTHENTICATED', `The token is not valid${claim}.`);
+    }
+  };
+}
+
+function sharedKey(secret: string, logger: Logger): JWTVerifyGetKey {
+  const key = new TextEncoder().encode(secret);
+  if (key.length < SAFE_SECRET_BYTES)
+    logger.warn({}, `The JWT secret can be guessed from a token. Use ${SAFE_SECRET_BYTES} bytes or more.`);
+  return () => key;
+}
+
+function publishedKeys(url: string, logger: Logger): JWTVerifyGetKey {
+  if (!/^https?:$/.test(URL.parse(url)?.protocol ?? ''))
+    throw badInput('The JWKS URL must start with https:// or http://.');
+  const keys = createRemoteJWKSet(new URL(url));
+  const faultsOfToken = [errors.JWKSNoMatchingKey, errors.JWKSMultipleMatchingKeys, errors.JOSENotSupported];
+  return (header, token) =>
+    keys(header, token).catch((error: unknown) => {
+      if (faultsOfToken.some((fault) => error instanceof fault)) throw error;
+      logger.error({ error: describeError(error) }, 'The JWKS could not be fetched');
+      throw new MeanwhileError(
+        'UNAVAILABLE',
+        'The keys that verify tokens are out of reach. Try again shortly.',
+      );
+    });
+}
+
+/** Providers differ: the claim is `scope` or `scp`, and a list or words with spaces between them. */
+function identityOf({ sub, exp, scope, scp }: JWTPayload): Identity {
+  return {
+    subject: typeof sub === 'string' ? sub : undefined,
+    scopes: [scope, scp].flat().flatMap((claim) => (typeof claim === 'string' ? claim.split(' ') : [])),
+    expires: exp === undefined ? undefined : exp * 1000,
+  };
+}

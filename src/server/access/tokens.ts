@@ -1,0 +1,68 @@
+import { hash, timingSafeEqual } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { badInput, didYouMean, MeanwhileError, quote } from '../../errors.js';
+import type { AuthOptions, Logger } from '../options.js';
+import type { Caller } from '../route.js';
+import { callerWith, expired, hasExpired, SCOPES } from './caller.js';
+import { jwtVerifier, type Verifier } from './jwt.js';
+
+const OPTIONS = ['token', 'jwtSecret', 'jwksUrl', 'jwtIssuer', 'jwtAudience'];
+
+/** A JWT is verified again after this long, so that a key which has been withdrawn stops working. */
+const TRUST_MS = 5 * 60_000;
+
+const digest = (text: string): Buffer => hash('sha256', text, 'buffer');
+
+/** Tells who holds a bearer token. */
+export class Tokens {
+  /** False if the server asks for none. */
+  readonly areRequired: boolean;
+  private readonly master: Buffer | undefined;
+  private readonly owner: Caller;
+  private readonly verify: Verifier | undefined;
+  private readonly verified = new LRUCache<string, Caller>({ max: 10_000, ttl: TRUST_MS });
+
+  constructor(
+    options: AuthOptions,
+    private readonly readOnly: boolean,
+    logger: Logger,
+  ) {
+    check(options);
+    this.master = options.token === undefined ? undefined : digest(options.token);
+    this.owner = callerWith({ scopes: SCOPES }, readOnly);
+    this.verify = jwtVerifier(options, logger);
+    this.areRequired = this.master !== undefined || this.verify !== undefined;
+  }
+
+  /** Takes an `Authorization` header. There is a promise only for a JWT that has not been seen lately. */
+  identify(authorization: string | undefined): Caller | Promise<Caller> {
+    if (!this.areRequired) return this.owner;
+    const token = /^Bearer +(\S.*)$/i.exec(authorization ?? '')?.[1];
+    if (token === undefined)
+      throw new MeanwhileError(
+        'UNAUTHENTICATED',
+        'This needs a token. Send "Authorization: Bearer <token>".',
+      );
+    const known = this.verified.get(token);
+    if (known && hasExpired(known)) throw expired();
+    if (known) return known;
+    if (this.master && timingSafeEqual(digest(token), this.master)) return this.owner;
+    if (!this.verify) throw new MeanwhileError('UNAUTHENTICATED', 'The token is not valid.');
+    return this.verify(token).then((identity) => {
+      const caller = callerWith(identity, this.readOnly);
+      this.verified.set(token, caller);
+      return caller;
+    });
+  }
+}
+
+/** A slip here must not leave a server open. */
+function check(options: AuthOptions): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!OPTIONS.includes(name)) throw badInput(`"auth" has no ${quote(name)}.${didYouMean(name, OPTIONS)}`);
+    if (value !== undefined && (typeof value !== 'string' || value.trim() === ''))
+      throw badInput(`The authentication setting "${name}" is empty. Give it a value, or leave it out.`);
+  }
+  if (options.token !== undefined && !/^[!-~]([ -~]*[!-~])?$/.test(options.token))
+    throw badInput('The token must be printable ASCII, with no space or line break at either end.');
+}

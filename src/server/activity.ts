@@ -1,0 +1,79 @@
+import { MeanwhileError } from '../errors.js';
+import { HttpError } from './http-error.js';
+import { exceeded, type Limits, LONGEST_WAIT } from './limits.js';
+
+const FAULTS = {
+  requests: 'Too many requests are in flight',
+  subscriptions: 'Too many subscriptions are open',
+  sockets: 'Too many WebSockets are open',
+} as const;
+
+export type Kind = keyof typeof FAULTS;
+
+/** How to end a piece of work when the server closes. */
+export interface Stoppable {
+  /** Called first. Work that has no end of its own must now find one. */
+  wrapUp?(reason: MeanwhileError): void;
+  /** Called if the work outlasts the drain. */
+  abort(): void;
+}
+
+/** Both methods may be called more than once. */
+export interface Task {
+  /** Gives back its place under the limit. The drain still waits for it. */
+  uncount(): void;
+  end(): void;
+}
+
+const closing = (): MeanwhileError =>
+  new MeanwhileError('UNAVAILABLE', 'The server is shutting down. Try again shortly.');
+
+/** All the work that a server has in hand: it keeps each kind within its limit, and waits for it to end. */
+export class Activity {
+  readonly counts: Record<Kind, number> = { requests: 0, subscriptions: 0, sockets: 0 };
+  private readonly ongoing = new Set<Stoppable>();
+  private drained: Promise<void> | undefined;
+  private onIdle: (() => void) | undefined;
+
+  constructor(private readonly limits: Limits) {}
+
+  get isDraining(): boolean {
+    return this.drained !== undefined;
+  }
+
+  /** Throws if there is no room, or if the server is closing. Work of no kind counts against no limit. */
+  start(kind: Kind | undefined, work: Stoppable): Task {
+    if (this.isDraining) throw new HttpError(503, closing(), { connection: 'close', 'retry-after': '1' });
+    if (kind && this.counts[kind] >= this.limits[kind]) {
+      const refusal = exceeded(this.limits, kind, FAULTS[kind], 'Try again shortly.');
+      throw new HttpError(429, refusal, { 'retry-after': '1' });
+    }
+    if (kind) this.counts[kind]++;
+    this.ongoing.add(work);
+    const uncount = (): void => {
+      if (kind) this.counts[kind]--;
+      kind = undefined;
+    };
+    const end = (): void => {
+      uncount();
+      this.ongoing.delete(work);
+      if (this.ongoing.size === 0) this.onIdle?.();
+    };
+    return { uncount, end };
+  }
+
+  /** Refuses new work, and resolves when the rest has ended or been stopped. */
+  drain(): Promise<void> {
+    return (this.drained ??= new Promise((resolve) => {
+      if (this.ongoing.size === 0) return resolve();
+      const abort = (): void => this.ongoing.forEach((work) => work.abort());
+      const deadline = setTimeout(abort, Math.min(this.limits.drainMs, LONGEST_WAIT));
+      this.onIdle = () => {
+        clearTimeout(deadline);
+        resolve();
+      };
+      const reason = closing();
+      for (const work of this.ongoing) work.wrapUp?.(reason);
+    }));
+  }
+}

@@ -1,0 +1,82 @@
+import { isUtf8 } from 'node:buffer';
+import type { IncomingMessage } from 'node:http';
+import { badInput, MeanwhileError } from '../errors.js';
+import { HttpError } from './http-error.js';
+import { exceeded, formatCount, type Limits, LONGEST_WAIT } from './limits.js';
+
+/** How long the rest of a refused body is thrown away. Closing at once would lose the client its answer. */
+const LINGER_MS = 5000;
+
+type SizeLimit = 'bodyBytes' | 'importBytes';
+
+export async function readText(request: IncomingMessage, limits: Limits): Promise<string> {
+  const { body } = request as { body?: unknown };
+  // A framework that this is mounted in may have read the body already.
+  if (body !== undefined && request.readableEnded) {
+    const text = typeof body === 'string' || Buffer.isBuffer(body) ? String(body) : JSON.stringify(body);
+    checkSize(Buffer.byteLength(text), limits, 'bodyBytes');
+    return text;
+  }
+  const parts: Buffer[] = [];
+  const next = partsOf(request, limits, 'bodyBytes');
+  for (let part = await next(); part; part = await next()) parts.push(part);
+  const bytes = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+  if (!isUtf8(bytes)) throw badInput("The request's body is not valid UTF-8.");
+  return bytes.toString();
+}
+
+export async function* readUpload(request: IncomingMessage, limits: Limits): AsyncIterable<Uint8Array> {
+  const next = partsOf(request, limits, 'importBytes');
+  for (let part = await next(); part; part = await next()) yield part;
+}
+
+/** Call it once the answer has been sent, whether or not the body was read. */
+export function discardRest(request: IncomingMessage): void {
+  if (request.readableEnded || request.destroyed) return;
+  request.resume();
+  if (request.complete) return;
+  setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
+}
+
+/** Gives the next part each time, and null at the end. Unlike the stream's iterator, it never destroys the socket. */
+function partsOf(request: IncomingMessage, limits: Limits, limit: SizeLimit): () => Promise<Buffer | null> {
+  const declared = Number(request.headers['content-length'] ?? NaN);
+  checkSize(declared, limits, limit);
+  let size = 0;
+  return async () => {
+    while (size !== declared) {
+      const part = request.read() as Buffer | null;
+      if (part) {
+        checkSize((size += part.length), limits, limit);
+        return part;
+      }
+      if (request.complete) break;
+      if (request.destroyed) throw new MeanwhileError('CANCELLED', 'The request was cut short.');
+      await arrival(request, limits);
+    }
+    return null;
+  };
+}
+
+function arrival(request: IncomingMessage, { stallMs }: Limits): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const settle = (error?: Error): void => {
+      clearTimeout(timer);
+      request.off('readable', wake).off('close', wake);
+      if (error) reject(error);
+      else resolve();
+    };
+    const wake = (): void => settle();
+    const stall = (): void => {
+      const message = `The request's body stopped arriving: the limit "stallMs" is ${formatCount(stallMs)}.`;
+      settle(new HttpError(408, { code: 'TIMEOUT', message }, { connection: 'close' }));
+    };
+    const timer = setTimeout(stall, Math.min(stallMs, LONGEST_WAIT));
+    request.on('readable', wake).on('close', wake);
+  });
+}
+
+function checkSize(size: number, limits: Limits, limit: SizeLimit): void {
+  if (size > limits[limit])
+    throw exceeded(limits, limit, "The request's body has too many bytes", 'Send it in smaller parts.');
+}

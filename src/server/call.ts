@@ -1,0 +1,35 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Meter } from '../graph/meter.js';
+import { requireScope } from './access/caller.js';
+import type { Task } from './activity.js';
+import { readText, readUpload } from './body.js';
+import type { Call, Caller } from './route.js';
+import type { Services } from './services.js';
+
+export interface Arrival {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly url: URL;
+  readonly caller: Caller;
+  readonly signal: AbortSignal;
+  readonly task: Task;
+}
+
+/** Its functions need no `this`, so a route may take them apart. */
+export function createCall({ graph, limits }: Services, arrival: Arrival): Call {
+  const { request, response, url, caller, signal, task } = arrival;
+  const meter = new Meter({ signal, timeoutMs: limits.timeMs });
+  return {
+    request,
+    response,
+    url,
+    graph,
+    caller,
+    signal,
+    meter,
+    require: (scope) => requireScope(caller, scope),
+    text: () => readText(request, limits),
+    upload: () => readUpload(request, limits),
+    uncount: task.uncount,
+  };
+}

@@ -1,0 +1,77 @@
+import type { ExecutionResult } from 'graphql';
+import type { MeanwhileError } from '../../errors.js';
+import { Meter } from '../../graph/meter.js';
+import { expired, hasExpired, onExpiry } from '../access/caller.js';
+import type { Activity, Task } from '../activity.js';
+import type { Caller } from '../route.js';
+
+type Results = AsyncIterableIterator<ExecutionResult>;
+
+const DONE = { done: true, value: undefined } as const;
+
+/**
+ * A subscription's life on the server. It holds a place under the limit until its client leaves, its token
+ * expires or the server closes. In the last two cases its final result says so, so that no end looks like silence.
+ */
+export class Subscription {
+  private readonly ended = new AbortController();
+  private readonly task: Task;
+  private readonly forgetExpiry: () => void;
+  private reason: MeanwhileError | undefined;
+
+  constructor(
+    activity: Activity,
+    private readonly caller: Caller,
+    private readonly left: AbortSignal,
+    private readonly explain: (reason: MeanwhileError) => ExecutionResult,
+  ) {
+    this.task = activity.start('subscriptions', { wrapUp: (reason) => this.stop(reason), abort: this.end });
+    this.forgetExpiry = onExpiry(caller, () => this.stop(expired()));
+    left.addEventListener('abort', this.end);
+    if (left.aborted) this.end();
+  }
+
+  /** Aborts when it is over. */
+  get signal(): AbortSignal {
+    return this.ended.signal;
+  }
+
+  readonly end = (): void => {
+    this.ended.abort();
+    this.forgetExpiry();
+    this.left.removeEventListener('abort', this.end);
+    this.task.end();
+  };
+
+  /** `source` must end when the signal aborts. It is read only as fast as the result is. */
+  of(source: Results, onResult: (result: ExecutionResult) => void): Results {
+    const finish = async (): Promise<IteratorResult<ExecutionResult>> => {
+      this.end();
+      await source.return?.();
+      const { reason } = this;
+      this.reason = undefined;
+      return reason ? { value: this.explain(reason) } : DONE;
+    };
+    // A replay to a fast reader never has to wait, and would keep the thread.
+    const turns = new Meter();
+    const results: Results = {
+      [Symbol.asyncIterator]: () => results,
+      next: async () => {
+        await turns.tick();
+        const step = this.signal.aborted ? DONE : await source.next();
+        // The timer may be late.
+        if (hasExpired(this.caller)) this.stop(expired());
+        if (step.done || this.signal.aborted) return finish();
+        onResult(step.value);
+        return step;
+      },
+      return: () => finish().then(() => DONE),
+    };
+    return results;
+  }
+
+  private stop(reason: MeanwhileError): void {
+    if (!this.signal.aborted) this.reason = reason;
+    this.end();
+  }
+}

@@ -1,0 +1,93 @@
+import { type ExecutionResult, GraphQLError } from 'graphql';
+import { createYoga, type GraphQLParams, type Plugin, type YogaServerInstance } from 'graphql-yoga';
+import { badInput, MeanwhileError } from '../../errors.js';
+import { HttpError, statusOf } from '../http-error.js';
+import type { Call } from '../route.js';
+import type { Operations, Results } from './operations.js';
+
+interface ServerContext {
+  readonly call: Call;
+}
+
+/** Yoga speaks GraphQL over HTTP: it reads a request's parameters, picks a media type and writes results in it. */
+export function createGraphQLYoga(operations: Operations): YogaServerInstance<ServerContext, object> {
+  const plugin: Plugin<object, ServerContext> = {
+    onRequestParse({ request, requestParser, setRequestParser }) {
+      if (!requestParser) throw unsupported();
+      if (request.headers.get('content-type')!.includes('json') && request.method === 'POST') return;
+      // Its parsers of URLs and forms let JSON's own error out.
+      setRequestParser(async () => {
+        try {
+          return await requestParser(request);
+        } catch {
+          throw badInput('"variables" and "extensions" must be JSON.');
+        }
+      });
+    },
+    onParams: ({ setParamsHandler }) =>
+      setParamsHandler(({ params, request, context }) => answer(operations, params, request, context.call)),
+    onResultProcess({ result }) {
+      // What was thrown, and not put in a result, is sent or masked as on any other route.
+      const cause = (result as ExecutionResult).errors?.[0].originalError;
+      if (cause && !(cause instanceof GraphQLError)) throw cause;
+    },
+  };
+  return createYoga<ServerContext>({
+    plugins: [plugin],
+    cors: false,
+    graphiql: false,
+    landingPage: false,
+    logging: false,
+    maskedErrors: false,
+    maxRequestBodySize: false,
+    multipart: false,
+    parserAndValidationCache: false,
+  });
+}
+
+const unsupported = (): HttpError =>
+  new HttpError(415, badInput('Send the request with "Content-Type: application/json".'));
+
+async function answer(
+  operations: Operations,
+  params: GraphQLParams,
+  request: Request,
+  call: Call,
+): Promise<ExecutionResult | AsyncIterable<ExecutionResult>> {
+  const { caller, signal } = call;
+  const operation = operations.read({ ...params, query: params.query! });
+  if ('errors' in operation) return forYoga(operation);
+  if (operation.kind === 'mutation') {
+    if (request.method !== 'POST')
+      throw new HttpError(405, badInput('A mutation needs POST.'), { allow: 'POST' });
+    call.require('write');
+  }
+  if (operation.kind !== 'subscription') return forYoga(await operations.execute(operation, caller, signal));
+  if (!/text\/event-stream|\*\/\*/.test(request.headers.get('accept')!)) {
+    const refusal = badInput('A subscription needs "Accept: text/event-stream", or graphql-ws.');
+    throw new HttpError(406, refusal);
+  }
+  const results = await operations.subscribe(operation, caller, signal);
+  if (!(Symbol.asyncIterator in results)) return forYoga(results);
+  call.uncount();
+  // For any other that the client takes too, Yoga would choose multipart.
+  request.headers.set('accept', 'text/event-stream');
+  return eachForYoga(results);
+}
+
+async function* eachForYoga(results: Results): AsyncIterable<ExecutionResult> {
+  for await (const result of results) yield forYoga(result);
+}
+
+/** The errors are already fit to send, and Yoga's copies would lose their locations. It is told only the status. */
+function forYoga(result: ExecutionResult): ExecutionResult & { stringify?(): string } {
+  if (!result.errors) return result;
+  const { code } = result.errors[0].extensions;
+  const status = code === 'INTERNAL_SERVER_ERROR' ? 500 : statusOf(new MeanwhileError(code as never, ''));
+  // With `spec`, the status applies only to application/graphql-response+json.
+  const http = 'data' in result ? { status: 200 } : status >= 500 ? { status } : { status: 400, spec: true };
+  return {
+    errors: [new GraphQLError('', { extensions: { http } })],
+    stringify: () => JSON.stringify(result),
+  };
+}

@@ -1,0 +1,67 @@
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Graph } from '../graph/graph.js';
+import type { Activity } from './activity.js';
+
+const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
+
+/** Its observers cannot be stopped, so all of a process's servers share one. */
+let ofProcess: Registry | undefined;
+
+/** Labels take only values that the server chose, so that no client can multiply the series. */
+export class Metrics {
+  readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
+  private readonly registry = new Registry();
+  private readonly requests: Histogram;
+  private readonly operations: Counter;
+  private readonly errors: Counter;
+  private readonly faults: Counter;
+
+  constructor(graph: Graph, activity: Activity) {
+    if (!ofProcess) collectDefaultMetrics({ register: (ofProcess = new Registry()) });
+    const about = (name: string, help: string, ...labelNames: string[]) => ({
+      name: `meanwhile_${name}`,
+      help,
+      labelNames,
+      registers: [this.registry],
+    });
+    const gauge = (name: string, help: string, read: () => number): Gauge =>
+      new Gauge({
+        ...about(name, help),
+        collect() {
+          this.set(read());
+        },
+      });
+    this.requests = new Histogram({
+      ...about('http_request_duration_seconds', 'Time to the end of an HTTP response.', 'route', 'status'),
+      buckets: SECONDS,
+    });
+    this.operations = new Counter(about('graphql_operations_total', 'GraphQL operations run.', 'type'));
+    this.errors = new Counter(about('graphql_errors_total', 'GraphQL responses with an error.', 'code'));
+    this.faults = new Counter(about('faults_total', 'Errors of the server or the store.'));
+    gauge('requests_in_flight', 'Requests that count against the limit.', () => activity.counts.requests);
+    gauge('subscriptions', 'Open subscriptions.', () => activity.counts.subscriptions);
+    gauge('websockets', 'Open WebSockets.', () => activity.counts.sockets);
+    gauge('head_commit', 'The latest commit that this server knows of.', () => graph.head);
+  }
+
+  countRequest(route: string, status: number, ms: number): void {
+    this.requests.observe({ route, status }, ms / 1000);
+  }
+
+  countOperation(type: string): void {
+    this.operations.inc({ type });
+  }
+
+  countError(code: string): void {
+    this.errors.inc({ code });
+  }
+
+  countFault(): void {
+    this.faults.inc();
+  }
+
+  /** In Prometheus's text format. */
+  text(): Promise<string> {
+    return Registry.merge([this.registry, ofProcess!]).metrics();
+  }
+}

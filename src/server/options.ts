@@ -1,0 +1,36 @@
+import type { Limits } from './limits.js';
+
+/** With any of `token`, `jwtSecret` and `jwksUrl`, every request for data needs a bearer token. */
+export interface AuthOptions {
+  /** A token that has every scope. */
+  readonly token?: string;
+  /** Takes JWTs that are signed with this secret: HS256, HS384 or HS512. */
+  readonly jwtSecret?: string;
+  /** Takes JWTs that are signed with a key of the set at this URL. */
+  readonly jwksUrl?: string;
+  /** The `iss` that a JWT must have. */
+  readonly jwtIssuer?: string;
+  /** The `aud` that a JWT must have. */
+  readonly jwtAudience?: string;
+}
+
+/** A pino logger is one. */
+export type Logger = Record<'debug' | 'info' | 'warn' | 'error', (fields: object, message: string) => void>;
+
+export interface HandlerOptions {
+  /** Without it, callers need no token, and only those on this machine are let in. */
+  readonly auth?: AuthOptions;
+  /** Without `auth`, lets in callers from other machines too, with every scope. */
+  readonly allowAnonymous?: boolean;
+  /** Names that the `Host` header may have, besides localhost. `*` is any, which is the default with `auth`. */
+  readonly allowedHosts?: readonly string[];
+  /** Origins whose pages may call the server, besides its own and localhost. `*` is any. */
+  readonly allowedOrigins?: readonly string[];
+  /** Refuses every write, whatever the caller's scopes. */
+  readonly readOnly?: boolean;
+  readonly limits?: Partial<Limits>;
+  /** By default, warnings and errors go to standard error as lines of JSON. */
+  readonly logger?: Logger;
+  /** What GraphiQL opens on. */
+  readonly sampleQuery?: string;
+}

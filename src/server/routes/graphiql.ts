@@ -1,0 +1,48 @@
+import { hash } from 'node:crypto';
+import { sendText } from '../respond.js';
+import type { Route } from '../route.js';
+
+/** Runs in the page. GraphiQL reads `?query=` itself. No token is written to localStorage. */
+const OPTIONS_FROM_PAGE = `(() => {
+  const token = sessionStorage.getItem('meanwhile.token');
+  return {
+    variables: new URLSearchParams(location.search).get('variables') ?? undefined,
+    additionalHeaders: token ? { Authorization: 'Bearer ' + token } : {},
+    shouldPersistHeaders: false,
+  };
+})()`;
+
+/** The page is the same for every request, and holds nothing from the store. */
+export function graphiqlRoute(sampleQuery: string | undefined): Route {
+  let page: Promise<{ body: Buffer; etag: string }> | undefined;
+  return {
+    methods: ['GET'],
+    path: '/graphql',
+    accept: 'text/html',
+    scope: undefined,
+    async handle({ request, response }) {
+      const { body, etag } = await (page ??= render(sampleQuery));
+      // A link can fill in a mutation, so no other site may frame the button that runs it.
+      const headers = {
+        etag,
+        'cache-control': 'no-cache',
+        'content-security-policy': "frame-ancestors 'self'",
+      };
+      if (request.headers['if-none-match'] === etag) response.writeHead(304, headers).end();
+      else sendText(response, 200, { ...headers, 'content-type': 'text/html; charset=utf-8' }, body);
+    },
+  };
+}
+
+async function render(defaultQuery: string | undefined): Promise<{ body: Buffer; etag: string }> {
+  // It is 9 MB of source, which most servers never need.
+  const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
+  const plain = { title: 'Meanwhile' };
+  const options = JSON.stringify({ ...plain, defaultQuery }).replaceAll('<', '\\u003c');
+  const html = renderGraphiQL(plain).replace(
+    JSON.stringify(plain),
+    () => `{ ...${options}, ...${OPTIONS_FROM_PAGE} }`,
+  );
+  const body = Buffer.from(html.trimStart());
+  return { body, etag: `"${hash('sha256', body, 'base64url')}"` };
+}

@@ -1,0 +1,17 @@
+import { MeanwhileError } from '../../errors.js';
+import { sendJson } from '../respond.js';
+import type { Route } from '../route.js';
+
+/** A store that cannot be reached throws, and so does a server that is draining: both answer 503. */
+export const healthRoute: Route = {
+  methods: ['GET', 'HEAD'],
+  path: '/health',
+  scope: undefined,
+  async handle({ graph, meter, response }) {
+    // The cause may name the database's address, and this route answers anyone.
+    await graph.read({ meter }).catch(() => {
+      throw new MeanwhileError('UNAVAILABLE', 'The store cannot be read.');
+    });
+    sendJson(response, 200, { status: 'ok' });
+  },
+};
