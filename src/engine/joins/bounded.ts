@@ -1,8 +1,8 @@
-import type { Stream } from '../../graph/streams.js';
 import { type RangeSet, setContains } from '../../values/range.js';
 import { type Term, termKey } from '../../values/term.js';
-import { type Binding, type Constraint, unboundIn, unboundInput, type Variable } from '../constraint.js';
+import type { Binding, Variable } from '../constraint.js';
 import { variablesAmong } from './operand.js';
+import { Test } from './test.js';
 
 /** The `termKey`s that a variable may have, given the values of some others. */
 export interface Limit {
@@ -18,38 +18,28 @@ export function isReady({ inputs }: Limit, binding: Binding): boolean {
 }
 
 /** A comparison. Each of its limits states the whole of it for one variable, and can narrow a slice. */
-export class Bounded implements Constraint {
-  readonly variables: readonly Variable[];
-
+export class Bounded extends Test {
   constructor(readonly limits: readonly Limit[]) {
-    this.variables = variablesAmong([limits[0].variable, ...limits[0].inputs]);
-  }
-
-  estimate(): number {
-    return Infinity;
-  }
-
-  propose(variable: Variable): Stream<Term> {
-    throw unboundInput([variable]);
-  }
-
-  confirm(variable: Variable, binding: Binding, candidates: readonly Term[]): readonly Term[] {
-    if (unboundIn(this, binding).length > 1) return candidates;
-    const ranges = this.limits
-      .find((limit) => limit.variable === variable && isReady(limit, binding))
-      ?.ranges(binding);
-    return candidates.filter((term) =>
-      ranges ? setContains(ranges, termKey(term)) : this.satisfied(new Map(binding).set(variable, term)),
+    const [{ variable, inputs, ranges }] = limits;
+    super(variablesAmong([variable, ...inputs]), (binding) =>
+      setContains(ranges(binding), termKey(binding.get(variable)!)),
     );
   }
 
-  satisfied(binding: Binding): boolean {
-    if (unboundIn(this, binding).length > 0) return true;
-    const [limit] = this.limits;
-    return setContains(limit.ranges(binding), termKey(binding.get(limit.variable)!));
+  override async confirm(
+    variable: Variable,
+    binding: Binding,
+    candidates: readonly Term[],
+  ): Promise<readonly Term[]> {
+    const ranges = this.limits
+      .find((limit) => limit.variable === variable && isReady(limit, binding))
+      ?.ranges(binding);
+    return ranges
+      ? candidates.filter((term) => setContains(ranges, termKey(term)))
+      : super.confirm(variable, binding, candidates);
   }
 
-  describe(): string {
+  override describe(): string {
     return `test(?${this.limits[0].variable} ${this.limits[0].label})`;
   }
 }

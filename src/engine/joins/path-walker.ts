@@ -61,7 +61,10 @@ export class PathWalker {
     return distinct(all(), termKey);
   }
 
-  /** Where the pattern leads, once each and nearest first. It visits a node once in each state, so cycles end. */
+  /**
+   * Where the pattern leads, once each: a batch for no steps, one for one step, and so on.
+   * It visits a node once in each state, so cycles end.
+   */
   ends(start: Term): Stream<Term> {
     return distinct(this.spread(start), termKey);
   }
@@ -98,9 +101,7 @@ export class PathWalker {
   private async *spread(start: Term): Stream<Term> {
     const visited = new Set<string>();
     for (let frontier = new Map([[0, [start]]]); frontier.size > 0;) {
-      for (const [state, terms] of frontier) {
-        if (this.automaton.optionsAt(state).accepts) yield* inBatches(terms, FRONTIER_BATCH);
-      }
+      yield [...frontier].flatMap(([state, terms]) => (this.automaton.optionsAt(state).accepts ? terms : []));
       const next = new Map<number, Term[]>();
       for (const [state, terms] of frontier) {
         for (const { step, to } of this.automaton.optionsAt(state).moves) {

@@ -1,0 +1,37 @@
+import type { Stream } from '../../graph/streams.js';
+import type { Term } from '../../values/term.js';
+import { type Binding, type Constraint, unboundIn, unboundInput, type Variable } from '../constraint.js';
+import { describeOperand } from './operand.js';
+
+/** A condition that can only be checked, once something else has bound all of its variables. */
+export class Test implements Constraint {
+  constructor(
+    readonly variables: readonly Variable[],
+    private readonly holds: (binding: Binding) => boolean | Promise<boolean>,
+    private readonly label?: string,
+  ) {}
+
+  estimate(): number {
+    return Infinity;
+  }
+
+  propose(variable: Variable): Stream<Term> {
+    throw unboundInput([variable]);
+  }
+
+  async confirm(variable: Variable, binding: Binding, candidates: readonly Term[]): Promise<readonly Term[]> {
+    if (unboundIn(this, binding).length > 1) return candidates;
+    const kept: Term[] = [];
+    for (const term of candidates)
+      if (await this.holds(new Map(binding).set(variable, term))) kept.push(term);
+    return kept;
+  }
+
+  satisfied(binding: Binding): boolean | Promise<boolean> {
+    return unboundIn(this, binding).length > 0 || this.holds(binding);
+  }
+
+  describe(): string {
+    return `test(${[...this.variables.map(describeOperand), this.label].filter(Boolean).join(', ')})`;
+  }
+}

@@ -1,0 +1,131 @@
+import { datatypeOfIri, fromRdfTerm } from '../formats/rdf/terms.js';
+import { type Context, SCHEMA_PREFIX } from '../model/context.js';
+import {
+  ALL,
+  complement,
+  exactly,
+  intersectSets,
+  type Range,
+  type RangeSet,
+  startingWith,
+  union,
+} from '../values/range.js';
+import { node, termKey } from '../values/term.js';
+import { textKey } from '../values/text-key.js';
+import { LITERALS, NODES } from '../woql/objects.js';
+import { type QuadFilter, type RegexTest, type Tag, type TermTest, translate } from './filter.js';
+import { fixedTerm } from './match.js';
+import type { Vocabulary } from './vocabulary.js';
+
+export const SIDES = ['subject', 'predicate', 'object'] as const;
+
+/** The triples whose three terms have their `termKey`s in some ranges. */
+export type Box = Readonly<Record<(typeof SIDES)[number], RangeSet>>;
+
+const ANY: RangeSet = [ALL];
+const EVERYTHING: Box = { subject: ANY, predicate: ANY, object: ANY };
+const MOST_BOXES = 32;
+
+const family = (name: string): Range => startingWith(`${name}:`);
+const ids = (start: string): Range => startingWith(termKey(node(start)));
+
+const TAGGED: Record<Tag, RangeSet> = {
+  named: NODES,
+  blank: [ids('_:')],
+  simple: [family('string')],
+  languaged: [family('langString')],
+  datatyped: LITERALS,
+};
+
+export const isAny = (ranges: RangeSet): boolean => ranges[0]?.low === ALL.low && ranges[0].high === ALL.high;
+
+const boxOf = (side: (name: keyof Box) => RangeSet): Box => ({
+  subject: side('subject'),
+  predicate: side('predicate'),
+  object: side('object'),
+});
+
+const hull = (boxes: readonly Box[]): Box => boxOf((side) => union(boxes.flatMap((box) => box[side])));
+
+/** Boxes that hold every triple that a filter matches, and often few others. They may overlap. */
+export function boxesOf(filter: QuadFilter, vocabulary: Vocabulary, context: Context): Box[] {
+  const overlaps = (some: Box[], others: Box[]): Box[] =>
+    simplified(some.flatMap((a) => others.map((b) => boxOf((side) => intersectSets(a[side], b[side])))));
+  return translate<Box[]>(filter, {
+    and: (parts) => parts.reduce(overlaps, [EVERYTHING]),
+    or: (parts) => simplified(parts.flat()),
+    not: () => [EVERYTHING],
+    condition({ position, test }) {
+      const ranges = rangesOf(test, vocabulary, context);
+      // A store's triples are all in the default graph, which has no key.
+      if (position === 'graph')
+        return test.kind === 'defaultGraph' || test.kind === 'regex' || test.kind === 'reference'
+          ? [EVERYTHING]
+          : [];
+      return simplified([{ ...EVERYTHING, [position]: ranges }]);
+    },
+  });
+}
+
+/** Drops empty boxes, and joins those that differ on one side at most. */
+function simplified(boxes: readonly Box[]): Box[] {
+  const filled = boxes.filter((box) => SIDES.every((side) => box[side].length > 0));
+  if (filled.some((box) => SIDES.every((side) => isAny(box[side])))) return [EVERYTHING];
+  let joined = filled;
+  for (const free of SIDES) {
+    const groups = new Map<string, Box[]>();
+    for (const box of joined) {
+      const key = JSON.stringify({ ...box, [free]: undefined });
+      groups.set(key, [...(groups.get(key) ?? []), box]);
+    }
+    joined = [...groups.values()].map(hull);
+  }
+  return joined.length > MOST_BOXES ? [hull(joined)] : joined;
+}
+
+function rangesOf(test: TermTest, vocabulary: Vocabulary, context: Context): RangeSet {
+  switch (test.kind) {
+    case 'reference':
+      return test.to === 'subject' || test.to === 'predicate' ? NODES : ANY;
+    case 'tags':
+      return union(test.tags.flatMap((tag) => TAGGED[tag]));
+    case 'language':
+      return TAGGED.languaged;
+    case 'datatype': {
+      const type = datatypeOfIri(context, vocabulary.iri(test.name));
+      return type ? [family(type.family)] : [];
+    }
+    case 'regex':
+      return rangesOfPattern(test, vocabulary, context);
+    default: {
+      const term = fromRdfTerm(context, fixedTerm(test, vocabulary)!);
+      return term ? [exactly(termKey(term))] : [];
+    }
+  }
+}
+
+function rangesOfPattern({ prefix, start }: RegexTest, vocabulary: Vocabulary, context: Context): RangeSet {
+  if (start === undefined) return ANY;
+  if (prefix) return idsUnder(vocabulary.namespace(prefix) + start, context);
+  const texts = ['string', 'langString'];
+  return union([
+    ...idsUnder(start, context),
+    ids(`_:${start}`),
+    ...texts.map((name) => startingWith(`${name}:${textKey(start)}`)),
+    // Other values do not sort as their text does.
+    ...complement(union([...NODES, ...texts.map(family)])),
+  ]);
+}
+
+/** Ids are kept short, so the IRIs with one start may be under several. */
+function idsUnder(written: string, context: Context): RangeSet {
+  // What follows a percent sign may be an escape that the id does not have.
+  const [start] = written.split('%');
+  const shorts = ['', SCHEMA_PREFIX, ...[...context.prefixes.keys()].map((name) => `${name}:`)];
+  const ranges = shorts.flatMap((short) => {
+    const namespace = context.expand(short);
+    if (start.startsWith(namespace)) return ids(short + start.slice(namespace.length));
+    return namespace.startsWith(start) ? ids(short) : [];
+  });
+  return union([ids(start), ...ranges]);
+}

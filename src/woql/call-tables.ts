@@ -1,0 +1,100 @@
+import type { Binding, Variable } from '../engine/constraint.js';
+import { tupleKey } from '../engine/joins/seen.js';
+import { quote } from '../errors.js';
+import type { Stream } from '../graph/streams.js';
+import type { Term } from '../values/term.js';
+import { Allowance, exceeded, LIMITS } from './limits.js';
+
+export interface Procedure {
+  readonly key: string;
+  readonly name: string;
+  readonly parameters: readonly Variable[];
+  solve(binding: Binding): Stream<Binding>;
+}
+
+/** A value for each parameter, where it has one. */
+export type Arguments = readonly (Term | undefined)[];
+
+/** What is known so far of one call's answers. */
+interface Table {
+  readonly answers: Map<string, Arguments>;
+  state: 'running' | 'partial' | 'complete';
+  /** The round in which it last ran. */
+  round: number;
+  /** Numbers its latest run. */
+  visit: number;
+  /** The earliest run whose unfinished answers it has used. */
+  reaches: number;
+}
+
+const ENDLESS = 'Check that the recursion has an end.';
+
+/**
+ * Tabled calls. A call that meets itself gets the answers found so far, and the first call of such a cycle
+ * runs again until no answer is new. So left recursion and cyclic data end, and no call is worked out twice.
+ * Cycles are found as in Tarjan's algorithm.
+ */
+export class CallTables {
+  private readonly tables = new Map<string, Table>();
+  private readonly running: Table[] = [];
+  private readonly partial: Table[] = [];
+  private readonly allowance = new Allowance('The calls and their answers', LIMITS.answers, ENDLESS);
+  private round = 0;
+  private visits = 0;
+  private found = 0;
+
+  async answers(procedure: Procedure, given: Arguments): Promise<Arguments[]> {
+    const key = procedure.key + tupleKey(given);
+    let table = this.tables.get(key);
+    if (!table) {
+      this.allowance.spend(given);
+      this.tables.set(
+        key,
+        (table = { answers: new Map(), state: 'partial', round: -1, visit: 0, reaches: 0 }),
+      );
+    }
+    if (table.state === 'partial' && table.round < this.round) await this.run(table, procedure, given);
+    const caller = this.running.at(-1);
+    if (caller && table.state !== 'complete') {
+      caller.reaches = Math.min(caller.reaches, table.reaches, table.visit);
+    }
+    return [...table.answers.values()];
+  }
+
+  private async run(table: Table, procedure: Procedure, given: Arguments): Promise<void> {
+    const tooDeep = (): Error =>
+      exceeded(`The recursion in ${quote(procedure.name)}`, LIMITS.recursion, ENDLESS);
+    if (this.running.push(table) > LIMITS.recursion) throw tooDeep();
+    Object.assign(table, { state: 'running', visit: this.visits++, reaches: Infinity });
+    const earlier = this.partial.length;
+    for (let rounds = 1; ; rounds++, this.round++) {
+      const { found } = this;
+      await this.gather(table, procedure, given);
+      if (table.reaches !== table.visit || this.found === found) break;
+      if (rounds === LIMITS.recursion) throw tooDeep();
+    }
+    this.running.pop();
+    Object.assign(table, { state: 'partial', round: this.round });
+    this.partial.push(table);
+    if (table.reaches >= table.visit)
+      for (const each of this.partial.splice(earlier)) each.state = 'complete';
+  }
+
+  private async gather(
+    { answers }: Table,
+    { parameters, solve }: Procedure,
+    given: Arguments,
+  ): Promise<void> {
+    const binding = new Map(parameters.flatMap((name, i) => (given[i] ? [[name, given[i]]] : [])));
+    for await (const solutions of solve(binding)) {
+      for (const solution of solutions) {
+        const answer = parameters.map((name) => solution.get(name));
+        const key = tupleKey(answer);
+        if (answers.has(key)) continue;
+        this.allowance.spend(answer);
+        answers.set(key, answer);
+        this.found++;
+      }
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { quote } from '../../errors.js';
+import { checkId } from '../../model/ids.js';
+import { stageOf, TRUE } from '../goals.js';
+import { bodyOf, parametersOf } from '../named-queries.js';
+import type { Compiler } from '../setting.js';
+import { extend, fill } from '../template.js';
+
+/** Without a query, a definition that is stored removes the one of that name. */
+const define: Compiler = async (clause) => {
+  const { run, checking } = clause.setting;
+  const name = checkId(clause.at('name').name());
+  if (typeof clause.fields.name !== 'string') throw clause.error('The name must be a plain string.');
+  if (checking) throw clause.error('A named query cannot define another.');
+  parametersOf(clause);
+  if (!clause.optional('query')) {
+    if (clause.fields.query !== null) throw clause.error('The field "query" is missing.');
+    return TRUE;
+  }
+  await bodyOf(clause, { checking: true }).query();
+  run.named.define(name, clause);
+  return TRUE;
+};
+
+export const CALLS: Record<string, Compiler> = {
+  NamedQuery: define,
+  NamedParametricQuery: define,
+
+  async Call(clause) {
+    const { run, scope, checking } = clause.setting;
+    const name = checkId(clause.at('name').name());
+    const given =
+      clause
+        .optional('arguments')
+        ?.items()
+        .map((item) => item.value()) ?? [];
+    if (checking) return TRUE;
+    const definition = await run.named.find(name, clause);
+    const procedure = await run.named.procedure(name, definition, clause.setting);
+    const { parameters } = procedure;
+    const takes = definition.type === 'NamedQuery' ? 0 : parameters.length;
+    if (given.length !== takes)
+      throw clause.error(`${quote(name)} takes ${takes} arguments, not ${given.length}.`);
+    const templates = takes > 0 ? given : parameters.map((parameter) => scope.variable(parameter));
+    return stageOf(clause, [], async function* (binding) {
+      const answers = await run.named.tables.answers(
+        procedure,
+        templates.map((template) => fill(template, binding)),
+      );
+      yield answers.flatMap((answer) => extend(binding, templates, answer));
+    });
+  },
+};

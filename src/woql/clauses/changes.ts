@@ -1,0 +1,78 @@
+import { valueOf } from '../../engine/joins/operand.js';
+import { ANY_OBJECT } from '../../engine/joins/triple-pattern.js';
+import { changesAmong, changesIn, type Step, stepTo } from '../../graph/changes.js';
+import type { Doc } from '../../graph/document.js';
+import { schemaGraph } from '../../graph/schema-graph.js';
+import type { Snapshot } from '../../graph/snapshot.js';
+import type { Stream } from '../../graph/streams.js';
+import { type GraphName, type Triple, triplesOf } from '../../graph/triples.js';
+import { type RangeSet, setContains } from '../../values/range.js';
+import { node, termKey } from '../../values/term.js';
+import { stageOf } from '../goals.js';
+import { LITERALS, NODES } from '../objects.js';
+import type { Compiler } from '../setting.js';
+import { extend } from '../template.js';
+import { graphsOf, shapeOf } from './triples.js';
+
+type Direction = 'added' | 'deleted';
+
+const changed =
+  (direction: Direction, sorts: RangeSet): Compiler =>
+  async (clause) => {
+    const { snapshot, run } = clause.setting;
+    const shapes = graphsOf(clause).map((graph) => ({ graph, ...shapeOf(clause, graph, sorts) }));
+    const commit = Math.min(snapshot.commit, run.commit);
+    const step = commit === 0 ? undefined : await stepTo(snapshot, commit);
+    return stageOf(clause, [], async function* (binding) {
+      for (const { graph, subject, predicate, object, objects } of step ? shapes : []) {
+        const known = valueOf(subject, binding);
+        const id = known && (known.kind === 'node' ? known.id : '');
+        const operands = object ? [subject, predicate, object] : [subject, predicate];
+        for await (const triples of triplesChanged(step!, direction, graph, id)) {
+          yield triples
+            .filter((triple) => setContains(objects, termKey(triple.object)))
+            .flatMap((triple) =>
+              extend(binding, operands, [node(triple.subject.id), node(triple.predicate), triple.object]),
+            );
+        }
+      }
+    });
+  };
+
+/** The triples that the commit which is being read added or deleted. */
+export const CHANGES: Record<string, Compiler> = {
+  AddedTriple: changed('added', ANY_OBJECT),
+  AddedLink: changed('added', NODES),
+  AddedData: changed('added', LITERALS),
+  DeletedTriple: changed('deleted', ANY_OBJECT),
+  DeletedLink: changed('deleted', NODES),
+  // The official client's names for the same, when it is given a graph.
+  AddedQuad: changed('added', ANY_OBJECT),
+  DeletedQuad: changed('deleted', ANY_OBJECT),
+};
+
+async function* triplesChanged(
+  step: Step,
+  direction: Direction,
+  graph: GraphName,
+  id?: string,
+): Stream<Triple> {
+  const { before, after } = step;
+  const differing = (old: readonly Triple[], now: readonly Triple[]): Triple[] =>
+    direction === 'added' ? difference(now, old) : difference(old, now);
+  if (graph === 'schema') return yield differing(schemaGraph(before.schema), schemaGraph(after.schema));
+  const triplesIn = ({ schema }: Snapshot, doc: Doc | undefined): Triple[] =>
+    doc ? triplesOf(schema, doc) : [];
+  for await (const changes of id === undefined ? changesIn(step) : [await changesAmong(step, [id])]) {
+    yield changes.flatMap(({ previous, document }) =>
+      differing(triplesIn(before, previous), triplesIn(after, document)),
+    );
+  }
+}
+
+function difference(triples: readonly Triple[], others: readonly Triple[]): Triple[] {
+  const keyOf = ({ subject, predicate, object }: Triple): string =>
+    `${subject.id}\0${predicate}\0${termKey(object)}`;
+  const known = new Set(others.map(keyOf));
+  return triples.filter((triple) => !known.has(keyOf(triple)));
+}

@@ -1,0 +1,67 @@
+import type { Constraint, Variable } from '../../engine/constraint.js';
+import { Bounded, type Limit } from '../../engine/joins/bounded.js';
+import { describeOperand, isVariable, type Operand } from '../../engine/joins/operand.js';
+import type { Schema } from '../../model/schema.js';
+import { setContains } from '../../values/range.js';
+import { type Term, termKey } from '../../values/term.js';
+import type { Clause } from '../clause.js';
+import { FALSE, TRUE } from '../goals.js';
+import { FLIPPED, type Operator, peersOf, rangesWhere, readingsOf } from '../ranges.js';
+import type { Compiler } from '../setting.js';
+import { isUntyped } from '../terms.js';
+
+/** A limit by a constant. It knows the sorts of term that the constant can be compared with. */
+export interface FixedLimit extends Limit {
+  readonly constant: Term;
+  readonly sorts: readonly string[];
+}
+
+const binary =
+  (operator: Operator): Compiler =>
+  (clause) =>
+    compare(clause, clause.at('left').operand(), operator, clause.at('right').operand());
+
+export const COMPARISONS: Record<string, Compiler> = {
+  Less: binary('<'),
+  Lte: binary('<='),
+  Gte: binary('>='),
+  Greater: binary('>'),
+
+  InRange(clause) {
+    const [value, start, end] = ['value', 'start', 'end'].map((field) => clause.at(field).operand());
+    return [compare(clause, value, '>=', start), compare(clause, value, '<', end)];
+  },
+};
+
+function compare(clause: Clause, left: Operand, operator: Operator, right: Operand): Constraint {
+  const { schema } = clause;
+  if (isVariable(left)) {
+    const other = isVariable(right) ? [limitOn(schema, right, FLIPPED[operator], left)] : [];
+    return new Bounded([limitOn(schema, left, operator, right), ...other]);
+  }
+  if (isVariable(right) || (isUntyped(left) && !isUntyped(right)))
+    return compare(clause, right, FLIPPED[operator], left);
+  return setContains(limitOn(schema, '', operator, right).ranges(new Map()), termKey(left)) ? TRUE : FALSE;
+}
+
+function limitOn(schema: Schema, variable: Variable, operator: Operator, other: Operand): Limit | FixedLimit {
+  const label = `${operator} ${describeOperand(other)}`;
+  if (isVariable(other)) {
+    return {
+      variable,
+      label,
+      inputs: [other],
+      ranges: (binding) => rangesWhere(operator, peersOf(binding.get(other)!, schema.zone)),
+    };
+  }
+  const peers = readingsOf(schema, other).flatMap((term) => peersOf(term, schema.zone));
+  const ranges = rangesWhere(operator, peers);
+  return {
+    variable,
+    label,
+    inputs: [],
+    ranges: () => ranges,
+    constant: other,
+    sorts: peers.map(({ sort }) => sort),
+  };
+}

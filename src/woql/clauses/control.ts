@@ -1,0 +1,51 @@
+import { Stage } from '../../engine/joins/stage.js';
+import { mapBatches } from '../../graph/streams.js';
+import { around, solverOf, stageOf, together, TRUE } from '../goals.js';
+import type { Compiler } from '../setting.js';
+
+export const CONTROL: Record<string, Compiler> = {
+  Optional: (clause) =>
+    around(clause, clause.at('query'), async function* (solutions, binding, wanted) {
+      let met = false;
+      for await (const batch of solutions(binding, wanted)) {
+        met ||= batch.length > 0;
+        yield batch;
+      }
+      if (!met) yield [binding];
+    }),
+
+  async If(clause) {
+    const test = await clause.at('test').query();
+    const then = await clause.at('then').query();
+    const otherwise = await clause.at('else').query();
+    const [tests, thens, elses] = [test, then, otherwise].map((goals) => solverOf(clause, goals));
+    const inner = [test, then, otherwise].map((goals) => together(clause, goals));
+    return stageOf(clause, inner, async function* (binding, wanted) {
+      let met = false;
+      for await (const batch of tests(binding, wanted)) {
+        met ||= batch.length > 0;
+        for (const solution of batch) yield* thens(solution, wanted);
+      }
+      if (!met) yield* elses(binding, wanted);
+    });
+  },
+
+  /** Each clause is solved in full before the next is looked at. */
+  async Pin(clause) {
+    const goals = await clause.at('query').query();
+    return goals.map((goal) => new Stage('Pin', [goal], solverOf(clause, [goal])));
+  },
+
+  Immediately: (clause) =>
+    around(clause, clause.at('query'), (solutions, binding, wanted) =>
+      mapBatches(solutions(binding, wanted), (batch) => {
+        for (const solution of batch) clause.setting.run.effects.accept(solution, binding);
+        return batch;
+      }),
+    ),
+
+  Comment(clause) {
+    clause.optional('comment');
+    return clause.optional('query')?.query() ?? TRUE;
+  },
+};

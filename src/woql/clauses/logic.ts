@@ -1,0 +1,54 @@
+import { And } from '../../engine/and.js';
+import type { Constraint } from '../../engine/constraint.js';
+import { Seen } from '../../engine/joins/seen.js';
+import { type Goal, isConstraint } from '../../engine/joins/stage.js';
+import { Not } from '../../engine/not.js';
+import { Or } from '../../engine/or.js';
+import type { Clause } from '../clause.js';
+import { solverOf, stageOf, together, TRUE } from '../goals.js';
+import { narrow } from '../narrow.js';
+import type { Compiler } from '../setting.js';
+import { relate } from '../derive.js';
+import { isVariable } from '../../engine/joins/operand.js';
+
+/** One at a time, because each clause sees the variables of those before it. */
+async function compileEach(list: Clause): Promise<Goal[][]> {
+  const compiled: Goal[][] = [];
+  for (const item of list.items()) compiled.push(await item.query());
+  return compiled;
+}
+
+export const LOGIC: Record<string, Compiler> = {
+  True: () => TRUE,
+
+  And: async (clause) => narrow(clause.schema, (await compileEach(clause.at('and'))).flat()),
+
+  async Or(clause) {
+    const compiled = await compileEach(clause.at('or'));
+    if (compiled.flat().every(isConstraint))
+      return new Or(compiled.map((arm) => new And(arm as Constraint[])));
+    const arms = compiled.map((arm) => solverOf(clause, arm));
+    const inner = compiled.map((arm) => together(clause, arm));
+    return stageOf(clause, inner, async function* (binding, wanted) {
+      const seen = new Seen();
+      for (const arm of arms) {
+        for await (const batch of arm(binding, wanted)) yield batch.filter((solution) => seen.add(solution));
+      }
+    });
+  },
+
+  async Not(clause) {
+    const query = clause.at('query', { readOnly: 'Nothing under a Not is a solution, so it cannot write.' });
+    const { compiled, shared } = await clause.setting.scope.enclose(query.json, () => query.query());
+    return new Not(together(clause, compiled), clause.snapshot.meter, shared);
+  },
+
+  Equals(clause) {
+    const [left, right] = [clause.at('left').value(), clause.at('right').value()];
+    if (isVariable(left) && left === right) return TRUE;
+    return relate(clause, [
+      { inputs: [left], outputs: [right], rows: (terms) => [terms] },
+      { inputs: [right], outputs: [left], rows: (terms) => [terms] },
+    ]);
+  },
+};

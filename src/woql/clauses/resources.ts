@@ -1,0 +1,109 @@
+import type { Binding } from '../../engine/constraint.js';
+import { badInput, quote } from '../../errors.js';
+import { schemaGraph } from '../../graph/schema-graph.js';
+import type { Snapshot } from '../../graph/snapshot.js';
+import { mapBatches } from '../../graph/streams.js';
+import { graphNamed } from '../../graph/triple-slice.js';
+import { type GraphName, triplesOf } from '../../graph/triples.js';
+import type { Doc } from '../../graph/document.js';
+import type { Schema } from '../../model/schema.js';
+import { ALL } from '../../values/range.js';
+import { node, type Term } from '../../values/term.js';
+import type { Clause } from '../clause.js';
+import { relate } from '../derive.js';
+import { around } from '../goals.js';
+import type { Compiler, Run } from '../setting.js';
+import { list, number } from '../terms.js';
+import { graphsNamed } from './triples.js';
+
+const RESOURCE =
+  /^(?<database>(?!commit\/|branch\/)[^/_][^/]*\/[^/]+(?:\/local)?(?:\/|$))?(?:branch\/main|commit\/(?<commit>\d{1,15}))?$/;
+
+/** The commit that a path such as `admin/db/local/commit/7` names, or undefined if it names the head. */
+export function commitNamed(path: string, database?: string): number | undefined {
+  const match = RESOURCE.exec(path)?.groups;
+  const named = match?.database?.split('/', 2).join('/');
+  if (!match || (named && database && named !== database)) {
+    const self = database ?? 'organization/database';
+    throw badInput(
+      `${quote(path)} is not this store. Write "${self}", or "commit/7" for one of its commits.`,
+    );
+  }
+  return match.commit === undefined ? undefined : Number(match.commit);
+}
+
+async function snapshotNamed(path: string, { snapshot, commit, database }: Run): Promise<Snapshot> {
+  const named = commitNamed(path, database);
+  if (named === undefined) return snapshot;
+  if (named > commit) throw badInput(`There is no commit ${named}. Use one from 0 to ${commit}.`);
+  return snapshot.at(named);
+}
+
+/** A node that was read at one commit knows its span and values there, so it crosses to another as a bare id. */
+function bare(term: Term): Term {
+  if (term.kind === 'literal' || (term.kind === 'list' && term.items.length === 0)) return term;
+  return term.kind === 'node' ? node(term.id) : list(term.items.map(bare));
+}
+
+const crossed = (binding: Binding): Binding =>
+  new Map([...binding].map(([name, term]) => [name, bare(term)]));
+
+const measure =
+  (
+    field: string,
+    ofDocument: (schema: Schema, doc: Doc) => number,
+    ofSchema: (schema: Schema) => number,
+  ): Compiler =>
+  async (clause) => {
+    const [, path, graph] = /^(.*?)(?:(?:^|\/)(instance|schema))?$/s.exec(clause.at('resource').name())!;
+    const snapshot = path === '' ? clause.snapshot : await snapshotNamed(path, clause.setting.run);
+    const total = async (name: GraphName): Promise<number> => {
+      if (name === 'schema') return ofSchema(snapshot.schema);
+      let sum = 0;
+      for await (const docs of snapshot.byId(ALL))
+        for (const doc of docs) sum += ofDocument(snapshot.schema, doc);
+      return sum;
+    };
+    let measured: Promise<number> | undefined;
+    const rows = async (): Promise<Term[][]> => [
+      [number(await (measured ??= total(graphNamed(graph ?? 'instance'))))],
+    ];
+    return relate(clause, [{ inputs: [], outputs: [clause.at(field).value()], rows }]);
+  };
+
+const inner = (clause: Clause, changes: Parameters<Clause['at']>[1]): Clause =>
+  clause.at('query', { needed: clause.setting.needed, ...changes });
+
+export const RESOURCES: Record<string, Compiler> = {
+  From: (clause) => inner(clause, { graphs: graphsNamed(clause.at('graph')) }).query(),
+
+  Into: (clause) => inner(clause, { into: graphNamed(clause.at('graph').text()) }).query(),
+
+  async Using(clause) {
+    const { run, readOnly } = clause.setting;
+    const snapshot = await snapshotNamed(clause.at('collection').name(), run);
+    if (snapshot === clause.snapshot) return inner(clause, {}).query();
+    const past =
+      snapshot === run.snapshot ? undefined : 'A past commit cannot be changed. Write outside the Using.';
+    return around(
+      clause,
+      inner(clause, { snapshot, readOnly: readOnly ?? past }),
+      (solutions, binding, wanted) =>
+        mapBatches(solutions(crossed(binding), wanted), (batch) =>
+          batch.map((solution) => new Map([...crossed(solution), ...binding])),
+        ),
+    );
+  },
+
+  Size: measure(
+    'size',
+    (_, { id, text }) => Buffer.byteLength(id) + Buffer.byteLength(text),
+    ({ json }) => Buffer.byteLength(JSON.stringify(json)),
+  ),
+
+  TripleCount: measure(
+    'count',
+    (schema, doc) => triplesOf(schema, doc).length,
+    (schema) => schemaGraph(schema).length,
+  ),
+};

@@ -1,0 +1,147 @@
+import type { Binding, Variable } from '../../engine/constraint.js';
+import { Seen, tupleKey } from '../../engine/joins/seen.js';
+import type { Stage } from '../../engine/joins/stage.js';
+import { quote } from '../../errors.js';
+import { mapBatches } from '../../graph/streams.js';
+import { compareKeys, TOP } from '../../values/range.js';
+import { type Term, termKey } from '../../values/term.js';
+import type { Clause } from '../clause.js';
+import { around } from '../goals.js';
+import { Allowance } from '../limits.js';
+import type { Compiler } from '../setting.js';
+import { extend, fill, type Template } from '../template.js';
+import { list, NULL, number } from '../terms.js';
+
+/** Clauses that work on all of a query's solutions. */
+export const SOLUTIONS: Record<string, Compiler> = {
+  Select(clause) {
+    const { scope, needed } = clause.setting;
+    // The official client selects the empty name to hide everything.
+    const names = clause
+      .at('variables')
+      .items()
+      .map((item) => item.text());
+    return scope.select(names.filter(Boolean), () => clause.at('query', { needed }).query());
+  },
+
+  Distinct(clause) {
+    const variables = variablesListed(clause.at('variables'));
+    return around(clause, clause.at('query'), (solutions, binding, wanted) => {
+      const seen = new Seen(variables);
+      return mapBatches(solutions(binding, wanted), (batch) =>
+        batch.filter((solution) => seen.add(solution)),
+      );
+    });
+  },
+
+  Limit: (clause) => first(clause, clause.at('limit').count()),
+
+  Once: (clause) => first(clause, 1),
+
+  Start(clause) {
+    const start = clause.at('start').count();
+    const query = clause.at('query', { needed: start + (clause.setting.needed ?? Infinity) });
+    return around(clause, query, (solutions, binding, wanted) => {
+      let passed = 0;
+      return mapBatches(solutions(binding, start + wanted), (batch) => batch.filter(() => passed++ >= start));
+    });
+  },
+
+  OrderBy(clause) {
+    const { needed = Infinity, run } = clause.setting;
+    const ordering = clause.at('ordering').items().map(readOrder);
+    const keysOf = (solution: Binding): string[] =>
+      ordering.map(({ variable }) => (solution.has(variable) ? termKey(solution.get(variable)!) : TOP));
+    const compare = (a: { keys: string[] }, b: { keys: string[] }): number => {
+      const at = a.keys.findIndex((key, i) => key !== b.keys[i]);
+      return at < 0 ? 0 : compareKeys(a.keys[at], b.keys[at]) * ordering[at].sign;
+    };
+    return around(clause, clause.at('query'), async function* (solutions, binding) {
+      const allowance =
+        needed > run.maxRows ? new Allowance('The solutions to sort', run.maxRows) : undefined;
+      let rows: { solution: Binding; keys: string[] }[] = [];
+      for await (const batch of solutions(binding)) {
+        for (const solution of batch) {
+          allowance?.spend(solution.values());
+          rows.push({ solution, keys: keysOf(solution) });
+        }
+        if (rows.length > 2 * needed) rows = rows.sort(compare).slice(0, needed);
+      }
+      yield rows.sort(compare).map(({ solution }) => solution);
+    });
+  },
+
+  Count(clause) {
+    const result = clause.at('count').value();
+    return around(clause, clause.at('query'), async function* (solutions, binding) {
+      let count = 0;
+      for await (const batch of solutions(binding)) {
+        for (const solution of batch) acceptWrites(clause, solution, binding);
+        count += batch.length;
+      }
+      yield extend(binding, [result], [number(count)]);
+    });
+  },
+
+  GroupBy(clause) {
+    const { maxRows } = clause.setting.run;
+    const keys = variablesListed(clause.at('group_by'));
+    const template = readTemplate(clause.at('template'));
+    const outputs = [...keys, clause.at('grouped').value()];
+    return around(clause, clause.at('query'), async function* (solutions, binding) {
+      const allowance = new Allowance('The solutions to group', maxRows);
+      const groups = new Map<string, { values: (Term | undefined)[]; items: Term[] }>();
+      for await (const batch of solutions(binding)) {
+        for (const solution of batch) {
+          acceptWrites(clause, solution, binding);
+          const [values, item] = [keys.map((key) => solution.get(key)), fill(template, solution, NULL)!];
+          allowance.spend([...values, item]);
+          const key = tupleKey(values);
+          if (!groups.has(key)) groups.set(key, { values, items: [] });
+          groups.get(key)!.items.push(item);
+        }
+      }
+      yield [...groups]
+        .sort(([a], [b]) => compareKeys(a, b))
+        .flatMap(([, { values, items }]) => extend(binding, outputs, [...values, list(items)]));
+    });
+  },
+};
+
+function first(clause: Clause, limit: number): Promise<Stage> {
+  const query = clause.at('query', { needed: Math.min(limit, clause.setting.needed ?? limit) });
+  return around(clause, query, async function* (solutions, binding) {
+    let left = limit;
+    if (left === 0) return;
+    for await (const batch of solutions(binding, limit)) {
+      yield batch.slice(0, left);
+      if ((left -= batch.length) <= 0) return;
+    }
+  });
+}
+
+/** A solution that is counted or grouped goes no further, so its own writes count at once. */
+function acceptWrites({ setting }: Clause, solution: Binding, outer: Binding): void {
+  if (!setting.readOnly) setting.run.effects.accept(solution, outer);
+}
+
+function variablesListed(names: Clause): Variable[] {
+  return names.items().map((item) => item.variable());
+}
+
+function readOrder(clause: Clause): { variable: Variable; sign: number } {
+  const order = clause.optional('order')?.text() ?? 'asc';
+  const variable = clause.at('variable').variable();
+  clause.refuseOtherFields();
+  if (order !== 'asc' && order !== 'desc')
+    throw clause.error(`The order is "asc" or "desc", not ${quote(order)}.`);
+  return { variable, sign: order === 'asc' ? 1 : -1 };
+}
+
+/** The official client sends a list of names, and means a single name as that value alone. */
+function readTemplate(clause: Clause): Template {
+  if (!Array.isArray(clause.json) || !clause.json.every((item) => typeof item === 'string'))
+    return clause.value();
+  const parts = variablesListed(clause);
+  return parts.length === 1 ? parts[0] : { kind: 'items', parts };
+}

@@ -1,0 +1,114 @@
+import type { Constraint, Variable } from '../../engine/constraint.js';
+import { Bounded, type Limit } from '../../engine/joins/bounded.js';
+import {
+  describeOperand,
+  isVariable,
+  type Operand,
+  valueOf,
+  variablesAmong,
+} from '../../engine/joins/operand.js';
+import { tableOf } from '../../engine/joins/table.js';
+import { ANY_OBJECT, TriplePattern, type TripleShape } from '../../engine/joins/triple-pattern.js';
+import { And } from '../../engine/and.js';
+import { Or } from '../../engine/or.js';
+import { schemaGraph } from '../../graph/schema-graph.js';
+import { graphNamed } from '../../graph/triple-slice.js';
+import type { GraphName } from '../../graph/triples.js';
+import { isJsonObject } from '../../values/json.js';
+import { intersectSets, type RangeSet, setContains } from '../../values/range.js';
+import { node, termKey } from '../../values/term.js';
+import type { Clause } from '../clause.js';
+import { relate } from '../derive.js';
+import { LITERALS, NODES, objectsBetween, objectsEqualTo } from '../objects.js';
+import { isBlank } from '../read-value.js';
+import type { Compiler } from '../setting.js';
+
+export function graphsNamed(clause: Clause): readonly GraphName[] {
+  return clause.text() === '*' ? ['instance', 'schema'] : [clause.attempt(() => graphNamed(clause.text()))];
+}
+
+export function graphsOf(clause: Clause): readonly GraphName[] {
+  const named = clause.optional('graph');
+  return named ? graphsNamed(named) : clause.setting.graphs;
+}
+
+/** `sorts` are the objects that the clause's class allows. */
+export function shapeOf(clause: Clause, graph: GraphName, sorts: RangeSet): TripleShape {
+  const subject = graph === 'schema' ? clause.at('subject').word() : clause.at('subject').id();
+  const predicate = clause.at('predicate').word();
+  const field = clause.at('object');
+  const object = field.operand();
+  if (isVariable(object)) return { subject, predicate, object, objects: sorts };
+  const objects = field.attempt(() => objectsEqualTo(clause.schema, graph, predicate, object));
+  return { subject, predicate, objects: intersectSets(objects, sorts), label: describeOperand(object) };
+}
+
+function pattern({ snapshot, schema }: Clause, graph: GraphName, shape: TripleShape): Constraint {
+  if (graph === 'instance') return new TriplePattern(snapshot, shape);
+  const operands = [shape.subject, shape.predicate, ...(shape.object ? [shape.object] : [])];
+  const rows = schemaGraph(schema)
+    .filter(({ object }) => setContains(shape.objects, termKey(object)))
+    .map(({ subject, predicate, object }) => [subject, node(predicate), object]);
+  return tableOf('schema', operands, rows);
+}
+
+function inGraphs(clause: Clause, compile: (graph: GraphName) => Constraint[]): Constraint {
+  const arms = graphsOf(clause).map((graph) => new And(compile(graph)));
+  return arms.length === 1 ? arms[0] : new Or(arms);
+}
+
+const edge =
+  (sorts: RangeSet): Compiler =>
+  (clause) =>
+    inGraphs(clause, (graph) => [pattern(clause, graph, shapeOf(clause, graph, sorts))]);
+
+export const TRIPLES: Record<string, Compiler> = {
+  Triple: edge(ANY_OBJECT),
+  Link: edge(NODES),
+  Data: edge(LITERALS),
+
+  TripleSlice(clause) {
+    const fields = ['low', 'high']
+      .map((name) => clause.optional(name))
+      .map((field) => (field && !isBlank(field) ? field : undefined));
+    // A variable is a bound only if an earlier clause has mentioned it.
+    const { reported } = clause.setting.scope;
+    const isNew = fields.map(
+      (field) =>
+        isJsonObject(field?.json) && 'variable' in field.json && !reported.has(field.at('variable').name()),
+    );
+    for (const name of ['subject', 'predicate', 'object']) clause.at(name).operand();
+    const operands = fields.map((field) => field?.operand());
+    const bounds = operands.map((operand, i) => (isNew[i] ? undefined : operand));
+    if (bounds.some(Boolean)) return inGraphs(clause, (graph) => slice(clause, graph, bounds));
+
+    const [inputs, outputs] = [[clause.at('object').operand()], variablesAmong(operands)];
+    const mirrors = outputs.map((output) =>
+      relate(clause, [{ inputs, outputs: [output], rows: (terms) => [terms] }]),
+    );
+    return [edge(ANY_OBJECT)(clause) as Constraint, ...mirrors];
+  },
+};
+
+function slice(clause: Clause, graph: GraphName, bounds: readonly (Operand | undefined)[]): Constraint[] {
+  const shape = shapeOf(clause, graph, ANY_OBJECT);
+  const [low, high] = bounds.map((bound) => (bound ? describeOperand(bound) : '…'));
+  const label = `in [${low}, ${high})`;
+  const ranges: Limit['ranges'] = (binding) =>
+    clause.attempt(() =>
+      objectsBetween(
+        clause.schema,
+        graph,
+        shape.predicate,
+        bounds.map((bound) => valueOf(bound, binding)),
+      ),
+    );
+  const inputs = variablesAmong(bounds);
+  if (inputs.length === 0) {
+    const objects = intersectSets(shape.objects, ranges(new Map()));
+    return [pattern(clause, graph, { ...shape, objects, label: [shape.label, label].join(' ').trim() })];
+  }
+  const variable: Variable = shape.object ?? clause.setting.scope.hidden('object');
+  const limits = [{ variable, inputs, label, ranges }];
+  return [pattern(clause, graph, { ...shape, object: variable, limits }), new Bounded(limits)];
+}

@@ -1,0 +1,111 @@
+import { And } from '../../engine/and.js';
+import type { Constraint } from '../../engine/constraint.js';
+import { IsA } from '../../engine/joins/is-a.js';
+import { isVariable, type Operand } from '../../engine/joins/operand.js';
+import { Subjects } from '../../engine/joins/subjects.js';
+import { tableOf } from '../../engine/joins/table.js';
+import { Or } from '../../engine/or.js';
+import type { Snapshot } from '../../graph/snapshot.js';
+import { RDF_TYPE } from '../../graph/triples.js';
+import type { Schema } from '../../model/schema.js';
+import { type ClassType, isA } from '../../model/types.js';
+import { formatDay, parseInstant } from '../../time/iso.js';
+import { parseJson } from '../../values/json.js';
+import { literal, node, type Term } from '../../values/term.js';
+import type { Clause } from '../clause.js';
+import { derive, relate } from '../derive.js';
+import { datatypeNamed } from '../fields.js';
+import { dayOf } from '../ranges.js';
+import type { Compiler } from '../setting.js';
+import { enumValueOf, notA, textOf, toPlainJson } from '../terms.js';
+
+/** The type of a node that is nothing more. */
+const TOP = 'sys:Top';
+
+export const TYPES: Record<string, Compiler> = {
+  IsA(clause) {
+    const { schema } = clause;
+    const [element, type] = [clause.at('element').id(), clause.at('type').word()];
+    const named = (name: string): Constraint => tableOf('is', [type], [[node(schema.context.nodeId(name))]]);
+    if (!isVariable(type)) return membersOf(clause, element, schema.context.nameOf(textOf(type)));
+    const names = [...schema.classes.keys(), ...schema.enums.keys()];
+    return new Or(names.map((name) => new And([named(name), membersOf(clause, element, name)])));
+  },
+
+  Subsumption(clause) {
+    const { classes, context } = clause.schema;
+    const nodeOf = ({ name }: ClassType): Term => node(context.nodeId(name));
+    const rows = [...classes.values()].flatMap((child) =>
+      [child, ...child.ancestors].map((parent) => [nodeOf(parent), nodeOf(child)]),
+    );
+    return tableOf(clause.type, [clause.at('parent').word(), clause.at('child').word()], rows);
+  },
+
+  TypeOf(clause) {
+    const [value, type] = [clause.at('value').value(), clause.at('type').word()];
+    const rows = async ([term]: Term[]): Promise<Term[][]> => [
+      [node(clause.schema.context.nodeId(await typeOf(clause.snapshot, term)))],
+    ];
+    return relate(clause, [{ inputs: [value], outputs: [type], rows }]);
+  },
+
+  Typecast: (clause) =>
+    derive(clause, ['value', 'type'], 'result', (value, type) => cast(clause.schema, value, textOf(type))),
+};
+
+function membersOf(clause: Clause, element: Operand, name: string): Constraint {
+  const { schema, snapshot } = clause;
+  const choices = schema.enums.get(name);
+  if (choices)
+    return tableOf(
+      name,
+      [element],
+      choices.values.map((value) => [node(schema.enumNodeId(choices, value))]),
+    );
+  const type = schema.classNamed(name);
+  if (isVariable(element)) return new IsA(snapshot, element, type);
+  const rows = async (terms: Term[]): Promise<Term[][]> => {
+    const [ref] = await Subjects.of(snapshot).resolve(terms, RDF_TYPE);
+    return ref && isA(ref.type, type) ? [[]] : [];
+  };
+  return relate(clause, [{ inputs: [element], outputs: [], rows }]);
+}
+
+async function typeOf(snapshot: Snapshot, term: Term): Promise<string> {
+  if (term.kind !== 'node') return term.kind === 'list' ? 'rdf:List' : term.type.name;
+  const [ref] = await Subjects.of(snapshot).resolve([term], RDF_TYPE);
+  return ref?.type.name ?? enumValueOf(snapshot.schema, term.id)?.type ?? TOP;
+}
+
+/** Goes by way of the value as it is written, so nothing is rounded or cut short unawares. */
+export function cast(schema: Schema, term: Term, name: string): Term {
+  const { context, zone } = schema;
+  if (context.nameOf(name) === TOP) return node(context.compact(textOf(term)));
+  const choices = schema.enums.get(context.nameOf(name));
+  if (choices) {
+    const value = enumValueOf(schema, textOf(term))?.value ?? textOf(term);
+    if (!choices.values.includes(value)) throw notA(`a value of ${choices.name}`, term);
+    return node(schema.enumNodeId(choices, value));
+  }
+  const type = datatypeNamed(schema, name);
+  const from = term.kind === 'literal' ? term.type.family : undefined;
+  let input: unknown;
+  if (type.family === 'json' || (type.family === 'langString' && from === type.family)) {
+    input = from === 'string' ? jsonIn(term) : toPlainJson(schema, term);
+  } else if (from === 'dateTime' && type.family === 'date') {
+    input = formatDay(dayOf(parseInstant(textOf(term)), zone));
+  } else if (from === 'boolean' && type.family === 'number') {
+    input = Number(textOf(term) === 'true');
+  } else {
+    input = term.kind === 'node' ? toPlainJson(schema, term) : textOf(term);
+  }
+  return literal(type, type.parse(input, zone));
+}
+
+function jsonIn(term: Term): unknown {
+  try {
+    return parseJson(textOf(term));
+  } catch {
+    throw notA('JSON', term);
+  }
+}

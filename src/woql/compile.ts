@@ -1,0 +1,78 @@
+import { flatten } from '../engine/joins/agenda.js';
+import type { Goal } from '../engine/joins/stage.js';
+import { quote } from '../errors.js';
+import type { Clause } from './clause.js';
+import { ARITHMETIC } from './clauses/arithmetic.js';
+import { CALLS } from './clauses/calls.js';
+import { CHANGES } from './clauses/changes.js';
+import { COMPARISONS } from './clauses/comparisons.js';
+import { CONTROL } from './clauses/control.js';
+import { CSV } from './clauses/csv.js';
+import { DOCUMENTS } from './clauses/documents.js';
+import { INTERVALS } from './clauses/intervals.js';
+import { LISTS } from './clauses/lists.js';
+import { LOGIC } from './clauses/logic.js';
+import { PATHS } from './clauses/paths.js';
+import { RESOURCES } from './clauses/resources.js';
+import { SOLUTIONS } from './clauses/solutions.js';
+import { STRINGS } from './clauses/strings.js';
+import { TRIPLES } from './clauses/triples.js';
+import { TYPES } from './clauses/types.js';
+import { WRITES } from './clauses/writes.js';
+import { exceeded, LIMITS } from './limits.js';
+import { isOwnConstraint } from './outline.js';
+import type { Compiler, Run } from './setting.js';
+
+/** Every class of query, by its `@type`. */
+export const QUERY_CLASSES: Readonly<Record<string, Compiler>> = {
+  ...TRIPLES,
+  ...CHANGES,
+  ...PATHS,
+  ...LOGIC,
+  ...CONTROL,
+  ...SOLUTIONS,
+  ...COMPARISONS,
+  ...INTERVALS,
+  ...ARITHMETIC,
+  ...STRINGS,
+  ...LISTS,
+  ...TYPES,
+  ...DOCUMENTS,
+  ...WRITES,
+  ...CALLS,
+  ...CSV,
+  ...RESOURCES,
+};
+
+/** A compiler for the clauses of one query, which counts them. */
+export function newCompiler(): Run['compile'] {
+  let clauses = 0;
+  return async (clause) => {
+    try {
+      if (++clauses > LIMITS.clauses) {
+        throw exceeded(
+          'The clauses in the query',
+          LIMITS.clauses,
+          'Put repeated values in a list, with Member.',
+        );
+      }
+      await clause.snapshot.meter.tick();
+      return await compile(clause);
+    } catch (error) {
+      throw clause.locate(error);
+    }
+  };
+}
+
+async function compile(clause: Clause): Promise<Goal[]> {
+  const { json, setting } = clause;
+  if (isOwnConstraint(json)) {
+    if (setting.checking) throw clause.error('A named query is JSON, so it cannot hold a constraint.');
+    const renamed = json.variables.find((name) => setting.scope.variable(name) !== name);
+    if (renamed === undefined) return [json];
+    throw clause.error(`An earlier Select hides a variable ${quote(renamed)}. Give this one another name.`);
+  }
+  const goals = await clause.choose(QUERY_CLASSES, 'class of query')(clause);
+  clause.refuseOtherFields();
+  return flatten([goals].flat());
+}

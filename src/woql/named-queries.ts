@@ -1,0 +1,67 @@
+import type { Binding } from '../engine/constraint.js';
+import { quote } from '../errors.js';
+import { parseJson } from '../values/json.js';
+import { CallTables, type Procedure } from './call-tables.js';
+import { Clause } from './clause.js';
+import { solverOf } from './goals.js';
+import { mentionsIn } from './outline.js';
+import { Scope } from './scope.js';
+import type { Setting } from './setting.js';
+
+export const noteName = (name: string): string => `woql:${name}`;
+
+/** A `NamedQuery` takes no arguments: it shares its variables with its caller, by name. */
+export function parametersOf(definition: Clause): string[] {
+  if (definition.type === 'NamedQuery') return [...mentionsIn(definition.fields.query, true).keys()];
+  const parameters =
+    definition
+      .optional('parameters')
+      ?.items()
+      .map((item) => item.name()) ?? [];
+  if (new Set(parameters).size < parameters.length)
+    throw definition.error('Each parameter needs its own name.');
+  return parameters;
+}
+
+/** A definition's query, in a scope of its own. */
+export function bodyOf(definition: Clause, changes: Partial<Setting> = {}): Clause {
+  const scope = new Scope(definition.fields.query, parametersOf(definition));
+  return definition.at('query', { scope, readOnly: 'A named query cannot write.', ...changes });
+}
+
+/** The named queries that one query can call: those that it defines itself, and then the store's. */
+export class NamedQueries {
+  readonly tables = new CallTables();
+  private readonly local = new Map<string, Clause>();
+  private readonly procedures = new Map<string, Procedure>();
+
+  define(name: string, definition: Clause): void {
+    if (this.local.has(name)) throw definition.error(`The query defines ${quote(name)} twice.`);
+    this.local.set(name, definition);
+  }
+
+  /** Definitions come from the query's own commit, so a new one can be called on an old graph. */
+  async find(name: string, caller: Clause): Promise<Clause> {
+    const stored = this.local.has(name) ? undefined : await caller.setting.run.snapshot.note(noteName(name));
+    const found = stored ? new Clause(parseJson(stored), quote(name), caller.setting) : this.local.get(name);
+    if (!found) throw caller.error(`There is no named query ${quote(name)}. Define it before it is called.`);
+    return found;
+  }
+
+  /** Compiles a definition once for each graph that it is called on. A recursive call finds it half made. */
+  async procedure(name: string, definition: Clause, { snapshot, graphs }: Setting): Promise<Procedure> {
+    const key = JSON.stringify([name, snapshot.commit, graphs]);
+    const known = this.procedures.get(key);
+    if (known) return known;
+    const procedure = {
+      key,
+      name,
+      parameters: parametersOf(definition),
+      solve: (binding: Binding) => solutions(binding),
+    };
+    this.procedures.set(key, procedure);
+    const body = bodyOf(definition, { snapshot, graphs });
+    const solutions = solverOf(body, await body.query());
+    return procedure;
+  }
+}

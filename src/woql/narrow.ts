@@ -1,0 +1,43 @@
+import { Bounded, type Limit } from '../engine/joins/bounded.js';
+import { IsA } from '../engine/joins/is-a.js';
+import { describeOperand, isVariable } from '../engine/joins/operand.js';
+import { Related } from '../engine/joins/related.js';
+import type { Goal } from '../engine/joins/stage.js';
+import { TriplePattern } from '../engine/joins/triple-pattern.js';
+import { badInput, quote } from '../errors.js';
+import { sortOfProperty } from '../graph/slice-bounds.js';
+import type { Schema } from '../model/schema.js';
+import type { FixedLimit } from './clauses/comparisons.js';
+import { propertiesNamed } from './objects.js';
+
+/** Tells the indexed parts of a conjunction what the others demand, so that they read less. No answer changes. */
+export function narrow(schema: Schema, goals: readonly Goal[]): Goal[] {
+  const limits = goals.flatMap((goal) => (goal instanceof Bounded ? goal.limits : []));
+  const classes = goals.filter((goal) => goal instanceof IsA);
+  return goals.map((goal) => {
+    if (goal instanceof Related) return goal.narrowedBy(classes);
+    if (!(goal instanceof TriplePattern)) return goal;
+    const own = limits.filter(({ variable }) => variable === goal.shape.object);
+    for (const limit of own) checkComparable(schema, goal, limit);
+    return own.length === 0 ? goal : goal.narrowedBy(own);
+  });
+}
+
+/** A constant that no value of the property could be compared with is a mistake, such as a misspelt date. */
+function checkComparable(
+  schema: Schema,
+  { shape: { predicate } }: TriplePattern,
+  limit: Limit | FixedLimit,
+): void {
+  if (!('sorts' in limit) || isVariable(predicate)) return;
+  const properties = propertiesNamed(schema, predicate);
+  const fits = properties.some((property) =>
+    limit.sorts.some((sort) => sort.startsWith(sortOfProperty(property))),
+  );
+  if (fits || properties.length === 0) return;
+  const [{ name, datatype, target }] = properties;
+  const type = target?.name ?? properties[0].enum?.name ?? datatype.name;
+  throw badInput(
+    `${describeOperand(limit.constant)} cannot be compared with ${type}, the type of ${quote(name)}.`,
+  );
+}

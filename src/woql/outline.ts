@@ -1,0 +1,65 @@
+import type { Constraint } from '../engine/constraint.js';
+import { isJsonObject, type JsonObject } from '../values/json.js';
+import { exceeded, LIMITS } from './limits.js';
+
+/** What can be told from a query's JSON before it is compiled, and whether or not it is well formed. */
+
+const WRITES = new Set([
+  ...['AddTriple', 'AddData', 'AddLink', 'DeleteTriple', 'DeleteLink'],
+  ...['InsertDocument', 'UpdateDocument', 'DeleteDocument'],
+]);
+const DEFINITIONS = new Set(['NamedQuery', 'NamedParametricQuery']);
+const SUBQUERIES = ['and', 'or', 'query', 'test', 'then', 'else'];
+const NAMES = new Set(['variable', 'variables', 'group_by', 'template']);
+
+/** A library user's constraint, standing where a query can. JSON cannot hold one. */
+export function isOwnConstraint(json: unknown): json is Constraint {
+  return typeof (json as Partial<Constraint> | null | undefined)?.propose === 'function';
+}
+
+/** Everything else here recurses, so this comes first. */
+export function checkShape(query: unknown): void {
+  let parts = 0;
+  const visit = (json: unknown, depth: number): void => {
+    if (depth > LIMITS.nesting) throw exceeded('The nesting of the query', LIMITS.nesting, 'Flatten it.');
+    if (++parts > LIMITS.parts) throw exceeded('The values in the query', LIMITS.parts, 'Split it up.');
+    if (Array.isArray(json) || (isJsonObject(json) && !isOwnConstraint(json))) {
+      for (const part of Object.values(json)) visit(part, depth + 1);
+    }
+  };
+  visit(query, 0);
+}
+
+/** The definitions that a query stores: it must consist of nothing else. */
+export function storedBy(query: unknown): JsonObject[] {
+  const clauses = isJsonObject(query) && query['@type'] === 'And' ? query.and : [query];
+  const defines = (json: unknown): boolean => isJsonObject(json) && DEFINITIONS.has(json['@type'] as string);
+  return Array.isArray(clauses) && clauses.every(defines) ? clauses : [];
+}
+
+/** Whether a query needs a transaction. */
+export function isWriting(query: unknown): boolean {
+  checkShape(query);
+  const writes = (json: unknown): boolean =>
+    isJsonObject(json) &&
+    (WRITES.has(json['@type'] as string) || SUBQUERIES.some((field) => [json[field]].flat().some(writes)));
+  return storedBy(query).length > 0 || writes(query);
+}
+
+/** How often each name may be meant as a variable. With `visible`, what a `Select` hides is left out. */
+export function mentionsIn(query: unknown, visible = false): Map<string, number> {
+  const counts = new Map<string, number>();
+  const visit = (json: unknown, isName: boolean): void => {
+    if (typeof json === 'string') {
+      if (isName && json !== '') counts.set(json, (counts.get(json) ?? 0) + 1);
+    } else if (Array.isArray(json)) {
+      for (const item of json) visit(item, isName);
+    } else if (isOwnConstraint(json) || (visible && isJsonObject(json) && json['@type'] === 'Select')) {
+      visit(json.variables, true);
+    } else if (isJsonObject(json)) {
+      for (const [field, part] of Object.entries(json)) visit(part, NAMES.has(field));
+    }
+  };
+  visit(query, false);
+  return counts;
+}
