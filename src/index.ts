@@ -11,5 +11,26 @@ export type {
 export type { RdfSlice, RdfTriple, RdfValue } from './graph/rdf-values.js';
 export type { AsOf } from './graphql/scope.js';
 export type { Handler, HandlerOptions } from './server/handler.js';
+export type { Limits } from './server/limits.js';
+export type { AuthOptions, Logger } from './server/options.js';
 export type { RunningServer, ServeOptions } from './server/server.js';
-export { type OpenOptions, openStore, type QueryOptions, type GraphQLResponse, type Store } from './store.js';
+export {
+  type OpenOptions,
+  openStore,
+  type QueryOptions,
+  type GraphQLResponse,
+  type Store,
+  type WoqlOptions,
+} from './store.js';
+export {
+  type Binding,
+  type Constraint,
+  table,
+  type Term,
+  type TermInput,
+  termKey,
+  toTerm,
+  type Variable,
+  where,
+} from './woql/own-data.js';
+export type { WoqlResult } from './woql/run.js';

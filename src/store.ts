@@ -2,6 +2,7 @@ import { type ExecutionResult, type FormattedExecutionResult, printSchema } from
 import { exportGraph, type ExportOptions } from './formats/export.js';
 import { type ImportOptions, type ImportReport, type ImportSource, importSources } from './formats/import.js';
 import { Graph } from './graph/graph.js';
+import { Meter } from './graph/meter.js';
 import { type RdfSlice, type RdfTriple, rdfTriple, readSlice } from './graph/rdf-values.js';
 import type { Snapshot } from './graph/snapshot.js';
 import { quadSlice } from './graph/triple-slice.js';
@@ -13,6 +14,8 @@ import { type AsOf, snapshotAsOf } from './graphql/scope.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
 import { type RunningServer, serve, type ServeOptions } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
+import { type ExecuteOptions, executeWoql } from './woql/execute.js';
+import type { WoqlResult } from './woql/run.js';
 
 export interface OpenOptions {
   /** Whether to make the store if there is none. True by default. */
@@ -30,6 +33,13 @@ export interface QueryOptions {
   readonly author?: string;
   /** Stops the work when it aborts. */
   readonly signal?: AbortSignal;
+}
+
+export interface WoqlOptions
+  extends Pick<ExecuteOptions, 'files' | 'maxRows'>, Pick<QueryOptions, 'author' | 'signal'> {
+  /** The message of the commit that a query which writes makes. */
+  readonly message?: string;
+  readonly asOf?: AsOf;
 }
 
 /** A GraphQL response, as it would be sent. */
@@ -82,6 +92,16 @@ export class Store {
       },
     };
     return responses;
+  }
+
+  /** Runs a WOQL query, given as JSON or from the `terminusdb` client's builder. One that writes is one commit. */
+  async woql(
+    query: object,
+    { signal, asOf, ...options }: WoqlOptions = {},
+  ): Promise<WoqlResult & { readonly commit: number }> {
+    const json: unknown = 'json' in query && typeof query.json === 'function' ? query.json() : query;
+    const commit = asOf && (await this.snapshot(asOf)).commit;
+    return executeWoql(this.graph, json, { ...options, asOf: commit, meter: new Meter({ signal }) });
   }
 
   /** Loads files as one commit, replacing the documents whose ids exist. If it throws, nothing is written. */

@@ -5,6 +5,7 @@ import { MeanwhileError } from '../errors.js';
 import { backupCommand } from './commands/backup.js';
 import { demoCommand } from './commands/demo.js';
 import { exportCommand } from './commands/export.js';
+import { filterCommand } from './commands/filter.js';
 import { importCommand } from './commands/import.js';
 import { inferCommand } from './commands/infer.js';
 import { queryCommand } from './commands/query.js';
@@ -12,6 +13,7 @@ import { restoreCommand } from './commands/restore.js';
 import { sdlCommand } from './commands/sdl.js';
 import { serveCommand } from './commands/serve.js';
 import { verifyCommand } from './commands/verify.js';
+import { woqlCommand } from './commands/woql.js';
 import { say } from './options.js';
 
 const { description, version } = createRequire(import.meta.url)('../../package.json') as Record<
@@ -27,6 +29,8 @@ const COMMANDS = [
   exportCommand,
   queryCommand,
   sdlCommand,
+  woqlCommand,
+  filterCommand,
   backupCommand,
   restoreCommand,
   verifyCommand,

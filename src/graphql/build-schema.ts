@@ -8,6 +8,7 @@ import { Sources } from './sources.js';
 import { addCommitSubscription, addSubscription } from './subscriptions.js';
 import { addTripleSliceField } from './triples.js';
 import { Types } from './types.js';
+import { addWoqlFields } from './woql-fields.js';
 
 /** A document schema's GraphQL schema, and what its resolvers need with it. */
 export interface Built {
@@ -31,10 +32,9 @@ function build(schema: Schema): Built {
   const roots = classes.filter(({ subdocument }) => !subdocument);
 
   builder.queryType({ description: 'One request reads one commit, whatever is written meanwhile.' });
-  if (roots.length > 0)
-    builder.mutationType({
-      description: 'All the mutations of one request are one commit or none. Later ones see earlier ones.',
-    });
+  builder.mutationType({
+    description: 'All the mutations of one request are one commit or none. Later ones see earlier ones.',
+  });
   builder.subscriptionType({
     description: 'Changes as they are committed, over server-sent events or graphql-ws.',
   });
@@ -48,5 +48,6 @@ function build(schema: Schema): Built {
   addCommitsField(types);
   addCommitSubscription(types);
   addTripleSliceField(types);
+  addWoqlFields(types);
   return { schema: builder.toSchema({ sortSchema: false }), sources: new Sources(schema, types.names) };
 }

@@ -30,7 +30,7 @@ test.each([
   [
     'where: {title: {regex: "(?=a)"}}',
     'BAD_USER_INPUT',
-    /"where.title.regex": "\(\?=a\)" is not an RE2 pattern/,
+    /"where.title.regex": "\(\?=a\)" is not a pattern in RE2's syntax/,
   ],
   ['orderBy: [{title: ASC, price: ASC}]', 'BAD_USER_INPUT', /takes one field/],
   ['where: {titel: {}}', 'GRAPHQL_VALIDATION_FAILED', /Did you mean "title"/],

@@ -1,4 +1,3 @@
-import { RE2JS } from 're2js';
 import type { Test } from '../../engine/filter.js';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
@@ -24,10 +23,9 @@ import {
 } from '../../values/range.js';
 import { textKey } from '../../values/text-key.js';
 import { splitLangString } from '../../values/text-types.js';
+import { compilePattern } from '../../woql/pattern.js';
 import type { Loose } from '../types.js';
 import { inputToJson } from '../value-types.js';
-
-const LONGEST_PATTERN = 1000;
 
 const EQUALITIES = ['eq', 'ne', 'in', 'notIn'];
 
@@ -125,14 +123,4 @@ function textTest(
   if (operator !== 'regex') return undefined;
   const pattern = compilePattern(text);
   return test((value) => pattern.matcher(value).find());
-}
-
-function compilePattern(text: string): RE2JS {
-  if (text.length > LONGEST_PATTERN)
-    throw new MeanwhileError('LIMIT_EXCEEDED', `A pattern may have ${LONGEST_PATTERN} characters at most.`);
-  try {
-    return RE2JS.compile(text);
-  } catch (error) {
-    throw badInput(`${quote(text)} is not an RE2 pattern: ${(error as Error).message}.`);
-  }
 }

@@ -1,0 +1,37 @@
+// Meanwhile's side: the command line, as a user would run it.
+import { join } from 'node:path';
+import { freePort } from '../postgres-programs.js';
+import { Client } from './client.js';
+import { diskMegabytes, measure, start, until } from './processes.js';
+
+const CLI = join(import.meta.dirname, '../../dist/cli/main.js');
+
+export async function importStore(store, { files }) {
+  const { seconds, peak } = await measure(process.execPath, [
+    CLI,
+    'import',
+    '--store',
+    store,
+    '--schema',
+    files.schema,
+    files.sensors,
+    files.events,
+  ]);
+  return { seconds, peak, disk: diskMegabytes(store) };
+}
+
+/** Starts a server. `firstAnswer` is the seconds from then until it has answered `request`. */
+export async function serveStore(store, request) {
+  const port = await freePort();
+  const client = new Client(`http://127.0.0.1:${port}`);
+  const began = performance.now();
+  const child = start(process.execPath, [CLI, 'serve', '--store', store, '--port', String(port)]);
+  let sent;
+  await until(child, () => ((sent = performance.now()), client.send(request)));
+  return {
+    child,
+    client,
+    firstAnswer: (performance.now() - began) / 1000,
+    firstLatency: performance.now() - sent,
+  };
+}
