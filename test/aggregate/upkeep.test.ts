@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { countOf } from '../../src/engine/aggregate/aggregate.js';
 import { Selection } from '../../src/engine/selection.js';
 import { SUMMARIES } from '../../src/graph/keys.js';
@@ -121,6 +121,18 @@ describe('a reader', () => {
     };
     expect(await sum(graph)).toBe(sumBelow(2600));
     expect(count).toBeGreaterThan(2600);
+  });
+
+  test('finds a few long intervals by the indexes, and not in every block that has one', async () => {
+    const documents = series(12_000).map((json, i) => (i % 80 === 0 ? { ...json, end: undefined } : json));
+    const graph = await graphWith(SCHEMA, documents);
+    const getMany = vi.spyOn(graph.storage, 'getMany');
+    const { runs } = await data(
+      new Store(graph),
+      '{ runs(where: { when: { intersects: { at: "2030-01-01" } } }) { totalCount } }',
+    );
+    expect(runs.totalCount).toBe(150);
+    expect(getMany.mock.calls.flat(2).filter((key) => key.startsWith(SUMMARIES))).toEqual([]);
   });
 
   test('reads only the columns that the query selects', async () => {

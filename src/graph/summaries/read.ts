@@ -5,6 +5,7 @@ import type { Layout } from '../layout.js';
 import type { Snapshot } from '../snapshot.js';
 import { scanRegion, startsIn } from '../span-scan.js';
 import { Staging } from '../staging.js';
+import { collect } from '../streams.js';
 import type { Block } from './block.js';
 import { overlapOf, rowsInRegion } from './bounds.js';
 import { cachedBlock, cachedRollup, loadBlocks } from './cache.js';
@@ -16,6 +17,9 @@ import { readDocuments, type RowSink } from './sink.js';
 
 const FIRST_HEADERS = 8;
 const BLOCKS_PER_READ = 64;
+
+/** Reading a block from the store costs more than finding this many documents in an index. */
+const DOCUMENTS_PER_BLOCK = 16;
 
 /**
  * Feeds a sink with each of a layout's documents in a region, once and in any order: from rollups where it can,
@@ -52,6 +56,7 @@ class SummaryReader {
     const wanted = region === EVERYWHERE ? ALL : startsIn(snapshot, layout, region);
     if (isEmpty(wanted)) return [];
     await this.findBlocks(wanted);
+    if (await this.feedIfThin()) return [];
     await this.feedRollups(wanted);
     while (this.blocks.size > 0) await this.feedSomeBlocks();
     return this.gaps.map((gap) => intersect(gap, wanted));
@@ -74,6 +79,21 @@ class SummaryReader {
       }
     }
     this.gaps.push({ low, high });
+  }
+
+  /** A few long intervals in each of many blocks are quicker to find by the indexes. Says whether that was so. */
+  private async feedIfThin(): Promise<boolean> {
+    const { snapshot, layout, region, sink } = this;
+    let [budget, certain] = [0, 0];
+    for (const block of this.blocks.values()) {
+      const overlap = overlapOf(block.header, region);
+      if (overlap === 'all') certain += block.keptCount;
+      else if (overlap === 'some' && block.lacks(sink.properties).length > 0) budget += DOCUMENTS_PER_BLOCK;
+    }
+    if (certain >= budget) return false;
+    const refs = await collect(scanRegion(snapshot, [layout], region, { wanted: budget }), budget);
+    if (refs.length < budget) await readDocuments(snapshot, [refs], sink);
+    return refs.length < budget;
   }
 
   private async feedRollups(wanted: Range): Promise<void> {

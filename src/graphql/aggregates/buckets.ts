@@ -82,7 +82,15 @@ export function bucketsField(types: Types, type: ClassType, t: Fields<DocumentCo
       peak: selected.has('peak'),
     });
     const grouped = new Map();
-    return figures.map((each, index) => ({ ...each, scope, buckets, index, grouped }));
+    return figures.map(({ summary, seconds, peak }, index) => ({
+      summary,
+      seconds,
+      peak,
+      scope,
+      buckets,
+      index,
+      grouped,
+    }));
   };
   const dateTime = scalar(types, 'DateTime');
   const field = fieldEnum(types, type);
