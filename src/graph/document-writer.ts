@@ -1,6 +1,7 @@
 import { type Origin, type Problem, quote, refusal } from '../errors.js';
 import { subdocumentIds } from '../model/document-json.js';
 import type { Draft } from '../model/parse-document.js';
+import { ownerOf } from '../model/ids.js';
 import { describeInversion, endpointLinks, placeRecord } from '../model/place.js';
 import { type DocumentRecord, isA, type Property, valuesIn } from '../model/types.js';
 import type { Instant } from '../time/instant.js';
@@ -50,6 +51,20 @@ function linksOf(layout: Layout): Property[] {
 const isSame = (a: Doc | undefined, b: Doc): boolean =>
   a !== undefined && a.layout.code === b.layout.code && a.text === b.text && a.position === b.position;
 
+/** What differs in a document and its subdocuments. A record changes too when one that it holds, at any depth, does. */
+function changesTo(pairs: readonly [Doc | undefined, Doc][], owned: readonly Doc[] = []): Replacement[] {
+  if (pairs.length === 1 && owned.length === 0) return isSame(...pairs[0]) ? [] : [pairs[0]];
+  const root = pairs[0][1].id;
+  const changed = new Set<string>();
+  for (const [old, doc] of pairs) {
+    if (isSame(old, doc)) continue;
+    for (let { id } = doc; id.length >= root.length; id = ownerOf(id)) changed.add(id);
+  }
+  const kept = new Set(pairs.map(([, { id }]) => id));
+  const dropped = owned.filter(({ id }) => !kept.has(id)).map((gone): Replacement => [gone, undefined]);
+  return [...pairs.filter(([, { id }]) => changed.has(id)), ...dropped];
+}
+
 /** Turns drafts into versions of documents, and keeps links and linked spans true as it does. */
 export class DocumentWriter {
   readonly links = new LinkCheck();
@@ -76,23 +91,20 @@ export class DocumentWriter {
         olds[next++],
         this.place(record, targets, origin),
       ]);
-      const changed = pairs.filter(([old, doc], i) => i === 0 || !isSame(old, doc));
       const [old, doc] = pairs[0];
-      const dropped =
-        owned.get(doc.id)?.filter(({ id }) => !records.some((record) => record.id === id)) ?? [];
-      const differs = changed.length > 1 || dropped.length > 0 || !isSame(old, doc);
+      const changes = changesTo(pairs, owned.get(doc.id));
       const [, taken] =
         pairs.find(
           ([old, { id, type }]) => clashes.has(id) || (old && old.type.subdocument !== type.subdocument),
         ) ?? [];
       if (taken || (old && mode === 'create')) {
         problems.push(duplicate(taken ?? doc, 'create', origin));
-      } else if (!differs) {
+      } else if (changes.length === 0) {
         if (mode === 'load' && this.confirmed.size < MOST_CONFIRMED) this.confirmed.add(doc.id);
       } else if (old && mode === 'load' && (old.commit === doc.commit || this.confirmed.has(doc.id))) {
         problems.push(duplicate(doc, mode, origin));
       } else {
-        replacements.push(...changed, ...dropped.map((gone): Replacement => [gone, undefined]));
+        for (const change of changes) replacements.push(change);
       }
     }
     if (problems.length > 0) throw refusal(problems);

@@ -1,11 +1,14 @@
 import { describe, expect, test } from 'vitest';
+import { changesIn, stepTo } from '../../src/graph/changes.js';
 import { commitAt, readCommits } from '../../src/graph/commits.js';
 import { verify } from '../../src/graph/maintenance/verify.js';
+import { collect } from '../../src/graph/streams.js';
 import { parseDocument } from '../../src/model/parse-document.js';
 import { parseSchema } from '../../src/model/parse-schema.js';
 import { parseInstant } from '../../src/time/iso.js';
 import { commit, graphWith, tempFolder } from '../support/stores.js';
 import { openFaulty } from './support/faulty.js';
+import { schemaOf } from './support/model.js';
 
 const optional = (type) => ({ '@type': 'Optional', '@class': type });
 const define = (id, definition = {}) => ({ '@type': 'Class', '@id': id, ...definition });
@@ -57,6 +60,14 @@ test('an interval follows a point that is deleted and written again', async () =
     await put(transaction, [doc('Event', 'e', { time: '2025-01-01T00:00:00Z' })]);
   });
   expect((await (await graph.read()).document('p')).start).toBe(parseInstant('2025-01-01'));
+});
+
+test('a change deep in a subdocument is a change to each that holds it, and to no other', async () => {
+  const task = (size) => doc('Task', 't', { steps: [{ detail: { size: 0 } }, { detail: { size } }] });
+  const graph = await graphWith(schemaOf({}), [task(1)]);
+  await commit(graph, { put: [task(2)] });
+  const changes = await collect(changesIn(await stepTo(await graph.read(), 2)));
+  expect(changes.map(({ id }) => id)).toEqual(['t', 't/steps/Step/1', 't/steps/Step/1/detail/Detail/0']);
 });
 
 describe('ids', () => {
