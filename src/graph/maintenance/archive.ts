@@ -11,6 +11,7 @@ import { constants, createGunzip, createGzip } from 'node:zlib';
 import { MeanwhileError } from '../../errors.js';
 import { checkVersion } from '../format.js';
 import { FORMAT_VERSION } from '../keys.js';
+import { mapBatches } from '../streams.js';
 
 const OPENING = '{"backup":"meanwhile",';
 const GZIP_FIRST_BYTE = 0x1f;
@@ -70,7 +71,7 @@ export async function* checked(source: Bytes): Bytes {
       yield bytes;
     }
   }
-  for await (const _ of readArchive(tapped())) yield* taken.splice(0);
+  for await (const parts of mapBatches(readArchive(tapped()), () => taken.splice(0))) yield* parts;
   yield* taken;
 }
 
