@@ -1,0 +1,65 @@
+// Installs the package as a user would, from a packed file and from a git URL, and uses it. The git URL has HEAD.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+const PROGRAM = `
+import { openStore } from 'meanwhile';
+
+const store = await openStore('db');
+const { data } = await store.query<{ events: { totalCount: number } }>('{ events { totalCount } }');
+const server = await store.serve({ port: 0 });
+console.log(data?.events.totalCount, (await fetch(server.url)).status);
+await server.close();
+await store.close();
+`;
+
+const run = (cwd, program, ...args) =>
+  execFileSync(program, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+const root = mkdtempSync(join(tmpdir(), 'meanwhile-package-'));
+
+function check(name, source) {
+  const folder = join(root, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
+  writeFileSync(
+    join(folder, 'events.csv'),
+    'name,start,end\nlunch,2025-01-01T12:00:00Z,2025-01-01T13:00:00Z\n',
+  );
+  writeFileSync(join(folder, 'program.ts'), PROGRAM);
+  run(folder, 'npm', 'install', '--loglevel=error', source, '@types/node@20');
+
+  const meanwhile = (...args) =>
+    run(folder, join(folder, 'node_modules/.bin/meanwhile'), ...args, '--store', 'db');
+  meanwhile('import', 'events.csv');
+  const answer = meanwhile(
+    'query',
+    '{ span(input: {at: "2025-01-01T12:30:00Z"}) { during { events { nodes { name } } } } }',
+  );
+  assert.deepEqual(JSON.parse(answer).data.span.during.events.nodes, [{ name: 'lunch' }]);
+
+  run(
+    folder,
+    resolve('node_modules/.bin/tsc'),
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    '--types',
+    'node',
+    'program.ts',
+  );
+  assert.equal(run(folder, process.execPath, 'program.js').trim(), '1 200');
+  console.log(`Installed from ${name}, it imports, answers a query and serves its page.`);
+}
+
+try {
+  run('.', 'npm', 'pack', '--loglevel=error', '--pack-destination', root);
+  check('tarball', join(root, readdirSync(root)[0]));
+  check('git', `git+${pathToFileURL(resolve('.'))}`);
+} finally {
+  rmSync(root, { recursive: true, force: true });
+}
