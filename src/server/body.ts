@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { badInput, MeanwhileError } from '../errors.js';
 import { HttpError } from './http-error.js';
+import { checkJsonSize } from './json-size.js';
 import { exceeded, formatCount, type Limits, LONGEST_WAIT } from './limits.js';
 
 /** How long the rest of a refused body is thrown away. Closing at once would lose the client its answer. */
@@ -22,6 +23,7 @@ export async function readText(request: IncomingMessage, limits: Limits): Promis
   for (let part = await next(); part; part = await next()) parts.push(part);
   const bytes = parts.length === 1 ? parts[0] : Buffer.concat(parts);
   if (!isUtf8(bytes)) throw badInput("The request's body is not valid UTF-8.");
+  if (!/^application\/graphql(;|$)/.test(request.headers['content-type'] ?? '')) checkJsonSize(bytes, limits);
   return bytes.toString();
 }
 

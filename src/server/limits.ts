@@ -81,3 +81,9 @@ export function exceeded(limits: Limits, name: keyof Limits, fault: string, reme
   const message = `${fault}: the limit "${name}" is ${formatCount(limits[name])}. ${remedy}`;
   return new MeanwhileError('LIMIT_EXCEEDED', message);
 }
+
+export const inputTooDeep = (limits: Limits): Error =>
+  exceeded(limits, 'inputDepth', 'A filter or another input is nested too deeply', 'Flatten it.');
+
+export const tooManyValues = (limits: Limits): Error =>
+  exceeded(limits, 'inputValues', 'The arguments hold too many values', 'Send fewer at once.');

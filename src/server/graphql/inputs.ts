@@ -1,6 +1,5 @@
 import { type OperationDefinitionNode, valueFromASTUntyped } from 'graphql';
-import { exceeded, type Limits } from '../limits.js';
-import { inputTooDeep } from './parse-document.js';
+import { inputTooDeep, type Limits, tooManyValues } from '../limits.js';
 
 export type Variables = Readonly<Record<string, unknown>>;
 
@@ -24,8 +23,7 @@ export function withDefaults(operation: OperationDefinitionNode, variables: Vari
 export function checkInputs(inputs: Inputs, variables: Variables, extensions: unknown, limits: Limits): void {
   let values = inputs.literals;
   const measure = (value: unknown, depth: number, times: number): void => {
-    if ((values += times) > limits.inputValues)
-      throw exceeded(limits, 'inputValues', 'The arguments hold too many values', 'Send fewer at once.');
+    if ((values += times) > limits.inputValues) throw tooManyValues(limits);
     if (typeof value !== 'object' || value === null) return;
     if (depth >= limits.inputDepth) throw inputTooDeep(limits);
     for (const item of Array.isArray(value) ? value : Object.values(value)) measure(item, depth + 1, times);

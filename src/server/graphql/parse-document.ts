@@ -1,8 +1,12 @@
 import { type DocumentNode, Lexer, parse, Source, TokenKind } from 'graphql';
-import { exceeded, type Limits } from '../limits.js';
+import { MeanwhileError } from '../../errors.js';
+import { exceeded, inputTooDeep, type Limits } from '../limits.js';
 
 /** Each error finds its place by reading the text from the start, so a long text's errors are given none. */
 const MOST_LOCATED = { lines: 1000, characters: 100_000 };
+
+/** Validation quotes an unknown name, and looks for others that are like it. */
+const LONGEST_NAME = 1000;
 
 export interface Parsed {
   readonly document: DocumentNode;
@@ -19,6 +23,8 @@ export function parseDocument(text: string, limits: Limits): Parsed {
     for (; last !== lexer.token; last = last.next!) tokens++;
     if (tokens > limits.tokens) throw tooLong(limits);
     const { kind } = last;
+    if (kind === TokenKind.NAME && last.end - last.start > LONGEST_NAME)
+      throw new MeanwhileError('LIMIT_EXCEEDED', 'A name may have 1,000 characters at most.');
     const opens = kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L;
     const step = opens ? 1 : kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R ? -1 : 0;
     if (kind === TokenKind.PAREN_L || kind === TokenKind.PAREN_R) inArguments = kind === TokenKind.PAREN_L;
@@ -39,6 +45,3 @@ export const tooLong = (limits: Limits, what = 'The document'): Error =>
 
 export const tooDeep = (limits: Limits): Error =>
   exceeded(limits, 'depth', 'The fields or fragments are nested too deeply', 'Split the query.');
-
-export const inputTooDeep = (limits: Limits): Error =>
-  exceeded(limits, 'inputDepth', 'A filter or another input is nested too deeply', 'Flatten it.');

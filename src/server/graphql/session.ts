@@ -1,14 +1,16 @@
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, GraphQLSchema } from 'graphql';
 import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
-import type { MeanwhileError } from '../../errors.js';
+import { MeanwhileError } from '../../errors.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { expired, hasExpired, onExpiry, requireScope } from '../access/caller.js';
+import { checkJsonSize } from '../json-size.js';
 import type { Caller } from '../route.js';
 import type { Services } from '../services.js';
 import type { Asked, Operations, Results } from './operations.js';
 import type { Peer } from './peer.js';
 
 const GOING_AWAY = 1001;
+const TOO_BIG = 1009;
 const TRY_AGAIN_LATER = 1013;
 
 /** graphql-ws wants a schema, but each operation finds its own when it begins. */
@@ -50,7 +52,7 @@ export class Session {
         protocol: socket.protocol,
         send: (message) => peer.send(message),
         close: (code, reason) => peer.close(code!, reason),
-        onMessage: (handle) => socket.on('message', (data) => void this.receive(handle, String(data))),
+        onMessage: (handle) => socket.on('message', (data) => void this.receive(handle, data as Buffer)),
       },
       undefined,
     );
@@ -64,13 +66,15 @@ export class Session {
     this.closeWhenIdle(GOING_AWAY, 'The server is shutting down.');
   }
 
-  private async receive(handle: (message: string) => Promise<void>, message: string): Promise<void> {
+  private async receive(handle: (message: string) => Promise<void>, message: Buffer): Promise<void> {
     this.busy++;
     try {
-      await handle(message);
-    } catch {
-      // An operation's errors are in its results, so this is a message that only a server may send.
-      this.peer.close(CloseCode.BadRequest, 'Invalid message received');
+      checkJsonSize(message, this.services.limits);
+      await handle(message.toString());
+    } catch (error) {
+      // An operation's errors are in its results, so the fault is the message's.
+      if (error instanceof MeanwhileError) this.peer.close(TOO_BIG, error.message);
+      else this.peer.close(CloseCode.BadRequest, 'Invalid message received');
     }
     if (--this.busy === 0 && this.farewell) this.peer.close(...this.farewell);
   }

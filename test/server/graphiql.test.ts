@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { chromium } from 'playwright-core';
+import { expect, it, onTestFinished } from 'vitest';
+import { send, start } from './support.js';
+
+const BROWSER = process.env.CHROMIUM ?? '/usr/bin/chromium';
+const HTML = { accept: 'text/html' };
+
+it("is one page whatever the URL, and a sample query's text stays text", async () => {
+  const { url } = await start({ sampleQuery: '</script><b>$&' });
+  const page = await send(`${url}/graphql?query=from-the-url`, { headers: HTML });
+  expect(page.text.includes('from-the-url')).toBe(false);
+  expect(page.text.slice(-1000)).toContain('\\u003c/script>\\u003cb>$&');
+  const again = await send(`${url}/graphql`, { headers: { ...HTML, 'if-none-match': page.headers.etag } });
+  expect(again.status).toBe(304);
+});
+
+it.skipIf(!existsSync(BROWSER))(
+  "runs the URL's query and variables with the timeline page's token",
+  async () => {
+    const { url } = await start({ auth: { token: 'secret-token' } });
+    const browser = await chromium.launch({ executablePath: BROWSER });
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    page.setDefaultTimeout(100_000);
+    await page.goto(`${url}/health`);
+    await page.evaluate(() => sessionStorage.setItem('meanwhile.token', 'secret-token'));
+    const search = new URLSearchParams({
+      query: 'query ($id: ID!) { term(id: $id) { person { name } } }',
+      variables: '{"id": "Term/1"}',
+    });
+    await page.goto(`${url}/graphql?${search}`);
+    await page.getByText('Term/1').first().waitFor();
+    const answered = page.waitForResponse(
+      (response) => response.request().postData()?.includes('Term/1') ?? false,
+    );
+    await page.click('.graphiql-execute-button');
+    expect(await (await answered).json()).toEqual({ data: { term: { person: { name: 'a' } } } });
+    expect(await page.evaluate(() => JSON.stringify({ ...localStorage }))).not.toContain('secret-token');
+  },
+);
