@@ -46,11 +46,11 @@ export class Meter {
     }));
   }
 
-  /** The same reader, with its work counted here. */
+  /** The same reader, with its work counted here. Many reads may wait for one turn, so each looks at the clock again. */
   watch(reader: Reader): Reader {
     return {
       scan: async (range, limit, reverse) => {
-        await this.tick();
+        for (let turn = this.tick(); turn; turn = this.tick()) await turn;
         const chunk = await reader.scan(range, limit, reverse);
         this.batches++;
         this.keysRead += chunk.rows.length / 2;
@@ -58,7 +58,7 @@ export class Meter {
       },
       getMany: async (keys) => {
         if (keys.length === 0) return [];
-        await this.tick();
+        for (let turn = this.tick(); turn; turn = this.tick()) await turn;
         this.batches++;
         this.keysRead += keys.length;
         return reader.getMany(keys);

@@ -8,26 +8,69 @@ const { RocksLevel } = createRequire(import.meta.url)('@nxtedition/rocksdb');
 const db = new RocksLevel(workerData);
 await db.open();
 
+/** Seven ASCII characters fit in a double. */
+const PACKED = 7;
+const LONGEST_REUSED = 256;
+
+/** @returns {(text: string, from: number, length: number) => Buffer} Its result lasts until its next call. */
+function encoder() {
+  // The binding takes only whole buffers, and making one costs more than filling one.
+  const buffers = Array.from({ length: LONGEST_REUSED + 1 }, (_, length) => Buffer.allocUnsafeSlow(length));
+  return (text, from, length) => {
+    if (length > 0 && length <= LONGEST_REUSED) {
+      const buffer = buffers[length];
+      let bits = 0;
+      for (let i = 0; i < length; i++) bits |= buffer[i] = text.charCodeAt(from + i);
+      if (bits < 128) return buffer;
+    }
+    return Buffer.from(text.slice(from, from + length));
+  };
+}
+const [encodeKey, encodeValue] = [encoder(), encoder()];
+
+/**
+ * RocksDB takes keys much faster when they are nearly sorted, so they are put in order of their first 14 characters.
+ * Ties keep their order, so the later of two changes to a key still wins.
+ * @param {string} text @param {Int32Array} starts @param {Int32Array} lengths
+ */
+function nearlySorted(text, starts, lengths) {
+  const [first, second] = [0, PACKED].map((from) => {
+    const numbers = new Float64Array(starts.length);
+    for (let n = 0; n < starts.length; n++) {
+      let packed = 0;
+      for (let i = from; i < from + PACKED; i++)
+        packed = packed * 128 + (i < lengths[2 * n] ? text.charCodeAt(starts[n] + i) : 0);
+      numbers[n] = packed;
+    }
+    return numbers;
+  });
+  return Array.from(starts.keys()).sort((a, b) =>
+    first[a] === first[b]
+      ? second[a] < second[b]
+        ? -1
+        : +(second[a] > second[b])
+      : first[a] < first[b]
+        ? -1
+        : 1,
+  );
+}
+
 /** @param {{ text: string, lengths: Int32Array, sync: boolean }} message A length of -1 stands for null. */
 function write({ text, lengths, sync }) {
-  /** @type {{ key: string, value: string | null }[]} */
-  const changes = [];
-  let at = 0;
-  const next = (/** @type {number} */ length) => text.slice(at, (at += length));
-  for (let i = 0; i < lengths.length; i += 2) {
-    changes.push({ key: next(lengths[i]), value: lengths[i + 1] < 0 ? null : next(lengths[i + 1]) });
-  }
-  // RocksDB takes sorted keys much faster. The sort is stable, so the later of two changes still wins.
-  changes.sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0));
+  const starts = new Int32Array(lengths.length / 2);
+  for (let n = 1; n < starts.length; n++)
+    starts[n] = starts[n - 1] + lengths[2 * n - 2] + Math.max(lengths[2 * n - 1], 0);
   const batch = db._chainedBatch();
   try {
-    for (const { key, value } of changes) {
-      if (value === null) batch._del(key);
-      else batch._put(key, value);
+    for (const n of nearlySorted(text, starts, lengths)) {
+      const key = encodeKey(text, starts[n], lengths[2 * n]);
+      if (lengths[2 * n + 1] < 0) batch._del(key);
+      else batch._put(key, encodeValue(text, starts[n] + lengths[2 * n], lengths[2 * n + 1]));
     }
     batch._writeSync({ sync });
   } finally {
     batch._closeSync();
+    db.detachResource(batch);
   }
 }
 

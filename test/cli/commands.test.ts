@@ -1,18 +1,17 @@
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { meanwhile as run } from '../graph/support/cli.js';
 import { cleanUp, tempFolder } from '../support/stores.js';
 
 const CLI = 'dist/cli/main.js';
 
-function meanwhile(args, { input = '', env = {} } = {}) {
-  return new Promise((resolve) => {
-    const done = (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr });
-    execFile(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } }, done).stdin.end(input);
-  });
+async function meanwhile(args, options?) {
+  const { stdout, ...rest } = await run(args, options);
+  return { stdout: String(stdout), ...rest };
 }
 
 const store = join(tempFolder(), 'store');
