@@ -1,6 +1,9 @@
 /** Counting starts low and rises, so that choosing costs little more than the cheapest option does. */
 const CAPS = [16, 256, 4096];
 
+/** An estimate below this was not cut short by a cap. */
+export const FEW = CAPS[0];
+
 /** Estimates above any count, for proposals that are wanted only when there is no better one. Lowest first. */
 export const RELUCTANCE = {
   /** It can give one spelling of a value, and would accept others. */

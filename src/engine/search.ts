@@ -1,6 +1,6 @@
 import type { Meter } from '../graph/meter.js';
 import { mapBatches, type Stream } from '../graph/streams.js';
-import { cheapest, RELUCTANCE } from './cheapest.js';
+import { cheapest, FEW, RELUCTANCE } from './cheapest.js';
 import {
   type Binding,
   type Constraint,
@@ -17,14 +17,11 @@ import { Or } from './or.js';
 export interface SearchOptions {
   /** What is known at the start. */
   readonly binding?: Binding;
-  /** How many answers the caller expects to need. */
+  /** How many answers the caller expects to need. No batch is larger. */
   readonly wanted?: number;
 }
 
 const LARGEST_BATCH = 256;
-
-/** An uneven union cannot offer its selective variables, so it is split before any with more values is bound. */
-const SPLIT_ABOVE = 64;
 
 /** A partial answer. */
 interface State {
@@ -72,7 +69,7 @@ export async function* search(
       );
     } else if (state.seen?.add(state.binding) ?? true) {
       answers.push(state.binding);
-      if (--owed !== 0 && answers.length < LARGEST_BATCH) continue;
+      if (--owed !== 0 && answers.length < Math.min(wanted, LARGEST_BATCH)) continue;
       yield answers;
       answers = [];
     }
@@ -89,8 +86,9 @@ async function advance(state: State, agenda: Agenda, wanted: number): Promise<St
   const unbound = unboundIn(join, binding);
   const best = await cheapest(unbound, (variable, cap) => join.estimate(variable, binding, cap));
   const cost = best?.estimate ?? Infinity;
-  const open = unbound.length > 0 && cost > SPLIT_ABOVE ? agenda.openIn(binding) : [];
+  const open = unbound.length > 0 && cost >= FEW ? agenda.openIn(binding) : [];
 
+  // An uneven union cannot offer its selective variables, so it is split unless another has few values.
   const union = open.find((part) => part instanceof Or && (!part.isEven || cost >= RELUCTANCE.spelling));
   if (union) {
     const shared = seen ?? new Seen();

@@ -1,6 +1,6 @@
 import type { Binding, Variable } from '../engine/constraint.js';
 import { tupleKey } from '../engine/joins/seen.js';
-import { quote } from '../errors.js';
+import { badInput, quote } from '../errors.js';
 import type { Stream } from '../graph/streams.js';
 import type { Term } from '../values/term.js';
 import { Allowance, exceeded, LIMITS } from './limits.js';
@@ -9,7 +9,7 @@ export interface Procedure {
   readonly key: string;
   readonly name: string;
   readonly parameters: readonly Variable[];
-  solve(binding: Binding): Stream<Binding>;
+  solve(binding: Binding, wanted: number): Stream<Binding>;
 }
 
 /** A value for each parameter, where it has one. */
@@ -17,7 +17,8 @@ export type Arguments = readonly (Term | undefined)[];
 
 /** What is known so far of one call's answers. */
 interface Table {
-  readonly answers: Map<string, Arguments>;
+  readonly answers: Arguments[];
+  readonly keys: Set<string>;
   state: 'running' | 'partial' | 'complete';
   /** The round in which it last ran. */
   round: number;
@@ -38,27 +39,37 @@ export class CallTables {
   private readonly tables = new Map<string, Table>();
   private readonly running: Table[] = [];
   private readonly partial: Table[] = [];
-  private readonly allowance = new Allowance('The calls and their answers', LIMITS.answers, ENDLESS);
+  private readonly allowance: Allowance;
   private round = 0;
   private visits = 0;
   private found = 0;
 
-  async answers(procedure: Procedure, given: Arguments): Promise<Arguments[]> {
+  constructor(maxRows: number) {
+    this.allowance = new Allowance('The calls and their answers', maxRows * LIMITS.answersPerRow, ENDLESS);
+  }
+
+  /** Within a cycle, the array goes on growing while the caller reads it. */
+  async answers(procedure: Procedure, given: Arguments, needsAll = false): Promise<readonly Arguments[]> {
     const key = procedure.key + tupleKey(given);
     let table = this.tables.get(key);
     if (!table) {
       this.allowance.spend(given);
       this.tables.set(
         key,
-        (table = { answers: new Map(), state: 'partial', round: -1, visit: 0, reaches: 0 }),
+        (table = { answers: [], keys: new Set(), state: 'partial', round: -1, visit: 0, reaches: 0 }),
       );
     }
     if (table.state === 'partial' && table.round < this.round) await this.run(table, procedure, given);
     const caller = this.running.at(-1);
     if (caller && table.state !== 'complete') {
+      if (needsAll) {
+        throw badInput(
+          `${quote(procedure.name)} depends on itself through a clause that needs all of its answers, such as Not, Count or Optional.`,
+        );
+      }
       caller.reaches = Math.min(caller.reaches, table.reaches, table.visit);
     }
-    return [...table.answers.values()];
+    return table.answers;
   }
 
   private async run(table: Table, procedure: Procedure, given: Arguments): Promise<void> {
@@ -81,18 +92,18 @@ export class CallTables {
   }
 
   private async gather(
-    { answers }: Table,
+    { answers, keys }: Table,
     { parameters, solve }: Procedure,
     given: Arguments,
   ): Promise<void> {
     const binding = new Map(parameters.flatMap((name, i) => (given[i] ? [[name, given[i]]] : [])));
-    for await (const solutions of solve(binding)) {
+    // One at a time, so that a rule which calls itself meets each answer in the round that found it.
+    for await (const solutions of solve(binding, 1)) {
       for (const solution of solutions) {
         const answer = parameters.map((name) => solution.get(name));
-        const key = tupleKey(answer);
-        if (answers.has(key)) continue;
+        if (keys.size === keys.add(tupleKey(answer)).size) continue;
         this.allowance.spend(answer);
-        answers.set(key, answer);
+        answers.push(answer);
         this.found++;
       }
     }

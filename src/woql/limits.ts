@@ -17,8 +17,8 @@ export const LIMITS = {
   digits: 10_000,
   /** Calls within calls, and also rounds of one recursion. */
   recursion: 1000,
-  /** Calls and their answers that one query remembers. */
-  answers: 500_000,
+  /** Calls and their answers that one query remembers, for each solution that is allowed. */
+  answersPerRow: 3,
 };
 
 export function exceeded(what: string, limit: number, remedy: string): MeanwhileError {

@@ -26,14 +26,23 @@ export function parametersOf(definition: Clause): string[] {
 /** A definition's query, in a scope of its own. */
 export function bodyOf(definition: Clause, changes: Partial<Setting> = {}): Clause {
   const scope = new Scope(definition.fields.query, parametersOf(definition));
-  return definition.at('query', { scope, readOnly: 'A named query cannot write.', ...changes });
+  return definition.at('query', {
+    scope,
+    needsAll: false,
+    readOnly: 'A named query cannot write.',
+    ...changes,
+  });
 }
 
 /** The named queries that one query can call: those that it defines itself, and then the store's. */
 export class NamedQueries {
-  readonly tables = new CallTables();
+  readonly tables: CallTables;
   private readonly local = new Map<string, Clause>();
   private readonly procedures = new Map<string, Procedure>();
+
+  constructor(maxRows: number) {
+    this.tables = new CallTables(maxRows);
+  }
 
   define(name: string, definition: Clause): void {
     if (this.local.has(name)) throw definition.error(`The query defines ${quote(name)} twice.`);
@@ -57,7 +66,7 @@ export class NamedQueries {
       key,
       name,
       parameters: parametersOf(definition),
-      solve: (binding: Binding) => solutions(binding),
+      solve: (binding: Binding, wanted: number) => solutions(binding, wanted),
     };
     this.procedures.set(key, procedure);
     const body = bodyOf(definition, { snapshot, graphs });

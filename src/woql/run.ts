@@ -66,7 +66,7 @@ async function solve(
 ): Promise<{ result: Omit<WoqlResult, 'inserts' | 'deletes'>; effects: Effects }> {
   checkShape(query);
   const { maxRows = LIMITS.rows } = options;
-  const [effects, named, scope] = [new Effects(maxRows), new NamedQueries(), new Scope(query)];
+  const [effects, named, scope] = [new Effects(maxRows), new NamedQueries(maxRows), new Scope(query)];
   const run: Run = { ...options, maxRows, snapshot, commit, effects, named, compile: newCompiler() };
   const root = new Clause(query, '$', {
     run,

@@ -41,6 +41,8 @@ export interface Setting {
   readonly readOnly?: string;
   /** Set while a definition is only being checked, so that what it calls need not exist yet. */
   readonly checking?: boolean;
+  /** Set where more solutions inside could mean fewer outside, as under a `Not`. Recursion cannot pass through. */
+  readonly needsAll?: boolean;
   /** No solution after this many is ever used. Unlike the rest, it is not inherited. */
   readonly needed?: number;
 }

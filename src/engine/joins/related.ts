@@ -7,6 +7,7 @@ import { converseOf, regionOf, type Relation } from '../../time/allen.js';
 import { isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
 import {
+  EVERYWHERE,
   inRegion,
   intersectRegions,
   PLACED,
@@ -69,7 +70,7 @@ export class Related implements Constraint {
       if (!region) throw unboundInput([variable]);
       yield* distinct(this.instants(variable, region, wanted), termKey);
     } else {
-      const refs = this.probe(side, region ?? PLACED).all(wanted);
+      const refs = this.probe(side, region ?? EVERYWHERE).all(wanted);
       yield* region ? refs : mapBatches(refs, (batch) => this.confirm(variable, binding, batch));
     }
   }

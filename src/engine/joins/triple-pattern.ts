@@ -60,8 +60,9 @@ export class TriplePattern implements Constraint {
     if (variable !== this.shape.subject) return Infinity;
     const ranges = this.rangesIn(binding);
     if (ranges !== ANY_OBJECT) return this.probe(binding, ranges).count(cap);
-    const counted = await this.probe(binding, ranges).count(Math.min(cap, SPARSE));
-    return counted < SPARSE ? counted : Math.max(counted, this.population(binding));
+    const enough = Math.min(cap, SPARSE);
+    const counted = await this.probe(binding, ranges).count(enough);
+    return counted < enough ? counted : Math.max(counted, this.population(binding));
   }
 
   async *propose(variable: Variable, binding: Binding, wanted: number): Stream<Term> {

@@ -5,6 +5,8 @@ import { bodyOf, parametersOf } from '../named-queries.js';
 import type { Compiler } from '../setting.js';
 import { extend, fill } from '../template.js';
 
+const BATCH = 256;
+
 /** Without a query, a definition that is stored removes the one of that name. */
 const define: Compiler = async (clause) => {
   const { run, checking } = clause.setting;
@@ -26,7 +28,7 @@ export const CALLS: Record<string, Compiler> = {
   NamedParametricQuery: define,
 
   async Call(clause) {
-    const { run, scope, checking } = clause.setting;
+    const { run, scope, checking, needsAll } = clause.setting;
     const name = checkId(clause.at('name').name());
     const given =
       clause
@@ -45,8 +47,13 @@ export const CALLS: Record<string, Compiler> = {
       const answers = await run.named.tables.answers(
         procedure,
         templates.map((template) => fill(template, binding)),
+        needsAll,
       );
-      yield answers.flatMap((answer) => extend(binding, templates, answer));
+      for (let next = 0; next < answers.length;) {
+        const batch = answers.slice(next, next + BATCH);
+        next += batch.length;
+        yield batch.flatMap((answer) => extend(binding, templates, answer));
+      }
     });
   },
 };

@@ -5,7 +5,7 @@ import type { Compiler } from '../setting.js';
 
 export const CONTROL: Record<string, Compiler> = {
   Optional: (clause) =>
-    around(clause, clause.at('query'), async function* (solutions, binding, wanted) {
+    around(clause, clause.at('query', { needsAll: true }), async function* (solutions, binding, wanted) {
       let met = false;
       for await (const batch of solutions(binding, wanted)) {
         met ||= batch.length > 0;
@@ -15,7 +15,7 @@ export const CONTROL: Record<string, Compiler> = {
     }),
 
   async If(clause) {
-    const test = await clause.at('test').query();
+    const test = await clause.at('test', { needsAll: true }).query();
     const then = await clause.at('then').query();
     const otherwise = await clause.at('else').query();
     const [tests, thens, elses] = [test, then, otherwise].map((goals) => solverOf(clause, goals));

@@ -38,7 +38,10 @@ export const LOGIC: Record<string, Compiler> = {
   },
 
   async Not(clause) {
-    const query = clause.at('query', { readOnly: 'Nothing under a Not is a solution, so it cannot write.' });
+    const query = clause.at('query', {
+      needsAll: true,
+      readOnly: 'Nothing under a Not is a solution, so it cannot write.',
+    });
     const { compiled, shared } = await clause.setting.scope.enclose(query.json, () => query.query());
     return new Not(together(clause, compiled), clause.snapshot.meter, shared);
   },

@@ -40,7 +40,7 @@ export const SOLUTIONS: Record<string, Compiler> = {
 
   Start(clause) {
     const start = clause.at('start').count();
-    const query = clause.at('query', { needed: start + (clause.setting.needed ?? Infinity) });
+    const query = clause.at('query', { needsAll: true, needed: start + (clause.setting.needed ?? Infinity) });
     return around(clause, query, (solutions, binding, wanted) => {
       let passed = 0;
       return mapBatches(solutions(binding, start + wanted), (batch) => batch.filter(() => passed++ >= start));
@@ -73,7 +73,7 @@ export const SOLUTIONS: Record<string, Compiler> = {
 
   Count(clause) {
     const result = clause.at('count').value();
-    return around(clause, clause.at('query'), async function* (solutions, binding) {
+    return around(clause, clause.at('query', { needsAll: true }), async function* (solutions, binding) {
       let count = 0;
       for await (const batch of solutions(binding)) {
         for (const solution of batch) acceptWrites(clause, solution, binding);
@@ -88,7 +88,7 @@ export const SOLUTIONS: Record<string, Compiler> = {
     const keys = variablesListed(clause.at('group_by'));
     const template = readTemplate(clause.at('template'));
     const outputs = [...keys, clause.at('grouped').value()];
-    return around(clause, clause.at('query'), async function* (solutions, binding) {
+    return around(clause, clause.at('query', { needsAll: true }), async function* (solutions, binding) {
       const allowance = new Allowance('The solutions to group', maxRows);
       const groups = new Map<string, { values: (Term | undefined)[]; items: Term[] }>();
       for await (const batch of solutions(binding)) {
@@ -109,7 +109,10 @@ export const SOLUTIONS: Record<string, Compiler> = {
 };
 
 function first(clause: Clause, limit: number): Promise<Stage> {
-  const query = clause.at('query', { needed: Math.min(limit, clause.setting.needed ?? limit) });
+  const query = clause.at('query', {
+    needsAll: true,
+    needed: Math.min(limit, clause.setting.needed ?? limit),
+  });
   return around(clause, query, async function* (solutions, binding) {
     let left = limit;
     if (left === 0) return;
