@@ -28,7 +28,8 @@ export async function openFiles(
   for (const source of sources) {
     const file = await openTextFile(await rereadable(source, scratch), options, note);
     if (file.format === 'csv') records.push(new Table(file, options, note));
-    else if (file.format === 'json' || file.format === 'jsonl') records.push(new JsonFile(file, options));
+    else if (file.format === 'json' || file.format === 'jsonl')
+      records.push(await JsonFile.open(file, reading));
     else rdf.push(file);
   }
   if (rdf.length === 0) return { records };

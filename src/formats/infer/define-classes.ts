@@ -1,4 +1,5 @@
 import { quote } from '../../errors.js';
+import { Zone } from '../../time/zone.js';
 import type { JsonObject } from '../../values/json.js';
 import type { Note } from '../input/text-file.js';
 import { freeName, looseName } from '../names.js';
@@ -125,6 +126,7 @@ class Definer {
   ): unknown {
     const { arrayDepth, words } = field;
     if (range === 'xsd:string') this.explainText(profile, field);
+    if (range === 'xsd:dateTime') this.explainZone(field);
     const isText = range === 'xsd:string' || range === 'sys:JSON';
     // An empty string in an array of anything but text has no other way to be kept.
     if (arrayDepth > 0 && field.count('word') > 0 && !isText)
@@ -134,6 +136,15 @@ class Definer {
       return { '@type': 'Array', '@class': range, '@dimensions': arrayDepth };
     const hasGaps = field.present < profile.count || (!isText && words.size + field.count('word') > 0);
     return hasGaps || isEnd ? { '@type': 'Optional', '@class': range } : range;
+  }
+
+  private explainZone(field: FieldProfile): void {
+    const { value = 'Z' } = field.kinds.get('dateTime')?.first ?? {};
+    if (
+      !/(?:Z|UTC|GMT|:\d\d(?:\.\d+)? ?[+-]\d\d?(?::?\d\d)?)$/i.test(value) &&
+      this.survey.stored.zone === Zone.UTC
+    )
+      this.note('Times with no offset were read as UTC. For a new store, --time-zone sets another zone.');
   }
 
   /** A few stray cells in a column of numbers are more likely mistakes than text. */

@@ -46,6 +46,10 @@ export function chooseTemporal(
   return at !== undefined && other === undefined ? { at } : undefined;
 }
 
+export function isNamedForTime(name: string): boolean {
+  return wordsOf(name).some((word) => [START, END, FILLERS, THE_TIME].some((words) => words.test(word)));
+}
+
 /** The word that makes a name a start or an end, and what else it says, on which a pair must agree. */
 function sideOf(name: string, side: RegExp): { word: string; rest: string } | undefined {
   const all = wordsOf(localName(name)).filter((word) => !FILLERS.test(word));

@@ -2,6 +2,7 @@ import { unescape } from 'node:querystring';
 import type { Origin } from '../../errors.js';
 import { wordsOf } from '../names.js';
 import { Fingerprints } from './fingerprints.js';
+import { isNamedForTime } from './placement.js';
 import { type Kind, NUMBER_KINDS, type NumberKind, widestNumber } from './kinds.js';
 
 /** A field is followed as a possible key or link up to this many values, or without limit if its name suggests one. */
@@ -67,14 +68,15 @@ export class FieldProfile {
     return this.count(...this.kinds.keys()) - this.count('word');
   }
 
-  /** The kind that holds all of its values. Where most are dates, the rest are errors and not reasons for text. */
+  /** The kind that holds all of its values. In a field named for a time, a few that are not dates are errors. */
   get kind(): Kind {
     const kinds = [...this.kinds.keys()].filter((kind) => kind !== 'word');
     if (kinds.length === 0) return 'text';
     if (kinds.length === 1) return kinds[0];
     if (this.count(...NUMBER_KINDS) === this.total) return widestNumber(kinds as NumberKind[]);
     if (kinds.includes('json')) return 'json';
-    if (this.count('date', 'dateTime') > this.total / 2)
+    const dates = this.count('date', 'dateTime');
+    if (dates === this.total || (dates >= this.total / 2 && isNamedForTime(this.name)))
       return kinds.includes('dateTime') ? 'dateTime' : 'date';
     return this.notText ? 'json' : 'text';
   }

@@ -15,14 +15,11 @@ const MOST_KEYS = 4000;
 
 /** Profiles the documents of a JSON file whose classes are new. */
 export async function surveyJson(file: JsonFile, survey: Survey): Promise<void> {
-  let ofFile: { profile?: ClassProfile } | undefined;
   for await (const entries of file.documents()) {
     for (const entry of entries) {
       const { json } = entry;
       if (!isJsonObject(json)) continue;
-      const profile = hasType(json)
-        ? survey.named(json['@type'] as string)
-        : (ofFile ??= { profile: survey.ofFile(file.name) }).profile;
+      const profile = hasType(json) ? survey.named(json['@type'] as string) : survey.ofFile(entry.holder);
       if (!profile) continue;
       new DocumentSurvey(survey, entry).object(profile, json);
       if (profile.fields.size > MOST_KEYS)

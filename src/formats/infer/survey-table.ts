@@ -34,18 +34,14 @@ export async function surveyTable(table: Table, survey: Survey): Promise<void> {
   );
   if (typeAt === undefined && !survey.ofFile(table.name)) return;
   const surveys = new Map<ClassProfile, ColumnSurvey[]>();
-  let ofFile: ClassProfile | undefined;
+
   let fault;
   for await (const rows of table.rows()) {
     for (const row of rows) {
       const { line, cells } = row;
       if (row.fault) fault ??= row;
       const type = typeAt === undefined ? null : cells[typeAt];
-      const profile = row.fault
-        ? undefined
-        : type
-          ? survey.named(type)
-          : (ofFile ??= survey.ofFile(table.name));
+      const profile = row.fault ? undefined : type ? survey.named(type) : survey.ofFile(table.name);
       if (!profile) continue;
       profile.count++;
       if (idAt !== undefined && cells[idAt]) profile.ids.see('text', cells[idAt], table.name, line);

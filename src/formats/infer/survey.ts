@@ -13,6 +13,7 @@ export class Survey {
   readonly classes = new Map<string, ClassProfile>();
   /** Nested objects that name their class. */
   readonly nested = new Map<string, ClassProfile>();
+  private readonly byFile = new Map<string, ClassProfile | undefined>();
 
   constructor(
     readonly stored: Schema,
@@ -34,6 +35,11 @@ export class Survey {
 
   /** The class of a file's records that name none. Undefined if the store has it. */
   ofFile(file: string): ClassProfile | undefined {
+    if (!this.byFile.has(file)) this.byFile.set(file, this.namedAfter(file));
+    return this.byFile.get(file);
+  }
+
+  private namedAfter(file: string): ClassProfile | undefined {
     if (namedClass(this.stored, file, this.className)) return undefined;
     const name = this.className ?? (isNameless(file) ? '' : classNameFor(stemsOf(file)[1]));
     if (name === '')

@@ -8,12 +8,14 @@ const CHUNK = 64 * 1024;
 /** Temporary files. Each loses its name as soon as it is open, so not even a killed process leaves one. */
 export class Scratch {
   private readonly files: FileHandle[] = [];
+  private ended = false;
 
   static async use<T>(work: (scratch: Scratch) => Promise<T>): Promise<T> {
     const scratch = new Scratch();
     try {
       return await work(scratch);
     } finally {
+      scratch.ended = true;
       await Promise.all(scratch.files.map((file) => file.close()));
     }
   }
@@ -23,7 +25,10 @@ export class Scratch {
     const file = await open(path, 'ax+', 0o600);
     this.files.push(file);
     await unlink(path);
-    return file;
+    if (!this.ended) return file;
+    // The work has failed and gone while this was being opened.
+    await file.close();
+    throw new Error('The temporary files have been closed.');
   }
 
   /** Keeps bytes that can be read only once, and returns how to read them again. */

@@ -1,6 +1,9 @@
+import { unescape } from 'node:querystring';
 import type { Problem } from '../../errors.js';
+import type { Transaction } from '../../graph/transaction.js';
 import type { Draft } from '../../model/parse-document.js';
-import { valuesIn } from '../../model/types.js';
+import { type DocumentRecord, valuesIn } from '../../model/types.js';
+import { meansMissing } from '../table/words.js';
 
 /**
  * Faults that show only once every file is loaded: links that lead nowhere, and intervals whose linked points
@@ -13,19 +16,21 @@ export class LateFaults {
 
   constructor(private readonly skipping: boolean) {}
 
-  /** Says whether any of the problems is new, and of a kind that leaving out a record cures. */
-  learn(problems: readonly Problem[]): boolean {
+  /** Says whether any of the problems is new, and of a kind that leaving out a record or a link cures. */
+  async learn(problems: readonly Problem[], transaction: Transaction): Promise<boolean> {
     let learnt = false;
-    for (const problem of problems) {
-      let known = this.inverted;
-      let key = problem.id!;
-      if (problem.code === 'DANGLING_LINK') {
-        const id = problem.value as string;
-        this.dangling.set(id, (known = this.dangling.get(id) ?? new Map()));
-        key = problem.field!;
-      } else if (problem.code !== 'INVALID_DOCUMENT') continue;
+    const keep = (known: Map<string, Problem>, key: string, problem: Problem): void => {
       learnt ||= !known.has(key);
       known.set(key, problem);
+    };
+    for (const problem of problems) {
+      const target = problem.value as string;
+      if (problem.code === 'DANGLING_LINK' && (this.skipping || saysNoLink(target))) {
+        if (!this.dangling.has(target)) this.dangling.set(target, new Map());
+        keep(this.dangling.get(target)!, problem.field!, problem);
+      } else if (problem.code === 'INVALID_DOCUMENT' && this.skipping) {
+        keep(this.inverted, endsOf((await (await transaction.read()).document(problem.id!))!), problem);
+      }
     }
     return learnt;
   }
@@ -37,17 +42,29 @@ export class LateFaults {
   /** What is known to be wrong with a draft, where such records are being left out. */
   of({ records, origin }: Draft): Problem[] | undefined {
     if (!this.skipping || this.dangling.size + this.inverted.size === 0) return undefined;
-    const found = records.flatMap(({ id, type, values }) => [
-      this.inverted.get(id),
-      ...[...type.properties.values()]
-        .filter(({ target }) => target)
-        .flatMap(({ name, slot }) =>
-          valuesIn(values[slot]).map((to) => this.dangling.get(to as string)?.get(name)),
-        ),
-    ]);
-    const problems = found.filter((problem) => problem !== undefined);
-    return problems.length > 0
-      ? problems.map((problem) => ({ ...problem, ...origin, id: records[0].id }))
-      : undefined;
+    const problems = records
+      .flatMap((record) => [this.inverted.get(endsOf(record)), ...this.danglingIn(record)])
+      .filter((problem) => problem !== undefined)
+      .map((problem) => ({ ...problem, ...origin, id: records[0].id }));
+    return problems.length > 0 ? problems : undefined;
   }
+
+  private danglingIn({ type, values }: DocumentRecord): (Problem | undefined)[] {
+    return [...type.properties.values()]
+      .filter(({ target }) => target)
+      .flatMap(({ name, slot }) =>
+        valuesIn(values[slot]).map((id) => this.dangling.get(id as string)?.get(name)),
+      );
+  }
+}
+
+/** What decides an interval's span. Its id would not do, since a generated one changes with each attempt. */
+function endsOf({ type: { name, placement }, values }: DocumentRecord): string {
+  const ends = placement?.kind === 'interval' ? [...placement.start, ...placement.end] : [];
+  return JSON.stringify([name, ...ends.map(({ slot }) => values[slot])]);
+}
+
+/** Whether a link that leads nowhere was written as `NA` or the like, and so was never meant as one. */
+function saysNoLink(id: string): boolean {
+  return [id, unescape(id.slice(id.lastIndexOf('/') + 1))].some(meansMissing);
 }

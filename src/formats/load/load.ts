@@ -1,11 +1,9 @@
-import { unescape } from 'node:querystring';
-import { type Problem, PROBLEMS_SHOWN, refusal } from '../../errors.js';
+import { PROBLEMS_SHOWN, refusal } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Meter } from '../../graph/meter.js';
 import type { Transaction } from '../../graph/transaction.js';
 import type { Schema } from '../../model/schema.js';
 import type { Scratch } from '../input/scratch.js';
-import { meansMissing } from '../table/words.js';
 import type { ImportOptions, ImportReport } from '../types.js';
 import type { EntrySource } from './entry.js';
 import { LateFaults } from './late-faults.js';
@@ -38,13 +36,11 @@ export async function load(graph: Graph, job: Job): Promise<Omit<ImportReport, '
   const { author, message, dryRun, skipInvalid = false } = job.options;
   const faults = new LateFaults(skipInvalid);
   for (let attempts = 1; ; attempts++) {
-    const mayRetry = (problems: readonly Problem[]): boolean =>
-      attempts < MOST_ATTEMPTS && faults.learn(skipInvalid ? problems : problems.filter(isLinkToNothing));
     try {
       const { commit, result } = await graph.write(
         { bulk: true, author, message, meter: job.meter },
         async (transaction) => {
-          const tally = await attempt(transaction, job, faults, mayRetry);
+          const tally = await attempt(transaction, job, faults, attempts < MOST_ATTEMPTS);
           if (dryRun) throw new RolledBack(tally);
           return tally;
         },
@@ -61,7 +57,7 @@ async function attempt(
   transaction: Transaction,
   job: Job,
   faults: LateFaults,
-  mayRetry: (problems: readonly Problem[]) => boolean,
+  mayRetry: boolean,
 ): Promise<Tally> {
   const { skipInvalid, onProgress, onReject } = job.options;
   transaction.setSchema(await job.schemaFor(transaction));
@@ -80,14 +76,9 @@ async function attempt(
   await loader.finish();
 
   const problems = await transaction.problems(skipInvalid ? Infinity : 5 * PROBLEMS_SHOWN);
-  if (problems.length > 0) throw mayRetry(problems) ? new RolledBack() : refusal(problems);
+  if (problems.length > 0)
+    throw mayRetry && (await faults.learn(problems, transaction)) ? new RolledBack() : refusal(problems);
   if (rejections && onReject) for await (const rejection of rejections) await onReject(rejection);
   const documents = [...loader.counts.values()].reduce((sum, count) => sum + count, 0);
   return { documents, classes: Object.fromEntries(loader.counts), rejected: rejections?.count ?? 0 };
-}
-
-/** A link written as `NA` or the like, which turns out to be no document's key. */
-function isLinkToNothing({ code, value }: Problem): boolean {
-  const id = String(value);
-  return code === 'DANGLING_LINK' && [id, unescape(id.slice(id.lastIndexOf('/') + 1))].some(meansMissing);
 }

@@ -32,7 +32,15 @@ export class Loader {
 
   async finish(): Promise<void> {
     await this.flush();
-    if (this.problems.length > 0) throw refusal(this.problems);
+    if (this.problems.length > 0) throw this.refusal();
+  }
+
+  /** Repeated ids are found a batch late, so the problems are put back in the order of the files. */
+  private refusal(): Error {
+    const files = this.problems.map(({ file }) => file);
+    return refusal(
+      this.problems.toSorted((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || a.line! - b.line!),
+    );
   }
 
   private parse(entry: Entry): Draft | undefined {
@@ -80,7 +88,7 @@ export class Loader {
   private reject({ file, line, text }: Entry, problems: readonly Problem[]): void {
     if (this.rejections) return this.rejections.add({ file, line, problems, record: text });
     this.problems.push(...problems.slice(0, PROBLEMS_SHOWN + 1));
-    if (this.problems.length > PROBLEMS_SHOWN) throw refusal(this.problems);
+    if (this.problems.length > PROBLEMS_SHOWN) throw this.refusal();
   }
 }
 

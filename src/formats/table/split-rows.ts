@@ -19,6 +19,8 @@ const UNCLOSED = 'A quote opens a cell and does not close it. Inside a quoted ce
 export class RowSplitter {
   private rest = '';
   private line = 1;
+  /** A long unfinished row is not looked at again until it has doubled, so that it is not scanned for each chunk. */
+  private nextLook = 0;
 
   constructor(
     private readonly file: string,
@@ -28,6 +30,10 @@ export class RowSplitter {
   /** The rows that this chunk completes. With `last`, the end of the chunk ends a row too. */
   push(chunk: string, last = false): Row[] {
     const text = this.rest + chunk + (last ? '\n' : '');
+    if (text.length < this.nextLook && !last) {
+      this.rest = text;
+      return [];
+    }
     const rows: Row[] = [];
     const next = (character: string, from: number): number => {
       const at = text.indexOf(character, from);
@@ -51,6 +57,7 @@ export class RowSplitter {
       start = end + (text.startsWith('\r\n', end) ? 2 : 1);
     }
     this.rest = text.slice(start);
+    this.nextLook = Math.min(this.rest.length * 2, MAX_RECORD);
     if (this.rest.length > MAX_RECORD) throw tooLong(this.file, this.line, 'Is a quote left open?');
     return rows;
   }
