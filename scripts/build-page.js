@@ -1,5 +1,5 @@
 // Bundles the timeline page, with the libraries that it uses, into dist/ui.
-import { copyFile, readdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 
@@ -19,9 +19,15 @@ async function licences(inputs) {
   return (await Promise.all(notices)).join(`\n${'-'.repeat(80)}\n\n`);
 }
 
+/** A running server reads these files as they are asked for, and must never find half of one. */
+async function replace(path, contents) {
+  await writeFile(`${path}.${process.pid}`, contents);
+  await rename(`${path}.${process.pid}`, path);
+}
+
 export async function buildPage() {
   const notice = '/*! The licences of the libraries in this file are in licenses.txt, beside it. */';
-  const { metafile } = await build({
+  const { metafile, outputFiles } = await build({
     absWorkingDir: ROOT,
     entryPoints: ['main.ts', 'styles/page.css'].map((file) => ({ in: join(SOURCE, file), out: 'page' })),
     outdir: TARGET,
@@ -31,7 +37,11 @@ export async function buildPage() {
     minify: true,
     banner: { js: notice, css: notice },
     metafile: true,
+    write: false,
   });
-  await writeFile(join(TARGET, 'licenses.txt'), await licences(Object.keys(metafile.inputs)));
-  for (const file of ['index.html', 'icon.svg']) await copyFile(join(SOURCE, file), join(TARGET, file));
+  await mkdir(TARGET, { recursive: true });
+  for (const { path, contents } of outputFiles) await replace(path, contents);
+  await replace(join(TARGET, 'licenses.txt'), await licences(Object.keys(metafile.inputs)));
+  for (const file of ['index.html', 'icon.svg'])
+    await replace(join(TARGET, file), await readFile(join(SOURCE, file)));
 }

@@ -1,5 +1,5 @@
 import type { Survey } from './api/survey.js';
-import { framing, lengthOf, type Range } from './calendar/range.js';
+import { framing, lengthOf, type Range, snugly } from './calendar/range.js';
 
 const TAIL = 0.05;
 const MARGIN = 0.2;
@@ -13,7 +13,7 @@ export function firstView({ extent, density }: Survey): Range | undefined {
     return density.find(({ weight }) => (sum += weight) >= total * share) ?? extent;
   };
   const bulk = { start: reaching(TAIL).start, end: reaching(1 - TAIL).end };
-  if (lengthOf(bulk) > lengthOf(extent) * 0.6) return extent;
+  if (lengthOf(bulk) > lengthOf(extent) * 0.6) return snugly(extent);
   const { start, end } = framing(bulk, MARGIN);
-  return { start: Math.max(start, extent.start), end: Math.min(end, extent.end) };
+  return snugly({ start: Math.max(start, extent.start), end: Math.min(end, extent.end) });
 }

@@ -4,13 +4,26 @@ export interface Extent {
   readonly right: number;
 }
 
-/** Puts each extent in the first row where it fits. They must be in order of `left`. Ones that meet share a row. */
-export function packRows(extents: readonly Extent[]): number[] {
+/**
+ * Puts each extent in the first row where it fits. They must be in order of `left`. One that starts where
+ * another with the same label ends carries on in its row, so that a person's terms of office read as a line.
+ */
+export function packRows(extents: readonly Extent[], labels: readonly string[]): number[] {
+  const byEnd = new Map<string, { readonly left: number; right: number; row?: number }>();
+  const runs = extents.map(({ left, right }, i) => {
+    const run = byEnd.get(`${left} ${labels[i]}`) ?? { left, right };
+    byEnd.delete(`${left} ${labels[i]}`);
+    byEnd.set(`${right} ${labels[i]}`, run);
+    run.right = right;
+    return run;
+  });
   const ends: number[] = [];
-  return extents.map(({ left, right }) => {
-    const free = ends.findIndex((end) => end <= left);
-    const row = free < 0 ? ends.length : free;
-    ends[row] = right;
-    return row;
+  return runs.map((run) => {
+    if (run.row === undefined) {
+      const free = ends.findIndex((end) => end <= run.left);
+      run.row = free < 0 ? ends.length : free;
+      ends[run.row] = run.right;
+    }
+    return run.row;
   });
 }

@@ -2,7 +2,7 @@ import { Address } from './address.js';
 import { ApiError, asking } from './api/client.js';
 import { readStoreInfo } from './api/commits.js';
 import { nextCommit } from './api/live.js';
-import { framing, hull, lengthOf, type Range } from './calendar/range.js';
+import { framing, hull, lengthOf, type Range, snugly } from './calendar/range.js';
 import { firstView } from './first-view.js';
 import { Follower } from './follower.js';
 import { Latest } from './latest.js';
@@ -31,7 +31,7 @@ export class Page {
       this.view = { ...this.view, range };
       this.address[isJump ? 'push' : 'replace'](this.view);
     },
-    fit: () => this.scene?.survey.extent && this.chart.jump(this.scene.survey.extent),
+    fit: () => this.scene?.survey.extent && this.chart.jump(snugly(this.scene.survey.extent)),
     choose: (option, field, value) => {
       this.record({ [option]: new Map(this.view[option]).set(field, value) });
       void this.chart.load();

@@ -75,7 +75,7 @@ async function post(body: object, accept: string, signal: AbortSignal): Promise<
       signal.throwIfAborted();
       throw new ApiError('The server cannot be reached. Check that it is running.');
     });
-    if (response.status !== 401 && response.status !== 403) return response;
+    if (response.status !== 401 && !(token && response.status === 403)) return response;
     const refusal = (await response.json().catch(() => undefined)) as Result<unknown> | undefined;
     if (token === storedToken())
       await askForToken(token ? (refusal?.errors?.[0]?.message ?? 'That token was refused.') : '');

@@ -62,6 +62,7 @@ export interface Buckets extends Drawn {
 export type LaneData = Documents | Buckets;
 
 const MOST_ITEMS = 1000;
+const MOST_DOTS = 80;
 /** Grouping reads each document, where plain buckets read summaries. */
 const MOST_GROUPED = 50_000;
 const PIXELS_PER_BUCKET = 7;
@@ -95,9 +96,11 @@ export async function readLane(ask: Ask, request: LaneRequest): Promise<LaneData
   });
   const total = counted[field].totalCount;
   if (show !== 'auto') return readBuckets(ask, request, show, total);
-  if (total <= clamp(width / PIXELS_PER_ITEM, 50, 400)) return readDocuments(ask, request);
-
   const measure = isPoints && numbers.length > 0 ? `avg.${numbers[0]}` : 'count';
+  // A line of values says more than a field of dots, so it is kept until the dots are few.
+  const room = measure === 'count' ? clamp(width / PIXELS_PER_ITEM, 50, 400) : MOST_DOTS;
+  if (total <= room) return readDocuments(ask, request);
+
   const data = await readBuckets(ask, request, measure, total);
   // When most of them last through the window, zooming in would never make them fewer.
   const median = data.buckets.map(({ count }) => count).sort((a, b) => a - b)[data.buckets.length >> 1];

@@ -1,5 +1,5 @@
 import { toInstant } from '../calendar/instants.js';
-import { ALL_TIME, framing, hull, type Range, rangeOf, type When } from '../calendar/range.js';
+import { ALL_TIME, hull, snugly, type Range, rangeOf, type When } from '../calendar/range.js';
 import { stepFor } from '../calendar/steps.js';
 import type { TimeClass } from './catalog.js';
 import type { Ask } from './client.js';
@@ -12,7 +12,7 @@ export interface Stretch extends Range {
 
 /** The lie of the data as a whole. */
 export interface Survey {
-  /** Undefined if there are no documents. */
+  /** From the first time that a document has to the last. Undefined if there are no documents. */
   readonly extent?: Range;
   readonly density: readonly Stretch[];
   /** The classes that seem to hold only points. */
@@ -26,14 +26,14 @@ export async function readSurvey(ask: Ask, classes: readonly TimeClass[], zone: 
   const samples = await Promise.all(classes.map((each) => outermost(ask, each)));
   const isPoint = ({ start, end }: Range): boolean => start === end;
   const points = new Set(classes.filter((_, i) => samples[i].every(isPoint)).map(({ field }) => field));
-  const found = hull(samples.flatMap((sample) => hull(sample) ?? []));
-  if (!found) return { density: [], points };
+  const extent = hull(samples.flatMap((sample) => hull(sample) ?? []));
+  if (!extent) return { density: [], points };
 
-  const extent = framing(found, 0.015);
+  const whole = snugly(extent);
   const counted = await askWindow<{ buckets: (When & { count: number })[] }>(
     ask,
     classes.map(({ field }) => `${field} { ${BUCKETS} { start end count } }`).join(' '),
-    bucketVariables(extent, stepFor(extent, STRETCHES), zone),
+    bucketVariables(whole, stepFor(whole, STRETCHES), zone),
   );
   const series = Object.values(counted).map(({ buckets }) => buckets);
   const totals = series.map((buckets) => buckets.reduce((sum, { count }) => sum + count, 0) || 1);

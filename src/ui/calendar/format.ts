@@ -46,7 +46,10 @@ export function formatInstant(instant: string, zone: string): string {
 export function formatWhen({ start, end }: When, zone: string): string {
   if (start === null) return end === null ? 'always' : `until ${formatInstant(end, zone)} (no start)`;
   if (end === null) return `from ${formatInstant(start, zone)} (open)`;
-  return [...new Set([start, end])].map((instant) => formatInstant(instant, zone)).join(' – ');
+  const [first, last] = [start, end].map((instant) => formatInstant(instant, zone));
+  if (start === end) return first;
+  const [day, clock] = last.split(', ');
+  return `${first} – ${first.startsWith(`${day}, `) ? clock : last}`;
 }
 
 /** A window, only as exactly as its length calls for. */
@@ -60,7 +63,7 @@ export function formatRange(range: Range, zone: string): string {
 
 /** An elapsed time from the API, such as `PT1H30M`. One that is finer than Luxon's stays as it is. */
 export function formatDuration(iso: string): string {
-  if (iso === '' || /\.\d{4}/.test(iso)) return iso;
+  if (/\.\d{4}/.test(iso)) return iso;
   return Duration.fromISO(iso, { locale: 'en-US' }).toHuman({ unitDisplay: 'short', showZeros: false });
 }
 

@@ -57,6 +57,9 @@ export function framing(range: Range, margin: number): Range {
   return showable({ start: range.start - room, end: range.end + room });
 }
 
+/** A window in which what is at the range's very ends can still be seen. */
+export const snugly = (range: Range): Range => framing(range, 0.02);
+
 /** The least range that has every finite end of the others. */
 export function hull(ranges: readonly Range[]): Range | undefined {
   const times = ranges.flatMap(({ start, end }) => [start, end]).filter(Number.isFinite);

@@ -4,7 +4,8 @@ import { stepFor, ticks } from '../calendar/steps.js';
 import { byId, fill, make } from './dom.js';
 import { type Frame, pixelOf, placeAcross } from './frame.js';
 
-const PIXELS_PER_TICK = 64;
+const PIXELS_PER_TICK = 60;
+const PIXELS_PER_LETTER = 7;
 
 /** Draws the labels above the lanes, and behind them the grid, the present and the selected span. */
 export function drawAxis(frame: Frame, selected: Range | undefined): void {
@@ -18,7 +19,9 @@ export function drawAxis(frame: Frame, selected: Range | undefined): void {
   const times = ticks(range, step, zone);
   const labels = times.map((tick, i) => {
     const [label, context] = tickLabels(tick, times[i - 1], step.unit);
-    return at(+tick, 'tick', make('b', {}, context), make('span', {}, label));
+    const whole = (text: string): string =>
+      pixelOf(frame, +tick) + (text.length + 1) * PIXELS_PER_LETTER < width ? text : '';
+    return at(+tick, 'tick', make('b', {}, whole(context)), make('span', {}, whole(label)));
   });
   const band = selected && make('div', { class: 'band' });
   if (selected) {

@@ -41,6 +41,7 @@ export class BucketChart {
     const enter = (bucket: Bucket | undefined): void => bucket && zoomTo(framing(bucket, 0.25));
     element.onpointermove = (event) => this.point(event.buttons ? undefined : under(event), event.clientY);
     element.onpointerleave = element.onblur = () => this.point(undefined);
+    new ResizeObserver(() => this.shown && this.place(this.frame)).observe(element);
     element.onclick = (event) => enter(under(event));
     element.onkeydown = (event) => {
       if (event.key === 'Enter') return enter(this.current);

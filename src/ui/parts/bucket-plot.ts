@@ -4,6 +4,7 @@ import { cssValue, type Series } from './palette.js';
 
 /** What uPlot needs to draw some buckets: its columns, and how to draw each. */
 interface Plot {
+  readonly buckets: readonly Bucket[];
   readonly columns: (number | null)[][];
   readonly series: uPlot.Series[];
   readonly bands?: uPlot.Band[];
@@ -32,6 +33,7 @@ function stacked({ buckets, measure }: Buckets, series: readonly Series[]): Plot
   const heightOf = (bucket: Bucket, { category }: Series): number =>
     category === undefined ? bucket[measure as 'count' | 'peak']! : (bucket.groups!.get(category) ?? 0);
   return {
+    buckets,
     columns: series.map((each) => buckets.map((bucket, i) => (tops[i] += heightOf(bucket, each)))),
     series: series.map(({ colour }) => ({
       paths: bars(buckets),
@@ -43,8 +45,17 @@ function stacked({ buckets, measure }: Buckets, series: readonly Series[]): Plot
   };
 }
 
-/** The average as a line, in a band from the least to the greatest. An empty bucket is a gap. */
-function averaged({ buckets }: Buckets, [{ colour }]: readonly Series[]): Plot {
+/** Leaves out the empty buckets that lie between regular readings, so that the line breaks only at an unusual gap. */
+function bridged(buckets: readonly Bucket[]): Bucket[] {
+  const filled = [...buckets.keys()].filter((i) => buckets[i].figures);
+  const strides = filled.slice(1).map((at, i) => at - filled[i]);
+  const usual = strides.toSorted((a, b) => a - b)[strides.length >> 1];
+  return filled.flatMap((at, i) => buckets.slice(at, at + (strides[i] > usual * 1.5 ? 2 : 1)));
+}
+
+/** The average as a line, in a band from the least to the greatest. */
+function averaged(data: Buckets, [{ colour }]: readonly Series[]): Plot {
+  const buckets = bridged(data.buckets);
   const columns = (['max', 'min', 'avg'] as const).map((name) =>
     buckets.map(({ figures }) => figures?.[name] ?? null),
   );
@@ -53,6 +64,7 @@ function averaged({ buckets }: Buckets, [{ colour }]: readonly Series[]): Plot {
   const edge = { stroke: 'transparent', points: { show: false } };
   const paint = (): string => cssValue(colour);
   return {
+    buckets,
     columns,
     series: [edge, edge, { stroke: paint, width: 1.5, points: { show: false, filter: alone, fill: paint } }],
     bands: [{ series: [1, 2], fill: () => `${paint()}30` }],
@@ -95,7 +107,7 @@ export function plotBuckets(data: Buckets, series: readonly Series[], target: HT
   };
   return new uPlot(
     options,
-    [data.buckets.map(({ start, end }) => (start + end) / 2), ...plot.columns],
+    [plot.buckets.map(({ start, end }) => (start + end) / 2), ...plot.columns],
     target,
   );
 }

@@ -45,12 +45,11 @@ export class Chart {
     this.overview = new Overview(steering);
     listenForGestures(steering);
     listenForRange(() => this.target && this.frame(), this.jump);
-    const resized = new ResizeObserver(() => {
+    new ResizeObserver(() => {
       const { width } = this;
       if (this.target) this.draw();
       if (width !== this.width) void this.load(SETTLE);
-    });
-    for (const id of ['axis', 'chart']) resized.observe(byId(id));
+    }).observe(byId('axis'));
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => void this.load());
   }
 

@@ -83,7 +83,11 @@ export class DetailsPanel {
       make(
         'span',
         { class: 'quiet' },
-        when.start === when.end ? 'A point' : formatDuration(when.duration ?? ''),
+        when.duration === null
+          ? 'Open-ended'
+          : when.start === when.end
+            ? 'A point'
+            : formatDuration(when.duration),
       ),
       button({ class: 'link' }, () => this.host.reveal(rangeOf(when)), 'Zoom to it'),
     ];

@@ -9,9 +9,12 @@ import { hideTooltip, showTooltip } from './tooltip.js';
 const DOT = 10;
 const THINNEST = 4;
 const PADDING = 14;
-const SHORTEST_LABEL = 44;
+const ARROW = 14;
+/** A label is left out rather than cut shorter than this, and a bar narrower than `SOLID` is all one colour. */
+const SHORTEST_LABEL = 72;
+const SOLID = 18;
 /** Labels get room beside their marks while that takes no more rows than this. */
-const ROOMY_ROWS = 7;
+const ROOMY_ROWS = 6;
 
 const ruler = document.createElement('canvas').getContext('2d')!;
 
@@ -36,6 +39,7 @@ export class DocumentRows {
   private readonly canvas = this.element.appendChild(make('div', { class: 'marks' }));
   private marks = new Map<string, Mark>();
   private zone = 'UTC';
+  private highlighted?: HTMLElement;
 
   constructor(private readonly select: (id: string) => void) {
     this.element.addEventListener('keydown', (event) => {
@@ -82,24 +86,30 @@ export class DocumentRows {
   /** Moves the marks across. They keep their rows until the next `show`. */
   place(frame: Frame): void {
     this.zone = frame.zone;
+    this.canvas.style.width = `${frame.width}px`;
     for (const { element, item, labelWidth, next } of this.marks.values()) {
       const { left, right } = extentOf(item, frame);
       placeAcross(element, left, right - left);
-      const inside = Math.min(right, frame.width) - Math.max(left, 0) - PADDING;
+      const arrows = [item.start, item.end].filter((time) => !Number.isFinite(time)).length;
+      const inside = Math.min(right, frame.width) - Math.max(left, 0) - PADDING - arrows * ARROW;
       const after =
         Math.min(next ? extentOf(next.item, frame).left : Infinity, frame.width) - right - PADDING;
-      const isAfter = inside < labelWidth && after > inside && right > 0;
+      const isAfter = inside < labelWidth && after >= labelWidth - 1 && right > 0;
       const room = isAfter ? after : inside;
       const { style } = element.firstChild as HTMLElement;
       style.display = room < Math.min(labelWidth - 1, SHORTEST_LABEL) ? 'none' : '';
       style.left = `${isAfter ? right - left : Math.max(-left, 0)}px`;
       style.maxWidth = `${room + PADDING}px`;
-      element.classList.toggle('thin', right - left < DOT);
+      element.classList.toggle('thin', right - left < SOLID + arrows * ARROW);
     }
   }
 
+  /** A newly selected mark is scrolled to, once. */
   highlight(selected: string | undefined): void {
     for (const [id, { element }] of this.marks) element.ariaPressed = String(id === selected);
+    const mark = selected === undefined ? undefined : this.marks.get(selected)?.element;
+    if (mark && mark !== this.highlighted) mark.scrollIntoView({ block: 'nearest' });
+    this.highlighted = mark;
   }
 
   private pack(frame: Frame): void {
@@ -109,7 +119,8 @@ export class DocumentRows {
       const needed = marks[i].labelWidth + PADDING;
       return { left, right: right - Math.max(left, 0) >= needed ? right : right + needed };
     });
-    const [tightRows, roomyRows] = [packRows(tight), packRows(roomy)];
+    const labels = marks.map(({ item }) => item.label);
+    const [tightRows, roomyRows] = [packRows(tight, labels), packRows(roomy, labels)];
     const count = (rows: number[]): number => Math.max(0, ...rows) + 1;
     // A chain of spans that meet reads best on one line.
     const isChain =

@@ -52,7 +52,9 @@ export function listenForGestures(steering: Steering): void {
     if (event.button === 0 && !(event.target as Element).closest('select'))
       pointers.set(event.pointerId, event.clientX);
   });
-  chart.addEventListener('pointermove', ({ pointerId, clientX: to }) => {
+  chart.addEventListener('pointermove', ({ pointerId, buttons, clientX: to }) => {
+    // A press on a scrollbar may end with no event.
+    if (buttons === 0) pointers.delete(pointerId);
     const from = pointers.get(pointerId);
     if (from === undefined) return;
     if (!chart.hasPointerCapture(pointerId) && Math.abs(to - from) < DRAG_THRESHOLD) return;

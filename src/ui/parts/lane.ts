@@ -77,8 +77,8 @@ export class Lane {
     this.rows.element.ariaLabel = `${name} documents`;
     this.chart.element.ariaLabel = `${name} buckets. The up and down keys read them, and Enter zooms in.`;
     const heading = make('h2', { title: type.description ?? undefined }, name);
-    const choices = make('div', { class: 'choices' }, this.legend, this.selects.by, this.selects.show);
-    const header = make('header', {}, heading, this.summary, choices);
+    const choices = make('div', { class: 'choices' }, this.selects.by, this.selects.show);
+    const header = make('header', {}, heading, this.summary, this.legend, choices);
     this.element = make(
       'section',
       { class: 'lane', 'aria-label': name, 'aria-busy': true },
@@ -148,7 +148,7 @@ export class Lane {
       'items' in data
         ? data.items.some(({ category }) => category === null)
         : data.buckets.some(({ groups }) => groups?.has(null));
-    return seriesOf(this.timeClass.categories.get(data.by)!, hasAbsent);
+    return seriesOf(data.by, this.timeClass.categories.get(data.by)!, hasAbsent);
   }
 
   /** If the focus was in what goes, it stays in the lane. */

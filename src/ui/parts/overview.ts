@@ -1,6 +1,6 @@
 import type { Survey } from '../api/survey.js';
 import { formatRange } from '../calendar/format.js';
-import { clamp, lengthOf, type Range, shareOf, showable, timeAt } from '../calendar/range.js';
+import { clamp, lengthOf, type Range, shareOf, showable, snugly, timeAt } from '../calendar/range.js';
 import { byId } from './dom.js';
 import type { Steering } from './gestures.js';
 
@@ -33,16 +33,16 @@ export class Overview {
   }
 
   show({ extent, density }: Survey, zone: string): void {
-    this.extent = extent;
+    const whole = (this.extent = extent && snugly(extent));
     this.strip.hidden = !extent;
     byId('extent').textContent = extent ? `All data: ${formatRange(extent, zone)}` : '';
-    if (!extent) return;
+    if (!whole) return;
     // The square root keeps a thin tail visible beside the bulk.
     const most = Math.max(...density.map(({ weight }) => weight)) || 1;
     const outline = density.map(
-      ({ end, weight }) => `V${1 - 0.8 * Math.sqrt(weight / most)}H${shareOf(extent, end)}`,
+      ({ end, weight }) => `V${1 - 0.8 * Math.sqrt(weight / most)}H${shareOf(whole, end)}`,
     );
-    byId('density').setAttribute('d', `M${shareOf(extent, density[0].start)} 1${outline.join('')}V1Z`);
+    byId('density').setAttribute('d', `M${shareOf(whole, density[0].start)} 1${outline.join('')}V1Z`);
   }
 
   place(range: Range): void {

@@ -11,9 +11,11 @@ export interface Series {
 /** Categories start from the first colour, so a plain lane takes one that few of them reach. */
 export const laneColour = (index: number): string => `colour-${3 + (index % (COLOURS - 3))}`;
 
-export function seriesOf(values: readonly Category[], hasAbsent: boolean): Series[] {
-  const series = values.map((category, i) => ({ category, name: String(category), colour: `colour-${i}` }));
-  return hasAbsent ? [...series, { category: null, name: 'no value', colour: 'colour-none' }] : series;
+export function seriesOf(field: string, values: readonly Category[], hasAbsent: boolean): Series[] {
+  const nameOf = (value: Category): string =>
+    typeof value === 'string' ? value : value ? field : `not ${field}`;
+  const series = values.map((category, i) => ({ category, name: nameOf(category), colour: `colour-${i}` }));
+  return hasAbsent ? [...series, { category: null, name: `no ${field}`, colour: 'colour-none' }] : series;
 }
 
 /** A canvas cannot read CSS variables itself. */

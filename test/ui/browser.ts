@@ -1,0 +1,87 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { beforeAll, describe, expect, onTestFinished } from 'vitest';
+import { buildPage } from '../../scripts/build-page.js';
+import { cleanUp } from '../support/stores.js';
+
+const executablePath = (process.env.PATH ?? '')
+  .split(delimiter)
+  .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
+  .find(existsSync);
+const isSkipped = !executablePath && !process.env.CI;
+const PATIENCE = 20_000;
+
+if (isSkipped) console.warn('Skipping the tests of the timeline page: there is no chromium on the PATH.');
+
+let browser;
+
+/** A suite that needs Chromium. Without it, the suite is skipped, except in CI, where it fails. */
+export function inBrowser(name, suite) {
+  describe.skipIf(isSkipped)(name, () => {
+    beforeAll(async () => {
+      if (!executablePath) throw new Error('CI must have chromium on its PATH.');
+      if (browser) return;
+      await buildPage();
+      browser = await chromium.launch({ executablePath });
+      cleanUp(() => browser.close());
+    });
+    suite();
+  });
+}
+
+/** A new tab. The test fails if it throws, breaks its content policy, or asks any other server for anything. */
+export async function newTab(url, options = {}) {
+  const viewport = { width: 1280, height: 800 };
+  const page = await browser.newPage({
+    viewport,
+    timezoneId: 'Asia/Tokyo',
+    reducedMotion: 'reduce',
+    ...options,
+  });
+  const faults = [];
+  page.setDefaultTimeout(PATIENCE);
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (line) => /Content.Security|Trusted/i.test(line.text()) && faults.push(line.text()));
+  page.on(
+    'request',
+    (request) => request.url().startsWith(new URL(url).origin) || faults.push(request.url()),
+  );
+  onTestFinished(async () => {
+    await page.close();
+    expect(faults).toEqual([]);
+  });
+  return page;
+}
+
+export async function visit(url, options = {}) {
+  const page = await newTab(url, options);
+  await page.goto(url);
+  await settled(page);
+  return page;
+}
+
+export const settled = (page) => page.waitForFunction(() => !document.querySelector('[aria-busy=true]'));
+export const eventually = (read) => expect.poll(read, { timeout: PATIENCE, interval: 20 });
+
+export const lane = (page, name) => page.getByRole('region', { name, exact: true });
+export const summary = (page, name) => lane(page, name).locator('.summary').textContent();
+export const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
+export const mark = (page, id) => page.locator(`[data-id="${id}"]`);
+export const marks = (scope) =>
+  scope.locator('.mark').evaluateAll((all) => all.map((each) => each.dataset.id));
+export const param = (page, name) => new URL(page.url()).searchParams.get(name);
+
+/** The details panel's fields, by name. */
+export async function fields(page) {
+  const [names, values] = await Promise.all(['dt', 'dd'].map((tag) => page.locator(tag).allInnerTexts()));
+  return Object.fromEntries(names.map((name, i) => [name, values[i]]));
+}
+
+/** Its count for each relation. */
+export async function relations(page) {
+  const counts = await page
+    .locator('[data-relation]')
+    .evaluateAll((rows) => rows.map((row) => [row.dataset.relation, row.querySelector('b').textContent]));
+  return Object.fromEntries(counts.map(([name, count]) => [name, Number(count.replaceAll(',', ''))]));
+}
