@@ -12,7 +12,8 @@ const FEW = 128;
 export async function feed(selection: Selection, sink: RowSink): Promise<void> {
   const { snapshot, layouts, region } = selection.domain;
   if (selection.filters.length > 0) return readDocuments(snapshot, selection.scan(), sink);
-  const few = region === EVERYWHERE ? undefined : await allOfFew(selection);
+  // With no filter but a dashboard's own window, few matches are unlikely.
+  const few = (sink.rollups?.within ?? region) === EVERYWHERE ? undefined : await allOfFew(selection);
   if (few) return readDocuments(snapshot, [few], sink);
   for (const layout of layouts) await readRows(snapshot, layout, region, sink);
 }
