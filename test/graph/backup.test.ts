@@ -2,13 +2,16 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { checkFormat } from '../../src/graph/format.js';
 import { SUMMARIES } from '../../src/graph/keys.js';
 import { backup } from '../../src/graph/maintenance/backup.js';
 import { restore } from '../../src/graph/maintenance/restore.js';
 import { verify } from '../../src/graph/maintenance/verify.js';
+import { deleteRange } from '../../src/storage/chunks.js';
 import { openStorage } from '../../src/storage/open-storage.js';
+import { ALL } from '../../src/values/range.js';
 import { DRIVERS } from '../support/drivers.js';
-import { commit, openGraph, tempFolder } from '../support/stores.js';
+import { cleanUp, commit, openGraph, tempFolder } from '../support/stores.js';
 import { dump, load, readings, roundsIn, SCHEMA, SENSOR } from './support/readings.js';
 
 async function withHistory(location?) {
@@ -91,8 +94,10 @@ describe('a backup', () => {
 });
 
 describe('a restore', () => {
-  let file, text, lines;
+  let file, text, lines, target;
   beforeAll(async () => {
+    target = await openStorage(tempFolder(), { create: true });
+    cleanUp(() => target.close());
     file = await buffer(backup(await (await withHistory()).read()));
     text = gunzipSync(file).toString();
     lines = text.trimEnd().split('\n');
@@ -127,9 +132,9 @@ describe('a restore', () => {
     ['is two backups', () => Buffer.concat([file, file]), /more after its end/],
     ['is of a newer format', () => gzipSync(text.replace('"format":1', '"format":2')), /format 2.*Upgrade/],
   ])('refuses a file that %s, and what it leaves never opens', async (_, source, message) => {
-    const folder = tempFolder();
-    await expect(restoreTo(folder, source())).rejects.toThrow(message);
-    await expect(openGraph(folder)).rejects.toThrow(/restore into this store has not finished/);
+    await deleteRange(target, ALL);
+    await expect(restore(target, Readable.from([source()]))).rejects.toThrow(message);
+    await expect(checkFormat(target)).rejects.toThrow(/restore into this store has not finished/);
   });
 
   for (const { name, available, newLocation } of DRIVERS) {

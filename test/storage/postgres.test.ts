@@ -1,10 +1,11 @@
 import { inspect } from 'node:util';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { freePort } from '../../scripts/postgres-programs.js';
 import { describeLocation } from '../../src/storage/location.js';
 import { openStorage } from '../../src/storage/open-storage.js';
 import { PostgresStorage } from '../../src/storage/postgres/postgres-storage.js';
 import { startingWith } from '../../src/values/range.js';
-import { Cluster, freePort, hasPostgres, PASSWORD, sql } from '../support/postgres.js';
+import { Cluster, hasPostgres, PASSWORD, sql } from '../support/postgres.js';
 import { cleanUp, tempFolder } from '../support/stores.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });

@@ -1,26 +1,15 @@
-import { execFile, execFileSync, spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import pg from 'pg';
+import { findBinaries, freePort, owner } from '../../scripts/postgres-programs.js';
 import { cleanUp } from './stores.js';
 
 export const PASSWORD = 'open-sesame';
-
-/** The server's programs are on the PATH or, as Debian, Red Hat and Homebrew install them, in a folder a version. */
-function findBinaries() {
-  const versions = ['/usr/lib/postgresql', '/usr', '/opt/homebrew/opt', '/usr/local/opt']
-    .filter((parent) => existsSync(parent))
-    .flatMap((parent) => readdirSync(parent).map((name) => join(parent, name, 'bin')))
-    .filter((folder) => /postgres|pgsql/.test(folder));
-  return [...(process.env.PATH ?? '').split(delimiter), ...versions.reverse()].find((folder) =>
-    ['initdb', 'postgres', 'pg_basebackup'].every((name) => existsSync(join(folder, name))),
-  );
-}
 
 const BINARIES = findBinaries();
 
@@ -28,21 +17,6 @@ const BINARIES = findBinaries();
 export const hasPostgres = BINARIES !== undefined;
 
 if (!hasPostgres) console.warn('Skipping the tests on PostgreSQL: its server is not installed.');
-
-/** PostgreSQL refuses to run as root. */
-function owner() {
-  if (process.getuid?.() !== 0) return {};
-  const id = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
-  return { uid: id('-u'), gid: id('-g') };
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 export async function sql(url, text, values?) {
   const client = new pg.Client(url);
