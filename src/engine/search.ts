@@ -1,5 +1,5 @@
 import type { Meter } from '../graph/meter.js';
-import { mapBatches, type Stream } from '../graph/streams.js';
+import type { Stream } from '../graph/streams.js';
 import { cheapest, FEW, RELUCTANCE } from './cheapest.js';
 import {
   type Binding,
@@ -34,10 +34,22 @@ interface State {
   readonly seen?: Seen;
 }
 
-interface Level {
-  states: readonly State[];
+/** The states that follow from one. Each is made only when the search comes to it. */
+interface Level<T = unknown> {
+  items: readonly T[];
   next: number;
-  readonly more?: AsyncIterator<readonly State[]>;
+  readonly more?: AsyncIterator<readonly T[]>;
+  stateOf(item: T): State;
+}
+
+const listed = (states: readonly State[]): Level<State> => ({
+  items: states,
+  next: 0,
+  stateOf: (state) => state,
+});
+
+function streamed<T>(stream: Stream<T>, stateOf: (item: T) => State): Level<T> {
+  return { items: [], next: 0, more: stream[Symbol.asyncIterator](), stateOf };
 }
 
 /** Every way to meet a goal, or several in turn: depth first, always binding the cheapest variable next. */
@@ -47,26 +59,21 @@ export async function* search(
   { binding = NOTHING_BOUND, wanted = LARGEST_BATCH }: SearchOptions = {},
 ): Stream<Binding> {
   const agenda = Agenda.of(goal);
-  const levels: Level[] = [{ states: [{ binding, agenda, unchecked: agenda.join.parts }], next: 0 }];
+  const levels: Level[] = [listed([{ binding, agenda, unchecked: agenda.join.parts }])];
   let answers: Binding[] = [];
   let owed = wanted;
   while (levels.length > 0) {
     await meter.tick();
     const level = levels.at(-1)!;
-    if (level.next === level.states.length) {
+    if (level.next === level.items.length) {
       const batch = await level.more?.next();
       if (!batch || batch.done) levels.pop();
-      else [level.states, level.next] = [batch.value, 0];
+      else [level.items, level.next] = [batch.value, 0];
       continue;
     }
-    const state = level.states[level.next++];
+    const state = level.stateOf(level.items[level.next++]);
     if (state.agenda) {
-      const next = await advance(state, state.agenda, wanted);
-      levels.push(
-        Symbol.asyncIterator in next
-          ? { states: [], next: 0, more: next[Symbol.asyncIterator]() }
-          : { states: next, next: 0 },
-      );
+      levels.push(await advance(state, state.agenda, wanted));
     } else if (state.seen?.add(state.binding) ?? true) {
       answers.push(state.binding);
       if (--owed !== 0 && answers.length < Math.min(wanted, LARGEST_BATCH)) continue;
@@ -77,10 +84,10 @@ export async function* search(
   yield answers;
 }
 
-/** The states that follow from one: by binding a variable, splitting a union, running a stage, or ending. */
-async function advance(state: State, agenda: Agenda, wanted: number): Promise<Stream<State> | State[]> {
+/** Binds a variable, splits a union, runs a stage, or ends. */
+async function advance(state: State, agenda: Agenda, wanted: number): Promise<Level> {
   const { binding, seen, unchecked = [] } = state;
-  for (const constraint of unchecked) if (!(await isPossible(constraint, binding))) return [];
+  for (const constraint of unchecked) if (!(await isPossible(constraint, binding))) return listed([]);
 
   const { join, stage } = agenda;
   const unbound = unboundIn(join, binding);
@@ -92,29 +99,28 @@ async function advance(state: State, agenda: Agenda, wanted: number): Promise<St
   const union = open.find((part) => part instanceof Or && (!part.isEven || cost >= RELUCTANCE.spelling));
   if (union) {
     const shared = seen ?? new Seen();
-    return agenda
-      .split(union as Or)
-      .map(({ arm, agenda }) => ({ binding, agenda, unchecked: [arm], seen: shared }));
+    const arms = agenda.split(union as Or);
+    return listed(arms.map(({ arm, agenda }) => ({ binding, agenda, unchecked: [arm], seen: shared })));
   }
   if (best) {
     const left = unbound.length > 1 || stage ? agenda : undefined;
-    return mapBatches(join.propose(best.option, binding, wanted), (terms) =>
-      terms.map((term) => ({ binding: new Map(binding).set(best.option, term), agenda: left, seen })),
-    );
+    return streamed(join.propose(best.option, binding, wanted), (term) => ({
+      binding: new Map(binding).set(best.option, term),
+      agenda: left,
+      seen,
+    }));
   }
-  if (!stage) return (await conclude(open, binding)) ? [{ binding, seen }] : [];
+  if (!stage) return listed((await conclude(open, binding)) ? [{ binding, seen }] : []);
 
   // A stage may write, so repeats are dropped before it wherever that is safe.
-  if (open.length === 0 && seen && !seen.add(binding)) return [];
+  if (open.length === 0 && seen && !seen.add(binding)) return listed([]);
   const next = agenda.afterStage();
   const rest = {
     agenda: next.agenda,
     unchecked: [...open, ...next.added],
     seen: open.length > 0 ? seen : undefined,
   };
-  return mapBatches(stage.solve(binding, wanted), (bindings) =>
-    bindings.map((binding) => ({ binding, ...rest })),
-  );
+  return streamed(stage.solve(binding, wanted), (binding) => ({ binding, ...rest }));
 }
 
 /** Asks them all, so that a negation which fails cannot hide an input that is missing. */

@@ -1,4 +1,5 @@
 import { DataFactory, type Term } from 'n3';
+import { affordable } from '../woql/pattern.js';
 import type { Condition, Position, Tag, TermTest } from './filter.js';
 import { type Vocabulary, XSD_STRING } from './vocabulary.js';
 
@@ -48,7 +49,8 @@ function termMatcher(test: TermTest, vocabulary: Vocabulary): (term: Term) => bo
     case 'regex': {
       const { pattern, concise, prefix } = test;
       if (prefix) vocabulary.namespace(prefix);
-      return (term) => pattern.test(concise ? vocabulary.concise(term, prefix?.name) : term.value);
+      return (term) =>
+        pattern.test(affordable(pattern, concise ? vocabulary.concise(term, prefix?.name) : term.value));
     }
     default: {
       const fixed = fixedTerm(test, vocabulary)!;

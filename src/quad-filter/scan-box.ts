@@ -24,7 +24,9 @@ export function isReadBySubject({ subject, predicate, object }: Box): boolean {
   const isOpen = (ranges: Box['subject']): boolean =>
     intersectSets(ranges, NODES).some(({ low, high }) => low === NODES[0].low && high === NODES[0].high);
   if (isOpen(subject)) return isOpen(predicate) && isAny(object);
-  return subject.every(isSingle) || !object.every(isSingle);
+  // A given value is usually rarer than a prefix, but a class is not.
+  const isClass = predicate.every((range) => isSingle(range) && range.low === termKey(node(RDF_TYPE)));
+  return subject.every(isSingle) || isClass || !object.every(isSingle);
 }
 
 export function predicatesIn({ classes, context }: Schema, box: Box): string[] {

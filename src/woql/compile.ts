@@ -19,9 +19,8 @@ import { STRINGS } from './clauses/strings.js';
 import { TRIPLES } from './clauses/triples.js';
 import { TYPES } from './clauses/types.js';
 import { WRITES } from './clauses/writes.js';
-import { exceeded, LIMITS } from './limits.js';
 import { isOwnConstraint } from './outline.js';
-import type { Compiler, Run } from './setting.js';
+import type { Compiler } from './setting.js';
 
 /** Every class of query, by its `@type`. */
 export const QUERY_CLASSES: Readonly<Record<string, Compiler>> = {
@@ -44,27 +43,17 @@ export const QUERY_CLASSES: Readonly<Record<string, Compiler>> = {
   ...RESOURCES,
 };
 
-/** A compiler for the clauses of one query, which counts them. */
-export function newCompiler(): Run['compile'] {
-  let clauses = 0;
-  return async (clause) => {
-    try {
-      if (++clauses > LIMITS.clauses) {
-        throw exceeded(
-          'The clauses in the query',
-          LIMITS.clauses,
-          'Put repeated values in a list, with Member.',
-        );
-      }
-      await clause.snapshot.meter.tick();
-      return await compile(clause);
-    } catch (error) {
-      throw clause.locate(error);
-    }
-  };
+export async function compile(clause: Clause): Promise<Goal[]> {
+  try {
+    clause.setting.run.allowances.clauses.spend();
+    await clause.snapshot.meter.tick();
+    return await goalsOf(clause);
+  } catch (error) {
+    throw clause.locate(error);
+  }
 }
 
-async function compile(clause: Clause): Promise<Goal[]> {
+async function goalsOf(clause: Clause): Promise<Goal[]> {
   const { json, setting } = clause;
   if (isOwnConstraint(json)) {
     if (setting.checking) throw clause.error('A named query is JSON, so it cannot hold a constraint.');

@@ -21,6 +21,7 @@ export function relate(clause: Clause, modes: readonly Mode[], lenient = false):
     variables: variablesIn(modes.flatMap(({ inputs, outputs }) => [...inputs, ...outputs])),
     lenient,
     async solve(binding) {
+      await clause.snapshot.meter.tick();
       try {
         for (const { inputs, outputs, rows } of modes) {
           const terms = inputs.map((input) => fill(input, binding));

@@ -8,6 +8,8 @@ export const LIMITS = {
   /** Objects and values in a query's JSON. */
   parts: 1_000_000,
   clauses: 2000,
+  variables: 1000,
+  paths: 100,
   /** Solutions that are returned, sorted or grouped, unless the caller allows more. */
   rows: 100_000,
   /** Characters that those solutions hold between them, for each that is allowed. */
@@ -47,7 +49,7 @@ export function sizeOf(term: Term): number {
   return sizes.get(term)!;
 }
 
-/** Counts rows that are kept in memory. */
+/** Counts rows, or anything else, that are kept in memory. */
 export class Allowance {
   private rows = 0;
   private characters = 0;
@@ -58,7 +60,7 @@ export class Allowance {
     private readonly remedy = 'Narrow the query, or page it with Limit and Start.',
   ) {}
 
-  spend(row: Iterable<Term | undefined>): void {
+  spend(row: Iterable<Term | undefined> = []): void {
     if (++this.rows > this.most) throw exceeded(this.what, this.most, this.remedy);
     for (const term of row) this.characters += term ? sizeOf(term) : 0;
     const characters = Math.max(this.most, LIMITS.rows) * LIMITS.charactersPerRow;

@@ -12,7 +12,7 @@ export const noteName = (name: string): string => `woql:${name}`;
 
 /** A `NamedQuery` takes no arguments: it shares its variables with its caller, by name. */
 export function parametersOf(definition: Clause): string[] {
-  if (definition.type === 'NamedQuery') return [...mentionsIn(definition.fields.query, true).keys()];
+  if (definition.type === 'NamedQuery') return [...mentionsIn(definition.fields.query, 'visible').keys()];
   const parameters =
     definition
       .optional('parameters')

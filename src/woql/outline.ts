@@ -10,7 +10,7 @@ const WRITES = new Set([
 ]);
 const DEFINITIONS = new Set(['NamedQuery', 'NamedParametricQuery']);
 const SUBQUERIES = ['and', 'or', 'query', 'test', 'then', 'else'];
-const NAMES = new Set(['variable', 'variables', 'group_by', 'template']);
+const LISTS = new Set(['variables', 'group_by', 'template', 'ordering']);
 
 /** A library user's constraint, standing where a query can. JSON cannot hold one. */
 export function isOwnConstraint(json: unknown): json is Constraint {
@@ -46,18 +46,26 @@ export function isWriting(query: unknown): boolean {
   return storedBy(query).length > 0 || writes(query);
 }
 
-/** How often each name may be meant as a variable. With `visible`, what a `Select` hides is left out. */
-export function mentionsIn(query: unknown, visible = false): Map<string, number> {
+/**
+ * How often each name may be meant as a variable. `visible` leaves out what a `Select` hides, and `values` leaves
+ * out the lists of names that select, sort and group.
+ */
+export function mentionsIn(query: unknown, only?: 'visible' | 'values'): Map<string, number> {
   const counts = new Map<string, number>();
   const visit = (json: unknown, isName: boolean): void => {
     if (typeof json === 'string') {
       if (isName && json !== '') counts.set(json, (counts.get(json) ?? 0) + 1);
     } else if (Array.isArray(json)) {
       for (const item of json) visit(item, isName);
-    } else if (isOwnConstraint(json) || (visible && isJsonObject(json) && json['@type'] === 'Select')) {
+    } else if (
+      isOwnConstraint(json) ||
+      (only === 'visible' && isJsonObject(json) && json['@type'] === 'Select')
+    ) {
       visit(json.variables, true);
     } else if (isJsonObject(json)) {
-      for (const [field, part] of Object.entries(json)) visit(part, NAMES.has(field));
+      for (const [field, part] of Object.entries(json)) {
+        if (only !== 'values' || !LISTS.has(field)) visit(part, field === 'variable' || LISTS.has(field));
+      }
     }
   };
   visit(query, false);

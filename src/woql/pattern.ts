@@ -3,6 +3,7 @@ import { badInput, MeanwhileError, quote } from '../errors.js';
 
 const LONGEST_PATTERN = 1000;
 const LARGEST_PROGRAM = 10_000;
+const MOST_STEPS = 100_000_000;
 
 /** A user's regular expression. It runs in time that is linear in the text. */
 export function compilePattern(source: string, ignoreCase = false): RE2JS {
@@ -20,4 +21,11 @@ export function compilePattern(source: string, ignoreCase = false): RE2JS {
     if (!(error instanceof RE2JSException)) throw error;
     throw badInput(`${quote(source)} is not a pattern in RE2's syntax: ${error.message}.`);
   }
+}
+
+/** A match cannot be interrupted, so one that could take too long is refused. Returns the text. */
+export function affordable(pattern: RE2JS, text: string): string {
+  if (pattern.programSize() * text.length <= MOST_STEPS) return text;
+  const message = `The pattern ${quote(pattern.pattern())} is too large for a text of ${text.length} characters. Simplify it.`;
+  throw new MeanwhileError('LIMIT_EXCEEDED', message);
 }

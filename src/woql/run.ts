@@ -1,11 +1,12 @@
 import { stringify } from 'lossless-json';
 import { describe, describeTree } from '../engine/constraint.js';
 import { search } from '../engine/search.js';
+import { badInput, quote } from '../errors.js';
 import type { Snapshot } from '../graph/snapshot.js';
 import type { Transaction } from '../graph/transaction.js';
 import type { JsonObject } from '../values/json.js';
 import { Clause } from './clause.js';
-import { newCompiler } from './compile.js';
+import { compile } from './compile.js';
 import { Allowance, LIMITS } from './limits.js';
 import { NamedQueries, noteName } from './named-queries.js';
 import { checkShape, storedBy } from './outline.js';
@@ -66,8 +67,18 @@ async function solve(
 ): Promise<{ result: Omit<WoqlResult, 'inserts' | 'deletes'>; effects: Effects }> {
   checkShape(query);
   const { maxRows = LIMITS.rows } = options;
+  if (!(maxRows >= 1)) throw badInput(`maxRows is ${quote(maxRows)}, but must be 1 or more.`);
   const [effects, named, scope] = [new Effects(maxRows), new NamedQueries(maxRows), new Scope(query)];
-  const run: Run = { ...options, maxRows, snapshot, commit, effects, named, compile: newCompiler() };
+  const allowances = {
+    clauses: new Allowance(
+      'The clauses in the query',
+      LIMITS.clauses,
+      'Put repeated values in a list, with Member.',
+    ),
+    paths: new Allowance('The paths in the query', LIMITS.paths, 'Join some of them with PathOr.'),
+    fileRows: new Allowance('The rows read from files', maxRows, 'Send less at once, or use import.'),
+  };
+  const run: Run = { ...options, maxRows, snapshot, commit, effects, named, allowances, compile };
   const root = new Clause(query, '$', {
     run,
     scope,

@@ -1,4 +1,5 @@
 import type { Variable } from '../engine/constraint.js';
+import { exceeded, LIMITS } from './limits.js';
 import { mentionsIn } from './outline.js';
 
 /** The variables of one query, or of one named query's body, as it is compiled from start to end. */
@@ -6,11 +7,14 @@ export class Scope {
   /** In the order of first mention. */
   private visible = new Map<string, Variable>();
   private readonly taken = new Set<Variable>();
+  private made = 0;
   private readonly log: [name: string, variable: Variable][] = [];
   private readonly mentions: Map<string, number>;
+  private readonly uses: Map<string, number>;
 
   constructor(query: unknown, parameters: readonly string[] = []) {
-    this.mentions = mentionsIn([query, { variables: parameters }]);
+    const whole = [query, parameters.map((variable) => ({ variable }))];
+    [this.mentions, this.uses] = [mentionsIn(whole), mentionsIn(whole, 'values')];
     for (const name of parameters) this.variable(name);
   }
 
@@ -23,16 +27,20 @@ export class Scope {
   variable(name: string): Variable {
     if (!this.visible.has(name)) this.visible.set(name, this.taken.has(name) ? this.hidden(name) : name);
     const variable = this.visible.get(name)!;
-    this.taken.add(variable);
+    this.take(variable);
     this.log.push([name, variable]);
     return variable;
   }
 
-  /** A variable that no name stands for. */
+  /** Whether just one place in the query has a name as a value, so that nothing else could bind it. */
+  isLone(name: string): boolean {
+    return this.uses.get(name) === 1;
+  }
+
+  /** A variable that no name stands for. Clauses make one each at most, so it is not counted. */
   hidden(purpose: string): Variable {
-    let variable = `${purpose}#${this.taken.size}`;
-    while (this.taken.has(variable) || this.mentions.has(variable)) variable += '#';
-    this.taken.add(variable);
+    let variable = `${purpose}#${++this.made}`;
+    while (this.mentions.has(variable)) variable += '#';
     return variable;
   }
 
@@ -52,5 +60,14 @@ export class Scope {
     const inside = mentionsIn(part);
     const shared = this.log.slice(from).filter(([name]) => this.mentions.get(name) !== inside.get(name));
     return { compiled, shared: [...new Set(shared.map(([, variable]) => variable))] };
+  }
+
+  private take(variable: Variable): void {
+    if (this.taken.add(variable).size <= LIMITS.variables) return;
+    throw exceeded(
+      'The variables in the query',
+      LIMITS.variables,
+      'Put repeated values in a list, with Member.',
+    );
   }
 }

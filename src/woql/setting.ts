@@ -2,6 +2,7 @@ import type { Goal } from '../engine/joins/stage.js';
 import type { Snapshot } from '../graph/snapshot.js';
 import type { GraphName } from '../graph/triples.js';
 import type { Clause } from './clause.js';
+import type { Allowance } from './limits.js';
 import type { NamedQueries } from './named-queries.js';
 import type { Scope } from './scope.js';
 import type { Effects } from './writes/effects.js';
@@ -27,6 +28,7 @@ export interface Run extends WoqlOptions {
   readonly commit: number;
   readonly effects: Effects;
   readonly named: NamedQueries;
+  readonly allowances: Readonly<Record<'clauses' | 'paths' | 'fileRows', Allowance>>;
   compile(clause: Clause): Promise<Goal[]>;
 }
 

@@ -159,6 +159,10 @@ describe('a query that would not end', () => {
       'nesting of the query',
     );
     await stops(and(...times(3000, () => triple)), 'clauses in the query');
+    await stops(and(...times(400, all)), 'variables in the query');
+    await stops(and(...times(200, () => W.path(ANN, 'knows', 'v:x'))), 'paths in the query');
+    await stops(W.split('a'.repeat(200_000), 'a', 'v:x'), 'parts of the string');
+    await stops(W.re('[a-z]{1000}x', 'a'.repeat(200_000)), 'too large for a text');
     await stops(W.re('[a-z]{1000}'.repeat(20), 'a'), 'is too large');
   });
 

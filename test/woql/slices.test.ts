@@ -53,10 +53,13 @@ describe('TripleSlice', () => {
     expect(await rowsOf(graph, slice('label', 'E', 'v:high'))).toEqual([['R/4', 'E', null]]);
   });
 
-  it('takes a bound from an earlier clause', async () => {
+  it('takes a bound from another clause', async () => {
     const query = W.and(W.eq('v:high', typed(2)), slice('at', null, 'v:high'));
     expect(await values(query)).toEqual([0, 1].map(hour));
     expect(await keysRead(graph, query)).toBeLessThan(10);
+    expect(await values(W.and(slice('at', null, 'v:high'), W.eq('v:high', hour(2))))).toEqual(
+      [0, 1].map(hour),
+    );
     expect(
       await answers(graph, W.and(W.member('v:low', [1, 2]), W.triple_slice('v:s', 'k', 1, 'v:low'))),
     ).toEqual([[1, 'R/1']]);
@@ -64,6 +67,8 @@ describe('TripleSlice', () => {
 
   it('binds both bounds to the object when neither is given', async () => {
     expect((await rowsOf(graph, slice('label', 'v:low', 'v:high')))[0]).toEqual(['R/0', 'A', 'A', 'A']);
+    const listed = W.select('v:low', W.order_by(['v:low', 'desc'], slice('label', 'v:low', 'v:high')));
+    expect((await rowsOf(graph, listed))[0]).toEqual(['E']);
   });
 
   it('checks a given object against the range as well as the data', async () => {

@@ -128,7 +128,7 @@ describe.skipIf(!hasRealData)('the official client, on the congress data', () =>
   });
 
   it('gets a 400 for a bad query or a runaway one, and the server goes on', async () => {
-    await expect(client().query(W.isa('v:t', 'Trem'))).rejects.toMatchObject({
+    await expect(client().query(W.isa('v:t', 'Terms'))).rejects.toMatchObject({
       status: 400,
       data: {
         'api:status': 'api:failure',

@@ -25,7 +25,7 @@ export interface Options {
   readonly accepts: boolean;
 }
 
-const MOST_STATES = 5000;
+const MOST_STATES = 3100;
 
 /** The pattern that leads from the other's end to its start. */
 export function reversed(pattern: PathPattern): PathPattern {

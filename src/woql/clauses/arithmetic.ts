@@ -9,7 +9,7 @@ import type { Template } from '../template.js';
 import { digitsOf, itemsOf, number } from '../terms.js';
 
 /** Takes the values of the expression's inputs. */
-type Expression = (inputs: readonly Term[]) => Decimal;
+type Expression = (inputs: readonly Term[]) => Decimal | Promise<Decimal>;
 
 /** Adds the values that it needs to `inputs`. */
 type Reader = (clause: Clause, inputs: Template[]) => Expression;
@@ -20,7 +20,11 @@ const binary =
   (operate: (left: Decimal, right: Decimal) => Decimal): Reader =>
   (clause, inputs) => {
     const [left, right] = [read(clause.at('left'), inputs), read(clause.at('right'), inputs)];
-    return (terms) => checked(operate(left(terms), right(terms)));
+    return async (terms) => {
+      const [a, b] = [await left(terms), await right(terms)];
+      await clause.snapshot.meter.tick();
+      return checked(operate(a, b));
+    };
   };
 
 export const EXPRESSION_CLASSES: Record<string, Reader> = {
@@ -32,7 +36,7 @@ export const EXPRESSION_CLASSES: Record<string, Reader> = {
   Exp: binary(power),
   Floor(clause, inputs) {
     const argument = read(clause.at('argument'), inputs);
-    return (terms) => argument(terms).floor();
+    return async (terms) => (await argument(terms)).floor();
   },
 };
 
@@ -51,7 +55,9 @@ export const ARITHMETIC: Record<string, Compiler> = {
     const inputs: Template[] = [];
     const expression = read(clause.at('expression'), inputs);
     const outputs = [clause.at('result').value()];
-    return relate(clause, [{ inputs, outputs, rows: (terms) => [[number(expression(terms).toFixed())]] }]);
+    return relate(clause, [
+      { inputs, outputs, rows: async (terms) => [[number((await expression(terms)).toFixed())]] },
+    ]);
   },
 
   Sum: (clause) =>

@@ -8,7 +8,6 @@ import type { Stream } from '../../graph/streams.js';
 import { STRING } from '../../values/datatypes.js';
 import type { Term } from '../../values/term.js';
 import type { Clause } from '../clause.js';
-import { Allowance } from '../limits.js';
 import type { Compiler } from '../setting.js';
 import { NULL, number, text } from '../terms.js';
 import { cast } from './types.js';
@@ -29,7 +28,6 @@ export const CSV: Record<string, Compiler> = {
       .items()
       .map((column) => readColumn(column, table));
 
-    const allowance = new Allowance('The rows in the file', run.maxRows, 'Send less at once, or use import.');
     const rows: Term[][] = [];
     for await (const batch of table?.rows() ?? rowsWithNoHeader(file, delimiter)) {
       await clause.snapshot.meter.tick();
@@ -37,7 +35,7 @@ export const CSV: Record<string, Compiler> = {
         if (row.fault) throw fileError(file.name, row.line, row.fault);
         // With its line, a row that is in the file twice is two solutions.
         rows.push([number(row.line), ...columns.map(({ read }) => read(file.name, row))]);
-        allowance.spend(rows.at(-1)!);
+        run.allowances.fileRows.spend(rows.at(-1)!);
       }
     }
     return tableOf(clause.type, [scope.hidden('line'), ...columns.map(({ variable }) => variable)], rows);

@@ -45,6 +45,7 @@ export const PATHS: Record<string, Compiler> = {
   Path(clause) {
     if (clause.setting.graphs.includes('schema'))
       throw clause.error('A path follows the instance graph only.');
+    clause.setting.run.allowances.paths.spend();
     const subject = clause.at('subject').operand();
     const pattern = readPattern(clause.at('pattern'));
     const object = clause.at('object').operand();

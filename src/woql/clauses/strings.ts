@@ -5,7 +5,7 @@ import { editDistance } from '../../errors.js';
 import type { Term } from '../../values/term.js';
 import { derive, relate } from '../derive.js';
 import { checkSize, exceeded, LIMITS } from '../limits.js';
-import { compilePattern } from '../pattern.js';
+import { affordable, compilePattern } from '../pattern.js';
 import { isBlank } from '../read-value.js';
 import type { Compiler } from '../setting.js';
 import { fill, isOperand, type Template } from '../template.js';
@@ -38,6 +38,8 @@ export const STRINGS: Record<string, Compiler> = {
   Split: (clause) =>
     derive(clause, ['string', 'pattern'], 'list', (whole, separator) => {
       const parts = textOf(separator) === '' ? [...textOf(whole)] : textOf(whole).split(textOf(separator));
+      if (parts.length > LIMITS.rows)
+        throw exceeded('The parts of the string', LIMITS.rows, 'Split less at once.');
       return list(parts.map(text));
     }),
 
@@ -63,8 +65,9 @@ export const STRINGS: Record<string, Compiler> = {
     if (typeof inputs[0] !== 'string' && isOperand(inputs[0])) compiled(inputs[0]);
     const result = clause.optional('result');
     const outputs = result && !isBlank(result) ? [result.value()] : [];
-    const rows = ([pattern, subject]: Term[]): Term[][] => {
-      const matcher = compiled(pattern).matcher(textOf(subject));
+    const rows = ([source, subject]: Term[]): Term[][] => {
+      const pattern = compiled(source);
+      const matcher = pattern.matcher(affordable(pattern, textOf(subject)));
       if (!matcher.find()) return [];
       const groups = Array.from({ length: matcher.groupCount() + 1 }, (_, i) => text(matcher.group(i) ?? ''));
       return [[list(groups)]];

@@ -14,7 +14,6 @@ import { Or } from '../../engine/or.js';
 import { schemaGraph } from '../../graph/schema-graph.js';
 import { graphNamed } from '../../graph/triple-slice.js';
 import type { GraphName } from '../../graph/triples.js';
-import { isJsonObject } from '../../values/json.js';
 import { intersectSets, type RangeSet, setContains } from '../../values/range.js';
 import { node, termKey } from '../../values/term.js';
 import type { Clause } from '../clause.js';
@@ -57,38 +56,33 @@ function inGraphs(clause: Clause, compile: (graph: GraphName) => Constraint[]): 
   return arms.length === 1 ? arms[0] : new Or(arms);
 }
 
-const edge =
-  (sorts: RangeSet): Compiler =>
-  (clause) =>
-    inGraphs(clause, (graph) => [pattern(clause, graph, shapeOf(clause, graph, sorts))]);
+function whole(clause: Clause, sorts: RangeSet): Constraint {
+  return inGraphs(clause, (graph) => [pattern(clause, graph, shapeOf(clause, graph, sorts))]);
+}
 
 export const TRIPLES: Record<string, Compiler> = {
-  Triple: edge(ANY_OBJECT),
-  Link: edge(NODES),
-  Data: edge(LITERALS),
+  Triple: (clause) => whole(clause, ANY_OBJECT),
+  Link: (clause) => whole(clause, NODES),
+  Data: (clause) => whole(clause, LITERALS),
 
   TripleSlice(clause) {
-    const fields = ['low', 'high']
-      .map((name) => clause.optional(name))
-      .map((field) => (field && !isBlank(field) ? field : undefined));
-    // A variable is a bound only if an earlier clause has mentioned it.
-    const { reported } = clause.setting.scope;
-    const isNew = fields.map(
-      (field) =>
-        isJsonObject(field?.json) && 'variable' in field.json && !reported.has(field.at('variable').name()),
-    );
-    for (const name of ['subject', 'predicate', 'object']) clause.at(name).operand();
-    const operands = fields.map((field) => field?.operand());
-    const bounds = operands.map((operand, i) => (isNew[i] ? undefined : operand));
+    const [, , object] = ['subject', 'predicate', 'object'].map((name) => clause.at(name).operand());
+    const ends = ['low', 'high'].map((name) => readBound(clause.optional(name)));
+    const bounds = ends.map(({ bound }) => bound);
     if (bounds.some(Boolean)) return inGraphs(clause, (graph) => slice(clause, graph, bounds));
-
-    const [inputs, outputs] = [[clause.at('object').operand()], variablesAmong(operands)];
-    const mirrors = outputs.map((output) =>
-      relate(clause, [{ inputs, outputs: [output], rows: (terms) => [terms] }]),
-    );
-    return [edge(ANY_OBJECT)(clause) as Constraint, ...mirrors];
+    const mirror = (output: Variable): Constraint =>
+      relate(clause, [{ inputs: [object], outputs: [output], rows: (terms) => [terms] }]);
+    return [whole(clause, ANY_OBJECT), ...variablesAmong(ends.map(({ free }) => free)).map(mirror)];
   },
 };
+
+/** A variable that no other clause could bind is an open bound. */
+function readBound(field: Clause | undefined): { bound?: Operand; free?: Operand } {
+  if (!field || isBlank(field)) return {};
+  const operand = field.operand();
+  const isFree = isVariable(operand) && field.setting.scope.isLone(field.at('variable').name());
+  return isFree ? { free: operand } : { bound: operand };
+}
 
 function slice(clause: Clause, graph: GraphName, bounds: readonly (Operand | undefined)[]): Constraint[] {
   const shape = shapeOf(clause, graph, ANY_OBJECT);

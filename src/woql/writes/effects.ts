@@ -46,7 +46,7 @@ export class Effects {
     for (const [variable, term] of solution) {
       const effect = outer?.has(variable) ? undefined : this.tickets.get(term);
       if (!effect) continue;
-      this.allowance.spend([]);
+      this.allowance.spend();
       this.accepted.push(effect);
       this.tickets.delete(term);
     }
