@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { callerWith, requireScope } from './access/caller.js';
 import { shareWithOrigin } from './access/cors.js';
 import type { Task } from './activity.js';
@@ -24,7 +25,7 @@ export async function exchange(
 ): Promise<void> {
   const { gate, activity, limits, metrics, logger } = services;
   const started = performance.now();
-  const gone = new AbortController();
+  const gone = departureOf(request.socket);
   const closed = whenClosed(request, response, gone);
   // The timer measures silence on the socket. With nothing waiting to be sent, that is only the server at work.
   response.setTimeout(Math.min(limits.stallMs, LONGEST_WAIT), () => {
@@ -58,6 +59,15 @@ export async function exchange(
   const path = route?.path ?? 'none';
   metrics.countRequest(path, status, ms);
   logger.debug({ method: request.method, route: path, status, ms }, 'Answered');
+}
+
+const departures = new WeakMap<Socket, AbortController>();
+
+/** A client leaves by closing its connection, so the requests on one share a signal: they are slow to make. */
+function departureOf(socket: Socket): AbortController {
+  let gone = departures.get(socket);
+  if (!gone) departures.set(socket, (gone = new AbortController()));
+  return gone;
 }
 
 /** Resolves when the response has been sent or the client has gone. In that case it first aborts `gone`. */

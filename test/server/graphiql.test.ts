@@ -1,9 +1,7 @@
-import { existsSync } from 'node:fs';
-import { chromium } from 'playwright-core';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
+import { inBrowser, newTab } from '../ui/browser.js';
 import { send, start } from './support.js';
 
-const BROWSER = process.env.CHROMIUM ?? '/usr/bin/chromium';
 const HTML = { accept: 'text/html' };
 
 it("is one page whatever the URL, and a sample query's text stays text", async () => {
@@ -15,13 +13,10 @@ it("is one page whatever the URL, and a sample query's text stays text", async (
   expect(again.status).toBe(304);
 });
 
-it.skipIf(!existsSync(BROWSER))(
-  "runs the URL's query and variables with the timeline page's token",
-  async () => {
+inBrowser('GraphiQL', () => {
+  it("runs the URL's query and variables with the timeline page's token", async () => {
     const { url } = await start({ auth: { token: 'secret-token' } });
-    const browser = await chromium.launch({ executablePath: BROWSER });
-    onTestFinished(() => browser.close());
-    const page = await browser.newPage();
+    const page = await newTab(url);
     page.setDefaultTimeout(100_000);
     await page.goto(`${url}/health`);
     await page.evaluate(() => sessionStorage.setItem('meanwhile.token', 'secret-token'));
@@ -37,5 +32,5 @@ it.skipIf(!existsSync(BROWSER))(
     await page.click('.graphiql-execute-button');
     expect(await (await answered).json()).toEqual({ data: { term: { person: { name: 'a' } } } });
     expect(await page.evaluate(() => JSON.stringify({ ...localStorage }))).not.toContain('secret-token');
-  },
-);
+  });
+});

@@ -138,9 +138,9 @@ describe('the default limits', () => {
   });
 
   it.each(['variables', 'extensions', 'operationName', 'query', 'other'])(
-    'survive %s nested 500,000 deep',
+    'survive %s nested 15,000 deep',
     async (key) => {
-      const deep = nest(500_000, '[', '', ']');
+      const deep = nest(15_000, '[', '', ']');
       const value = ['variables', 'extensions'].includes(key)
         ? `{"where": ${deep}, "message": ${deep}}`
         : deep;
@@ -150,12 +150,42 @@ describe('the default limits', () => {
     },
   );
 
-  it('leave a cycle of fragments, and fields that are too many to merge, to validation', async () => {
-    for (const query of [
-      '{ ...a } fragment a on Query { ...a }',
-      `{ ${'terms { totalCount } '.repeat(10_000)} }`,
-    ])
-      expect((await post(url, query)).error.code).toBe('GRAPHQL_VALIDATION_FAILED');
+  it('leave a cycle of fragments to validation', async () => {
+    expect((await post(url, '{ ...a } fragment a on Query { ...a }')).error.code).toBe(
+      'GRAPHQL_VALIDATION_FAILED',
+    );
+  });
+
+  it.each([
+    ['too many times to merge', `{ ${'terms { totalCount } '.repeat(2000)} }`],
+    ['A name may have 1,000 characters', `{ ${'a'.repeat(1001)} }`],
+  ])('say "%s"', async (message, query) => {
+    expect((await post(url, query)).error).toEqual({
+      code: 'LIMIT_EXCEEDED',
+      message: expect.stringContaining(message),
+    });
+  });
+
+  it.each([
+    ['inputValues', `[${Array(300_000).fill(0)}]`],
+    ['inputDepth', nest(500_000, '[', '', ']')],
+  ])('refuse JSON that is far past "%s" before parsing it', async (limit, body) => {
+    const response = await send(`${url}/graphql`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    });
+    expect(response).toMatchObject({ status: 413, error: { message: expect.stringContaining(limit) } });
+    const socket = await rawWebSocket(url);
+    socket.send(body);
+    expect((await once(socket, 'close')).map(String)).toEqual(['1009', expect.stringContaining(limit)]);
+  });
+
+  it('count nothing inside a string', async () => {
+    const variables = { where: { code: { eq: '\\"[,'.repeat(250_000) } } };
+    expect((await post(url, { query: WHERE, variables })).json).toEqual({
+      data: { terms: { totalCount: 0 } },
+    });
   });
 
   it('leave a page that is too large to its own refusal', async () => {
@@ -203,7 +233,9 @@ describe('the default limits', () => {
   });
 });
 
-describe('a limit that is set', () => {
+describe('a limit that is set', async () => {
+  const shared = await smallStore();
+
   it.each([
     ['tokens', 6, COUNT],
     ['depth', 3, '{ terms { ... on TermConnection { nodes { id } } } }'],
@@ -214,7 +246,8 @@ describe('a limit that is set', () => {
     ['cost', 2 + 3 * (3 + 5), `{ ${twoPages('first: 3', 'first: 5')} }`],
     ['bodyBytes', JSON.stringify({ query: COUNT }).length, COUNT],
   ])('passes %s of exactly %i', async (name, value, query, variables = undefined) => {
-    const ask = async (limit) => post((await start({ limits: { [name]: limit } })).url, { query, variables });
+    const ask = async (limit) =>
+      post((await start({ limits: { [name]: limit } }, shared)).url, { query, variables });
     expect((await ask(value)).error).toBeUndefined();
     expect((await ask(value - 1)).error.message).toContain(`the limit "${name}" is ${value - 1}`);
   });

@@ -4,6 +4,8 @@ import { WebSocket } from 'ws';
 import { Gate } from '../../src/server/access/gate.js';
 import { addPerson, bearer, COUNT, memoryLogger, post, send, smallStore, start, wsUrl } from './support.js';
 
+const shared = await smallStore();
+
 /** 101 if the socket opens. */
 function upgradeStatus(url, headers, address = wsUrl(url)) {
   const socket = new WebSocket(address, 'graphql-transport-ws', { headers }).on('error', () => undefined);
@@ -30,7 +32,7 @@ describe('the Host header', () => {
     [{ auth: { token: 't' } }, 'any.example', true],
     [{ auth: { token: 't' }, allowedHosts: ['graph.example'] }, 'any.example', false],
   ])('with %j, %s is let in: %s', async (options, host, isAllowed) => {
-    const { url } = await start(options);
+    const { url } = await start(options, shared);
     expect((await post(url, COUNT, { host, ...bearer('t') })).status).toBe(isAllowed ? 200 : 403);
     expect(await upgradeStatus(url, { host })).toBe(isAllowed ? 101 : 403);
   });
@@ -67,7 +69,7 @@ describe('the Origin header', () => {
   });
 
   it("takes the server's own origin, and lets an allowed one read a 401", async () => {
-    const { url } = await start({ auth: { token: 't' } });
+    const { url } = await start({ auth: { token: 't' } }, shared);
     const response = await post(url, COUNT, { host: 'graph.example', origin: 'https://graph.example' });
     expect(response).toMatchObject({
       status: 401,
@@ -78,7 +80,7 @@ describe('the Origin header', () => {
 
 describe('a WebSocket upgrade', () => {
   it('is refused for a bad token or another path', async () => {
-    const { url } = await start({ auth: { token: 't' } });
+    const { url } = await start({ auth: { token: 't' } }, shared);
     expect(await upgradeStatus(url, bearer('t'))).toBe(101);
     expect(await upgradeStatus(url, bearer('wrong'))).toBe(401);
     expect(await upgradeStatus(url, {}, wsUrl(url).replace('graphql', 'other'))).toBe(404);
@@ -116,5 +118,5 @@ it.each([
   [{ limits: { depth: Infinity } }, '200 at most'],
   [{ port: 70_000 }, 'Cannot listen on port 70000'],
 ])('refuses the options %j', async (options, message) => {
-  await expect((await smallStore()).serve({ port: 0, ...options })).rejects.toThrow(message);
+  await expect(shared.serve({ port: 0, ...options })).rejects.toThrow(message);
 });

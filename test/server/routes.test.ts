@@ -158,7 +158,8 @@ describe('every route', () => {
           headers: { ...headers, ...framing },
           body,
         });
-        expect(status).toBe(413);
+        // WOQL's errors have the envelope and the status that TerminusDB's clients expect.
+        expect(status).toBe(key === '/api/woql/*' ? 400 : 413);
         expect(text).toContain(key === '/import' ? 'importBytes' : 'bodyBytes');
       }
     },

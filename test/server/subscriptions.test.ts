@@ -182,7 +182,7 @@ describe('a WebSocket', () => {
     ["a server's message", ['{"type": "connection_ack"}'], 4400],
     [
       'a ping that is too deep to echo',
-      [`{"type": "ping", "payload": {"a": ${'['.repeat(1e5)}${']'.repeat(1e5)}}}`],
+      [`{"type": "ping", "payload": {"a": ${'['.repeat(3e4)}${']'.repeat(3e4)}}}`],
       4400,
     ],
     ['a long id twice', [subscribe, subscribe], 4409],

@@ -22,20 +22,20 @@ export const portOption = (): Option =>
 
 /** Serves until the process is told to stop, and then drains. A second signal ends it at once. */
 export async function serveUntilStopped(store: Store, options: ServeOptions): Promise<void> {
-  const { logger = createLogger('info') } = options;
+  const { logger } = options;
   const auth = Object.fromEntries(
     Object.entries(AUTH_VARIABLES).map(([key, [name]]) => [key, process.env[name]]),
   );
-  const server = await store.serve({ ...options, auth, logger });
+  const server = await store.serve({ ...options, auth });
   const stopping = stopSignal();
   const links = { timeline: `${server.url}/`, graphql: `${server.url}/graphql` };
   // A program that reads the log gets only JSON.
-  if (process.stderr.isTTY || !options.logger) say(`Timeline: ${links.timeline}\nGraphQL:  ${links.graphql}`);
-  else logger.info({ url: server.url, ...links }, 'Listening');
+  if (logger && !process.stderr.isTTY) logger.info({ url: server.url, ...links }, 'Listening');
+  else say(`Timeline: ${links.timeline}\nGraphQL:  ${links.graphql}`);
   const signal = await stopping;
-  options.logger?.info({ signal }, 'Draining');
+  logger?.info({ signal }, 'Draining');
   await server.close();
-  options.logger?.info({}, 'Stopped');
+  logger?.info({}, 'Stopped');
 }
 
 function stopSignal(): Promise<NodeJS.Signals> {

@@ -7,7 +7,7 @@ import {
   validate,
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import { badInput, quote } from '../../errors.js';
+import { badInput, MeanwhileError, quote } from '../../errors.js';
 import type { Limits } from '../limits.js';
 import { type CostPlan, planCost } from './cost.js';
 import { parseDocument } from './parse-document.js';
@@ -16,6 +16,15 @@ import { measureShape, type Shape } from './shape.js';
 /** Roughly what a token takes in memory, with its nodes and its compiled code. */
 const BYTES_PER_TOKEN = 1000;
 const CACHE_BYTES = 64 * 2 ** 20;
+
+/** All that graphql-js says when it has compared too many pairs of fields that share a name. */
+const OUT_OF_BUDGET = 'Validation aborted.';
+
+const tooManyMerges = (): Error =>
+  new MeanwhileError(
+    'LIMIT_EXCEEDED',
+    'The same fields are selected too many times to merge. Select each once.',
+  );
 
 /** A GraphQL document whose size and shape are within the limits. All that is learnt of it is kept. */
 export class Document {
@@ -46,8 +55,10 @@ export class Document {
   check(schema: GraphQLSchema, operation: OperationDefinitionNode): CostPlan | { errors: GraphQLError[] } {
     let plans = this.costs.get(schema);
     if (!plans) {
-      const errors = validate(schema, this.node).map((error) => coded(error, 'GRAPHQL_VALIDATION_FAILED'));
-      if (errors.length > 0) return { errors };
+      const errors = validate(schema, this.node);
+      if (errors.at(-1)?.message === OUT_OF_BUDGET) throw tooManyMerges();
+      if (errors.length > 0)
+        return { errors: errors.map((error) => coded(error, 'GRAPHQL_VALIDATION_FAILED')) };
       this.costs.set(schema, (plans = new Map()));
     }
     let plan = plans.get(operation);

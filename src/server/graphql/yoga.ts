@@ -5,13 +5,14 @@ import { HttpError, statusOf } from '../http-error.js';
 import type { Call } from '../route.js';
 import type { Operations, Results } from './operations.js';
 
-interface ServerContext {
+/** The call rides on the request, because Yoga takes longer to copy a context than to run a small query. */
+export interface Question extends Request {
   readonly call: Call;
 }
 
 /** Yoga speaks GraphQL over HTTP: it reads a request's parameters, picks a media type and writes results in it. */
-export function createGraphQLYoga(operations: Operations): YogaServerInstance<ServerContext, object> {
-  const plugin: Plugin<object, ServerContext> = {
+export function createGraphQLYoga(operations: Operations): YogaServerInstance<object, object> {
+  const plugin: Plugin = {
     onRequestParse({ request, requestParser, setRequestParser }) {
       if (!requestParser) throw unsupported();
       if (request.headers.get('content-type')!.includes('json') && request.method === 'POST') return;
@@ -25,14 +26,14 @@ export function createGraphQLYoga(operations: Operations): YogaServerInstance<Se
       });
     },
     onParams: ({ setParamsHandler }) =>
-      setParamsHandler(({ params, request, context }) => answer(operations, params, request, context.call)),
+      setParamsHandler(({ params, request }) => answer(operations, params, request as Question)),
     onResultProcess({ result }) {
       // What was thrown, and not put in a result, is sent or masked as on any other route.
       const cause = (result as ExecutionResult).errors?.[0].originalError;
       if (cause && !(cause instanceof GraphQLError)) throw cause;
     },
   };
-  return createYoga<ServerContext>({
+  return createYoga({
     plugins: [plugin],
     cors: false,
     graphiql: false,
@@ -51,10 +52,12 @@ const unsupported = (): HttpError =>
 async function answer(
   operations: Operations,
   params: GraphQLParams,
-  request: Request,
-  call: Call,
+  request: Question,
 ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>> {
+  const { call } = request;
   const { caller, signal } = call;
+  // It is the one parameter whose type Yoga does not check.
+  if (typeof (params.operationName ?? '') !== 'string') throw badInput('"operationName" must be a string.');
   const operation = operations.read({ ...params, query: params.query! });
   if ('errors' in operation) return forYoga(operation);
   if (operation.kind === 'mutation') {

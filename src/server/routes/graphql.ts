@@ -1,7 +1,10 @@
 import type { Operations } from '../graphql/operations.js';
-import { createGraphQLYoga } from '../graphql/yoga.js';
+import { createGraphQLYoga, type Question } from '../graphql/yoga.js';
 import { sendStream, sendText } from '../respond.js';
 import type { Route } from '../route.js';
+
+/** Yoga then makes an empty one, and has nothing to copy. */
+const NO_CONTEXT = undefined as never;
 
 /** Yoga's own bridge to `node:http` is left out: it would read the body again, and turn off the stall timer. */
 export function graphqlRoute(operations: Operations): Route {
@@ -18,7 +21,10 @@ export function graphqlRoute(operations: Operations): Route {
         headers: { accept, 'content-type': contentType },
         body: request.method === 'POST' ? await call.text() : undefined,
       });
-      const answer = await yoga.handleRequest(question, { call });
+      const answer = await yoga.handleRequest(
+        Object.assign(question, { call }) satisfies Question,
+        NO_CONTEXT,
+      );
       const type = answer.headers.get('content-type') ?? '';
       if (type === '' || type.includes('json'))
         return sendText(response, answer.status, type ? { 'content-type': type } : {}, await answer.text());
