@@ -27,7 +27,7 @@ const many = (count, row = (id) => `${id},a,2025-01-01,`) =>
 describe('an import', () => {
   test('is one commit, in which links may point ahead and existing ids are replaced', async () => {
     const files = { 'bookings.csv': bookings('1,a,2025-01-01,'), 'rooms.jsonl': rooms };
-    const { graph, report } = await imported(files, { schema, author: 'ana', message: 'June' });
+    const { graph, report } = await imported(files, { schema, author: 'loader', message: 'June' });
     expect(report).toEqual({
       commit: 1,
       documents: 3,
@@ -35,7 +35,7 @@ describe('an import', () => {
       rejected: 0,
       notes: [],
     });
-    expect(await readCommits(await graph.read(), [1])).toMatchObject([{ author: 'ana', message: 'June' }]);
+    expect(await readCommits(await graph.read(), [1])).toMatchObject([{ author: 'loader', message: 'June' }]);
     expect((await importSources(graph, sources(files))).commit).toBe(1);
     await importSources(graph, sources({ 'bookings.csv': bookings('1,Room/b,2025-01-01,') }));
     expect(await documentsIn(graph, 'Booking')).toMatchObject([{ room: 'Room/b' }]);
@@ -144,6 +144,7 @@ describe('bad input', () => {
     ['[\n{"id": "a"},\n{\n"id": b}]', /rooms\.json:4: It is not valid JSON/],
     ['[\n{"id": "a"},\n', /rooms\.json:3: The array has no closing/],
     ['[\n{"id": "a"},\n{"id": "b', /rooms\.json:3: It is not valid JSON/],
+    ['{"id": NaN}', /JSON has no NaN/],
     ['// rooms\n[]', /rooms\.json:1: JSON cannot have comments/],
     ['[\n"a"]', /rooms\.json:2: Expected a JSON object/],
   ])('in JSON is placed: %j', async (text, message) => {

@@ -54,6 +54,15 @@ describe('the type of a column', () => {
     expect((await inferred({ 't.csv': 'at\n2025-01-01 10:00+01\n' })).notes).not.toContain('--time-zone');
   });
 
+  test.each(['45688', '1738281600'])(
+    'of times counted like %s is a number, and that is said',
+    async (count) => {
+      const { T, notes } = await inferred({ 't.csv': `start\n${count}\n` });
+      expect(T.start).toBe('xsd:int');
+      expect(notes).toContain(`T.start is a number, as t.csv:2 has ${count}`);
+    },
+  );
+
   test('is text for postal codes, zeros or not', async () => {
     expect((await inferred({ 't.csv': 'Zip Code,n\n94110,1\n' })).T.zipCode).toBe('xsd:string');
   });
@@ -144,6 +153,14 @@ describe('keys and links', () => {
       'flights.csv': 'n,carrier\n1,AA\n2,AA\n',
     });
     expect([keyOf(Airline), Flight.carrier]).toEqual([['carrier'], 'Airline']);
+  });
+
+  test('numbers in JSON do not link to keys that are text', async () => {
+    const { schema } = await imported({
+      'bookings.jsonl': jsonLines({ room_id: 1 }),
+      'rooms.csv': 'id\n1\nA2\n',
+    });
+    expect(schema[0].room_id).toBe('xsd:int');
   });
 
   test('an id that repeats is not the key, and no row is lost', async () => {
@@ -256,7 +273,7 @@ describe('JSON', () => {
 describe('a store that has a schema', () => {
   test('gains a new class, and uses one that it has as it is', async () => {
     const { graph } = await imported({ 'rooms.csv': 'id,name\n1,Aster\n' });
-    await importSources(graph, sources({ 'guests.csv': 'id,name\n1,Ana\n' }));
+    await importSources(graph, sources({ 'guests.csv': 'id,name\n1,Choir\n' }));
     const again = await importSources(graph, sources({ 'Room.csv': 'ID,Name\n1,12\n' }));
     expect(again.notes).toEqual([]);
     expect(await documentsIn(graph)).toMatchObject([{ '@id': 'Guest/1' }, { '@id': 'Room/1', name: '12' }]);

@@ -40,29 +40,29 @@ describe('RDF', () => {
   test('has classes from rdf:type, with statements from anywhere in any file', async () => {
     const { schema, documents } = await imported({
       ...turtle(
-        'ex:ana a ex:Person ; ex:knows ex:bo, ex:cy ; ex:page <http://ana.example/> .',
-        'ex:bo a ex:Person . ex:cy a ex:Person .',
-        'ex:ana ex:ranks (3 1 1) .',
+        'ex:porto a ex:Town ; ex:near ex:braga, ex:coimbra ; ex:page <http://porto.example/> .',
+        'ex:braga a ex:Town . ex:coimbra a ex:Town .',
+        'ex:porto ex:ranks (3 1 1) .',
       ),
-      'b.nt': '<http://example.org/ana> <http://example.org/name> "Ana"@PT .',
+      'b.nt': '<http://example.org/porto> <http://example.org/name> "Porto"@PT .',
     });
     expect(schema.at(-1)).toEqual({
       ...{
         '@type': 'Class',
-        '@id': 'ex:Person',
-        'ex:knows': { '@type': 'Set', '@class': 'ex:Person' },
+        '@id': 'ex:Town',
+        'ex:near': { '@type': 'Set', '@class': 'ex:Town' },
         'ex:page': optional('IRI'),
       },
       ...{ 'ex:ranks': { '@type': 'List', '@class': 'xsd:integer' }, 'ex:name': optional('rdf:langString') },
     });
-    expect(documents[0]).toEqual({
+    expect(documents.at(-1)).toEqual({
       ...{
-        '@id': 'ex:ana',
-        '@type': 'ex:Person',
-        'ex:knows': ['ex:bo', 'ex:cy'],
-        'ex:page': 'http://ana.example/',
+        '@id': 'ex:porto',
+        '@type': 'ex:Town',
+        'ex:near': ['ex:braga', 'ex:coimbra'],
+        'ex:page': 'http://porto.example/',
       },
-      ...{ 'ex:ranks': ['3', '1', '1'], 'ex:name': { '@lang': 'pt', '@value': 'Ana' } },
+      ...{ 'ex:ranks': ['3', '1', '1'], 'ex:name': { '@lang': 'pt', '@value': 'Porto' } },
     });
   });
 
@@ -124,14 +124,14 @@ describe('RDF', () => {
   test('fills a subdocument from a blank node', async () => {
     const schema = [
       { '@type': '@context', '@base': 'http://example.org/', '@schema': 'http://example.org/terms#' },
-      { '@type': 'Class', '@id': 'Person', home: 'Address' },
+      { '@type': 'Class', '@id': 'Shop', home: 'Address' },
       { '@type': 'Class', '@id': 'Address', '@subdocument': [], city: 'xsd:string' },
     ];
     const { documents } = await imported(
-      turtle('@prefix : <http://example.org/terms#> .', 'ex:ana a :Person ; :home [ :city "Oslo" ] .'),
+      turtle('@prefix : <http://example.org/terms#> .', 'ex:porto a :Shop ; :home [ :city "Oslo" ] .'),
       { schema },
     );
-    expect(documents).toMatchObject([{ '@id': 'ana', home: { city: 'Oslo' } }]);
+    expect(documents).toMatchObject([{ '@id': 'porto', home: { city: 'Oslo' } }]);
   });
 });
 

@@ -92,7 +92,7 @@ describe('however the chunks fall', () => {
 
 describe('encodings', () => {
   test.each([
-    ['windows-1251', 'Анна Петрова'],
+    ['windows-1251', 'Нижний Новгород'],
     ['gbk', '北京市'],
     ['shift_jis', '東京タワー'],
     ['cp949', '서울 특별시'],
@@ -104,16 +104,16 @@ describe('encodings', () => {
 
   test('Windows-1252 is said to be a guess, and has its own punctuation', async () => {
     const { documents, report } = await imported({
-      't.csv': iconv.encode('id,name\n1,“Zoë” – €5\n', 'windows-1252'),
+      't.csv': iconv.encode('id,name\n1,“Café” – €5\n', 'windows-1252'),
     });
-    expect(documents[0].name).toBe('“Zoë” – €5');
+    expect(documents[0].name).toBe('“Café” – €5');
     expect(report.notes.join()).toMatch(/read as Windows-1252/);
   });
 
   test('a stray byte in UTF-8 is refused, near or far', async () => {
     for (const rows of [0, 20_000]) {
       const content = Buffer.concat([
-        Buffer.from(`a,b\nx,Zoë\n${'x,y\n'.repeat(rows)}x,`),
+        Buffer.from(`a,b\nx,Café\n${'x,y\n'.repeat(rows)}x,`),
         Buffer.from([0xe9, 10]),
       ]);
       expect((await refused({ 't.csv': content })).message).toMatch(
@@ -134,6 +134,7 @@ test.each([
   ['a.json', '{"@context": {}, "@graph": []}', /JSON-LD/],
   ['a.json', '[{"@type": "@context"}]', /a schema, not data/],
   ['a.csv.gz', gzipSync('a,b\n1,2\n').subarray(0, -9).toString('latin1'), /gzip data is damaged/],
+  ['b.json', '[{"@type": "Class", "@id": "Room"}]', /a schema, not data/],
   ['a.csv', ' \n', /It is empty/],
 ])('%s is recognised for what it is', async (name, content, message) => {
   expect((await refused({ [name]: Buffer.from(content, 'latin1') })).message).toMatch(message);

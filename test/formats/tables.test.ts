@@ -8,15 +8,15 @@ const ROWS = [
   [
     '1',
     'Aster',
-    'Zoë Müller',
+    'Café Zürich',
     '1234.5',
     'true',
     '2025-03-04',
     '2025-03-04T14:00:00Z',
     '2025-03-14T10:00:00Z',
   ],
-  ['2', 'Birch', 'Sam Lee', '', 'false', '2025-03-15', '2025-03-15T14:30:00Z', ''],
-  ['3', 'Aster', 'Ana', '-80.25', 'true', '2025-04-01', '2025-04-01T00:00:00Z', '2025-04-02T10:00:00Z'],
+  ['2', 'Birch', 'Chess club', '', 'false', '2025-03-15', '2025-03-15T14:30:00Z', ''],
+  ['3', 'Aster', 'Choir', '-80.25', 'true', '2025-04-01', '2025-04-01T00:00:00Z', '2025-04-02T10:00:00Z'],
 ];
 const table = (rows = ROWS, delimiter = ',') => rows.map((row) => `${row.join(delimiter)}\n`).join('');
 const CLEAN = table();
@@ -104,7 +104,7 @@ describe('a table as people save it gives the same store as the clean one', () =
         '@type': 'Booking',
         id: 1,
         room: 'Aster',
-        guest: 'Zoë Müller',
+        guest: 'Café Zürich',
         price: 1234.5,
         paid: true,
       },
@@ -266,6 +266,11 @@ describe('a table that cannot be read gets its cause', () => {
     ['a cell too many', [...ROWS, [...ROWS[1], 'x']], /:5: .* has 9 cells, but the header has 8/],
     ['a row cut short', [...ROWS, ['4', 'Aster']], /:5: The row "4,Aster" has 2 cells/],
     ['an open quote', [ROWS[0], ['9', '"Aster'], ...ROWS.slice(1)], /:2: A quote opens a cell/],
+    [
+      'units',
+      [ROWS[0], ['', '', '', '€', '', '', 'UTC', ''], ...ROWS.slice(1)],
+      /:2: .* looks like a row of units/,
+    ],
     [
       'totals',
       [...ROWS, ['Total', '', '', '1154.25', '', '', '', '']],

@@ -82,6 +82,8 @@ export const importCommand = withFileOptions(
           ? withoutCreating(store, locally)
           : withStore(store!, locally, { create: true }));
       report.notes.forEach((note) => say(note));
+      if (sources.data.length === 0)
+        say('No data files were named, so only the schema was read. Standard input is -.');
       if (report.rejected > 0)
         say(`Rejected ${counted(report.rejected, 'record')}. See ${rejected.path} for each, and why.`);
       say(summary(report, options));

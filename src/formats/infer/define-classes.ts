@@ -5,7 +5,7 @@ import type { Note } from '../input/text-file.js';
 import { freeName, looseName } from '../names.js';
 import { type Kind, NUMBER_KINDS } from './kinds.js';
 import { findLinks, type Links } from './links.js';
-import { chooseTemporal } from './placement.js';
+import { chooseTemporal, isNamedForTime } from './placement.js';
 import type { ClassProfile, FieldProfile } from './profile.js';
 import type { Survey } from './survey.js';
 
@@ -126,6 +126,7 @@ class Definer {
   ): unknown {
     const { arrayDepth, words } = field;
     if (range === 'xsd:string') this.explainText(profile, field);
+    if (isNamedForTime(field.name)) this.explainNumbers(profile, field);
     if (range === 'xsd:dateTime') this.explainZone(field);
     const isText = range === 'xsd:string' || range === 'sys:JSON';
     // An empty string in an array of anything but text has no other way to be kept.
@@ -136,6 +137,15 @@ class Definer {
       return { '@type': 'Array', '@class': range, '@dimensions': arrayDepth };
     const hasGaps = field.present < profile.count || (!isText && words.size + field.count('word') > 0);
     return hasGaps || isEnd ? { '@type': 'Optional', '@class': range } : range;
+  }
+
+  /** Spreadsheets count days from 1900, and programs seconds or milliseconds from 1970. Neither can be proved. */
+  private explainNumbers(profile: ClassProfile, field: FieldProfile): void {
+    const { file, line, value = '' } = field.kinds.get(field.kind)?.first ?? {};
+    if (field.kind !== 'text' && /^(?:[2-5]\d{4}|1\d{9}|1\d{12})(?:[.,]\d+)?$/.test(value))
+      this.note(
+        `${profile.name}.${field.name} is a number, as ${file}:${line} has ${value}. If it is a time, write it as a date.`,
+      );
   }
 
   private explainZone(field: FieldProfile): void {

@@ -1,12 +1,17 @@
 import type { ClassType, Placement, Property } from '../../model/types.js';
 
 /** A class in a few lines, for the user to check. */
-export function describeClass({ name, key, placement, properties, subdocument }: ClassType): string {
+export function describeClass(
+  { name, key, placement, properties, subdocument }: ClassType,
+  hasIds: boolean,
+): string {
   const identity = subdocument
     ? 'a subdocument'
     : 'fields' in key
       ? `keyed by ${key.fields.map((field) => field.name).join(', ')}`
-      : 'with no key';
+      : hasIds
+        ? 'with the ids that it was given'
+        : 'with no key';
   const width = Math.max(...[...properties.keys()].map(({ length }) => length));
   const lines = [...properties.values()].map(
     (property) => `  ${property.name.padEnd(width)}  ${describeType(property)}`,

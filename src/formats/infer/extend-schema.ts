@@ -30,8 +30,10 @@ export async function extendSchema(
     await (file instanceof Table ? surveyTable(file, survey) : surveyJson(file, survey));
   const schema = parseSchema([...survey.stored.json, ...defineClasses(survey, remark)]);
 
-  for (const type of schema.classes.values())
-    if (!stored.classes.has(type.name) && !type.abstract) note(describeClass(type));
+  for (const type of schema.classes.values()) {
+    const hasIds = survey.classes.get(type.name)?.ids.total !== 0;
+    if (!stored.classes.has(type.name) && !type.abstract) note(describeClass(type, hasIds));
+  }
   remarks.forEach(note);
   return schema;
 }

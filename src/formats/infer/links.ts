@@ -31,7 +31,7 @@ export function findLinks(
     if (profile.ids.total > 0) return [profile.ids];
     return keys.has(profile)
       ? [keys.get(profile)!]
-      : [...profile.fields.values()].filter((field) => isUnique(profile, field));
+      : [...profile.fields.values()].filter((field) => isUnique(profile, field) && !targets.has(field));
   };
 
   for (const owner of owners) {
@@ -91,8 +91,9 @@ function isUnique(profile: ClassProfile, field: FieldProfile): boolean {
 }
 
 /** Whether the field's values are written as the target's ids or keys would be. */
-function canHold({ prefix, kind }: FieldProfile, target: ClassProfile, key: FieldProfile): boolean {
-  if (key === target.ids) return kind !== 'json' && prefix === key.prefix;
+function canHold({ prefix, kind, notText }: FieldProfile, target: ClassProfile, key: FieldProfile): boolean {
+  if (kind === 'json' || (notText && kind !== 'text' && key.kind === 'text')) return false;
+  if (key === target.ids) return prefix === key.prefix;
   return prefix === key.prefix || (key.prefix === '' && prefix === `${target.name}/`);
 }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { MeanwhileError } from '../../errors.js';
 
 const CHUNK = 64 * 1024;
 
@@ -14,6 +15,8 @@ export class Scratch {
     const scratch = new Scratch();
     try {
       return await work(scratch);
+    } catch (error) {
+      throw (error as NodeJS.ErrnoException).code === 'ENOSPC' ? unusable(error) : error;
     } finally {
       scratch.ended = true;
       await Promise.all(scratch.files.map((file) => file.close()));
@@ -22,7 +25,7 @@ export class Scratch {
 
   async file(): Promise<FileHandle> {
     const path = join(tmpdir(), `meanwhile-${randomUUID()}`);
-    const file = await open(path, 'ax+', 0o600);
+    const file = await open(path, 'ax+', 0o600).catch((error: unknown) => Promise.reject(unusable(error)));
     this.files.push(file);
     await unlink(path);
     if (!this.ended) return file;
@@ -37,6 +40,14 @@ export class Scratch {
     for await (const chunk of bytes) await file.appendFile(chunk);
     return () => contentsOf(file);
   }
+}
+
+function unusable(cause: unknown): MeanwhileError {
+  const reason = (cause as Error).message.split(',')[0];
+  return new MeanwhileError(
+    'STORAGE_ERROR',
+    `The temporary folder cannot be written: ${reason}. Set TMPDIR to another.`,
+  );
 }
 
 /** Reads by position and leaves the file open, so several readers can share it. */

@@ -11,7 +11,7 @@ import { parsePiece } from './parse-piece.js';
 import { withPropertyNames } from './property-names.js';
 import { type Piece, splitLines, splitObjects } from './split-json.js';
 
-const SCHEMA = /^\s*\[?\s*\{\s*"@type"\s*:\s*"@context"/;
+const SCHEMA = /^\s*\[?\s*\{\s*"@type"\s*:\s*(?:"@context"|"(?:Class|Enum)"\s*,\s*"@id"\s*:\s*"\w+")/;
 const ARRAY_OR_INDENTED = /^\s*(?:\[|\{[ \t]*[\r\n])/;
 const TWO_LINES = /^\s*\{.*\}[ \t]*[\r\n]\s*\{.*\}[ \t]*[\r\n]/;
 const FIRST_KEY_HAS_OBJECTS = /^\s*\{\s*"[^"]+"\s*:\s*\[\s*\{/;

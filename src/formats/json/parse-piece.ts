@@ -30,14 +30,19 @@ function syntaxError(file: string, line: number, text: string, error: SyntaxErro
   }
   const [, what = message, position = '0'] = /^(.*) at position (\d+)$/s.exec(message) ?? [];
   const before = text.slice(0, Number(position));
-  const hint = /^\s*\/[/*]/.test(text.slice(before.length))
-    ? ' JSON cannot have comments.'
-    : /,\s*(?:[}\]]|$)/y.test(text.slice(before.trimEnd().length - 1)) ||
-        /^,\s*$/.test(text.slice(before.length))
-      ? ' Remove the trailing comma.'
-      : '';
   const reason = what.slice(0, 200).replace(/[\r\n]/g, '\\n');
-  return fileError(file, line + lineEndsIn(before), `It is not valid JSON: ${reason}.${hint}`);
+  return fileError(
+    file,
+    line + lineEndsIn(before),
+    `It is not valid JSON: ${reason}.${hintAt(before, text.slice(before.length))}`,
+  );
+}
+
+function hintAt(before: string, after: string): string {
+  if (/^\/[/*]/.test(after)) return ' JSON cannot have comments.';
+  if (/^(?:NaN|-?Infinity)/.test(after)) return ' JSON has no NaN or Infinity. Write null.';
+  const isTrailing = before.trimEnd().endsWith(',') ? /^[}\]]/.test(after) : after === ',';
+  return isTrailing ? ' Remove the trailing comma.' : '';
 }
 
 export function lineEndsIn(text: string): number {

@@ -14,7 +14,8 @@ export class Rejections {
 
   add(rejection: Rejection): void {
     this.count++;
-    this.unwritten += `${stringify(rejection)}\n`;
+    // Newer versions of `readline` end a line at these two, which JSON leaves as they are.
+    this.unwritten += `${stringify(rejection)!.replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029')}\n`;
   }
 
   async flush(): Promise<void> {

@@ -3,6 +3,7 @@ import { fileError } from '../input/file-error.js';
 import { findDate } from './dates.js';
 import { unguard } from './formulas.js';
 import { readNumber } from './numbers.js';
+import { meansMissing } from './words.js';
 import { isBlank, type Row, RowSplitter } from './split-rows.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -18,6 +19,8 @@ export interface Header {
   readonly row: Row;
   /** The rows above it that have something in them. */
   readonly above: readonly Row[];
+  /** The line of a row of units below it. */
+  readonly unitsLine?: number;
 }
 
 /** Works out a table's delimiter and header from the start of its text. */
@@ -45,7 +48,24 @@ export function findHeader(file: string, head: string, whole: boolean, given?: s
     const message = `The table has no header: its first row holds the value ${quote(value)}. Add a row of column names.`;
     throw fileError(file, row.line, message);
   }
-  return { delimiter, row, above: rows.slice(0, rows.indexOf(row)) };
+  const [next, ...rest] = rows.slice(rows.indexOf(row) + 1);
+  const unitsLine = next && isUnits(next, rest) ? next.line : undefined;
+  return { delimiter, row, above: rows.slice(0, rows.indexOf(row)), unitsLine };
+}
+
+/** Whether a row has nothing but words, and only above columns that otherwise hold values. */
+function isUnits({ cells, fault }: Row, below: readonly Row[]): boolean {
+  const holdsValues = (index: number): boolean => {
+    const column = below.map((row) => row.cells[index] ?? '').filter((cell) => !meansMissing(cell));
+    return column.length > 1 && column.every(isValue);
+  };
+  const words = cells.flatMap((cell, index) => (meansMissing(cell ?? '') ? [] : [{ text: cell!, index }]));
+  return (
+    !fault &&
+    cells.length > 1 &&
+    words.length > 0 &&
+    words.every(({ text, index }) => !isValue(text) && holdsValues(index))
+  );
 }
 
 /** The first row that is most of the table's width, unless it is plainly one of some details above it. */

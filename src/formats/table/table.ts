@@ -25,6 +25,7 @@ export class Table {
   readonly columns: readonly Column[];
   /** Whether `""` is empty text. In a file that quotes everything, it is just an empty cell. */
   readonly keepsEmptyText: boolean;
+  private readonly unitsLine: number | undefined;
   private readonly width: { readonly least: number; readonly most: number };
 
   constructor(
@@ -33,10 +34,16 @@ export class Table {
     note: Note,
   ) {
     const { name, head } = file;
-    const { delimiter, row, above } = findHeader(name, head, head.length < HEAD_SIZE, options.delimiter);
+    const { delimiter, row, above, unitsLine } = findHeader(
+      name,
+      head,
+      head.length < HEAD_SIZE,
+      options.delimiter,
+    );
     this.name = name;
     this.delimiter = delimiter;
     this.headerLine = row.line;
+    this.unitsLine = unitsLine;
     this.keepsEmptyText = !/^\s*"/.test(row.text);
     this.width = { least: row.cells.findLastIndex(Boolean) + 1, most: row.cells.length };
     const ignored = new Set(options.ignore?.map(looseName));
@@ -72,6 +79,11 @@ export class Table {
   private checked(row: Row): Row {
     const { cells, fault } = row;
     const { least, most } = this.width;
+    if (row.line === this.unitsLine)
+      return {
+        ...row,
+        fault: `${quote(row.text)} looks like a row of units. Remove it, or pass --skip-invalid.`,
+      };
     if (fault || cells.length === most) return row;
     if (cells.length >= least && !cells.slice(most).some(Boolean)) return row;
     const hint = cells.length > most ? ` Put quotes around a cell that holds ${quote(this.delimiter)}.` : '';
