@@ -12,7 +12,7 @@ const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
 const LOST = /lost its turn to write/;
 
 async function open(url, options = {}) {
-  const storage = await PostgresStorage.open(url, { create: true, ...options });
+  const storage = await PostgresStorage.open(url, { create: true, patienceMs: 60_000, ...options });
   cleanUp(() => storage.close());
   return storage;
 }
@@ -26,6 +26,7 @@ async function holdTurn(storage, batch) {
       await storage.write(batch);
     });
   });
+  cleanUp(finish);
   return () => (finish(), held);
 }
 

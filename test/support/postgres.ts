@@ -80,6 +80,8 @@ export class Cluster {
   async start() {
     this.port ??= await freePort();
     const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', `port=${this.port}`];
+    // Only the server crashes in these tests, never the machine, and recovery would sync every file it has.
+    settings.push('fsync=off');
     const args = ['-D', this.data, ...settings.flatMap((setting) => ['-c', setting])];
     const server = spawn(join(BINARIES, 'postgres'), args, {
       ...this.options,
