@@ -216,6 +216,10 @@ const TESTS = {
     await gives(W.eq(['v:a', 'v:b'], [1, 2]), [[1, 2]]);
     await gives(W.and(W.eq('v:a', 'v:b'), W.eq('v:b', 1.0), W.eq('v:a', W.literal(1, 'xsd:int'))), [[1, 1]]);
     await gives(W.eq(1, 2), []);
+    await gives(W.eq(['v:a', 2], [1, 'v:b']), [[1, 2]]);
+    await gives(W.eq(['v:a', 2], [1, 'v:a']), []);
+    await gives(W.eq(W.doc({ x: 'v:a', y: 2 }), W.doc({ y: 'v:b', x: 1 })), [[1, 2]]);
+    await gives(W.eq(W.doc({ x: 'v:a' }), W.doc({ y: 'v:b' })), []);
   },
   Less: () => gives(W.and(ages, W.less('v:age', 40)), [[CY, 10]]),
   Lte: () => gives(W.select('v:p', W.and(ages, W.lte('v:age', 40))), [BOB, CY, DI]),
@@ -520,6 +524,7 @@ const TESTS = {
     await refuses(get('who', 'v:n', 'xsd:int'), 'a.csv:2', graph, { files });
   },
   async Indicator() {
+    await gives(get('WHO', 'v:w'), ['Ann', 'Ann', 'B, C'], graph, { files });
     await gives({ ...get(1, 'v:n'), has_header: false }, ['', '1', '1', 'n'], graph, { files });
     await refuses(get('when', 'v:w'), 'Its columns are ["who","n"]', graph, { files });
   },

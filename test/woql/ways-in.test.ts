@@ -1,3 +1,4 @@
+import { SignJWT } from 'jose';
 import TerminusClient from 'terminusdb';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { Store } from '../../src/store.js';
@@ -158,9 +159,38 @@ describe('the route', () => {
     expect((await post(text)).bindings[0].x['@value']).toBe('12345678901234567890124');
   });
 
+  it('lets a reader read but not write, and stops a query at the deadline', async () => {
+    const secret = 'a secret that is long enough for HS256 to take';
+    const guarded = await served(new Store(await people()), {
+      auth: { jwtSecret: secret },
+      limits: { timeMs: 2000 },
+    });
+    const clientWith = async (scope) => {
+      const token = new SignJWT({ scope })
+        .setProtectedHeader({ alg: 'HS256' })
+        .setSubject('ada')
+        .setExpirationTime('1h');
+      const jwt = await token.sign(Buffer.from(secret));
+      return new TerminusClient.WOQLClient(guarded, { organization: 'admin', db: 'db', jwt });
+    };
+    const [reader, writer] = [await clientWith('read'), await clientWith('read write')];
+    await expect(reader.query(W.delete_document(DI))).rejects.toMatchObject({ status: 403 });
+    const endless = W.count(
+      'v:n',
+      W.and(...[...'abcdefghi'].map((name) => W.triple(`v:s${name}`, `v:p${name}`, `v:o${name}`))),
+    );
+    await expect(reader.query(endless)).rejects.toMatchObject({
+      status: 400,
+      data: { 'api:error': { 'api:code': 'TIMEOUT' } },
+    });
+    expect((await reader.query(W.isa(DI, 'Person'))).bindings).toEqual([{}]);
+    expect(await writer.query(W.delete_document(DI))).toMatchObject({ deletes: 3 });
+  });
+
   it('refuses what is not a request', async () => {
     for (const [response, message] of [
       [await post('{'), 'not JSON'],
+      [await post(' '.repeat(2 ** 21 + 1)), 'limit'],
       [await post(body(W.true(), { commit_info: { message: 1 } })), 'commit_info.message'],
       [await post(body(W.true()), { path: 'admin/db/local/branch/dev' }), 'is not this store'],
       [await post('x', { headers: { 'content-type': 'multipart/form-data; boundary=b' } }), 'multipart'],

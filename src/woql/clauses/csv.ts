@@ -2,6 +2,7 @@ import { tableOf } from '../../engine/joins/table.js';
 import { didYouMean, MeanwhileError, quote } from '../../errors.js';
 import { fileError } from '../../formats/input/file-error.js';
 import { openTextFile, type TextFile } from '../../formats/input/text-file.js';
+import { looseName } from '../../formats/names.js';
 import { isBlank, type Row, RowSplitter } from '../../formats/table/split-rows.js';
 import { Table } from '../../formats/table/table.js';
 import type { Stream } from '../../graph/streams.js';
@@ -96,8 +97,14 @@ function readColumn(
 function indexOf(indicator: Clause, table: Table | undefined): number {
   const headings = table?.columns.map(({ heading }) => heading);
   const name = indicator.optional('name')?.text();
-  const index = name === undefined ? indicator.at('index').count() : (headings?.indexOf(name) ?? -1);
+  const index = name === undefined ? indicator.at('index').count() : headed(name, headings);
   if (index >= 0 && index < (headings?.length ?? Infinity)) return index;
   const hint = headings ? `Its columns are ${quote(headings)}.` : 'It has no header, so give an index.';
   throw indicator.error(`The file has no column ${quote(name ?? index)}. ${hint}`);
+}
+
+/** A heading that differs only in case or spacing will do, as in an import, if there is just one. */
+function headed(name: string, headings: readonly string[] = []): number {
+  const alike = headings.filter((heading) => looseName(heading) === looseName(name));
+  return headings.indexOf(alike.length === 1 ? alike[0] : name);
 }

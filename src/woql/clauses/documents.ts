@@ -1,4 +1,5 @@
 import { Subjects } from '../../engine/joins/subjects.js';
+import { isSame } from '../../engine/joins/table.js';
 import type { Doc } from '../../graph/document.js';
 import { checkId, freshSuffix, keySuffix } from '../../model/ids.js';
 import type { Schema } from '../../model/schema.js';
@@ -9,7 +10,6 @@ import { stageOf } from '../goals.js';
 import type { Compiler } from '../setting.js';
 import { demand, extend } from '../template.js';
 import { dictionary, enumValueOf, itemsOf, NULL, textOf } from '../terms.js';
-import { isSame } from '../../engine/joins/table.js';
 
 function idFrom({ context }: Schema, base: Term, suffix: string): Term {
   return node(checkId(context.compact(textOf(base) + suffix)));

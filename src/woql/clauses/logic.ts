@@ -1,15 +1,16 @@
 import { And } from '../../engine/and.js';
 import type { Constraint } from '../../engine/constraint.js';
+import { isVariable } from '../../engine/joins/operand.js';
 import { Seen } from '../../engine/joins/seen.js';
 import { type Goal, isConstraint } from '../../engine/joins/stage.js';
 import { Not } from '../../engine/not.js';
 import { Or } from '../../engine/or.js';
 import type { Clause } from '../clause.js';
-import { solverOf, stageOf, together, TRUE } from '../goals.js';
+import { relate } from '../derive.js';
+import { FALSE, solverOf, stageOf, together, TRUE } from '../goals.js';
 import { narrow } from '../narrow.js';
 import type { Compiler } from '../setting.js';
-import { relate } from '../derive.js';
-import { isVariable } from '../../engine/joins/operand.js';
+import { isOperand, type Template } from '../template.js';
 
 /** One at a time, because each clause sees the variables of those before it. */
 async function compileEach(list: Clause): Promise<Goal[][]> {
@@ -46,12 +47,22 @@ export const LOGIC: Record<string, Compiler> = {
     return new Not(together(clause, compiled), clause.snapshot.meter, shared);
   },
 
-  Equals(clause) {
-    const [left, right] = [clause.at('left').value(), clause.at('right').value()];
-    if (isVariable(left) && left === right) return TRUE;
+  Equals: (clause) => equate(clause, clause.at('left').value(), clause.at('right').value()),
+};
+
+/** Two lists or dictionaries that both hold variables are equated part by part, so each can bind the other's. */
+function equate(clause: Clause, left: Template, right: Template): Constraint {
+  if (isVariable(left) && left === right) return TRUE;
+  if (isOperand(left) || isOperand(right) || left.kind !== right.kind) {
     return relate(clause, [
       { inputs: [left], outputs: [right], rows: (terms) => [terms] },
       { inputs: [right], outputs: [left], rows: (terms) => [terms] },
     ]);
-  },
-};
+  }
+  const others =
+    'names' in left && 'names' in right
+      ? left.names.map((name) => right.parts[right.names.indexOf(name)])
+      : right.parts;
+  if (left.parts.length !== right.parts.length || !others.every(Boolean)) return FALSE;
+  return new And(left.parts.map((part, i) => equate(clause, part, others[i])));
+}
