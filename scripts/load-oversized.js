@@ -2,6 +2,7 @@
 //   node scripts/load-oversized.js
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { megabytes, withServer } from './load-server.js';
 
@@ -13,7 +14,9 @@ const nest = (count, open, inner, close) => open.repeat(count) + inner + close.r
 const request = (query, variables = '{}') => `{"query": ${JSON.stringify(query)}, "variables": ${variables}}`;
 const where = (json) =>
   request('query ($w: ShiftWhere) { shifts(where: $w) { totalCount } }', `{"w": ${json}}`);
-const gigabyte = () => Readable.from(Array(1024).fill(Buffer.alloc(2 ** 20, '[')));
+// While its writes go through at once, fetch would never turn to read the answer.
+const gigabyte = () =>
+  Readable.from(Array(1024).fill(Buffer.alloc(2 ** 20, '['))).map((part) => setImmediate(part));
 
 /** A name, a body, and its path and headers if they are not the usual. */
 const REQUESTS = [

@@ -5,9 +5,6 @@ import { HttpError } from './http-error.js';
 import { checkJsonSize } from './json-size.js';
 import { exceeded, formatCount, type Limits, LONGEST_WAIT } from './limits.js';
 
-/** How long the rest of a refused body is thrown away. Closing at once would lose the client its answer. */
-const LINGER_MS = 5000;
-
 type SizeLimit = 'bodyBytes' | 'importBytes';
 
 export async function readText(request: IncomingMessage, limits: Limits): Promise<string> {
@@ -32,12 +29,12 @@ export async function* readUpload(request: IncomingMessage, limits: Limits): Asy
   for (let part = await next(); part; part = await next()) yield part;
 }
 
-/** Call it once the answer has been sent, whether or not the body was read. */
-export function discardRest(request: IncomingMessage): void {
+/** Throws away, for a while, what is left of a body. Closing at once would cost the client its answer. */
+export function discardRest(request: IncomingMessage, { stallMs }: Limits): void {
   if (request.readableEnded || request.destroyed) return;
   request.resume();
   if (request.complete) return;
-  setTimeout(() => request.complete || request.socket.destroy(), LINGER_MS).unref();
+  setTimeout(() => request.complete || request.socket.destroy(), Math.min(stallMs, LONGEST_WAIT)).unref();
 }
 
 /** Gives the next part each time, and null at the end. Unlike the stream's iterator, it never destroys the socket. */

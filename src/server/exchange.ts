@@ -50,7 +50,7 @@ export async function exchange(
   } catch (error) {
     sendError(response, error, services.report);
   }
-  discardRest(request);
+  discardRest(request, limits);
   await closed;
   task?.end();
   const ms = performance.now() - started;

@@ -12,6 +12,7 @@ import { healthRoute } from './routes/health.js';
 import { ROUTES } from './routes/index.js';
 import { metricsRoute } from './routes/metrics.js';
 import { createServices, type Services } from './services.js';
+import { warmUp } from './warm-up.js';
 
 export type { HandlerOptions };
 
@@ -25,7 +26,9 @@ export interface Handler {
 }
 
 export function createHandler(graph: Graph, options: HandlerOptions = {}): Handler {
-  return handlerFor(createServices(graph, options), options);
+  const services = createServices(graph, options);
+  warmUp(graph).catch(services.report);
+  return handlerFor(services, options);
 }
 
 /** @internal */

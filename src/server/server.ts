@@ -7,6 +7,7 @@ import { isLoopback } from './access/addresses.js';
 import { handlerFor } from './handler.js';
 import type { HandlerOptions } from './options.js';
 import { createServices } from './services.js';
+import { warmUp } from './warm-up.js';
 
 export interface ServeOptions extends HandlerOptions {
   /** 4000 by default. 0 takes any that is free. */
@@ -46,6 +47,7 @@ export async function serve(graph: Graph, options: ServeOptions = {}): Promise<R
         'MEANWHILE_JWT_SECRET or MEANWHILE_JWKS_URL, or pass --allow-anonymous.',
     );
   }
+  await warmUp(graph);
   const handler = handlerFor(services, options);
   const server = createServer(
     {

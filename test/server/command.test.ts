@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { commit, openGraph, tempFolder } from '../support/stores.js';
 import { addPerson, bearer, COUNT, firstError, jwt, next, post, SCHEMA, SECRET, STREAMS } from './support.js';
@@ -73,7 +74,8 @@ it('refuses bodies that are larger than its heap, and goes on serving', async ()
   const { url } = await serve([], { NODE_OPTIONS: '--max-old-space-size=128' });
   const megabyte = Buffer.alloc(2 ** 20, '[');
   const upload = async () => {
-    const body = Readable.from(Array(256).fill(megabyte));
+    // While its writes go through at once, fetch would never turn to read the answer.
+    const body = Readable.from(Array(256).fill(megabyte)).map((part) => setImmediate(part));
     const headers = { 'content-type': 'application/json' };
     return (await fetch(`${url}/graphql`, { method: 'POST', headers, body, duplex: 'half' })).status;
   };

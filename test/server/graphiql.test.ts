@@ -16,7 +16,10 @@ it("is one page whatever the URL, and a sample query's text stays text", async (
 inBrowser('GraphiQL', () => {
   it("runs the URL's query and variables with the timeline page's token", async () => {
     const { url } = await start({ auth: { token: 'secret-token' } });
-    const page = await newTab(url);
+    // The timeline page's tab would take the editor's blob: workers for other servers.
+    const page = await (await newTab(url)).context().browser().newPage();
+    const origins = new Set();
+    page.on('request', (request) => origins.add(new URL(request.url()).origin));
     page.setDefaultTimeout(100_000);
     await page.goto(`${url}/health`);
     await page.evaluate(() => sessionStorage.setItem('meanwhile.token', 'secret-token'));
@@ -32,5 +35,6 @@ inBrowser('GraphiQL', () => {
     await page.click('.graphiql-execute-button');
     expect(await (await answered).json()).toEqual({ data: { term: { person: { name: 'a' } } } });
     expect(await page.evaluate(() => JSON.stringify({ ...localStorage }))).not.toContain('secret-token');
+    expect([...origins]).toEqual([url]);
   });
 });
