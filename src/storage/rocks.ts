@@ -148,11 +148,15 @@ export class RocksStorage implements Storage {
     }));
     return new Promise((resolve, reject) => {
       const settle = (error: unknown): void => {
-        writer.off('message', settle).off('error', settle).unref();
+        writer.off('message', settle).off('error', stopped).off('exit', stopped).unref();
         if (error) reject(failure(this.folder, error));
         else resolve();
       };
-      writer.on('message', settle).on('error', settle).ref();
+      const stopped = (cause: unknown): void => {
+        this.writer = undefined;
+        settle(cause instanceof Error ? cause : new Error('its writing thread stopped'));
+      };
+      writer.on('message', settle).on('error', stopped).on('exit', stopped).ref();
       writer.postMessage(message);
     });
   }
