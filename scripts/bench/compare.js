@@ -20,9 +20,9 @@ function rowsOf({ nodes }) {
   }));
 }
 
-/** Sends random requests. Each one made with this draws the same sequence. */
-export function sender(client, ask, draw) {
-  const random = seeded(7);
+/** Sends random requests. Those with one seed draw the same sequence. */
+export function sender(client, ask, draw, seed = 7) {
+  const random = seeded(seed);
   return () => client.send(ask(draw(random)));
 }
 
@@ -75,4 +75,10 @@ export async function compareBuckets(gateway, pool, load) {
     actions.push(() => pool.query(BUCKETS.sql));
   }
   return interleave(actions, { ...load, clients: 1 });
+}
+
+/** Gives both sides' compilers and caches the same time on plain windows. They are not the ones that are measured. */
+export async function warmUp([{ ours, peers, draw }], gateway, peer, load) {
+  const actions = [sender(gateway, ours, draw, 5), ...(peer ? [sender(peer, peers[0], draw, 5)] : [])];
+  await interleave(actions, { ...load, seconds: load.seconds * 4 });
 }

@@ -27,8 +27,9 @@ const TABLES = `
     id int NOT NULL, sensor_id text NOT NULL, start_at timestamptz NOT NULL, end_at timestamptz, value int NOT NULL,
     period tstzrange NOT NULL GENERATED ALWAYS AS (tstzrange(start_at, end_at)) STORED
   );
+  -- Without the OFFSET, the planner walks the index by start from its beginning, which is far slower than GiST.
   CREATE FUNCTION events_intersecting(e events) RETURNS SETOF events LANGUAGE sql STABLE AS
-    'SELECT * FROM events o WHERE o.period && e.period ORDER BY start_at, end_at, id';`;
+    'SELECT * FROM (SELECT * FROM events o WHERE o.period && e.period OFFSET 0) found ORDER BY start_at, end_at, id';`;
 
 const INDEXES = `
   ALTER TABLE events ADD PRIMARY KEY (id), ADD FOREIGN KEY (sensor_id) REFERENCES sensors;

@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { interleave } from './client.js';
-import { compareBuckets, compareWorkload, sender } from './compare.js';
+import { compareBuckets, compareWorkload, sender, warmUp } from './compare.js';
 import { generate, iso, EPOCH, seeded, sensorId } from './data.js';
 import { importStore, serveStore } from './gateway.js';
 import { loadTables, startPostGraphile, startPostgres } from './peer.js';
@@ -54,6 +54,7 @@ export async function againstPeer(folder, { rows, bursty, peer: hasPeer, only, l
     'p50 / p99, ms',
     'Peer',
   );
+  await warmUp(works, client, peer?.client, load);
   const ratios = [];
   for (const work of works.filter(({ name }) => !only || name.match(only))) {
     const {

@@ -49,6 +49,14 @@ export class Doc extends Ref implements DocumentRecord {
     return new Doc(layout, id, span, positionOf(span, id), commit, JSON.stringify(values), values);
   }
 
+  /** Decodes documents whose values are about to be read. One parse for a page is much cheaper than one each. */
+  static decodeAll(docs: readonly Doc[]): void {
+    const encoded = docs.filter(({ parsed }) => !parsed);
+    if (encoded.length < 2) return;
+    const values = JSON.parse(`[${encoded.map(({ text }) => text).join()}]`) as Slot[][];
+    for (let i = 0; i < encoded.length; i++) encoded[i].parsed = values[i];
+  }
+
   get values(): readonly Slot[] {
     return (this.parsed ??= JSON.parse(this.text) as Slot[]);
   }

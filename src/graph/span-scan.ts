@@ -143,22 +143,31 @@ class SpanScan {
       const starts = intersect(box.start, atLeast(exactly(DISTANT_PAST).high));
       sources.push(...this.slice(byEnd, DISTANT_FUTURE + SEPARATOR, starts));
     }
-    const at = instantOfBound(box.end.low);
+    const [at, last] = [instantOfBound(box.end.low), instantOfBound(box.end.high)];
     if (!isFiniteInstant(at)) return sources;
 
     for (const [number, length] of Object.entries(longest)) {
       const tier = Tier.ALL[Number(number)];
-      const last = tier.cellOf(at);
-      // In earlier cells, the ends say which intervals reach it. In its own cell, all of them do.
-      for (let cell = tier.cellOf(tier.earliestStart(at, length)); cell < last;) {
+      // All that start late enough reach it. Of those that start sooner, each cell's index of ends says which do.
+      // Where ends are bounded above too, the cells leave out more, so they take as much as they can.
+      const late = isFiniteInstant(last) ? tier.cellOf(at) : tier.surelyReaching(at);
+      const possible = isFiniteInstant(last)
+        ? intersect(box.start, below(tier.afterLatestStart(last)))
+        : box.start;
+      const sooner = { start: intersect(possible, below(late)), end: box.end };
+      const earliest = tier.earliestStart(at, length);
+      for (let cell = tier.cellOf(earliest); cell < late && !isEmpty(sooner.start);) {
         const [prefix, next] = [tier.cellPrefix(cell), tier.cellAfter(cell)];
-        sources.push(
-          ...this.lazily(intersect(box.start, { low: cell, high: next }), () => this.inCell(prefix, box)),
-        );
+        const starts = intersect(sooner.start, { low: cell < earliest ? earliest : cell, high: next });
+        sources.push(...this.lazily(starts, () => this.inCell(prefix, sooner)));
         cell = next;
       }
-      const starts = intersect(box.start, atLeast(last));
-      sources.push(...this.slice(byTier, tier.key + SEPARATOR, starts, (ref) => contains(box.end, ref.end)));
+      const keep = (ref: Ref): boolean => contains(box.end, ref.end);
+      // The page is shared among the tiers.
+      const wanted = Math.ceil(this.options.wanted / 3);
+      sources.push(
+        ...this.slice(byTier, tier.key + SEPARATOR, intersect(possible, atLeast(late)), keep, wanted),
+      );
     }
     return sources;
   }
@@ -186,9 +195,16 @@ class SpanScan {
   }
 
   /** The entries with one lead and with positions in a range. */
-  private slice(index: string, lead: string, positions: Range, keep?: (ref: Ref) => boolean): Source<Ref>[] {
+  private slice(
+    index: string,
+    lead: string,
+    positions: Range,
+    keep?: (ref: Ref) => boolean,
+    wanted = this.options.wanted,
+  ): Source<Ref>[] {
+    const options = { reverse: this.options.reverse, wanted };
     return this.lazily(positions, (range) =>
-      this.snapshot.entries(this.layout, index, under(lead, range), this.options, keep),
+      this.snapshot.entries(this.layout, index, under(lead, range), options, keep),
     );
   }
 

@@ -53,6 +53,16 @@ export class Tier {
     return nanos < 0 ? instant(secondsOf(at) - 1, nanos + NANOS_PER_SECOND) : instant(secondsOf(at), nanos);
   }
 
+  /** Each of its intervals that starts from this instant up to `at` ends after `at`. */
+  surelyReaching(at: Instant): Instant {
+    return this.inSeconds ? instant(secondsOf(at) - this.width + 1) : this.cellOf(at);
+  }
+
+  /** After the start of each of its intervals that ends no later than `at`. */
+  afterLatestStart(at: Instant): Instant {
+    return instant(secondsOf(at) + 1 - (this.inSeconds ? this.width : 0));
+  }
+
   /** The first instant of the cell that holds `at`. */
   cellOf(at: Instant): Instant {
     const floor = (value: number): number => Math.floor(value / this.width) * this.width;

@@ -1,6 +1,6 @@
 import { GraphQLError, type GraphQLFormattedError } from 'graphql';
 import { MeanwhileError, PROBLEMS_SHOWN } from '../errors.js';
-import { sendable } from './value-types.js';
+import { sendable } from '../values/json.js';
 
 /** An executor's error, whichever executor it is from. */
 type Located = Partial<GraphQLFormattedError> & { readonly originalError?: unknown };

@@ -61,6 +61,7 @@ export class Scope {
   /** Pages that are ready at the same moment are fetched together. */
   async load(refs: readonly Ref[]): Promise<DocumentSource[]> {
     const docs = refs.every((ref) => ref instanceof Doc) ? refs : await this.pages().load(refs);
+    Doc.decodeAll(docs);
     return docs.map((doc) => this.source(doc));
   }
 

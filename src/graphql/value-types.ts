@@ -1,9 +1,8 @@
 import type { InputType, OutputType } from '@pothos/core';
-import { isLosslessNumber, isSafeNumber } from 'lossless-json';
 import { comment } from '../model/parse-schema.js';
 import { type EnumType, holdsIds, type Property } from '../model/types.js';
 import type { Family, Value } from '../values/datatype.js';
-import { parseJson } from '../values/json.js';
+import { parseJson, sendable } from '../values/json.js';
 import { splitLangString } from '../values/text-types.js';
 import { jsonScalar, scalar, type ScalarName } from './scalars.js';
 import type { Enum, Loose, Pothos, Types } from './types.js';
@@ -69,15 +68,6 @@ export function valueInputType(types: Types, property: Property): InputType<Poth
     value: t.string({ required: true, description: 'The text.' }),
     language: t.string({ required: true, description: TAG }),
   }));
-}
-
-/** JSON as it can be sent: a number that a double cannot hold becomes a string. */
-export function sendable(json: unknown): unknown {
-  if (typeof json !== 'object' || json === null) return json;
-  if (isLosslessNumber(json)) return isSafeNumber(json.value) ? Number(json.value) : json.value;
-  return Array.isArray(json)
-    ? json.map(sendable)
-    : Object.fromEntries(Object.entries(json).map(([key, item]) => [key, sendable(item)]));
 }
 
 /** How a stored value becomes output, where it is not output as it is. */

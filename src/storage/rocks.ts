@@ -13,11 +13,17 @@ interface Database {
   close(): Promise<void>;
   querySync(options: object): { rows: string[]; finished: boolean };
   _getManySync(keys: readonly string[], options: object): (string | undefined | null)[];
+  _getManyAsync(keys: readonly string[], options: object): Promise<(string | undefined | null)[]>;
 }
 type Binding = new (location: string, options: object) => Database;
 
 const MEGABYTE = 2 ** 20;
-const OPTIONS = { cacheSize: 256 * MEGABYTE, parallelism: 2, walCompression: false };
+const OPTIONS = { cacheSize: 384 * MEGABYTE, parallelism: 2, walCompression: false };
+
+const GET = { valueEncoding: 'utf8', fillCache: true };
+
+/** From this many keys on, a lookup is worth handing to another thread. */
+const MANY_KEYS = 32;
 
 function loadBinding(): Binding {
   try {
@@ -69,7 +75,7 @@ function prepareFolder(folder: string, create: boolean): void {
   mkdirSync(folder, { recursive: true });
 }
 
-/** Reads are synchronous calls into the binding. Writes would block as they sync, so a thread does them. */
+/** Most reads are synchronous calls into the binding. Writes would block as they sync, so a thread does them. */
 export class RocksStorage implements Storage {
   private writer?: Worker;
   private writing: Promise<unknown> = Promise.resolve();
@@ -94,9 +100,10 @@ export class RocksStorage implements Storage {
   }
 
   async scan({ low, high }: Range, limit: number, reverse = false): Promise<Chunk> {
-    // The binding leaves the encodings uninitialised unless they are given.
-    const { rows, finished } = this.read(() =>
-      this.db.querySync({
+    this.checkOpen();
+    try {
+      // The binding leaves the encodings uninitialised unless they are given.
+      const { rows, finished } = this.db.querySync({
         gte: low,
         lt: high,
         limit,
@@ -104,19 +111,26 @@ export class RocksStorage implements Storage {
         keyEncoding: 'utf8',
         valueEncoding: 'utf8',
         fillCache: true,
+        asyncIO: false,
         highWaterMarkBytes: 16 * MEGABYTE,
-      }),
-    );
-    return { rows, done: finished && rows.length < limit * 2 };
+      });
+      return { rows, done: finished && rows.length < limit * 2 };
+    } catch (error) {
+      throw failure(this.folder, error);
+    }
   }
 
   async getMany(keys: readonly string[]): Promise<(string | undefined)[]> {
     if (keys.length === 0) return [];
-    return this.read(() => {
-      const values = this.db._getManySync(keys, { valueEncoding: 'utf8', fillCache: true });
+    this.checkOpen();
+    try {
+      const values =
+        keys.length < MANY_KEYS ? this.db._getManySync(keys, GET) : await this.db._getManyAsync(keys, GET);
       if (values.includes(null)) throw new Error('a read was aborted');
       return values as (string | undefined)[];
-    });
+    } catch (error) {
+      throw failure(this.folder, error);
+    }
   }
 
   write(batch: Batch, { sync }: { sync: boolean }): Promise<void> {
@@ -163,14 +177,5 @@ export class RocksStorage implements Storage {
 
   private checkOpen(): void {
     if (this.closed) throw new MeanwhileError('STORAGE_ERROR', 'The store is closed.');
-  }
-
-  private read<T>(action: () => T): T {
-    this.checkOpen();
-    try {
-      return action();
-    } catch (error) {
-      throw failure(this.folder, error);
-    }
   }
 }

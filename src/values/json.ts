@@ -40,3 +40,12 @@ export function canonicalJson(value: unknown, depth = 0): string {
     .map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key], depth + 1)}`)
     .join(',')}}`;
 }
+
+/** JSON as it can be sent: a number that a double cannot hold becomes a string. */
+export function sendable(json: unknown): unknown {
+  if (typeof json !== 'object' || json === null) return json;
+  if (isLosslessNumber(json)) return isSafeNumber(json.value) ? Number(json.value) : json.value;
+  return Array.isArray(json)
+    ? json.map(sendable)
+    : Object.fromEntries(Object.entries(json).map(([key, item]) => [key, sendable(item)]));
+}

@@ -1,4 +1,4 @@
-import { isLosslessNumber, isSafeNumber, LosslessNumber } from 'lossless-json';
+import { isLosslessNumber, LosslessNumber } from 'lossless-json';
 import { describeOperand } from '../engine/joins/operand.js';
 import { badInput } from '../errors.js';
 import type { Schema } from '../model/schema.js';
@@ -6,7 +6,7 @@ import { Zone } from '../time/zone.js';
 import type { Datatype } from '../values/datatype.js';
 import { DATATYPES, DECIMAL, STRING, valueToJson } from '../values/datatypes.js';
 import { canonicalDecimal } from '../values/decimal.js';
-import { MAX_NESTING } from '../values/json.js';
+import { MAX_NESTING, sendable } from '../values/json.js';
 import { type ListTerm, type Literal, literal, type Term } from '../values/term.js';
 import { splitLangString } from '../values/text-types.js';
 import { checkSize, sizeOf } from './limits.js';
@@ -116,19 +116,12 @@ export function toResultJson(term: Term | undefined): unknown {
   if (term.kind === 'node') return term.id;
   if (term.kind === 'list') return term.items.map(toResultJson);
   const { type, value } = term;
-  if (type === DICTIONARY) return withoutWrappers(valueToJson(type, value));
+  if (type === DICTIONARY) return sendable(valueToJson(type, value));
   if (type.family === 'langString')
     return { '@language': splitLangString(value).language, '@value': textOf(term) };
   const isNumber = type.family === 'number' && isExact(String(value));
   return {
     '@type': type.name,
-    '@value': isNumber ? Number(value) : withoutWrappers(valueToJson(type, value)),
+    '@value': isNumber ? Number(value) : sendable(valueToJson(type, value)),
   };
-}
-
-function withoutWrappers(json: unknown): unknown {
-  if (typeof json !== 'object' || json === null) return json;
-  if (json instanceof LosslessNumber) return json.toString();
-  if (Array.isArray(json)) return json.map(withoutWrappers);
-  return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, withoutWrappers(value)]));
 }

@@ -5,7 +5,7 @@ import { parseDocument } from '../../src/model/parse-document.js';
 import { parseSchema } from '../../src/model/parse-schema.js';
 import { Store } from '../../src/store.js';
 import { startingWith } from '../../src/values/range.js';
-import { commit, openGraph } from '../support/stores.js';
+import { commit, graphWith, openGraph } from '../support/stores.js';
 import * as naive from './support/naive.js';
 import { DAY, iso, nanosOf, ORIGIN, runs, sample, SCHEMA, SECOND, toDocument } from './support/runs.js';
 
@@ -56,6 +56,21 @@ test('buckets on quarter hours read neither the documents nor most of the blocks
   expect(await check(DAILY)).toBeLessThan(300);
   await check({ ...DAILY, timeZone: 'Asia/Kathmandu' });
   await check({ ...DAILY, every: 'PT100H15M' });
+});
+
+test('buckets on the start are served by the same rollups', async () => {
+  const graph = await graphWith([{ ...SCHEMA[0], start: 'xsd:dateTime' }], all.map(toDocument));
+  const query = QUERY.replace('timeZone: $timeZone', '$&, on: start');
+  const { data, extensions } = await new Store(graph).query(query, {
+    variables: DAILY,
+    extensions: { explain: true },
+  });
+  expect(data.runs.buckets.length).toBeGreaterThan(1);
+  for (const { start, end, ...figures } of data.runs.buckets) {
+    const inside = all.filter((run) => nanosOf(start) <= run.start && run.start < nanosOf(end));
+    expect(figures).toEqual(naive.figures(inside, { times: false }));
+  }
+  expect(extensions.explain.keysRead).toBeLessThan(300);
 });
 
 test('a rollup serves an aggregate', async () => {

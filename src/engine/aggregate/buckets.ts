@@ -75,7 +75,7 @@ export class Buckets {
     const granules = occupancy || peaks ? undefined : grid.granules();
     const rollups: RowSink['rollups'] = granules && {
       within: this.harmless,
-      add: (rollup) => tally.absorb(rollup.table, entriesByBucket(rollup, granules)),
+      add: (rollup) => tally.absorb(rollup.table, entriesByBucket(rollup, granules, this.on !== undefined)),
     };
     if (wanted.count || wanted.measures.size > 0 || occupancy || peaks)
       await this.feed({ properties: tally.properties, add, rollups });
@@ -102,7 +102,7 @@ export class Buckets {
     const { snapshot, layouts } = selection.domain;
     if (!on) return feed(selection, sink);
     if (layouts.every(({ startProperty }) => startProperty?.name === on.name))
-      return feed(selection, { properties, add: (rows) => add({ ...rows, end: rows.start }) });
+      return feed(selection, { ...sink, add: (rows) => add({ ...rows, end: rows.start }) });
     for await (const refs of selection.scan()) {
       for (const docs of byLayout(await snapshot.load(refs))) add(this.timed(docs, rowsOf(docs, properties)));
     }

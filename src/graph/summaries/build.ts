@@ -2,7 +2,7 @@ import { chunks } from '../../storage/chunks.js';
 import type { Batch, Reader } from '../../storage/port.js';
 import { DISTANT_FUTURE, DISTANT_PAST, type Instant } from '../../time/instant.js';
 import { type Range, under } from '../../values/range.js';
-import { readEntry, type Ref } from '../document.js';
+import { Doc, readEntry, type Ref } from '../document.js';
 import type { Layout } from '../layout.js';
 import { encodeColumn, encodeTimes } from './column-codec.js';
 import { encodeHeader, headersOf, nameFor, partKey, partsOf } from './header.js';
@@ -59,6 +59,7 @@ export class BlockBuilder {
 
   private add(layout: Layout, range: Range, docs: readonly Ref[]): void {
     const properties = measurables(layout);
+    Doc.decodeAll(docs as Doc[]);
     const { count, start, end, columns } = byEnd(rowsOf(docs, properties));
     const times = layout.hasIntervals ? [start, end] : [start];
     const texts = count === 0 ? [] : [...times.map(encodeTimes), ...columns.map(encodeColumn)];

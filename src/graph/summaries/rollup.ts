@@ -78,13 +78,14 @@ export function rollUp(batches: readonly Rows[], properties: readonly Property[]
 /**
  * Which of a rollup's entries make up each bucket, given the granules that are the buckets' edges.
  * A bucket has the rows that are active in its first granule, and those that start in any later one.
+ * With `byStart`, it has only those that start in it.
  */
-export function entriesByBucket({ cuts, table }: Rollup, edges: ArrayLike<number>): Runs {
+export function entriesByBucket({ cuts, table }: Rollup, edges: ArrayLike<number>, byStart = false): Runs {
   const runs = new Runs();
   for (let bucket = 0; bucket < edges.length - 1; bucket++) {
     if (edges[bucket + 1] <= cuts[0]) continue;
-    const later = rank(cuts, edges[bucket] + 1);
-    if (later > 0 && table.counts[later - 1] > 0) runs.add(later - 1, later, bucket);
+    const later = rank(cuts, edges[bucket] + (byStart ? 0 : 1));
+    if (!byStart && later > 0 && table.counts[later - 1] > 0) runs.add(later - 1, later, bucket);
     const from = cuts.length + later;
     const to = Math.min(cuts.length + rank(cuts, edges[bucket + 1]), table.counts.length);
     if (from < to) runs.add(from, to, bucket);

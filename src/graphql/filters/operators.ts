@@ -23,7 +23,7 @@ import {
 } from '../../values/range.js';
 import { textKey } from '../../values/text-key.js';
 import { splitLangString } from '../../values/text-types.js';
-import { compilePattern } from '../../woql/pattern.js';
+import { affordable, compilePattern } from '../../woql/pattern.js';
 import type { Loose } from '../types.js';
 import { inputToJson } from '../value-types.js';
 
@@ -122,5 +122,5 @@ function textTest(
   if (operator === 'startsWith' && family !== 'string') return test((value) => value.startsWith(text));
   if (operator !== 'regex') return undefined;
   const pattern = compilePattern(text);
-  return test((value) => pattern.matcher(value).find());
+  return test((value) => pattern.matcher(affordable(pattern, value)).find());
 }
