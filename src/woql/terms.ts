@@ -1,4 +1,4 @@
-import { isLosslessNumber, LosslessNumber } from 'lossless-json';
+import { isLosslessNumber, isSafeNumber, LosslessNumber } from 'lossless-json';
 import { describeOperand } from '../engine/joins/operand.js';
 import { badInput } from '../errors.js';
 import type { Schema } from '../model/schema.js';
