@@ -10,7 +10,7 @@ const { values, positionals } = parseArgs({
   allowNegative: true,
   options: {
     rows: { type: 'string', default: '1000000' },
-    seconds: { type: 'string', default: '1.5' },
+    seconds: { type: 'string', default: '1' },
     only: { type: 'string' },
     peer: { type: 'boolean', default: true },
   },
