@@ -43,7 +43,7 @@ async function drive(action, clients, seconds, latencies) {
 /** Warms each action up, then gives them turns. Gives each one's requests a second, and latencies in milliseconds. */
 export async function interleave(actions, { clients, seconds, rounds }) {
   const results = actions.map(() => ({ elapsed: 0, latencies: [] }));
-  for (const action of actions) await drive(action, clients, seconds, []);
+  for (const action of actions) await drive(action, clients, 2 * seconds, []);
   for (let round = 0; round < rounds; round++) {
     for (const [i, action] of actions.entries())
       results[i].elapsed += await drive(action, clients, seconds, results[i].latencies);

@@ -47,7 +47,7 @@ export async function compareWorkload({ name, draw, ours, peers }, gateway, peer
       peers.length > 1
         ? await interleave(
             peers.map((ask) => sender(peer, ask, draw)),
-            { ...load, rounds: 1 },
+            { ...load, seconds: load.seconds / 2, rounds: 1 },
           )
         : [{ rate: 1 }];
     const best = trials.findIndex(({ rate }) => rate === Math.max(...trials.map((trial) => trial.rate)));
@@ -80,5 +80,5 @@ export async function compareBuckets(gateway, pool, load) {
 /** Gives both sides' compilers and caches the same time on plain windows. They are not the ones that are measured. */
 export async function warmUp([{ ours, peers, draw }], gateway, peer, load) {
   const actions = [sender(gateway, ours, draw, 5), ...(peer ? [sender(peer, peers[0], draw, 5)] : [])];
-  await interleave(actions, { ...load, seconds: load.seconds * 4 });
+  await interleave(actions, { ...load, seconds: load.seconds * 3 });
 }

@@ -47,11 +47,6 @@ export class Ordering {
     this.reverse = sign(used[0]) < 0;
   }
 
-  /** How many parts its sort keys have. */
-  get width(): number {
-    return this.directions.length;
-  }
-
   /** `ref` must be a `Doc` if the ordering needs values. */
   keyOf(ref: Ref): SortKey {
     if (this.keys.length === 0) return [ref.position];

@@ -33,6 +33,9 @@ export interface OrderedScan {
 /** How many entries one scan may spend on probes. */
 const PROBE_KEYS = 400;
 
+/** A cell is read whole, but its first read should not look like part of a long scan. */
+const CELL_CHUNK = 900;
+
 export const positionOfRef = (ref: Ref): string => ref.position;
 
 /** The documents whose spans are in a region, in order of position. */
@@ -180,7 +183,7 @@ class SpanScan {
       layout,
       layout.byCell,
       under(prefix, box.end),
-      {},
+      { wanted: CELL_CHUNK },
       keep,
     )) {
       batches.push(batch);

@@ -18,9 +18,10 @@ interface Database {
 type Binding = new (location: string, options: object) => Database;
 
 const MEGABYTE = 2 ** 20;
-const OPTIONS = { cacheSize: 384 * MEGABYTE, parallelism: 2, walCompression: false };
+const OPTIONS = { cacheSize: 1024 * MEGABYTE, parallelism: 2, walCompression: false };
 
-const GET = { valueEncoding: 'utf8', fillCache: true };
+/** A read of this many entries is part of a load or of a long scan, and is kept out of the cache. */
+const BULK = 1000;
 
 /** From this many keys on, a lookup is worth handing to another thread. */
 const MANY_KEYS = 32;
@@ -110,7 +111,7 @@ export class RocksStorage implements Storage {
         reverse,
         keyEncoding: 'utf8',
         valueEncoding: 'utf8',
-        fillCache: true,
+        fillCache: limit < BULK,
         asyncIO: false,
         highWaterMarkBytes: 16 * MEGABYTE,
       });
@@ -124,8 +125,11 @@ export class RocksStorage implements Storage {
     if (keys.length === 0) return [];
     this.checkOpen();
     try {
+      const options = { valueEncoding: 'utf8', fillCache: keys.length < BULK };
       const values =
-        keys.length < MANY_KEYS ? this.db._getManySync(keys, GET) : await this.db._getManyAsync(keys, GET);
+        keys.length < MANY_KEYS
+          ? this.db._getManySync(keys, options)
+          : await this.db._getManyAsync(keys, options);
       if (values.includes(null)) throw new Error('a read was aborted');
       return values as (string | undefined)[];
     } catch (error) {
