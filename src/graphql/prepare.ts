@@ -1,5 +1,6 @@
 import { type DocumentNode, GraphQLError, type GraphQLSchema, parse, validate } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { coded } from './present-error.js';
 
 const documents = new WeakMap<GraphQLSchema, LRUCache<string, DocumentNode>>();
 
@@ -16,8 +17,6 @@ export function prepare(
     );
   let document = known.get(text);
   if (document) return { document };
-  const coded = (error: GraphQLError, code: string): GraphQLError =>
-    Object.assign(error, { extensions: { code, ...error.extensions } });
   try {
     document = parse(text);
   } catch (error) {

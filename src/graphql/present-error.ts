@@ -26,3 +26,8 @@ export function presentError(error: unknown, report: (error: unknown) => void): 
   report(cause);
   return present('Unexpected error.', { code: 'INTERNAL_SERVER_ERROR' });
 }
+
+/** Gives one of graphql-js's own errors a code, unless it has one. */
+export function coded(error: GraphQLError, code: string): GraphQLError {
+  return Object.assign(error, { extensions: { code, ...error.extensions } });
+}

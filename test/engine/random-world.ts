@@ -3,6 +3,16 @@ import { ALL_RELATIONS } from '../support/naive-time.js';
 
 const optional = (type) => ({ '@type': 'Optional', '@class': type });
 
+const SHARED = {
+  to: optional('xsd:dateTime'),
+  size: optional('xsd:int'),
+  label: optional('xsd:string'),
+  colour: optional('Colour'),
+  tags: { '@type': 'Set', '@class': 'xsd:string' },
+  owner: optional('Owner'),
+  helpers: { '@type': 'Set', '@class': 'Owner' },
+};
+
 export const SCHEMA = [
   { '@type': 'Enum', '@id': 'Colour', '@value': ['red', 'green', 'blue'] },
   { '@type': 'Class', '@id': 'Owner', size: optional('xsd:int') },
@@ -12,13 +22,7 @@ export const SCHEMA = [
     '@abstract': [],
     '@metadata': { temporal: { start: 'from', end: 'to' } },
     from: optional('xsd:dateTime'),
-    to: optional('xsd:dateTime'),
-    size: optional('xsd:int'),
-    label: optional('xsd:string'),
-    colour: optional('Colour'),
-    tags: { '@type': 'Set', '@class': 'xsd:string' },
-    owner: optional('Owner'),
-    helpers: { '@type': 'Set', '@class': 'Owner' },
+    ...SHARED,
   },
   { '@type': 'Class', '@id': 'Task', '@inherits': 'Item' },
   { '@type': 'Class', '@id': 'Job', '@inherits': 'Item', extra: optional('xsd:int') },
@@ -29,13 +33,7 @@ export const SCHEMA = [
     '@id': 'Run',
     '@metadata': { temporal: { start: 'from', end: 'to' } },
     from: 'xsd:dateTime',
-    to: optional('xsd:dateTime'),
-    size: optional('xsd:int'),
-    label: optional('xsd:string'),
-    colour: optional('Colour'),
-    tags: { '@type': 'Set', '@class': 'xsd:string' },
-    owner: optional('Owner'),
-    helpers: { '@type': 'Set', '@class': 'Owner' },
+    ...SHARED,
   },
 ];
 

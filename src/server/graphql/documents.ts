@@ -8,6 +8,7 @@ import {
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
+import { coded } from '../../graphql/present-error.js';
 import type { Limits } from '../limits.js';
 import { type CostPlan, planCost } from './cost.js';
 import { parseDocument } from './parse-document.js';
@@ -79,8 +80,4 @@ export function documentCache(limits: Limits): (text: string) => Document {
     if (!document) cache.set(text, (document = new Document(text, limits)));
     return document;
   };
-}
-
-function coded(error: GraphQLError, code: string): GraphQLError {
-  return Object.assign(error, { extensions: { code, ...error.extensions } });
 }
