@@ -1,15 +1,18 @@
 import type { ClassType, DocumentRecord, Slot } from '../model/types.js';
-import type { Instant } from '../time/instant.js';
+import { type Instant, isFiniteInstant } from '../time/instant.js';
+import { formatInstant } from '../time/iso.js';
 import type { Span } from '../time/span.js';
+import { compareKeys } from '../values/range.js';
 import type { NodeTerm } from '../values/term.js';
 import { textFromKey, textKey } from '../values/text-key.js';
 import { CLASS_WIDTH, SEPARATOR, STAMP_WIDTH, stampOf } from './keys.js';
 import type { Layout } from './layout.js';
 
+/** Stands for a dateTime that is the span's own start or end, which every entry has already. */
+const IN_SPAN = 0;
+
 /** What an index entry says of a document: its id, class and span. `Snapshot.load` fetches the rest. */
 export class Ref implements NodeTerm, Span {
-  readonly kind = 'node';
-
   constructor(
     readonly layout: Layout,
     readonly id: string,
@@ -21,6 +24,10 @@ export class Ref implements NodeTerm, Span {
     readonly lead: string,
   ) {}
 
+  get kind(): 'node' {
+    return 'node';
+  }
+
   get type(): ClassType {
     return this.layout.type;
   }
@@ -28,37 +35,46 @@ export class Ref implements NodeTerm, Span {
 
 /** One version of a document. It never changes, so requests share it. */
 export class Doc extends Ref implements DocumentRecord {
-  private parsed: readonly Slot[] | undefined;
-
   constructor(
     layout: Layout,
     id: string,
     { start, end }: Span,
     position: string,
+    lead: string,
     /** The commit that wrote this version. */
     readonly commit: number,
     /** The values as they are stored. */
     readonly text: string,
-    values?: readonly Slot[],
+    private parsed?: readonly Slot[],
   ) {
-    super(layout, id, start, end, position, start);
-    this.parsed = values;
+    super(layout, id, start, end, position, lead);
   }
 
   static of(layout: Layout, { id, values }: DocumentRecord, span: Span, commit: number): Doc {
-    return new Doc(layout, id, span, positionOf(span, id), commit, JSON.stringify(values), values);
+    const stored = [...values];
+    for (const { slot, side } of layout.spanSlots) if (isFiniteInstant(span[side])) stored[slot] = IN_SPAN;
+    return new Doc(
+      layout,
+      id,
+      span,
+      positionOf(span, id),
+      span.start,
+      commit,
+      JSON.stringify(stored),
+      values,
+    );
   }
 
   /** Decodes documents whose values are about to be read. One parse for a page is much cheaper than one each. */
   static decodeAll(docs: readonly Doc[]): void {
     const encoded = docs.filter(({ parsed }) => !parsed);
     if (encoded.length < 2) return;
-    const values = JSON.parse(`[${encoded.map(({ text }) => text).join()}]`) as Slot[][];
-    for (let i = 0; i < encoded.length; i++) encoded[i].parsed = values[i];
+    const stored = JSON.parse(`[${encoded.map(({ text }) => text).join()}]`) as Slot[][];
+    for (let i = 0; i < encoded.length; i++) encoded[i].decode(stored[i]);
   }
 
   get values(): readonly Slot[] {
-    return (this.parsed ??= JSON.parse(this.text) as Slot[]);
+    return this.parsed ?? this.decode(JSON.parse(this.text) as Slot[]);
   }
 
   /** What a property holds. A document from before the property was added holds nothing. */
@@ -66,24 +82,38 @@ export class Doc extends Ref implements DocumentRecord {
     const property = this.layout.type.properties.get(name);
     return property ? this.values[property.slot] : null;
   }
+
+  private decode(stored: Slot[]): readonly Slot[] {
+    for (const { slot, side } of this.layout.spanSlots) {
+      if (stored[slot] === IN_SPAN) stored[slot] = formatInstant(side === 'start' ? this.start : this.end);
+    }
+    return (this.parsed = stored);
+  }
 }
 
 export function positionOf({ start, end }: Span, id: string): string {
   return start + SEPARATOR + end + SEPARATOR + textKey(id);
 }
 
-/** Reads an entry of one of a layout's indexes. */
+/** The order of their positions. Starts nearly always decide it, and they compare several times faster. */
+export function comparePositions(a: Ref, b: Ref): number {
+  return compareKeys(a.start, b.start) || compareKeys(a.position, b.position);
+}
+
+/** Reads an entry of one of a layout's indexes. It gives a `Doc` if the entry has a copy of the values. */
 export function readEntry(layout: Layout, index: string, key: string, value: string): Ref {
-  const leadEnd = index === layout.byStart ? index.length - 1 : key.indexOf(SEPARATOR, index.length);
+  const hasLead = index !== layout.byStart;
+  const leadEnd = hasLead ? key.indexOf(SEPARATOR, index.length) : index.length - 1;
   const startEnd = key.indexOf(SEPARATOR, leadEnd + 1);
   const endEnd = key.indexOf(SEPARATOR, startEnd + 1);
   const start = key.slice(leadEnd + 1, startEnd);
   const end = key.slice(startEnd + 1, endEnd);
   const id = textFromKey(key.slice(endEnd + 1));
   const position = key.slice(leadEnd + 1);
-  if (index !== layout.byStart)
-    return new Ref(layout, id, start, end, position, key.slice(index.length, leadEnd));
-  return new Doc(layout, id, { start, end }, position, stampOf(value), value.slice(STAMP_WIDTH));
+  const lead = hasLead ? key.slice(index.length, leadEnd) : start;
+  return value.length === STAMP_WIDTH
+    ? new Ref(layout, id, start, end, position, lead)
+    : new Doc(layout, id, { start, end }, position, lead, stampOf(value), value.slice(STAMP_WIDTH));
 }
 
 /** What is stored under a document's id, after the stamp. */
@@ -102,5 +132,5 @@ export function readRecord(layout: Layout, id: string, value: string): Doc {
     start: value.slice(STAMP_WIDTH + CLASS_WIDTH, startEnd),
     end: value.slice(startEnd + 1, endEnd),
   };
-  return new Doc(layout, id, span, positionOf(span, id), stampOf(value), value.slice(endEnd + 1));
+  return new Doc(layout, id, span, positionOf(span, id), span.start, stampOf(value), value.slice(endEnd + 1));
 }

@@ -1,7 +1,7 @@
 import { type Property, type Slot, valuesIn } from '../model/types.js';
 import { ABSENT } from '../values/range.js';
 import { type Doc, recordOf } from './document.js';
-import { clip, documentKey, SEPARATOR } from './keys.js';
+import { clip, documentKey, LONGEST_COPY, SEPARATOR } from './keys.js';
 import { Tier } from './tiers.js';
 
 /** The order keys of what a property holds. Holding nothing has a key too, so that it can be found and sorted. */
@@ -14,20 +14,23 @@ export function orderKeys({ datatype }: Property, slot: Slot): string[] {
 
 /** Visits, once each, every entry that a document has: its key, and its value after the stamp. */
 export function eachEntry(doc: Doc, visit: (key: string, payload: string) => void): void {
-  const { layout, position } = doc;
+  const { layout, position, text } = doc;
   const tail = SEPARATOR + position;
+  const copy = layout.type.placement && text.length <= LONGEST_COPY ? text : '';
   visit(documentKey(doc.id), recordOf(doc));
-  visit(layout.byStart + position, doc.text);
-  if (layout.hasIntervals) visit(layout.byEnd + doc.end + tail, '');
+  visit(layout.byStart + position, text);
+  if (layout.hasIntervals) visit(layout.byEnd + doc.end + tail, copy);
   const tier = Tier.of(doc);
   if (tier) {
-    visit(layout.byTier + tier.key + tail, '');
-    visit(layout.byCell + tier.cellPrefix(tier.cellOf(doc.start)) + doc.end + tail, '');
+    visit(layout.byTier + tier.key + tail, copy);
+    visit(layout.byCell + tier.cellPrefix(tier.cellOf(doc.start)) + doc.end + tail, copy);
   }
   for (const property of layout.indexed) {
+    const index = layout.indexOf(property);
     const keys = orderKeys(property, doc.values[property.slot]);
-    if (keys.length === 1) visit(layout.indexOf(property) + clip(keys[0]) + tail, '');
-    else for (const lead of new Set(keys.map(clip))) visit(layout.indexOf(property) + lead + tail, '');
+    const payload = property.target && !property.many ? copy : '';
+    if (keys.length === 1) visit(index + clip(keys[0]) + tail, payload);
+    else for (const lead of new Set(keys.map(clip))) visit(index + lead + tail, payload);
   }
 }
 

@@ -14,10 +14,14 @@
  * An entry is stamped with the commit that added it:
  *
  *   d id                                     added(6) class(3) start ␣ end ␣ values as JSON
- *   i class(3) index(2) [lead ·] position    added(6), and in the start index the values as JSON
+ *   i class(3) index(2) [lead ·] position    added(6) [values as JSON]
  *   n name                                   added(6) text
  *
- * A position is `start · end · id`. Retracting an entry moves it to the history:
+ * A position is `start · end · id`. Among the values, a dateTime that is the start or the end is written as 0.
+ * The start index always has the values. For a class with a place in time, so do the other indexes of spans and
+ * those of single links, unless the values are longer than `LONGEST_COPY`.
+ *
+ * Retracting an entry moves it to the history:
  *
  *   h key · added(6)                         removed(6) the rest of the value
  */
@@ -54,6 +58,9 @@ export const logKey = (commit: number, part: number): string => LOG + stamp(comm
 /** What the history keys of all of an entry's past versions start with. */
 export const versionsOf = (key: string): string => HISTORY + key + SEPARATOR;
 export const keyOfVersion = (historyKey: string): string => historyKey.slice(1, -STAMP_WIDTH - 1);
+
+/** Fetching a document costs more than reading this many characters of it along with an index entry. */
+export const LONGEST_COPY = 256;
 
 /** A longer order key is cut to this in an index, and compared in full from its document. */
 export const LONGEST_LEAD = 256;

@@ -22,6 +22,8 @@ export class Layout {
   readonly startProperty?: Property;
   /** The properties that need an index of their own, whose lead is the value. */
   readonly indexed: readonly Property[];
+  /** The slots whose values are the very start or end of the span. */
+  readonly spanSlots: { readonly slot: number; readonly side: 'start' | 'end' }[] = [];
   private readonly indexes: string[] = [];
 
   constructor(
@@ -35,10 +37,13 @@ export class Layout {
     const { start, end } = endpointProperties(type);
     this.startProperty = start?.container === 'one' ? start : undefined;
     for (const { slot } of type.properties.values()) this.indexes[slot] = index(8 + slot);
-    // An instant's order key is the instant, so these two would only repeat the span's own indexes.
+    // An instant's order key is the instant, so the span's own indexes serve these two.
     if (this.startProperty?.datatype.family === 'dateTime')
-      this.indexes[this.startProperty.slot] = this.byStart;
-    if (end?.datatype.family === 'dateTime' && end !== start) this.indexes[end.slot] = this.byEnd;
+      this.spanSlots.push({ slot: this.startProperty.slot, side: 'start' });
+    if (end?.datatype.family === 'dateTime' && end !== start)
+      this.spanSlots.push({ slot: end.slot, side: 'end' });
+    for (const { slot, side } of this.spanSlots)
+      this.indexes[slot] = side === 'start' ? this.byStart : this.byEnd;
     this.indexed = [...type.properties.values()].filter(({ slot }) => this.indexes[slot] === index(8 + slot));
   }
 

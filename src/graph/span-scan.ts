@@ -5,7 +5,6 @@ import {
   ALL,
   atLeast,
   below,
-  compareKeys,
   contains,
   exactly,
   intersect,
@@ -15,7 +14,7 @@ import {
   type Range,
   under,
 } from '../values/range.js';
-import type { Ref } from './document.js';
+import { comparePositions, type Ref } from './document.js';
 import { SEPARATOR } from './keys.js';
 import type { Layout } from './layout.js';
 import type { Snapshot } from './snapshot.js';
@@ -194,7 +193,7 @@ class SpanScan {
   private sorted(refs: Ref[]): Ref[] {
     const { window, reverse } = this.options;
     const inside = window === ALL ? refs : refs.filter((ref) => contains(window, ref.position));
-    return inside.sort((a, b) => compareKeys(a.position, b.position) * (reverse ? -1 : 1));
+    return inside.sort(reverse ? (a, b) => comparePositions(b, a) : comparePositions);
   }
 
   /** The entries with one lead and with positions in a range. */

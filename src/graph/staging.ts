@@ -74,9 +74,10 @@ export class Staging implements Reader {
         continue;
       }
       const [before, after] = [entriesOf(old), entriesOf(next)];
-      // The copies of the document are always stamped anew. An index entry that is the same can stay.
-      for (const [key, payload] of before) if (payload !== '' || !after.has(key)) retracted.push(key);
-      for (const [key, payload] of after) if (payload !== '' || !before.has(key)) added.push([key, payload]);
+      // The copies of the document are always stamped anew. An entry that had none and has none can stay.
+      const stays = (key: string): boolean => before.get(key) === '' && after.get(key) === '';
+      for (const key of before.keys()) if (!stays(key)) retracted.push(key);
+      for (const [key, payload] of after) if (!stays(key)) added.push([key, payload]);
     }
     await this.retract(retracted);
     for (const [key, payload] of added) this.add(key, payload);

@@ -97,6 +97,8 @@ export function withinYears(at: Instant, text: string): Instant {
   return at;
 }
 
+const [DASH, COLON, T, Z] = [...'-:TZ'].map((character) => character.charCodeAt(0));
+
 const pad = (value: number, width: number): string => String(value).padStart(width, '0');
 
 export function formatDay(days: number): string {
@@ -109,10 +111,24 @@ export function formatFraction(nanos: number): string {
   return nanos === 0 ? '' : `.${pad(nanos, 9).replace(/0+$/, '')}`;
 }
 
+/** The character code of one decimal place of a number. */
+const digit = (value: number, place: number): number => 48 + (((value / place) | 0) % 10);
+
+/** Every page prints its instants, so the text is made in one piece. */
 export function formatInstant(at: Instant): string {
   const seconds = secondsOf(at);
-  const day = Math.floor(seconds / SECONDS_PER_DAY);
-  const second = seconds - day * SECONDS_PER_DAY;
-  const clock = `${pad(Math.floor(second / 3600), 2)}:${pad(Math.floor(second / 60) % 60, 2)}:${pad(second % 60, 2)}`;
-  return `${formatDay(day)}T${clock}${formatFraction(nanosOf(at))}Z`;
+  const days = Math.floor(seconds / SECONDS_PER_DAY);
+  const second = (seconds - days * SECONDS_PER_DAY) | 0;
+  const [hour, minute] = [(second / 3600) | 0, ((second / 60) | 0) % 60];
+  const { year, month, day } = civilDate(days);
+  // prettier-ignore
+  const text = String.fromCharCode(
+    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
+    digit(month, 10), digit(month, 1), DASH, digit(day, 10), digit(day, 1), T,
+    digit(hour, 10), digit(hour, 1), COLON, digit(minute, 10), digit(minute, 1), COLON,
+    digit(second % 60, 10), digit(second, 1), Z,
+  );
+  const nanos = nanosOf(at);
+  if (nanos === 0 && year >= 0 && year < 10_000) return text;
+  return `${formatDay(days)}${text.slice(10, -1)}${formatFraction(nanos)}Z`;
 }

@@ -98,7 +98,7 @@ describe('on 40,000 intervals', () => {
       const { events, keysRead } = await explain(store, query, { where: { [field]: range } });
       expect(events.nodes).toHaveLength(inside);
       // An entry, and then its document, unless the entry holds that too.
-      expect(keysRead).toBe(field === 'start' ? inside : 2 * inside);
+      expect(keysRead).toBe(field === 'value' ? 2 * inside : inside);
     }
   });
 
@@ -126,7 +126,7 @@ describe('on 40,000 intervals', () => {
       'query ($where: EventWhere) { events(where: $where, first: 20) { nodes { id } } }',
       { where },
     );
-    expect(keysRead).toBe(21 + 20);
+    expect(keysRead).toBe(21);
   });
 
   test('a nested link costs one batch a level, and none once it is cached', async () => {
