@@ -10,6 +10,7 @@ const WRITES = new Set([
 ]);
 const DEFINITIONS = new Set(['NamedQuery', 'NamedParametricQuery']);
 const SUBQUERIES = ['and', 'or', 'query', 'test', 'then', 'else'];
+/** The fields that list variables by name. */
 const LISTS = new Set(['variables', 'group_by', 'template', 'ordering']);
 
 /** A library user's constraint, standing where a query can. JSON cannot hold one. */
@@ -52,22 +53,26 @@ export function isWriting(query: unknown): boolean {
  */
 export function mentionsIn(query: unknown, only?: 'visible' | 'values'): Map<string, number> {
   const counts = new Map<string, number>();
-  const visit = (json: unknown, isName: boolean): void => {
+  /** `holder` is the field that the JSON is in. */
+  const visit = (json: unknown, holder: string): void => {
     if (typeof json === 'string') {
-      if (isName && json !== '') counts.set(json, (counts.get(json) ?? 0) + 1);
+      const isName = json !== '' && (holder === 'variable' || LISTS.has(holder));
+      if (isName) counts.set(json, (counts.get(json) ?? 0) + 1);
     } else if (Array.isArray(json)) {
-      for (const item of json) visit(item, isName);
+      for (const item of json) visit(item, holder);
     } else if (
       isOwnConstraint(json) ||
       (only === 'visible' && isJsonObject(json) && json['@type'] === 'Select')
     ) {
-      visit(json.variables, true);
+      visit(json.variables, 'variables');
     } else if (isJsonObject(json)) {
       for (const [field, part] of Object.entries(json)) {
-        if (only !== 'values' || !LISTS.has(field)) visit(part, field === 'variable' || LISTS.has(field));
+        // A name may be written as a literal, except in a template, where a literal is a value.
+        if (field === '@value' && holder !== 'template') visit(part, holder);
+        else if (only !== 'values' || !LISTS.has(field)) visit(part, field);
       }
     }
   };
-  visit(query, false);
+  visit(query, '');
   return counts;
 }

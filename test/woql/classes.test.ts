@@ -14,6 +14,7 @@ import {
   DI,
   json,
   node,
+  not,
   people,
   rowsOf,
   run,
@@ -119,11 +120,16 @@ const TESTS = {
       [null, ANN],
     ]);
   },
-  Not: () =>
-    gives(W.and(W.not(W.triple('v:p', 'parent', 'v:any')), W.isa('v:p', 'Person')), [
-      [ANN, null],
-      [DI, null],
-    ]),
+  async Not() {
+    // A name may be written as a literal.
+    for (const p of [v('p'), v(string('p'))]) {
+      const hasParent = { ...json(W.triple('v:p', 'parent', 'v:any')), subject: p };
+      await gives(and(not(hasParent), { ...json(W.isa('v:p', 'Person')), element: p }), [
+        [ANN, null],
+        [DI, null],
+      ]);
+    }
+  },
   Optional: () =>
     gives(W.and(W.triple('v:p', 'age', 40), W.opt(W.triple('v:p', 'parent', 'v:q'))), [
       [BOB, ANN],
