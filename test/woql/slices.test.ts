@@ -77,6 +77,13 @@ describe('TripleSlice', () => {
     expect(await answers(graph, W.triple_slice('R/5', 'at', 'v:o', hour(6)))).toEqual([]);
   });
 
+  it('gives a solution once when it is in two slices of a given object', async () => {
+    const from = () => W.triple_slice('v:s', 'label', 'B', 'v:low');
+    expect(await answers(graph, W.and(W.member('v:low', ['A', 'C']), W.or(from(), from())))).toEqual([
+      ['A', 'R/1'],
+    ]);
+  });
+
   it('needs typed bounds when the predicate is unbound', async () => {
     expect(await answers(graph, slice('v:p', typed(5), typed(6)))).toEqual([['R/5', '@schema:at', hour(5)]]);
     await expect(run(graph, slice('v:p', hour(5)))).rejects.toThrow('cannot be inferred');

@@ -1,3 +1,4 @@
+import { And } from '../../engine/and.js';
 import type { Constraint, Variable } from '../../engine/constraint.js';
 import { Bounded, type Limit } from '../../engine/joins/bounded.js';
 import {
@@ -8,13 +9,13 @@ import {
   variablesAmong,
 } from '../../engine/joins/operand.js';
 import { tableOf } from '../../engine/joins/table.js';
+import { Test } from '../../engine/joins/test.js';
 import { ANY_OBJECT, TriplePattern, type TripleShape } from '../../engine/joins/triple-pattern.js';
-import { And } from '../../engine/and.js';
 import { Or } from '../../engine/or.js';
 import { schemaGraph } from '../../graph/schema-graph.js';
 import { graphNamed } from '../../graph/triple-slice.js';
 import type { GraphName } from '../../graph/triples.js';
-import { intersectSets, type RangeSet, setContains } from '../../values/range.js';
+import { intersectSets, type Range, type RangeSet, setContains } from '../../values/range.js';
 import { node, termKey } from '../../values/term.js';
 import type { Clause } from '../clause.js';
 import { relate } from '../derive.js';
@@ -102,7 +103,15 @@ function slice(clause: Clause, graph: GraphName, bounds: readonly (Operand | und
     const objects = intersectSets(shape.objects, ranges(new Map()));
     return [pattern(clause, graph, { ...shape, objects, label: [shape.label, label].join(' ').trim() })];
   }
-  const variable: Variable = shape.object ?? clause.setting.scope.hidden('object');
-  const limits = [{ variable, inputs, label, ranges }];
-  return [pattern(clause, graph, { ...shape, object: variable, limits }), new Bounded(limits)];
+  if (shape.object) {
+    const limits = [{ variable: shape.object, inputs, label, ranges }];
+    return [pattern(clause, graph, { ...shape, limits }), new Bounded(limits)];
+  }
+  // A given object has an arm for each thing that it may mean. A hidden variable would keep an Or from merging.
+  const arm = (meaning: Range): Constraint =>
+    new And([
+      pattern(clause, graph, { ...shape, objects: [meaning] }),
+      new Test(inputs, (binding) => setContains(ranges(binding), meaning.low), label),
+    ]);
+  return [new Or(shape.objects.map(arm))];
 }
