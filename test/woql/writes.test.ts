@@ -41,6 +41,17 @@ describe('a query that writes', () => {
     });
   });
 
+  it('keeps the writes under a Count or a GroupBy only for the counts and groups that become solutions', async () => {
+    const graph = await people();
+    const tagAll = (text) => W.and(W.triple('v:p', 'age', 'v:a'), W.add_triple('v:p', 'tags', string(text)));
+    const atMost = (most) => W.and(W.count('v:n', tagAll('x')), W.lte('v:n', most));
+    expect(await run(graph, atMost(3))).toMatchObject({ bindings: [], inserts: 0, commit: 1 });
+    expect(await run(graph, W.count(3, tagAll('x')))).toMatchObject({ bindings: [], inserts: 0 });
+    expect(await run(graph, W.count('v:m', atMost(4)))).toMatchObject({ inserts: 4 });
+    await run(graph, W.and(W.group_by('v:a', 'v:p', 'v:all', tagAll('y')), W.length('v:all', 2)));
+    expect(await answers(graph, W.triple('v:p', 'tags', string('y')))).toEqual([BOB, DI]);
+  });
+
   it('makes no commit when nothing changes', async () => {
     const query = W.and(
       W.add_triple(DI, 'age', 40),

@@ -41,6 +41,7 @@ async function snapshotNamed(path: string, { snapshot, commit, database }: Run):
 
 /** A node that was read at one commit knows its span and values there, so it crosses to another as a bare id. */
 function bare(term: Term): Term {
+  // An empty list may be a write's ticket, which is known by its identity.
   if (term.kind === 'literal' || (term.kind === 'list' && term.items.length === 0)) return term;
   return term.kind === 'node' ? node(term.id) : list(term.items.map(bare));
 }

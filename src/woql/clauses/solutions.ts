@@ -11,6 +11,7 @@ import { Allowance } from '../limits.js';
 import type { Compiler } from '../setting.js';
 import { extend, fill, type Template } from '../template.js';
 import { list, NULL, number } from '../terms.js';
+import type { Effects } from '../writes/effects.js';
 
 /** Clauses that work on all of a query's solutions. */
 export const SOLUTIONS: Record<string, Compiler> = {
@@ -73,13 +74,15 @@ export const SOLUTIONS: Record<string, Compiler> = {
 
   Count(clause) {
     const result = clause.at('count').value();
+    const writes = writesUnder(clause);
     return around(clause, clause.at('query', { needsAll: true }), async function* (solutions, binding) {
+      const tickets = new Set<Term>();
       let count = 0;
       for await (const batch of solutions(binding)) {
-        for (const solution of batch) acceptWrites(clause, solution, binding);
+        for (const solution of batch) writes.gather(tickets, solution, binding);
         count += batch.length;
       }
-      yield extend(binding, [result], [number(count)]);
+      yield extend(writes.carry(binding, tickets), [result], [number(count)]);
     });
   },
 
@@ -88,22 +91,26 @@ export const SOLUTIONS: Record<string, Compiler> = {
     const keys = variablesListed(clause.at('group_by'));
     const template = readTemplate(clause.at('template'));
     const outputs = [...keys, clause.at('grouped').value()];
+    const writes = writesUnder(clause);
     return around(clause, clause.at('query', { needsAll: true }), async function* (solutions, binding) {
       const allowance = new Allowance('The solutions to group', maxRows);
-      const groups = new Map<string, { values: (Term | undefined)[]; items: Term[] }>();
+      const groups = new Map<string, { values: (Term | undefined)[]; items: Term[]; tickets: Set<Term> }>();
       for await (const batch of solutions(binding)) {
         for (const solution of batch) {
-          acceptWrites(clause, solution, binding);
           const [values, item] = [keys.map((key) => solution.get(key)), fill(template, solution, NULL)!];
           allowance.spend([...values, item]);
           const key = tupleKey(values);
-          if (!groups.has(key)) groups.set(key, { values, items: [] });
-          groups.get(key)!.items.push(item);
+          if (!groups.has(key)) groups.set(key, { values, items: [], tickets: new Set() });
+          const group = groups.get(key)!;
+          group.items.push(item);
+          writes.gather(group.tickets, solution, binding);
         }
       }
       yield [...groups]
         .sort(([a], [b]) => compareKeys(a, b))
-        .flatMap(([, { values, items }]) => extend(binding, outputs, [...values, list(items)]));
+        .flatMap(([, { values, items, tickets }]) =>
+          extend(writes.carry(binding, tickets), outputs, [...values, list(items)]),
+        );
     });
   },
 };
@@ -123,9 +130,18 @@ function first(clause: Clause, limit: number): Promise<Stage> {
   });
 }
 
-/** A solution that is counted or grouped goes no further, so its own writes count at once. */
-function acceptWrites({ setting }: Clause, solution: Binding, outer: Binding): void {
-  if (!setting.readOnly) setting.run.effects.accept(solution, outer);
+/** A solution that is counted or grouped goes no further, so its count or its group carries its writes. */
+function writesUnder({ setting: { run, scope, readOnly } }: Clause): {
+  gather: Effects['gather'];
+  carry(binding: Binding, tickets: Set<Term>): Binding;
+} {
+  if (readOnly) return { gather: () => undefined, carry: (binding) => binding };
+  const variable = scope.hidden('writes');
+  return {
+    gather: (tickets, solution, outer) => run.effects.gather(tickets, solution, outer),
+    carry: (binding, tickets) =>
+      tickets.size > 0 ? run.effects.propose(binding, variable, tickets) : binding,
+  };
 }
 
 function variablesListed(names: Clause): Variable[] {

@@ -24,31 +24,51 @@ const WRITES_PER_ROW = 10;
  */
 export class Effects {
   readonly accepted: Effect[] = [];
-  private readonly tickets = new WeakMap<Term, Effect>();
-  private readonly allowance: Allowance;
+  /** A ticket stands for one effect, or for other tickets. */
+  private readonly tickets = new WeakMap<Term, Effect | Set<Term>>();
+  private readonly allowances: Record<'accepted' | 'gathered', Allowance>;
 
   constructor(maxRows: number) {
-    this.allowance = new Allowance(
-      'The writes',
-      maxRows * WRITES_PER_ROW,
-      'Write less at once, or use import.',
-    );
+    const allowance = (): Allowance =>
+      new Allowance('The writes', maxRows * WRITES_PER_ROW, 'Write less at once, or use import.');
+    this.allowances = { accepted: allowance(), gathered: allowance() };
   }
 
-  propose(binding: Binding, variable: Variable, effect: Effect): Binding {
+  propose(binding: Binding, variable: Variable, meaning: Effect | Set<Term>): Binding {
     const ticket: Term = { kind: 'list', items: [] };
-    this.tickets.set(ticket, effect);
+    this.tickets.set(ticket, meaning);
     return new Map(binding).set(variable, ticket);
   }
 
-  /** With `outer`, only the writes that were asked for after that binding. */
+  /** Adds a solution's tickets to a bundle, for a clause that makes one solution out of many and proposes that. */
+  gather(bundle: Set<Term>, solution: Binding, outer: Binding): void {
+    for (const ticket of this.ticketsIn(solution, outer)) {
+      if (!bundle.has(ticket)) this.allowances.gathered.spend();
+      bundle.add(ticket);
+    }
+  }
+
   accept(solution: Binding, outer?: Binding): void {
-    for (const [variable, term] of solution) {
-      const effect = outer?.has(variable) ? undefined : this.tickets.get(term);
-      if (!effect) continue;
-      this.allowance.spend();
-      this.accepted.push(effect);
-      this.tickets.delete(term);
+    for (const ticket of this.ticketsIn(solution, outer)) this.redeem(ticket);
+  }
+
+  /** With `outer`, only those of the writes that were asked for after that binding. */
+  private ticketsIn(solution: Binding, outer?: Binding): Term[] {
+    const found: Term[] = [];
+    for (const [variable, term] of solution)
+      if (this.tickets.has(term) && !outer?.has(variable)) found.push(term);
+    return found;
+  }
+
+  /** Several solutions may hold one ticket, and it is good once. */
+  private redeem(ticket: Term): void {
+    const meaning = this.tickets.get(ticket);
+    this.tickets.delete(ticket);
+    if (meaning instanceof Set) {
+      for (const each of meaning) this.redeem(each);
+    } else if (meaning) {
+      this.allowances.accepted.spend();
+      this.accepted.push(meaning);
     }
   }
 }
