@@ -2,7 +2,7 @@ import { Bounded, type Limit } from '../engine/joins/bounded.js';
 import { IsA } from '../engine/joins/is-a.js';
 import { describeOperand, isVariable } from '../engine/joins/operand.js';
 import { Related } from '../engine/joins/related.js';
-import type { Goal } from '../engine/joins/stage.js';
+import { type Goal, Stage } from '../engine/joins/stage.js';
 import { TriplePattern } from '../engine/joins/triple-pattern.js';
 import { badInput, quote } from '../errors.js';
 import { sortOfProperty } from '../graph/slice-bounds.js';
@@ -12,6 +12,11 @@ import { propertiesNamed } from './objects.js';
 
 /** Tells the indexed parts of a conjunction what the others demand, so that they read less. No answer changes. */
 export function narrow(schema: Schema, goals: readonly Goal[]): Goal[] {
+  // An Immediately writes even for what a later clause drops, so nothing that comes to it may be skipped.
+  const at = goals.findIndex((goal) => goal instanceof Stage && goal.includes('Immediately'));
+  if (at >= 0)
+    return [...narrow(schema, goals.slice(0, at)), goals[at], ...narrow(schema, goals.slice(at + 1))];
+
   const limits = goals.flatMap((goal) => (goal instanceof Bounded ? goal.limits : []));
   const classes = goals.filter((goal) => goal instanceof IsA);
   return goals.map((goal) => {

@@ -61,6 +61,15 @@ describe('a query that writes', () => {
     expect(await run(await people(), query)).toMatchObject({ inserts: 0, deletes: 0, commit: 1 });
   });
 
+  it('writes Immediately for the solutions that a later comparison drops', async () => {
+    const graph = await people();
+    const tag = (text) => W.immediately(W.add_triple('v:p', 'tags', string(text)));
+    for (const write of [tag('x'), W.opt(tag('y'))]) {
+      const query = W.and(W.triple('v:p', 'age', 'v:a'), write, W.less('v:a', 40));
+      expect(await run(graph, query)).toMatchObject({ bindings: [{ p: CY }], inserts: 4 });
+    }
+  });
+
   it('edits, adds and removes subdocuments', async () => {
     const graph = await people();
     await run(graph, W.and(W.triple(ANN, 'home', 'v:h'), W.update_triple('v:h', 'city', string('Bern'))));

@@ -17,6 +17,11 @@ export class Stage {
     readonly solve: (binding: Binding, wanted: number) => Stream<Binding>,
   ) {}
 
+  /** Whether it, or a stage anywhere inside it, has this name. */
+  includes(name: string): boolean {
+    return this.name === name || this.inner.some((goal) => goal instanceof Stage && goal.includes(name));
+  }
+
   describe(): string {
     return this.inner.length === 0 ? this.name : describeTree(this.name, this.inner.map(describe));
   }
