@@ -120,6 +120,12 @@ export class Clause {
     throw this.error(`Expected a whole number from 0 up, but found ${quote(this.json)}.`);
   }
 
+  flag(): boolean {
+    const { plain } = this;
+    if (typeof plain === 'boolean') return plain;
+    throw this.error(`Expected true or false, but found ${quote(this.json)}.`);
+  }
+
   name(): string {
     const name = this.text();
     if (name === '') throw this.error('A name cannot be empty.');

@@ -531,7 +531,9 @@ const TESTS = {
   },
   async Indicator() {
     await gives(get('WHO', 'v:w'), ['Ann', 'Ann', 'B, C'], graph, { files });
-    await gives({ ...get(1, 'v:n'), has_header: false }, ['', '1', '1', 'n'], graph, { files });
+    for (const no of [false, { '@type': 'xsd:boolean', '@value': false }])
+      await gives({ ...get(1, 'v:n'), has_header: no }, ['', '1', '1', 'n'], graph, { files });
+    await refuses({ ...get(1, 'v:n'), has_header: 'no' }, 'Expected true or false', graph, { files });
     await refuses(get('when', 'v:w'), 'Its columns are ["who","n"]', graph, { files });
   },
   QueryResource: () => refuses(get('who', 'v:w'), 'No file "a.csv" was sent'),

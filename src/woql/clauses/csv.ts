@@ -22,8 +22,8 @@ export const CSV: Record<string, Compiler> = {
     const delimiter = resource.optional('options')?.optional('delimiter')?.name();
     if (delimiter && delimiter.length > 1) throw resource.error('The delimiter is one character.');
     const file = await open(resource);
-    const table =
-      clause.optional('has_header')?.json === false ? undefined : new Table(file, { delimiter }, ignore);
+    const hasHeader = clause.optional('has_header')?.flag() ?? true;
+    const table = hasHeader ? new Table(file, { delimiter }, ignore) : undefined;
     const columns = clause
       .at('columns')
       .items()
