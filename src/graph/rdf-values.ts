@@ -5,8 +5,8 @@ import { parseJson } from '../values/json.js';
 import { literal, node, type RdfTerm } from '../values/term.js';
 import { splitLangString } from '../values/text-types.js';
 import type { Bound } from './slice-bounds.js';
-import { graphNamed, type SlicePattern } from './triple-slice.js';
-import type { GraphName, Triple } from './triples.js';
+import type { SlicePattern } from './triple-slice.js';
+import { type GraphName, graphNamed, type Triple } from './triples.js';
 
 /** A `node`, or a literal's `value`. In a pattern, a value with no `type` takes the predicate's. */
 export type RdfValue = Partial<Readonly<Record<'node' | 'value' | 'type' | 'language', string | null>>>;

@@ -1,3 +1,4 @@
+import { badInput, didYouMean, quote } from '../errors.js';
 import type { Schema } from '../model/schema.js';
 import { type DocumentRecord, holdsIds, type Property, valuesIn } from '../model/types.js';
 import type { Value } from '../values/datatype.js';
@@ -6,6 +7,13 @@ import { literal, node, type NodeTerm, type RdfTerm, termKey } from '../values/t
 export const RDF_TYPE = 'rdf:type';
 
 export type GraphName = 'instance' | 'schema';
+
+export function graphNamed(name: string): GraphName {
+  if (name === 'instance' || name === 'schema') return name;
+  throw badInput(
+    `There is no graph ${quote(name)}. Use "instance" or "schema".${didYouMean(name, ['instance', 'schema'])}`,
+  );
+}
 
 export interface Triple {
   readonly subject: NodeTerm;
