@@ -22,7 +22,7 @@ import type { SlicePart } from './slice-parts.js';
 import type { Snapshot } from './snapshot.js';
 import { scanRegion } from './span-scan.js';
 import { mapBatches, type Stream } from './streams.js';
-import { objectOf, type Triple } from './triples.js';
+import { byTermKey, objectOf, type Triple } from './triples.js';
 import { leadAndPosition, scanByValue } from './value-scan.js';
 
 export interface SliceOptions {
@@ -112,12 +112,7 @@ async function triplesAt(
     const values = valuesIn(doc.values[property.slot]).filter(
       (value) => clip(datatype.key(value)) === subject.lead,
     );
-    const objects = new Map(
-      values
-        .map((value) => objectOf(snapshot.schema, property, value))
-        .map((object) => [termKey(object), object]),
-    );
-    return [...objects]
+    return [...byTermKey(values.map((value) => objectOf(snapshot.schema, property, value)))]
       .filter(([order]) => setContains(ranges, order))
       .sort(([a], [b]) => compareKeys(a, b))
       .map(([order, object]) => ({ subject, predicate, object, key: key + SEPARATOR + order }));

@@ -2,7 +2,7 @@ import { badInput, didYouMean, quote } from '../errors.js';
 import type { Schema } from '../model/schema.js';
 import { type DocumentRecord, holdsIds, type Property, valuesIn } from '../model/types.js';
 import type { Value } from '../values/datatype.js';
-import { literal, node, type NodeTerm, type RdfTerm, termKey } from '../values/term.js';
+import { literal, node, type NodeTerm, type RdfTerm, type Term, termKey } from '../values/term.js';
 
 export const RDF_TYPE = 'rdf:type';
 
@@ -22,6 +22,16 @@ export interface Triple {
   readonly object: RdfTerm;
 }
 
+/** Text that is the same exactly when two triples are. */
+export function tripleKey({ subject, predicate, object }: Triple): string {
+  return `${subject.id}\0${predicate}\0${termKey(object)}`;
+}
+
+/** The different terms among some, by `termKey`. */
+export function byTermKey<T extends Term>(terms: readonly T[]): Map<string, T> {
+  return new Map(terms.map((term) => [termKey(term), term]));
+}
+
 /** A property's value as a triple's object. */
 export function objectOf(schema: Schema, property: Property, value: Value): RdfTerm {
   if (property.enum) return node(schema.enumNodeId(property.enum, value as string));
@@ -36,8 +46,7 @@ export function triplesOf(schema: Schema, record: DocumentRecord): Triple[] {
   ];
   for (const property of record.type.properties.values()) {
     let objects = valuesIn(record.values[property.slot]).map((value) => objectOf(schema, property, value));
-    if (objects.length > 1)
-      objects = [...new Map(objects.map((object) => [termKey(object), object])).values()];
+    if (objects.length > 1) objects = [...byTermKey(objects).values()];
     const predicate = schema.context.nodeId(property.name);
     for (const object of objects) triples.push({ subject, predicate, object });
   }

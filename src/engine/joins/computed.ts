@@ -1,5 +1,6 @@
 import { MeanwhileError } from '../../errors.js';
 import type { Stream } from '../../graph/streams.js';
+import { byTermKey } from '../../graph/triples.js';
 import { type Term, termKey } from '../../values/term.js';
 import { RELUCTANCE } from '../cheapest.js';
 import { type Binding, type Constraint, unboundIn, unboundInput, type Variable } from '../constraint.js';
@@ -109,9 +110,7 @@ export class Computed implements Constraint {
 function column({ solutions = [], columns }: Outcome, variable: Variable): Map<string, Term> {
   let values = columns.get(variable);
   if (!values) {
-    values = new Map(
-      solutions.map((solution) => [termKey(solution.get(variable)!), solution.get(variable)!]),
-    );
+    values = byTermKey(solutions.map((solution) => solution.get(variable)!));
     columns.set(variable, values);
   }
   return values;

@@ -1,6 +1,6 @@
 import { Doc, Ref } from '../../graph/document.js';
 import type { Snapshot } from '../../graph/snapshot.js';
-import { objectOf, RDF_TYPE, type Triple } from '../../graph/triples.js';
+import { byTermKey, objectOf, RDF_TYPE, type Triple } from '../../graph/triples.js';
 import { type ClassType, type Property, valuesIn } from '../../model/types.js';
 import { node, type RdfTerm, type Term, termKey } from '../../values/term.js';
 import { Memo } from './memo.js';
@@ -96,7 +96,7 @@ export class Subjects {
     if (!ofDoc.has(property.name)) {
       const { schema } = this.snapshot;
       const objects = valuesIn(doc.values[property.slot]).map((value) => objectOf(schema, property, value));
-      const keys = new Map(objects.map((object) => [termKey(object), object]));
+      const keys = byTermKey(objects);
       ofDoc.set(property.name, { keys, terms: [...keys.values()] });
     }
     return ofDoc.get(property.name)!;

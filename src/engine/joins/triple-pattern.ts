@@ -2,7 +2,7 @@ import type { Ref } from '../../graph/document.js';
 import type { Snapshot } from '../../graph/snapshot.js';
 import { distinct, mapBatches, type Stream } from '../../graph/streams.js';
 import { tripleSlice } from '../../graph/triple-slice.js';
-import { RDF_TYPE } from '../../graph/triples.js';
+import { byTermKey, RDF_TYPE } from '../../graph/triples.js';
 import { ALL, exactly, intersectSets, type RangeSet, setContains } from '../../values/range.js';
 import { node, type Term, termKey } from '../../values/term.js';
 import type { Binding, Constraint, Variable } from '../constraint.js';
@@ -157,7 +157,7 @@ export class TriplePattern implements Constraint {
     const fits = this.test(variable, binding);
     if (variable === this.shape.predicate) return predicates.map(node).filter((term) => fits(ref, term));
     const objects = predicates.flatMap((each) => this.objectsIn(ref, each, ranges));
-    return [...new Map(objects.map((object) => [termKey(object), object])).values()];
+    return [...byTermKey(objects).values()];
   }
 
   private probe(binding: Binding, objects: RangeSet): Probe<Ref> {

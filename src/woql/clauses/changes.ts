@@ -5,7 +5,7 @@ import type { Doc } from '../../graph/document.js';
 import { schemaGraph } from '../../graph/schema-graph.js';
 import type { Snapshot } from '../../graph/snapshot.js';
 import type { Stream } from '../../graph/streams.js';
-import { type GraphName, type Triple, triplesOf } from '../../graph/triples.js';
+import { type GraphName, type Triple, tripleKey, triplesOf } from '../../graph/triples.js';
 import { type RangeSet, setContains } from '../../values/range.js';
 import { node, termKey } from '../../values/term.js';
 import { stageOf } from '../goals.js';
@@ -71,8 +71,6 @@ async function* triplesChanged(
 }
 
 function difference(triples: readonly Triple[], others: readonly Triple[]): Triple[] {
-  const keyOf = ({ subject, predicate, object }: Triple): string =>
-    `${subject.id}\0${predicate}\0${termKey(object)}`;
-  const known = new Set(others.map(keyOf));
-  return triples.filter((triple) => !known.has(keyOf(triple)));
+  const known = new Set(others.map(tripleKey));
+  return triples.filter((triple) => !known.has(tripleKey(triple)));
 }

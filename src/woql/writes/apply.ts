@@ -1,7 +1,6 @@
 import type { Snapshot } from '../../graph/snapshot.js';
 import type { Transaction } from '../../graph/transaction.js';
-import { triplesOf } from '../../graph/triples.js';
-import { termKey } from '../../values/term.js';
+import { tripleKey, triplesOf } from '../../graph/triples.js';
 import { editTriples, rootsOf } from './edit-triples.js';
 import type { DocumentEdit, Effect, TripleEdit } from './effects.js';
 
@@ -54,9 +53,7 @@ async function triplesUnder(snapshot: Snapshot, ids: readonly string[]): Promise
   for (let from = 0; from < ids.length; from += BATCH) {
     const docs = (await snapshot.documents(ids.slice(from, from + BATCH))).filter((doc) => doc !== undefined);
     for (const doc of [...docs, ...(await snapshot.subdocuments(docs)).values()]) {
-      for (const { predicate, object } of triplesOf(snapshot.schema, doc)) {
-        keys.add(`${doc.id}\0${predicate}\0${termKey(object)}`);
-      }
+      for (const triple of triplesOf(snapshot.schema, doc)) keys.add(tripleKey(triple));
     }
   }
   return keys;
