@@ -3,7 +3,16 @@ import { resolveId } from '../model/ids.js';
 import type { Schema } from '../model/schema.js';
 import { holdsIds, type Property } from '../model/types.js';
 import { STRING } from '../values/datatypes.js';
-import { ALL, atLeast, below, exactly, intersectSets, type RangeSet, startingWith } from '../values/range.js';
+import {
+  ALL,
+  atLeast,
+  below,
+  complement,
+  exactly,
+  intersectSets,
+  type RangeSet,
+  startingWith,
+} from '../values/range.js';
 import { literal, node, type RdfTerm, termKey } from '../values/term.js';
 import { objectOf } from './triples.js';
 
@@ -20,6 +29,10 @@ export interface Bounds {
   /** Further ranges that the object's `termKey` must be in. */
   readonly objects?: RangeSet;
 }
+
+/** The `termKey`s of each kind of object. */
+export const NODES: RangeSet = [startingWith('@')];
+export const LITERALS: RangeSet = complement(NODES);
 
 /** What the `termKey` of every term of the same sort starts with. */
 export const sortOf = (term: RdfTerm): string => (term.kind === 'node' ? '@' : `${term.type.family}:`);

@@ -1,4 +1,5 @@
 import { datatypeOfIri, fromRdfTerm } from '../formats/rdf/terms.js';
+import { LITERALS, NODES } from '../graph/slice-bounds.js';
 import { type Context, SCHEMA_PREFIX } from '../model/context.js';
 import {
   ALL,
@@ -12,7 +13,6 @@ import {
 } from '../values/range.js';
 import { node, termKey } from '../values/term.js';
 import { textKey } from '../values/text-key.js';
-import { LITERALS, NODES } from '../woql/objects.js';
 import { type QuadFilter, type RegexTest, type Tag, type TermTest, translate } from './filter.js';
 import { fixedTerm } from './match.js';
 import type { Vocabulary } from './vocabulary.js';

@@ -1,3 +1,4 @@
+import { NODES } from '../graph/slice-bounds.js';
 import type { Snapshot } from '../graph/snapshot.js';
 import type { Stream } from '../graph/streams.js';
 import { type SlicedTriple, type SliceOptions, tripleSlice } from '../graph/triple-slice.js';
@@ -5,7 +6,6 @@ import { RDF_TYPE, type Triple, triplesOf } from '../graph/triples.js';
 import type { Schema } from '../model/schema.js';
 import { atLeast, compareKeys, intersectSets, isSingle, setContains } from '../values/range.js';
 import { node, termKey } from '../values/term.js';
-import { NODES } from '../woql/objects.js';
 import { type Box, isAny } from './boxes.js';
 
 /** Sorts before any character of a `termKey`. */

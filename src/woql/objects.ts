@@ -3,15 +3,12 @@ import { castRanges, type Bound, looseRanges, typedRanges } from '../graph/slice
 import { type GraphName, RDF_TYPE } from '../graph/triples.js';
 import type { Schema } from '../model/schema.js';
 import type { Property } from '../model/types.js';
-import { complement, exactly, type RangeSet, startingWith, union } from '../values/range.js';
+import { exactly, type RangeSet, union } from '../values/range.js';
 import { node, type Term, termKey } from '../values/term.js';
 import { unlessRefused } from './ranges.js';
 import { enumValueOf, isUntyped, notA, textOf } from './terms.js';
 
 /** What the constants of a triple pattern say about its object, as ranges of `termKey`s. */
-
-export const NODES: RangeSet = [startingWith('@')];
-export const LITERALS: RangeSet = complement(NODES);
 
 /** Classes may give one name different types. */
 export function propertiesNamed(schema: Schema, predicate: Term): Property[] {

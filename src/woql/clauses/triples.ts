@@ -13,12 +13,13 @@ import { Test } from '../../engine/joins/test.js';
 import { ANY_OBJECT, TriplePattern, type TripleShape } from '../../engine/joins/triple-pattern.js';
 import { Or } from '../../engine/or.js';
 import { schemaGraph } from '../../graph/schema-graph.js';
+import { LITERALS, NODES } from '../../graph/slice-bounds.js';
 import { type GraphName, graphNamed } from '../../graph/triples.js';
 import { intersectSets, type Range, type RangeSet, setContains } from '../../values/range.js';
 import { node, termKey } from '../../values/term.js';
 import type { Clause } from '../clause.js';
 import { relate } from '../derive.js';
-import { LITERALS, NODES, objectsBetween, objectsEqualTo } from '../objects.js';
+import { objectsBetween, objectsEqualTo } from '../objects.js';
 import { isBlank } from '../read-value.js';
 import type { Compiler } from '../setting.js';
 
