@@ -7,7 +7,7 @@ import { describeOperand } from './operand.js';
 export class Test implements Constraint {
   constructor(
     readonly variables: readonly Variable[],
-    private readonly holds: (binding: Binding) => boolean | Promise<boolean>,
+    protected readonly holds: (binding: Binding) => boolean | Promise<boolean>,
     private readonly label?: string,
   ) {}
 
