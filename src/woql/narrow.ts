@@ -1,4 +1,4 @@
-import { Bounded, type Limit } from '../engine/joins/bounded.js';
+import { Bounded, type Restriction } from '../engine/joins/bounded.js';
 import { IsA } from '../engine/joins/is-a.js';
 import { describeOperand, isVariable } from '../engine/joins/operand.js';
 import { Related } from '../engine/joins/related.js';
@@ -7,7 +7,7 @@ import { TriplePattern } from '../engine/joins/triple-pattern.js';
 import { badInput, quote } from '../errors.js';
 import { sortOfProperty } from '../graph/slice-bounds.js';
 import type { Schema } from '../model/schema.js';
-import type { FixedLimit } from './clauses/comparisons.js';
+import type { FixedRestriction } from './clauses/comparisons.js';
 import { propertiesNamed } from './objects.js';
 
 /** Tells the indexed parts of a conjunction what the others demand, so that they read less. No answer changes. */
@@ -17,13 +17,13 @@ export function narrow(schema: Schema, goals: readonly Goal[]): Goal[] {
   if (at >= 0)
     return [...narrow(schema, goals.slice(0, at)), goals[at], ...narrow(schema, goals.slice(at + 1))];
 
-  const limits = goals.flatMap((goal) => (goal instanceof Bounded ? goal.limits : []));
+  const restrictions = goals.flatMap((goal) => (goal instanceof Bounded ? goal.restrictions : []));
   const classes = goals.filter((goal) => goal instanceof IsA);
   return goals.map((goal) => {
     if (goal instanceof Related) return goal.narrowedBy(classes);
     if (!(goal instanceof TriplePattern)) return goal;
-    const own = limits.filter(({ variable }) => variable === goal.shape.object);
-    for (const limit of own) checkComparable(schema, goal, limit);
+    const own = restrictions.filter(({ variable }) => variable === goal.shape.object);
+    for (const restriction of own) checkComparable(schema, goal, restriction);
     return own.length === 0 ? goal : goal.narrowedBy(own);
   });
 }
@@ -32,17 +32,17 @@ export function narrow(schema: Schema, goals: readonly Goal[]): Goal[] {
 function checkComparable(
   schema: Schema,
   { shape: { predicate } }: TriplePattern,
-  limit: Limit | FixedLimit,
+  restriction: Restriction | FixedRestriction,
 ): void {
-  if (!('sorts' in limit) || isVariable(predicate)) return;
+  if (!('sorts' in restriction) || isVariable(predicate)) return;
   const properties = propertiesNamed(schema, predicate);
   const fits = properties.some((property) =>
-    limit.sorts.some((sort) => sort.startsWith(sortOfProperty(property))),
+    restriction.sorts.some((sort) => sort.startsWith(sortOfProperty(property))),
   );
   if (fits || properties.length === 0) return;
   const [{ name, datatype, target }] = properties;
   const type = target?.name ?? properties[0].enum?.name ?? datatype.name;
   throw badInput(
-    `${describeOperand(limit.constant)} cannot be compared with ${type}, the type of ${quote(name)}.`,
+    `${describeOperand(restriction.constant)} cannot be compared with ${type}, the type of ${quote(name)}.`,
   );
 }

@@ -5,7 +5,7 @@ import { variablesAmong } from './operand.js';
 import { Test } from './test.js';
 
 /** The `termKey`s that a variable may have, given the values of some others. */
-export interface Limit {
+export interface Restriction {
   readonly variable: Variable;
   readonly inputs: readonly Variable[];
   /** How it reads in a plan, after the variable. */
@@ -13,14 +13,14 @@ export interface Limit {
   ranges(binding: Binding): RangeSet;
 }
 
-export function isReady({ inputs }: Limit, binding: Binding): boolean {
+export function isReady({ inputs }: Restriction, binding: Binding): boolean {
   return inputs.every((input) => binding.has(input));
 }
 
-/** A comparison. Each of its limits states the whole of it for one variable, and can narrow a slice. */
+/** A comparison. Each of its restrictions states the whole of it for one variable, and can narrow a slice. */
 export class Bounded extends Test {
-  constructor(readonly limits: readonly Limit[]) {
-    const [{ variable, inputs, ranges }] = limits;
+  constructor(readonly restrictions: readonly Restriction[]) {
+    const [{ variable, inputs, ranges }] = restrictions;
     super(variablesAmong([variable, ...inputs]), (binding) =>
       setContains(ranges(binding), termKey(binding.get(variable)!)),
     );
@@ -31,8 +31,8 @@ export class Bounded extends Test {
     binding: Binding,
     candidates: readonly Term[],
   ): Promise<readonly Term[]> {
-    const ranges = this.limits
-      .find((limit) => limit.variable === variable && isReady(limit, binding))
+    const ranges = this.restrictions
+      .find((restriction) => restriction.variable === variable && isReady(restriction, binding))
       ?.ranges(binding);
     return ranges
       ? candidates.filter((term) => setContains(ranges, termKey(term)))
@@ -40,6 +40,6 @@ export class Bounded extends Test {
   }
 
   override describe(): string {
-    return `test(?${this.limits[0].variable} ${this.limits[0].label})`;
+    return `test(?${this.restrictions[0].variable} ${this.restrictions[0].label})`;
   }
 }

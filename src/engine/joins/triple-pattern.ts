@@ -6,7 +6,7 @@ import { byTermKey, RDF_TYPE } from '../../graph/triples.js';
 import { ALL, exactly, intersectSets, type RangeSet, setContains } from '../../values/range.js';
 import { node, type Term, termKey } from '../../values/term.js';
 import type { Binding, Constraint, Variable } from '../constraint.js';
-import { isReady, type Limit } from './bounded.js';
+import { isReady, type Restriction } from './bounded.js';
 import { Memo } from './memo.js';
 import { describeOperand, type Operand, valueOf, variablesAmong } from './operand.js';
 import { inBatches, Probe } from './probe.js';
@@ -28,8 +28,8 @@ export interface TripleShape {
   readonly objects: RangeSet;
   /** How the ranges read in a plan. */
   readonly label?: string;
-  /** Limits on the object that the rest of the query imposes anyway. They narrow the slice. */
-  readonly limits?: readonly Limit[];
+  /** Restrictions on the object that the rest of the query imposes anyway. They narrow the slice. */
+  readonly restrictions?: readonly Restriction[];
 }
 
 /**
@@ -49,9 +49,9 @@ export class TriplePattern implements Constraint {
     this.subjects = Subjects.of(snapshot);
   }
 
-  narrowedBy(limits: readonly Limit[]): TriplePattern {
-    const all = new Set([...(this.shape.limits ?? []), ...limits]);
-    return new TriplePattern(this.snapshot, { ...this.shape, limits: [...all] });
+  narrowedBy(restrictions: readonly Restriction[]): TriplePattern {
+    const all = new Set([...(this.shape.restrictions ?? []), ...restrictions]);
+    return new TriplePattern(this.snapshot, { ...this.shape, restrictions: [...all] });
   }
 
   async estimate(variable: Variable, binding: Binding, cap: number): Promise<number> {
@@ -98,8 +98,12 @@ export class TriplePattern implements Constraint {
   }
 
   describe(): string {
-    const { subject, predicate, object, label, limits = [] } = this.shape;
-    const objects = [object && `?${object}`, label, ...limits.map((limit) => limit.label)].filter(Boolean);
+    const { subject, predicate, object, label, restrictions = [] } = this.shape;
+    const objects = [
+      object && `?${object}`,
+      label,
+      ...restrictions.map((restriction) => restriction.label),
+    ].filter(Boolean);
     return `triple_slice(${describeOperand(subject)}, ${describeOperand(predicate)}, ${objects.join(' ')})`;
   }
 
@@ -111,11 +115,12 @@ export class TriplePattern implements Constraint {
 
   /** The keys that the object can still have. */
   private rangesIn(binding: Binding): RangeSet {
-    const { object, objects, limits = [] } = this.shape;
+    const { object, objects, restrictions = [] } = this.shape;
     const bound = valueOf(object, binding);
     if (bound) return intersectSets(objects, [exactly(termKey(bound))]);
-    return limits.reduce(
-      (ranges, limit) => (isReady(limit, binding) ? intersectSets(ranges, limit.ranges(binding)) : ranges),
+    return restrictions.reduce(
+      (ranges, restriction) =>
+        isReady(restriction, binding) ? intersectSets(ranges, restriction.ranges(binding)) : ranges,
       objects,
     );
   }

@@ -1,5 +1,5 @@
 import type { Constraint, Variable } from '../../engine/constraint.js';
-import { Bounded, type Limit } from '../../engine/joins/bounded.js';
+import { Bounded, type Restriction } from '../../engine/joins/bounded.js';
 import { describeOperand, isVariable, type Operand } from '../../engine/joins/operand.js';
 import type { Schema } from '../../model/schema.js';
 import { setContains } from '../../values/range.js';
@@ -10,8 +10,8 @@ import { FLIPPED, type Operator, peersOf, rangesWhere, readingsOf } from '../ran
 import type { Compiler } from '../setting.js';
 import { isUntyped } from '../terms.js';
 
-/** A limit by a constant. It knows the sorts of term that the constant can be compared with. */
-export interface FixedLimit extends Limit {
+/** A restriction by a constant. It knows the sorts of term that the constant can be compared with. */
+export interface FixedRestriction extends Restriction {
   readonly constant: Term;
   readonly sorts: readonly string[];
 }
@@ -36,15 +36,22 @@ export const COMPARISONS: Record<string, Compiler> = {
 function compare(clause: Clause, left: Operand, operator: Operator, right: Operand): Constraint {
   const { schema } = clause;
   if (isVariable(left)) {
-    const other = isVariable(right) ? [limitOn(schema, right, FLIPPED[operator], left)] : [];
-    return new Bounded([limitOn(schema, left, operator, right), ...other]);
+    const other = isVariable(right) ? [restrictionOn(schema, right, FLIPPED[operator], left)] : [];
+    return new Bounded([restrictionOn(schema, left, operator, right), ...other]);
   }
   if (isVariable(right) || (isUntyped(left) && !isUntyped(right)))
     return compare(clause, right, FLIPPED[operator], left);
-  return setContains(limitOn(schema, '', operator, right).ranges(new Map()), termKey(left)) ? TRUE : FALSE;
+  return setContains(restrictionOn(schema, '', operator, right).ranges(new Map()), termKey(left))
+    ? TRUE
+    : FALSE;
 }
 
-function limitOn(schema: Schema, variable: Variable, operator: Operator, other: Operand): Limit | FixedLimit {
+function restrictionOn(
+  schema: Schema,
+  variable: Variable,
+  operator: Operator,
+  other: Operand,
+): Restriction | FixedRestriction {
   const label = `${operator} ${describeOperand(other)}`;
   if (isVariable(other)) {
     return {

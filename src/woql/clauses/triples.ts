@@ -1,6 +1,6 @@
 import { And } from '../../engine/and.js';
 import type { Constraint, Variable } from '../../engine/constraint.js';
-import { Bounded, type Limit } from '../../engine/joins/bounded.js';
+import { Bounded, type Restriction } from '../../engine/joins/bounded.js';
 import {
   describeOperand,
   isVariable,
@@ -89,7 +89,7 @@ function slice(clause: Clause, graph: GraphName, bounds: readonly (Operand | und
   const shape = shapeOf(clause, graph, ANY_OBJECT);
   const [low, high] = bounds.map((bound) => (bound ? describeOperand(bound) : '…'));
   const label = `in [${low}, ${high})`;
-  const ranges: Limit['ranges'] = (binding) =>
+  const ranges: Restriction['ranges'] = (binding) =>
     clause.attempt(() =>
       objectsBetween(
         clause.schema,
@@ -104,8 +104,8 @@ function slice(clause: Clause, graph: GraphName, bounds: readonly (Operand | und
     return [pattern(clause, graph, { ...shape, objects, label: [shape.label, label].join(' ').trim() })];
   }
   if (shape.object) {
-    const limits = [{ variable: shape.object, inputs, label, ranges }];
-    return [pattern(clause, graph, { ...shape, limits }), new Bounded(limits)];
+    const restrictions = [{ variable: shape.object, inputs, label, ranges }];
+    return [pattern(clause, graph, { ...shape, restrictions }), new Bounded(restrictions)];
   }
   // A given object has an arm for each thing that it may mean. A hidden variable would keep an Or from merging.
   const arm = (meaning: Range): Constraint =>
