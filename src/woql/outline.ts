@@ -1,13 +1,11 @@
 import type { Constraint } from '../engine/constraint.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
+import { WRITES } from './clauses/writes.js';
 import { exceeded, LIMITS } from './limits.js';
 
 /** What can be told from a query's JSON before it is compiled, and whether or not it is well formed. */
 
-const WRITES = new Set([
-  ...['AddTriple', 'AddData', 'AddLink', 'DeleteTriple', 'DeleteLink'],
-  ...['InsertDocument', 'UpdateDocument', 'DeleteDocument'],
-]);
+const WRITING = new Set(Object.keys(WRITES));
 const DEFINITIONS = new Set(['NamedQuery', 'NamedParametricQuery']);
 const SUBQUERIES = ['and', 'or', 'query', 'test', 'then', 'else'];
 /** The fields that list variables by name. */
@@ -43,7 +41,7 @@ export function isWriting(query: unknown): boolean {
   checkShape(query);
   const writes = (json: unknown): boolean =>
     isJsonObject(json) &&
-    (WRITES.has(json['@type'] as string) || SUBQUERIES.some((field) => [json[field]].flat().some(writes)));
+    (WRITING.has(json['@type'] as string) || SUBQUERIES.some((field) => [json[field]].flat().some(writes)));
   return storedBy(query).length > 0 || writes(query);
 }
 

@@ -2,11 +2,9 @@ import { type Binding, unboundInput, type Variable } from '../engine/constraint.
 import { isVariable, type Operand } from '../engine/joins/operand.js';
 import { isSame } from '../engine/joins/table.js';
 import type { Schema } from '../model/schema.js';
-import { valueToJson } from '../values/datatypes.js';
-import { isJsonObject } from '../values/json.js';
 import type { Term } from '../values/term.js';
 import { fieldOf } from './fields.js';
-import { dictionary, list, NULL, toPlainJson } from './terms.js';
+import { dictionary, dictionaryIn, list, NULL, toPlainJson } from './terms.js';
 
 /** A value that may have variables inside it. */
 export type Template =
@@ -83,11 +81,9 @@ export function extend(
 /** A term's parts in the order of a template's, if it has the same shape. */
 function partsOf(term: Term, template: Exclude<Template, Operand>): readonly Term[] | undefined {
   if (template.kind === 'items') return term.kind === 'list' ? term.items : undefined;
-  const json = term.kind === 'literal' && term.type.family === 'json' && valueToJson(term.type, term.value);
+  const json = dictionaryIn(term);
   const { names, schema } = template;
   const fits =
-    isJsonObject(json) &&
-    Object.keys(json).length === names.length &&
-    names.every((name) => Object.hasOwn(json, name));
+    json && Object.keys(json).length === names.length && names.every((name) => Object.hasOwn(json, name));
   return fits ? names.map((name) => fieldOf(schema, json, name) ?? NULL) : undefined;
 }

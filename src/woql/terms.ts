@@ -6,15 +6,15 @@ import { Zone } from '../time/zone.js';
 import type { Datatype } from '../values/datatype.js';
 import { DATATYPES, DECIMAL, STRING, valueToJson } from '../values/datatypes.js';
 import { canonicalDecimal } from '../values/decimal.js';
-import { MAX_NESTING, sendable } from '../values/json.js';
+import { isJsonObject, type JsonObject, MAX_NESTING, sendable } from '../values/json.js';
 import { type ListTerm, type Literal, literal, type Term } from '../values/term.js';
 import { splitLangString } from '../values/text-types.js';
 import { checkSize, sizeOf } from './limits.js';
 
-export const BOOLEAN = DATATYPES.get('xsd:boolean')!;
+const BOOLEAN = DATATYPES.get('xsd:boolean')!;
 
 /** A document or a template's dictionary. It equals the `sys:JSON` with the same content, and is output bare. */
-export const DICTIONARY: Datatype = { ...DATATYPES.get('sys:JSON')!, name: 'sys:Dictionary' };
+const DICTIONARY: Datatype = { ...DATATYPES.get('sys:JSON')!, name: 'sys:Dictionary' };
 
 /** Stands for an unbound variable inside a list. */
 export const NULL = literal(DICTIONARY, 'null');
@@ -74,6 +74,12 @@ export function countOf(term: Term): number {
 export function itemsOf(term: Term): readonly Term[] {
   if (term.kind !== 'list') throw notA('a list', term);
   return term.items;
+}
+
+/** The JSON of a term that is a dictionary, or a `sys:JSON` object. */
+export function dictionaryIn(term: Term): JsonObject | undefined {
+  const json = term.kind === 'literal' && term.type.family === 'json' && valueToJson(term.type, term.value);
+  return isJsonObject(json) ? json : undefined;
 }
 
 /** The value of an enum that a node stands for, if it stands for one. */

@@ -1,11 +1,9 @@
 import { indexOf } from '../../engine/joins/table.js';
-import { valueToJson } from '../../values/datatypes.js';
-import { isJsonObject } from '../../values/json.js';
 import { type Term, termKey } from '../../values/term.js';
 import { derive, relate } from '../derive.js';
 import { fieldOf } from '../fields.js';
 import type { Compiler } from '../setting.js';
-import { itemsOf, notA, number, text, textOf } from '../terms.js';
+import { dictionaryIn, itemsOf, notA, number, text, textOf } from '../terms.js';
 
 const indexes = new WeakMap<Term, Map<string, number[]>>();
 
@@ -43,9 +41,8 @@ export const LISTS: Record<string, Compiler> = {
   Dot(clause) {
     const [document, field, value] = ['document', 'field', 'value'].map((name) => clause.at(name).value());
     const entries = (term: Term, only?: Term): Term[][] => {
-      const json =
-        term.kind === 'literal' && term.type.family === 'json' && valueToJson(term.type, term.value);
-      if (!isJsonObject(json)) throw notA('a dictionary', term);
+      const json = dictionaryIn(term);
+      if (!json) throw notA('a dictionary', term);
       return (only ? [textOf(only)] : Object.keys(json)).flatMap((name) => {
         const found = fieldOf(clause.schema, json, name);
         return found ? [[found, text(name)]] : [];
