@@ -22,24 +22,16 @@ export async function affectedBy(
   );
   for (const link of linksIn(filter)) {
     if (link.kind === 'link') {
-      const targets = await affectedBy(
-        step,
-        changes,
-        type.properties.get(link.property)!.target!,
-        link.filter,
-      );
+      const target = type.properties.get(link.property)!.target!;
+      const targets = await affectedBy(step, changes, target, link.filter);
       if (targets.size === 0) continue;
       // One that pointed to them only before this commit has itself changed.
-      for (const { id } of await collect(
-        new Selection(step.after, type, pointingTo(link.property, [...targets])).scan(),
-      ))
-        ids.add(id);
+      const pointing = new Selection(step.after, type, pointingTo(link.property, [...targets]));
+      for (const { id } of await collect(pointing.scan())) ids.add(id);
     } else {
       const sources = [...(await affectedBy(step, changes, link.source, link.filter))];
-      for (const doc of [
-        ...(await step.before.documents(sources)),
-        ...(await step.after.documents(sources)),
-      ]) {
+      const versions = [...(await step.before.documents(sources)), ...(await step.after.documents(sources))];
+      for (const doc of versions) {
         for (const id of valuesIn(doc?.get(link.property) ?? null)) ids.add(id as string);
       }
     }

@@ -1,6 +1,6 @@
+import { badInput } from '../errors.js';
 import type { WriteOptions } from '../graph/commit-queue.js';
 import type { Graph } from '../graph/graph.js';
-import { badInput } from '../errors.js';
 import { isWriting, readWoql, type WoqlOptions, type WoqlResult, writeWoql } from './run.js';
 
 export interface ExecuteOptions extends WoqlOptions, Omit<WriteOptions, 'bulk'> {

@@ -1,7 +1,7 @@
 import { MeanwhileError } from '../errors.js';
 import type { Term } from '../values/term.js';
 
-/** The limits that docs/woql.md states. */
+/** The limits that docs/limits.md states. */
 export const LIMITS = {
   /** Levels of JSON in a query. */
   nesting: 200,

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { badInput, quote } from '../../errors.js';
 import type { Doc } from '../../graph/document.js';
-import { byLayout, type RowSink } from '../../graph/summaries/sink.js';
 import { entriesByBucket } from '../../graph/summaries/rollup.js';
 import { counterpart, type Rows, rowsOf, timesOf } from '../../graph/summaries/rows.js';
+import { byLayout, type RowSink } from '../../graph/summaries/sink.js';
+import { type Placed, Spread } from '../../graph/summaries/tally/spread.js';
+import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
 import type { Property } from '../../model/types.js';
 import { regionOf } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
@@ -18,8 +20,6 @@ import { Grid } from './grid.js';
 import { type Group, groupsByBucket } from './groups.js';
 import { Occupancy } from './occupancy.js';
 import { Peaks } from './peaks.js';
-import { type Placed, Spread } from '../../graph/summaries/tally/spread.js';
-import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
 
 export interface WantedOfBuckets {
   readonly measures: Wanted;

@@ -1,19 +1,19 @@
 import { MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/document.js';
 import type { Meter } from '../../graph/meter.js';
-import { byLayout } from '../../graph/summaries/sink.js';
 import { counterpart, type Rows, rowsOf } from '../../graph/summaries/rows.js';
+import { byLayout } from '../../graph/summaries/sink.js';
+import { Runs } from '../../graph/summaries/tally/runs.js';
+import type { Placed } from '../../graph/summaries/tally/spread.js';
+import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
+import { Tally } from '../../graph/summaries/tally/tally.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import { ABSENT, compareKeys } from '../../values/range.js';
 import type { Selection } from '../selection.js';
-import type { Placed } from '../../graph/summaries/tally/spread.js';
-import { Runs } from '../../graph/summaries/tally/runs.js';
-import type { Summary, Wanted } from '../../graph/summaries/tally/summary.js';
-import { Tally } from '../../graph/summaries/tally/tally.js';
 
 /** How many groups one field may return. Those of all its buckets count together. */
-export const MOST_GROUPS = 100_000;
+const MOST_GROUPS = 100_000;
 
 /** Runs are added up whenever this many wait, since one long interval makes a run in each of its buckets. */
 const MOST_RUNS = 2 ** 14;

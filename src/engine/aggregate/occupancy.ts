@@ -1,8 +1,8 @@
 import type { Rows, Times } from '../../graph/summaries/rows.js';
 import type { Placed } from '../../graph/summaries/tally/spread.js';
+import { toDouble } from '../../graph/summaries/tally/totals.js';
 import { BILLION } from '../../time/instant.js';
 import type { Grid } from './grid.js';
-import { toDouble } from '../../graph/summaries/tally/totals.js';
 
 /**
  * The time that spans spend in each bucket. A span adds the whole of every bucket from its first to its last,

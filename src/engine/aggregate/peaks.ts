@@ -6,7 +6,7 @@ import { NANOS_PER_SECOND } from '../../time/instant.js';
 import type { Grid } from './grid.js';
 
 /** A sweep keeps 16 bytes for each document. */
-export const MOST_SWEPT = 10_000_000;
+const MOST_SWEPT = 10_000_000;
 
 /** What happens at an instant, in the order in which things that share one are taken. */
 const [END, EDGE, START] = [0, 1, 2];

@@ -1,10 +1,10 @@
 import type { Binding } from '../../engine/constraint.js';
 import { badInput, quote } from '../../errors.js';
+import type { Doc } from '../../graph/document.js';
 import { schemaGraph } from '../../graph/schema-graph.js';
 import type { Snapshot } from '../../graph/snapshot.js';
 import { mapBatches } from '../../graph/streams.js';
 import { type GraphName, graphNamed, triplesOf } from '../../graph/triples.js';
-import type { Doc } from '../../graph/document.js';
 import type { Schema } from '../../model/schema.js';
 import { ALL } from '../../values/range.js';
 import { node, type Term } from '../../values/term.js';
