@@ -1,7 +1,7 @@
 import { badInput, type ErrorCode, MeanwhileError } from '../../errors.js';
-import { commitNamed } from '../../woql/clauses/resources.js';
 import { errorEnvelope, parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
+import { parseResource } from '../../woql/resource-path.js';
 import { isWriting } from '../../woql/run.js';
 import { sendJson } from '../respond.js';
 import type { Call, Route } from '../route.js';
@@ -28,8 +28,7 @@ export const woqlRoute: Route = {
     const { graph, url, response, caller, meter } = call;
     try {
       const resource = url.pathname.slice(PREFIX.length + 1).replace(/\/$/, '');
-      const asOf = commitNamed(resource);
-      const database = /^(?!commit\/|branch\/)[^/]+\/[^/]+/.exec(resource)?.[0];
+      const { database, commit: asOf } = parseResource(resource);
       const { text, files } = await readBody(call);
       const { query, author, message } = parseRequest(text);
       if (isWriting(query)) call.require('write');

@@ -1,5 +1,5 @@
 import type { Binding } from '../../engine/constraint.js';
-import { badInput, quote } from '../../errors.js';
+import { badInput } from '../../errors.js';
 import type { Doc } from '../../graph/document.js';
 import { schemaGraph } from '../../graph/schema-graph.js';
 import type { Snapshot } from '../../graph/snapshot.js';
@@ -11,28 +11,13 @@ import { node, type Term } from '../../values/term.js';
 import type { Clause } from '../clause.js';
 import { relate } from '../derive.js';
 import { around } from '../goals.js';
+import { parseResource } from '../resource-path.js';
 import type { Compiler, Run } from '../setting.js';
 import { list, number } from '../terms.js';
 import { graphsNamed } from './triples.js';
 
-const RESOURCE =
-  /^(?<database>(?!commit\/|branch\/)[^/_][^/]*\/[^/]+(?:\/local)?(?:\/|$))?(?:branch\/main|commit\/(?<commit>\d{1,15}))?$/;
-
-/** The commit that a path such as `admin/db/local/commit/7` names, or undefined if it names the head. */
-export function commitNamed(path: string, database?: string): number | undefined {
-  const match = RESOURCE.exec(path)?.groups;
-  const named = match?.database?.split('/', 2).join('/');
-  if (!match || (named && database && named !== database)) {
-    const self = database ?? 'organization/database';
-    throw badInput(
-      `${quote(path)} is not this store. Write "${self}", or "commit/7" for one of its commits.`,
-    );
-  }
-  return match.commit === undefined ? undefined : Number(match.commit);
-}
-
 async function snapshotNamed(path: string, { snapshot, commit, database }: Run): Promise<Snapshot> {
-  const named = commitNamed(path, database);
+  const named = parseResource(path, database).commit;
   if (named === undefined) return snapshot;
   if (named > commit) throw badInput(`There is no commit ${named}. Use one from 0 to ${commit}.`);
   return snapshot.at(named);
