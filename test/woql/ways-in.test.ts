@@ -187,10 +187,28 @@ describe('the route', () => {
     expect(await writer.query(W.delete_document(DI))).toMatchObject({ deletes: 3 });
   });
 
+  it('gives a body that is too large, or that stalls, the status that it has on every route', async () => {
+    const refusal = (status, code, limit) => ({
+      status,
+      'api:error': { 'api:code': code, 'api:message': expect.stringContaining(limit) },
+    });
+    expect(await post(' '.repeat(2 ** 21 + 1))).toMatchObject(refusal(413, 'LIMIT_EXCEEDED', 'bodyBytes'));
+
+    const strict = await served(new Store(await people()), { limits: { importBytes: 10, stallMs: 200 } });
+    const send = async (init) => {
+      const response = await fetch(new URL('/api/woql/admin/db', strict), { method: 'POST', ...init });
+      return { status: response.status, ...(await response.json()) };
+    };
+    const form = new FormData();
+    form.set('payload', body(W.true()));
+    expect(await send({ body: form })).toMatchObject(refusal(413, 'LIMIT_EXCEEDED', 'importBytes'));
+    const stalled = new ReadableStream({ start: (stream) => stream.enqueue(Buffer.from('{')) });
+    expect(await send({ body: stalled, duplex: 'half' })).toMatchObject(refusal(408, 'TIMEOUT', 'stallMs'));
+  });
+
   it('refuses what is not a request', async () => {
     for (const [response, message] of [
       [await post('{'), 'not JSON'],
-      [await post(' '.repeat(2 ** 21 + 1)), 'limit'],
       [await post(body(W.true(), { commit_info: { message: 1 } })), 'commit_info.message'],
       [await post(body(W.true()), { path: 'admin/db/local/branch/dev' }), 'is not this store'],
       [await post('x', { headers: { 'content-type': 'multipart/form-data; boundary=b' } }), 'multipart'],

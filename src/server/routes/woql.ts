@@ -3,7 +3,8 @@ import { errorEnvelope, parseRequest, successEnvelope } from '../../woql/envelop
 import { executeWoql } from '../../woql/execute.js';
 import { parseResource } from '../../woql/resource-path.js';
 import { isWriting } from '../../woql/run.js';
-import { sendJson } from '../respond.js';
+import { headersOf, statusOf } from '../http-error.js';
+import { JSON_TYPE, sendJson, sendText } from '../respond.js';
 import type { Call, Route } from '../route.js';
 
 const PREFIX = '/api/woql';
@@ -26,10 +27,12 @@ export const woqlRoute: Route = {
   scope: 'read',
   async handle(call) {
     const { graph, url, response, caller, meter } = call;
+    let isReceived = false;
     try {
       const resource = url.pathname.slice(PREFIX.length + 1).replace(/\/$/, '');
       const { database, commit: asOf } = parseResource(resource);
       const { text, files } = await readBody(call);
+      isReceived = true;
       const { query, author, message } = parseRequest(text);
       if (isWriting(query)) call.require('write');
       const options = { asOf, database, files, meter, message, author: caller.author ?? author };
@@ -38,7 +41,9 @@ export const woqlRoute: Route = {
       sendJson(response, 200, successEnvelope(result));
     } catch (error) {
       if (!(error instanceof MeanwhileError) || NOT_THE_QUERY.includes(error.code)) throw error;
-      sendJson(response, 400, errorEnvelope(error));
+      // Any fault of the query is a 400, as in TerminusDB. A body that is too large or stalls has its own status.
+      const headers = { ...headersOf(error), 'content-type': JSON_TYPE };
+      sendText(response, isReceived ? 400 : statusOf(error), headers, JSON.stringify(errorEnvelope(error)));
     }
   },
 };
