@@ -102,7 +102,9 @@ export function didYouMean(word: string, options: Iterable<string>): string {
   return best === undefined ? '' : ` Did you mean ${quote(best)}?`;
 }
 
-export function editDistance(a: string, b: string): number {
+/** In code points. */
+export function editDistance(from: string, to: string): number {
+  const [a, b] = [[...from], [...to]];
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];

@@ -1,5 +1,5 @@
 import { DataFactory, type Term } from 'n3';
-import { affordable } from '../woql/pattern.js';
+import { affordable } from '../values/pattern.js';
 import type { Condition, Position, Tag, TermTest } from './filter.js';
 import { type Vocabulary, XSD_STRING } from './vocabulary.js';
 

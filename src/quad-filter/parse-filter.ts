@@ -1,4 +1,4 @@
-import { Scanner } from '../woql/scanner.js';
+import { Scanner } from '../values/scanner.js';
 import { POSITIONS, type QuadFilter } from './filter.js';
 import { keyword, parseTerm } from './parse-term.js';
 

@@ -1,7 +1,7 @@
 import { MeanwhileError, quote } from '../errors.js';
 import { TYPE } from '../formats/rdf/vocabulary.js';
-import { compilePattern } from '../woql/pattern.js';
-import type { Scanner } from '../woql/scanner.js';
+import { compilePattern } from '../values/pattern.js';
+import type { Scanner } from '../values/scanner.js';
 import { type Name, POSITIONS, type Prefix, type RegexTest, type Tag, type TermTest } from './filter.js';
 
 /** A word that is not the start of a longer name, or else a sign. */

@@ -1,4 +1,5 @@
 import { compareKeys, type Range } from '../values/range.js';
+import { rank } from '../values/rank.js';
 import { split } from './chunks.js';
 import type { Batch, Chunk, Reader } from './port.js';
 
@@ -61,7 +62,7 @@ export class Overlay implements Reader {
       // The sort finds the run that is in order already, so only the new keys cost much.
       this.sorted = this.sorted.concat(this.unsorted.splice(0)).sort();
     }
-    const [from, to] = [this.rank(range.low), this.rank(range.high)];
+    const [from, to] = [range.low, range.high].map((bound) => rank(this.sorted, (key) => key < bound));
     const keys: string[] = [];
     for (let i = 0, values = 0; i < to - from && values < limit; i++) {
       const key = this.sorted[reverse ? to - 1 - i : from + i];
@@ -69,16 +70,6 @@ export class Overlay implements Reader {
       if (this.latest.get(key) !== null) values++;
     }
     return keys;
-  }
-
-  private rank(key: string): number {
-    let [low, high] = [0, this.sorted.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.sorted[middle] < key) low = middle + 1;
-      else high = middle;
-    }
-    return low;
   }
 
   private index(): void {

@@ -3,6 +3,8 @@
  * so JavaScript's `<`, RocksDB and PostgreSQL all agree on it.
  */
 
+import { rank } from './rank.js';
+
 /** The keys `k` with `low <= k < high`. */
 export interface Range {
   readonly low: string;
@@ -86,12 +88,6 @@ export function complement(set: RangeSet): RangeSet {
 }
 
 export function setContains(set: RangeSet, key: string): boolean {
-  let [low, high] = [0, set.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (key < set[middle].low) high = middle;
-    else if (key >= set[middle].high) low = middle + 1;
-    else return true;
-  }
-  return false;
+  const next = rank(set, ({ high }) => high <= key);
+  return next < set.length && set[next].low <= key;
 }

@@ -2,7 +2,7 @@ import type { PathPattern } from '../engine/joins/path-automaton.js';
 import { didYouMean, quote } from '../errors.js';
 import { RDF_TYPE } from '../graph/triples.js';
 import type { Schema } from '../model/schema.js';
-import { Scanner } from './scanner.js';
+import { Scanner } from '../values/scanner.js';
 
 /** Reads a path pattern as text, such as `<members,parent*`. Each step must name a property. */
 export function parsePath(schema: Schema, text: string): PathPattern {

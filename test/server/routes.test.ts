@@ -158,8 +158,7 @@ describe('every route', () => {
           headers: { ...headers, ...framing },
           body,
         });
-        // WOQL's errors have the envelope and the status that TerminusDB's clients expect.
-        expect(status).toBe(key === '/api/woql/*' ? 400 : 413);
+        expect(status).toBe(413);
         expect(text).toContain(key === '/import' ? 'importBytes' : 'bodyBytes');
       }
     },

@@ -344,6 +344,7 @@ const TESTS = {
       ['xyz', -1],
     ]) {
       await gives(W.like('hello', other, 'v:x'), [similarity]);
+    await gives(W.like('🙂abc', 'xabc', 'v:x'), [0.5]);
     }
   },
 

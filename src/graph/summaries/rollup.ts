@@ -1,4 +1,5 @@
 import type { Property } from '../../model/types.js';
+import { rank } from '../../values/rank.js';
 import type { Rows } from './rows.js';
 import { Runs } from './tally/runs.js';
 import { type Placed, Spread } from './tally/spread.js';
@@ -24,15 +25,7 @@ export interface Rollup {
 }
 
 /** How many of the cuts come before a granule. */
-function rank(cuts: Float64Array, granule: number): number {
-  let low = 0;
-  for (let high = cuts.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (cuts[middle] < granule) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+const cutsBefore = (cuts: Float64Array, granule: number): number => rank(cuts, (cut) => cut < granule);
 
 /** For each row, the granule that it starts in and the first one after it. */
 function granulesOf({ start, end }: Rows): { firsts: Float64Array; afters: Float64Array } {
@@ -58,15 +51,15 @@ export function rollUp(batches: readonly Rows[], properties: readonly Property[]
   if (distinct.size * ROWS_PER_CUT > rows) return undefined;
 
   const cuts = Float64Array.from(distinct).sort();
-  const size = cuts.length + rank(cuts, lastStart) + 1;
+  const size = cuts.length + cutsBefore(cuts, lastStart) + 1;
   const spread = new Spread(size, new Map(properties.map((property) => [property, EVERYTHING])));
   for (const [i, { firsts, afters }] of granules.entries()) {
     const placed: Placed[] = [];
     for (let row = 0; row < firsts.length; row++) {
-      const first = rank(cuts, firsts[row]);
+      const first = cutsBefore(cuts, firsts[row]);
       const starting = cuts.length + first;
       placed.push(
-        { from: row, to: row + 1, first, last: rank(cuts, afters[row]) - 1 },
+        { from: row, to: row + 1, first, last: cutsBefore(cuts, afters[row]) - 1 },
         { from: row, to: row + 1, first: starting, last: starting },
       );
     }
@@ -84,10 +77,10 @@ export function entriesByBucket({ cuts, table }: Rollup, edges: ArrayLike<number
   const runs = new Runs();
   for (let bucket = 0; bucket < edges.length - 1; bucket++) {
     if (edges[bucket + 1] <= cuts[0]) continue;
-    const later = rank(cuts, edges[bucket] + (byStart ? 0 : 1));
+    const later = cutsBefore(cuts, edges[bucket] + (byStart ? 0 : 1));
     if (!byStart && later > 0 && table.counts[later - 1] > 0) runs.add(later - 1, later, bucket);
     const from = cuts.length + later;
-    const to = Math.min(cuts.length + rank(cuts, edges[bucket + 1]), table.counts.length);
+    const to = Math.min(cuts.length + cutsBefore(cuts, edges[bucket + 1]), table.counts.length);
     if (from < to) runs.add(from, to, bucket);
   }
   return runs;

@@ -1,6 +1,7 @@
 import type { Property } from '../../model/types.js';
 import type { Batch, Storage } from '../../storage/port.js';
 import { above, type Range, under, union } from '../../values/range.js';
+import { rank } from '../../values/rank.js';
 import type { Doc } from '../document.js';
 import type { Layout } from '../layout.js';
 import type { Replacement, Staging } from '../staging.js';
@@ -122,7 +123,7 @@ export class SummaryWriter {
 
   private find({ layout, position }: Doc): Touched | undefined {
     const { blocks } = this.touched(layout);
-    const block = blocks.at(rank(blocks, position));
+    const block = blocks.at(blocksBefore(blocks, position));
     return block && block.low <= position ? block : undefined;
   }
 
@@ -133,18 +134,11 @@ export class SummaryWriter {
       ? { low: header.low, high: header.high, header, changes: [...header.changes] }
       : { ...EVERY_POSITION };
     const { blocks } = this.touched(layout);
-    blocks.splice(rank(blocks, position), 0, block);
+    blocks.splice(blocksBefore(blocks, position), 0, block);
     return block;
   }
 }
 
 /** How many of the blocks end at or before a position. */
-function rank(blocks: readonly Range[], position: string): number {
-  let [low, high] = [0, blocks.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (blocks[middle].high <= position) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+const blocksBefore = (blocks: readonly Range[], position: string): number =>
+  rank(blocks, ({ high }) => high <= position);

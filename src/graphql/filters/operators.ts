@@ -23,7 +23,7 @@ import {
 } from '../../values/range.js';
 import { textKey } from '../../values/text-key.js';
 import { splitLangString } from '../../values/text-types.js';
-import { affordable, compilePattern } from '../../woql/pattern.js';
+import { affordable, compilePattern } from '../../values/pattern.js';
 import type { Loose } from '../types.js';
 import { inputToJson } from '../value-types.js';
 

@@ -2,10 +2,10 @@ import type { RE2JS } from 're2js';
 import type { Binding } from '../../engine/constraint.js';
 import { Memo } from '../../engine/joins/memo.js';
 import { editDistance } from '../../errors.js';
+import { affordable, compilePattern } from '../../values/pattern.js';
 import type { Term } from '../../values/term.js';
 import { derive, relate } from '../derive.js';
 import { checkSize, exceeded, LIMITS } from '../limits.js';
-import { affordable, compilePattern } from '../pattern.js';
 import { isBlank } from '../read-value.js';
 import type { Compiler } from '../setting.js';
 import { fill, isOperand, type Template } from '../template.js';
@@ -52,7 +52,7 @@ export const STRINGS: Record<string, Compiler> = {
   Like: (clause) =>
     derive(clause, ['left', 'right'], 'similarity', (left, right) => {
       const [a, b] = [textOf(left), textOf(right)];
-      const longest = Math.max(a.length, b.length, 1);
+      const longest = Math.max([...a].length, [...b].length, 1);
       if (longest > LONGEST_LIKE)
         throw exceeded('The characters to compare', LONGEST_LIKE, 'Use Substring first.');
       return number((longest - 2 * editDistance(a, b)) / longest);
