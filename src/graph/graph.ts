@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { MeanwhileError } from '../errors.js';
+import { attachStorage } from '../storage/open-storage.js';
 import type { Reader, Storage } from '../storage/port.js';
 import { below, under } from '../values/range.js';
 import { Catalog } from './catalog.js';
@@ -7,6 +8,7 @@ import { CommitQueue, type WriteOptions, type Written } from './commit-queue.js'
 import { DocumentCache } from './document-cache.js';
 import { checkFormat } from './format.js';
 import { CATALOGS, RETRACTED_KEY, stamp, STATE_KEY } from './keys.js';
+import { type Borrower, type Loan, type News, Watermark } from './loan.js';
 import { Meter } from './meter.js';
 import { Snapshot } from './snapshot.js';
 import { readState } from './state.js';
@@ -22,21 +24,28 @@ export interface ReadOptions {
 /** A store's documents through time: snapshots to read, and transactions to write. */
 export class Graph {
   private current: Head = { state: readState(undefined), catalog: Catalog.EMPTY };
-  private retracted = 0;
   private readonly cache = new DocumentCache(0, Catalog.EMPTY);
   private readonly catalogs = new LRUCache<string, Catalog>({ max: 16 });
   private readonly listeners = new Set<() => void>();
+  private readonly borrowers = new Set<Borrower>();
   private readonly queue: CommitQueue;
 
-  private constructor(readonly storage: Storage) {
+  private constructor(
+    readonly storage: Storage,
+    private readonly retracted = new Watermark(),
+  ) {
     this.queue = new CommitQueue({
       storage,
       head: () => this.current,
       refresh: () => this.refresh(storage),
       // What follows the head may yet be rolled back, so it must not reach the cache.
       catalogAt: (commit) => this.catalogAt(Math.min(commit, this.head)),
-      onRetract: (commit) => (this.retracted = Math.max(this.retracted, commit)),
-      publish: (head, changed) => this.advance(head, changed),
+      onRetract: (commit) => retracted.raise(commit),
+      publish: (head, changed) =>
+        this.advance(
+          head,
+          changed?.flatMap((ids) => [...ids]),
+        ),
     });
   }
 
@@ -46,7 +55,7 @@ export class Graph {
       await checkFormat(storage);
       const graph = new Graph(storage);
       await graph.refresh(storage);
-      graph.retracted = await retractedIn(storage);
+      graph.retracted.raise(await retractedIn(storage));
       // Where the storage is shared, an unfinished commit may be another process's, and still going.
       if (storage.sharing) storage.sharing.watch(() => void graph.refresh(storage).catch(() => undefined));
       // Writing first takes back an unfinished commit. If the disk is still full, reads are right all the same.
@@ -56,6 +65,13 @@ export class Graph {
       await storage.close();
       throw error;
     }
+  }
+
+  /** Reads a graph that another thread has lent. */
+  static async borrow(loan: Loan): Promise<Graph> {
+    const graph = new Graph(await attachStorage(loan.storage), new Watermark(loan.retracted));
+    await graph.catchUp(loan);
+    return graph;
   }
 
   /** The latest commit that this process knows of. */
@@ -76,7 +92,7 @@ export class Graph {
       );
     }
     const metered = meter.watch(reader);
-    const retracted = this.storage.sharing ? () => retractedIn(metered) : () => this.retracted;
+    const retracted = this.storage.sharing ? () => retractedIn(metered) : () => this.retracted.commit;
     const catalogAt = async (commit: number): Promise<Catalog> =>
       commit >= state.catalog ? catalog : this.catalogAt(commit);
     return new Snapshot(new View(metered, state.commit, retracted), catalog, {
@@ -98,8 +114,30 @@ export class Graph {
     return () => this.listeners.delete(listener);
   }
 
+  /** The storage must have a `handle`. The borrower is told of each commit until it is released. */
+  lend(borrower: Borrower): Loan {
+    const storage = this.storage.handle!();
+    this.borrowers.add(borrower);
+    return { storage, retracted: this.retracted.memory, state: this.current.state };
+  }
+
+  release(borrower: Borrower): void {
+    this.borrowers.delete(borrower);
+  }
+
+  /** Moves on to a head that the storage is known to have. */
+  async catchUp({ state, changed }: News, reader: Reader = this.storage): Promise<Head> {
+    const isKnown = (): boolean => state.catalog === this.current.state.catalog;
+    const loaded = isKnown() ? this.current.catalog : await this.catalogAt(state.catalog, reader);
+    const head = { state, catalog: isKnown() ? this.current.catalog : loaded };
+    this.advance(head, changed);
+    return head;
+  }
+
   async close(): Promise<void> {
     await this.queue.idle();
+    // Another may borrow it while these stop.
+    while (this.borrowers.size > 0) await Promise.all([...this.borrowers].map((each) => each.stop()));
     await this.storage.close();
   }
 
@@ -112,22 +150,15 @@ export class Graph {
 
   /** The head as one copy of the store has it. */
   private async refresh(reader: Reader): Promise<Head> {
-    const state = readState((await reader.getMany([STATE_KEY]))[0]);
-    const isKnown = (): boolean => state.catalog === this.current.state.catalog;
-    const loaded = isKnown() ? this.current.catalog : await this.catalogAt(state.catalog, reader);
-    const head = { state, catalog: isKnown() ? this.current.catalog : loaded };
-    this.advance(head);
-    return head;
+    return this.catchUp({ state: readState((await reader.getMany([STATE_KEY]))[0]) }, reader);
   }
 
-  private advance(head: Head, changed?: readonly Iterable<string>[]): void {
-    if (head.state.commit <= this.head) return;
+  private advance(head: Head, changed?: readonly string[]): void {
+    const { state, catalog } = head;
+    if (state.commit <= this.head) return;
     this.current = head;
-    this.cache.advance(
-      head.state.commit,
-      head.catalog,
-      changed?.flatMap((ids) => [...ids]),
-    );
+    this.cache.advance(state.commit, catalog, changed);
+    for (const borrower of this.borrowers) borrower.tell({ state, changed });
     for (const listener of this.listeners) listener();
   }
 

@@ -74,6 +74,11 @@ export class GraphQLRequest {
     return new GraphQLRequest(schema, context, options);
   }
 
+  /** The commit that it reads. */
+  get commit(): number {
+    return this.context.scope.snapshot.commit;
+  }
+
   /** Runs a query or a mutation. It never throws: every error is in the result, fit to send. */
   async execute(operation: Operation): Promise<ExecutionResult> {
     const kind = getOperationAST(operation.document, operation.operationName)?.operation;

@@ -39,7 +39,7 @@ export function handlerFor(services: Services, { sampleQuery }: HandlerOptions):
     void exchange(services, routes, request, response);
   return Object.assign(listener, {
     upgrade: createUpgrade(services, operations),
-    close: () => services.activity.drain(),
+    close: () => services.activity.drain().then(() => services.pool.close()),
   });
 }
 

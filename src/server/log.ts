@@ -12,7 +12,8 @@ export function createLogger(level: LogLevel): Logger {
 
 /** What is safe to log of an error. Its other properties may hold a connection's password, or a token's claims. */
 export function describeError(error: unknown, causes = 3): object {
-  if (!(error instanceof Error)) return { message: String(error) };
+  // One from another thread comes as its description.
+  if (typeof error !== 'object' || error === null || !('message' in error)) return { message: String(error) };
   const { name, message, code, stack, cause } = error as NodeJS.ErrnoException;
   return {
     name,

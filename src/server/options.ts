@@ -29,6 +29,8 @@ export interface HandlerOptions {
   /** Refuses every write, whatever the caller's scopes. */
   readonly readOnly?: boolean;
   readonly limits?: Partial<Limits>;
+  /** How many threads may run queries over HTTP on a folder store, this one included. 1 by default. */
+  readonly threads?: number;
   /** By default, warnings and errors go to standard error as lines of JSON. */
   readonly logger?: Logger;
   /** What GraphiQL opens on. */

@@ -5,6 +5,7 @@ import { type Limits, readLimits } from './limits.js';
 import { createLogger, describeError } from './log.js';
 import { Metrics } from './metrics.js';
 import type { HandlerOptions, Logger } from './options.js';
+import { Pool } from './threads/pool.js';
 
 /** What every route and transport of one server shares. */
 export interface Services {
@@ -12,6 +13,7 @@ export interface Services {
   readonly limits: Limits;
   readonly gate: Gate;
   readonly activity: Activity;
+  readonly pool: Pool;
   readonly metrics: Metrics;
   readonly logger: Logger;
   /** For an error that is the server's or the store's, and not a client's. */
@@ -28,5 +30,6 @@ export function createServices(graph: Graph, options: HandlerOptions): Services 
     metrics.countFault();
     logger.error({ error: describeError(error) }, 'A request failed');
   };
-  return { graph, limits, gate: new Gate(options, logger), activity, metrics, logger, report };
+  const pool = new Pool({ graph, limits, report }, options.threads);
+  return { graph, limits, gate: new Gate(options, logger), activity, pool, metrics, logger, report };
 }

@@ -1,7 +1,8 @@
 import { badInput } from '../errors.js';
 import { isUrl } from './location.js';
-import type { Storage } from './port.js';
-import { RocksStorage } from './rocks.js';
+import type { Handle, Storage } from './port.js';
+import { RocksReader } from './rocks/reader.js';
+import { RocksStorage } from './rocks/rocks-storage.js';
 
 export interface StorageOptions {
   /** Whether to make the store if there is none. */
@@ -18,4 +19,12 @@ export async function openStorage(location: string, options: StorageOptions): Pr
   }
   if (options.replicas?.length) throw badInput('A folder has no replicas. They need a postgres:// store.');
   return RocksStorage.open(location, options.create);
+}
+
+/** The storage that another thread has open. It alone may write to it, or close it. */
+export async function attachStorage(handle: Handle): Promise<Storage> {
+  return Object.assign(await RocksReader.attach(handle), {
+    write: () => Promise.reject(new Error('Only the thread that opened a store may write to it.')),
+    close: () => Promise.resolve(),
+  });
 }

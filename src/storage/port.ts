@@ -26,9 +26,17 @@ export interface Reader {
 export interface Storage extends Reader {
   /** Set where other processes may write too. */
   readonly sharing?: Sharing;
+  /** Set where other threads can read it, through `attachStorage`. They must stop before it is closed. */
+  handle?(): Handle;
   /** Applies all of the batch or none. With `sync`, it and every earlier batch are on disk on return. */
   write(batch: Batch, options: { sync: boolean }): Promise<void>;
   close(): Promise<void>;
+}
+
+/** Names an open store, in a form that can be sent to another thread. */
+export interface Handle {
+  readonly folder: string;
+  readonly pointer: bigint;
 }
 
 export interface Sharing {

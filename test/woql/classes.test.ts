@@ -344,8 +344,8 @@ const TESTS = {
       ['xyz', -1],
     ]) {
       await gives(W.like('hello', other, 'v:x'), [similarity]);
-    await gives(W.like('🙂abc', 'xabc', 'v:x'), [0.5]);
     }
+    await gives(W.like('🙂abc', 'xabc', 'v:x'), [0.5]);
   },
 
   Length: () => gives(W.length([1, 2, 2], 'v:n'), [3]),

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_LIMITS, type Limits } from '../../server/limits.js';
 import { createLogger, LOG_LEVELS, type LogLevel } from '../../server/log.js';
@@ -62,7 +63,7 @@ function moreHelp(): string {
   return `\nEnvironment:\n${table(Object.values(AUTH_VARIABLES))}\n\nLimits, and their defaults:\n${limits}`;
 }
 
-interface Flags extends Pick<ServeOptions, 'port' | 'host' | 'allowAnonymous' | 'readOnly'> {
+interface Flags extends Pick<ServeOptions, 'port' | 'host' | 'allowAnonymous' | 'readOnly' | 'threads'> {
   readonly store: string;
   readonly replica?: string[];
   readonly allowHost?: string[];
@@ -81,6 +82,11 @@ export const serveCommand = new Command('serve')
   .option('--allow-origin <origin...>', 'let pages from these origins call the server, or * for any')
   .option('--allow-host <name...>', 'take these names in the Host header, or * for any')
   .option('--allow-anonymous', 'with no authentication, let in other machines too')
+  .addOption(
+    new Option('--threads <number>', 'how many threads may run queries')
+      .default(Math.min(availableParallelism(), 4), 'one a core, up to 4')
+      .argParser(wholeNumber),
+  )
   .option('--limit <name=value...>', 'change limits', addLimit)
   .addOption(
     new Option('--log-level <level>', 'debug adds a line for each request')

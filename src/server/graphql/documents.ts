@@ -34,7 +34,10 @@ export class Document {
   readonly bytes: number;
   private readonly costs = new WeakMap<GraphQLSchema, Map<OperationDefinitionNode, CostPlan>>();
 
-  constructor(text: string, limits: Limits) {
+  constructor(
+    readonly text: string,
+    limits: Limits,
+  ) {
     try {
       const { document, tokens } = parseDocument(text, limits);
       this.node = document;

@@ -4,6 +4,8 @@ import { GraphQLRequest, type Operation } from '../../graphql/request.js';
 import { exceeded, formatCount } from '../limits.js';
 import type { Caller } from '../route.js';
 import type { Services } from '../services.js';
+import type { Job } from '../threads/messages.js';
+import { type Answer, answerOf } from './answer.js';
 import { costOf } from './cost.js';
 import { type Document, documentCache } from './documents.js';
 import { checkInputs, type Variables, withDefaults } from './inputs.js';
@@ -69,6 +71,23 @@ export class Operations {
     return 'errors' in request ? request : this.count(await request.execute(asked));
   }
 
+  /** The same, as text. A query may then be run by another thread. */
+  async answer(asked: Asked, caller: Caller, signal: AbortSignal): Promise<Answer> {
+    const request = await this.begin(asked, caller, signal);
+    if ('errors' in request) return answerOf(request);
+    // Each thread has a cache of its own, so the keys that it read would vary.
+    const mayMove = asked.kind === 'query' && !asked.extensions?.explain && !signal.aborted;
+    const thread = mayMove ? this.services.pool.choose() : undefined;
+    if (!thread) return answerOf(this.count(await request.execute(asked)));
+    try {
+      const answer = await thread.run(jobFor(asked, request.commit), signal);
+      if (answer.code) this.services.metrics.countError(answer.code);
+      return answer;
+    } catch (error) {
+      return answerOf(this.refuse(error));
+    }
+  }
+
   /** Throws if the server has no room for it. The stream ends when the signal aborts, even if it is never read. */
   async subscribe(asked: Asked, caller: Caller, signal: AbortSignal): Promise<Results | ExecutionResult> {
     const subscription = new Subscription(this.services.activity, caller, signal, (error) =>
@@ -126,4 +145,11 @@ export class Operations {
     if (result.errors) this.services.metrics.countError(String(result.errors[0].extensions.code));
     return result;
   }
+}
+
+/** Variables that the operation does not use have met no limit, so they are left behind. */
+function jobFor({ source, definition, operationName, variableValues }: Asked, commit: number): Job {
+  const used = source.shape.inputs.get(definition)!.variables;
+  const given = Object.entries(variableValues ?? {}).filter(([name]) => used.has(name));
+  return { commit, query: source.text, operationName, variableValues: Object.fromEntries(given) };
 }

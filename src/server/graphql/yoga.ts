@@ -3,6 +3,7 @@ import { createYoga, type GraphQLParams, type Plugin, type YogaServerInstance } 
 import { badInput, MeanwhileError } from '../../errors.js';
 import { HttpError, statusOf } from '../http-error.js';
 import type { Call } from '../route.js';
+import { type Answer, answerOf } from './answer.js';
 import type { Operations, Results } from './operations.js';
 
 /** The call rides on the request, because Yoga takes longer to copy a context than to run a small query. */
@@ -59,19 +60,19 @@ async function answer(
   // It is the one parameter whose type Yoga does not check.
   if (typeof (params.operationName ?? '') !== 'string') throw badInput('"operationName" must be a string.');
   const operation = operations.read({ ...params, query: params.query! });
-  if ('errors' in operation) return forYoga(operation);
+  if ('errors' in operation) return forYoga(answerOf(operation));
   if (operation.kind === 'mutation') {
     if (request.method !== 'POST')
       throw new HttpError(405, badInput('A mutation needs POST.'), { allow: 'POST' });
     call.require('write');
   }
-  if (operation.kind !== 'subscription') return forYoga(await operations.execute(operation, caller, signal));
+  if (operation.kind !== 'subscription') return forYoga(await operations.answer(operation, caller, signal));
   if (!/text\/event-stream|\*\/\*/.test(request.headers.get('accept')!)) {
     const refusal = badInput('A subscription needs "Accept: text/event-stream", or graphql-ws.');
     throw new HttpError(406, refusal);
   }
   const results = await operations.subscribe(operation, caller, signal);
-  if (!(Symbol.asyncIterator in results)) return forYoga(results);
+  if (!(Symbol.asyncIterator in results)) return forYoga(answerOf(results));
   call.uncount();
   // For any other that the client takes too, Yoga would choose multipart.
   request.headers.set('accept', 'text/event-stream');
@@ -79,18 +80,15 @@ async function answer(
 }
 
 async function* eachForYoga(results: Results): AsyncIterable<ExecutionResult> {
-  for await (const result of results) yield forYoga(result);
+  for await (const result of results) yield forYoga(answerOf(result));
 }
 
-/** The errors are already fit to send, and Yoga's copies would lose their locations. It is told only the status. */
-function forYoga(result: ExecutionResult): ExecutionResult & { stringify?(): string } {
-  if (!result.errors) return result;
-  const { code } = result.errors[0].extensions;
+/** Yoga's copies of the errors would lose their locations, so it is given the text, and told only the status. */
+function forYoga({ text, code, hasData }: Answer): ExecutionResult & { stringify(): string } {
+  const stringify = (): string => text;
+  if (code === undefined) return { stringify };
   const status = code === 'INTERNAL_SERVER_ERROR' ? 500 : statusOf(new MeanwhileError(code as never, ''));
   // With `spec`, the status applies only to application/graphql-response+json.
-  const http = 'data' in result ? { status: 200 } : status >= 500 ? { status } : { status: 400, spec: true };
-  return {
-    errors: [new GraphQLError('', { extensions: { http } })],
-    stringify: () => JSON.stringify(result),
-  };
+  const http = hasData ? { status: 200 } : status >= 500 ? { status } : { status: 400, spec: true };
+  return { errors: [new GraphQLError('', { extensions: { http } })], stringify };
 }

@@ -1,0 +1,69 @@
+import { performance } from 'node:perf_hooks';
+import { badInput, quote } from '../../errors.js';
+import { type Host, Thread } from './thread.js';
+
+const MOST_THREADS = 64;
+
+/** One to run and the rest to follow it, so that a thread is not left idle while the server's own runs a query. */
+const JOBS_PER_THREAD = 3;
+
+/** A thread takes a while to load, so it is started only after this many queries in a row have had to wait. */
+const BACKLOG = 8;
+
+/** The threads that take queries off the server's own when that falls behind. A quiet server starts none. */
+export class Pool {
+  private readonly threads = new Set<Thread>();
+  private most: number;
+  private idleTime = -1;
+  private backlog = 0;
+
+  /** `count` includes the server's own thread. */
+  constructor(
+    private readonly host: Host,
+    count = 1,
+  ) {
+    if (!Number.isInteger(count) || count < 1 || count > MOST_THREADS)
+      throw badInput(`"threads" is ${quote(count)}, but must be a whole number from 1 to ${MOST_THREADS}.`);
+    this.most = host.graph.storage.handle ? count - 1 : 0;
+  }
+
+  /** The thread that should run the next query, unless the caller should. */
+  choose(): Thread | undefined {
+    if (this.most === 0 || !this.isBehind()) return undefined;
+    let [best, isLoading]: [Thread | undefined, boolean] = [undefined, false];
+    for (const thread of this.threads) {
+      if (!thread.isReady) isLoading = true;
+      else if (thread.load < (best?.load ?? JOBS_PER_THREAD)) best = thread;
+    }
+    if (!best && !isLoading && this.threads.size < this.most && this.backlog >= BACKLOG) this.start();
+    return best;
+  }
+
+  async close(): Promise<void> {
+    this.most = 0;
+    await Promise.all([...this.threads].map((thread) => thread.stop()));
+  }
+
+  /** If the event loop has not rested since the last query, this one has been waiting. */
+  private isBehind(): boolean {
+    const { idleTime } = performance.nodeTiming;
+    this.backlog = idleTime === this.idleTime ? this.backlog + 1 : 0;
+    this.idleTime = idleTime;
+    return this.backlog > 0;
+  }
+
+  /** A thread that ends is replaced when it is next needed, unless it could not even load. */
+  private start(): void {
+    try {
+      const thread = new Thread(this.host);
+      this.threads.add(thread);
+      void thread.ended.then((wasReady) => {
+        this.threads.delete(thread);
+        if (!wasReady) this.most = Math.min(this.most, this.threads.size);
+      });
+    } catch (error) {
+      this.most = this.threads.size;
+      this.host.report(error);
+    }
+  }
+}

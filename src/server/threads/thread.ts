@@ -1,0 +1,82 @@
+import { Worker } from 'node:worker_threads';
+import { MeanwhileError } from '../../errors.js';
+import type { Graph } from '../../graph/graph.js';
+import type { Borrower, News } from '../../graph/loan.js';
+import type { Answer } from '../graphql/answer.js';
+import type { Limits } from '../limits.js';
+import type { FromThread, Job, Start, ToThread } from './messages.js';
+
+/** What a thread needs of its server. */
+export interface Host {
+  readonly graph: Graph;
+  readonly limits: Limits;
+  report(error: unknown): void;
+}
+
+/** A thread that answers queries from the server's own graph. */
+export class Thread implements Borrower {
+  /** Whether it has loaded, and has not ended. */
+  isReady = false;
+  /** Says whether it was ever ready. */
+  readonly ended: Promise<boolean>;
+  private readonly worker: Worker;
+  private readonly waiting = new Map<number, (answer: Answer | undefined) => void>();
+  private jobs = 0;
+
+  constructor(private readonly host: Host) {
+    const { graph, limits, report } = host;
+    const workerData: Start = { loan: graph.lend(this), limits };
+    try {
+      this.worker = new Worker(new URL('./worker.js', import.meta.url), { workerData, execArgv: [] });
+    } catch (error) {
+      graph.release(this);
+      throw error;
+    }
+    this.worker.on('message', (message) => this.receive(message)).on('error', report);
+    this.worker.unref();
+    this.ended = new Promise((resolve) => this.worker.once('exit', () => resolve(this.end())));
+  }
+
+  /** How many queries it has in hand. */
+  get load(): number {
+    return this.waiting.size;
+  }
+
+  async run(job: Job, signal: AbortSignal): Promise<Answer> {
+    const id = this.jobs++;
+    const cancel = (): void => this.send({ kind: 'cancel', id });
+    this.send({ kind: 'run', id, job });
+    signal.addEventListener('abort', cancel);
+    const answer = await new Promise<Answer | undefined>((resolve) => this.waiting.set(id, resolve));
+    signal.removeEventListener('abort', cancel);
+    this.waiting.delete(id);
+    if (!answer) throw new MeanwhileError('UNAVAILABLE', 'The thread that ran the query stopped. Try again.');
+    return answer;
+  }
+
+  tell(news: News): void {
+    this.send({ kind: 'commit', news });
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.worker.terminate(), this.ended]);
+  }
+
+  private send(message: ToThread): void {
+    this.worker.postMessage(message);
+  }
+
+  private receive(message: FromThread): void {
+    if (message.kind === 'answer') this.waiting.get(message.id)!(message.answer);
+    else if (message.kind === 'fault') this.host.report(message.error);
+    else this.isReady = true;
+  }
+
+  private end(): boolean {
+    const wasReady = this.isReady;
+    this.isReady = false;
+    this.host.graph.release(this);
+    for (const resolve of this.waiting.values()) resolve(undefined);
+    return wasReady;
+  }
+}
