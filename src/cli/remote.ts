@@ -32,9 +32,7 @@ export async function* callServer(
   path: string,
   request: RemoteRequest = {},
 ): AsyncGenerator<Buffer> {
-  const url = URL.parse(server.replace(new RegExp(`(/graphql|${path})?/*$`), path));
-  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
-    throw badInput('--url must be like http://127.0.0.1:4000. A token goes in MEANWHILE_TOKEN.');
+  const url = routeUrl(server, path);
   for (const [name, value] of Object.entries(request.parameters ?? {}))
     for (const item of [value ?? []].flat()) url.searchParams.append(name, String(item));
   try {
@@ -46,6 +44,15 @@ export async function* callServer(
     const { message, code } = error as NodeJS.ErrnoException;
     throw new MeanwhileError('STORAGE_ERROR', `The request to ${url.origin} failed: ${message || code}.`);
   }
+}
+
+/** `server` may be copied from a browser: the address of the timeline or of GraphiQL, with the view that it had. */
+export function routeUrl(server: string, path: string): URL {
+  const url = URL.parse(server);
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
+    throw badInput('--url must be like http://127.0.0.1:4000. A token goes in MEANWHILE_TOKEN.');
+  const prefix = url.pathname.replace(new RegExp(`(/graphql|${path})?/*$`), '');
+  return new URL(url.origin + prefix + path);
 }
 
 function send(url: URL, { headers, body }: RemoteRequest): Promise<IncomingMessage> {
