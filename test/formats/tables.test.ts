@@ -251,6 +251,19 @@ describe('cells', () => {
   });
 });
 
+test.each([
+  ['C++', ['C', 'C#', '%', '#', 'guestName']],
+  ['%', ['C', 'C++', 'C#', '#', 'guestName']],
+  ['?', ['C', 'C++', 'C#', '%', '#', 'guestName']],
+  ['guest_name', ['C', 'C++', 'C#', '%', '#']],
+])('--ignore %s leaves out no other column', async (name, kept) => {
+  const { documents } = await imported(
+    { 't.csv': 'C,C++,C#,%,#,Guest Name\na,b,c,d,e,f\n' },
+    { ignore: [name] },
+  );
+  expect(Object.keys(documents[0]).sort()).toEqual(['@id', '@type', ...kept].sort());
+});
+
 describe('a table that cannot be read gets its cause', () => {
   test.each([
     ['no header', ROWS.slice(1), /:1: The table has no header/],

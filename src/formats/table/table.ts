@@ -46,10 +46,9 @@ export class Table {
     this.unitsLine = unitsLine;
     this.keepsEmptyText = !/^\s*"/.test(row.text);
     this.width = { least: row.cells.findLastIndex(Boolean) + 1, most: row.cells.length };
-    const ignored = new Set(options.ignore?.map(looseName));
-    this.columns = row.cells
-      .map((cell, index) => ({ index, heading: unguard(cell ?? '') || `column${index + 1}`, unnamed: !cell }))
-      .filter(({ heading }) => !ignored.has(looseName(heading)));
+    const all = row.cells.map(columnOf);
+    const ignored = options.ignore?.flatMap((heading) => columnsHeaded(all, heading)) ?? [];
+    this.columns = all.filter((column) => !ignored.includes(column));
 
     const seen = new Set<string>();
     const twice = this.columns.find(({ heading }) => seen.size === seen.add(heading).size);
@@ -90,6 +89,19 @@ export class Table {
     const count = cells.length === 1 ? 'one cell' : `${cells.length} cells`;
     return { ...row, fault: `The row ${quote(row.text)} has ${count}, but the header has ${least}.${hint}` };
   }
+}
+
+function columnOf(cell: string | null, index: number): Column {
+  return { index, heading: unguard(cell ?? '') || `column${index + 1}`, unnamed: !cell };
+}
+
+/** An exact heading comes first, since `C++` is loosely the same as `C` and `C#`. */
+function columnsHeaded(columns: readonly Column[], wanted: string): Column[] {
+  const exact = columns.filter(({ heading }) => heading === wanted);
+  const loose = looseName(wanted);
+  return exact.length > 0 || loose === ''
+    ? exact
+    : columns.filter(({ heading }) => looseName(heading) === loose);
 }
 
 function withoutTotals(row: Row): Row {
