@@ -236,6 +236,17 @@ describe('JSON', () => {
     });
   });
 
+  test('an empty array in such an object may come first or last', async () => {
+    const rooms = [{ id: 1 }];
+    for (const dump of [
+      { guests: [], staff: [], rooms },
+      { rooms, guests: [] },
+    ])
+      expect((await imported({ 'db.json': JSON.stringify(dump, null, 2) })).report.classes).toEqual({
+        Room: 1,
+      });
+  });
+
   test('big numbers are kept exactly', async () => {
     const text = '{"id":9007199254740993,"d":0.1000000000000000000001,"round":10000000000000000}\n';
     const { documents } = await imported({ 't.jsonl': text });

@@ -14,7 +14,8 @@ import { type Piece, splitLines, splitObjects } from './split-json.js';
 const SCHEMA = /^\s*\[?\s*\{\s*"@type"\s*:\s*(?:"@context"|"(?:Class|Enum)"\s*,\s*"@id"\s*:\s*"\w+")/;
 const ARRAY_OR_INDENTED = /^\s*(?:\[|\{[ \t]*[\r\n])/;
 const TWO_LINES = /^\s*\{.*\}[ \t]*[\r\n]\s*\{.*\}[ \t]*[\r\n]/;
-const FIRST_KEY_HAS_OBJECTS = /^\s*\{\s*"[^"]+"\s*:\s*\[\s*\{/;
+/** An object that begins with an array of objects, after any empty arrays. */
+const BEGINS_KEYED = /^\s*\{(?:\s*"[^"]+"\s*:\s*\[\s*\]\s*,)*\s*"[^"]+"\s*:\s*\[\s*\{/;
 /** Keys that say nothing of what their array holds. */
 const VAGUE_KEY = /^(?:data|items|records|results|rows|values?|documents|docs)$/i;
 
@@ -86,7 +87,7 @@ async function shapeOf(file: TextFile, { advance }: Reading): Promise<Shape> {
   const { name, head, format } = file;
   if (format === 'jsonl') return ARRAY_OR_INDENTED.test(head) ? 'objects' : 'lines';
   if (TWO_LINES.test(head)) return 'lines';
-  if (!FIRST_KEY_HAS_OBJECTS.test(head)) return 'objects';
+  if (!BEGINS_KEYED.test(head)) return 'objects';
   // Only its end can show that this is not one document that happens to begin with an array.
   try {
     for await (const pieces of splitObjects(name, file.text(), true)) await advance(name, pieces.length);
