@@ -110,6 +110,19 @@ describe('encodings', () => {
     expect(report.notes.join()).toMatch(/read as Windows-1252/);
   });
 
+  test.each(['utf-16le', 'utf-16be', 'utf-32le'])(
+    '%s that ends within a character is refused',
+    async (name) => {
+      const content = iconv.encode('a,b\nx,yz', name, { addBOM: true }).subarray(0, -1);
+      expect((await refused({ 't.csv': content })).message).toMatch(/t\.csv:2: It ends within a character/);
+    },
+  );
+
+  test.each(['utf-8', 'UTF8', 'utf_8'])('with --encoding %s, no byte is replaced', async (encoding) => {
+    const content = Buffer.from('a,b\nx,Café\n', 'latin1');
+    expect((await refused({ 't.csv': content }, { encoding })).message).toMatch(/t\.csv:2: It is not UTF-8/);
+  });
+
   test('a stray byte in UTF-8 is refused, near or far', async () => {
     for (const rows of [0, 20_000]) {
       const content = Buffer.concat([

@@ -24,8 +24,7 @@ export async function* readText(input: Input, { encoding, note }: TextOptions = 
   const { start, bytes } = await readBytes(input);
   const named = markedEncoding(start) ?? encoding ?? unmarkedUtf16(start);
   const guessed = (): void => note?.(`${input.name}: It is not UTF-8, and was read as Windows-1252.`);
-  const decode =
-    named === undefined ? utf8Decoder(guessed) : /^utf-?8$/i.test(named) ? utf8Decoder() : decoderFor(named);
+  const decode = named === undefined ? utf8Decoder(guessed) : decoderFor(named);
   let line = 1;
   let begun = false;
   for await (const chunk of thenEnd(bytes)) {
@@ -62,11 +61,18 @@ function unmarkedUtf16(start: Buffer): string | undefined {
 }
 
 function decoderFor(encoding: string): Decoder {
+  if (/^utf[\W_]?8$/i.test(encoding)) return utf8Decoder();
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   // The decoder marks what it cannot read with U+FFFD, which only Unicode text could hold itself.
   const isUnicode = /^u(?:tf|cs)/i.test(encoding);
+  // It drops part of a code unit at the end, so the bytes are counted.
+  const unit = !isUnicode ? 1 : /32|4/.test(encoding) ? 4 : /16|2/.test(encoding) ? 2 : 1;
+  let length = 0;
   return (bytes) => {
     const text = bytes ? decoder.write(bytes) : (decoder.end() ?? '');
+    if (bytes) length += bytes.length;
+    else if (length % unit > 0)
+      return { text, fault: `It ends within a character of ${encoding}. Is it cut short?` };
     const bad = isUnicode ? -1 : text.indexOf('\uFFFD');
     return bad < 0
       ? { text }
