@@ -123,6 +123,11 @@ describe('encodings', () => {
     expect((await refused({ 't.csv': content }, { encoding })).message).toMatch(/t\.csv:2: It is not UTF-8/);
   });
 
+  test.each(['\n', '\r\n', '\r'])('a stray byte is placed among lines that end in %j', async (end) => {
+    const content = Buffer.concat([Buffer.from(['a,b', 'x,Café', 'x,'].join(end)), Buffer.from([0xe9, 32])]);
+    expect((await refused({ 't.csv': content })).message).toMatch('t.csv:3: It is not UTF-8');
+  });
+
   test('a stray byte in UTF-8 is refused, near or far', async () => {
     for (const rows of [0, 20_000]) {
       const content = Buffer.concat([

@@ -25,16 +25,24 @@ export async function* readText(input: Input, { encoding, note }: TextOptions = 
   const named = markedEncoding(start) ?? encoding ?? unmarkedUtf16(start);
   const guessed = (): void => note?.(`${input.name}: It is not UTF-8, and was read as Windows-1252.`);
   const decode = named === undefined ? utf8Decoder(guessed) : decoderFor(named);
-  let line = 1;
+  let [feeds, returns] = [0, 0];
   let begun = false;
   for await (const chunk of thenEnd(bytes)) {
     const { text, fault } = decode(chunk);
-    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) line++;
-    if (fault) throw fileError(input.name, line, fault);
+    feeds += countOf('\n', text);
+    // Carriage returns end the lines only of a file that has no line feeds.
+    if (feeds === 0) returns += countOf('\r', text);
+    if (fault) throw fileError(input.name, 1 + (feeds || returns), fault);
     if (text === '') continue;
     yield begun ? text : text.replace(/^\uFEFF+/, '');
     begun = true;
   }
+}
+
+function countOf(character: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
+  return count;
 }
 
 async function* thenEnd(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer | undefined> {
