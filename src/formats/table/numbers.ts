@@ -17,7 +17,7 @@ const SEPARATORS = { point: /[,'’ ]/g, comma: /[.'’ ]/g };
 /** Full-width digits, no-break spaces and the minus sign become their plain forms. */
 export function plainCharacters(text: string): string {
   return /[^ -~]/.test(text)
-    ? text.replace(/[\s！-～]/g, (one) => one.normalize('NFKC')).replace('−', '-')
+    ? text.replace(/[\s！-～]/g, (one) => one.normalize('NFKC')).replaceAll('−', '-')
     : text;
 }
 
