@@ -1,7 +1,7 @@
 import { badInput } from '../errors.js';
 import type { Snapshot } from '../graph/snapshot.js';
 import type { ClassType } from '../model/types.js';
-import { checkChoice } from './files.js';
+import { checkChoice } from './check-options.js';
 import { documentClasses } from './load/find-class.js';
 import { writeCsv } from './output/write-csv.js';
 import { writeJsonArray, writeJsonLines } from './output/write-json.js';
@@ -41,9 +41,11 @@ export function exportGraph(snapshot: Snapshot, { format, className }: ExportOpt
       return writeJsonLines(snapshot, types);
     case 'json':
       return writeJsonArray(snapshot, types);
-    case 'csv':
+    case 'csv': {
       if (!chosen && types.length !== 1) throw needsClass(types);
-      return writeCsv(snapshot, types, types.length > 1 || (chosen ?? types[0]) !== types[0]);
+      const hasSubclasses = chosen !== undefined && (types.length > 1 || types[0] !== chosen);
+      return writeCsv(snapshot, types, hasSubclasses);
+    }
     default:
       return writeRdf(snapshot, types, format);
   }
