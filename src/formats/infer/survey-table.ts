@@ -5,8 +5,7 @@ import { DECIMAL_MARK, settle } from '../table/convention.js';
 import { findDate, ISO_DATE, isoTime } from '../table/dates.js';
 import { unguard } from '../table/formulas.js';
 import { markShownBy, readNumber, WHOLE } from '../table/numbers.js';
-import { isKeyword } from '../table/row-reader.js';
-import type { Column, Table } from '../table/table.js';
+import { type Column, isKeyword, type Table } from '../table/table.js';
 import { type Kind, NUMBER_KINDS, numberKind } from './kinds.js';
 import type { ClassProfile, FieldProfile } from './profile.js';
 import type { Survey } from './survey.js';
@@ -29,9 +28,7 @@ const SPREADSHEET_ERROR = /^#(?:DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#+)$/;
 
 /** Profiles the rows of a table whose classes are new. */
 export async function surveyTable(table: Table, survey: Survey): Promise<void> {
-  const [idAt, typeAt] = ['@id', '@type'].map(
-    (word) => table.columns.find(({ heading }) => heading === word)?.index,
-  );
+  const [idAt, typeAt] = [table.indexOf('@id'), table.indexOf('@type')];
   if (typeAt === undefined && !survey.ofFile(table.name)) return;
   const surveys = new Map<ClassProfile, ColumnSurvey[]>();
 

@@ -7,15 +7,13 @@ import { type CellReader, cellReader, typedText, Unsettled } from './cell-reader
 import { settle } from './convention.js';
 import { unguard } from './formulas.js';
 import type { Row } from './split-rows.js';
-import type { Column, Table } from './table.js';
+import { type Column, isKeyword, type Table } from './table.js';
 
 interface Field {
   readonly column: Column;
   readonly name: string;
   readonly reader: CellReader;
 }
-
-export const isKeyword = ({ heading }: Column): boolean => heading === '@id' || heading === '@type';
 
 const AS_WRITTEN: CellReader = { read: (text) => unguard(text) || undefined };
 

@@ -10,7 +10,7 @@ export async function* tableEntries(table: Table, target: Target): AsyncGenerato
   const { schema } = target;
   const { name: file, options } = table;
   const assumed = assumedClass(schema, file, options.className);
-  const typeAt = table.columns.find(({ heading }) => heading === '@type')?.index;
+  const typeAt = table.indexOf('@type');
   const readers = new Map<ClassType, RowReader>();
   const readerOf = (type: ClassType): RowReader =>
     readers.get(type) ?? readers.set(type, new RowReader(table, type, target)).get(type)!;

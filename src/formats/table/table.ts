@@ -15,6 +15,8 @@ export interface Column {
   readonly unnamed: boolean;
 }
 
+export const isKeyword = ({ heading }: Column): boolean => heading === '@id' || heading === '@type';
+
 const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
 
 /** A delimited file: its columns, and the rows below its header. */
@@ -59,6 +61,10 @@ export class Table {
       );
   }
 
+  indexOf(keyword: '@id' | '@type'): number | undefined {
+    return this.columns.find(({ heading }) => heading === keyword)?.index;
+  }
+
   /** The rows that are not blank. Those that do not fit the header have a fault. */
   async *rows(): AsyncGenerator<Row[]> {
     const splitter = new RowSplitter(this.name, this.delimiter);
@@ -72,7 +78,7 @@ export class Table {
       yield rows;
     }
     const rows = held.concat(data(splitter.push('', true)));
-    yield rows.map((row) => (row === rows.at(-1) ? withoutTotals(row) : row));
+    yield rows.map((row) => (row === rows.at(-1) ? checkedForTotals(row) : row));
   }
 
   private checked(row: Row): Row {
@@ -104,7 +110,7 @@ function columnsHeaded(columns: readonly Column[], wanted: string): Column[] {
     : columns.filter(({ heading }) => looseName(heading) === loose);
 }
 
-function withoutTotals(row: Row): Row {
+function checkedForTotals(row: Row): Row {
   const [label, ...sums] = row.cells.filter((cell): cell is string => Boolean(cell));
   const isNumber = (text: string): boolean => (markShownBy(text) ?? readNumber(text, 'point')) !== undefined;
   if (!TOTAL.test(label ?? '') || !sums.every(isNumber) || row.text.includes(`"${label}"`)) return row;
