@@ -1,4 +1,5 @@
 import { canonicalDecimal } from '../../values/decimal.js';
+import { ISO_DATE } from '../table/dates.js';
 
 /** What one value could be. `word` is the likes of `NA`: no value, unless its neighbours are text. */
 export type Kind =
@@ -21,6 +22,12 @@ export function numberKind(text: string): NumberKind | 'text' {
   const number = Number(text);
   const printed = [String(number), number.toPrecision(17), number.toPrecision(19)];
   return printed.some((each) => canonicalDecimal(each) === exact) ? 'double' : 'decimal';
+}
+
+/** Undefined unless the text is in ISO form. The longest date, with a minus sign, has 11 characters. */
+export function isoKind(text: string): 'date' | 'dateTime' | undefined {
+  if (!ISO_DATE.test(text)) return undefined;
+  return text.length > 11 ? 'dateTime' : 'date';
 }
 
 /** The one kind that holds numbers of all these kinds. */

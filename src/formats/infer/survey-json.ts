@@ -4,8 +4,7 @@ import { fileError } from '../input/file-error.js';
 import { hasType, type JsonFile } from '../json/json-file.js';
 import type { Entry } from '../load/entry.js';
 import { classNameFor, propertyNameFor } from '../names.js';
-import { ISO_DATE } from '../table/dates.js';
-import { type Kind, numberKind } from './kinds.js';
+import { isoKind, type Kind, numberKind } from './kinds.js';
 import { ClassProfile, type FieldProfile } from './profile.js';
 import type { Survey } from './survey.js';
 
@@ -62,14 +61,8 @@ class DocumentSurvey {
       return;
     }
     field.depths.add(depth);
-    if (typeof value === 'string') {
-      const isDate = ISO_DATE.test(value);
-      return this.see(
-        field,
-        value === '' ? 'word' : !isDate ? 'text' : value.length > 11 ? 'dateTime' : 'date',
-        value,
-      );
-    }
+    if (typeof value === 'string')
+      return this.see(field, value === '' ? 'word' : (isoKind(value) ?? 'text'), value);
     field.notText = true;
     if (typeof value === 'boolean') return this.see(field, 'boolean', String(value));
     if (typeof value === 'number' || isLosslessNumber(value))

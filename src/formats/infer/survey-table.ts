@@ -2,11 +2,11 @@ import { fileError } from '../input/file-error.js';
 import { looseName, propertyNameFor, wordsOf } from '../names.js';
 import { typedText } from '../table/cell-reader.js';
 import { DECIMAL_MARK, settle } from '../table/convention.js';
-import { findDate, ISO_DATE, isoTime } from '../table/dates.js';
+import { findDate, isoTime } from '../table/dates.js';
 import { unguard } from '../table/formulas.js';
 import { markShownBy, readNumber, WHOLE } from '../table/numbers.js';
 import { type Column, isKeyword, type Table } from '../table/table.js';
-import { type Kind, NUMBER_KINDS, numberKind } from './kinds.js';
+import { isoKind, type Kind, NUMBER_KINDS, numberKind } from './kinds.js';
 import type { ClassProfile, FieldProfile } from './profile.js';
 import type { Survey } from './survey.js';
 
@@ -24,6 +24,10 @@ const CODE_WORDS = new Set([
 ]);
 /** Leading zeros, or a telephone number's plus. */
 const CODE = /^(?:-?0\d|\+[\d ]{7,}$)/;
+/** A point that cannot be between thousands, since it does not have three digits after it. */
+const PLAINLY_DECIMAL = /^-?\d+\.(?:\d\d?|\d{4,})$/;
+/** An hour of one digit needs AM or PM, since `3:45` may as well be minutes and seconds. */
+const PLAINLY_TIME = /^(?:[01]\d|2[0-3]|\d(?=.*m)):[0-5]\d/i;
 const SPREADSHEET_ERROR = /^#(?:DIV\/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#+)$/;
 
 /** Profiles the rows of a table whose classes are new. */
@@ -116,7 +120,8 @@ class ColumnSurvey {
 
   private kindOf(text: string, line: number): Kind {
     if (WHOLE.test(text)) return this.isCode || CODE.test(text) ? 'text' : numberKind(text);
-    if (ISO_DATE.test(text)) return text.length > 11 ? 'dateTime' : 'date';
+    const iso = isoKind(text);
+    if (iso) return iso;
     if (/^(?:true|false|yes|no)$/i.test(text)) return 'boolean';
     // Once a column is plainly text, there is no need to try each cell as everything else.
     if (this.field.count('text') > 100 && this.field.count('text') > this.field.total * 0.9) return 'text';
@@ -124,17 +129,18 @@ class ColumnSurvey {
     if (number) return number;
     const date = findDate(text);
     if (date) return date.clock ? 'dateTime' : 'date';
-    return /^(?:[01]\d|2[0-3]|\d(?=.*m)):[0-5]\d/i.test(text) && isoTime(text) ? 'time' : 'text';
+    return PLAINLY_TIME.test(text) && isoTime(text) ? 'time' : 'text';
   }
 
   private numberKindOf(text: string, line: number): Kind | undefined {
-    if (/^-?\d+\.(?:\d\d?|\d{4,})$/.test(text)) return numberKind(text);
+    if (PLAINLY_DECIMAL.test(text)) return numberKind(text);
     const shown = markShownBy(text);
     if (shown !== 'either') {
       const number = readNumber(text, shown ?? 'point');
       return number === undefined ? undefined : numberKind(number);
     }
     if (!this.doubts.has(text.includes(','))) this.doubts.set(text.includes(','), { line, text });
+    // The narrowest kind holds its place until `settleMark` knows better.
     return 'int';
   }
 }
