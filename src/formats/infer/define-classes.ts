@@ -1,11 +1,10 @@
-import { quote } from '../../errors.js';
-import { Zone } from '../../time/zone.js';
 import type { JsonObject } from '../../values/json.js';
 import type { Note } from '../input/text-file.js';
 import { freeName, looseName } from '../names.js';
-import { type Kind, NUMBER_KINDS } from './kinds.js';
+import { explainType } from './explain-type.js';
+import type { Kind } from './kinds.js';
 import { findLinks, type Links } from './links.js';
-import { chooseTemporal, isNamedForTime } from './placement.js';
+import { chooseTemporal, type Temporal } from './placement.js';
 import type { ClassProfile, FieldProfile } from './profile.js';
 import type { Survey } from './survey.js';
 
@@ -48,24 +47,12 @@ class Definer {
   definitions(): JsonObject[] {
     return [...this.names].map(([profile, name]) => {
       const isDocument = this.survey.classes.get(name) === profile;
-      const fields = [...profile.fields.values()];
-      const named = (test: (field: FieldProfile) => boolean): string[] =>
-        fields
-          .filter((field) => field.arrayDepth + field.objects.size === 0 && test(field))
-          .map(({ name }) => name);
-      const times = named((field) => /^date/.test(field.kind) && !this.links.targets.has(field));
-      const temporal = chooseTemporal(
-        times,
-        named(({ total }) => total === 0),
-      );
       const key = this.links.keys.get(profile);
-      const properties = fields.map((field) => {
-        const start =
-          temporal && 'end' in temporal && temporal.end === field.name ? temporal.start : undefined;
-        // An end is optional even where every record has one, so that an interval can be open.
-        const type = start && field.total === 0 ? this.rangeOf(profile.field(start)) : undefined;
-        return [this.propertyName(profile, field), this.typeOf(profile, field, start !== undefined, type)];
-      });
+      const temporal = this.temporalOf(profile);
+      const properties = [...profile.fields.values()].map((field) => [
+        this.propertyName(profile, field),
+        this.propertyType(profile, field, temporal),
+      ]);
       return {
         '@type': 'Class',
         '@id': name,
@@ -75,6 +62,27 @@ class Definer {
         ...Object.fromEntries(properties),
       };
     });
+  }
+
+  private temporalOf({ fields }: ClassProfile): Temporal | undefined {
+    const plain = [...fields.values()].filter(
+      ({ arrayDepth, objects }) => arrayDepth === 0 && objects.size === 0,
+    );
+    const times = plain.filter((field) => field.kind.startsWith('date') && !this.links.targets.has(field));
+    const empty = plain.filter(({ total }) => total === 0);
+    return chooseTemporal(
+      times.map(({ name }) => name),
+      empty.map(({ name }) => name),
+    );
+  }
+
+  private propertyType(profile: ClassProfile, field: FieldProfile, temporal: Temporal | undefined): unknown {
+    const isEnd = temporal !== undefined && 'end' in temporal && temporal.end === field.name;
+    // An end that no record has yet takes the type of its start.
+    const range = this.rangeOf(isEnd && field.total === 0 ? profile.field(temporal.start) : field);
+    for (const note of explainType(profile.name, field, range, this.survey.stored.zone)) this.note(note);
+    // An end is optional even where every record has one, so that an interval can be open.
+    return contained(field, range, isEnd || field.present < profile.count);
   }
 
   private isTaken(name: string): boolean {
@@ -117,56 +125,18 @@ class Definer {
     const kind = field.objects.size > 0 || (field.kind === 'text' && field.notText) ? 'json' : field.kind;
     return OTHER_TYPES[kind] ?? `xsd:${kind}`;
   }
+}
 
-  private typeOf(
-    profile: ClassProfile,
-    field: FieldProfile,
-    isEnd: boolean,
-    range = this.rangeOf(field),
-  ): unknown {
-    const { arrayDepth, words } = field;
-    if (range === 'xsd:string') this.explainText(profile, field);
-    if (isNamedForTime(field.name)) this.explainNumbers(profile, field);
-    if (range === 'xsd:dateTime') this.explainZone(field);
-    const isText = range === 'xsd:string' || range === 'sys:JSON';
-    // An empty string in an array of anything but text has no other way to be kept.
-    if (arrayDepth > 0 && field.count('word') > 0 && !isText)
-      return { '@type': 'Optional', '@class': 'sys:JSON' };
-    if (arrayDepth === 1 && range !== 'sys:JSON') return { '@type': 'List', '@class': range };
-    if (arrayDepth > 1 && range !== 'sys:JSON')
-      return { '@type': 'Array', '@class': range, '@dimensions': arrayDepth };
-    const hasGaps = field.present < profile.count || (!isText && words.size + field.count('word') > 0);
-    return hasGaps || isEnd ? { '@type': 'Optional', '@class': range } : range;
-  }
-
-  /** Spreadsheets count days from 1900, and programs seconds or milliseconds from 1970. Neither can be proved. */
-  private explainNumbers(profile: ClassProfile, field: FieldProfile): void {
-    const { file, line, value = '' } = field.kinds.get(field.kind)?.first ?? {};
-    if (field.kind !== 'text' && /^(?:[2-5]\d{4}|1\d{9}|1\d{12})(?:[.,]\d+)?$/.test(value))
-      this.note(
-        `${profile.name}.${field.name} is a number, as ${file}:${line} has ${value}. If it is a time, write it as a date.`,
-      );
-  }
-
-  private explainZone(field: FieldProfile): void {
-    const { value = 'Z' } = field.kinds.get('dateTime')?.first ?? {};
-    if (
-      !/(?:Z|UTC|GMT|:\d\d(?:\.\d+)? ?[+-]\d\d?(?::?\d\d)?)$/i.test(value) &&
-      this.survey.stored.zone === Zone.UTC
-    )
-      this.note('Times with no offset were read as UTC. For a new store, --time-zone sets another zone.');
-  }
-
-  /** A few stray cells in a column of numbers are more likely mistakes than text. */
-  private explainText(profile: ClassProfile, field: FieldProfile): void {
-    const stray = field.kinds.get('text')?.first;
-    if (!stray || /^\+?\d+$/.test(stray.value)) return;
-    const isMostlyTyped = field.count(...NUMBER_KINDS, 'date', 'dateTime', 'boolean') >= field.total / 2;
-    if (isMostlyTyped || /^(?:[$€£¥] ?-?[\d.,]+|-?[\d.,]+(?: ?[%$€£¥]| \S{1,4}))$/.test(stray.value))
-      this.note(
-        `${profile.name}.${field.name} is text, because ${stray.file}:${stray.line} has ${quote(stray.value)}.`,
-      );
-  }
+/** The range in the container that the field's values need, if they need one. */
+function contained(field: FieldProfile, range: string, mayBeAbsent: boolean): unknown {
+  const { arrayDepth } = field;
+  const hasBlanks = field.count('word') > 0 && range !== 'xsd:string' && range !== 'sys:JSON';
+  // An empty string in an array of anything but text has no other way to be kept.
+  if (arrayDepth > 0 && hasBlanks) return { '@type': 'Optional', '@class': 'sys:JSON' };
+  if (arrayDepth === 1 && range !== 'sys:JSON') return { '@type': 'List', '@class': range };
+  if (arrayDepth > 1 && range !== 'sys:JSON')
+    return { '@type': 'Array', '@class': range, '@dimensions': arrayDepth };
+  return mayBeAbsent || hasBlanks ? { '@type': 'Optional', '@class': range } : range;
 }
 
 /** Whether its values are at different depths of arrays, which no collection can hold. */

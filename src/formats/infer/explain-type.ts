@@ -1,0 +1,41 @@
+import { quote } from '../../errors.js';
+import { Zone } from '../../time/zone.js';
+import { NUMBER_KINDS } from './kinds.js';
+import { isNamedForTime } from './placement.js';
+import type { FieldProfile } from './profile.js';
+
+/** Spreadsheets count days from 1900, and programs seconds or milliseconds from 1970. Neither can be proved. */
+const COUNTED_TIME = /^(?:[2-5]\d{4}|1\d{9}|1\d{12})(?:[.,]\d+)?$/;
+const HAS_OFFSET = /(?:Z|UTC|GMT|:\d\d(?:\.\d+)? ?[+-]\d\d?(?::?\d\d)?)$/i;
+const NUMBER_WITH_UNIT = /^(?:[$€£¥] ?-?[\d.,]+|-?[\d.,]+(?: ?[%$€£¥]| \S{1,4}))$/;
+
+/** Notes on a type that may not be the one that the user expects. */
+export function explainType(className: string, field: FieldProfile, range: string, zone: Zone): string[] {
+  const label = `${className}.${field.name}`;
+  return [
+    range === 'xsd:string' ? whyText(label, field) : undefined,
+    isNamedForTime(field.name) ? whyNumber(label, field) : undefined,
+    range === 'xsd:dateTime' && zone === Zone.UTC ? whyUtc(field) : undefined,
+  ].filter((note) => note !== undefined);
+}
+
+/** A few stray cells in a column of numbers are more likely mistakes than text. */
+function whyText(label: string, field: FieldProfile): string | undefined {
+  const stray = field.kinds.get('text')?.first;
+  if (!stray || /^\+?\d+$/.test(stray.value)) return undefined;
+  const isMostlyTyped = field.count(...NUMBER_KINDS, 'date', 'dateTime', 'boolean') >= field.total / 2;
+  if (!isMostlyTyped && !NUMBER_WITH_UNIT.test(stray.value)) return undefined;
+  return `${label} is text, because ${stray.file}:${stray.line} has ${quote(stray.value)}.`;
+}
+
+function whyNumber(label: string, field: FieldProfile): string | undefined {
+  const { file, line, value = '' } = field.kinds.get(field.kind)?.first ?? {};
+  if (field.kind === 'text' || !COUNTED_TIME.test(value)) return undefined;
+  return `${label} is a number, as ${file}:${line} has ${value}. If it is a time, write it as a date.`;
+}
+
+function whyUtc(field: FieldProfile): string | undefined {
+  const first = field.kinds.get('dateTime')?.first;
+  if (!first || HAS_OFFSET.test(first.value)) return undefined;
+  return 'Times with no offset were read as UTC. For a new store, --time-zone sets another zone.';
+}
