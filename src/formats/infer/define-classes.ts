@@ -2,13 +2,12 @@ import type { JsonObject } from '../../values/json.js';
 import type { Note } from '../input/text-file.js';
 import { freeName, looseName } from '../names.js';
 import { explainType } from './explain-type.js';
-import type { Kind } from './kinds.js';
+import { type Kind, MAX_DIMENSIONS } from './kinds.js';
 import { findLinks, type Links } from './links.js';
 import { chooseTemporal, type Temporal } from './placement.js';
 import type { ClassProfile, FieldProfile } from './profile.js';
 import type { Survey } from './survey.js';
 
-const MAX_DIMENSIONS = 8;
 const OTHER_TYPES: Partial<Record<Kind, string>> = {
   text: 'xsd:string',
   json: 'sys:JSON',

@@ -2,14 +2,15 @@ import type { Snapshot } from '../../graph/snapshot.js';
 import type { Schema } from '../../model/schema.js';
 import type { Datatype } from '../../values/datatype.js';
 import type { JsonObject } from '../../values/json.js';
-import type { Reading } from '../reading.js';
+import { MAX_DIMENSIONS } from '../infer/kinds.js';
 import { chooseTemporal } from '../infer/placement.js';
 import type { Note } from '../input/text-file.js';
 import { freeName } from '../names.js';
+import type { Reading } from '../reading.js';
 import type { RdfFiles } from './rdf-files.js';
 import { type PredicateProfile, type RdfSurvey, surveyRdf } from './survey-rdf.js';
 import { datatypeOfIri } from './terms.js';
-import { ADDITIONAL_TYPE, ENDS, POINT_LINKS, POSITION, POSITIONS, STARTS, TIMES } from './vocabulary.js';
+import { ADDITIONAL_TYPE, ENDS, POSITION, POSITIONS, STARTS, TEMPORAL, TIMES } from './vocabulary.js';
 
 /** The `Foreign` type of what is named but not described. */
 const IRI = 'IRI';
@@ -146,20 +147,9 @@ class RdfDefiner {
 
   private datatypeOf(label: string, iris: readonly string[]): string {
     const types = iris.map((iri) => datatypeOfIri(this.known.context, iri));
-    const all = (test: (type: Datatype) => boolean): boolean =>
-      types.every((type) => type !== undefined && test(type));
     if (types.length === 0) return 'xsd:string';
     if (types.length === 1 && types[0]) return types[0].name;
-    const common = all(({ family }) => family === 'number')
-      ? all(({ numeric }) => numeric === 'int' || numeric === 'bigint')
-        ? 'xsd:integer'
-        : 'xsd:decimal'
-      : all(({ family }) => family === 'date' || family === 'dateTime')
-        ? 'xsd:dateTime'
-        : all(({ family }) => family === 'string' || family === 'langString') &&
-            types.some((type) => type!.family === 'langString')
-          ? 'rdf:langString'
-          : 'xsd:string';
+    const common = commonDatatype(types);
     const written = iris.map((iri) => this.known.context.compact(iri)).join(' and ');
     this.note(`${label} has values of ${written}, which are kept as ${common}.`);
     return common;
@@ -168,11 +158,11 @@ class RdfDefiner {
   private typeOf(label: string, profile: PredicateProfile, range: string, count: number): unknown {
     const { subjects, most, depths, hasLists, hasHoles } = profile;
     // The ends of an interval may always be missing.
-    const isEnd = POINT_LINKS.has(profile.iri) || TIMES.has(profile.iri) || POSITIONS.includes(profile.iri);
+    const isEnd = TEMPORAL.has(profile.iri);
     if (isSingle(profile))
       return subjects === count && !isEnd ? range : { '@type': 'Optional', '@class': range };
     const [depth = 1] = depths;
-    if (hasLists && most === 1 && depths.size <= 1 && depth >= 1 && depth <= 8)
+    if (hasLists && most === 1 && depths.size <= 1 && depth >= 1 && depth <= MAX_DIMENSIONS)
       return depth > 1 || hasHoles
         ? { '@type': 'Array', '@class': range, '@dimensions': depth }
         : { '@type': 'List', '@class': range };
@@ -182,7 +172,17 @@ class RdfDefiner {
   }
 }
 
+/** The datatype that holds the values of all of these. One that is unknown is undefined, and only text holds it. */
+function commonDatatype(types: readonly (Datatype | undefined)[]): string {
+  const allOf = (...families: Datatype['family'][]): boolean =>
+    types.every((type) => type && families.includes(type.family));
+  const isWhole = types.every((type) => type?.numeric === 'int' || type?.numeric === 'bigint');
+  if (allOf('number')) return isWhole ? 'xsd:integer' : 'xsd:decimal';
+  if (allOf('date', 'dateTime')) return 'xsd:dateTime';
+  return allOf('string', 'langString') && !allOf('string') ? 'rdf:langString' : 'xsd:string';
+}
+
 /** A second start, end or time is an error in the data, and not a reason for a set. */
 function isSingle({ iri, most, hasLists }: PredicateProfile): boolean {
-  return (most === 1 && !hasLists) || TIMES.has(iri) || POINT_LINKS.has(iri) || POSITIONS.includes(iri);
+  return (most === 1 && !hasLists) || TEMPORAL.has(iri);
 }

@@ -28,11 +28,13 @@ export class PredicateProfile {
   constructor(readonly iri: string) {}
 }
 
+interface RdfClassProfile {
+  count: number;
+  readonly predicates: Map<string, PredicateProfile>;
+}
+
 export interface RdfSurvey {
-  readonly classes: ReadonlyMap<
-    string,
-    { count: number; readonly predicates: Map<string, PredicateProfile> }
-  >;
+  readonly classes: ReadonlyMap<string, RdfClassProfile>;
   /** Points that an interval ends at and that nothing describes. A point exists whether or not it has a time. */
   readonly barePoints: ReadonlyMap<string, Statement>;
 }
@@ -43,8 +45,8 @@ export async function surveyRdf(
   { advance }: Reading,
 ): Promise<RdfSurvey> {
   const { subjects, context } = resources;
-  const classes = new Map<string, { count: number; predicates: Map<string, PredicateProfile> }>();
-  const profileOf = (name: string): { count: number; predicates: Map<string, PredicateProfile> } =>
+  const classes = new Map<string, RdfClassProfile>();
+  const profileOf = (name: string): RdfClassProfile =>
     classes.get(name) ?? classes.set(name, { count: 0, predicates: new Map() }).get(name)!;
   const barePoints = new Map<string, Statement>();
   const classOf = new LRUCache<string, string>({

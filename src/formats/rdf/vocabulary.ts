@@ -24,6 +24,8 @@ export const POSITIONS = [
 export const STARTS = [`${ALLEGRO}starttime`, `${ALLEGRO}startpoint`, `${OWL_TIME}hasBeginning`];
 export const ENDS = [`${ALLEGRO}endtime`, `${ALLEGRO}endpoint`, `${OWL_TIME}hasEnd`];
 
+/** Every predicate that places its subject in time. */
+export const TEMPORAL = new Set([...POSITIONS, ...STARTS, ...ENDS]);
 export const POINT_LINKS = new Set([...STARTS.slice(1), ...ENDS.slice(1)]);
 /** These hold a dateTime, whatever datatype it is written with. */
 export const TIMES = new Set([POSITIONS[0], STARTS[0], ENDS[0]]);
