@@ -7,6 +7,7 @@ import { StoreFilter } from '../../quad-filter/filter-store.js';
 import { toNQuads } from '../../quad-filter/n-quads.js';
 import { parseFilter } from '../../quad-filter/parse-filter.js';
 import { print, storeOption, withStore } from '../options.js';
+import { sourceNamed } from '../sources.js';
 
 interface Options {
   readonly store?: string;
@@ -39,9 +40,7 @@ export const filterCommand = new Command('filter')
     }
     if (files.length > 0 || !options.store) {
       if (options.asOf !== undefined) command.error('error: --as-of needs --store');
-      const sources = (files.length > 0 ? files : ['-']).map((file) =>
-        file === '-' ? { name: '<stdin>', open: () => process.stdin } : file,
-      );
+      const sources = (files.length > 0 ? files : ['-']).map(sourceNamed);
       const { base: baseIri, encoding } = options;
       return print(toNQuads(filterFiles(filter, sources, { prefixes, baseIri, encoding })));
     }

@@ -5,15 +5,16 @@ import { Command } from 'commander';
 import pluralize from 'pluralize';
 import { badInput, MeanwhileError } from '../../errors.js';
 import { importSources } from '../../formats/import.js';
-import { listSources } from '../../formats/input/sources.js';
+import { listSources, type Sources } from '../../formats/input/sources.js';
 import type { ImportReport } from '../../formats/types.js';
 import type { Store } from '../../store.js';
-import { type FileFlags, sourcesOf, withFileOptions } from '../import/file-options.js';
+import { type FileFlags, withFileOptions } from '../import/file-options.js';
 import { withProgress } from '../import/progress.js';
 import { RejectsFile } from '../import/rejects-file.js';
 import { sendImport } from '../import/send-import.js';
 import { say, storeOption, withStore } from '../options.js';
 import { checkStoreOrUrl, urlOption } from '../remote.js';
+import { filesOrPipe, sourceNamed } from '../sources.js';
 
 interface Options extends FileFlags {
   readonly store?: string;
@@ -42,17 +43,7 @@ export const importCommand = withFileOptions(
     if (!options.dryRun || url) checkStoreOrUrl(command);
     if (url && options.author)
       throw badInput("A server takes the commit's author from the token. Leave out --author.");
-    const listed = await listSources(
-      sourcesOf(files, schema === undefined || options.class !== undefined || options.format !== undefined),
-    );
-    const sources = { data: listed.data, schema: schema ?? listed.schema };
-    if (
-      rejects &&
-      [...sources.data, sources.schema].some(
-        (each) => typeof each === 'string' && resolve(each) === resolve(rejects),
-      )
-    )
-      throw badInput('--rejects names a file that is being imported. Choose another.');
+    const sources = await findSources(files, { ...options, schema, rejects });
 
     const rejected = new RejectsFile(rejects);
     const remotely = async (server: string): Promise<ImportReport> => {
@@ -60,6 +51,7 @@ export const importCommand = withFileOptions(
       try {
         report.rejections?.forEach(rejected.write);
       } catch (error) {
+        // The server has committed all the same.
         say(summary(report, options));
         throw error;
       }
@@ -91,6 +83,21 @@ export const importCommand = withFileOptions(
       rejected.close();
     }
   });
+
+async function findSources(files: readonly string[], options: Options): Promise<Sources> {
+  const { rejects } = options;
+  // A schema may be imported on its own, so a pipe is waited for only if an option speaks of data.
+  const expectsData =
+    options.schema === undefined || options.class !== undefined || options.format !== undefined;
+  const { data, schema: found } = await listSources(
+    expectsData ? filesOrPipe(files) : files.map(sourceNamed),
+  );
+  const schema = options.schema ?? found;
+  const paths = [...data, schema].filter((source) => typeof source === 'string');
+  if (rejects && paths.some((path) => resolve(path) === resolve(rejects)))
+    throw badInput('--rejects names a file that is being imported. Choose another.');
+  return { data, schema };
+}
 
 /** Where there is no store yet, a dry run uses an empty one that it then removes. */
 async function withoutCreating<T>(

@@ -7,6 +7,7 @@ import { Meter } from '../../graph/meter.js';
 import { parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
 import { print, say, storeOption, wholeNumber, withStore } from '../options.js';
+import { sourceNamed } from '../sources.js';
 
 interface Options {
   readonly store: string;
@@ -33,7 +34,7 @@ export const woqlCommand = new Command('woql')
   .option('--message <text>', 'the message of the commit, if the query writes')
   .option('--explain', 'say the plan and the number of keys read')
   .action(async (path: string, { store: location, file = [], maxRows, message, explain }: Options) => {
-    const input = inputOf(path === '-' ? { name: '<stdin>', open: () => process.stdin } : path);
+    const input = inputOf(sourceNamed(path));
     const { query, ...info } = parseRequest(await text(readText(input)));
     const contents = file.map(async (each) => [basename(each), await buffer(inputOf(each).open())] as const);
     const files = Object.fromEntries(await Promise.all(contents));

@@ -1,11 +1,5 @@
 import { type Command, Option } from 'commander';
-import {
-  DATE_ORDERS,
-  DECIMAL_MARKS,
-  type FileOptions,
-  IMPORT_FORMATS,
-  type ImportSource,
-} from '../../formats/types.js';
+import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, IMPORT_FORMATS } from '../../formats/types.js';
 
 /** `FileOptions`, as Commander names them. */
 export type FileFlags = Omit<FileOptions, 'className'> & { readonly class?: string };
@@ -33,10 +27,4 @@ export function withFileOptions(command: Command): Command {
       'leave out a column or a field; may be repeated',
       (name, names: string[] = []) => [...names, name],
     );
-}
-
-/** With no files, what is piped in is read. */
-export function sourcesOf(files: readonly string[], orInput: boolean): ImportSource[] {
-  const names = files.length === 0 && orInput && !process.stdin.isTTY ? ['-'] : files;
-  return names.map((name) => (name === '-' ? { name: '<stdin>', open: () => process.stdin } : name));
 }

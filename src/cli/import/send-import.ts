@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { json } from 'node:stream/consumers';
-import { inputOf } from '../../formats/input/sources.js';
+import { inputOf, type Sources } from '../../formats/input/sources.js';
 import type { ImportReport, ImportSource, Rejection } from '../../formats/types.js';
 import { callServer } from '../remote.js';
 
 /** Sends files and a schema to a running server as one multipart form, and so as one commit. */
 export async function sendImport(
   server: string,
-  files: { readonly data: readonly ImportSource[]; readonly schema?: ImportSource },
+  files: Sources,
   parameters: Readonly<Record<string, unknown>>,
 ): Promise<ImportReport & { readonly rejections?: readonly Rejection[] }> {
   const boundary = randomUUID();

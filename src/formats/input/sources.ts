@@ -9,6 +9,11 @@ import type { Scratch } from './scratch.js';
 
 export type Input = Exclude<ImportSource, string>;
 
+export interface Sources {
+  readonly data: ImportSource[];
+  readonly schema?: ImportSource;
+}
+
 /** Whether it is a stand-in such as `<stdin>`, which says nothing of what the file holds. */
 export const isNameless = (name: string): boolean => /^<.*>$/.test(name);
 
@@ -30,9 +35,7 @@ export function inputOf(source: ImportSource): Input {
 }
 
 /** Puts a folder's data files in its place. A file named `schema.json` is the schema, and not data. */
-export async function listSources(
-  sources: readonly ImportSource[],
-): Promise<{ data: ImportSource[]; schema?: ImportSource }> {
+export async function listSources(sources: readonly ImportSource[]): Promise<Sources> {
   const all = (await Promise.all(sources.map(filesIn))).flat();
   const [schema, second] = all.filter((source) => basename(inputOf(source).name) === 'schema.json');
   if (second) throw fileError(inputOf(second).name, undefined, 'An import takes one schema.json at most.');
