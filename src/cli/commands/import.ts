@@ -1,6 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { Command } from 'commander';
 import pluralize from 'pluralize';
 import { badInput, MeanwhileError } from '../../errors.js';
@@ -15,6 +13,7 @@ import { sendImport } from '../import/send-import.js';
 import { say, storeOption, withStore } from '../options.js';
 import { checkStoreOrUrl, urlOption } from '../remote.js';
 import { filesOrPipe, sourceNamed } from '../sources.js';
+import { withTemporaryStore } from '../temporary-store.js';
 
 interface Options extends FileFlags {
   readonly store?: string;
@@ -109,8 +108,7 @@ async function withoutCreating<T>(
   } catch (error) {
     if (!(error instanceof MeanwhileError && error.code === 'STORE_NOT_FOUND')) throw error;
   }
-  const folder = await mkdtemp(join(tmpdir(), 'meanwhile-'));
-  return withStore(folder, work, { create: true }).finally(() => rm(folder, { recursive: true }));
+  return withTemporaryStore(work);
 }
 
 const counted = (count: number, noun: string): string =>

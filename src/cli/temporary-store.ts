@@ -1,0 +1,15 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Store } from '../store.js';
+import { withStore } from './options.js';
+
+/** Makes an empty store for the length of some work, and then removes it. */
+export async function withTemporaryStore<T>(work: (store: Store) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), 'meanwhile-'));
+  try {
+    return await withStore(folder, work, { create: true });
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
