@@ -3,6 +3,7 @@ import { rename, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { Command } from 'commander';
 import { badInput, quote } from '../../errors.js';
+import { reasonOf } from '../../formats/input/file-error.js';
 import { type Bytes, checked } from '../../graph/maintenance/archive.js';
 import { backup } from '../../graph/maintenance/backup.js';
 import { print, say, storeOption, withStore } from '../options.js';
@@ -25,8 +26,8 @@ async function save(bytes: Bytes, file: string): Promise<void> {
     await rename(partial, file);
   } catch (error) {
     await rm(partial, { force: true }).catch(() => undefined);
-    const { syscall, message } = error as NodeJS.ErrnoException;
-    throw syscall ? badInput(`${quote(file)} cannot be written: ${message.split(',')[0]}.`) : error;
+    const { syscall } = error as NodeJS.ErrnoException;
+    throw syscall ? badInput(`${quote(file)} cannot be written: ${reasonOf(error)}.`) : error;
   }
   say(`Wrote ${file}.`);
 }

@@ -1,6 +1,7 @@
 import { open } from 'node:fs/promises';
 import { Command } from 'commander';
 import { MeanwhileError, quote } from '../../errors.js';
+import { reasonOf } from '../../formats/input/file-error.js';
 import type { Bytes } from '../../graph/maintenance/archive.js';
 import { restore } from '../../graph/maintenance/restore.js';
 import { describeLocation } from '../../storage/location.js';
@@ -12,7 +13,7 @@ async function openBackup(file: string): Promise<Bytes> {
   const refuse = (reason: string): never => {
     throw new MeanwhileError('INVALID_FILE', `${quote(file)} cannot be read: ${reason}.`);
   };
-  const handle = await open(file).catch(({ message }: Error) => refuse(message.split(',')[0]));
+  const handle = await open(file).catch((error: unknown) => refuse(reasonOf(error)));
   if (!(await handle.stat()).isDirectory()) return handle.createReadStream();
   await handle.close();
   return refuse('it is a folder, and a backup is one file');

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, writeFileSync } from 'node:fs';
 import { badInput, quote } from '../../errors.js';
+import { reasonOf } from '../../formats/input/file-error.js';
 import { freeName } from '../../formats/names.js';
 import type { Rejection } from '../../formats/types.js';
 
@@ -17,9 +18,8 @@ export class RejectsFile {
     try {
       writeFileSync((this.descriptor ??= openSync(this.path, 'w')), `${JSON.stringify(rejection)}\n`);
     } catch (error) {
-      const reason = (error as Error).message.split(',')[0];
       throw badInput(
-        `The rejected records cannot be written to ${quote(this.path)}: ${reason}. Choose a file with --rejects.`,
+        `The rejected records cannot be written to ${quote(this.path)}: ${reasonOf(error)}. Choose a file with --rejects.`,
       );
     }
   };

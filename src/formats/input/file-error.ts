@@ -13,6 +13,11 @@ export function fileError(
   return refusal([{ code, file, line, message }]);
 }
 
+/** Why a file could not be used, without the call and the path that Node adds, which may be of a temporary file. */
+export function reasonOf(error: unknown): string {
+  return (error as Error).message.split(',')[0];
+}
+
 export function tooLong(file: string, line: number, hint: string): MeanwhileError {
   const message = `The record that starts here is longer than the limit of ${MAX_RECORD / 2 ** 20} MiB. ${hint}`;
   return fileError(file, line, message, 'LIMIT_EXCEEDED');

@@ -3,6 +3,7 @@ import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MeanwhileError } from '../../errors.js';
+import { reasonOf } from './file-error.js';
 
 const CHUNK = 64 * 1024;
 
@@ -43,10 +44,9 @@ export class Scratch {
 }
 
 function unusable(cause: unknown): MeanwhileError {
-  const reason = (cause as Error).message.split(',')[0];
   return new MeanwhileError(
     'STORAGE_ERROR',
-    `The temporary folder cannot be written: ${reason}. Set TMPDIR to another.`,
+    `The temporary folder cannot be written: ${reasonOf(cause)}. Set TMPDIR to another.`,
   );
 }
 
