@@ -1,5 +1,5 @@
 import type { Meter } from '../graph/meter.js';
-import type { Note } from './input/text-file.js';
+import type { Note } from './input/note.js';
 import type { FileOptions, ImportOptions } from './types.js';
 
 /** What every step shares that reads files before they are loaded. */

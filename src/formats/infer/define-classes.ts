@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../values/json.js';
-import type { Note } from '../input/text-file.js';
+import type { Note } from '../input/note.js';
 import { freeName, looseName } from '../names.js';
 import { explainType } from './explain-type.js';
 import { type Kind, MAX_DIMENSIONS } from './kinds.js';

@@ -1,5 +1,5 @@
 import { quote } from '../../errors.js';
-import type { Note } from '../input/text-file.js';
+import type { Note } from '../input/note.js';
 import { classNameFor, looseName, wordsOf } from '../names.js';
 import type { ClassProfile, FieldProfile } from './profile.js';
 

@@ -4,6 +4,7 @@ import { fileError } from '../input/file-error.js';
 import { isNameless } from '../input/sources.js';
 import { namedClass } from '../load/find-class.js';
 import { classNameFor, looseName, stemsOf } from '../names.js';
+import type { Reading } from '../reading.js';
 import { ClassProfile } from './profile.js';
 
 const MAX_CLASSES = 1000;
@@ -18,8 +19,7 @@ export class Survey {
   constructor(
     readonly stored: Schema,
     private readonly className: string | undefined,
-    /** Called after each batch of records. */
-    readonly advance: (file: string, records: number) => Promise<void>,
+    readonly advance: Reading['advance'],
   ) {}
 
   /** Undefined if the store has the class. */

@@ -1,15 +1,13 @@
 import type { FileOptions, ImportFormat } from '../types.js';
 import { detectFormat } from './detect-format.js';
 import { fileError } from './file-error.js';
+import type { Note } from './note.js';
 import { headOf } from './peek.js';
 import type { Input } from './sources.js';
 import { readText } from './text.js';
 
 /** Enough text to tell a format, a delimiter and a header by. */
 export const HEAD_SIZE = 64 * 1024;
-
-/** Takes what the user should know about how the files were read. The same note may come many times. */
-export type Note = (message: string) => void;
 
 /** A file whose format is known, and whose text can be read any number of times. */
 export interface TextFile extends Input {

@@ -3,12 +3,13 @@ import iconv from 'iconv-lite';
 import { badInput, quote } from '../../errors.js';
 import { readBytes } from './bytes.js';
 import { fileError } from './file-error.js';
+import type { Note } from './note.js';
 import type { Input } from './sources.js';
 
 export interface TextOptions {
   readonly encoding?: string;
   /** Told of a guess that the user should know about. */
-  readonly note?: (message: string) => void;
+  readonly note?: Note;
 }
 
 /** Turns bytes into text, up to the first that make no sense. No bytes means the end. */

@@ -23,7 +23,7 @@ export function namedClass(schema: Schema, file: string, className?: string): Cl
     .find(Boolean);
 }
 
-export function onlyClass(schema: Schema): ClassType | undefined {
+function onlyClass(schema: Schema): ClassType | undefined {
   const [only, other] = documentClasses(schema);
   return other ? undefined : only;
 }

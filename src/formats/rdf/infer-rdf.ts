@@ -4,7 +4,7 @@ import type { Datatype } from '../../values/datatype.js';
 import type { JsonObject } from '../../values/json.js';
 import { MAX_DIMENSIONS } from '../infer/kinds.js';
 import { chooseTemporal } from '../infer/placement.js';
-import type { Note } from '../input/text-file.js';
+import type { Note } from '../input/note.js';
 import { freeName } from '../names.js';
 import type { Reading } from '../reading.js';
 import type { RdfFiles } from './rdf-files.js';

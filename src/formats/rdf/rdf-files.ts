@@ -1,6 +1,6 @@
 import { termFromId, Writer } from 'n3';
 import type { Schema } from '../../model/schema.js';
-import type { Note } from '../input/text-file.js';
+import type { Note } from '../input/note.js';
 import type { Entry, EntrySource, Target } from '../load/entry.js';
 import type { FileOptions } from '../types.js';
 import { ResourceJson } from './resource-json.js';

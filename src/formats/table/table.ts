@@ -1,6 +1,7 @@
 import { quote } from '../../errors.js';
 import { fileError } from '../input/file-error.js';
-import { HEAD_SIZE, type Note, type TextFile } from '../input/text-file.js';
+import type { Note } from '../input/note.js';
+import { HEAD_SIZE, type TextFile } from '../input/text-file.js';
 import { looseName } from '../names.js';
 import type { FileOptions } from '../types.js';
 import { findHeader } from './find-header.js';
