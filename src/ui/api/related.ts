@@ -5,6 +5,10 @@ import type { Link } from './document.js';
 import type { Found } from './fields.js';
 import { namingOf } from './naming.js';
 
+export interface TimedLink extends Link {
+  readonly when: When;
+}
+
 type Related<Connection> = { span: Record<string, Record<string, Connection>> | null };
 
 /** By relation and then by class, how many documents this one stands in that relation to. */
@@ -34,7 +38,7 @@ export async function listRelated(
   relation: string,
   { field, type }: TimeClass,
   size: number,
-): Promise<(Link & { when: When })[]> {
+): Promise<TimedLink[]> {
   const naming = namingOf(type);
   const isBackward = relation === 'after';
   const page = `${field}(${isBackward ? 'last' : 'first'}: $size) { nodes { ${naming.selection} when { start end } } }`;

@@ -1,10 +1,9 @@
 import { type DateTime, Duration } from 'luxon';
 import { inZone, toMillis } from './instants.js';
-import { lengthOf, type Range, type When } from './range.js';
+import { DAY, lengthOf, type Range, type When } from './range.js';
 import type { Unit } from './steps.js';
 
 const DATE = 'd MMM y';
-const DAY = 86_400_000;
 
 /** For each unit, a tick's label, and the context that is written under it when that changes. */
 const TICKS: Record<Unit, readonly [label: string, context?: string]> = {

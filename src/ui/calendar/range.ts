@@ -18,7 +18,7 @@ export const ALL_TIME: Range = {
   end: toMillis('9999-12-31T00:00:00Z'),
 };
 const SHORTEST = 100;
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 
 export const lengthOf = ({ start, end }: Range): number => end - start;
 export const clamp = (value: number, low: number, high: number): number =>

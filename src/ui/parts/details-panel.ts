@@ -80,15 +80,7 @@ export class DetailsPanel {
   private describe({ id, label, className, when, fields }: Details, zone: string): HTMLElement[] {
     const span = when && [
       make('p', {}, formatWhen(when, zone)),
-      make(
-        'span',
-        { class: 'quiet' },
-        when.duration === null
-          ? 'Open-ended'
-          : when.start === when.end
-            ? 'A point'
-            : formatDuration(when.duration),
-      ),
+      make('span', { class: 'quiet' }, lengthInWords(when)),
       button({ class: 'link' }, () => this.host.reveal(rangeOf(when)), 'Zoom to it'),
     ];
     return [
@@ -112,6 +104,11 @@ export class DetailsPanel {
       make('dd', {}, ...values.map(write), note && make('span', { class: 'quiet' }, note)),
     ];
   }
+}
+
+function lengthInWords({ start, end, duration }: NonNullable<Details['when']>): string {
+  if (duration === null) return 'Open-ended';
+  return start === end ? 'A point' : formatDuration(duration);
 }
 
 function missing(id: string): HTMLElement[] {

@@ -1,6 +1,6 @@
 import type { TimeClass } from '../api/catalog.js';
 import { asking, type Moment } from '../api/client.js';
-import { countRelated, listRelated } from '../api/related.js';
+import { countRelated, listRelated, type TimedLink } from '../api/related.js';
 import { formatCount, formatWhen } from '../calendar/format.js';
 import { Latest } from '../latest.js';
 import { button, changeDetector, failure, fill, make } from './dom.js';
@@ -68,49 +68,49 @@ class RelationRow {
     const { subject, counts } = this.shown;
     const { id, moment, zone, classes } = subject;
     const work = async (signal: AbortSignal): Promise<void> => {
-      const lists = await Promise.all(
-        classes.map((each, i) =>
-          counts[i] === 0
-            ? []
-            : listRelated(
-                asking(moment, signal),
-                id,
-                this.relation,
-                each,
-                this.sizes.get(each.field) ?? FIRST_PAGE,
-              ),
-        ),
-      );
+      const read = (each: TimeClass): Promise<TimedLink[]> =>
+        listRelated(
+          asking(moment, signal),
+          id,
+          this.relation,
+          each,
+          this.sizes.get(each.field) ?? FIRST_PAGE,
+        );
+      const lists = await Promise.all(classes.map((each, i) => (counts[i] === 0 ? [] : read(each))));
       if (!this.hasChanged(lists, counts, zone)) return;
-      const groups = lists.flatMap((links, i) => {
-        if (links.length === 0) return [];
-        const more = (): void => {
-          this.sizes.set(classes[i].field, Math.min(links.length * 4, MOST));
-          this.element.querySelector('summary')!.focus({ preventScroll: true });
-          void this.load();
-        };
-        return [
-          make('h4', {}, `${classes[i].name} · ${formatCount(counts[i])}`),
-          ...links.map(({ id, label, when }) =>
-            button(
-              { class: 'entry' },
-              () => this.select(id),
-              label,
-              make('small', {}, formatWhen(when, zone)),
-            ),
-          ),
-          links.length < Math.min(counts[i], MOST) && button({ class: 'link' }, more, 'Show more'),
-        ];
-      });
+      const groups = lists.flatMap((links, i) => this.group(classes[i], links, counts[i], zone));
       fill(this.list, ...groups, groups.length === 0 && make('p', { class: 'quiet' }, 'Nothing.'));
     };
     await this.loading.run(work, (error) => {
+      // Forgets the last lists, so that the same ones replace this failure.
       this.hasChanged();
       fill(
         this.list,
         failure(error, () => void this.load()),
       );
     });
+  }
+
+  /** The documents of one class, of which there are `count` in all. */
+  private group(
+    { name, field }: TimeClass,
+    links: readonly TimedLink[],
+    count: number,
+    zone: string,
+  ): HTMLElement[] {
+    if (links.length === 0) return [];
+    const more = (): void => {
+      this.sizes.set(field, Math.min(links.length * 4, MOST));
+      this.element.querySelector('summary')!.focus({ preventScroll: true });
+      void this.load();
+    };
+    const entry = ({ id, label, when }: TimedLink): HTMLElement =>
+      button({ class: 'entry' }, () => this.select(id), label, make('small', {}, formatWhen(when, zone)));
+    return [
+      make('h4', {}, `${name} · ${formatCount(count)}`),
+      ...links.map(entry),
+      ...(links.length < Math.min(count, MOST) ? [button({ class: 'link' }, more, 'Show more')] : []),
+    ];
   }
 }
 
