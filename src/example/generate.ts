@@ -23,7 +23,7 @@ const SYMPTOMS = [
 ];
 const SEVERITIES = ['minor', 'minor', 'minor', 'major', 'major', 'critical'];
 
-interface Event {
+interface Incident {
   readonly service: string;
   readonly start: number;
   readonly end: number;
@@ -51,7 +51,7 @@ export function* generateExample(seed = 2025): Generator<object> {
     };
   }
 
-  const incidents: Event[] = [];
+  const incidents: Incident[] = [];
   const releases = new Map<string, number>();
   for (let start = START + 9 * HOUR, n = 1; start < END; start += between(10 * MINUTE, 9 * HOUR), n++) {
     const [service] = pick(SERVICES);
@@ -76,16 +76,12 @@ export function* generateExample(seed = 2025): Generator<object> {
   incidents.sort((a, b) => a.start - b.start);
 
   for (const [i, { service, start, end }] of incidents.entries()) {
-    const [title, severity] = [
-      `${pick(SYMPTOMS)} in ${service}`,
-      end === Infinity ? 'minor' : pick(SEVERITIES),
-    ];
     yield {
       '@type': 'Incident',
       code: `INC-${i + 1}`,
-      title,
+      title: `${pick(SYMPTOMS)} in ${service}`,
       service,
-      severity,
+      severity: end === Infinity ? 'minor' : pick(SEVERITIES),
       openedAt: iso(start),
       resolvedAt: end === Infinity ? null : iso(end),
     };
@@ -93,16 +89,11 @@ export function* generateExample(seed = 2025): Generator<object> {
 
   for (let at = START, n = 1; at < END; at += HOUR, n++) {
     const load = 1 + 0.3 * Math.sin((2 * Math.PI * (at - 9 * HOUR)) / DAY);
+    const open = incidents.filter(({ start, end }) => start <= at && at < end);
     for (const [service] of SERVICES) {
-      const strain = incidents.some(
-        (incident) => incident.service === service && incident.start <= at && at < incident.end,
-      )
-        ? 4
-        : 1;
-      const [latencyMs, errorRate] = [
-        Math.round(between(70, 110) * load * strain),
-        (between(0.001, 0.004) * strain ** 2).toFixed(4),
-      ];
+      const strain = open.some((incident) => incident.service === service) ? 4 : 1;
+      const latencyMs = Math.round(between(70, 110) * load * strain);
+      const errorRate = (between(0.001, 0.004) * strain ** 2).toFixed(4);
       yield { '@type': 'Reading', code: `${service}-${n}`, service, takenAt: iso(at), latencyMs, errorRate };
     }
   }
