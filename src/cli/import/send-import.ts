@@ -4,7 +4,10 @@ import { inputOf, type Sources } from '../../formats/input/sources.js';
 import type { ImportReport, ImportSource, Rejection } from '../../formats/types.js';
 import { callServer } from '../remote.js';
 
-/** Sends files and a schema to a running server as one multipart form, and so as one commit. */
+/**
+ * Sends files and a schema to a running server as one multipart form, and so as one commit. The form is not a
+ * `FormData`, which cannot stream standard input.
+ */
 export async function sendImport(
   server: string,
   files: Sources,

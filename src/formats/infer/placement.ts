@@ -29,14 +29,10 @@ export function chooseTemporal(
     [...times, ...empty].flatMap((end) => {
       const [from, to] = [sideOf(start, START), sideOf(end, END)];
       if (start === end || !from || !to || from.word === to.word || from.rest !== to.rest) return [];
-      return [
-        {
-          start,
-          end,
-          rank:
-            (PLAIN.test(from.word) ? 0 : 2) + (from.rest === '' ? 0 : 1) + (times.includes(end) ? 0 : 0.5),
-        },
-      ];
+      // The lowest wins: a plain word counts most, then a name with nothing else in it, then an end with values.
+      const rank =
+        (PLAIN.test(from.word) ? 0 : 4) + (from.rest === '' ? 0 : 2) + (times.includes(end) ? 0 : 1);
+      return [{ start, end, rank }];
     }),
   );
   const [best] = pairs.sort((a, b) => a.rank - b.rank);

@@ -11,7 +11,10 @@ export interface Piece {
 
 const KEY = /^\s*[{,]\s*"([^"\\]+)"\s*:\s*\[$/;
 
-/** Each line that is not blank. A damaged line spoils no other. */
+/**
+ * Each line that is not blank. A damaged line spoils no other. It is not `readline`, which takes a promise for
+ * each line and has no limit on a line's length.
+ */
 export async function* splitLines(file: string, chunks: AsyncIterable<string>): AsyncGenerator<Piece[]> {
   let line = 0;
   let rest = '';

@@ -30,8 +30,10 @@ type Run = [file: number, ...statements: (string | number)[]];
  */
 export class Subjects {
   readonly prefixes = new Map<string, string>();
+  /** Runs are numbered as they are written. A subject's make a chain, from its last through each one's earlier. */
   private readonly lastRuns = new Map<string, number>();
   private readonly earlierRuns: number[] = [];
+  /** Where each run starts on disk, and so where the one before it ends. */
   private readonly offsets = [0];
   private readonly predicates: string[] = [];
   private readonly predicateNumbers = new Map<string, number>();

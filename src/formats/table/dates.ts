@@ -30,7 +30,10 @@ export interface WrittenDate {
 
 const two = (digits: string | number): string => String(digits).padStart(2, '0');
 
-/** Finds a date, and perhaps a time, in the ways that spreadsheets, databases and people write them. */
+/**
+ * Finds a date, and perhaps a time, in the ways that spreadsheets, databases and people write them. It is not
+ * Luxon, which must be given the format, and so cannot say that a cell leaves its day and month in doubt.
+ */
 export function findDate(written: string): WrittenDate | undefined {
   if (written.length > 64) return undefined;
   const text = plainCharacters(written).replace(WEEKDAY, '');

@@ -41,7 +41,10 @@ export async function send<Data>(sent: Operation, moment: Moment, signal: AbortS
   return result.data;
 }
 
-/** Resolves at a subscription's first event. Rejects if its stream fails or ends first. */
+/**
+ * Resolves at a subscription's first event. Rejects if its stream fails or ends first. It is not an
+ * `EventSource`, which cannot send a token.
+ */
 export async function firstEvent(sent: Operation, signal: AbortSignal): Promise<void> {
   const response = await post(sent, 'text/event-stream', signal);
   const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
