@@ -1,15 +1,12 @@
 import type { ClassType, DocumentRecord, Slot } from '../model/types.js';
-import { type Instant, isFiniteInstant } from '../time/instant.js';
-import { formatInstant } from '../time/iso.js';
+import type { Instant } from '../time/instant.js';
 import type { Span } from '../time/span.js';
 import { compareKeys } from '../values/range.js';
 import type { NodeTerm } from '../values/term.js';
 import { textFromKey, textKey } from '../values/text-key.js';
 import { CLASS_WIDTH, SEPARATOR, STAMP_WIDTH, stampOf } from './keys.js';
 import type { Layout } from './layout.js';
-
-/** Stands for a dateTime that is the span's own start or end, which every entry has already. */
-const IN_SPAN = 0;
+import { encodeValues, restoreValues } from './stored-values.js';
 
 /** What an index entry says of a document: its id, class and span. `Snapshot.load` fetches the rest. */
 export class Ref implements NodeTerm, Span {
@@ -51,18 +48,8 @@ export class Doc extends Ref implements DocumentRecord {
   }
 
   static of(layout: Layout, { id, values }: DocumentRecord, span: Span, commit: number): Doc {
-    const stored = [...values];
-    for (const { slot, side } of layout.spanSlots) if (isFiniteInstant(span[side])) stored[slot] = IN_SPAN;
-    return new Doc(
-      layout,
-      id,
-      span,
-      positionOf(span, id),
-      span.start,
-      commit,
-      JSON.stringify(stored),
-      values,
-    );
+    const text = encodeValues(layout, values, span);
+    return new Doc(layout, id, span, positionOf(span, id), span.start, commit, text, values);
   }
 
   /** Decodes documents whose values are about to be read. One parse for a page is much cheaper than one each. */
@@ -84,10 +71,7 @@ export class Doc extends Ref implements DocumentRecord {
   }
 
   private decode(stored: Slot[]): readonly Slot[] {
-    for (const { slot, side } of this.layout.spanSlots) {
-      if (stored[slot] === IN_SPAN) stored[slot] = formatInstant(side === 'start' ? this.start : this.end);
-    }
-    return (this.parsed = stored);
+    return (this.parsed = restoreValues(this.layout, stored, this));
   }
 }
 

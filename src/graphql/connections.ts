@@ -5,6 +5,7 @@ import { allOf, ANYTHING, type Filter } from '../engine/filter.js';
 import type { OrderKey } from '../engine/ordering.js';
 import { readPage, type Row } from '../engine/page.js';
 import { Selection } from '../engine/selection.js';
+import type { Doc } from '../graph/document.js';
 import type { ClassType } from '../model/types.js';
 import { addAggregateFields } from './aggregates/fields.js';
 import { asOfArg } from './as-of.js';
@@ -12,13 +13,16 @@ import type { Context } from './context.js';
 import { documentType } from './documents.js';
 import { orderByInput, readOrderBy } from './filters/order-by.js';
 import { readWhere, whereInput } from './filters/where.js';
-import { Connection, connectionFields, pageArgs, type PageArgs } from './paging.js';
+import { Connection, connectionFields, NODES, pageArgs, type PageArgs } from './paging.js';
+import { printPage, templateCache } from './printing/print-page.js';
 import type { AsOf, Scope } from './scope.js';
 import type { DocumentSource } from './sources.js';
 import type { Fields, Loose, Pothos, Types } from './types.js';
 
 /** The documents of a class that meet a filter: what a `…Connection`'s resolvers are given. */
 export class DocumentConnection extends Connection<DocumentSource, Row> {
+  private fetched: Promise<readonly Doc[]> | undefined;
+
   constructor(
     readonly scope: Scope,
     readonly selection: Selection,
@@ -29,11 +33,15 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
       {
         signature: `${selection.domain.type.name} ${describeOrder(order)}`,
         read: (request) => readPage(selection, { ...request, order }),
-        nodes: (rows) => scope.load(rows.map(({ ref }) => ref)),
+        nodes: async () => scope.sourcesOf(await this.documents()),
         count: () => countOf(selection),
       },
       args,
     );
+  }
+
+  documents(): Promise<readonly Doc[]> {
+    return (this.fetched ??= this.page().then(({ rows }) => this.scope.load(rows.map(({ ref }) => ref))));
   }
 
   plan(): string {
@@ -59,6 +67,11 @@ export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos,
         description: `A page of ${type.name} documents. Counts and summaries cover all that match, whatever the page.`,
         fields: (t) => ({
           ...connectionFields(types, t as never, documentType(types, type), types.names.type(type, 'Edge')),
+          nodes: t.field({
+            type: [documentType(types, type)],
+            description: NODES,
+            resolve: nodesResolver(types, type),
+          }),
           plan: t.string({
             description: 'The triple_slice plan that this field compiles to.',
             resolve: (connection) => connection.plan(),
@@ -68,6 +81,23 @@ export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos,
       addAggregateFields(types, type, ref);
     },
   );
+}
+
+/** Where it can, it prints the page into the response and leaves the executor none of it. */
+function nodesResolver(types: Types, type: ClassType) {
+  const templatesFor = templateCache(types, type);
+  return async (
+    page: DocumentConnection,
+    _args: object,
+    { splices }: Context,
+    info: GraphQLResolveInfo,
+  ): Promise<readonly DocumentSource[]> => {
+    const templates = splices && templatesFor(page.scope, info);
+    const text = templates && (await printPage(await page.documents(), templates, page.scope));
+    if (text === undefined) return page.nodes();
+    splices!.add(info.path, text);
+    return [];
+  };
 }
 
 /** Which documents a field ranges over before its `where`, and at which commit. */

@@ -1,6 +1,7 @@
 import type { Graph } from '../graph/graph.js';
 import type { Meter } from '../graph/meter.js';
 import type { Transaction } from '../graph/transaction.js';
+import type { Splices } from './printing/splices.js';
 import type { Scope } from './scope.js';
 
 /** What every resolver of one request is given. */
@@ -12,6 +13,8 @@ export interface Context {
   readonly transaction?: Transaction;
   /** Set when the request asks to be explained: each field's plan, by its path. */
   readonly plans?: Map<string, string>;
+  /** Set when a query's result is wanted only as text, so that pages may be printed into it. */
+  readonly splices?: Splices;
   /** Aborts when the client has gone. */
   readonly signal?: AbortSignal;
   /** How many more commits a subscriber may fall behind before it is dropped. */

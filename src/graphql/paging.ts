@@ -135,7 +135,7 @@ export class Connection<Node, Row extends { readonly key: Key } = { readonly key
     return this.sequence.count();
   }
 
-  private page(): Promise<{ rows: Row[]; hasMore: boolean; wasCut: boolean }> {
+  protected page(): Promise<{ rows: Row[]; hasMore: boolean; wasCut: boolean }> {
     const { backward, after, before, last } = this;
     const size = (backward ? last : this.first) ?? DEFAULT_PAGE;
     const request = {
@@ -173,6 +173,8 @@ export function pageArgs(arg: ArgBuilder<Pothos>): ArgsFor<keyof PageArgs> {
     before: arg.string({ description: 'Only those before this cursor.' }),
   };
 }
+
+export const NODES = 'The items of this page.';
 
 /** The fields that every connection has. Without `edgeName` it has no `edges`. */
 export function connectionFields<Node>(
@@ -213,7 +215,7 @@ export function connectionFields<Node>(
   return {
     nodes: t.field({
       type: [node],
-      description: 'The items of this page.',
+      description: NODES,
       resolve: (page) => page.nodes() as never,
     }),
     ...(edgeName && {

@@ -10,10 +10,12 @@ import { badInput, MeanwhileError, quote } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { Meter } from '../graph/meter.js';
 import { isJsonObject } from '../values/json.js';
+import { type Answer, answerOf } from './answer.js';
 import { buildSchema } from './build-schema.js';
 import type { Context } from './context.js';
 import { run } from './executor.js';
 import { presentError } from './present-error.js';
+import { Splices } from './printing/splices.js';
 import { type AsOf, Scope, snapshotAsOf } from './scope.js';
 
 const LONGEST_MESSAGE = 10_000;
@@ -80,7 +82,7 @@ export class GraphQLRequest {
   }
 
   /** Runs a query or a mutation. It never throws: every error is in the result, fit to send. */
-  async execute(operation: Operation): Promise<ExecutionResult> {
+  async execute(operation: Operation, splices?: Splices): Promise<ExecutionResult> {
     const kind = getOperationAST(operation.document, operation.operationName)?.operation;
     try {
       if (kind === OperationTypeNode.SUBSCRIPTION)
@@ -88,13 +90,19 @@ export class GraphQLRequest {
       return this.present(
         await (kind === OperationTypeNode.MUTATION
           ? this.mutate(operation)
-          : this.run(operation, this.context)),
+          : this.run(operation, { ...this.context, splices })),
       );
     } catch (error) {
       return this.present(
         error instanceof Abandoned ? error.result : { data: null, errors: [error as never] },
       );
     }
+  }
+
+  /** The same result, as text, which is quicker to make. */
+  async answer(operation: Operation): Promise<Answer> {
+    const splices = new Splices();
+    return answerOf(await this.execute(operation, splices), splices);
   }
 
   /** A stream that fails ends with a result that says why. */

@@ -59,8 +59,12 @@ export class Scope {
   }
 
   /** Pages that are ready at the same moment are fetched together. */
-  async load(refs: readonly Ref[]): Promise<DocumentSource[]> {
-    const docs = refs.every((ref) => ref instanceof Doc) ? refs : await this.pages().load(refs);
+  load(refs: readonly Ref[]): readonly Doc[] | Promise<readonly Doc[]> {
+    return refs.every((ref) => ref instanceof Doc) ? refs : this.pages().load(refs);
+  }
+
+  /** What resolvers are given for a page, whose values they are about to read. */
+  sourcesOf(docs: readonly Doc[]): DocumentSource[] {
     Doc.decodeAll(docs);
     return docs.map((doc) => this.source(doc));
   }

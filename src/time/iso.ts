@@ -111,22 +111,30 @@ export function formatFraction(nanos: number): string {
   return nanos === 0 ? '' : `.${pad(nanos, 9).replace(/0+$/, '')}`;
 }
 
-/** The character code of one decimal place of a number. */
-const digit = (value: number, place: number): number => 48 + (((value / place) | 0) % 10);
+/** The character codes of the tens and the units of a number below 100. */
+const tens = (value: number): number => 48 + ((value / 10) | 0);
+const units = (value: number): number => 48 + (value % 10);
+
+/** The instants of a page mostly fall on one day. */
+let [lastDay, lastDate] = [0, civilDate(0)];
 
 /** Every page prints its instants, so the text is made in one piece. */
 export function formatInstant(at: Instant): string {
   const seconds = secondsOf(at);
   const days = Math.floor(seconds / SECONDS_PER_DAY);
-  const second = (seconds - days * SECONDS_PER_DAY) | 0;
-  const [hour, minute] = [(second / 3600) | 0, ((second / 60) | 0) % 60];
-  const { year, month, day } = civilDate(days);
+  if (days !== lastDay) [lastDay, lastDate] = [days, civilDate(days)];
+  const { year, month, day } = lastDate;
+  const clock = (seconds - days * SECONDS_PER_DAY) | 0;
+  const [century, hour, minute, second] = [
+    (year / 100) | 0,
+    (clock / 3600) | 0,
+    ((clock / 60) | 0) % 60,
+    clock % 60,
+  ];
   // prettier-ignore
   const text = String.fromCharCode(
-    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
-    digit(month, 10), digit(month, 1), DASH, digit(day, 10), digit(day, 1), T,
-    digit(hour, 10), digit(hour, 1), COLON, digit(minute, 10), digit(minute, 1), COLON,
-    digit(second % 60, 10), digit(second, 1), Z,
+    tens(century), units(century), tens(year % 100), units(year), DASH, tens(month), units(month), DASH, tens(day), units(day),
+    T, tens(hour), units(hour), COLON, tens(minute), units(minute), COLON, tens(second), units(second), Z,
   );
   const nanos = nanosOf(at);
   if (nanos === 0 && year >= 0 && year < 10_000) return text;

@@ -1,11 +1,11 @@
 import type { ExecutionResult, GraphQLError, OperationDefinitionNode } from 'graphql';
+import { type Answer, answerOf } from '../../graphql/answer.js';
 import { presentError } from '../../graphql/present-error.js';
 import { GraphQLRequest, type Operation } from '../../graphql/request.js';
 import { exceeded, formatCount } from '../limits.js';
 import type { Caller } from '../route.js';
 import type { Services } from '../services.js';
 import type { Job } from '../threads/messages.js';
-import { type Answer, answerOf } from './answer.js';
 import { costOf } from './cost.js';
 import { type Document, documentCache } from './documents.js';
 import { checkInputs, type Variables, withDefaults } from './inputs.js';
@@ -78,9 +78,8 @@ export class Operations {
     // Each thread has a cache of its own, so the keys that it read would vary.
     const mayMove = asked.kind === 'query' && !asked.extensions?.explain && !signal.aborted;
     const thread = mayMove ? this.services.pool.choose() : undefined;
-    if (!thread) return answerOf(this.count(await request.execute(asked)));
     try {
-      const answer = await thread.run(jobFor(asked, request.commit), signal);
+      const answer = await (thread?.run(jobFor(asked, request.commit), signal) ?? request.answer(asked));
       if (answer.code) this.services.metrics.countError(answer.code);
       return answer;
     } catch (error) {

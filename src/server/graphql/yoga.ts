@@ -1,9 +1,9 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type GraphQLParams, type Plugin, type YogaServerInstance } from 'graphql-yoga';
 import { badInput, MeanwhileError } from '../../errors.js';
+import { type Answer, answerOf } from '../../graphql/answer.js';
 import { HttpError, statusOf } from '../http-error.js';
 import type { Call } from '../route.js';
-import { type Answer, answerOf } from './answer.js';
 import type { Operations, Results } from './operations.js';
 
 /** The call rides on the request, because Yoga takes longer to copy a context than to run a small query. */

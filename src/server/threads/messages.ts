@@ -1,5 +1,5 @@
 import type { Loan, News } from '../../graph/loan.js';
-import type { Answer } from '../graphql/answer.js';
+import type { Answer } from '../../graphql/answer.js';
 import type { Variables } from '../graphql/inputs.js';
 import type { Limits } from '../limits.js';
 

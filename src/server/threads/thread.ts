@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { MeanwhileError } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Borrower, News } from '../../graph/loan.js';
-import type { Answer } from '../graphql/answer.js';
+import type { Answer } from '../../graphql/answer.js';
 import type { Limits } from '../limits.js';
 import type { FromThread, Job, Start, ToThread } from './messages.js';
 

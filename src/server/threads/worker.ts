@@ -3,7 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { Graph } from '../../graph/graph.js';
 import { presentError } from '../../graphql/present-error.js';
 import { GraphQLRequest } from '../../graphql/request.js';
-import { type Answer, answerOf } from '../graphql/answer.js';
+import { type Answer, answerOf } from '../../graphql/answer.js';
 import { documentCache } from '../graphql/documents.js';
 import { describeError } from '../log.js';
 import { warmUp } from '../warm-up.js';
@@ -23,7 +23,7 @@ async function run({ commit, query, ...operation }: Job, signal: AbortSignal): P
     await caughtUp;
     const options = { extensions: { asOf: { commit } }, signal, timeoutMs: limits.timeMs, onError };
     const request = await GraphQLRequest.begin(graph, options);
-    return answerOf(await request.execute({ ...operation, document: parse(query).node }));
+    return await request.answer({ ...operation, document: parse(query).node });
   } catch (error) {
     return answerOf({ errors: [presentError(error, onError)] });
   }

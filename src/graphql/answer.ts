@@ -1,4 +1,5 @@
 import type { ExecutionResult } from 'graphql';
+import type { Splices } from './printing/splices.js';
 
 /** A result as it is sent, and what its HTTP status depends on. */
 export interface Answer {
@@ -9,7 +10,7 @@ export interface Answer {
 }
 
 /** The errors must be fit to send. */
-export function answerOf(result: ExecutionResult): Answer {
+export function answerOf(result: ExecutionResult, splices?: Splices): Answer {
   const code = result.errors?.[0].extensions.code as string | undefined;
-  return { text: JSON.stringify(result), code, hasData: 'data' in result };
+  return { text: splices?.stringify(result) ?? JSON.stringify(result), code, hasData: 'data' in result };
 }
