@@ -9,6 +9,8 @@ import type { Operations, Results } from './operations.js';
 /** The call rides on the request, because Yoga takes longer to copy a context than to run a small query. */
 export interface Question extends Request {
   readonly call: Call;
+  /** Set if the operation has been run already, and only its status is left to choose. */
+  readonly answered?: Answer;
 }
 
 /** Yoga speaks GraphQL over HTTP: it reads a request's parameters, picks a media type and writes results in it. */
@@ -55,7 +57,8 @@ async function answer(
   params: GraphQLParams,
   request: Question,
 ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>> {
-  const { call } = request;
+  const { call, answered } = request;
+  if (answered) return forYoga(answered);
   const { caller, signal } = call;
   // It is the one parameter whose type Yoga does not check.
   if (typeof (params.operationName ?? '') !== 'string') throw badInput('"operationName" must be a string.');

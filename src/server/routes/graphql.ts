@@ -1,36 +1,56 @@
+import { type Answer, answerOf } from '../../graphql/answer.js';
 import type { Operations } from '../graphql/operations.js';
+import { Shortcut } from '../graphql/shortcut.js';
 import { createGraphQLYoga, type Question } from '../graphql/yoga.js';
 import { sendStream, sendText } from '../respond.js';
-import type { Route } from '../route.js';
+import type { Call, Route } from '../route.js';
 
 /** Yoga then makes an empty one, and has nothing to copy. */
 const NO_CONTEXT = undefined as never;
 
-/** Yoga's own bridge to `node:http` is left out: it would read the body again, and turn off the stall timer. */
 export function graphqlRoute(operations: Operations): Route {
   const yoga = createGraphQLYoga(operations);
+  const shortcut = new Shortcut();
+
+  /** Yoga's own bridge to `node:http` is left out: it would read the body again, and turn off the stall timer. */
+  async function throughYoga(call: Call, body?: string, answered?: Answer): Promise<void> {
+    const { request, response, url } = call;
+    const { accept = '*/*', 'content-type': contentType = '' } = request.headers;
+    const question = new yoga.fetchAPI.Request(url.href, {
+      method: request.method,
+      headers: { accept, 'content-type': contentType },
+      body,
+    });
+    const reply = await yoga.handleRequest(
+      Object.assign(question, { call, answered }) satisfies Question,
+      NO_CONTEXT,
+    );
+    const type = reply.headers.get('content-type') ?? '';
+    if (type === '' || type.includes('json')) {
+      if (reply.ok) shortcut.learn(request, type);
+      return sendText(response, reply.status, type ? { 'content-type': type } : {}, await reply.text());
+    }
+    // The last header stops nginx from holding events back.
+    const headers = { 'content-type': type, 'cache-control': 'no-cache', 'x-accel-buffering': 'no' };
+    await sendStream(response, headers, reply.body!);
+  }
+
   return {
     methods: ['GET', 'POST'],
     path: '/graphql',
     scope: 'read',
     async handle(call) {
-      const { request, response, url } = call;
-      const { accept = '*/*', 'content-type': contentType = '' } = request.headers;
-      const question = new yoga.fetchAPI.Request(url.href, {
-        method: request.method,
-        headers: { accept, 'content-type': contentType },
-        body: request.method === 'POST' ? await call.text() : undefined,
-      });
-      const answer = await yoga.handleRequest(
-        Object.assign(question, { call }) satisfies Question,
-        NO_CONTEXT,
-      );
-      const type = answer.headers.get('content-type') ?? '';
-      if (type === '' || type.includes('json'))
-        return sendText(response, answer.status, type ? { 'content-type': type } : {}, await answer.text());
-      // The last header stops nginx from holding events back.
-      const headers = { 'content-type': type, 'cache-control': 'no-cache', 'x-accel-buffering': 'no' };
-      await sendStream(response, headers, answer.body!);
+      if (call.request.method === 'GET') return throughYoga(call);
+      const body = await call.text();
+      const usual = shortcut.read(call.request, body);
+      if (!usual) return throughYoga(call, body);
+      const asked = operations.read(usual.params);
+      if ('errors' in asked) return throughYoga(call, body, answerOf(asked));
+      if (asked.kind !== 'query') return throughYoga(call, body);
+      const answer = await operations.answer(asked, call.caller, call.signal);
+      // With data, the status is 200 in every media type.
+      if (!answer.hasData) return throughYoga(call, body, answer);
+      sendText(call.response, 200, { 'content-type': usual.mediaType }, answer.text);
     },
   };
 }
