@@ -9,7 +9,7 @@ export type {
   Rejection,
 } from './formats/import.js';
 export type { RdfSlice, RdfTriple, RdfValue } from './graph/rdf-values.js';
-export type { AsOf } from './graphql/scope.js';
+export type { AsOf } from './graph/as-of.js';
 export type { Handler, HandlerOptions } from './server/handler.js';
 export type { Limits } from './server/limits.js';
 export type { AuthOptions, Logger } from './server/options.js';

@@ -1,17 +1,18 @@
 import { type ExecutionResult, type FormattedExecutionResult, printSchema } from 'graphql';
 import { exportGraph, type ExportOptions } from './formats/export.js';
 import { type ImportOptions, type ImportReport, type ImportSource, importSources } from './formats/import.js';
+import { type AsOf, snapshotAsOf } from './graph/as-of.js';
 import { Graph } from './graph/graph.js';
 import { Meter } from './graph/meter.js';
 import { type RdfSlice, type RdfTriple, rdfTriple, readSlice } from './graph/rdf-values.js';
 import type { Snapshot } from './graph/snapshot.js';
 import { quadSlice } from './graph/triple-slice.js';
-import { prepare } from './graphql/prepare.js';
 import { presentError } from './graphql/present-error.js';
 import { GraphQLRequest, type Operation } from './graphql/request.js';
 import { buildSchema } from './graphql/build-schema.js';
-import { type AsOf, snapshotAsOf } from './graphql/scope.js';
+import { documentCache } from './server/graphql/documents.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
+import { LOOSEST_LIMITS } from './server/limits.js';
 import { type RunningServer, serve, type ServeOptions } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
 import { type ExecuteOptions, executeWoql } from './woql/execute.js';
@@ -57,6 +58,7 @@ export async function openStore(
 export class Store {
   /** @internal */
   readonly graph: Graph;
+  private readonly parse = documentCache(LOOSEST_LIMITS);
 
   /** @internal */
   constructor(graph: Graph) {
@@ -150,8 +152,7 @@ export class Store {
   }
 
   private async snapshot(asOf: AsOf | undefined): Promise<Snapshot> {
-    const head = await this.graph.read();
-    return asOf ? snapshotAsOf(head, asOf) : head;
+    return snapshotAsOf(await this.graph.read(), asOf);
   }
 
   private async begin(
@@ -161,10 +162,10 @@ export class Store {
     const { variables: variableValues, operationName, extensions, author, signal } = options;
     try {
       const request = await GraphQLRequest.begin(this.graph, { extensions, author, signal });
-      const prepared = prepare(request.schema, query);
-      return 'errors' in prepared
-        ? prepared
-        : { request, operation: { ...prepared, variableValues, operationName } };
+      const source = this.parse(query);
+      const checked = source.check(request.schema, source.operation(operationName));
+      if ('errors' in checked) return checked;
+      return { request, operation: { document: source.node, variableValues, operationName } };
     } catch (error) {
       return { errors: [presentError(error, console.error)] };
     }

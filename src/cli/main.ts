@@ -14,7 +14,7 @@ import { sdlCommand } from './commands/sdl.js';
 import { serveCommand } from './commands/serve.js';
 import { verifyCommand } from './commands/verify.js';
 import { woqlCommand } from './commands/woql.js';
-import { say } from './options.js';
+import { say } from './output.js';
 
 const { description, version } = createRequire(import.meta.url)('../../package.json') as Record<
   string,

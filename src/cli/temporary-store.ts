@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Store } from '../store.js';
-import { withStore } from './options.js';
+import { withStore } from './with-store.js';
 
 /** Makes an empty store for the length of some work, and then removes it. */
 export async function withTemporaryStore<T>(work: (store: Store) => Promise<T>): Promise<T> {

@@ -1,6 +1,6 @@
 import type { ArgBuilder, ArgumentRef } from '@pothos/core';
+import type { AsOf } from '../graph/as-of.js';
 import { scalar } from './scalars.js';
-import type { AsOf } from './scope.js';
 import type { Pothos, Types } from './types.js';
 
 /** The argument that every root query field takes. Pass its value to `Scope.at`. */

@@ -1,10 +1,11 @@
 import type { FieldRef, ObjectRef } from '@pothos/core';
-import type { GraphQLResolveInfo } from 'graphql';
+import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import { countOf } from '../engine/aggregate/aggregate.js';
 import { allOf, ANYTHING, type Filter } from '../engine/filter.js';
 import type { OrderKey } from '../engine/ordering.js';
 import { readPage, type Row } from '../engine/page.js';
 import { Selection } from '../engine/selection.js';
+import type { AsOf } from '../graph/as-of.js';
 import type { Doc } from '../graph/document.js';
 import type { ClassType } from '../model/types.js';
 import { addAggregateFields } from './aggregates/fields.js';
@@ -15,7 +16,7 @@ import { orderByInput, readOrderBy } from './filters/order-by.js';
 import { readWhere, whereInput } from './filters/where.js';
 import { Connection, connectionFields, NODES, pageArgs, type PageArgs } from './paging.js';
 import { printPage, templateCache } from './printing/print-page.js';
-import type { AsOf, Scope } from './scope.js';
+import type { Scope } from './scope.js';
 import type { DocumentSource } from './sources.js';
 import type { Fields, Loose, Pothos, Types } from './types.js';
 
@@ -83,15 +84,17 @@ export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos,
   );
 }
 
+type NodesResolver = GraphQLFieldResolver<
+  DocumentConnection,
+  Context,
+  object,
+  Promise<readonly DocumentSource[]>
+>;
+
 /** Where it can, it prints the page into the response and leaves the executor none of it. */
-function nodesResolver(types: Types, type: ClassType) {
+function nodesResolver(types: Types, type: ClassType): NodesResolver {
   const templatesFor = templateCache(types, type);
-  return async (
-    page: DocumentConnection,
-    _args: object,
-    { splices }: Context,
-    info: GraphQLResolveInfo,
-  ): Promise<readonly DocumentSource[]> => {
+  return async (page, _args, { splices }, info) => {
     const templates = splices && templatesFor(page.scope, info);
     const text = templates && (await printPage(await page.documents(), templates, page.scope));
     if (text === undefined) return page.nodes();

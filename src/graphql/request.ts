@@ -7,6 +7,7 @@ import {
   subscribe,
 } from 'graphql';
 import { badInput, MeanwhileError, quote } from '../errors.js';
+import { type AsOf, snapshotAsOf } from '../graph/as-of.js';
 import type { Graph } from '../graph/graph.js';
 import { Meter } from '../graph/meter.js';
 import { isJsonObject } from '../values/json.js';
@@ -16,7 +17,7 @@ import type { Context } from './context.js';
 import { run } from './executor.js';
 import { presentError } from './present-error.js';
 import { Splices } from './printing/splices.js';
-import { type AsOf, Scope, snapshotAsOf } from './scope.js';
+import { Scope } from './scope.js';
 
 const LONGEST_MESSAGE = 10_000;
 const DEFAULT_MAX_LAG = 10_000;

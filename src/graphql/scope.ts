@@ -1,22 +1,8 @@
 import DataLoader from 'dataloader';
-import { badInput } from '../errors.js';
-import { commitAt } from '../graph/commits.js';
+import { type AsOf, snapshotAsOf } from '../graph/as-of.js';
 import { Doc, type Ref } from '../graph/document.js';
 import type { Snapshot } from '../graph/snapshot.js';
-import { parseInstant } from '../time/iso.js';
 import type { DocumentSource, Sources } from './sources.js';
-
-export interface AsOf {
-  readonly commit?: number | null;
-  readonly time?: string | null;
-}
-
-/** The graph at the commit that an `AsOf` names. */
-export async function snapshotAsOf(snapshot: Snapshot, { commit, time }: AsOf): Promise<Snapshot> {
-  if ((typeof commit === 'number') === (typeof time === 'string'))
-    throw badInput('"asOf" takes exactly one of "commit" and "time".');
-  return snapshot.at(commit ?? (await commitAt(snapshot, parseInstant(time!, snapshot.schema.zone))));
-}
 
 /** One commit, as the fields of one request read it. Whatever is reached from a scope stays in it. */
 export class Scope {

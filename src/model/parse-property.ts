@@ -4,6 +4,9 @@ import { isJsonObject, type JsonObject } from '../values/json.js';
 import type { Schema } from './schema.js';
 import type { Container, Property } from './types.js';
 
+/** The deepest `Array` that a schema may have. */
+export const MAX_DIMENSIONS = 8;
+
 const CONTAINERS = new Map<unknown, Container>([
   ['Optional', 'optional'],
   ['Set', 'set'],
@@ -37,8 +40,8 @@ export function parsePropertyShape(schema: Schema, json: unknown): PropertyShape
   const max = exact ?? count(json, '@max_cardinality') ?? Infinity;
   if (min > max) throw badInput(`@min_cardinality ${min} is more than @max_cardinality ${max}.`);
   const dimensions = (container === 'array' ? count(json, '@dimensions') : undefined) ?? 1;
-  if (dimensions < 1 || dimensions > 8)
-    throw badInput(`@dimensions must be from 1 to 8, but is ${dimensions}.`);
+  if (dimensions < 1 || dimensions > MAX_DIMENSIONS)
+    throw badInput(`@dimensions must be from 1 to ${MAX_DIMENSIONS}, but is ${dimensions}.`);
   return { ...range, container, many: true, min, max, dimensions };
 }
 

@@ -58,6 +58,13 @@ export const LONGEST_WAIT = 2 ** 31 - 1;
 /** Past these, a parser's or an executor's recursion could overflow the stack. */
 const CEILINGS: Partial<Limits> = { depth: 200, inputDepth: 200 };
 
+/** For a program's own queries. */
+export const LOOSEST_LIMITS: Limits = {
+  ...DEFAULT_LIMITS,
+  ...Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, Infinity])),
+  ...CEILINGS,
+};
+
 export function readLimits(given: Partial<Limits> = {}): Limits {
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   const names = Object.keys(DEFAULT_LIMITS);

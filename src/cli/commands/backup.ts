@@ -6,7 +6,9 @@ import { badInput, quote } from '../../errors.js';
 import { reasonOf } from '../../formats/input/file-error.js';
 import { type Bytes, checked } from '../../graph/maintenance/archive.js';
 import { backup } from '../../graph/maintenance/backup.js';
-import { print, say, storeOption, withStore } from '../options.js';
+import { storeOption } from '../options.js';
+import { print, say } from '../output.js';
+import { withStore } from '../with-store.js';
 import { callServer, checkStoreOrUrl, urlOption } from '../remote.js';
 
 interface Options {

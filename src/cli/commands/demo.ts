@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { loadExample } from '../../example/load.js';
 import { SAMPLE_QUERY } from '../../example/questions.js';
-import { say } from '../options.js';
+import { say } from '../output.js';
 import { withTemporaryStore } from '../temporary-store.js';
 import { portOption, serveUntilStopped } from './serve.js';
 

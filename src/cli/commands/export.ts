@@ -1,7 +1,9 @@
 import { Command, Option } from 'commander';
 import { EXPORT_FORMATS, type ExportFormat, exportGraph } from '../../formats/export.js';
-import { snapshotAsOf } from '../../formats/output/as-of.js';
-import { print, storeOption, withStore } from '../options.js';
+import { parseAsOf, snapshotAsOf } from '../../graph/as-of.js';
+import { storeOption } from '../options.js';
+import { print } from '../output.js';
+import { withStore } from '../with-store.js';
 import { callServer, checkStoreOrUrl, urlOption } from '../remote.js';
 
 interface Options {
@@ -24,6 +26,6 @@ export const exportCommand = new Command('export')
     if (url) return print(callServer(url, '/export', { parameters }));
     const { format, class: className, asOf } = parameters;
     await withStore(store!, async ({ graph }) =>
-      print(exportGraph(await snapshotAsOf(await graph.read(), asOf), { format, className })),
+      print(exportGraph(await snapshotAsOf(await graph.read(), parseAsOf(asOf)), { format, className })),
     );
   });

@@ -1,12 +1,14 @@
 import { Command, InvalidArgumentError } from 'commander';
-import { snapshotAsOf } from '../../formats/output/as-of.js';
+import { parseAsOf, snapshotAsOf } from '../../graph/as-of.js';
 import { toRdfQuad } from '../../formats/rdf/terms.js';
 import { mapBatches } from '../../graph/streams.js';
 import { filterFiles } from '../../quad-filter/filter-files.js';
 import { StoreFilter } from '../../quad-filter/filter-store.js';
 import { toNQuads } from '../../quad-filter/n-quads.js';
 import { parseFilter } from '../../quad-filter/parse-filter.js';
-import { print, storeOption, withStore } from '../options.js';
+import { storeOption } from '../options.js';
+import { print } from '../output.js';
+import { withStore } from '../with-store.js';
 import { sourceNamed } from '../sources.js';
 
 interface Options {
@@ -45,7 +47,7 @@ export const filterCommand = new Command('filter')
       return print(toNQuads(filterFiles(filter, sources, { prefixes, baseIri, encoding })));
     }
     await withStore(options.store, async ({ graph }) => {
-      const snapshot = await snapshotAsOf(await graph.read(), options.asOf);
+      const snapshot = await snapshotAsOf(await graph.read(), parseAsOf(options.asOf));
       const quads = mapBatches(new StoreFilter(snapshot, filter, prefixes).triples(), (triples) =>
         triples.map((triple) => toRdfQuad(snapshot.schema.context, triple)),
       );

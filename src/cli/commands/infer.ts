@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { inferSchema } from '../../formats/infer.js';
 import { type FileFlags, withFileOptions } from '../import/file-options.js';
 import { withProgress } from '../import/progress.js';
-import { print, say } from '../options.js';
+import { print, say } from '../output.js';
 import { filesOrPipe } from '../sources.js';
 
 export const inferCommand = withFileOptions(new Command('infer'))

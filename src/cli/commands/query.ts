@@ -2,7 +2,9 @@ import { text } from 'node:stream/consumers';
 import { Command } from 'commander';
 import { badInput, quote } from '../../errors.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
-import { print, storeOption, withStore } from '../options.js';
+import { storeOption } from '../options.js';
+import { print } from '../output.js';
+import { withStore } from '../with-store.js';
 
 interface Options {
   readonly store: string;

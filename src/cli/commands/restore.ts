@@ -6,7 +6,8 @@ import type { Bytes } from '../../graph/maintenance/archive.js';
 import { restore } from '../../graph/maintenance/restore.js';
 import { describeLocation } from '../../storage/location.js';
 import { openStorage } from '../../storage/open-storage.js';
-import { say, storeOption } from '../options.js';
+import { storeOption } from '../options.js';
+import { say } from '../output.js';
 
 async function openBackup(file: string): Promise<Bytes> {
   if (file === '-') return process.stdin;

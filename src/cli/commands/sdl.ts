@@ -1,5 +1,7 @@
 import { Command } from 'commander';
-import { print, storeOption, withStore } from '../options.js';
+import { storeOption } from '../options.js';
+import { print } from '../output.js';
+import { withStore } from '../with-store.js';
 
 export const sdlCommand = new Command('sdl')
   .description("print a store's GraphQL schema")

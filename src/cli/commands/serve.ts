@@ -5,7 +5,9 @@ import { createLogger, LOG_LEVELS, type LogLevel } from '../../server/log.js';
 import type { AuthOptions } from '../../server/options.js';
 import type { ServeOptions } from '../../server/server.js';
 import type { Store } from '../../store.js';
-import { say, storeOption, wholeNumber, withStore } from '../options.js';
+import { storeOption, wholeNumber } from '../options.js';
+import { say } from '../output.js';
+import { withStore } from '../with-store.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 

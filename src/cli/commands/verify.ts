@@ -1,7 +1,9 @@
 import { Command } from 'commander';
 import { MeanwhileError } from '../../errors.js';
 import { verify } from '../../graph/maintenance/verify.js';
-import { print, storeOption, wholeNumber, withStore } from '../options.js';
+import { storeOption, wholeNumber } from '../options.js';
+import { print } from '../output.js';
+import { withStore } from '../with-store.js';
 
 interface Options {
   readonly store: string;

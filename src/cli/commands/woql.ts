@@ -6,7 +6,9 @@ import { readText } from '../../formats/input/text.js';
 import { Meter } from '../../graph/meter.js';
 import { parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
-import { print, say, storeOption, wholeNumber, withStore } from '../options.js';
+import { storeOption, wholeNumber } from '../options.js';
+import { print, say } from '../output.js';
+import { withStore } from '../with-store.js';
 import { sourceNamed } from '../sources.js';
 
 interface Options {

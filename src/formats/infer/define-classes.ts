@@ -1,8 +1,9 @@
+import { MAX_DIMENSIONS } from '../../model/parse-property.js';
 import type { JsonObject } from '../../values/json.js';
 import type { Note } from '../input/note.js';
 import { freeName, looseName } from '../names.js';
 import { explainType } from './explain-type.js';
-import { type Kind, MAX_DIMENSIONS } from './kinds.js';
+import type { Kind } from './kinds.js';
 import { findLinks, type Links } from './links.js';
 import { chooseTemporal, type Temporal } from './placement.js';
 import type { ClassProfile, FieldProfile } from './profile.js';

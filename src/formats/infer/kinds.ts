@@ -5,9 +5,6 @@ import { ISO_DATE } from '../table/dates.js';
 export type Kind =
   NumberKind | 'boolean' | 'date' | 'dateTime' | 'time' | 'langString' | 'text' | 'word' | 'json';
 
-/** The deepest `Array` that a schema may have. */
-export const MAX_DIMENSIONS = 8;
-
 /** From the narrowest to the widest. A `long` has few enough digits to be a double too. */
 export const NUMBER_KINDS = ['int', 'long', 'integer', 'double', 'decimal'] as const;
 export type NumberKind = (typeof NUMBER_KINDS)[number];

@@ -1,8 +1,8 @@
 import type { Snapshot } from '../../graph/snapshot.js';
+import { MAX_DIMENSIONS } from '../../model/parse-property.js';
 import type { Schema } from '../../model/schema.js';
 import type { Datatype } from '../../values/datatype.js';
 import type { JsonObject } from '../../values/json.js';
-import { MAX_DIMENSIONS } from '../infer/kinds.js';
 import { chooseTemporal } from '../infer/placement.js';
 import type { Note } from '../input/note.js';
 import { freeName } from '../names.js';

@@ -1,7 +1,7 @@
 import { badInput, quote } from '../../errors.js';
 import { type ExportFormat, exportGraph } from '../../formats/export.js';
 import { MEDIA_TYPES } from '../../formats/media-types.js';
-import { snapshotAsOf } from '../../formats/output/as-of.js';
+import { parseAsOf, snapshotAsOf } from '../../graph/as-of.js';
 import { Meter } from '../../graph/meter.js';
 import { sendStream } from '../respond.js';
 import type { Route } from '../route.js';
@@ -17,7 +17,7 @@ export const exportRoute: Route = {
     if (unknown !== undefined)
       throw badInput(`There is no parameter ${quote(unknown)}. Use: ${PARAMETERS.join(', ')}.`);
     const { format = 'jsonl', class: className, asOf } = Object.fromEntries(searchParams);
-    const snapshot = await snapshotAsOf(await graph.read({ meter: new Meter({ signal }) }), asOf);
+    const snapshot = await snapshotAsOf(await graph.read({ meter: new Meter({ signal }) }), parseAsOf(asOf));
     const body = exportGraph(snapshot, { format: format as ExportFormat, className });
     const headers = {
       'content-type': `${MEDIA_TYPES[format as ExportFormat]}; charset=utf-8`,

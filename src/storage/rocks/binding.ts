@@ -32,7 +32,7 @@ export function failure(folder: string, cause: unknown): MeanwhileError {
   const error = cause as { code?: string; message: string; cause?: { code?: string; message: string } };
   const { code, message } = error.cause ?? error;
   if (code === 'LEVEL_LOCKED' || /\block\b/i.test(message)) {
-    const remedy = 'Stop that process, or work through its server (import and backup take --url).';
+    const remedy = 'Stop that process, or work through its server (import, export and backup take --url).';
     return new MeanwhileError(
       'STORE_LOCKED',
       `The store ${quote(folder)} is open in another process. ${remedy}`,
