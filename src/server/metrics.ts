@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Graph } from '../graph/graph.js';
 import type { Activity } from './activity.js';
+import type { Pool } from './threads/pool.js';
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
@@ -16,7 +17,7 @@ export class Metrics {
   private readonly errors: Counter;
   private readonly faults: Counter;
 
-  constructor(graph: Graph, activity: Activity) {
+  constructor(graph: Graph, activity: Activity, pool: Pool) {
     if (!ofProcess) collectDefaultMetrics({ register: (ofProcess = new Registry()) });
     const about = (name: string, help: string, ...labelNames: string[]) => ({
       name: `meanwhile_${name}`,
@@ -41,6 +42,7 @@ export class Metrics {
     gauge('requests_in_flight', 'Requests that count against the limit.', () => activity.counts.requests);
     gauge('subscriptions', 'Open subscriptions.', () => activity.counts.subscriptions);
     gauge('websockets', 'Open WebSockets.', () => activity.counts.sockets);
+    gauge('query_threads', "Threads that run queries, the server's own included.", () => pool.size + 1);
     gauge('head_commit', 'The latest commit that this server knows of.', () => graph.head);
   }
 

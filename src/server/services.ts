@@ -25,11 +25,11 @@ export function createServices(graph: Graph, options: HandlerOptions): Services 
   const { logger = createLogger('warn') } = options;
   const limits = readLimits(options.limits);
   const activity = new Activity(limits);
-  const metrics = new Metrics(graph, activity);
   const report = (error: unknown): void => {
     metrics.countFault();
     logger.error({ error: describeError(error) }, 'A request failed');
   };
   const pool = new Pool({ graph, limits, report }, options.threads);
+  const metrics = new Metrics(graph, activity, pool);
   return { graph, limits, gate: new Gate(options, logger), activity, pool, metrics, logger, report };
 }

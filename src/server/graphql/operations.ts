@@ -76,10 +76,13 @@ export class Operations {
     const request = await this.begin(asked, caller, signal);
     if ('errors' in request) return answerOf(request);
     // Each thread has a cache of its own, so the keys that it read would vary.
-    const mayMove = asked.kind === 'query' && !asked.extensions?.explain && !signal.aborted;
-    const thread = mayMove ? this.services.pool.choose() : undefined;
+    const mayMove = asked.kind === 'query' && !asked.extensions?.explain;
+    const runHere = (): Promise<Answer> => request.answer(asked);
+    const toJob = (): Job => jobFor(asked, request.commit);
     try {
-      const answer = await (thread?.run(jobFor(asked, request.commit), signal) ?? request.answer(asked));
+      const answer = await (mayMove
+        ? this.services.pool.answer({ source: asked.source, signal, runHere, toJob })
+        : runHere());
       if (answer.code) this.services.metrics.countError(answer.code);
       return answer;
     } catch (error) {

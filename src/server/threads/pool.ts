@@ -1,5 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { badInput, quote } from '../../errors.js';
+import type { Answer } from '../../graphql/answer.js';
+import type { Job } from './messages.js';
 import { type Host, Thread } from './thread.js';
 
 const MOST_THREADS = 64;
@@ -10,9 +12,22 @@ const JOBS_PER_THREAD = 3;
 /** A thread takes a while to load, so it is started only after this many queries in a row have had to wait. */
 const BACKLOG = 8;
 
+/** A query that usually takes less than this is answered sooner than it could be handed over. */
+const WORTH_MOVING_MS = 0.15;
+
+/** A query that either kind of thread could run. */
+export interface Movable {
+  /** The same object for each query with the same text. */
+  readonly source: object;
+  readonly signal: AbortSignal;
+  runHere(): Promise<Answer>;
+  toJob(): Job;
+}
+
 /** The threads that take queries off the server's own when that falls behind. A quiet server starts none. */
 export class Pool {
   private readonly threads = new Set<Thread>();
+  private readonly usualMs = new WeakMap<object, number>();
   private most: number;
   private idleTime = -1;
   private backlog = 0;
@@ -27,9 +42,30 @@ export class Pool {
     this.most = host.graph.storage.handle ? count - 1 : 0;
   }
 
-  /** The thread that should run the next query, unless the caller should. */
-  choose(): Thread | undefined {
-    if (this.most === 0 || !this.isBehind()) return undefined;
+  /** How many have loaded. */
+  get size(): number {
+    return [...this.threads].filter(({ isReady }) => isReady).length;
+  }
+
+  async answer({ source, signal, runHere, toJob }: Movable): Promise<Answer> {
+    if (this.most === 0) return runHere();
+    const usual = this.usualMs.get(source);
+    const thread = this.isBehind() && (usual ?? 0) >= WORTH_MOVING_MS && !signal.aborted && this.choose();
+    if (thread) return thread.run(toJob(), signal);
+    const began = performance.now();
+    const answer = await runHere();
+    const ms = performance.now() - began;
+    this.usualMs.set(source, usual === undefined ? ms : (usual * 7 + ms) / 8);
+    return answer;
+  }
+
+  async close(): Promise<void> {
+    this.most = 0;
+    await Promise.all([...this.threads].map((thread) => thread.stop()));
+  }
+
+  /** The thread with the least to do, unless all are full. */
+  private choose(): Thread | undefined {
     let [best, isLoading]: [Thread | undefined, boolean] = [undefined, false];
     for (const thread of this.threads) {
       if (!thread.isReady) isLoading = true;
@@ -37,11 +73,6 @@ export class Pool {
     }
     if (!best && !isLoading && this.threads.size < this.most && this.backlog >= BACKLOG) this.start();
     return best;
-  }
-
-  async close(): Promise<void> {
-    this.most = 0;
-    await Promise.all([...this.threads].map((thread) => thread.stop()));
   }
 
   /** If the event loop has not rested since the last query, this one has been waiting. */

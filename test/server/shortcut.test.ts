@@ -1,0 +1,56 @@
+import { expect, it } from 'vitest';
+import { addPerson, COUNT, metric, post, smallStore, start } from './support.js';
+
+const REQUESTS = [
+  { query: COUNT },
+  { query: COUNT, variables: null, operationName: null, extensions: null },
+  { query: COUNT, extensions: { minCommit: 99 } },
+  { query: COUNT, variables: [] },
+  { query: COUNT, variables: '{}' },
+  { query: COUNT, operationName: 1 },
+  { query: COUNT, operationName: 'Missing' },
+  { query: COUNT, unknown: 1 },
+  { query: '' },
+  { query: '{' },
+  { query: '{ nothing }' },
+  { query: '{ terms(first: -1) { totalCount } }' },
+  { query: 'query ($n: Int!) { terms(first: $n) { totalCount } }', variables: { n: 'x' } },
+  { query: addPerson('a') },
+  [{ query: COUNT }],
+  null,
+];
+
+const shown = ({ status, headers, text }) => ({ status, type: headers['content-type'], text });
+
+// A server's first request with some headers goes through Yoga, and the later ones may go round it.
+it.each([
+  undefined,
+  '*/*',
+  'application/json',
+  'application/graphql-response+json, application/json;q=0.9',
+  'application/json, text/event-stream',
+  'text/event-stream',
+  'image/png',
+])('answers as Yoga does, to a client that accepts %s', async (accept) => {
+  const headers = accept ? { accept } : {};
+  const store = await smallStore();
+  const warm = await start({}, store);
+  await post(warm.url, COUNT, headers);
+  for (const params of REQUESTS) {
+    const fresh = await start({}, store);
+    expect(shown(await post(warm.url, params, headers)), JSON.stringify(params)).toEqual(
+      shown(await post(fresh.url, params, headers)),
+    );
+  }
+});
+
+it('counts an operation and its error once, whichever way it goes', async () => {
+  const { url } = await start();
+  for (const query of [COUNT, COUNT, addPerson('b'), '{', '{ nothing }']) await post(url, query);
+  expect([
+    await metric(url, 'graphql_operations_total{type="query"}'),
+    await metric(url, 'graphql_operations_total{type="mutation"}'),
+    await metric(url, 'graphql_errors_total{code="GRAPHQL_PARSE_FAILED"}'),
+    await metric(url, 'graphql_errors_total{code="GRAPHQL_VALIDATION_FAILED"}'),
+  ]).toEqual([2, 1, 1, 1]);
+});

@@ -1,0 +1,113 @@
+// A thread cannot load TypeScript, so these run the built package.
+import { Readable } from 'node:stream';
+import { expect, it, onTestFinished } from 'vitest';
+import { openStore } from '../../dist/index.js';
+import { DEFAULT_LIMITS } from '../../dist/server/limits.js';
+import { Thread } from '../../dist/server/threads/thread.js';
+import { data } from '../support/api.js';
+import { commit, openGraph, tempFolder } from '../support/stores.js';
+import { eventually, metric, post, SCHEMA, start, term } from './support.js';
+
+const TERMS = 400;
+const PAGE = '{ terms(first: 400) { nodes { id note start when { end } person { name } } } }';
+const NOTE = '{ term(id: "Term/0") { note } }';
+const SLOW = `{ terms(first: 400) { nodes { ${'person { termsByPerson(first: 400) { nodes { '.repeat(3)} id ${'} } } '.repeat(3)} } } }`;
+
+async function openTerms() {
+  const folder = tempFolder();
+  const graph = await openGraph(folder);
+  const terms = Array.from({ length: TERMS }, (_, i) => term(String(i), { note: '0' }));
+  await commit(graph, { schema: SCHEMA, put: [{ '@type': 'Person', name: 'a' }, ...terms] });
+  await graph.close();
+  const store = await openStore(folder);
+  onTestFinished(() => store.close());
+  return store;
+}
+
+const setNote = (note) => `mutation { updateTerm(id: "Term/0", patch: {note: "${note}"}) { id } }`;
+
+async function startThread(store, limits = {}) {
+  const faults = [];
+  const thread = new Thread({
+    graph: store.graph,
+    limits: { ...DEFAULT_LIMITS, ...limits },
+    report: (error) => faults.push(error),
+  });
+  onTestFinished(() => expect(faults).toEqual([]));
+  await eventually(() => thread.isReady).toBe(true);
+  const ask = async (query, { commit = store.graph.head, signal = new AbortController().signal } = {}) =>
+    JSON.parse((await thread.run({ commit, query, variableValues: {} }, signal)).text);
+  return { thread, ask };
+}
+
+it("gives the answers that the store's own thread gives, errors included", async () => {
+  const store = await openTerms();
+  const { ask } = await startThread(store);
+  for (const query of [
+    PAGE,
+    '{ terms(where: {person: {name: {eq: "a"}}}, last: 3) { totalCount edges { cursor node { id } } } }',
+    '{ terms { buckets(every: "P1M", start: "2019-12-01", end: "2020-03-01") { start count } } }',
+    '{ terms(after: "nonsense") { nodes { id } } }',
+  ])
+    expect(await ask(query)).toEqual(await store.query(query));
+});
+
+it('reads the commit that it is given, whatever was cached and whatever has been written since', async () => {
+  const store = await openTerms();
+  const { ask } = await startThread(store);
+  for (let note = 1; note <= 20; note++) {
+    await data(store, setNote(note));
+    const [now, before] = await Promise.all([ask(NOTE), ask(NOTE, { commit: store.graph.head - 1 })]);
+    expect([now.data.term.note, before.data.term.note]).toEqual([String(note), String(note - 1)]);
+  }
+});
+
+it('follows a change of schema', async () => {
+  const store = await openTerms();
+  const { ask } = await startThread(store);
+  await store.import({ name: 'Room.csv', open: () => Readable.from([Buffer.from('@id,seats\nr1,12\n')]) });
+  expect(await ask('{ rooms { nodes { seats } } }')).toEqual({ data: { rooms: { nodes: [{ seats: 12 }] } } });
+});
+
+it('stops a query that is cancelled, or that passes the time limit', async () => {
+  const store = await openTerms();
+  const codeOf = async (answer) => (await answer).errors[0].extensions.code;
+  const leave = new AbortController();
+  const cancelled = (await startThread(store)).ask(SLOW, { signal: leave.signal });
+  leave.abort();
+  expect(await codeOf(cancelled)).toBe('CANCELLED');
+  expect(await codeOf((await startThread(store, { timeMs: 20 })).ask(SLOW))).toBe('TIMEOUT');
+});
+
+it('is stopped before its store closes, and says so to those who wait', async () => {
+  const store = await openTerms();
+  const { thread, ask } = await startThread(store);
+  const waiting = expect(ask(SLOW)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+  await store.close();
+  expect(thread.isReady).toBe(false);
+  await waiting;
+});
+
+it('starts only under load, and then every client still reads its own writes', async () => {
+  const store = await openTerms();
+  const { url, log } = await start({ threads: 2 }, store);
+  const expected = await store.query(PAGE);
+  expect((await post(url, PAGE)).json).toEqual(expected);
+  expect(await metric(url, 'query_threads')).toBe(1);
+
+  const crowd = () => Promise.all(Array.from({ length: 24 }, () => post(url, PAGE)));
+  await eventually(() => crowd().then(() => metric(url, 'query_threads'))).toBe(2);
+  for (let note = 1; note <= 5; note++) {
+    await post(url, setNote(note));
+    const current = await store.query(PAGE);
+    expect(current.data.terms.nodes[0].note).toBe(String(note));
+    for (const { json } of await crowd()) expect(json).toEqual(current);
+  }
+  expect(log.filter(({ level }) => level === 'error')).toEqual([]);
+});
+
+it.each([0, 1.5, 65, '2'])('refuses %j threads', async (threads) => {
+  await expect((await openTerms()).serve({ port: 0, threads })).rejects.toThrow(
+    /"threads" is .* from 1 to 64/,
+  );
+});
