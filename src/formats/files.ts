@@ -31,6 +31,8 @@ export async function openFiles(
       records.push(await JsonFile.open(file, reading));
     else rdf.push(file);
   }
+  for (const table of records.filter((file) => file instanceof Table))
+    for (const name of table.ignored) reading.unmatched.delete(name);
   if (rdf.length === 0) return { records };
   return { records, rdf: new RdfFiles(await Subjects.read(rdf, scratch, reading), options, note) };
 }

@@ -47,7 +47,7 @@ export async function importSources(
     );
     const all = files.rdf ? [files.rdf, ...records] : records;
     return {
-      ...(await load(graph, { sources: all, schemaFor, options, meter, scratch })),
+      ...(await load(graph, { sources: all, schemaFor, options, meter, scratch, note: reading.note })),
       notes: reading.notes(),
     };
   });

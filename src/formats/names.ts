@@ -51,8 +51,10 @@ export function classNameFor(name: string): string {
 
 /** A file's name without its folder and extensions, and then also without a date or a copy's number. */
 export function stemsOf(file: string): [whole: string, bare: string] {
-  const stem = basename(file).replace(/(?<=.)\..*/s, '');
-  return [stem, stem.replace(/(?<=\p{L})[\s_(-][\d\s_()-]*$/u, '')];
+  const name = basename(file).replace(/(?<=.)\.gz$/i, '');
+  const stemOf = (text: string): string => text.replace(/(?<=.)\..*/s, '');
+  const undated = name.replace(/^\d[\d\s_.-]*[\s_.-](?=\p{L}.*\.)/u, '');
+  return [stemOf(name), stemOf(undated).replace(/(?<=\p{L})[\s_(-][\d\s_()-]*$/u, '')];
 }
 
 /** The name itself, or the first of `name2`, `name3`… that is free. */

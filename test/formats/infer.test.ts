@@ -83,6 +83,10 @@ describe('names', () => {
   test.each([
     ['data/room_bookings-2025-06.csv.gz', 'RoomBooking'],
     ['people (2).csv', 'Person'],
+    ['2025.06.bookings.csv', 'Booking'],
+    ['2025-06-01_room bookings.csv.gz', 'RoomBooking'],
+    ['3d_models.csv', '3dModel'],
+    ['2025.csv.gz', '2025'],
     ['data.csv', 'Data'],
     ['status.csv', 'Status'],
   ])('the file %s', (file, name) => expect(classNameFor(stemsOf(file)[1])).toBe(name));

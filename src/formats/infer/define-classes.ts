@@ -2,7 +2,7 @@ import { MAX_DIMENSIONS } from '../../model/parse-property.js';
 import type { JsonObject } from '../../values/json.js';
 import type { Note } from '../input/note.js';
 import { freeName, looseName } from '../names.js';
-import { explainType } from './explain-type.js';
+import { explainLastDay, explainType } from './explain-type.js';
 import type { Kind } from './kinds.js';
 import { findLinks, type Links } from './links.js';
 import { chooseTemporal, type Temporal } from './placement.js';
@@ -81,6 +81,7 @@ class Definer {
     // An end that no record has yet takes the type of its start.
     const range = this.rangeOf(isEnd && field.total === 0 ? profile.field(temporal.start) : field);
     for (const note of explainType(profile.name, field, range, this.survey.stored.zone)) this.note(note);
+    if (isEnd && range === 'xsd:date') this.note(explainLastDay(profile.name, field));
     // An end is optional even where every record has one, so that an interval can be open.
     return contained(field, range, isEnd || field.present < profile.count);
   }

@@ -19,6 +19,14 @@ export function explainType(className: string, field: FieldProfile, range: strin
   ].filter((note) => note !== undefined);
 }
 
+/** A check-out date is not part of a stay, and a last day of leave is. Nothing in a file says which it has. */
+export function explainLastDay(className: string, end: FieldProfile): string {
+  return (
+    `Each ${className} ends as the day in ${end.name} begins. To include that day, print the schema with ` +
+    '`meanwhile infer`, add "endInclusive": true to its "temporal", and import with --schema.'
+  );
+}
+
 /** A few stray cells in a column of numbers are more likely mistakes than text. */
 function whyText(label: string, field: FieldProfile): string | undefined {
   const stray = field.kinds.get('text')?.first;

@@ -6,9 +6,8 @@ import type { TextFile } from '../input/text-file.js';
 import type { Entry, EntrySource, Target } from '../load/entry.js';
 import { assumedClass } from '../load/find-class.js';
 import type { Reading } from '../reading.js';
-import type { FileOptions } from '../types.js';
 import { parsePiece } from './parse-piece.js';
-import { withPropertyNames } from './property-names.js';
+import { usePropertyNames } from './property-names.js';
 import { type Piece, splitLines, splitObjects } from './split-json.js';
 
 const SCHEMA = /^\s*\[?\s*\{\s*"@type"\s*:\s*(?:"@context"|"(?:Class|Enum)"\s*,\s*"@id"\s*:\s*"\w+")/;
@@ -35,7 +34,7 @@ export class JsonFile implements EntrySource {
   private constructor(
     private readonly file: TextFile,
     private readonly shape: Shape,
-    private readonly options: FileOptions,
+    private readonly reading: Reading,
   ) {
     this.name = file.name;
   }
@@ -43,7 +42,7 @@ export class JsonFile implements EntrySource {
   static async open(file: TextFile, reading: Reading): Promise<JsonFile> {
     if (SCHEMA.test(file.head))
       throw fileError(file.name, undefined, 'It is a schema, not data. Pass it with --schema.');
-    return new JsonFile(file, await shapeOf(file, reading), reading.options);
+    return new JsonFile(file, await shapeOf(file, reading), reading);
   }
 
   /** The documents as they are written, with no schema in mind. */
@@ -55,7 +54,7 @@ export class JsonFile implements EntrySource {
   }
 
   async *entries({ schema }: Target): AsyncGenerator<Entry[]> {
-    const { className } = this.options;
+    const { className } = this.reading.options;
     const assumed = new Map<string, ClassType | undefined>();
     for await (const entries of this.documents()) {
       yield entries.map((entry) => {
@@ -64,7 +63,8 @@ export class JsonFile implements EntrySource {
         if (!assumed.has(holder)) assumed.set(holder, assumedClass(schema, holder, className));
         // A file's name is only a default, but --class is a demand.
         const expected = hasType(json) && className === undefined ? undefined : assumed.get(holder);
-        return { file, line, text, json: withPropertyNames(schema, json, expected), expected };
+        const problems = usePropertyNames(schema, json, expected)?.map((each) => ({ ...each, file, line }));
+        return { file, line, text, json, expected, problems };
       });
     }
   }
@@ -74,11 +74,18 @@ export class JsonFile implements EntrySource {
     const holder = key === undefined || VAGUE_KEY.test(key) ? this.name : key;
     try {
       const json = parsePiece(this.name, piece);
-      if (isJsonObject(json)) for (const ignored of this.options.ignore ?? []) delete json[ignored];
+      if (isJsonObject(json)) this.leaveOut(json);
       return { file: this.name, line, text, json, holder };
     } catch (error) {
       if (!(error instanceof MeanwhileError)) throw error;
       return { file: this.name, line, text, json: undefined, holder, problems: error.problems };
+    }
+  }
+
+  private leaveOut(json: JsonObject): void {
+    for (const key of this.reading.options.ignore ?? []) {
+      if (Object.hasOwn(json, key)) this.reading.unmatched.delete(key);
+      delete json[key];
     }
   }
 }

@@ -1,3 +1,4 @@
+import { type Problem, quote } from '../../errors.js';
 import type { Schema } from '../../model/schema.js';
 import { type ClassType, holdsIds, type Property } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
@@ -20,13 +21,19 @@ function finderOf(type: ClassType): (key: string) => Property | undefined {
 
 /**
  * Renames, in place, the keys that spell a property another way, such as `@timestamp` or `room_id`.
- * An empty string where text does not belong is no value. Whatever else does not fit is left for validation to report.
+ * An empty string where text does not belong is no value. Whatever else does not fit is left for validation to report,
+ * except two keys for one property, which are the problems that it returns.
  */
-export function withPropertyNames(schema: Schema, json: JsonObject, expected?: ClassType): JsonObject {
+export function usePropertyNames(
+  schema: Schema,
+  json: JsonObject,
+  expected?: ClassType,
+): Problem[] | undefined {
   const written = json['@type'];
   const type = typeof written === 'string' ? schema.findClass(written) : expected;
-  if (!type) return json;
+  if (!type) return undefined;
   const find = finderOf(type);
+  let problems: Problem[] | undefined;
   for (const key of Object.keys(json)) {
     const property = key === '@id' || key === '@type' ? undefined : find(key);
     if (!property) continue;
@@ -36,15 +43,23 @@ export function withPropertyNames(schema: Schema, json: JsonObject, expected?: C
       delete json[key];
       continue;
     }
-    if (name !== key && !Object.hasOwn(json, name)) {
-      json[name] = value;
+    if (name !== key) {
+      if (Object.hasOwn(json, name)) (problems ??= []).push(clash(key, name));
+      else json[name] = value;
       delete json[key];
     }
     if (!target?.subdocument) continue;
-    for (const item of [value].flat(dimensions))
-      if (isJsonObject(item)) withPropertyNames(schema, item, target);
+    for (const item of [value].flat(dimensions)) {
+      const inner = isJsonObject(item) && usePropertyNames(schema, item, target);
+      if (inner) (problems ??= []).push(...inner);
+    }
   }
-  return json;
+  return problems;
+}
+
+function clash(key: string, name: string): Problem {
+  const message = `Another field of this record is also the property ${quote(name)}. Rename one, or leave one out with --ignore.`;
+  return { code: 'INVALID_DOCUMENT', message, field: key };
 }
 
 function holdsText(property: Property): boolean {

@@ -1,8 +1,10 @@
 import { PROBLEMS_SHOWN, refusal } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Meter } from '../../graph/meter.js';
+import type { Snapshot } from '../../graph/snapshot.js';
 import type { Transaction } from '../../graph/transaction.js';
 import type { Schema } from '../../model/schema.js';
+import type { Note } from '../input/note.js';
 import type { Scratch } from '../input/scratch.js';
 import type { ImportOptions, ImportReport } from '../types.js';
 import type { EntrySource } from './entry.js';
@@ -20,6 +22,7 @@ export interface Job {
   readonly options: ImportOptions;
   readonly meter: Meter;
   readonly scratch: Scratch;
+  readonly note: Note;
 }
 
 type Tally = Omit<ImportReport, 'commit' | 'notes'>;
@@ -40,7 +43,8 @@ export async function load(graph: Graph, job: Job): Promise<Omit<ImportReport, '
       const { commit, result } = await graph.write(
         { bulk: true, author, message, meter: job.meter },
         async (transaction) => {
-          const tally = await attempt(transaction, job, faults, attempts < MOST_ATTEMPTS);
+          const { anonymous, ...tally } = await attempt(transaction, job, faults, attempts < MOST_ATTEMPTS);
+          noteAdditions(await graph.read(), anonymous, job.note);
           if (dryRun) throw new RolledBack(tally);
           return tally;
         },
@@ -58,7 +62,7 @@ async function attempt(
   job: Job,
   faults: LateFaults,
   mayRetry: boolean,
-): Promise<Tally> {
+): Promise<Tally & { anonymous: ReadonlySet<string> }> {
   const { skipInvalid, onProgress, onReject } = job.options;
   transaction.setSchema(await job.schemaFor(transaction));
   const rejections = skipInvalid ? new Rejections(await job.scratch.file()) : undefined;
@@ -80,5 +84,15 @@ async function attempt(
     throw mayRetry && (await faults.learn(problems, transaction)) ? new RolledBack() : refusal(problems);
   if (rejections && onReject) for await (const rejection of rejections) await onReject(rejection);
   const documents = [...loader.counts.values()].reduce((sum, count) => sum + count, 0);
-  return { documents, classes: Object.fromEntries(loader.counts), rejected: rejections?.count ?? 0 };
+  const classes = Object.fromEntries(loader.counts);
+  return { documents, classes, rejected: rejections?.count ?? 0, anonymous: loader.anonymous };
+}
+
+/** Whoever imports a corrected file again expects it to replace the first. */
+function noteAdditions(before: Snapshot, classes: Iterable<string>, note: Note): void {
+  for (const name of classes) {
+    const type = before.schema.classes.get(name);
+    if (type && before.catalog.layoutsOf(type).some((layout) => before.statistics(layout).count > 0))
+      note(`${name} has no key, so these records were added beside those in the store, and replaced none.`);
+  }
 }

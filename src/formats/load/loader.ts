@@ -1,6 +1,7 @@
 import { MeanwhileError, type Problem, PROBLEMS_SHOWN, refusal } from '../../errors.js';
 import type { Transaction } from '../../graph/transaction.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
+import type { JsonObject } from '../../values/json.js';
 import type { Entry } from './entry.js';
 import type { LateFaults } from './late-faults.js';
 import type { Rejections } from './rejections.js';
@@ -10,6 +11,8 @@ const BATCH = 1000;
 /** Writes entries into one transaction. Invalid ones go to `rejections` if there are any, or else refuse it. */
 export class Loader {
   readonly counts = new Map<string, number>();
+  /** The classes that got a record with no key and no id, which can replace nothing. */
+  readonly anonymous = new Set<string>();
   private readonly problems: Problem[] = [];
   private drafts: Draft[] = [];
   private entries: Entry[] = [];
@@ -79,8 +82,9 @@ export class Loader {
       await this.put(drafts.slice(0, half), entries.slice(0, half));
       return this.put(drafts.slice(half), entries.slice(half));
     }
-    for (const { records } of drafts) {
-      const { name } = records[0].type;
+    for (const [i, { records }] of drafts.entries()) {
+      const { name, key } = records[0].type;
+      if (key.kind === 'Random' && !(entries[i].json as JsonObject)['@id']) this.anonymous.add(name);
       this.counts.set(name, (this.counts.get(name) ?? 0) + 1);
     }
   }

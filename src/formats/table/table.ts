@@ -26,6 +26,8 @@ export class Table {
   readonly delimiter: string;
   readonly headerLine: number;
   readonly columns: readonly Column[];
+  /** The names in `ignore` that it has a column for. */
+  readonly ignored: readonly string[];
   /** Whether `""` is empty text. In a file that quotes everything, it is just an empty cell. */
   readonly keepsEmptyText: boolean;
   private readonly unitsLine: number | undefined;
@@ -50,8 +52,9 @@ export class Table {
     this.keepsEmptyText = !/^\s*"/.test(row.text);
     this.width = { least: row.cells.findLastIndex(Boolean) + 1, most: row.cells.length };
     const all = row.cells.map(columnOf);
-    const ignored = options.ignore?.flatMap((heading) => columnsHeaded(all, heading)) ?? [];
-    this.columns = all.filter((column) => !ignored.includes(column));
+    this.ignored = options.ignore?.filter((heading) => columnsHeaded(all, heading).length > 0) ?? [];
+    const leftOut = this.ignored.flatMap((heading) => columnsHeaded(all, heading));
+    this.columns = all.filter((column) => !leftOut.includes(column));
 
     const seen = new Set<string>();
     const twice = this.columns.find(({ heading }) => seen.size === seen.add(heading).size);

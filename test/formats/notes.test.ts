@@ -1,0 +1,41 @@
+import { expect, test } from 'vitest';
+import { importSources } from '../../src/formats/import.js';
+import { imported, inferred, jsonLines, refused, sources } from './support.js';
+
+test('an inferred end that is a date comes with a note, and one with a time does not', async () => {
+  const notesFor = async (end) =>
+    (await inferred({ 'leave.csv': `First day,Last day\n2025-06-02,${end}\n` })).notes;
+  expect(await notesFor('2025-06-06')).toContain('Each Leave ends as the day in lastDay begins.');
+  expect(await notesFor('2025-06-06T17:00:00Z')).not.toContain('endInclusive');
+});
+
+test.each([
+  ['name\nAda\n', true],
+  ['id,name\n1,Ada\n', false],
+  ['@id,name\n1,Ada\n', false],
+])('importing %j again says whether it added to what was there', async (text, adds) => {
+  const files = { 'people.csv': text };
+  const { graph, report } = await imported(files);
+  expect(report.notes.join()).not.toContain('replaced none');
+  const { notes } = await importSources(graph, sources(files));
+  expect(notes.join().includes('Person has no key, so these records were added')).toBe(adds);
+});
+
+test('a name in --ignore that no file has is pointed out', async () => {
+  const files = { 'a.csv': 'id,Secret\n1,x\n', 'b.jsonl': jsonLines({ id: 1 }, { id: 2, pin: 3 }) };
+  const { report } = await imported(files, { ignore: ['secret', 'pin', 'pasword'] });
+  expect(report.notes.filter((note) => note.includes('--ignore'))).toEqual([
+    '--ignore left nothing out for "pasword": no file has such a field.',
+  ]);
+});
+
+test('two keys for one property are refused by name, and --ignore settles it', async () => {
+  const files = {
+    'logs.jsonl': jsonLines({ '@timestamp': '2025-01-01T00:00:00Z', timestamp: '2025-01-02T00:00:00Z' }),
+  };
+  expect((await refused(files)).message).toContain(
+    'logs.jsonl:1, field "@timestamp": Another field of this record is also the property "timestamp".',
+  );
+  const { documents } = await imported(files, { ignore: ['timestamp'] });
+  expect(documents).toMatchObject([{ timestamp: '2025-01-01T00:00:00Z' }]);
+});
