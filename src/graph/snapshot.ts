@@ -119,12 +119,15 @@ export class Snapshot {
     options?: ScanOptions,
     keep?: (ref: Ref) => boolean,
   ): Stream<Ref> {
-    for await (const rows of this.view.scan(under(index, range), options)) {
+    let kept = 0;
+    const scan = keep ? { reverse: options?.reverse, wanted: options?.wanted, kept: () => kept } : options;
+    for await (const rows of this.view.scan(under(index, range), scan)) {
       const refs: Ref[] = [];
       for (let i = 0; i < rows.length; i += 2) {
         const ref = readEntry(layout, index, rows[i], rows[i + 1]);
         if (!keep || keep(ref)) refs.push(ref);
       }
+      kept += refs.length;
       yield refs;
     }
   }

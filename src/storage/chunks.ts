@@ -7,6 +7,8 @@ export interface ScanOptions {
   readonly reverse?: boolean;
   /** How many entries the caller expects to need. The first chunk is that size, and later ones double. */
   readonly wanted?: number;
+  /** For a caller that drops some entries: how many it has kept so far. */
+  readonly kept?: () => number;
 }
 
 export interface CoveredChunk {
@@ -33,14 +35,21 @@ export function split(
 export async function* chunks(
   reader: Reader,
   range: Range,
-  { reverse = false, wanted = LARGEST_CHUNK }: ScanOptions = {},
+  { reverse = false, wanted = LARGEST_CHUNK, kept }: ScanOptions = {},
 ): AsyncGenerator<CoveredChunk> {
-  for (let size = Math.max(wanted, 1), left = range; !isEmpty(left); size *= 2) {
-    const chunk = await reader.scan(left, Math.min(size, LARGEST_CHUNK), reverse);
+  for (let size = Math.max(wanted, 1), read = 0, left = range; !isEmpty(left); size *= 2) {
+    const limit = Math.min(size, LARGEST_CHUNK, kept ? enoughFor(wanted, kept(), read) : Infinity);
+    const chunk = await reader.scan(left, limit, reverse);
+    read += limit;
     const { covered, rest } = split(left, chunk, reverse);
     left = rest;
     yield { rows: chunk.rows, covered };
   }
+}
+
+/** How many more entries should make up what is wanted, at the rate so far and with some to spare. */
+function enoughFor(wanted: number, kept: number, read: number): number {
+  return kept === 0 || kept >= wanted ? Infinity : Math.ceil((((wanted - kept) * read) / kept) * 1.25) + 4;
 }
 
 /** Deletes a range a chunk at a time, with no sync. */
