@@ -69,7 +69,7 @@ export function refusal(problems: readonly Problem[]): MeanwhileError {
   return new MeanwhileError(problems[0].code, lines.join('\n'), problems);
 }
 
-export function describeProblem({ file, line, id, field, message }: Problem): string {
+function describeProblem({ file, line, id, field, message }: Problem): string {
   const place = file !== undefined && line !== undefined ? `${file}:${line}` : file;
   const where = [place, id, field === undefined ? undefined : `field ${quote(field)}`].filter(Boolean);
   return where.length > 0 ? `${where.join(', ')}: ${message}` : message;

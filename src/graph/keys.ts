@@ -63,7 +63,7 @@ export const keyOfVersion = (historyKey: string): string => historyKey.slice(1, 
 export const LONGEST_COPY = 256;
 
 /** A longer order key is cut to this in an index, and compared in full from its document. */
-export const LONGEST_LEAD = 256;
+const LONGEST_LEAD = 256;
 
 export const clip = (key: string): string => (key.length > LONGEST_LEAD ? key.slice(0, LONGEST_LEAD) : key);
 export const isClipped = (lead: string): boolean => lead.length >= LONGEST_LEAD;

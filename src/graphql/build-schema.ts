@@ -1,8 +1,10 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Schema } from '../model/schema.js';
+import { addCommitsField } from './commits.js';
 import { documentType } from './documents.js';
-import { addCommitsField } from './history.js';
 import { addMutations } from './mutations.js';
+import { addPathField } from './paths.js';
+import { addQuadsField } from './quads.js';
 import { addClassQueries, addGeneralQueries } from './queries.js';
 import { Sources } from './sources.js';
 import { addCommitSubscription, addSubscription } from './subscriptions.js';
@@ -49,5 +51,7 @@ function build(schema: Schema): Built {
   addCommitSubscription(types);
   addTripleSliceField(types);
   addWoqlFields(types);
+  addPathField(types);
+  addQuadsField(types);
   return { schema: builder.toSchema({ sortSchema: false }), sources: new Sources(schema, types.names) };
 }

@@ -1,11 +1,11 @@
-import type { FieldRef, ObjectRef } from '@pothos/core';
+import type { FieldRef } from '@pothos/core';
 import { type Change, changesAmong, commitsTouching, type Step, stepTo } from '../graph/changes.js';
-import { type Commit, readCommits } from '../graph/commits.js';
+import { readCommits } from '../graph/commits.js';
 import type { Doc } from '../graph/document.js';
 import type { ClassType } from '../model/types.js';
+import { commitsAround, commitType } from './commits.js';
 import { documentType } from './documents.js';
 import { Connection, connectionFields, pageArgs, type ReadRequest } from './paging.js';
-import { scalar } from './scalars.js';
 import type { Scope } from './scope.js';
 import type { DocumentSource } from './sources.js';
 import type { Composite, Family, Fields, Pothos, Types } from './types.js';
@@ -20,25 +20,6 @@ export interface ChangeSource extends Change {
   readonly before: Scope;
   readonly after: Scope;
   readonly endsCommit: boolean;
-}
-
-export function commitType(types: Types): ObjectRef<Pothos, Commit> {
-  return types.object<Commit>('StoreCommit', 'One atomic change to the store.', (t) => ({
-    number: t.exposeInt('number', { description: 'Commits are numbered from 1, with no gaps.' }),
-    time: t.field({
-      type: scalar(types, 'DateTime'),
-      description: 'When it was made.',
-      resolve: ({ time }) => time,
-    }),
-    author: t.exposeString('author', {
-      nullable: true,
-      description: "The subject of the writer's token, if it had one.",
-    }),
-    message: t.exposeString('message', {
-      nullable: true,
-      description: 'The `message` in the extensions of its request.',
-    }),
-  }));
 }
 
 function changeFamily(types: Types): Family<ChangeSource> {
@@ -87,10 +68,10 @@ export function changeType(types: Types, type: ClassType): Composite<ChangeSourc
 }
 
 /** The commit numbers in a list that a page asks for. */
-function window(numbers: readonly number[], { backward, from, to }: ReadRequest): number[] {
-  const [low, high] = (backward ? [to, from] : [from, to]).map((key) => key && Number(key[0]));
-  const inside = numbers.filter((number) => number > (low ?? -1) && number < (high ?? Infinity));
-  return backward ? inside.reverse() : inside;
+function window(numbers: readonly number[], request: ReadRequest): number[] {
+  const { after, before } = commitsAround(request);
+  const inside = numbers.filter((number) => number > after && number < before);
+  return request.backward ? inside.reverse() : inside;
 }
 
 type History = Connection<ChangeSource> & { readonly type: ClassType };
@@ -130,38 +111,4 @@ export function historyField(types: Types, type: ClassType, t: Fields<DocumentSo
 function inHistory(scope: Scope, { before, after }: Step, change: Change, type: ClassType): ChangeSource {
   const kind = !change.previous ? 'ADDED' : change.document ? 'UPDATED' : 'REMOVED';
   return { ...change, kind, type, before: scope.on(before), after: scope.on(after), endsCommit: true };
-}
-
-export function addCommitsField(types: Types): void {
-  const type = types.object<Connection<Commit>>('StoreCommitConnection', 'A page of commits.', (t) =>
-    connectionFields(types, t, commitType(types), 'StoreCommitEdge'),
-  );
-  types.builder.queryField('commits', (t) =>
-    t.field({
-      type,
-      description: 'The commits, oldest first. `last: 1` is the latest.',
-      args: pageArgs(t.arg),
-      resolve: (_root, args, { scope: { snapshot } }) => {
-        const read = async ({ limit, backward, from, to }: ReadRequest): Promise<{ key: string[] }[]> => {
-          const [after, before] = (backward ? [to, from] : [from, to]).map((key) => key && Number(key[0]));
-          const [low, high] = [
-            Math.max(after ?? 0, 0) + 1,
-            Math.min(before ?? Infinity, snapshot.commit + 1) - 1,
-          ];
-          return Array.from({ length: Math.min(limit, high - low + 1) }, (_, i) => ({
-            key: [String(backward ? high - i : low + i)],
-          }));
-        };
-        const nodes = (rows: readonly { key: string[] }[]): Promise<Commit[]> =>
-          readCommits(
-            snapshot,
-            rows.map(({ key }) => Number(key[0])),
-          );
-        return new Connection(
-          { signature: 'commits', read, nodes, count: () => snapshot.commit },
-          args,
-        ) as Connection<Commit>;
-      },
-    }),
-  );
 }

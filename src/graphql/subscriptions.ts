@@ -2,9 +2,10 @@ import type { Step } from '../graph/changes.js';
 import { readCommits } from '../graph/commits.js';
 import type { ClassType } from '../model/types.js';
 import { type Watch, watchedChanges } from './change-feed.js';
+import { commitType } from './commits.js';
 import { readWhere, whereInput } from './filters/where.js';
 import { follow } from './follow.js';
-import { type ChangeSource, changeType, commitType } from './history.js';
+import { type ChangeSource, changeType } from './history.js';
 import type { Scope } from './scope.js';
 import type { Types } from './types.js';
 

@@ -29,7 +29,7 @@ export function scalarName(property: Property): string {
   return holdsIds(property) ? 'ID' : family === 'number' ? BY_NUMERIC[numeric!] : BY_FAMILY[family];
 }
 
-export function enumType(types: Types, type: EnumType): Enum<string> {
+function enumType(types: Types, type: EnumType): Enum<string> {
   const values = types.names
     .enumValues(type)
     .map(

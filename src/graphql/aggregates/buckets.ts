@@ -74,7 +74,7 @@ export function bucketsField(types: Types, type: ClassType, t: Fields<DocumentCo
     const edges = bucketEdges(window, parseDuration(args.every), zone);
     const on = typeof args.on === 'string' ? namedProperty(type, args.on, scope) : undefined;
     const buckets = new Buckets(selection, edges, on);
-    const selected = new Set(selectedUnder(info.fieldNodes, info).map(({ name }) => name.value));
+    const selected = new Set(selectedUnder(info, info).map(({ fieldName }) => fieldName));
     const figures = await buckets.figures({
       measures: wantedBy(types, type, scope, info),
       count: selected.has('count'),

@@ -118,11 +118,11 @@ export function figureFields<Source extends Summarized>(
 export function wantedBy(types: Types, type: ClassType, scope: Scope, info: GraphQLResolveInfo): Wanted {
   const properties = propertyFields(types, type, isMeasurable);
   const wanted = new Map<Property, Set<Statistic>>();
-  for (const node of selectedUnder(info.fieldNodes, info)) {
-    const figure = FIGURES.get(node.name.value);
+  for (const field of selectedUnder(info, info)) {
+    const figure = FIGURES.get(field.fieldName);
     if (!figure) continue;
-    for (const { name } of selectedUnder([node], info)) {
-      const property = properties.get(name.value);
+    for (const { fieldName } of selectedUnder(field, info)) {
+      const property = properties.get(fieldName);
       if (property) wanted.set(property, (wanted.get(property) ?? new Set<Statistic>()).add(figure.needs));
     }
   }

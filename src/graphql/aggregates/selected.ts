@@ -1,28 +1,17 @@
-import {
-  type FieldNode,
-  getDirectiveValues,
-  GraphQLIncludeDirective,
-  type GraphQLResolveInfo,
-  GraphQLSkipDirective,
-  Kind,
-  type SelectionNode,
-} from 'graphql';
+import { getNamedType, type GraphQLObjectType, type GraphQLResolveInfo } from 'graphql';
+import { collectSubfields } from 'graphql/execution/collectFields.js';
 
-/** The fields that a query selects under these, which must be of an object type so that every fragment applies. */
-export function selectedUnder(parents: readonly FieldNode[], info: GraphQLResolveInfo): FieldNode[] {
-  const { fragments, variableValues } = info;
-  const fields: FieldNode[] = [];
-  const spread = new Set<string>();
-  const collect = (node: SelectionNode): void => {
-    if (getDirectiveValues(GraphQLSkipDirective, node, variableValues)?.if === true) return;
-    if (getDirectiveValues(GraphQLIncludeDirective, node, variableValues)?.if === false) return;
-    if (node.kind === Kind.FIELD) fields.push(node);
-    else if (node.kind === Kind.INLINE_FRAGMENT) node.selectionSet.selections.forEach(collect);
-    else if (!spread.has(node.name.value)) {
-      spread.add(node.name.value);
-      fragments[node.name.value].selectionSet.selections.forEach(collect);
-    }
-  };
-  for (const { selectionSet } of parents) selectionSet?.selections.forEach(collect);
-  return fields;
+type Selected = Pick<GraphQLResolveInfo, 'fieldName' | 'fieldNodes' | 'returnType'>;
+
+/** The fields that a query selects under one of an object type, but for `__typename`. */
+export function selectedUnder(
+  parent: Selected,
+  { schema, fragments, variableValues }: GraphQLResolveInfo,
+): Selected[] {
+  const type = getNamedType(parent.returnType) as GraphQLObjectType;
+  const selections = collectSubfields(schema, fragments, variableValues, type, parent.fieldNodes);
+  return [...selections.values()].flatMap((fieldNodes) => {
+    const field = type.getFields()[fieldNodes[0].name.value];
+    return field ? [{ fieldName: field.name, fieldNodes, returnType: field.type }] : [];
+  });
 }
