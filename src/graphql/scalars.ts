@@ -1,6 +1,6 @@
 import type { ScalarRef } from '@pothos/core';
 import { GraphQLError, Kind, type ValueNode, valueFromASTUntyped } from 'graphql';
-import { MeanwhileError } from '../errors.js';
+import { badInput, MeanwhileError } from '../errors.js';
 import { Zone } from '../time/zone.js';
 import { DATATYPES } from '../values/datatypes.js';
 import type { Pothos, Types } from './types.js';
@@ -33,6 +33,7 @@ export function scalar(types: Types, name: ScalarName): ScalarRef<Pothos, string
   const [datatype, description] = SCALARS[name];
   const parseValue = (input: unknown, node?: ValueNode): string => {
     try {
+      if (name === 'Decimal') checkNotRounded(input);
       const parsed = DATATYPES.get(datatype)!.parse(input, Zone.UTC);
       return typeof input === 'string' ? input : (parsed as string);
     } catch (error) {
@@ -51,6 +52,12 @@ export function scalar(types: Types, name: ScalarName): ScalarRef<Pothos, string
         node,
       ),
   });
+}
+
+/** A double keeps any 15 digits. A fraction that needs more has probably lost some on its way here. */
+function checkNotRounded(input: unknown): void {
+  if (typeof input === 'number' && input % 1 && Number(input.toPrecision(15)) !== input)
+    throw badInput(`${input} has more than 15 digits, so it may have been rounded. Send it as a string.`);
 }
 
 export function jsonScalar(types: Types): ScalarRef<Pothos, unknown, unknown> {

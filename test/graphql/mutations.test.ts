@@ -210,3 +210,14 @@ test('a mutation that changes nothing makes no commit', async () => {
   ).query('mutation { updateBook(id: "b1", patch: {title: "Tides"}) { id } }');
   expect(extensions).toEqual({ commit: 1 });
 });
+
+test('a decimal variable with more digits than a double keeps is refused, unless it is a string', async () => {
+  const store = await library();
+  const query = 'mutation ($price: Decimal) { updateBook(id: "b1", patch: {price: $price}) { price } }';
+  const long = '0.12345678901234567890';
+  expect((await failure(store, query, JSON.parse(`{"price": ${long}}`))).message).toContain(
+    'Send it as a string',
+  );
+  for (const price of [long.slice(0, -1), 1234567890.12345, Number.MAX_SAFE_INTEGER])
+    expect((await data(store, query, { price })).updateBook.price).toBe(String(price));
+});
