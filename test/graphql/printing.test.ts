@@ -1,6 +1,10 @@
+import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { parse } from 'graphql';
 import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { PrintedLinks } from '../../src/graphql/printing/printed-links.js';
 import { Splices } from '../../src/graphql/printing/splices.js';
 import { GraphQLRequest } from '../../src/graphql/request.js';
 import { data, storeWith } from '../support/api.js';
@@ -186,4 +190,16 @@ describe('after a change', () => {
     expect(await pagesPrinted(store, '{ members(asOf: {commit: 1}) { nodes { age name } } }')).toBe(0);
     expect(await pagesPrinted(store, LOANS, {}, { asOf: { commit: 1 } })).toBe(1);
   });
+});
+
+it('the printed links of a commit do not keep the templates of a query that is gone', async () => {
+  setFlagsFromString('--expose-gc');
+  const collectGarbage = runInNewContext('gc');
+  const links = PrintedLinks.of(await (await library()).graph.read());
+  const [kept, gone] = [new Map(), new WeakRef(new Map())];
+  links.set(kept, '"Member/m1"', '{}');
+  links.set(gone.deref(), '"Member/m1"', '{}');
+  await setImmediate();
+  collectGarbage();
+  expect([links.get(kept, '"Member/m1"'), gone.deref()]).toEqual(['{}', undefined]);
 });

@@ -10,7 +10,8 @@ const ofGraphs = new WeakMap<object, PrintedLinks>();
 
 /** The text of linked documents at one commit. Many documents link to a few, and finding those is slower than printing. */
 export class PrintedLinks {
-  private readonly texts = new Map<Templates, Map<string, string>>();
+  /** `size` does not count templates, which may be far larger than their texts. They go when their query does. */
+  private readonly texts = new WeakMap<Templates, Map<string, string>>();
   private size = 0;
 
   private constructor(private readonly commit: number) {}
