@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { addPerson, COUNT, metric, post, smallStore, start } from './support.js';
+import { addPerson, COUNT, metric, post, send, smallStore, start } from './support.js';
 
 const REQUESTS = [
   { query: COUNT },
@@ -53,4 +53,14 @@ it('counts an operation and its error once, whichever way it goes', async () => 
     await metric(url, 'graphql_errors_total{code="GRAPHQL_PARSE_FAILED"}'),
     await metric(url, 'graphql_errors_total{code="GRAPHQL_VALIDATION_FAILED"}'),
   ]).toEqual([2, 1, 1, 1]);
+});
+
+it('answers a query whose URL ends as a health check does, whichever way it goes', async () => {
+  const { url } = await start();
+  const headers = { 'content-type': 'application/json' };
+  const posted = { method: 'POST', headers, body: JSON.stringify({ query: COUNT }) };
+  for (const options of [{}, posted, posted]) {
+    const { json } = await send(`${url}/graphql?query=${COUNT}&from=/health`, options);
+    expect(json).toEqual({ data: { terms: { totalCount: 1 } } });
+  }
 });

@@ -16,7 +16,9 @@ export function graphqlRoute(operations: Operations): Route {
   async function throughYoga(call: Call, body?: string, answered?: Answer): Promise<void> {
     const { request, response, url } = call;
     const { accept = '*/*', 'content-type': contentType = '' } = request.headers;
-    const question = new yoga.fetchAPI.Request(url.href, {
+    // Yoga takes any URL that ends in `/health` for its own health check, even where that is in the query string.
+    const href = url.href.replace(/\/health$/, '%2Fhealth');
+    const question = new yoga.fetchAPI.Request(href, {
       method: request.method,
       headers: { accept, 'content-type': contentType },
       body,
