@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { parse } from 'graphql';
-import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterEach, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { PrintedLinks } from '../../src/graphql/printing/printed-links.js';
 import { Splices } from '../../src/graphql/printing/splices.js';
 import { GraphQLRequest } from '../../src/graphql/request.js';
@@ -192,7 +192,7 @@ describe('after a change', () => {
   });
 });
 
-it('the printed links of a commit do not keep the templates of a query that is gone', async () => {
+it('the printed links of a commit do not keep templates alive', async () => {
   setFlagsFromString('--expose-gc');
   const collectGarbage = runInNewContext('gc');
   const links = PrintedLinks.of(await (await library()).graph.read());
@@ -202,4 +202,33 @@ it('the printed links of a commit do not keep the templates of a query that is g
   await setImmediate();
   collectGarbage();
   expect([links.get(kept, '"Member/m1"'), gone.deref()]).toEqual(['{}', undefined]);
+});
+
+describe('templates', () => {
+  function aliased(count) {
+    const fields = Array.from({ length: count }, (_, i) => `${`n${i}`.padEnd(1000, '_')}: name`);
+    return `{ loans { nodes { member { ${fields.join(' ')} } } } }`;
+  }
+
+  it('are kept while they are in use, and made again once many large ones have followed', async () => {
+    const store = await library();
+    const looked = vi.spyOn(PrintedLinks.prototype, 'get');
+    onTestFinished(() => looked.mockRestore());
+    const templatesOf = async (document) => {
+      looked.mockClear();
+      await (await GraphQLRequest.begin(store.graph)).answer({ document });
+      return looked.mock.calls[0][0];
+    };
+    const [idle, busy] = [parse(aliased(1)), parse(aliased(2))];
+    const [ofIdle, ofBusy] = [await templatesOf(idle), await templatesOf(busy)];
+    for (let i = 0; i < 400; i++) {
+      await templatesOf(parse(aliased(100)));
+      expect(await templatesOf(busy)).toBe(ofBusy);
+    }
+    expect(await templatesOf(idle)).not.toBe(ofIdle);
+  });
+
+  it('are not made where long aliases would make them too large', async () => {
+    expect(await pagesPrinted(await library(), aliased(300))).toBe(0);
+  });
 });

@@ -3,6 +3,7 @@
  * objects for each, only to turn them back into JSON. So such a page is printed straight from its documents.
  */
 import type { FieldNode, GraphQLResolveInfo } from 'graphql';
+import { LRUCache } from 'lru-cache';
 import type { Doc } from '../../graph/document.js';
 import { findItems } from '../../graph/stored-values.js';
 import type { ClassType } from '../../model/types.js';
@@ -11,19 +12,33 @@ import { formatInstant } from '../../time/iso.js';
 import type { Scope } from '../scope.js';
 import type { Types } from '../types.js';
 import { PrintedLinks } from './printed-links.js';
-import { type Templates, templatesFor } from './template.js';
+import { type Templates, templatesFor, type Weighed } from './template.js';
 
-/** Gives the templates for a list of a class's documents, if it can have any. Each selection's are made once. */
+/** A short query may have large templates, so they have a limit of their own. A key holds nothing of its query. */
+const kept = new LRUCache<symbol, Weighed>({
+  max: 10_000,
+  maxSize: 32 * 2 ** 20,
+  sizeCalculation: ({ bytes }) => bytes,
+});
+
+/** Gives the templates for a list of a class's documents, if it can have any. Those in use are made once. */
 export function templateCache(
   types: Types,
   type: ClassType,
 ): (scope: Scope, info: GraphQLResolveInfo) => Templates | undefined {
-  const known = new WeakMap<FieldNode, Templates | undefined>();
+  /** Null for a selection that cannot be printed. */
+  const keys = new WeakMap<FieldNode, symbol | null>();
   return ({ snapshot: { catalog } }, info) => {
     const [node] = info.fieldNodes;
     if (info.fieldNodes.length > 1 || catalog.schema !== types.schema) return undefined;
-    if (!known.has(node)) known.set(node, templatesFor(catalog, types.names, type, info));
-    return known.get(node);
+    let key = keys.get(node);
+    if (key === null) return undefined;
+    const known = key && kept.get(key);
+    if (known) return known.templates;
+    const made = templatesFor(catalog, types.names, type, info);
+    keys.set(node, (key = made ? Symbol() : null));
+    if (key) kept.set(key, made);
+    return made?.templates;
   };
 }
 

@@ -10,7 +10,7 @@ const ofGraphs = new WeakMap<object, PrintedLinks>();
 
 /** The text of linked documents at one commit. Many documents link to a few, and finding those is slower than printing. */
 export class PrintedLinks {
-  /** `size` does not count templates, which may be far larger than their texts. They go when their query does. */
+  /** `size` does not count templates, which may be far larger than their texts. So it does not keep them alive. */
   private readonly texts = new WeakMap<Templates, Map<string, string>>();
   private size = 0;
 

@@ -29,8 +29,17 @@ export interface Template {
 /** One for each class that a field may give. */
 export type Templates = ReadonlyMap<Layout, Template>;
 
-/** Each class and each use of a fragment multiplies the work of making templates. */
-const MOST_FIELDS = 2000;
+/** A selection's templates, and roughly what they take in memory. */
+export interface Weighed {
+  readonly templates: Templates;
+  readonly bytes: number;
+}
+
+/** Beyond the characters of its key. */
+const BYTES_PER_FIELD = 128;
+
+/** Each class and each use of a fragment multiplies the work of making templates. This is about 2,000 fields. */
+const MOST_BYTES = 280_000;
 
 /** Undefined unless all that is selected, at every depth, is an id, a type's name, a single value or a single link. */
 export function templatesFor(
@@ -38,9 +47,9 @@ export function templatesFor(
   names: Names,
   type: ClassType,
   info: GraphQLResolveInfo,
-): Templates | undefined {
+): Weighed | undefined {
   const { schema, fragments } = info;
-  let fields = 0;
+  let bytes = BYTES_PER_FIELD;
 
   function templates(type: ClassType, nodes: readonly FieldNode[]): Templates | undefined {
     const each = new Map<Layout, Template>();
@@ -57,7 +66,7 @@ export function templatesFor(
     const holes: Hole[] = [];
     let [text, comma] = ['{', ''];
     for (const [key, nodes] of collectSubfields(schema, fragments, {}, object, parents)) {
-      if (++fields > MOST_FIELDS) return undefined;
+      if ((bytes += BYTES_PER_FIELD + key.length) > MOST_BYTES) return undefined;
       [text, comma] = [`${text}${comma}"${key}":`, ','];
       if (nodes[0].name.value === '__typename') {
         text += `"${object.name}"`;
@@ -91,7 +100,8 @@ export function templatesFor(
     };
   }
 
-  return hasDirectives(info) ? undefined : templates(type, info.fieldNodes);
+  const made = hasDirectives(info) ? undefined : templates(type, info.fieldNodes);
+  return made && { templates: made, bytes };
 }
 
 /** They would make the selection depend on the variables. */
