@@ -75,7 +75,7 @@ export class Doc extends Ref implements DocumentRecord {
   }
 }
 
-export function positionOf({ start, end }: Span, id: string): string {
+function positionOf({ start, end }: Span, id: string): string {
   return start + SEPARATOR + end + SEPARATOR + textKey(id);
 }
 

@@ -58,7 +58,7 @@ function describeOrder(order: readonly OrderKey[]): string {
     .join(', ');
 }
 
-export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos, DocumentConnection> {
+function connectionType(types: Types, type: ClassType): ObjectRef<Pothos, DocumentConnection> {
   const name = types.names.type(type, 'Connection');
   return types.once(
     name,
