@@ -64,7 +64,7 @@ export class GraphQLRequest {
     const { signal, timeoutMs, maxLag = DEFAULT_MAX_LAG } = options;
     const newMeter = (): Meter => new Meter({ signal, timeoutMs });
     const head = await graph.read({ meter: newMeter(), atLeast: minCommit });
-    const snapshot = asOf ? await snapshotAsOf(head, asOf) : head;
+    const snapshot = await snapshotAsOf(head, asOf);
     const { schema, sources } = buildSchema(snapshot.schema);
     const context = {
       graph,

@@ -1,6 +1,6 @@
 import { storeWith } from '../support/api.js';
 
-const optional = (type) => ({ '@type': 'Optional', '@class': type });
+export const optional = (type) => ({ '@type': 'Optional', '@class': type });
 
 /** A small lending library that uses most of the schema language. */
 export const SCHEMA = [

@@ -9,22 +9,20 @@ import { Splices } from '../../src/graphql/printing/splices.js';
 import { GraphQLRequest } from '../../src/graphql/request.js';
 import { data, storeWith } from '../support/api.js';
 import { commit } from '../support/stores.js';
-import { library, SCHEMA as LIBRARY } from './library.js';
-
-const optional = (type) => ({ '@type': 'Optional', '@class': type });
+import { library, optional, SCHEMA as LIBRARY } from './library.js';
 
 const spliced = vi.spyOn(Splices.prototype, 'add');
 afterEach(() => spliced.mockClear());
 
 /** The text must be what the executor gives, before and after the query is compiled. Says how many pages were printed. */
-async function pagesPrinted(store, query, variableValues = {}, extensions = {}) {
-  const expected = await store.query(query, { variables: variableValues, extensions });
+async function pagesPrinted(store, query, extensions = {}) {
+  const expected = await store.query(query, { extensions });
   expect(expected).toHaveProperty('data');
   const document = parse(query);
   for (let i = 0; i < 4; i++) {
     spliced.mockClear();
     const request = await GraphQLRequest.begin(store.graph, { extensions });
-    const { text } = await request.answer({ document, variableValues });
+    const { text } = await request.answer({ document });
     if (expected.errors) expect(JSON.parse(text)).toEqual(expected);
     else expect(text).toBe(JSON.stringify(expected));
   }
@@ -188,7 +186,7 @@ describe('after a change', () => {
     await commit(store.graph, { schema });
     expect(await pagesPrinted(store, '{ loans { nodes { member { age name } } } }')).toBe(1);
     expect(await pagesPrinted(store, '{ members(asOf: {commit: 1}) { nodes { age name } } }')).toBe(0);
-    expect(await pagesPrinted(store, LOANS, {}, { asOf: { commit: 1 } })).toBe(1);
+    expect(await pagesPrinted(store, LOANS, { asOf: { commit: 1 } })).toBe(1);
   });
 });
 

@@ -44,6 +44,14 @@ it.each([
   }
 });
 
+it('refuses a mutation that the caller may not make, whichever way it goes', async () => {
+  const { url, store } = await start({ readOnly: true });
+  const throughYoga = await post(url, addPerson('b'));
+  await post(url, COUNT);
+  expect(shown(await post(url, addPerson('b')))).toEqual(shown(throughYoga));
+  expect([throughYoga.status, store.graph.head]).toEqual([403, 1]);
+});
+
 it('counts an operation and its error once, whichever way it goes', async () => {
   const { url } = await start();
   for (const query of [COUNT, COUNT, addPerson('b'), '{', '{ nothing }']) await post(url, query);

@@ -1,9 +1,9 @@
 // A thread cannot load TypeScript, so these run the built package.
-import { Readable } from 'node:stream';
 import { expect, it, onTestFinished } from 'vitest';
 import { openStore } from '../../dist/index.js';
 import { DEFAULT_LIMITS } from '../../dist/server/limits.js';
 import { Thread } from '../../dist/server/threads/thread.js';
+import { source } from '../formats/support.js';
 import { data } from '../support/api.js';
 import { commit, openGraph, tempFolder } from '../support/stores.js';
 import { eventually, metric, post, SCHEMA, start, term } from './support.js';
@@ -65,7 +65,7 @@ it('reads the commit that it is given, whatever was cached and whatever has been
 it('follows a change of schema', async () => {
   const store = await openTerms();
   const { ask } = await startThread(store);
-  await store.import({ name: 'Room.csv', open: () => Readable.from([Buffer.from('@id,seats\nr1,12\n')]) });
+  await store.import(source('Room.csv', '@id,seats\nr1,12\n'));
   expect(await ask('{ rooms { nodes { seats } } }')).toEqual({ data: { rooms: { nodes: [{ seats: 12 }] } } });
 });
 

@@ -1,7 +1,7 @@
+import { Selection } from '../../engine/selection.js';
 import { PROBLEMS_SHOWN, refusal } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
 import type { Meter } from '../../graph/meter.js';
-import type { Snapshot } from '../../graph/snapshot.js';
 import type { Transaction } from '../../graph/transaction.js';
 import type { Schema } from '../../model/schema.js';
 import type { Note } from '../input/note.js';
@@ -44,7 +44,7 @@ export async function load(graph: Graph, job: Job): Promise<Omit<ImportReport, '
         { bulk: true, author, message, meter: job.meter },
         async (transaction) => {
           const { anonymous, ...tally } = await attempt(transaction, job, faults, attempts < MOST_ATTEMPTS);
-          noteAdditions(await graph.read(), anonymous, job.note);
+          for (const name of anonymous) await noteAddition(graph, name, job.note);
           if (dryRun) throw new RolledBack(tally);
           return tally;
         },
@@ -88,11 +88,10 @@ async function attempt(
   return { documents, classes, rejected: rejections?.count ?? 0, anonymous: loader.anonymous };
 }
 
-/** Whoever imports a corrected file again expects it to replace the first. */
-function noteAdditions(before: Snapshot, classes: Iterable<string>, note: Note): void {
-  for (const name of classes) {
-    const type = before.schema.classes.get(name);
-    if (type && before.catalog.layoutsOf(type).some((layout) => before.statistics(layout).count > 0))
-      note(`${name} has no key, so these records were added beside those in the store, and replaced none.`);
-  }
+/** Whoever imports a corrected file again expects it to replace the first. The head is still the commit before. */
+async function noteAddition(graph: Graph, name: string, note: Note): Promise<void> {
+  const before = await graph.read();
+  const type = before.schema.classes.get(name);
+  if (type && (await new Selection(before, type).count()) > 0)
+    note(`${name} has no key, so these records were added beside those in the store, and replaced none.`);
 }

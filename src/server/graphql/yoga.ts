@@ -40,6 +40,8 @@ export function createGraphQLYoga(operations: Operations): YogaServerInstance<ob
     plugins: [plugin],
     cors: false,
     graphiql: false,
+    // Its health check cannot be turned off, and takes any URL that ends in this text. None ends in a space.
+    healthCheckEndpoint: ' ',
     landingPage: false,
     logging: false,
     maskedErrors: false,

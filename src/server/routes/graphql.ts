@@ -16,9 +16,7 @@ export function graphqlRoute(operations: Operations): Route {
   async function throughYoga(call: Call, body?: string, answered?: Answer): Promise<void> {
     const { request, response, url } = call;
     const { accept = '*/*', 'content-type': contentType = '' } = request.headers;
-    // Yoga takes any URL that ends in `/health` for its own health check, even where that is in the query string.
-    const href = url.href.replace(/\/health$/, '%2Fhealth');
-    const question = new yoga.fetchAPI.Request(href, {
+    const question = new yoga.fetchAPI.Request(url.href, {
       method: request.method,
       headers: { accept, 'content-type': contentType },
       body,
@@ -48,7 +46,8 @@ export function graphqlRoute(operations: Operations): Route {
       if (!usual) return throughYoga(call, body);
       const asked = operations.read(usual.params);
       if ('errors' in asked) return throughYoga(call, body, answerOf(asked));
-      if (asked.kind !== 'query') return throughYoga(call, body);
+      if (asked.kind === 'subscription') return throughYoga(call, body);
+      if (asked.kind === 'mutation') call.require('write');
       const answer = await operations.answer(asked, call.caller, call.signal);
       // With data, the status is 200 in every media type.
       if (!answer.hasData) return throughYoga(call, body, answer);
