@@ -25,6 +25,12 @@ const MOST_CONFIRMED = 1_000_000;
  */
 export type WriteMode = 'create' | 'replace' | 'load';
 
+/**
+ * What a write did with one draft. A `repeated` draft equals one that this commit was given earlier, and an
+ * `unchanged` one equals what was stored before the commit.
+ */
+export type Outcome = 'added' | 'changed' | 'unchanged' | 'repeated';
+
 /** What the writer needs of its transaction. */
 export interface Workspace {
   readonly commit: number;
@@ -78,7 +84,7 @@ export class DocumentWriter {
   constructor(private readonly space: Workspace) {}
 
   /** Writes all of the drafts or, if it throws, none. No two may have the same id. */
-  async put(drafts: readonly Draft[], mode: WriteMode): Promise<void> {
+  async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
     const records = drafts.flatMap((draft) => draft.records);
     const olds = await this.space.documents.find(records.map(({ id }) => id));
     const targets = await this.targetsOf(records, this.space.isMigrating() ? [] : olds);
@@ -86,6 +92,7 @@ export class DocumentWriter {
     const clashes = repeatedIds(records.length > drafts.length ? records : []);
     const replacements: Replacement[] = [];
     const problems: Problem[] = [];
+    const outcomes: Outcome[] = [];
     let next = 0;
     for (const { records, origin } of drafts) {
       const pairs = records.map((record): [Doc | undefined, Doc] => [
@@ -101,15 +108,18 @@ export class DocumentWriter {
       if (taken || (old && mode === 'create')) {
         problems.push(duplicate(taken ?? doc, 'create', origin));
       } else if (changes.length === 0) {
+        outcomes.push(old!.commit === doc.commit || this.confirmed.has(doc.id) ? 'repeated' : 'unchanged');
         if (mode === 'load' && this.confirmed.size < MOST_CONFIRMED) this.confirmed.add(doc.id);
       } else if (old && mode === 'load' && (old.commit === doc.commit || this.confirmed.has(doc.id))) {
         problems.push(duplicate(doc, mode, origin));
       } else {
+        outcomes.push(old ? 'changed' : 'added');
         for (const change of changes) replacements.push(change);
       }
     }
     if (problems.length > 0) throw refusal(problems);
     await this.apply(replacements);
+    return outcomes;
   }
 
   async delete(docs: readonly Doc[]): Promise<void> {

@@ -9,7 +9,7 @@ import { formatInstant } from '../../time/iso.js';
 import { Eraser } from '../forgetting/eraser.js';
 import type { Horizon } from '../forgetting/horizon.js';
 import type { Catalog } from '../format/catalog.js';
-import { DocumentWriter, type WriteMode } from './document-writer.js';
+import { DocumentWriter, type Outcome, type WriteMode } from './document-writer.js';
 import { CATALOGS, COMMITS, noteKey, PENDING_KEY, stamp, STATE_KEY } from '../format/keys.js';
 import type { Layout } from '../format/layout.js';
 import type { Meter } from '../read/meter.js';
@@ -118,12 +118,16 @@ export class Transaction {
     this.staging.set(CATALOGS + stamp(this.commit), this.catalog.encode());
   }
 
-  /** Writes drafts that were parsed with this transaction's schema. A refused batch may be partly written. */
-  async put(drafts: readonly Draft[], mode: WriteMode): Promise<void> {
+  /**
+   * Writes drafts that were parsed with this transaction's schema, and returns the outcome of each, in order.
+   * A refused batch may be partly written.
+   */
+  async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
     await matchKeys(this.schema, drafts, (ids) => this.documents.find(ids));
-    const write = (some: readonly Draft[]): Promise<void> => {
+    const outcomes: Outcome[][] = [];
+    const write = async (some: readonly Draft[]): Promise<void> => {
       this.overlaps.expect(some);
-      return this.writer.put(some, mode);
+      outcomes.push(await this.writer.put(some, mode));
     };
     const ids = new Set<string>();
     let from = 0;
@@ -136,6 +140,7 @@ export class Transaction {
       ids.add(records[0].id);
     }
     await write(from === 0 ? drafts : drafts.slice(from));
+    return outcomes.flat();
   }
 
   /** Deletes documents, with their subdocuments. */
@@ -263,9 +268,9 @@ export class Transaction {
 
   private async migrate(): Promise<Problem[]> {
     if (!this.unmigrated) return [];
-    const problems = await migrate(this.snapshot(this.unmigrated), this.catalog, (drafts) =>
-      this.put(drafts, 'replace'),
-    );
+    const problems = await migrate(this.snapshot(this.unmigrated), this.catalog, async (drafts) => {
+      await this.put(drafts, 'replace');
+    });
     if (problems.length === 0) this.unmigrated = undefined;
     return problems;
   }
