@@ -5,6 +5,7 @@ import {
   GraphQLError,
   type GraphQLField,
   type GraphQLFieldResolver,
+  type GraphQLFormattedError,
   type GraphQLNamedType,
   type GraphQLResolveInfo,
   isUnionType,
@@ -23,6 +24,9 @@ type Resolve = GraphQLFieldResolver<unknown, unknown>;
 
 /** The scope of each field that has run, for the application's own objects below it. */
 const scopes = new WeakMap<GraphQLResolveInfo['path'], Scope>();
+
+/** The errors that `context.query` has given to resolvers. They are plain objects, and are already masked. */
+const queryErrors = new WeakSet<GraphQLFormattedError>();
 
 export function documentClasses({ schema, names }: Types): Classes {
   const named = [...schema.classes.values()].flatMap((type) =>
@@ -91,16 +95,26 @@ function forApplication(context: Context, scope: Scope): ResolverContext {
   const own: ResolverContext = {
     claims: context.caller.claims,
     signal: context.signal,
-    query: (text, variables) => context.query({ ...context, scope }, text, variables),
+    async query<Data>(text: string, variables?: Record<string, unknown>) {
+      const response = await context.query<Data>({ ...context, scope }, text, variables);
+      for (const error of response.errors ?? []) queryErrors.add(error);
+      return response;
+    },
   };
   return { ...context.fromPlugins, ...own };
 }
 
-/** An application may have its own copy of graphql-js, whose errors are as much meant for the client. */
+/**
+ * Calls a resolver, and keeps two more kinds of error from being masked: a `GraphQLError` from the application's own
+ * copy of graphql-js, and an error of `context.query`, or its whole list of errors, that the resolver throws again.
+ */
 async function call(resolve: Resolve, ...given: Parameters<Resolve>): Promise<unknown> {
   try {
     return await resolve(...given);
   } catch (error) {
+    const [first] = [error].flat() as GraphQLFormattedError[];
+    // The inner path and locations mean nothing in the client's query, so they are left behind.
+    if (queryErrors.has(first)) throw new GraphQLError(first.message, { extensions: first.extensions });
     if (error instanceof GraphQLError || !(error instanceof Error) || error.name !== 'GraphQLError')
       throw error;
     throw new GraphQLError(error.message, { extensions: Reflect.get(error, 'extensions') });

@@ -96,6 +96,30 @@ it.each([
   expect(store.graph.head).toBe(1);
 });
 
+it.each([
+  ['an error', (errors) => errors[0]],
+  ['all the errors', (errors) => errors],
+])('gives the client %s of an inner query that a resolver throws again', async (_, pick) => {
+  const run = async (_root, { text }, { query }) => {
+    throw pick((await query(text)).errors);
+  };
+  const crash = () => Promise.reject(new Error('secret'));
+  const { url } = await start({
+    typeDefs: 'extend type Query { crash: Int } extend type Mutation { run(text: String!): Int }',
+    resolvers: { Query: { crash }, Mutation: { run } },
+  });
+  for (const [text, code, message] of [
+    ['{ terms(first: -1) { nodes { id } } }', 'BAD_USER_INPUT', /first/],
+    ['mutation { createPerson(input: { name: "a" }) { id } }', 'DUPLICATE_ID', /Person\/a/],
+    ['{ crash }', 'INTERNAL_SERVER_ERROR', /^Unexpected error\.$/],
+  ]) {
+    const { json } = await post(url, `mutation { run(text: ${JSON.stringify(text)}) }`);
+    expect(json.errors).toMatchObject([
+      { message: expect.stringMatching(message), path: ['run'], extensions: { code } },
+    ]);
+  }
+});
+
 it("has the caller's claims and rights, and cannot write in a query", async () => {
   const { url, store } = await serve({ auth: { jwtSecret: SECRET } });
   const ask = async (scope) =>
