@@ -8,16 +8,30 @@ export interface Period {
   readonly end: number;
 }
 
-/** The opening hours of the day that is `days` after today. */
-export const openingHours = (days: number): Period => ({
-  start: new Date().setHours(days * 24 + OPENS, 0, 0, 0),
-  end: new Date().setHours(days * 24 + CLOSES, 0, 0, 0),
+/** The opening hours of the day that a time is in, or of a day that many `days` later. */
+export const openingHours = (time: number, days = 0): Period => ({
+  start: new Date(time).setHours(days * 24 + OPENS, 0, 0, 0),
+  end: new Date(time).setHours(days * 24 + CLOSES, 0, 0, 0),
 });
 
-/** What is left of a day, from the next half hour. */
-export function ahead({ start, end }: Period): Period {
+/** The part of a day that can still be booked, from the next half hour. */
+export function bookablePart({ start, end }: Period): Period {
   const next = start + Math.ceil((Date.now() - start) / HALF_HOUR) * HALF_HOUR;
   return { start: Math.min(Math.max(start, next), end), end };
+}
+
+/** Today, or tomorrow if nothing is left of today. */
+export function firstBookableDay(): Period {
+  const { start, end } = bookablePart(openingHours(Date.now()));
+  return openingHours(Date.now(), start < end ? 0 : 1);
+}
+
+/** A day as the address has it, such as 2025-01-31. Swedish dates have that form. */
+export const writeDay = (day: Period): string => new Date(day.start).toLocaleDateString('sv');
+
+export function readDay(text: string | null): Period | undefined {
+  const day = openingHours(Date.parse(`${text}T12:00`));
+  return !Number.isNaN(day.start) && writeDay(day) === text ? day : undefined;
 }
 
 export const clock = (time: string | number): string =>

@@ -1,88 +1,146 @@
 import { type Room, signIn } from './api';
-import { ahead, clock, hours, onDay, openingHours } from './day';
+import { bookablePart, clock, firstBookableDay, hours, onDay, openingHours, readDay, writeDay } from './day';
 import { agenda, schedule } from './views';
 
 const find = <Found extends HTMLElement>(selector: string): Found => document.querySelector<Found>(selector)!;
+const say = (selector: string, text: string): void => void (find(selector).textContent = text);
 const members = find<HTMLSelectElement>('#member');
 const dialog = find<HTMLDialogElement>('dialog');
 const booking = find<HTMLFormElement>('#booking');
 const anyRoom = find<HTMLFormElement>('#any-room');
-const report = (where: string) => (error: Error) => void (find(where).textContent = error.message);
 
-const today = ahead(openingHours(0));
-const firstDay = today.start < today.end ? 0 : 1;
-let days = firstDay;
-let day = openingHours(days);
+const CONNECTION_LABELS = { loading: 'Loading…', live: 'Live', offline: 'Not connected. Trying again…' };
+
+// The member is kept in the tab and the day in the address, so both survive a reload.
+members.value = sessionStorage.getItem('member') ?? members.value;
+let day = readDay(new URLSearchParams(location.search).get('day')) ?? firstBookableDay();
 let session = signIn(members.value);
+let connection: keyof typeof CONNECTION_LABELS = 'loading';
+let isSaving = false;
+let bookable = bookablePart(day);
 let stopWatching = (): void => {};
 
-/** Nothing else draws the bookings: a member's own changes come back through the live query, as others' do. */
+/** Each button that changes a booking is in a fieldset, which is enabled only while the page is live and idle. */
+function showStatus(): void {
+  find('#connection').dataset.state = connection;
+  say('#connection', isSaving && connection === 'live' ? 'Saving…' : CONNECTION_LABELS[connection]);
+  for (const fieldset of document.querySelectorAll('fieldset'))
+    fieldset.disabled = isSaving || connection !== 'live';
+  members.disabled = isSaving;
+}
+
+/** Only the live query draws bookings. A member's own changes come back through it, as everyone else's do. */
 function watch(): void {
   stopWatching();
-  day = openingHours(days);
-  const date = new Date(day.start);
-  find('#date').textContent = date.toLocaleDateString('en-GB', {
-    weekday: 'long',
-    day: 'numeric',
-    month: 'long',
-  });
-  find<HTMLButtonElement>('#earlier').disabled = days === firstDay;
-  for (const note of ['#problem', '#found']) find(note).textContent = '';
+  bookable = bookablePart(day);
+  find<HTMLButtonElement>('#earlier').disabled = day.start <= firstBookableDay().start;
   const screen = { day, member: session.member, choose, cancel };
-  const show = (rooms: Room[]): void => {
-    find('#schedule').replaceChildren(...schedule(rooms, screen));
-    find('#agenda').replaceChildren(...agenda(rooms, screen));
-  };
-  stopWatching = session.watchDay({ day, ahead: ahead(day) }, show, report('#problem'));
+  stopWatching = session.watchDay(
+    { day, bookable },
+    {
+      show(rooms) {
+        find('#schedule').replaceChildren(...schedule(rooms, screen));
+        find('#agenda').replaceChildren(agenda(rooms, screen));
+        connection = 'live';
+        showStatus();
+      },
+      interrupted() {
+        connection = 'offline';
+        showStatus();
+      },
+    },
+  );
 }
+
+/** Clears the screen first, so that one day's or member's bookings are never shown as another's. */
+function showDay(): void {
+  for (const part of ['#schedule', '#agenda', '#problem', '#found']) say(part, '');
+  const format = { weekday: 'long', day: 'numeric', month: 'long' } as const;
+  say('#date', new Date(day.start).toLocaleDateString('en-GB', format));
+  history.replaceState(null, '', `?day=${writeDay(day)}`);
+  if (connection === 'live') connection = 'loading';
+  showStatus();
+  watch();
+}
+
+/** Runs one change at a time. If the change fails, the reason appears in the element that `note` selects. */
+async function save(note: string, change: () => Promise<void>): Promise<void> {
+  isSaving = true;
+  say(note, '');
+  showStatus();
+  await change().catch((error: Error) => say(note, error.message));
+  isSaving = false;
+  showStatus();
+}
+
+// A save can finish between the two clicks of a double click. The second click would then save again, or land on the
+// Cancel button that has moved under the pointer.
+addEventListener(
+  'click',
+  (event) => {
+    if (event.detail < 2 || !(event.target as Element).closest('fieldset')) return;
+    event.preventDefault();
+    event.stopPropagation();
+  },
+  { capture: true },
+);
 
 function choose(room: Room, from: string, to: string): void {
   booking.reset();
-  find('#chosen').textContent = `Book ${room.name}`;
-  find('#refusal').textContent = '';
+  say('#chosen', `Book ${room.name}`);
+  say('#refusal', '');
   booking.from.value = clock(from);
   booking.to.value = clock(Math.min(Date.parse(to), Date.parse(from) + 3_600_000));
   booking.onsubmit = (event) => {
     event.preventDefault();
     const [from, to] = [onDay(day, booking.from.value), onDay(day, booking.to.value)];
-    if (to <= from) return report('#refusal')(new Error('It must end after it starts.'));
-    session
-      .mutate('Book', { title: booking.purpose.value, room: room.id, from, to })
-      .then(() => dialog.close(), report('#refusal'));
+    if (to <= from) return say('#refusal', 'It must end after it starts.');
+    void save('#refusal', async () => {
+      await session.book({ title: booking.purpose.value, room: room.id, from, to });
+      dialog.close();
+    });
   };
   dialog.showModal();
 }
 
 function cancel(id: string): void {
-  session.mutate('Cancel', { id }).catch(report('#problem'));
+  void save('#problem', () => session.cancel(id));
 }
 
 anyRoom.onsubmit = (event) => {
   event.preventDefault();
-  const wish = {
-    title: anyRoom.purpose.value,
-    seats: Number(anyRoom.seats.value),
-    minutes: Number(anyRoom.minutes.value),
-  };
-  session.mutate('BookFirstFree', { ...wish, ...ahead(day) }).then(({ bookFirstFree: booked }) => {
-    find('#found').textContent = booked
-      ? `Booked ${booked.room.name}, ${hours(booked.from, booked.to)}.`
-      : 'No room of that size is free for that long while you are.';
-  }, report('#found'));
+  void save('#found', async () => {
+    const booked = await session.bookFirstFree({
+      title: anyRoom.purpose.value,
+      seats: Number(anyRoom.seats.value),
+      minutes: Number(anyRoom.minutes.value),
+      ...bookablePart(day),
+    });
+    if (!booked) return say('#found', 'No room of that size is free for that long while you are.');
+    // The purpose is required, so a second press of Enter cannot book again.
+    anyRoom.purpose.value = '';
+    say('#found', `Booked ${booked.room.name}, ${hours(booked.from, booked.to)}.`);
+  });
 };
 
 members.onchange = () => {
+  sessionStorage.setItem('member', members.value);
   stopWatching();
   session.close();
   session = signIn(members.value);
-  watch();
+  showDay();
 };
 
-function move(by: number): void {
-  days += by;
-  watch();
+function move(days: number): void {
+  day = openingHours(day.start, days);
+  showDay();
 }
 find('#earlier').onclick = () => move(-1);
 find('#later').onclick = () => move(1);
 find('#close').onclick = () => dialog.close();
-watch();
+
+// Free slots stop being offered as their time passes. Checking often also covers a computer that has been asleep.
+setInterval(() => {
+  if (bookablePart(day).start !== bookable.start) watch();
+}, 1000);
+showDay();

@@ -56,9 +56,9 @@ export function schedule(rooms: Room[], { day, member, choose }: Screen): HTMLEl
   return [element('div', 'ticks', ...ticks), ...rows];
 }
 
-/** The day's bookings in order. Only a member's own have a button, and the server refuses to cancel any other. */
-export function agenda(rooms: Room[], { member, cancel }: Screen): HTMLElement[] {
-  return rooms
+/** The day's bookings in order. A member may cancel only its own, and only before they begin. The server checks that too. */
+export function agenda(rooms: Room[], { member, cancel }: Screen): HTMLElement {
+  const entries = rooms
     .flatMap((room) => room.bookings.nodes.map((booking) => ({ ...booking, room: room.name })))
     .sort((a, b) => Date.parse(a.from) - Date.parse(b.from))
     .map(({ id, title, owner, room, from, to }) =>
@@ -68,7 +68,10 @@ export function agenda(rooms: Room[], { member, cancel }: Screen): HTMLElement[]
         element('time', '', hours(from, to)),
         element('b', '', title),
         element('span', '', `${room} · ${owner}`),
-        owner === member ? button('', `Cancel ${title}`, () => cancel(id), 'Cancel') : '',
+        owner === member && Date.parse(from) > Date.now()
+          ? button('', `Cancel ${title}`, () => cancel(id), 'Cancel')
+          : '',
       ),
     );
+  return element('ul', '', ...entries);
 }
