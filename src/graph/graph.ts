@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { MeanwhileError } from '../errors.js';
+import type { Schema } from '../model/schema.js';
 import { attachStorage } from '../storage/open-storage.js';
 import type { Reader, Storage } from '../storage/port.js';
 import { ColumnCache } from './columns/cache.js';
@@ -101,6 +102,11 @@ export class Graph {
   /** The latest commit that this process knows of. */
   get head(): number {
     return this.current.state.commit;
+  }
+
+  /** The schema of the latest commit that this process knows of. */
+  get schema(): Schema {
+    return this.current.catalog.schema;
   }
 
   /** The graph at its head. Everything read through it is of that one commit. */
