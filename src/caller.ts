@@ -10,9 +10,15 @@ export type Claims = Readonly<Record<string, unknown>>;
 /** The role of a caller who has no token. */
 export const ANONYMOUS = 'anonymous';
 
+/** The header by which a request chooses among the roles of its token. */
+export const ROLE_HEADER = 'X-Meanwhile-Role';
+
 /** What stands in place of a caller's scopes, in a store that has access rules. */
 export interface Standing {
-  readonly role: string | undefined;
+  /** All the roles that its token names, whether or not the store has rules for them. */
+  readonly roles: readonly string[];
+  /** The role that the request asks to act as. */
+  readonly chosenRole?: string;
   /** Why it may not write, whatever its role. */
   readonly writeRefusal: string | undefined;
 }
@@ -22,12 +28,12 @@ export function scopesIn({ scope, scp }: Claims): string[] {
   return [scope, scp].flat().flatMap((claim) => (typeof claim === 'string' ? claim.split(' ') : []));
 }
 
-/** Undefined for an admin, whom no rule binds. */
+/** Undefined for an admin, whom no rule binds. `role` is the value of the role claim: a name or a list of names. */
 export function standingOf(role: unknown, scopes: readonly unknown[]): Standing | undefined {
   if (scopes.includes('admin')) return undefined;
   const onlyReads = scopes.includes('read') && !scopes.includes('write');
   return {
-    role: typeof role === 'string' ? role : undefined,
+    roles: [...new Set([role].flat())].filter((name) => typeof name === 'string'),
     writeRefusal: onlyReads ? 'This needs a token with the scope "write".' : undefined,
   };
 }
@@ -48,12 +54,20 @@ export interface Caller {
 }
 
 /** The program that opened the store, which may do anything. With claims, it is held to the rules of their role. */
-export const owner = (author?: string, claims?: Claims): Caller => ({
+export const owner = (author?: string, claims?: Claims, role: unknown = claims?.role): Caller => ({
   author,
   claims,
-  standing: claims && standingOf(claims.role, scopesIn(claims)),
+  standing: claims && standingOf(role, scopesIn(claims)),
   refusal: () => undefined,
 });
+
+/** The caller, asking to act as one of its roles. An admin may act as any role, and is then bound by that role's rules. */
+export function actingAs(caller: Caller, chosenRole: string | undefined): Caller {
+  if (chosenRole === undefined) return caller;
+  if (caller.standing) return { ...caller, standing: { ...caller.standing, chosenRole } };
+  const standing = { roles: [chosenRole], writeRefusal: caller.refusal('write') };
+  return { ...caller, claims: caller.claims ?? {}, standing };
+}
 
 /** A caller as another thread can be sent it. */
 export interface CallerData extends Omit<Caller, 'confirm' | 'refusal'> {

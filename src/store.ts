@@ -1,4 +1,4 @@
-import { type Claims, owner } from './caller.js';
+import { actingAs, type Claims, owner } from './caller.js';
 import { exportGraph, type ExportOptions } from './formats/export.js';
 import { type ImportOptions, type ImportReport, type ImportSource, importSources } from './formats/import.js';
 import type { Pruned } from './graph/forgetting/forgetter.js';
@@ -21,6 +21,7 @@ import {
   type SchemaOptions,
 } from './graphql/schema/schema-options.js';
 import { setBudget } from './memory.js';
+import { findClaim } from './model/access/claims.js';
 import { checkOptions, type OptionNames } from './options.js';
 import { overriding } from './server/config.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
@@ -49,6 +50,10 @@ export interface QueryOptions {
   readonly author?: string;
   /** What a JWT would say of the caller. With it, access rules apply, by its `role`. */
   readonly claims?: Claims;
+  /** The claim that names the caller's roles, or a dotted path to it. `role` by default. */
+  readonly roleClaim?: string;
+  /** The role to act as, if the claims name several of the store's roles. */
+  readonly role?: string;
   /** Stops the work when it aborts. */
   readonly signal?: AbortSignal;
 }
@@ -75,6 +80,8 @@ const QUERY: OptionNames<QueryOptions> = {
   extensions: true,
   author: true,
   claims: true,
+  roleClaim: true,
+  role: true,
   signal: true,
 };
 const WOQL: OptionNames<WoqlOptions> = {
@@ -236,10 +243,18 @@ export class Store {
   }
 
   private async prepare(query: string, options: QueryOptions): Promise<PreparedOperation | Refused> {
-    const { variables, operationName, extensions, author, claims, signal } = options;
+    const {
+      variables,
+      operationName,
+      extensions,
+      author,
+      claims,
+      roleClaim = 'role',
+      role,
+      signal,
+    } = options;
+    const caller = actingAs(owner(author, claims, findClaim(claims, roleClaim) ?? []), role);
     const parsed = this.pipeline.parse({ query, variables, operationName, extensions });
-    return 'errors' in parsed
-      ? parsed
-      : this.pipeline.prepare(parsed, { caller: owner(author, claims), signal });
+    return 'errors' in parsed ? parsed : this.pipeline.prepare(parsed, { caller, signal });
   }
 }

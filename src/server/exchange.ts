@@ -40,7 +40,7 @@ export async function exchange(
     if (!shareWithOrigin(request, response)) {
       const url = urlOf(request);
       const { scope, obeysRules, uncounted } = (route = findRoute(routes, request, url));
-      const caller = scope ? await gate.tokens.identify(request.headers.authorization) : STRANGER;
+      const caller = scope ? await gate.identify(request) : STRANGER;
       if (scope) await (obeysRules ? admitToGraphQL(caller, graph) : admitUnruled(caller, scope, graph));
       task = activity.start(scope && !uncounted ? 'requests' : undefined, {
         wrapUp: () => void (response.headersSent || response.setHeader('connection', 'close')),

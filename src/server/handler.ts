@@ -34,6 +34,8 @@ export interface Handler {
   readonly fetch: (request: Request) => Promise<Response>;
   /** A listener for the server's `upgrade` event. It serves graphql-ws on any path that ends in `/graphql`. */
   readonly upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+  /** Without `auth`, a random token that has every scope and that no access rule binds. */
+  readonly adminToken: string | undefined;
   /** Refuses new requests, ends subscriptions, and waits for the rest. Call it before closing the store. */
   readonly close: () => Promise<void>;
 }
@@ -69,6 +71,7 @@ export function handlerFor(services: Services, options: HandlerOptions): Handler
   }
   return Object.assign(handle as Handler, {
     fetch,
+    adminToken: services.gate.tokens.adminToken,
     upgrade: createUpgrade(services, operations),
     async close() {
       await Promise.all([stopPruning(), services.activity.drain()]);

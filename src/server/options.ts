@@ -7,15 +7,15 @@ import type { OptionNames } from '../options.js';
 export interface AuthOptions {
   /** A token that has every scope. */
   readonly token?: string;
-  /** Takes JWTs that are signed with this secret: HS256, HS384 or HS512. */
+  /** Takes JWTs that are signed with this secret: HS256, HS384 or HS512. It has 32 bytes or more. */
   readonly jwtSecret?: string;
-  /** Takes JWTs that are signed with a key of the set at this URL. */
+  /** Takes JWTs that are signed with a key of the set at this URL. It needs `jwtIssuer`. */
   readonly jwksUrl?: string;
   /** The `iss` that a JWT must have. */
   readonly jwtIssuer?: string;
-  /** The `aud` that a JWT must have. */
+  /** The `aud` that a JWT must have, or its `client_id` if it has no `aud`. Without it, any `aud` is refused. */
   readonly jwtAudience?: string;
-  /** The claim that names a caller's role under access rules, or a dotted path to it. `role` by default. */
+  /** The claim that names a caller's roles under access rules, or a dotted path to it. `role` by default. */
   readonly jwtRoleClaim?: string;
 }
 
@@ -23,9 +23,9 @@ export interface AuthOptions {
 export type Logger = Record<'debug' | 'info' | 'warn' | 'error', (fields: object, message: string) => void>;
 
 export interface HandlerOptions extends SchemaOptions {
-  /** Without it, callers need no token, and only those on this machine are let in. */
+  /** Without it, only callers on this machine are let in. They need no token, unless access rules ask for one. */
   readonly auth?: AuthOptions;
-  /** Without `auth`, lets in callers from other machines too, with every scope. */
+  /** Without `auth`, treats callers from other machines as it does those on this one. */
   readonly allowAnonymous?: boolean;
   /** Names that the `Host` header may have, besides localhost. `*` is any, which is the default with `auth`. */
   readonly allowedHosts?: readonly string[];

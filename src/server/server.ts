@@ -17,6 +17,8 @@ export type { ServeOptions };
 export interface RunningServer {
   /** Its origin, such as `http://127.0.0.1:4000`. */
   readonly url: string;
+  /** Without `auth`, a random token that has every scope and that no access rule binds. */
+  readonly adminToken: string | undefined;
   /** Stops listening, ends subscriptions, and waits for the requests in flight. The store stays open. */
   close(): Promise<void>;
 }
@@ -86,6 +88,7 @@ export async function serve(
   let stopped: Promise<void> | undefined;
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    adminToken: handler.adminToken,
     close: () => (stopped ??= stop()),
   };
 }

@@ -47,10 +47,7 @@ export function createServices(graph: Graph, options: HandlerOptions, config?: s
   const pool = new Pool({ graph, start, report }, options.threads);
   const metrics = new Metrics(graph, activity, pool);
   const gate = new Gate(options, logger);
-  const trusted =
-    trustedDocuments === undefined
-      ? undefined
-      : new TrustedDocuments(trustedDocuments, gate.tokens.areRequired);
+  const trusted = trustedDocuments === undefined ? undefined : new TrustedDocuments(trustedDocuments);
   return { graph, limits, schemaOptions, plugins, trusted, gate, activity, pool, metrics, logger, report };
 }
 

@@ -120,7 +120,7 @@ describe('a JWKS', async () => {
   const [ours, theirs] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')];
   const keys = [{ ...(await exportJWK(ours.publicKey)), kid: 'one' }];
   const signed = ({ privateKey }, kid) =>
-    new SignJWT({ scope: 'write' }).setProtectedHeader({ alg: 'ES256', kid }).sign(privateKey);
+    new SignJWT({ scope: 'write', iss: 'us' }).setProtectedHeader({ alg: 'ES256', kid }).sign(privateKey);
 
   async function withKeys(status, published = () => keys) {
     const provider = createServer((_, response) =>
@@ -128,7 +128,7 @@ describe('a JWKS', async () => {
     );
     await once(provider.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => provider.close().closeAllConnections());
-    return start({ auth: { jwksUrl: `http://127.0.0.1:${provider.address().port}/jwks` } });
+    return start({ auth: { jwksUrl: `http://127.0.0.1:${provider.address().port}/jwks`, jwtIssuer: 'us' } });
   }
 
   it('verifies tokens that are signed with its keys, and no others', async () => {

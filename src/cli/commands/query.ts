@@ -10,6 +10,7 @@ interface Options {
   readonly store: string;
   readonly variables?: string;
   readonly claims?: string;
+  readonly role?: string;
   readonly explain?: boolean;
   readonly message?: string;
 }
@@ -30,13 +31,17 @@ export const queryCommand = new Command('query')
   .addOption(storeOption().makeOptionMandatory())
   .option('--variables <json>', "the query's variables")
   .option('--claims <json>', 'run it under the access rules, as a JWT with these claims would')
+  .option('--role <name>', 'the role to act as, if the claims name several')
   .option('--explain', "add each field's plan and the number of keys read")
   .option('--message <text>', "the message of a mutation's commit")
-  .action(async (query: string, { store: location, variables = '{}', claims, explain, message }: Options) => {
+  .action(async (query: string, flags: Options) => {
+    const { store: location, variables = '{}', claims, role, explain, message } = flags;
     const options = {
       variables: readObject('--variables', variables, '{"id": "Term/1"}'),
       claims:
         claims === undefined ? undefined : readObject('--claims', claims, '{"role": "member", "sub": "ada"}'),
+      roleClaim: process.env.MEANWHILE_JWT_ROLE_CLAIM,
+      role,
       extensions: { explain, message },
     };
     const source = query === '-' ? await text(process.stdin) : query;

@@ -16,11 +16,11 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 /** Secrets come from the environment: a process's arguments are there for all to see. */
 const AUTH_VARIABLES: Record<keyof AuthOptions, [name: string, meaning: string]> = {
   token: ['MEANWHILE_TOKEN', 'a bearer token that has every scope'],
-  jwtSecret: ['MEANWHILE_JWT_SECRET', 'take JWTs that are signed with this secret'],
-  jwksUrl: ['MEANWHILE_JWKS_URL', 'take JWTs that are signed with a key of this set'],
+  jwtSecret: ['MEANWHILE_JWT_SECRET', 'take JWTs that are signed with this secret, of 32 bytes or more'],
+  jwksUrl: ['MEANWHILE_JWKS_URL', 'take JWTs that are signed with a key of this set; needs the issuer'],
   jwtIssuer: ['MEANWHILE_JWT_ISSUER', 'the "iss" that a JWT must have'],
   jwtAudience: ['MEANWHILE_JWT_AUDIENCE', 'the "aud" that a JWT must have'],
-  jwtRoleClaim: ['MEANWHILE_JWT_ROLE_CLAIM', 'the claim that names the role, if it is not "role"'],
+  jwtRoleClaim: ['MEANWHILE_JWT_ROLE_CLAIM', 'the claim that names the roles, if it is not "role"'],
 };
 
 export const portOption = (): Option =>
@@ -41,9 +41,11 @@ export async function serveUntilStopped(store: Store, options: ServeOptions): Pr
   const server = await store.serve({ ...options, auth: overriding(options.auth ?? {}, auth) });
   const stopping = stopSignal();
   const links = { timeline: `${server.url}/`, graphql: `${server.url}/graphql` };
+  const { url, adminToken } = server;
+  const tokenLine = adminToken === undefined ? '' : `\nAdmin token for this run: ${adminToken}`;
   // A program that reads the log gets only JSON.
-  if (logger && !process.stderr.isTTY) logger.info({ url: server.url, ...links }, 'Listening');
-  else say(`Timeline: ${links.timeline}\nGraphQL:  ${links.graphql}`);
+  if (logger && !process.stderr.isTTY) logger.info({ url, ...links, adminToken }, 'Listening');
+  else say(`Timeline: ${links.timeline}\nGraphQL:  ${links.graphql}${tokenLine}`);
   const signal = await stopping;
   logger?.info({ signal }, 'Draining');
   await server.close();

@@ -1,4 +1,4 @@
-import { ANONYMOUS, type Caller } from '../../caller.js';
+import { ANONYMOUS, type Caller, ROLE_HEADER, type Standing } from '../../caller.js';
 import { forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Schema } from '../schema.js';
 import { type Role, rolesOf } from './role.js';
@@ -7,31 +7,39 @@ import { hasRules } from './rules.js';
 export const isRuled = (caller: Caller, schema: Schema): boolean =>
   caller.standing !== undefined && hasRules(schema);
 
+/** Whether the caller has shown no token that the server could verify. */
+export const hasNoToken = ({ standing, claims }: Caller): boolean =>
+  standing !== undefined && claims === undefined;
+
 export const needsToken = (): MeanwhileError =>
   new MeanwhileError('UNAUTHENTICATED', 'This needs a token. Send "Authorization: Bearer <token>".');
 
-/** Undefined for a caller whom no rule binds. Throws for one who may read nothing. */
+export const invalidToken = (): MeanwhileError =>
+  new MeanwhileError('UNAUTHENTICATED', 'The token is not valid.');
+
+/** The role whose rules bind a caller, or undefined if no rules do. Throws if the caller may read nothing. */
 export function roleOf(caller: Caller, schema: Schema): Role | undefined {
-  const name = caller.standing?.role;
-  const role = isRuled(caller, schema) && name !== undefined ? find(schema, name) : undefined;
-  if (role) return role;
-  if (name === ANONYMOUS && !caller.claims) throw needsToken();
-  if (isRuled(caller, schema))
-    throw forbidden(
-      name === undefined
-        ? 'This store has access rules, and the token names no role.'
-        : `The role ${quote(name)} is granted nothing.`,
-    );
-  const refusal = caller.refusal('read');
-  if (refusal !== undefined) throw forbidden(refusal);
-  return undefined;
+  if (!isRuled(caller, schema)) {
+    const refusal = caller.refusal('read');
+    if (refusal === undefined) return undefined;
+    throw hasNoToken(caller) ? needsToken() : forbidden(refusal);
+  }
+  const { roles, chosenRole } = caller.standing!;
+  const granted = rolesOf(schema);
+  const usable = roles.filter((name) => granted.has(name) && name === (chosenRole ?? name));
+  if (usable.length === 1) return granted.get(usable[0]);
+  if (hasNoToken(caller)) throw roles.includes(ANONYMOUS) ? needsToken() : invalidToken();
+  throw forbidden(whyNoRole(caller.standing!, usable));
 }
 
-function find(schema: Schema, name: string): Role | undefined {
-  try {
-    return rolesOf(schema).get(name);
-  } catch (error) {
-    if (!(error instanceof MeanwhileError)) throw error;
-    throw forbidden('The store\'s "access" metadata is not valid. An admin must import a corrected schema.');
-  }
+function whyNoRole({ roles, chosenRole }: Standing, usable: readonly string[]): string {
+  const list = (names: readonly string[]): string => names.map((name) => quote(name)).join(', ');
+  if (usable.length > 1)
+    return `The token has the roles ${list(usable)}. Choose one with the header ${ROLE_HEADER}, or with --role on the command line.`;
+  if (chosenRole !== undefined && !roles.includes(chosenRole))
+    return `The token does not have the role ${quote(chosenRole)}.`;
+  if (roles.length === 0) return 'This store has access rules, and the token names no role.';
+  return chosenRole === undefined && roles.length > 1
+    ? `The roles ${list(roles)} are granted nothing.`
+    : `The role ${quote(chosenRole ?? roles[0])} is granted nothing.`;
 }

@@ -1,14 +1,12 @@
 import type { AccessScope, Caller } from '../../caller.js';
 import { forbidden } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
-import { isRuled, needsToken, roleOf } from '../../model/access/role-of.js';
+import { hasNoToken, isRuled, needsToken, roleOf } from '../../model/access/role-of.js';
 import { requireScope } from './caller.js';
-
-const hasNoToken = ({ standing, claims }: Caller): boolean => standing !== undefined && claims === undefined;
 
 /** Lets a caller in to GraphQL, where a role will do in place of a scope. Each operation finds its own rules. */
 export async function admitToGraphQL(caller: Caller, graph: Graph): Promise<void> {
-  if (caller.refusal('read') === undefined) return;
+  if (caller.refusal('read') === undefined && !isRuled(caller, graph.schema)) return;
   // Why a store cannot be read is not for strangers to know.
   const head = await graph.read().catch((error: unknown) => {
     throw hasNoToken(caller) ? needsToken() : error;
@@ -18,9 +16,13 @@ export async function admitToGraphQL(caller: Caller, graph: Graph): Promise<void
 
 /** Lets a caller in to a route that sees the whole store. */
 export async function admitUnruled(caller: Caller, scope: AccessScope, graph: Graph): Promise<void> {
-  if (hasNoToken(caller)) throw needsToken();
-  if (caller.standing && isRuled(caller, (await graph.read()).schema))
-    throw forbidden('This cannot obey access rules, so it needs a token with the scope "admin".');
+  if (hasNoToken(caller) && caller.refusal('read') !== undefined) throw needsToken();
+  // Another gateway may just have added rules. While the store is down, its metrics must still be served.
+  const { schema } = caller.standing ? await graph.read().catch(() => graph) : graph;
+  if (isRuled(caller, schema))
+    throw hasNoToken(caller)
+      ? needsToken()
+      : forbidden('This cannot obey access rules, so it needs a token with the scope "admin".');
   requireScope(caller, scope);
 }
 

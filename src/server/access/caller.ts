@@ -32,6 +32,16 @@ export function callerWith({ subject, scopes, expires, claims, role }: Identity,
   };
 }
 
+/** A caller with no verified token. Its scope counts only in a store with no access rules, and its roles in any other. */
+export function unidentifiedCaller(
+  roles: readonly string[],
+  scope: AccessScope | undefined,
+  readOnly: boolean,
+): Caller {
+  const { refusal } = callerWith({ scopes: [scope] }, readOnly);
+  return { refusal, standing: { roles, writeRefusal: readOnly ? READ_ONLY : undefined } };
+}
+
 export function requireScope(caller: Caller, scope: AccessScope): void {
   const refusal = caller.refusal(scope);
   if (refusal !== undefined) throw new MeanwhileError('FORBIDDEN', refusal);

@@ -1,9 +1,17 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
+import { actingAs, type Caller, ROLE_HEADER } from '../../caller.js';
 import { forbidden, quote } from '../../errors.js';
 import type { HandlerOptions, Logger } from '../options.js';
 import { hostName, isLoopback, readHost, readOrigin, UNKNOWN_PEER } from './addresses.js';
+import { isFromOtherOrigin, signOfProxy } from './source.js';
 import { Tokens } from './tokens.js';
+
+/** What a WebSocket may send in its first message, since a browser cannot give it headers. */
+export interface Credentials {
+  readonly authorization?: string;
+  readonly role?: string;
+}
 
 /** Decides where a request may come from, and who made it. */
 export class Gate {
@@ -20,15 +28,18 @@ export class Gate {
     this.origins = new Set(options.allowedOrigins?.map(readOrigin));
   }
 
+  /** Who made a request that `checkSource` has let in. */
+  async identify(request: IncomingMessage, sent: Credentials = {}): Promise<Caller> {
+    const { headers } = request;
+    const openScope = isFromOtherOrigin(request) ? 'write' : 'admin';
+    const caller = await this.tokens.identify(sent.authorization ?? headers.authorization, openScope);
+    return actingAs(caller, sent.role || headers[ROLE_HEADER.toLowerCase()]?.toString() || undefined);
+  }
+
   /** Throws FORBIDDEN for a peer, a `Host` or an `Origin` that is foreign. */
-  checkSource({ socket: { remoteAddress }, headers: { host = '', origin } }: IncomingMessage): void {
-    if (this.isLocal && remoteAddress === UNKNOWN_PEER)
-      throw forbidden(
-        'A fetch Request does not say where its caller is. Give the handler "auth" or "allowAnonymous".',
-      );
-    // A Unix socket has no address.
-    if (this.isLocal && remoteAddress !== undefined && !isLoopback(remoteAddress))
-      throw forbidden('With no authentication, this server answers only its own machine.');
+  checkSource(request: IncomingMessage): void {
+    const { host = '', origin } = request.headers;
+    if (this.isLocal) checkLocal(request);
     if (!this.allowsHost(host))
       throw forbidden(`The host ${quote(host)} is not allowed. Add it with --allow-host.`);
     if (origin !== undefined && !this.allowsOrigin(origin, host))
@@ -49,4 +60,20 @@ export class Gate {
     const url = URL.parse(origin);
     return url !== null && (isLoopback(url.hostname) || url.host === host.toLowerCase());
   }
+}
+
+function checkLocal(request: IncomingMessage): void {
+  const { remoteAddress } = request.socket;
+  if (remoteAddress === UNKNOWN_PEER)
+    throw forbidden(
+      'A fetch Request does not say where its caller is. Give the handler "auth" or "allowAnonymous".',
+    );
+  const refusal = 'With no authentication, this server answers only its own machine';
+  // A Unix socket has no address.
+  if (remoteAddress !== undefined && !isLoopback(remoteAddress)) throw forbidden(`${refusal}.`);
+  const sign = signOfProxy(request);
+  if (sign !== undefined)
+    throw forbidden(
+      `${refusal}, and ${sign} suggests that a proxy forwarded this request. Configure a token, or pass --allow-anonymous.`,
+    );
 }

@@ -16,7 +16,7 @@ import { expired, type Identity } from './caller.js';
 const HMAC = ['HS256', 'HS384', 'HS512'];
 
 /** RFC 7518 asks for a key as long as the hash. */
-const SAFE_SECRET_BYTES = 32;
+const LEAST_SECRET_BYTES = 32;
 
 /** By how much the issuer's clock may differ from this one. */
 const SKEW_SECONDS = 5;
@@ -33,16 +33,22 @@ export function jwtVerifier(options: AuthOptions, logger: Logger): Verifier | un
     if (issuer === undefined && audience === undefined) return undefined;
     throw badInput('A JWT issuer or audience needs a JWT secret or a JWKS URL.');
   }
-  const key = jwksUrl === undefined ? sharedKey(jwtSecret!, logger) : publishedKeys(jwksUrl, logger);
+  const key = jwksUrl === undefined ? sharedKey(jwtSecret!) : publishedKeys(jwksUrl, logger);
+  if (jwksUrl !== undefined && issuer === undefined)
+    throw badInput(
+      'A JWKS URL needs an issuer, because a provider may sign the tokens of all its tenants with the same keys. ' +
+        'Set MEANWHILE_JWT_ISSUER, or "jwtIssuer", to the "iss" of your tokens.',
+    );
   const checks = {
     issuer,
-    audience,
     clockTolerance: SKEW_SECONDS,
     algorithms: jwksUrl === undefined ? HMAC : undefined,
   };
   return async (token) => {
     try {
-      return identityOf(await payloadOf(token, key, checks), options.jwtRoleClaim ?? 'role');
+      const claims = await payloadOf(token, key, checks);
+      checkAudience(claims, audience);
+      return identityOf(claims, options.jwtRoleClaim ?? 'role');
     } catch (error) {
       if (error instanceof MeanwhileError) throw error;
       if (error instanceof errors.JWTExpired) throw expired();
@@ -50,6 +56,17 @@ export function jwtVerifier(options: AuthOptions, logger: Logger): Verifier | un
       throw new MeanwhileError('UNAUTHENTICATED', `The token is not valid${claim}.`);
     }
   };
+}
+
+/** RFC 7519 refuses a token whose `aud` does not name this server. Cognito's access tokens have only a `client_id`. */
+function checkAudience({ aud, client_id: client }: JWTPayload, audience: string | undefined): void {
+  if (audience === undefined ? aud === undefined : [aud ?? client].flat().includes(audience)) return;
+  throw new MeanwhileError(
+    'UNAUTHENTICATED',
+    audience === undefined
+      ? 'The token has an "aud", and this server has no audience. Set MEANWHILE_JWT_AUDIENCE to take it.'
+      : 'The token is not valid: check its "aud".',
+  );
 }
 
 /** A token with no `kid` may be of any key in the set. */
@@ -69,10 +86,12 @@ async function payloadOf(token: string, key: JWTVerifyGetKey, checks: JWTVerifyO
   }
 }
 
-function sharedKey(secret: string, logger: Logger): JWTVerifyGetKey {
+function sharedKey(secret: string): JWTVerifyGetKey {
   const key = new TextEncoder().encode(secret);
-  if (key.length < SAFE_SECRET_BYTES)
-    logger.warn({}, `The JWT secret can be guessed from a token. Use ${SAFE_SECRET_BYTES} bytes or more.`);
+  if (key.length < LEAST_SECRET_BYTES)
+    throw badInput(
+      `The JWT secret must have ${LEAST_SECRET_BYTES} bytes or more, or it can be guessed from a token. Make one with "openssl rand -hex 32".`,
+    );
   return () => key;
 }
 

@@ -1,10 +1,10 @@
-import { hash, timingSafeEqual } from 'node:crypto';
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { ANONYMOUS, type Caller, SCOPES } from '../../caller.js';
-import { badInput, didYouMean, MeanwhileError, quote } from '../../errors.js';
-import { needsToken } from '../../model/access/role-of.js';
+import { type AccessScope, ANONYMOUS, type Caller, SCOPES } from '../../caller.js';
+import { badInput, didYouMean, quote } from '../../errors.js';
+import { invalidToken, needsToken } from '../../model/access/role-of.js';
 import type { AuthOptions, Logger } from '../options.js';
-import { callerWith, stillValid } from './caller.js';
+import { callerWith, stillValid, unidentifiedCaller } from './caller.js';
 import { jwtVerifier, type Verifier } from './jwt.js';
 
 const OPTIONS = ['token', 'jwtSecret', 'jwksUrl', 'jwtIssuer', 'jwtAudience', 'jwtRoleClaim'];
@@ -18,9 +18,10 @@ const digest = (text: string): Buffer => hash('sha256', text, 'buffer');
 export class Tokens {
   /** False if the server asks for none. */
   readonly areRequired: boolean;
+  /** If no authentication is configured, a token with every scope that lasts as long as the server does. */
+  readonly adminToken: string | undefined;
   private readonly master: Buffer | undefined;
   private readonly owner: Caller;
-  private readonly anonymous: Caller;
   private readonly verify: Verifier | undefined;
   private readonly verified = new LRUCache<string, Caller>({ max: 10_000 });
 
@@ -30,23 +31,29 @@ export class Tokens {
     logger: Logger,
   ) {
     check(options);
-    this.master = options.token === undefined ? undefined : digest(options.token);
-    this.owner = callerWith({ scopes: SCOPES }, readOnly);
-    this.anonymous = callerWith({ scopes: [], role: ANONYMOUS }, readOnly);
     this.verify = jwtVerifier(options, logger);
-    this.areRequired = this.master !== undefined || this.verify !== undefined;
+    this.areRequired = options.token !== undefined || this.verify !== undefined;
+    this.adminToken = this.areRequired ? undefined : randomBytes(32).toString('hex');
+    const master = options.token ?? this.adminToken;
+    this.master = master === undefined ? undefined : digest(master);
+    this.owner = callerWith({ scopes: SCOPES }, readOnly);
   }
 
-  /** Takes an `Authorization` header. There is a promise only for a JWT that has not been seen lately. */
-  identify(authorization: string | undefined): Caller | Promise<Caller> {
-    if (!this.areRequired) return this.owner;
-    if (authorization === undefined) return this.anonymous;
-    const token = /^Bearer +(\S.*)$/i.exec(authorization)?.[1];
-    if (token === undefined) throw needsToken();
+  /**
+   * Takes an `Authorization` header. There is a promise only for a JWT that has not been seen lately.
+   * `openScope` is what a caller has with no token, if neither authentication nor access rules are configured.
+   */
+  identify(authorization: string | undefined, openScope: AccessScope): Caller | Promise<Caller> {
+    if (authorization === undefined)
+      return unidentifiedCaller([ANONYMOUS], this.areRequired ? undefined : openScope, this.readOnly);
+    const token = /^Bearer +(\S.*)$/i.exec(authorization)?.[1] ?? '';
     const known = this.verified.get(token);
     if (known) return stillValid(known)?.then(() => known) ?? known;
     if (this.master && timingSafeEqual(digest(token), this.master)) return this.owner;
-    if (!this.verify) throw new MeanwhileError('UNAUTHENTICATED', 'The token is not valid.');
+    // Some clients always send credentials. That does no harm in an open store, but it gets them no role.
+    if (!this.areRequired) return unidentifiedCaller([], openScope, this.readOnly);
+    if (token === '') throw needsToken();
+    if (!this.verify) throw invalidToken();
     return this.verify(token).then((identity) => {
       const caller = { ...callerWith(identity, this.readOnly), confirm: confirmer(token, this.verify!) };
       this.verified.set(token, caller);

@@ -9,11 +9,8 @@ export class TrustedDocuments {
   private readonly byId = new Map<string, string>();
   private readonly texts = new Set<string | undefined>();
 
-  /** `source` is a manifest, or the path of one. Without `hasAdmins`, no caller has shown that it is one. */
-  constructor(
-    source: string | object,
-    private readonly hasAdmins: boolean,
-  ) {
+  /** `source` is a manifest, or the path of one. */
+  constructor(source: string | object) {
     for (const [id, text] of readManifest(source)) {
       // A client that sends automatic persisted queries names a text by its hash.
       this.byId.set(hash('sha256', text), text).set(id.replace(/^sha256:/, ''), text);
@@ -21,8 +18,9 @@ export class TrustedDocuments {
     }
   }
 
+  /** Only a caller whose token shows it to be an admin is free of the manifest. */
   binds(caller: Caller): boolean {
-    return !this.hasAdmins || caller.refusal('admin') !== undefined;
+    return caller.standing !== undefined;
   }
 
   named(id: string): string | undefined {

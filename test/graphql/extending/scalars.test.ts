@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { post, start } from '../../server/support.js';
+import { bearer, post, start } from '../../server/support.js';
 import { storeWith } from '../../support/api.js';
 
 const SCHEMA = [
@@ -14,8 +14,8 @@ const SCHEMA = [
 
 async function serve(typeDefs, Query) {
   const store = await storeWith(SCHEMA, []);
-  const { url } = await start({ typeDefs, resolvers: { Query } }, store);
-  return { store, ask: async (query) => (await post(url, query)).json };
+  const { url, server } = await start({ typeDefs, resolvers: { Query } }, store);
+  return { store, ask: async (query) => (await post(url, query, bearer(server.adminToken))).json };
 }
 
 test('typeDefs may use a scalar that no property has, for every role', async () => {

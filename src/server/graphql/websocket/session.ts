@@ -1,13 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, GraphQLSchema, parse } from 'graphql';
 import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
-import type { Caller } from '../../../caller.js';
+import { type Caller, ROLE_HEADER } from '../../../caller.js';
 import { MeanwhileError } from '../../../errors.js';
 import type { Params } from '../../../graphql/execution/pipeline.js';
 import type { Results } from '../../../graphql/execution/prepared-operation.js';
 import { isJsonObject, type JsonObject } from '../../../values/json.js';
 import { admitToGraphQL } from '../../access/admit.js';
 import { onLapse, stillValid } from '../../access/caller.js';
+import type { Credentials } from '../../access/gate.js';
 import type { Task } from '../../activity.js';
 import { checkJsonSize } from '../../json-size.js';
 import type { Services } from '../../services.js';
@@ -92,9 +93,7 @@ export class Session {
 
   private async connect(params: JsonObject = {}): Promise<boolean> {
     try {
-      const caller = await this.services.gate.tokens.identify(
-        authorizationIn(params) ?? this.upgrade.headers.authorization,
-      );
+      const caller = await this.services.gate.identify(this.upgrade, credentialsIn(params));
       await admitToGraphQL(caller, this.services.graph);
       if (this.peer.socket.readyState !== this.peer.socket.OPEN) return false;
       this.caller = caller;
@@ -164,16 +163,13 @@ export class Session {
   }
 }
 
-/** Clients put it in `connection_init` as `{authorization}`, `{headers: {authorization}}` or `{token}`. */
-function authorizationIn(params: JsonObject): string | undefined {
-  const headers = isJsonObject(params.headers) ? params.headers : {};
+/** Clients put a header in `connection_init` either directly or under `headers`, and a token also as `{token}`. */
+function credentialsIn(params: JsonObject): Credentials {
+  const sent = [params, params.headers].filter(isJsonObject).flatMap((each) => Object.entries(each));
+  const header = (name: string): string | undefined =>
+    sent.flatMap(([key, value]) =>
+      key.toLowerCase() === name.toLowerCase() && typeof value === 'string' ? [value] : [],
+    )[0];
   const bearer = typeof params.token === 'string' ? `Bearer ${params.token}` : undefined;
-  const found = [
-    params.authorization,
-    params.Authorization,
-    headers.authorization,
-    headers.Authorization,
-    bearer,
-  ];
-  return found.find((value) => typeof value === 'string');
+  return { authorization: header('Authorization') ?? bearer, role: header(ROLE_HEADER) };
 }

@@ -4,7 +4,6 @@ import { handleProtocols } from 'graphql-ws';
 import { WebSocketServer } from 'ws';
 import { MeanwhileError } from '../../../errors.js';
 import { presentError } from '../../../graphql/execution/present-error.js';
-import { admitToGraphQL } from '../../access/admit.js';
 import { headersOf, statusOf } from '../../http-error.js';
 import { JSON_TYPE } from '../../respond.js';
 import { urlOf } from '../../router.js';
@@ -30,9 +29,8 @@ export function createUpgrade(services: Services, operations: Operations): Upgra
     gate.checkSource(request);
     if (!urlOf(request).pathname.endsWith('/graphql'))
       throw new MeanwhileError('NOT_FOUND', 'Only /graphql takes a WebSocket.');
-    const { authorization } = request.headers;
-    if (authorization !== undefined)
-      await admitToGraphQL(await gate.tokens.identify(authorization), services.graph);
+    // Only the token is checked here, because the first message may yet choose among its roles.
+    if (request.headers.authorization !== undefined) await gate.identify(request);
     if (socket.destroyed) return;
     let session: Session | undefined;
     const task = activity.start('sockets', { wrapUp: () => session?.drain(), abort: () => socket.destroy() });
