@@ -15,13 +15,13 @@ export class Address {
     });
   }
 
-  /** For a step that Back should undo. */
+  /** Adds an entry to the history, for a step that Back should undo. */
   push(view: View): void {
     this.flush();
     if (writeView(view) !== location.search) history.pushState(null, '', urlOf(view));
   }
 
-  /** For a gesture, which changes the view many times a second. */
+  /** Rewrites the current entry, for the rest of a gesture, which changes the view many times a second. */
   replace(view: View): void {
     this.pending = view;
     clearTimeout(this.timer);

@@ -1,45 +1,52 @@
+import type { StoreInfo } from './api/commits.js';
+import { nextCommit } from './api/live.js';
 import { Latest } from './latest.js';
 import { pause } from './pause.js';
 
-export interface Following {
-  /** Resolves when the store has moved on from what is shown. */
-  changed(signal: AbortSignal): Promise<void>;
-  /** Shows the latest. */
-  refresh(): Promise<void>;
-  connected(isConnected: boolean): void;
+export interface FollowerHost {
+  /** Reads the store again. The host then tells the follower what to wait for next. */
+  refresh(): void;
+  /** The stream of commits has broken. */
+  disconnected(): void;
 }
 
-const REST = 300;
-const RETRY = 2000;
+/** The least time between two refreshes, however fast commits come. */
+const REST_MS = 300;
+const RETRY_MS = 2000;
 
-/** Keeps the page at the latest commit. It refreshes once at a time, however fast commits come. */
+/** Decides when the page reads the store again: after the next commit, or a little after a failure. */
 export class Follower {
-  private readonly loop = new Latest();
-  private isOn = false;
+  private readonly waiting = new Latest();
+  private wait?: (signal: AbortSignal) => Promise<void>;
 
-  constructor(private readonly following: Following) {
+  constructor(private readonly host: FollowerHost) {
     // A hidden tab gives its connection back, and catches up when it is shown.
-    document.addEventListener('visibilitychange', () => this.turn(this.isOn));
+    document.addEventListener('visibilitychange', () => this.refreshAfter(this.wait));
   }
 
-  turn(isOn: boolean): void {
-    this.isOn = isOn;
-    this.loop.cancel();
-    if (isOn && !document.hidden) void this.loop.run((signal) => this.follow(signal), reportError);
+  /** Waits for a commit after the one that is shown. */
+  follow(shown: StoreInfo): void {
+    this.refreshAfter(async (signal) => {
+      await pause(REST_MS, signal);
+      await nextCommit(shown, signal);
+    });
   }
 
-  private async follow(signal: AbortSignal): Promise<void> {
-    const { changed, refresh, connected } = this.following;
-    for (let isConnected = true; ; await pause(isConnected ? REST : RETRY, signal)) {
-      try {
-        if (isConnected) await changed(signal);
-        await refresh();
-        isConnected = true;
-      } catch {
-        isConnected = false;
-      }
-      signal.throwIfAborted();
-      connected(isConnected);
-    }
+  retry(): void {
+    this.refreshAfter((signal) => pause(RETRY_MS, signal));
+  }
+
+  stop(): void {
+    this.refreshAfter(undefined);
+  }
+
+  private refreshAfter(wait: Follower['wait']): void {
+    this.wait = wait;
+    this.waiting.cancel();
+    if (!wait || document.hidden) return;
+    void this.waiting.run(async (signal) => {
+      await wait(signal);
+      if (!signal.aborted) this.host.refresh();
+    }, this.host.disconnected);
   }
 }

@@ -1,8 +1,7 @@
 import { Address } from './address.js';
-import { ApiError, asking } from './api/client.js';
+import { asking, hasCode, onQueryFailure } from './api/client.js';
 import { readStoreInfo } from './api/commits.js';
 import { readFirstView } from './api/first-view.js';
-import { nextCommit } from './api/live.js';
 import { framing, hull, lengthOf, type Range, snugly } from './calendar/range.js';
 import { resolveWindow, type Written } from './calendar/relative.js';
 import { Follower } from './follower.js';
@@ -11,9 +10,9 @@ import { Chart } from './parts/chart.js';
 import { CommitMenu } from './parts/commit-menu.js';
 import { DetailsPanel } from './parts/details-panel.js';
 import { byId } from './parts/dom.js';
-import { emptyState, showNotices, showState } from './parts/messages.js';
+import { emptyState, showNotices, showState, type State } from './parts/messages.js';
+import { askForToken, listenForSignIn, signInAgain } from './parts/sign-in.js';
 import { showClasses, showZones } from './parts/toolbar.js';
-import { offerToken } from './parts/token-dialog.js';
 import { Roller } from './roller.js';
 import { mismatches, readScene, type Scene } from './scene.js';
 import { readView, type View } from './view.js';
@@ -26,14 +25,20 @@ export class Page {
   private scene?: Scene;
   /** The window that was chosen from the data. It stays put while commits come in. */
   private chosen?: Range;
+  /** Whether the address still has to be read in the store's zone, which only the server knows. */
+  private isAddressPending = true;
+  /** Whether the screen has yet to show the present view, as opposed to being at most a few commits behind. */
+  private isViewPending = true;
+  /** Whether a request has failed to reach the server since the latest refresh began. */
+  private hasMissedData = false;
+  private isConnected = true;
   private readonly loading = new Latest();
   private readonly address = new Address(() => this.open());
   private readonly commits = new CommitMenu((commit) => this.change({ commit }));
   private readonly chart: Chart = new Chart({
     view: () => this.view,
     select: (id) => this.select(id),
-    moved: (range, isJump) => {
-      const isStep = isJump || this.view.rolling;
+    moved: (range, isStep) => {
       this.view = { ...this.view, range, rolling: undefined };
       this.roller.turn(undefined);
       this.address[isStep ? 'push' : 'replace'](this.view);
@@ -52,9 +57,8 @@ export class Page {
     reveal: (span) => this.reveal(span),
   });
   private readonly follower = new Follower({
-    changed: (signal) => nextCommit(this.scene!.info, signal),
-    refresh: () => new Promise((resolve, reject) => void this.loading.run(this.read, reject).then(resolve)),
-    connected: (isConnected) => this.showCommit(isConnected),
+    refresh: () => this.refresh(),
+    disconnected: () => this.disconnect(),
   });
   private readonly roller = new Roller(async () => {
     const range = this.rolled();
@@ -64,23 +68,18 @@ export class Page {
   constructor() {
     const zones = byId<HTMLSelectElement>('zone');
     zones.onchange = () => this.change({ zone: zones.value });
-    byId('sign-in').onclick = () =>
-      offerToken(() => {
-        this.scene = this.chosen = undefined;
-        this.open();
-      });
+    listenForSignIn();
+    onQueryFailure(({ code, message }) => {
+      if (code === 'UNAVAILABLE') this.disconnect();
+      if (code === 'UNAUTHENTICATED') signInAgain(message);
+    });
   }
 
   /** Shows the view that is in the address. */
   open(): void {
-    const { search } = location;
-    this.view = readView(search).view;
-    this.load(async (signal) => {
-      const { timeZone } = await readStoreInfo(asking({}, signal));
-      const { view, problems } = readView(search, timeZone);
-      this.view = view;
-      showNotices(problems);
-    });
+    this.view = readView(location.search).view;
+    this.isAddressPending = true;
+    this.load();
   }
 
   private record(change: Partial<View>, isStep = true): void {
@@ -108,54 +107,94 @@ export class Page {
     this.load();
   }
 
-  private load(prepare?: (signal: AbortSignal) => Promise<void>): void {
-    this.follower.turn(false);
+  /** Shows a view that the user has just chosen. */
+  private load(): void {
+    this.isViewPending = true;
     this.roller.turn(undefined);
     document.body.ariaBusy = 'true';
+    this.refresh();
+  }
+
+  /** Reads everything that is on the screen, and then waits for a reason to do so again. */
+  private refresh(): void {
+    this.follower.stop();
+    this.hasMissedData = false;
     const work = async (signal: AbortSignal): Promise<void> => {
-      await prepare?.(signal);
-      await this.read(signal);
+      if (this.isAddressPending) await this.readAddress(signal);
+      const { info } = await this.read(signal);
       signal.throwIfAborted();
+      if (this.isViewPending) this.roller.turn(this.rolled());
+      this.isViewPending = false;
+      this.isConnected = !this.hasMissedData;
+      this.showCommit();
       document.body.ariaBusy = 'false';
-      this.follower.turn(this.view.commit === undefined);
-      this.roller.turn(this.rolled());
+      if (this.isConnected && this.view.commit === undefined) this.follower.follow(info);
     };
     void this.loading.run(work, (error) => this.fail(error));
   }
 
-  private readonly read = async (signal: AbortSignal): Promise<void> => {
+  /** Some part of the screen could not be read, so the page is not live until a whole refresh has worked. */
+  private disconnect(): void {
+    if (!this.hasMissedData) this.follower.retry();
+    this.hasMissedData = true;
+    this.isConnected = false;
+    this.showCommit();
+  }
+
+  private async readAddress(signal: AbortSignal): Promise<void> {
+    const { timeZone } = await readStoreInfo(asking({}, signal));
+    const { view, problems } = readView(location.search, timeZone);
+    this.view = view;
+    this.isAddressPending = false;
+    showNotices(problems);
+  }
+
+  private async read(signal: AbortSignal): Promise<Scene> {
     const scene = await readScene(this.view, this.scene, signal);
     if (!this.view.range && !this.view.rolling)
       this.chosen ??= await readFirstView(asking(scene.moment, signal), scene.classes, scene.survey);
     this.scene = scene;
-    byId('sign-in').hidden = scene.info.hasCommits;
     showNotices(mismatches(this.view, scene));
     showZones(scene.zone, scene.info.timeZone);
     showClasses(scene.catalog.classes, scene.classes, (field) => this.toggle(field));
-    this.showCommit(true);
+    this.showCommit();
     const range = this.rolled() ?? this.view.range ?? this.chosen;
     const state = emptyState(scene);
     showState(state);
     if (state) this.chart.clear();
     await Promise.all([this.loadDetails(), !state && this.chart.show(scene, range!)]);
-  };
-
-  private fail(error: Error): void {
-    const isOutOfReach = error instanceof ApiError && NO_SUCH_PAST.includes(error.code!);
-    const action =
-      isOutOfReach && this.view.commit !== undefined
-        ? { label: 'Go to the latest commit', run: () => this.change({ commit: undefined }) }
-        : { label: 'Try again', run: () => this.open() };
-    this.scene = undefined;
-    this.chart.clear();
-    this.details.close();
-    this.showCommit(false);
-    document.body.ariaBusy = 'false';
-    showState({ title: 'The timeline cannot be shown', text: error.message, action, isError: true });
+    return scene;
   }
 
-  private showCommit(isConnected: boolean): void {
-    this.commits.show(this.scene?.info, this.view.commit, this.scene?.zone ?? 'UTC', isConnected);
+  private fail(error: Error): void {
+    // During an outage the last data stays, marked as not connected, as long as it is of the chosen view.
+    if (hasCode(error, 'UNAVAILABLE') && !this.isViewPending) return;
+    // A live page may be on a wall, with nobody to press "Try again".
+    if (!this.isViewPending) this.disconnect();
+    this.isViewPending = true;
+    this.scene = undefined;
+    this.roller.turn(undefined);
+    this.chart.clear();
+    this.details.close();
+    this.showCommit();
+    document.body.ariaBusy = 'false';
+    showState(this.failureState(error));
+  }
+
+  private failureState(error: Error): State {
+    if (hasCode(error, 'UNAUTHENTICATED')) {
+      const action = { label: 'Enter a token', run: () => askForToken() };
+      return { title: 'This store needs a token', text: 'Sign in to see its timeline.', action };
+    }
+    const action =
+      hasCode(error, ...NO_SUCH_PAST) && this.view.commit !== undefined
+        ? { label: 'Go to the latest commit', run: () => this.change({ commit: undefined }) }
+        : { label: 'Try again', run: () => this.open() };
+    return { title: 'The timeline cannot be shown', text: error.message, action, isError: true };
+  }
+
+  private showCommit(): void {
+    this.commits.show(this.scene?.info, this.view.commit, this.scene?.zone ?? 'UTC', this.isConnected);
   }
 
   private toggle(field: string): void {

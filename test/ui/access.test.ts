@@ -13,6 +13,7 @@ import {
   press,
   relations,
   settled,
+  signIn,
   visit,
 } from './browser.js';
 
@@ -21,13 +22,6 @@ const DAY = 'from=2025-01-01&to=2025-01-02';
 async function serving(rules = RULES) {
   const store = await ruledStore(rules);
   return { store, url: await served(store, { auth: { jwtSecret: SECRET } }) };
-}
-
-async function signIn(page) {
-  await press(page, 'Token');
-  await page.getByLabel('Bearer token').fill(await jwt(ADA));
-  await press(page, 'Continue');
-  await settled(page);
 }
 
 inBrowser('a caller under access rules', () => {
@@ -41,7 +35,7 @@ inBrowser('a caller under access rules', () => {
     );
     await page.goto(`${url}/?${DAY}`);
     await page.getByText('Nothing to show you').waitFor();
-    await signIn(page);
+    await signIn(page, await jwt(ADA));
     await eventually(() => marks(page)).toEqual(['Booking/a1', 'Booking/a2']);
     expect((await page.getByLabel('Time zone').boundingBox()).width).toBeGreaterThan(55);
 
@@ -59,7 +53,7 @@ inBrowser('a caller under access rules', () => {
   test('is led back from a past that it may not read', async () => {
     const { url } = await serving({ Booking: { member: { read: {} } }, Room: RULES.Room });
     const page = await visit(`${url}/?${DAY}`);
-    await signIn(page);
+    await signIn(page, await jwt(ADA));
     await page.goto(`${url}/?${DAY}&commit=1`);
     await press(page, 'Go to the latest commit');
     await eventually(() => marks(page)).toEqual(['Booking/a1', 'Booking/a2', 'Booking/b1']);
@@ -69,7 +63,7 @@ inBrowser('a caller under access rules', () => {
     const { url, store } = await serving({ ...RULES, Person: { member: { read: { history: true } } } });
     await commit(store.graph, { remove: ['Booking/a2'] });
     const page = await visit(`${url}/?${DAY}`);
-    await signIn(page);
+    await signIn(page, await jwt(ADA));
     await eventually(() => marks(page)).toEqual(['Booking/a1']);
     await page.click('#commit');
     await page.getByLabel('Commit number').fill('1');

@@ -72,6 +72,18 @@ export const marks = (scope) =>
   scope.locator('.mark').evaluateAll((all) => all.map((each) => each.dataset.id));
 export const param = (page, name) => new URL(page.url()).searchParams.get(name);
 
+/** Does something that makes the page load again, as a change of token does, and waits for the new page. */
+export async function reloading(page, act) {
+  await Promise.all([page.waitForEvent('load'), act()]);
+  await settled(page);
+}
+
+export async function signIn(page, token) {
+  await press(page, 'Sign in');
+  await page.getByLabel('Bearer token').fill(token);
+  await reloading(page, () => press(page, 'Continue'));
+}
+
 /** Each named row of a lane, with its figure. */
 export const rows = (scope) =>
   scope
@@ -92,10 +104,10 @@ export async function fields(page) {
   return Object.fromEntries(names.map((name, i) => [name, values[i]]));
 }
 
-/** Its count for each relation. */
+/** The details panel's count for each of Allen's relations. */
 export async function relations(page) {
   const counts = await page
-    .locator('[data-relation]')
+    .locator('.allen [data-relation]')
     .evaluateAll((rows) => rows.map((row) => [row.dataset.relation, row.querySelector('b').textContent]));
   return Object.fromEntries(counts.map(([name, count]) => [name, Number(count.replaceAll(',', ''))]));
 }

@@ -123,9 +123,7 @@ inBrowser('a lane', () => {
     expect(await legend(page)).toEqual(['Search', 'Café', 'others']);
     expect(await firstBucket(chart)).toMatch(/: others 10, Café 12, Search 20, sum of cost 42, documents 7$/);
     await chart.press('ArrowDown');
-    expect(await chart.locator('[aria-live]').textContent()).toBe(
-      '2 Jan 2025 – 3 Jan 2025: sum of cost 0, documents 0',
-    );
+    expect(await chart.locator('[aria-live]').textContent()).toBe('2 Jan 2025: sum of cost 0, documents 0');
 
     const colourOf = (name) =>
       page.getByRole('button', { name, exact: true }).locator('.swatch').getAttribute('class');

@@ -22,6 +22,7 @@ import {
 } from './browser.js';
 
 const WEEK = 'from=2025-03-24&to=2025-04-01';
+const length = ({ openedAt, resolvedAt }) => Date.parse(resolvedAt) - Date.parse(openedAt);
 const range = (page) => page.locator('#range').textContent();
 
 inBrowser('the example', () => {
@@ -123,11 +124,37 @@ inBrowser('the example', () => {
     const page = await visit(
       `${url}/?from=2025-03-09T12:00Z&to=2025-07-01&classes=readings&show.readings=count`,
     );
-    expect(await firstBucket(page.locator('.buckets'))).toBe('9 Mar 2025 – 10 Mar 2025: documents 144');
+    expect(await firstBucket(page.locator('.buckets'))).toBe('9 Mar 2025: documents 144');
     await page.getByLabel('Time zone').selectOption('America/New_York');
     // Six readings an hour, on a day of 23 hours.
-    expect(await firstBucket(page.locator('.buckets'))).toBe('9 Mar 2025 – 10 Mar 2025: documents 138');
+    expect(await firstBucket(page.locator('.buckets'))).toBe('9 Mar 2025: documents 138');
     expect(param(page, 'zone')).toBe('America/New_York');
+  });
+
+  test('lists first what was at the same time as an incident, by class, and not the incident itself', async () => {
+    const { code, openedAt, resolvedAt } = all('Incident')
+      .filter((each) => each.resolvedAt)
+      .reduce((a, b) => (length(a) > length(b) ? a : b));
+    const during = (type, start, end) =>
+      all(type).filter(
+        (each) =>
+          each.code !== code &&
+          Date.parse(each[start]) < Date.parse(resolvedAt) &&
+          !(Date.parse(each[end]) <= Date.parse(openedAt)),
+      );
+    const shifts = during('Shift', 'from', 'until');
+    expect(shifts.length).toBeGreaterThan(1);
+
+    const page = await visit(`${url}/?${WEEK}&classes=incidents,shifts&selected=Incident/${code}`);
+    const first = page.locator('.relations').first();
+    expect(await first.locator('h3, summary').allTextContents()).toEqual([
+      'At the same time',
+      `Incident ${during('Incident', 'openedAt', 'resolvedAt').length}`,
+      `Shift ${shifts.length}`,
+    ]);
+    await first.getByText('Shift').click();
+    await eventually(() => first.locator('.entry').count()).toBe(Math.min(shifts.length, 8));
+    expect(await page.locator('.allen summary:visible b').allTextContents()).not.toContain('0');
   });
 
   test('works by keyboard alone', async () => {
@@ -147,7 +174,7 @@ inBrowser('the example', () => {
     expect(await page.getByRole('complementary').isVisible()).toBe(false);
     expect(await focused()).toBe(second);
     await page.keyboard.press('-');
-    await eventually(() => range(page)).toBe('20 Mar 2025 – 5 Apr 2025');
+    await eventually(() => range(page)).toBe('20 Mar 2025 – 4 Apr 2025');
     await settled(page);
     expect(await focused()).toBe(second);
   });
@@ -223,8 +250,8 @@ inBrowser('the congress data', () => {
         office: 'sen',
         end: '2031-01-03',
       });
-      // Exactly one relation holds with each of the 2,923 terms and 127 roles.
-      expect(Object.values(await relations(page)).reduce((sum, count) => sum + count)).toBe(3050);
+      // Exactly one relation holds with each of the other 2,922 terms and the 127 roles.
+      expect(Object.values(await relations(page)).reduce((sum, count) => sum + count)).toBe(3049);
     },
   );
 });

@@ -15,6 +15,7 @@ import {
   param,
   press,
   relations,
+  reloading,
   settled,
   summary,
   visit,
@@ -48,7 +49,7 @@ async function serving(documents, options = {}, schema = [TASK]) {
 }
 
 inBrowser('details', () => {
-  test('each Allen relation lists the one task that the selected one stands in it to', async () => {
+  test('each Allen relation lists the one other task that the selected one stands in it to', async () => {
     const others = {
       before: [22, 25],
       meets: [20, 25],
@@ -64,9 +65,12 @@ inBrowser('details', () => {
       finishedBy: [15, 20],
     };
     const spans = Object.entries({ ...others, equals: [10, 20] });
-    const { url } = await serving(spans.map(([name, span]) => task(name, ...span)));
+    const { url } = await serving([
+      ...spans.map(([name, span]) => task(name, ...span)),
+      task('self', 10, 20),
+    ]);
     const page = await visit(url);
-    await mark(page, 'Task/equals').click();
+    await mark(page, 'Task/self').click();
     await settled(page);
     expect(await relations(page)).toEqual(Object.fromEntries(spans.map(([name]) => [name, 1])));
     for (const [name] of spans) {
@@ -91,7 +95,7 @@ inBrowser('details', () => {
     const labels = await page.locator('.mark').evaluateAll((all) => all.map((each) => each.ariaLabel));
     expect(labels).toEqual([
       'Task/ever, until 9 Jan 2025 (no start)',
-      'Task/exact, 15 Mar -44, 12:00:00.000000001 – 3 Jan 2025',
+      'Task/exact, 15 Mar -44, 12:00:00.000000001 – 3 Jan 2025, 00:00',
       'Task/on, from 7 Jan 2025 (open)',
     ]);
     expect(await page.locator('.open-start').getAttribute('data-id')).toBe('Task/ever');
@@ -175,7 +179,7 @@ inBrowser('details', () => {
     });
     await press(page.locator('#details'), 'Fuelled');
     await eventually(() => fields(page)).toEqual({ when_: '5 Jan 2025', text: 'Fuelled' });
-    await eventually(() => relations(page)).toMatchObject({ after: 1, equals: 1, before: 1 });
+    await eventually(() => relations(page)).toMatchObject({ after: 1, equals: 0, before: 1 });
   });
 });
 
@@ -211,6 +215,8 @@ inBrowser('commits', () => {
     expect(await marks(page)).toEqual(['Task/old']);
     expect(Object.keys(await fields(page)).sort()).toEqual(['code', 'from', 'title', 'until']);
     expect(param(page, 'commit')).toBe('1');
+    await page.goto(`${url}/?${JANUARY}&commit=0`);
+    await eventually(() => heading(page)).toBe('Nothing had been stored yet');
     await press(page, 'Back to the latest');
     await eventually(() => marks(page)).toEqual(['Task/new']);
   });
@@ -265,7 +271,7 @@ inBrowser('addresses and access', () => {
     await press(page, 'Continue');
     await eventually(() => page.locator('#token-refusal').textContent()).toMatch(/token/);
     await page.getByLabel('Bearer token').fill(token);
-    await press(page, 'Continue');
+    await reloading(page, () => press(page, 'Continue'));
     await mark(page, 'Task/a').click();
     await page.reload();
     await settled(page);

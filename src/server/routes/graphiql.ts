@@ -5,9 +5,10 @@ import type { Route } from '../route.js';
 /** Runs in the page. GraphiQL reads `?query=` itself. No token is written to localStorage. */
 const OPTIONS_FROM_PAGE = `(() => {
   const token = sessionStorage.getItem('meanwhile.token');
+  const role = sessionStorage.getItem('meanwhile.role');
   return {
     variables: new URLSearchParams(location.search).get('variables') ?? undefined,
-    additionalHeaders: token ? { Authorization: 'Bearer ' + token } : {},
+    additionalHeaders: token ? { Authorization: 'Bearer ' + token, ...(role && { 'X-Meanwhile-Role': role }) } : {},
     shouldPersistHeaders: false,
   };
 })()`;

@@ -1,7 +1,8 @@
-import { askForToken, storedToken } from '../parts/token-dialog.js';
+import { createClient, NetworkError } from 'graphql-sse';
+import { type Credentials, credentials } from '../token.js';
 import { type Operation, operation, type Variables } from './operation.js';
 
-/** Something that the server said, or that kept it from saying anything. Its message is for the user. */
+/** A failed request. Its message is for the user. The code `UNAVAILABLE` means that trying again may work. */
 export class ApiError extends Error {
   constructor(
     message: string,
@@ -11,19 +12,33 @@ export class ApiError extends Error {
   }
 }
 
+export const hasCode = (error: unknown, ...codes: string[]): boolean =>
+  error instanceof ApiError && codes.includes(error.code!);
+
 interface Result<Data> {
-  readonly data?: Data;
-  readonly errors?: readonly { message: string; extensions?: { code?: string } }[];
+  readonly data?: Data | null;
+  readonly errors?: readonly { message: string; extensions?: { code?: unknown } }[];
 }
 
-/** Which state of the store is read: a past commit, or the latest once it has reached `head`. */
+/** Which state of the store is read: a past `commit`, or the latest once the store has reached `head`. */
 export interface Moment {
   readonly commit?: number;
   readonly head?: number;
 }
 
-/** Runs a query, given what goes between its outer braces. */
+/** Runs a query, given the text between its outer braces. */
 export type Ask = <Data>(selection: string, variables?: Variables) => Promise<Data>;
+
+const ENDPOINT = 'graphql';
+/** The statuses with which a server, or a proxy in front of it, says that it cannot answer just now. */
+const TEMPORARY_STATUSES = [408, 429, 502, 503, 504];
+
+let failureListener: (error: ApiError) => void = () => undefined;
+
+/** The listener hears of every query that fails, whichever part of the page sent it. */
+export function onQueryFailure(listener: (error: ApiError) => void): void {
+  failureListener = listener;
+}
 
 export function asking(moment: Moment, signal: AbortSignal): Ask {
   return (selection, variables) => send(operation('query', selection, variables), moment, signal);
@@ -33,67 +48,77 @@ export async function send<Data>(sent: Operation, moment: Moment, signal: AbortS
   // As an extension, `asOf` also brings back that commit's schema.
   const extensions =
     moment.commit === undefined ? { minCommit: moment.head } : { asOf: { commit: moment.commit } };
-  const response = await post({ ...sent, extensions }, 'application/json', signal);
-  const result = (await response.json().catch(() => undefined)) as Result<Data> | undefined;
-  signal.throwIfAborted();
-  if (result?.errors?.length) throw new ApiError(result.errors[0].message, result.errors[0].extensions?.code);
-  if (!result?.data) throw new ApiError(`The server answered with status ${response.status} and no data.`);
-  return result.data;
-}
-
-/**
- * Resolves at a subscription's first event. Rejects if its stream fails or ends first. It is not an
- * `EventSource`, which cannot send a token.
- */
-export async function firstEvent(sent: Operation, signal: AbortSignal): Promise<void> {
-  const response = await post(sent, 'text/event-stream', signal);
-  if (response.status === 403) throw new ApiError('The stream of changes was refused.', 'FORBIDDEN');
-  const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
-  for (let pending = '', part = await reader.read(); !part.done; part = await reader.read()) {
-    const lines = (pending + part.value).split('\n');
-    pending = lines.pop()!;
-    const data = lines.find((line) => /^data: ?\S/.test(line));
-    if (!data) continue;
-    await reader.cancel();
-    const { errors } = JSON.parse(data.slice('data:'.length)) as Result<unknown>;
-    if (errors?.length) throw new ApiError(errors[0].message, errors[0].extensions?.code);
-    return;
+  try {
+    return await post<Data>({ ...sent, extensions }, credentials, signal);
+  } catch (error) {
+    if (!signal.aborted) failureListener(error as ApiError);
+    throw error;
+  } finally {
+    signal.throwIfAborted();
   }
-  throw new ApiError('The stream of changes ended.');
 }
 
-/** Undefined if the caller's role does not allow it. */
-export function unlessRefused<Data>(asked: Promise<Data>): Promise<Data | undefined> {
-  return asked.catch((error: unknown) => {
-    if (error instanceof ApiError && error.code === 'FORBIDDEN') return undefined;
+/** Rejects, with the server's reason, unless the server takes this token. */
+export async function checkToken(candidate: Credentials): Promise<void> {
+  await post({ query: '{ __typename }' }, candidate);
+}
+
+/** Resolves to undefined if the caller's role does not allow the request. */
+export function unlessForbidden<Data>(request: Promise<Data>): Promise<Data | undefined> {
+  return request.catch((error: unknown) => {
+    if (hasCode(error, 'FORBIDDEN')) return undefined;
     throw error;
   });
 }
 
-/** The last token that the server took. If that is refused one thing, another token is not called for. */
-let accepted: string | null = null;
+function headersFor(caller: Credentials | undefined): Record<string, string> {
+  if (!caller) return {};
+  return { authorization: `Bearer ${caller.token}`, ...(caller.role && { 'x-meanwhile-role': caller.role }) };
+}
 
-/** If the server wants a token, this waits for the user to give one and tries again. */
-async function post(body: object, accept: string, signal: AbortSignal): Promise<Response> {
-  for (;;) {
-    const token = storedToken();
-    const response = await fetch('graphql', {
-      method: 'POST',
-      headers: {
-        accept,
-        'content-type': 'application/json',
-        ...(token && { authorization: `Bearer ${token}` }),
-      },
-      body: JSON.stringify(body),
-      signal,
-    }).catch(() => {
-      signal.throwIfAborted();
-      throw new ApiError('The server cannot be reached. Check that it is running.');
-    });
-    if (response.ok) accepted = token;
-    if (response.status !== 401 && !(token && token !== accepted && response.status === 403)) return response;
-    const refusal = (await response.json().catch(() => undefined)) as Result<unknown> | undefined;
-    if (token === storedToken())
-      await askForToken(token ? (refusal?.errors?.[0]?.message ?? 'That token was refused.') : '');
+function dataOf<Data>({ data, errors }: Result<Data>): Data {
+  if (errors?.length) throw new ApiError(errors[0].message, errors[0].extensions?.code as string | undefined);
+  return data!;
+}
+
+async function post<Data>(
+  body: object,
+  caller: Credentials | undefined,
+  signal?: AbortSignal,
+): Promise<Data> {
+  const response = await fetch(ENDPOINT, {
+    method: 'POST',
+    headers: { accept: 'application/json', 'content-type': 'application/json', ...headersFor(caller) },
+    body: JSON.stringify(body),
+    signal,
+  }).catch(() => {
+    throw new ApiError('The server cannot be reached. Check that it is running.', 'UNAVAILABLE');
+  });
+  const { status } = response;
+  const result = (await response.json().catch(() => undefined)) as Result<Data> | undefined;
+  const message = result?.errors?.[0]?.message ?? `The server answered with status ${status} and no data.`;
+  if (status === 401) throw new ApiError(message, 'UNAUTHENTICATED');
+  if (TEMPORARY_STATUSES.includes(status) || !(result?.data ?? result?.errors))
+    throw new ApiError(message, 'UNAVAILABLE');
+  return dataOf(result!);
+}
+
+// The page decides when to connect again, because it must also read what it has missed.
+const streams = createClient({ url: ENDPOINT, headers: headersFor(credentials), retryAttempts: 0 });
+
+/** Resolves with a subscription's first event, and then unsubscribes. Rejects if the stream fails or ends first. */
+export async function firstEvent<Data>(sent: Operation, signal: AbortSignal): Promise<Data> {
+  signal.throwIfAborted();
+  const events = streams.iterate<Data>(sent);
+  const stop = (): void => void events.return!();
+  signal.addEventListener('abort', stop);
+  try {
+    for await (const event of events) return dataOf(event);
+    throw new ApiError('The stream of changes ended.', 'UNAVAILABLE');
+  } catch (error) {
+    const isForbidden = error instanceof NetworkError && error.response?.status === 403;
+    throw isForbidden ? new ApiError(error.message, 'FORBIDDEN') : error;
+  } finally {
+    signal.removeEventListener('abort', stop);
   }
 }

@@ -1,4 +1,4 @@
-import { type Ask, unlessRefused } from './client.js';
+import { type Ask, unlessForbidden } from './client.js';
 
 export interface Commit {
   readonly number: number;
@@ -49,9 +49,9 @@ export async function readStoreInfo(ask: Ask): Promise<StoreInfo> {
     __schema { queryType ${OFFERED} subscriptionType ${OFFERED} }`,
   );
   const [stored, listed] = await Promise.all([
-    offers(__type, 'schema') && unlessRefused(ask<object>('storeInfo { schema }')),
+    offers(__type, 'schema') && unlessForbidden(ask<object>('storeInfo { schema }')),
     offers(__schema.queryType, 'commits') &&
-      unlessRefused(ask<{ commits: { nodes: Commit[] } }>(`commits(last: 1) { nodes { ${FIELDS} } }`)),
+      unlessForbidden(ask<{ commits: { nodes: Commit[] } }>(`commits(last: 1) { nodes { ${FIELDS} } }`)),
   ]);
   return {
     ...storeInfo,

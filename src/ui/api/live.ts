@@ -1,5 +1,5 @@
 import { pause } from '../pause.js';
-import { asking, firstEvent, unlessRefused } from './client.js';
+import { asking, firstEvent, unlessForbidden } from './client.js';
 import type { StoreInfo } from './commits.js';
 import { operation } from './operation.js';
 
@@ -14,7 +14,7 @@ export async function nextCommit({ commit, hasStream }: StoreInfo, signal: Abort
   const stream = operation('subscription', 'commitAdded(afterCommit: $afterCommit) { number }', {
     afterCommit: commit,
   });
-  if (hasStream && (await unlessRefused(firstEvent(stream, signal).then(() => true)))) return;
+  if (hasStream && (await unlessForbidden(firstEvent(stream, signal)))) return;
   for (let latest = commit; latest === commit;) {
     await pause(POLL, signal);
     latest = (await asking({}, signal)<{ storeInfo: StoreInfo }>('storeInfo { commit }')).storeInfo.commit;

@@ -11,6 +11,9 @@ export interface TimedLink extends Link {
 
 type Related<Connection> = { span: Record<string, Record<string, Connection>> | null };
 
+/** A document is not its own relative. The filter takes an id of any class. */
+const OTHERS = 'where: { not: { id: { eq: $id } } }';
+
 /** By relation and then by class, how many documents this one stands in that relation to. */
 export async function countRelated(
   ask: Ask,
@@ -18,7 +21,7 @@ export async function countRelated(
   relations: readonly string[],
   classes: readonly TimeClass[],
 ): Promise<Map<string, number[]>> {
-  const counts = classes.map(({ field }) => `${field} { totalCount }`).join(' ');
+  const counts = classes.map(({ field }) => `${field}(${OTHERS}) { totalCount }`).join(' ');
   const { span } = await ask<Related<{ totalCount: number }>>(
     `span(input: { of: $id }) { ${relations.map((relation) => `${relation} { ${counts} }`).join(' ')} }`,
     { id },
@@ -31,7 +34,7 @@ export async function countRelated(
   );
 }
 
-/** The first `size` of them. Of those that came earlier, the latest are the nearest, so they come first. */
+/** The first `size` related documents of one class. Earlier documents are listed backwards, so the nearest come first. */
 export async function listRelated(
   ask: Ask,
   id: string,
@@ -41,7 +44,7 @@ export async function listRelated(
 ): Promise<TimedLink[]> {
   const naming = namingOf(type);
   const isBackward = relation === 'after';
-  const page = `${field}(${isBackward ? 'last' : 'first'}: $size) { nodes { ${naming.selection} when { start end } } }`;
+  const page = `${field}(${OTHERS}, ${isBackward ? 'last' : 'first'}: $size) { nodes { ${naming.selection} when { start end } } }`;
   const { span } = await ask<Related<{ nodes: (Found & { when: When })[] }>>(
     `span(input: { of: $id }) { ${relation} { ${page} } }`,
     { id, size },

@@ -1,5 +1,5 @@
 import { type DateTime, Duration } from 'luxon';
-import { inZone, toMillis } from './instants.js';
+import { areMidnights, inZone, toInstant, toMillis } from './instants.js';
 import { DAY, lengthOf, type Range, type When } from './range.js';
 import type { Unit } from './steps.js';
 
@@ -29,35 +29,50 @@ export function tickLabels(
 }
 
 /** On a day when the clocks change, a time has its offset, since it may come twice. */
-function write(time: DateTime, fraction: string): string {
+function write(time: DateTime, fraction: string, needsClock: boolean): string {
   const day = time.startOf('day');
-  if (+time === +day && !fraction) return time.toFormat(DATE);
+  if (+time === +day && !fraction && !needsClock) return time.toFormat(DATE);
   const clock = time.toFormat(time.second || fraction ? 'HH:mm:ss' : 'HH:mm') + fraction;
   const isSteady = day.offset === time.endOf('day').offset;
   return `${time.toFormat(DATE)}, ${clock}${isSteady ? '' : time.toFormat(" 'UTC'Z")}`;
 }
 
-/** An instant from the API, with every digit that it has. */
-export function formatInstant(instant: string, zone: string): string {
-  return write(inZone(toMillis(instant), zone), /\.\d+/.exec(instant)?.[0] ?? '');
+/** An instant from the API, with every digit that it has. Midnight is written as a bare date, unless `needsClock`. */
+export function formatInstant(instant: string, zone: string, needsClock = false): string {
+  return write(inZone(toMillis(instant), zone), /\.\d+/.exec(instant)?.[0] ?? '', needsClock);
 }
 
 export function formatWhen({ start, end }: When, zone: string): string {
   if (start === null) return end === null ? 'always' : `until ${formatInstant(end, zone)} (no start)`;
   if (end === null) return `from ${formatInstant(start, zone)} (open)`;
-  const [first, last] = [start, end].map((instant) => formatInstant(instant, zone));
+  const needsClock = !areMidnights(zone, toMillis(start), toMillis(end));
+  const [first, last] = [start, end].map((instant) => formatInstant(instant, zone, needsClock));
   if (start === end) return first;
   const [day, clock] = last.split(', ');
   return `${first} – ${first.startsWith(`${day}, `) ? clock : last}`;
 }
 
-/** A window, only as exactly as its length calls for. */
+/** The first and the last day, or month, that a range has any part of. */
+function formatPeriods({ start, end }: Range, zone: string, format: string): string {
+  const [first, last] = [start, end - 1].map((time) => inZone(time, zone).toFormat(format));
+  return first === last ? first : `${first} – ${last}`;
+}
+
+/** A window, only as exactly as its length calls for. A date with no time of day is always inside the window. */
 export function formatRange(range: Range, zone: string): string {
   const length = lengthOf(range);
-  const clock = length > 5 * DAY ? '' : length > 600_000 ? 'HH:mm' : length > 10_000 ? 'TT' : 'TT.SSS';
-  const format = length > 1500 * DAY ? 'MMM y' : clock ? `${DATE}, ${clock}` : DATE;
+  if (length > 1500 * DAY) return formatPeriods(range, zone, 'MMM y');
+  if (length > 5 * DAY || areMidnights(zone, range.start, range.end)) return formatPeriods(range, zone, DATE);
+  const clock = length > 600_000 ? 'HH:mm' : length > 10_000 ? 'TT' : 'TT.SSS';
   const [start, end] = [inZone(range.start, zone), inZone(range.end, zone)];
-  return `${start.toFormat(format)} – ${end.toFormat(clock && start.hasSame(end, 'day') ? clock : format)}`;
+  const format = `${DATE}, ${clock}`;
+  return `${start.toFormat(format)} – ${end.toFormat(start.hasSame(end, 'day') ? clock : format)}`;
+}
+
+/** A bucket of whole days is named by the days that it has, and any other by its exact edges. */
+export function formatBucket({ start, end }: Range, zone: string): string {
+  if (areMidnights(zone, start, end)) return formatPeriods({ start, end }, zone, DATE);
+  return formatWhen({ start: toInstant(start), end: toInstant(end) }, zone);
 }
 
 /** An elapsed time from the API, such as `PT1H30M`. One that is finer than Luxon's stays as it is. */

@@ -15,8 +15,8 @@ import { listenForWindow, showWindow } from './window-menu.js';
 
 export interface ChartHost extends Pick<LaneHost, 'select' | 'choose'> {
   view(): View;
-  /** The user has moved the window. A jump is worth a place in the browser's history. */
-  moved(range: Range, isJump: boolean): void;
+  /** The user has moved the window. A step gets its own entry in the browser's history. */
+  moved(range: Range, isStep: boolean): void;
   /** The user has chosen a rolling window. */
   roll(rolling: Written): void;
   fit(): void;
@@ -41,8 +41,8 @@ export class Chart {
   constructor(private readonly host: ChartHost) {
     const steering: Steering = {
       range: () => this.target,
-      drag: (range) => this.move(range, 0, false),
-      glide: (range) => this.move(range, GLIDE, false),
+      drag: (range, isStep) => this.move(range, 0, isStep),
+      glide: (range, isStep) => this.move(range, GLIDE, isStep),
       fit: host.fit,
     };
     this.overview = new Overview(steering);
@@ -148,7 +148,7 @@ export class Chart {
       if (!element.isConnected) list.insertBefore(element, list.children[i] ?? null);
   }
 
-  private move(to: Range, millis: number, isJump: boolean): void {
+  private move(to: Range, millis: number, isStep: boolean): void {
     if (!this.target) return;
     const [from, began] = [this.drawn, performance.now()];
     const isInstant = millis === 0 || matchMedia('(prefers-reduced-motion: reduce)').matches;
@@ -162,7 +162,7 @@ export class Chart {
     };
     cancelAnimationFrame(this.animation);
     this.animation = requestAnimationFrame(step);
-    this.host.moved(to, isJump);
+    this.host.moved(to, isStep);
     // Rows are packed for the window as it is drawn, so the glide must be over first.
     void this.load(isInstant ? SETTLE : millis);
   }

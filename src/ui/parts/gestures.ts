@@ -2,19 +2,21 @@ import { panned, type Range, zoomed } from '../calendar/range.js';
 import { byId } from './dom.js';
 import { hideTooltip } from './tooltip.js';
 
-/** What moves the window. */
+/** What moves the window. `isStep` is true for the first move of a gesture, so that Back undoes the whole gesture. */
 export interface Steering {
   /** Undefined while there is nothing to draw. */
   range(): Range | undefined;
   /** Follows a gesture exactly. */
-  drag(range: Range): void;
+  drag(range: Range, isStep: boolean): void;
   /** Eases to a window. */
-  glide(range: Range): void;
+  glide(range: Range, isStep: boolean): void;
   fit(): void;
 }
 
 const DRAG_THRESHOLD = 4;
 const LINE = 16;
+/** A wheel that has been still for this long begins a new gesture. */
+const WHEEL_PAUSE_MS = 500;
 
 const KEYS: Record<string, (range: Range) => Range> = {
   ArrowLeft: (range) => panned(range, -0.2),
@@ -28,27 +30,31 @@ const KEYS: Record<string, (range: Range) => Range> = {
 export function listenForGestures(steering: Steering): void {
   const [chart, axis] = [byId('chart'), byId('axis')];
   const across = (x: number): number => (x - axis.getBoundingClientRect().left) / axis.clientWidth;
-  const move = (how: 'drag' | 'glide', change: (range: Range) => Range): void => {
+  const move = (how: 'drag' | 'glide', isStep: boolean, change: (range: Range) => Range): void => {
     const range = steering.range();
-    if (range) steering[how](change(range));
+    if (range) steering[how](change(range), isStep);
     hideTooltip();
   };
 
+  let lastWheel = -Infinity;
   // The plain wheel scrolls the lanes, except over the axis. A trackpad's pinch arrives with Ctrl.
   const onWheel = (event: WheelEvent): void => {
     const [x, y] = [event.deltaX, event.deltaY].map((delta) => delta * (event.deltaMode ? LINE : 1));
+    const isStep = event.timeStamp - lastWheel > WHEEL_PAUSE_MS;
     if (event.shiftKey || Math.abs(x) > Math.abs(y)) {
-      move('drag', (range) => panned(range, (x || y) / axis.clientWidth));
+      move('drag', isStep, (range) => panned(range, (x || y) / axis.clientWidth));
     } else if (event.ctrlKey || event.metaKey || axis.contains(event.target as Node)) {
       const factor = Math.exp(Math.sign(y) * Math.min(Math.abs(y) / 100, 0.3));
-      move('drag', (range) => zoomed(range, factor, across(event.clientX)));
+      move('drag', isStep, (range) => zoomed(range, factor, across(event.clientX)));
     } else return;
+    lastWheel = event.timeStamp;
     event.preventDefault();
   };
   chart.addEventListener('wheel', onWheel, { passive: false });
 
   const pointers = new Map<number, number>();
   chart.addEventListener('pointerdown', (event) => {
+    if (event.isPrimary) pointers.clear();
     if (event.button === 0 && !(event.target as Element).closest('select, input'))
       pointers.set(event.pointerId, event.clientX);
   });
@@ -60,17 +66,18 @@ export function listenForGestures(steering: Steering): void {
     if (!chart.hasPointerCapture(pointerId) && Math.abs(to - from) < DRAG_THRESHOLD) return;
     // Capturing also keeps the end of a drag from being a click on what is under it.
     chart.setPointerCapture(pointerId);
+    const isStep = !chart.classList.contains('dragging');
     chart.classList.add('dragging');
     pointers.set(pointerId, to);
     const other = [...pointers].find(([id]) => id !== pointerId)?.[1];
-    if (other === undefined) return move('drag', (range) => panned(range, across(from) - across(to)));
+    if (other === undefined) return move('drag', isStep, (range) => panned(range, across(from) - across(to)));
     const apart = (x: number): number => Math.max(Math.abs(x - other), LINE);
-    move('drag', (range) => zoomed(range, apart(from) / apart(to), across(other)));
+    move('drag', isStep, (range) => zoomed(range, apart(from) / apart(to), across(other)));
   });
   for (const type of ['pointerup', 'pointercancel'] as const) {
     addEventListener(type, ({ pointerId }) => {
       pointers.delete(pointerId);
-      chart.classList.remove('dragging');
+      if (pointers.size === 0) chart.classList.remove('dragging');
     });
   }
 
@@ -78,11 +85,11 @@ export function listenForGestures(steering: Steering): void {
     const isTyping = (event.target as Element).closest('input, select, dialog, [popover]');
     if (isTyping || event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key === '0') steering.fit();
-    else if (Object.hasOwn(KEYS, event.key)) move('glide', KEYS[event.key]);
+    else if (Object.hasOwn(KEYS, event.key)) move('glide', !event.repeat, KEYS[event.key]);
     else return;
     event.preventDefault();
   });
-  byId('zoom-in').onclick = () => move('glide', KEYS['+']);
-  byId('zoom-out').onclick = () => move('glide', KEYS['-']);
+  byId('zoom-in').onclick = () => move('glide', true, KEYS['+']);
+  byId('zoom-out').onclick = () => move('glide', true, KEYS['-']);
   byId('fit').onclick = () => steering.fit();
 }

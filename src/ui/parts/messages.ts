@@ -1,7 +1,8 @@
 import type { Scene } from '../scene.js';
-import { button, byId, fill, make } from './dom.js';
+import { button, byId, changeDetector, fill, make } from './dom.js';
 
 const shown = new Set<string>();
+const hasStateChanged = changeDetector();
 
 /** Says what was wrong with the address. Each notice stays until it is dismissed, and does not come back. */
 export function showNotices(problems: readonly string[]): void {
@@ -26,14 +27,16 @@ export function showState(state: State | undefined): void {
   const element = byId('state');
   element.hidden = !state;
   byId('chart').hidden = byId('footer').hidden = byId('navigation').hidden = Boolean(state);
-  if (!state) return;
+  if (!state || !hasStateChanged(state)) return;
   const { title, text, action, isError } = state;
   element.role = isError ? 'alert' : 'status';
   fill(element, make('h2', {}, title), make('p', {}, text), action && button({}, action.run, action.label));
 }
 
 /** Why there are no lanes, if there are none. */
-export function emptyState({ catalog, classes, survey, info }: Scene): State | undefined {
+export function emptyState({ catalog, classes, survey, info, moment }: Scene): State | undefined {
+  if (moment.commit === 0)
+    return { title: 'Nothing had been stored yet', text: 'Commit 0 is the store before its first change.' };
   if (info.commit === 0)
     return {
       title: 'The store is empty',
@@ -42,7 +45,7 @@ export function emptyState({ catalog, classes, survey, info }: Scene): State | u
   if (catalog.classes.length === 0 && !info.hasCommits)
     return {
       title: 'Nothing to show you',
-      text: 'You may not read any class that has a place in time. Try a token.',
+      text: 'You may not read any class that has a place in time. Sign in with a token that may.',
     };
   if (catalog.classes.length === 0) {
     const text =

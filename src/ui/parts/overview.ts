@@ -25,17 +25,19 @@ export class Overview {
       strip.setPointerCapture(event.pointerId);
       const share = shareOf(steering.range()!, timeUnder(event));
       grip = share >= 0 && share <= 1 ? share : 0.5;
-      steering.glide(carried(event));
+      steering.glide(carried(event), true);
     };
     strip.onpointermove = (event) => {
-      if (strip.hasPointerCapture(event.pointerId)) steering.drag(carried(event));
+      if (strip.hasPointerCapture(event.pointerId)) steering.drag(carried(event), false);
     };
   }
 
   show({ extent, density }: Survey, zone: string): void {
     const whole = (this.extent = extent && snugly(extent));
     this.strip.hidden = !extent;
-    byId('extent').textContent = extent ? `All data: ${formatRange(extent, zone)}` : '';
+    // A window leaves out its end, but the data may have a point there.
+    const label = extent && formatRange({ ...extent, end: extent.end + 1 }, zone);
+    byId('extent').textContent = label ? `All data: ${label}` : '';
     if (!whole) return;
     // The square root keeps a thin tail visible beside the bulk.
     const most = Math.max(...density.map(({ weight }) => weight)) || 1;

@@ -14,8 +14,11 @@ export interface Subject {
   readonly classes: readonly TimeClass[];
 }
 
-/** Allen's 13, from the earliest other span to the latest, each with where that lies if this one is from 12 to 28. */
-const RELATIONS: Record<string, readonly [words: string, start: number, end: number]> = {
+/**
+ * Allen's 13 relations, from the earliest other span to the latest. Each has its label, and the pixels at which its
+ * icon draws the other span. The icon draws the selected span from 12 to 28.
+ */
+const ALLEN: Record<string, readonly [words: string, start: number, end: number]> = {
   after: ['is after', 0, 8],
   metBy: ['is met by', 2, 12],
   overlappedBy: ['is overlapped by', 4, 19],
@@ -32,7 +35,14 @@ const RELATIONS: Record<string, readonly [words: string, start: number, end: num
 };
 const [FIRST_PAGE, MOST] = [8, 1000];
 
-/** One relation, which opens to list its documents by class. */
+function allenLabel(relation: string): HTMLElement[] {
+  const [words, start, end] = ALLEN[relation];
+  const other = make('i');
+  placeAcross(other, start, end - start);
+  return [make('span', { class: 'glyph' }, other), make('span', {}, words)];
+}
+
+/** A count of related documents, which opens to list them by class. */
 class RelationRow {
   readonly element: HTMLDetailsElement;
   private readonly total = make('b');
@@ -44,13 +54,10 @@ class RelationRow {
 
   constructor(
     private readonly relation: string,
+    label: readonly HTMLElement[],
     private readonly select: (id: string) => void,
   ) {
-    const [words, start, end] = RELATIONS[relation];
-    const other = make('i');
-    placeAcross(other, start, end - start);
-    const glyph = make('span', { class: 'glyph' }, other);
-    const summary = make('summary', {}, glyph, make('span', {}, words), ' ', this.total);
+    const summary = make('summary', {}, ...label, ' ', this.total);
     this.element = make('details', { 'data-relation': relation }, summary, this.list);
     this.element.ontoggle = () => void this.load();
   }
@@ -78,7 +85,7 @@ class RelationRow {
         );
       const lists = await Promise.all(classes.map((each, i) => (counts[i] === 0 ? [] : read(each))));
       if (!this.hasChanged(lists, counts, zone)) return;
-      const groups = lists.flatMap((links, i) => this.group(classes[i], links, counts[i], zone));
+      const groups = lists.flatMap((links, i) => this.group(classes[i], links, counts[i], subject));
       fill(this.list, ...groups, groups.length === 0 && make('p', { class: 'quiet' }, 'Nothing.'));
     };
     await this.loading.run(work, (error) => {
@@ -96,7 +103,7 @@ class RelationRow {
     { name, field }: TimeClass,
     links: readonly TimedLink[],
     count: number,
-    zone: string,
+    { zone, classes }: Subject,
   ): HTMLElement[] {
     if (links.length === 0) return [];
     const more = (): void => {
@@ -107,28 +114,67 @@ class RelationRow {
     const entry = ({ id, label, when }: TimedLink): HTMLElement =>
       button({ class: 'entry' }, () => this.select(id), label, make('small', {}, formatWhen(when, zone)));
     return [
-      make('h4', {}, `${name} · ${formatCount(count)}`),
+      ...(classes.length > 1 ? [make('h4', {}, `${name} · ${formatCount(count)}`)] : []),
       ...links.map(entry),
       ...(links.length < Math.min(count, MOST) ? [button({ class: 'link' }, more, 'Show more')] : []),
     ];
   }
 }
 
-/** What one document stands in each of Allen's relations to, among the classes that are shown. */
-export class Relations {
-  readonly element: HTMLElement;
-  private readonly rows: Map<string, RelationRow>;
+/** Leaves out a class whose documents are already counted under its parent. */
+function withoutRepeats(classes: readonly TimeClass[]): TimeClass[] {
+  const types = new Set<unknown>(classes.map(({ type }) => type));
+  return classes.filter(({ type }) => !type.getInterfaces().some((parent) => types.has(parent)));
+}
 
-  constructor(select: (id: string) => void) {
-    this.rows = new Map(Object.keys(RELATIONS).map((name) => [name, new RelationRow(name, select)]));
-    const rows = [...this.rows.values()].map(({ element }) => element);
-    const heading = make('h3', {}, 'In time, it…');
-    this.element = make('section', { class: 'relations', 'aria-label': 'Allen relations' }, heading, ...rows);
+/** The other documents, of the classes that have lanes, that are at the same time as one, and then by Allen's relation. */
+export class Relations {
+  private readonly sameTime = make('div');
+  private readonly sameTimeRows = new Map<string, RelationRow>();
+  private readonly allenRows: Map<string, RelationRow>;
+  private readonly haveClassesChanged = changeDetector();
+  readonly element: HTMLElement;
+
+  constructor(private readonly select: (id: string) => void) {
+    this.allenRows = new Map(
+      Object.keys(ALLEN).map((name) => [name, new RelationRow(name, allenLabel(name), select)]),
+    );
+    const section = (kind: string, title: string, ...rows: HTMLElement[]): HTMLElement =>
+      make('section', { class: `relations ${kind}`, 'aria-label': title }, make('h3', {}, title), ...rows);
+    this.element = make(
+      'div',
+      {},
+      section('same-time', 'At the same time', this.sameTime),
+      section(
+        'allen',
+        'By exact relation, it…',
+        ...[...this.allenRows.values()].map(({ element }) => element),
+      ),
+    );
   }
 
   async load(subject: Subject, signal: AbortSignal): Promise<void> {
     const { id, moment, classes } = subject;
-    const counts = await countRelated(asking(moment, signal), id, [...this.rows.keys()], classes);
-    await Promise.all([...this.rows].map(([name, row]) => row.show(subject, counts.get(name)!)));
+    const relations = ['intersects', ...this.allenRows.keys()];
+    const counts = await countRelated(asking(moment, signal), id, relations, classes);
+    const rows = classes.map((each) => this.sameTimeRow(each));
+    if (this.haveClassesChanged(classes.map(({ field }) => field)))
+      fill(this.sameTime, ...rows.map(({ element }) => element));
+    const distinct = withoutRepeats(classes);
+    const countsOf = (relation: string, among: readonly TimeClass[]): number[] =>
+      among.map((each) => counts.get(relation)![classes.indexOf(each)]);
+    const show = (row: RelationRow, relation: string, among: readonly TimeClass[]): Promise<void> =>
+      row.show({ ...subject, classes: among }, countsOf(relation, among));
+    await Promise.all([
+      ...rows.map((row, i) => show(row, 'intersects', [classes[i]])),
+      ...[...this.allenRows].map(([relation, row]) => show(row, relation, distinct)),
+    ]);
+  }
+
+  private sameTimeRow({ field, name }: TimeClass): RelationRow {
+    const row =
+      this.sameTimeRows.get(field) ?? new RelationRow('intersects', [make('span', {}, name)], this.select);
+    this.sameTimeRows.set(field, row);
+    return row;
   }
 }

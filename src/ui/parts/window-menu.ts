@@ -1,6 +1,6 @@
 import { formatRange } from '../calendar/format.js';
-import { inZone } from '../calendar/instants.js';
-import { type Range, showable } from '../calendar/range.js';
+import { areMidnights, inZone, readPeriodEnd, toInstant } from '../calendar/instants.js';
+import { ALL_TIME, type Range, showable } from '../calendar/range.js';
 import { isRolling, PRESETS, resolveTime, tidyTime, windowName, type Written } from '../calendar/relative.js';
 import { button, byId, fill, rangeText } from './dom.js';
 import type { Frame } from './frame.js';
@@ -19,6 +19,14 @@ export function showWindow(range: Range, rolling: Written | undefined, zone: str
   element.classList.toggle('rolling', Boolean(rolling));
   element.title = rolling ? `Rolling from ${rolling.from} to ${rolling.to}` : 'Choose a window';
   if (element.textContent !== text) fill(element, ...rangeText(text));
+}
+
+/** A fixed window as the menu's two boxes hold it. Whole days are given by the first and the last of them. */
+function writeFixed({ start, end }: Range, zone: string): Written {
+  const isWholeDays = areMidnights(zone, start, end);
+  const write = (time: number): string =>
+    inZone(time, zone).toFormat(isWholeDays ? 'yyyy-MM-dd' : 'yyyy-MM-dd HH:mm:ss');
+  return { from: write(start), to: write(isWholeDays ? end - 1 : end) };
 }
 
 /** The menu in which a window is picked or typed. */
@@ -42,17 +50,20 @@ export function listenForWindow(host: WindowHost): void {
   menu.addEventListener('beforetoggle', ({ newState }) => {
     if (newState !== 'open') return;
     const { range, zone } = host.frame();
-    const write = (time: number): string => inZone(time, zone).toFormat('yyyy-MM-dd HH:mm:ss');
-    const { from, to } = host.rolling() ?? { from: write(range.start), to: write(range.end) };
+    const { from, to } = host.rolling() ?? writeFixed(range, zone);
     [inputs[0].value, inputs[1].value] = [from, to];
     problem.textContent = '';
     fill(byId('presets'), ...PRESETS.map(preset));
   });
   inputs[0].form!.onsubmit = (event) => {
     event.preventDefault();
-    const [from, to] = inputs.map(({ value }) => tidyTime(value));
+    const { zone } = host.frame();
+    const [from, typedTo] = inputs.map(({ value }) => tidyTime(value));
+    // The window includes the whole of a day, month or year that is typed as its end.
+    const periodEnd = readPeriodEnd(typedTo, zone);
+    const to = periodEnd === undefined ? typedTo : toInstant(Math.min(periodEnd, ALL_TIME.end));
     const now = Date.now();
-    const [start, end] = [from, to].map((text) => resolveTime(text, host.frame().zone, now));
+    const [start, end] = [from, to].map((text) => resolveTime(text, zone, now));
     if (start === undefined || end === undefined) {
       const text = start === undefined ? from : to;
       problem.textContent = `“${text}” is not a time. Write 2025, 2025-01-31, 2025-01-31 08:30 or now-24h.`;

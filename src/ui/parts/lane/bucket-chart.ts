@@ -1,6 +1,6 @@
 import type uPlot from 'uplot';
 import type { Bucket } from '../../api/lane/data.js';
-import { formatWhen } from '../../calendar/format.js';
+import { formatBucket } from '../../calendar/format.js';
 import { clamp, framing, type Range, timeAt } from '../../calendar/range.js';
 import { make } from '../dom.js';
 import { type Frame, pixelOf, placeAcross } from '../frame.js';
@@ -8,7 +8,7 @@ import { hideTooltip, showTooltip } from '../tooltip.js';
 import { type Drawing, plotBuckets } from './bucket-plot.js';
 import { describeBucket } from './wording.js';
 
-/** A lane's buckets. Pointing at one, or the up and down keys, gives its figures; a click or Enter zooms to it. */
+/** A lane's buckets. Pointing, tapping or the up and down keys show a bucket's values. A click or Enter zooms to it. */
 export class BucketChart {
   readonly element = make('div', { class: 'buckets', role: 'application', tabindex: 0 });
   private readonly cursor = this.element.appendChild(make('div', { class: 'cursor', hidden: true }));
@@ -29,7 +29,13 @@ export class BucketChart {
     element.onpointermove = (event) => this.point(event.buttons ? undefined : under(event), event.clientY);
     element.onpointerleave = element.onblur = () => this.point(undefined);
     new ResizeObserver(() => this.shown && this.place(this.frame)).observe(element);
-    element.onclick = (event) => enter(under(event));
+    // A finger cannot hover, so a tap takes the place of pointing. A pinch still zooms.
+    let isTouch = false;
+    element.onpointerdown = ({ pointerType }) => void (isTouch = pointerType === 'touch');
+    element.onclick = (event) => {
+      if (isTouch) this.spoken.textContent = this.point(under(event), event.clientY);
+      else enter(under(event));
+    };
     element.onkeydown = (event) => {
       if (event.key === 'Enter') return enter(this.current);
       const buckets = this.visible();
@@ -86,7 +92,7 @@ export class BucketChart {
       clamp(pixelOf(frame, time), 0, frame.width),
     );
     placeAcross(this.cursor, left, right - left);
-    const [title, rows] = [formatWhen(bucket.when, frame.zone), describeBucket(bucket, this.shown!)];
+    const [title, rows] = [formatBucket(bucket, frame.zone), describeBucket(bucket, this.shown!)];
     showTooltip(this.cursor.getBoundingClientRect().right, y, title, rows);
     return `${title}: ${rows.map(({ name, value }) => `${name} ${value}`).join(', ')}`;
   }
