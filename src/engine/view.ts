@@ -14,11 +14,15 @@ import { isRuled } from '../model/access/role-of.js';
 import type { Schema } from '../model/schema.js';
 import type { ClassType } from '../model/types.js';
 import { holds } from '../time/allen.js';
+import { DayShift } from '../time/day-shift.js';
 import { isPlaced, type Span } from '../time/span.js';
+import type { Zone } from '../time/zone.js';
 import { decidingCommits } from './access/deciding-commits.js';
 import { outlineOf } from './access/outline.js';
 import type { Rights } from './access/rights.js';
 import type { Variable } from './constraints/constraint.js';
+import { shiftedSpan } from './dates/end-sources.js';
+import { shiftFilter } from './dates/shift-filter.js';
 import { affectedBy } from './documents/affected.js';
 import { allOf, ANYTHING, type Filter } from './documents/filter.js';
 import { pointingTo } from './documents/links.js';
@@ -35,6 +39,10 @@ export class View {
   readonly schema: Schema;
   readonly catalog: Catalog;
   readonly meter: Meter;
+  /** The zone in which times with no offset are read, and dates are placed. */
+  readonly zone: Zone;
+  /** Set if that is not the store's zone, in which the spans of dates are stored. */
+  readonly dayShift: DayShift | undefined;
 
   private constructor(
     private readonly snapshot: Snapshot,
@@ -44,11 +52,16 @@ export class View {
     private readonly isPast = false,
     /** If set, a document that has a span exists only if that span intersects this one. */
     readonly valid?: Span,
+    /** The nearest `timeZone` argument, if there is one. */
+    readonly chosenZone?: Zone,
   ) {
     this.commit = snapshot.commit;
     this.schema = snapshot.schema;
     this.catalog = snapshot.catalog;
     this.meter = snapshot.meter;
+    const { zone } = snapshot.schema;
+    this.zone = chosenZone ?? zone;
+    this.dayShift = this.zone.equals(zone) ? undefined : new DayShift(zone, this.zone);
   }
 
   /** The latest commit for a caller, who must come with its rights if it is ruled. */
@@ -75,14 +88,14 @@ export class View {
   on(snapshot: Snapshot, names = this.catalog): View {
     return snapshot === this.snapshot
       ? this
-      : new View(snapshot.namedAs(names), this.rights, this.isPast, this.valid);
+      : new View(snapshot.namedAs(names), this.rights, this.isPast, this.valid, this.chosenZone);
   }
 
   /** The same view, for reading what is no longer so. */
   past(): View {
     if (!this.rights || this.isPast) return this;
     this.rights.checkHistory();
-    return new View(this.snapshot, this.rights, true, this.valid);
+    return new View(this.snapshot, this.rights, true, this.valid, this.chosenZone);
   }
 
   async asOf(asOf: AsOf | undefined): Promise<View> {
@@ -91,7 +104,26 @@ export class View {
 
   /** The same commit at another valid time or, with none, at all times. */
   during(valid: Span | undefined): View {
-    return valid === this.valid ? this : new View(this.snapshot, this.rights, this.isPast, valid);
+    return valid === this.valid
+      ? this
+      : new View(this.snapshot, this.rights, this.isPast, valid, this.chosenZone);
+  }
+
+  /** The same view in another time zone. Access rules are still read in the store's. */
+  inZone(zone: Zone): View {
+    return zone === this.chosenZone
+      ? this
+      : new View(this.snapshot, this.rights, this.isPast, this.valid, zone);
+  }
+
+  /** A document's span, with its dates placed in this view's zone. */
+  spanOf(doc: Doc): Span {
+    return this.dayShift ? shiftedSpan(doc, this.dayShift) : doc;
+  }
+
+  /** Rewrites conditions on the spans that `spanOf` gives as conditions on stored spans. `select` does this itself. */
+  onStoredSpans(type: ClassType, filter: Filter): Filter {
+    return this.dayShift ? shiftFilter(this.schema, type, filter, this.dayShift) : filter;
   }
 
   /** The same view, with its reads recorded under a step of a plan. */
@@ -102,7 +134,8 @@ export class View {
   /** The documents of a class that meet a filter. */
   select(type: ClassType, filter: Filter = ANYTHING, variable?: Variable): Selection {
     const { snapshot, schema, valid, rights } = this;
-    const narrowed = valid ? narrow(type, filter, (each) => validIn(schema, each, valid)) : filter;
+    const inTime = valid ? narrow(type, filter, (each) => validIn(schema, each, valid)) : filter;
+    const narrowed = this.onStoredSpans(type, inTime);
     if (!rights) return new Selection(snapshot, type, narrowed, variable);
     const whole = (each: ClassType): ClassType => rights.whole(each);
     const readable = (each: ClassType): Filter | undefined => {
@@ -119,8 +152,8 @@ export class View {
   }
 
   /** Whether `select` would find a document that was fetched by id. */
-  shows(ref: Ref): boolean {
-    return !this.valid || !isPlaced(ref) || holds(ref, 'intersects', this.valid);
+  shows(doc: Doc): boolean {
+    return !this.valid || !isPlaced(doc) || holds(this.spanOf(doc), 'intersects', this.valid);
   }
 
   /** Fetches by id, in one batch, whatever the valid time: a single link always resolves. */

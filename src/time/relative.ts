@@ -28,6 +28,9 @@ const MOST_DAYS = 20_000 * 366;
 
 export const isRelative = (text: string): boolean => text.startsWith('now');
 
+/** Whether a relative time depends on the zone. Rounding to an hour does, because some offsets are not whole hours. */
+export const followsCalendar = (text: string): boolean => /[dwMy]|\/h/.test(text.slice('now'.length));
+
 export function checkRelative(text: string): void {
   if (!RELATIVE.test(text))
     throw badInput(

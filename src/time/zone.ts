@@ -26,6 +26,7 @@ export class Zone {
   private static readonly known = new LRUCache<string, Zone>({ max: 64 });
 
   private readonly offsetsByDay = new Map<number, number>();
+  private canonical: string | undefined;
 
   private constructor(
     readonly name: string,
@@ -45,6 +46,11 @@ export class Zone {
     let zone = Zone.known.get(name);
     if (!zone) Zone.known.set(name, (zone = new Zone(name, rulesFor(name))));
     return zone;
+  }
+
+  /** Whether another zone is this one under any name, as `Etc/UTC` and `+00:00` are `UTC`. */
+  equals(other: Zone): boolean {
+    return other === this || other.canonicalName === this.canonicalName;
   }
 
   toWallClock(seconds: number): number {
@@ -72,6 +78,12 @@ export class Zone {
       else early = middle + 1;
     }
     return late;
+  }
+
+  private get canonicalName(): string {
+    return (this.canonical ??= this.rules.isUniversal
+      ? this.rules.name
+      : new Intl.DateTimeFormat('en', { timeZone: this.name }).resolvedOptions().timeZone);
   }
 
   private offsetAt(seconds: number): number {

@@ -1,4 +1,5 @@
 import type { Segment } from '../../graph/columns/segment.js';
+import type { Times } from '../../graph/columns/times.js';
 
 /**
  * Where some of a segment's rows are to be added: `rows[i]` goes to the cell `cells[i]`. What a cell stands for, such
@@ -10,6 +11,8 @@ export interface Additions {
   readonly cells: Int32Array;
   /** Where long runs of neighbours share a cell: the end of each run. A total is then kept in a register. */
   readonly runEnds?: readonly number[];
+  /** In buckets with `on`, that field's time for each of the segment's rows. */
+  readonly times?: Times;
 }
 
 /** Keeps one kind of figure for each of some numbered cells. */

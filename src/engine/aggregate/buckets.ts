@@ -59,15 +59,15 @@ export class Buckets {
     const occupancy = wanted.seconds ? new Occupancy(grid, count) : undefined;
     const peaks = wanted.peak ? new Peaks(grid, count) : undefined;
     const weighted = (wanted.timeWeighted ?? []).map(
-      (field) => new TimeWeighted(field, grid, timing, series, setting),
+      (field) => new TimeWeighted(field, grid, timing, series, this.selection, setting),
     );
     const isTallied = wanted.count || !tally.onlyCounts;
     const parts = (layout: Layout): Part[] =>
-      [timing, series, tally, ...weighted.map(({ reader }) => reader)].flatMap((each) => each.parts(layout));
+      [timing, series, tally, ...weighted].flatMap((each) => each.parts(layout));
     tally.reserve(grid.size * count);
 
     const isRead = count > 0 && (isTallied || occupancy || peaks || weighted.length > 0);
-    for await (const found of isRead ? scanColumns(this.inside(0, grid.size), { parts }) : []) {
+    for await (const found of isRead ? scanColumns(this.near(), { parts }) : []) {
       await series.prepare(found);
       const batch = series.split(found);
       const { segment } = batch;
@@ -82,7 +82,13 @@ export class Buckets {
         : []) {
         if (count > 1) interleave(cells, count, ofRows);
         tally.reserve(spread.used * count);
-        tally.add({ segment, rows, cells, runEnds: count === 1 ? runEnds : undefined });
+        tally.add({
+          segment,
+          rows,
+          cells,
+          runEnds: count === 1 ? runEnds : undefined,
+          times: timing.on && spans.start,
+        });
         await setting.meter.tick();
       }
     }
@@ -91,7 +97,7 @@ export class Buckets {
     const [seconds, peak] = [occupancy?.finish(), await peaks?.finish(setting.meter)];
     const averages = new Map<Field, Float64Array>();
     for (const each of weighted) {
-      await each.carryInto(this.selection, edges[0]);
+      await each.carryInto(edges[0]);
       averages.set(each.reader.field, await each.finish());
     }
     const figuresOf = (each: number, bucket: number, cell = bucket * count + each): BucketFigures => ({
@@ -112,18 +118,19 @@ export class Buckets {
     const [grouping, tally] = [new Grouping(request.by, setting), new Tally(request.wanted, setting)];
     const [spread, pairs, scratch] = [new Spread(grid.size, false), new PairNumbering(), new Scratch()];
     const parts = (layout: Layout): Part[] => [timing, grouping, tally].flatMap((each) => each.parts(layout));
-    for await (const batch of scanColumns(this.inside(0, grid.size), { parts })) {
+    for await (const batch of scanColumns(this.near(), { parts })) {
       const { segment } = batch;
       await grouping.prepare(batch);
       await tally.prepare(batch);
       const series = scratch.take(batch.rows.length);
       grouping.assign(batch, series);
-      const runs = grid.locate(timing.spansOf(segment), batch.rows);
+      const spans = timing.spansOf(segment);
+      const runs = grid.locate(spans, batch.rows);
       for (const { rows, buckets: cells, series: groups } of spread.place({ ...batch, series }, runs)) {
         pairs.assign(cells, grid.size, groups, grouping.size);
         checkFound(pairs.firsts.length, request);
         tally.reserve(pairs.firsts.length);
-        tally.add({ segment, rows, cells });
+        tally.add({ segment, rows, cells, times: timing.on && spans.start });
         await setting.meter.tick();
       }
     }
@@ -136,14 +143,19 @@ export class Buckets {
     for (const [bucket, candidates] of found.entries()) {
       const groups = await choose(candidates, grouping, request, setting.meter);
       checkReturned((returned += groups.length), request);
-      chosen.push({ selection: () => this.inside(bucket, bucket + 1), grouping, groups });
+      chosen.push({ selection: () => this.inside(bucket), grouping, groups });
     }
     return chosen;
   }
 
-  /** The matches between two edges. */
-  private inside(from: number, to: number): Selection {
-    return this.selection.and(this.timing.within({ start: this.edges[from], end: this.edges[to] }));
+  /** The matches in any bucket, and perhaps a few that are in none. */
+  private near(): Selection {
+    return this.selection.and(this.timing.near({ start: this.edges[0], end: this.edges.at(-1)! }));
+  }
+
+  /** The matches in one bucket. */
+  private inside(bucket: number): Selection {
+    return this.selection.and(this.timing.within({ start: this.edges[bucket], end: this.edges[bucket + 1] }));
   }
 }
 

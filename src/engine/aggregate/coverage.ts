@@ -1,30 +1,36 @@
 import { MeanwhileError } from '../../errors.js';
 import type { Part } from '../../graph/columns/header.js';
-import { SPAN_PARTS } from '../../graph/columns/segment.js';
 import { instantAt, instantFrom } from '../../graph/columns/times.js';
 import type { Layout } from '../../graph/format/layout.js';
 import { intersect, isEmpty, type Range, union } from '../../order-keys/range.js';
-import { regionOf } from '../../time/allen.js';
+import type { DayShift } from '../../time/day-shift.js';
 import type { Span } from '../../time/span.js';
 import { scanColumns } from '../columns/scan.js';
+import { nearWindow, shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Selection } from '../documents/selection.js';
+import type { Spans } from './grid.js';
 import type { Series, SeriesBatch } from './series.js';
 
 /** How many separate spans all the series of one field may come to. */
 const MOST_SPANS = 1_000_000;
 
 /** For each series, the time that its matches cover, cut to a window. Spans that meet are merged; points cover nothing. */
-export async function coverageOf(selection: Selection, within: Span, series: Series): Promise<Span[][]> {
+export async function coverageOf(
+  selection: Selection,
+  within: Span,
+  series: Series,
+  shift: DayShift | undefined,
+): Promise<Span[][]> {
   const sweep = new Sweep(series.count);
-  const parts = (layout: Layout): Part[] => [...SPAN_PARTS, ...series.parts(layout)];
-  const inside = selection.and({ kind: 'time', region: regionOf('intersects', within) });
+  const parts = (layout: Layout): Part[] => [...spanParts(layout, shift), ...series.parts(layout)];
+  const inside = selection.and(nearWindow(within, shift));
   let layout: Layout | undefined;
   for await (const batch of scanColumns(inside, { parts })) {
     // Only one layout's rows are in order of start.
     if (batch.segment.layout !== layout) sweep.close();
     layout = batch.segment.layout;
     await series.prepare(batch);
-    sweep.add(series.split(batch));
+    sweep.add(series.split(batch), shiftedSpans(batch.segment, shift));
   }
   sweep.close();
   const window = { low: within.start, high: within.end };
@@ -42,24 +48,26 @@ export function gapsIn(covered: readonly Span[], within: Span): Span[] {
     .filter(({ start, end }) => start < end);
 }
 
-/** Merges spans that come in order of start. */
+/** Merges spans that come in order of start. A span that is out of order, as a shifted date can be, is kept apart. */
 class Sweep {
   readonly covered: Range[][];
   private spans = 0;
   /** For each series, the start of the span that is still growing, if there is one, and its end so far. */
   private readonly starts: (string | undefined)[];
+  private readonly startSeconds: Float64Array;
   private readonly endSeconds: Float64Array;
   private readonly endNanos: Float64Array;
 
   constructor(count: number) {
     this.covered = Array.from({ length: count }, () => []);
     this.starts = new Array(count).fill(undefined);
+    this.startSeconds = new Float64Array(count);
     this.endSeconds = new Float64Array(count);
     this.endNanos = new Float64Array(count);
   }
 
-  add({ segment: { start, end }, rows, series }: SeriesBatch): void {
-    const { starts, endSeconds, endNanos } = this;
+  add({ rows, series }: SeriesBatch, { start, end }: Spans): void {
+    const { starts, startSeconds, endSeconds, endNanos } = this;
     for (let i = 0; i < rows.length; i++) {
       const row = rows[i];
       const each = series ? series[i] : 0;
@@ -70,11 +78,13 @@ class Sweep {
       if (second === endSecond && nano === endNano) continue;
       if (
         starts[each] === undefined ||
+        second + nano / 1e9 < startSeconds[each] ||
         second > endSeconds[each] ||
         (second === endSeconds[each] && nano > endNanos[each])
       ) {
         this.closeOne(each);
         starts[each] = instantAt(start, row);
+        startSeconds[each] = second + nano / 1e9;
       } else if (
         endSecond < endSeconds[each] ||
         (endSecond === endSeconds[each] && endNano <= endNanos[each])

@@ -1,35 +1,53 @@
 import { compareRows, type Segment } from '../../graph/columns/segment.js';
+import type { Times } from '../../graph/columns/times.js';
 import type { Ref } from '../../graph/format/document.js';
 import type { Accumulator, Additions } from './accumulator.js';
 
-/** Each cell's last document in the default order or, with a `sign` of -1, its first. */
+interface Candidate {
+  segment: Segment;
+  row: number;
+  times: Times | undefined;
+}
+
+/**
+ * Each cell's latest document or, with a `sign` of -1, its earliest. Documents compare by the additions' `times` if
+ * there are any, and then in the default order. A document with no time is passed over.
+ */
 export class Outermost implements Accumulator {
-  private readonly segments: (Segment | undefined)[] = [];
-  private readonly rows: number[] = [];
+  private readonly best: (Candidate | undefined)[] = [];
 
   constructor(private readonly sign: 1 | -1) {}
 
   reserve(cells: number): void {
-    while (this.segments.length < cells) this.segments[this.rows.push(0) - 1] = undefined;
+    while (this.best.length < cells) this.best.push(undefined);
   }
 
-  add({ segment, rows, cells }: Additions): void {
-    for (let i = 0; i < rows.length; i++) this.offer(cells[i], segment, rows[i]);
+  add({ segment, rows, cells, times }: Additions): void {
+    const { seconds } = times ?? segment.start;
+    for (let i = 0; i < rows.length; i++)
+      if (seconds[rows[i]] !== Infinity) this.offer(cells[i], segment, rows[i], times);
   }
 
   merge(into: number, from: number): void {
-    const segment = this.segments[from];
-    if (segment) this.offer(into, segment, this.rows[from]);
+    const held = this.best[from];
+    if (held) this.offer(into, held.segment, held.row, held.times);
   }
 
   read(cell: number): Ref | undefined {
-    return this.segments[cell]?.refAt(this.rows[cell]);
+    const held = this.best[cell];
+    return held?.segment.refAt(held.row);
   }
 
-  private offer(cell: number, segment: Segment, row: number): void {
-    const held = this.segments[cell];
-    if (held && compareRows(segment, row, held, this.rows[cell]) * this.sign <= 0) return;
-    this.segments[cell] = segment;
-    this.rows[cell] = row;
+  private offer(cell: number, segment: Segment, row: number, times: Times | undefined): void {
+    const held = (this.best[cell] ??= { segment, row, times });
+    const byTime = times && held.times ? compareTimes(times, row, held.times, held.row) : 0;
+    if ((byTime || compareRows(segment, row, held.segment, held.row)) * this.sign <= 0) return;
+    held.segment = segment;
+    held.row = row;
+    held.times = times;
   }
+}
+
+function compareTimes(a: Times, row: number, b: Times, other: number): number {
+  return a.seconds[row] - b.seconds[other] || (a.nanos?.[row] ?? 0) - (b.nanos?.[other] ?? 0);
 }

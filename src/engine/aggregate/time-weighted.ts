@@ -1,3 +1,6 @@
+import type { Part } from '../../graph/columns/header.js';
+import { compareRows, POSITION_PARTS, type Segment } from '../../graph/columns/segment.js';
+import type { Times } from '../../graph/columns/times.js';
 import type { Layout } from '../../graph/format/layout.js';
 import { PRESENT } from '../../order-keys/range.js';
 import { DISTANT_PAST, type Instant } from '../../time/instant.js';
@@ -16,13 +19,22 @@ import type { Timing } from './timing.js';
 interface Points {
   readonly times: number[];
   readonly values: number[];
+  /** Where each point is. These are kept only if points of several classes may share an instant. */
+  readonly segments: Segment[];
+  readonly rows: number[];
   /** The last one before the first edge. */
-  carried?: { readonly time: number; readonly value: number };
+  carried?: {
+    readonly time: number;
+    readonly value: number;
+    readonly segment: Segment;
+    readonly row: number;
+  };
 }
 
 /**
  * One field's averages over time. An interval's value counts for as long as it lasts, and a point's until the next
- * point of its series that has a value. Its cell for a bucket is `bucket × series.count + series`.
+ * point of its series that has a value. Of several points at one instant, the last in the default order holds.
+ * Its cell for a bucket is `bucket × series.count + series`.
  */
 export class TimeWeighted {
   readonly reader: FieldReader;
@@ -31,23 +43,37 @@ export class TimeWeighted {
   private readonly points: Points[];
   /** In seconds from the first edge. */
   private readonly edges: Float64Array;
+  /** How many of the selection's classes have points. One class's rows come in the default order, but two classes' do not. */
+  private readonly pointClasses: number;
 
   constructor(
     field: Field,
     private readonly grid: Grid,
     private readonly timing: Timing,
     private readonly series: Series,
+    private readonly selection: Selection,
     private readonly setting: Setting,
   ) {
     this.reader = new FieldReader(field, setting);
     this.areas = new Float64Array(grid.size * series.count);
     this.weights = new Float64Array(grid.size * series.count);
-    this.points = Array.from({ length: series.count }, () => ({ times: [], values: [] }));
+    this.points = Array.from({ length: series.count }, () => ({
+      times: [],
+      values: [],
+      segments: [],
+      rows: [],
+    }));
+    this.pointClasses = selection.domain.layouts.filter((layout) => timing.hasPoints(layout)).length;
     this.edges = Float64Array.from({ length: grid.size + 1 }, (_, edge) =>
       this.offset(grid.secondsAt(edge), grid.nanosAt(edge)),
     );
   }
 
+  parts(layout: Layout): Part[] {
+    return [...this.reader.parts(layout), ...(this.pointClasses > 1 ? POSITION_PARTS : [])];
+  }
+
+  /** Adds the rows that are in the window. */
   add({ segment, rows, series }: SeriesBatch, { start, end }: Spans): void {
     const { units, power } = doublesOf(this.reader.column(segment));
     const hasPoints = this.timing.hasPoints(segment.layout);
@@ -58,24 +84,22 @@ export class TimeWeighted {
       if (Number.isNaN(value)) continue;
       const time = this.offset(start.seconds[row], start.nanos ? start.nanos[row] : 0);
       const points = this.points[each];
-      if (!hasPoints)
+      if (!hasPoints) {
         this.weigh(each, value, time, this.offset(end.seconds[row], end.nanos ? end.nanos[row] : 0));
-      else if (time >= 0) points.values[points.times.push(time) - 1] = value;
-      else if (time >= (points.carried?.time ?? -Infinity)) points.carried = { time, value };
+      } else if (time >= 0) {
+        points.values[points.times.push(time) - 1] = value;
+        if (this.pointClasses > 1) points.segments[points.rows.push(row) - 1] = segment;
+      }
     }
   }
 
   /** Finds the value that each series has as the window opens. */
-  async carryInto(selection: Selection, opening: Instant): Promise<void> {
-    const { timing, series, reader } = this;
-    if (!selection.domain.layouts.some((layout) => timing.hasPoints(layout))) return;
+  async carryInto(opening: Instant): Promise<void> {
+    const { selection, timing, series, reader } = this;
+    if (this.pointClasses === 0) return;
     const hasValue: Filter = { kind: 'value', property: reader.field.property.name, ranges: [PRESENT] };
-    const earlier = selection.and(allOf([timing.within({ start: DISTANT_PAST, end: opening }), hasValue]));
-    const parts = (layout: Layout) => [
-      ...timing.parts(layout),
-      ...series.parts(layout),
-      ...reader.parts(layout),
-    ];
+    const earlier = selection.and(allOf([timing.near({ start: DISTANT_PAST, end: opening }), hasValue]));
+    const parts = (layout: Layout): Part[] => [timing, series, this].flatMap((each) => each.parts(layout));
     const batches = scanColumns(earlier, { parts, reverse: true, mayStop: true });
     for (let step = await batches.next(); !step.done;) {
       const { segment } = step.value;
@@ -83,31 +107,46 @@ export class TimeWeighted {
         step = await batches.next(true);
         continue;
       }
-      // Segments come from the last to the first, so of two points at one instant, the one that is held stays.
-      const held = this.points.map(({ carried }) => carried);
-      const spans = timing.spansOf(segment);
+      const { start } = timing.spansOf(segment);
       await series.prepare(step.value);
-      this.add(series.split(step.value), spans);
-      for (const [i, points] of this.points.entries())
-        if (held[i]?.time === points.carried?.time) points.carried = held[i];
-      const first = this.offset(spans.start.seconds[0], spans.start.nanos?.[0] ?? 0);
-      const isDone =
-        timing.followsPosition(segment.layout) &&
-        this.points.every(({ carried }) => carried && carried.time >= first);
-      step = await batches.next(isDone);
+      this.carry(series.split(step.value), start);
+      // The segments that are left have no point after this one's first, but may have one at the same instant.
+      const first = this.offset(start.seconds[0], start.nanos?.[0] ?? 0);
+      const isSettled = ({ carried }: Points): boolean =>
+        carried !== undefined &&
+        (carried.time > first || (carried.time === first && carried.segment.layout === segment.layout));
+      step = await batches.next(timing.followsPosition(segment.layout) && this.points.every(isSettled));
     }
   }
 
   /** The average of each cell, or NaN where no value holds at any time. */
   async finish(): Promise<Float64Array> {
-    for (const [series, { times, values, carried }] of this.points.entries()) {
+    for (const [series, { times, values, segments, rows, carried }] of this.points.entries()) {
       await this.setting.meter.tick();
-      const order = Array.from(times.keys()).sort((a, b) => times[a] - times[b]);
+      const order = Array.from(times.keys()).sort(
+        (a, b) =>
+          times[a] - times[b] ||
+          (this.pointClasses > 1 ? compareRows(segments[a], rows[a], segments[b], rows[b]) : 0),
+      );
       if (carried) this.weigh(series, carried.value, 0, times[order[0]] ?? Infinity);
       for (const [i, point] of order.entries())
         this.weigh(series, values[point], times[point], times[order[i + 1]] ?? Infinity);
     }
     return this.areas.map((area, cell) => area / this.weights[cell]);
+  }
+
+  /** A class's segments come from the last to the first, so its rows are taken in that order too. */
+  private carry({ segment, rows, series }: SeriesBatch, { seconds, nanos }: Times): void {
+    const { units, power } = doublesOf(this.reader.column(segment));
+    for (let i = rows.length - 1; i >= 0; i--) {
+      const [row, points] = [rows[i], this.points[series ? series[i] : 0]];
+      const [time, held] = [this.offset(seconds[row], nanos ? nanos[row] : 0), points.carried];
+      if (time >= 0 || Number.isNaN(units[row]) || (held && time < held.time)) continue;
+      const losesTie =
+        held?.time === time &&
+        (held.segment.layout === segment.layout || compareRows(segment, row, held.segment, held.row) < 0);
+      if (!losesTie) points.carried = { time, value: units[row] / power, segment, row };
+    }
   }
 
   private offset(second: number, nano: number): number {

@@ -2,46 +2,58 @@ import { badInput, quote } from '../../errors.js';
 import { NumberColumn } from '../../graph/columns/column.js';
 import type { Part } from '../../graph/columns/header.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
-import { type Segment, SPAN_PARTS } from '../../graph/columns/segment.js';
+import type { Segment } from '../../graph/columns/segment.js';
 import { type Times, timesOf } from '../../graph/columns/times.js';
 import type { Layout } from '../../graph/format/layout.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { regionOf } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
-import { DISTANT_FUTURE, type Instant, instant, isFiniteInstant, secondsOf } from '../../time/instant.js';
+import { dayBound } from '../../time/day-shift.js';
+import { DISTANT_FUTURE } from '../../time/instant.js';
 import { parseInstant } from '../../time/iso.js';
 import type { Span } from '../../time/span.js';
-import type { Zone } from '../../time/zone.js';
-import { type Documents, FieldReader } from '../columns/field.js';
+import { Zone } from '../../time/zone.js';
+import { FieldReader } from '../columns/field.js';
+import { isPlacedByDates } from '../dates/end-sources.js';
+import { nearWindow, shiftedEnds, shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Filter } from '../documents/filter.js';
+import type { View } from '../view.js';
 import type { Spans } from './grid.js';
 
 /** What documents are bucketed by: their spans or, with `on`, points at that property's value. */
 export class Timing {
   private readonly reader: FieldReader | undefined;
 
-  /** A date is its first instant in the zone. */
+  /** A date is its first instant in the view's zone. */
   constructor(
-    type: ClassType,
-    private readonly on: Property | undefined,
-    private readonly zone: Zone,
-    source: Documents,
+    private readonly type: ClassType,
+    readonly on: Property | undefined,
+    private readonly view: View,
   ) {
     if (on && (on.many || !['date', 'dateTime'].includes(on.datatype.family)))
       throw badInput(`"on": ${quote(on.name)} does not hold a date or a dateTime. Name a field that does.`);
     if (!on && ![type, ...type.concrete].some(({ placement }) => placement))
       throw badInput(`${type.name} has no place in time. Give "on" a date or dateTime field to bucket by.`);
-    this.reader = on && new FieldReader({ property: on }, source);
+    this.reader = on && new FieldReader({ property: on }, view);
   }
 
-  /** Holds for the documents that are in a window. */
+  /** Holds for exactly the documents that are in a window. */
   within(window: Span): Filter {
-    const { on } = this;
-    if (!on) return { kind: 'time', region: regionOf('intersects', window) };
+    const { type, on, view } = this;
+    if (!on) return view.onStoredSpans(type, { kind: 'time', region: regionOf('intersects', window) });
+    // A date's order key is its midnight in UTC.
     const [low, high] = [window.start, window.end].map((at) =>
-      on.datatype.family === 'date' ? this.firstDayFrom(at) : at,
+      on.datatype.family === 'date' ? dayBound(at, view.zone, Zone.UTC) : at,
     );
     return { kind: 'value', property: on.name, ranges: low < high ? [{ low, high }] : [] };
+  }
+
+  /** Holds for those documents and perhaps a few more. It serves a scan that looks at each row's `spansOf` anyway. */
+  near(window: Span): Filter {
+    const { type, on, view } = this;
+    const isMixed =
+      !on && view.dayShift && isPlacedByDates(view.schema.classes.get(type.name) ?? type) === undefined;
+    return isMixed ? nearWindow(window, view.dayShift) : this.within(window);
   }
 
   hasPoints(layout: Layout): boolean {
@@ -54,24 +66,25 @@ export class Timing {
   }
 
   parts(layout: Layout): readonly Part[] {
-    if (!this.reader) return SPAN_PARTS;
+    if (!this.reader) return spanParts(layout, this.view.dayShift);
     return this.followsPosition(layout) ? ['s'] : this.reader.parts(layout);
   }
 
   spansOf(segment: Segment): Spans {
-    if (!this.hasPoints(segment.layout)) return segment;
+    if (!this.hasPoints(segment.layout)) return shiftedSpans(segment, this.view.dayShift);
     const { reader } = this;
     const isSorted = !reader || this.followsPosition(segment.layout);
-    const at = isSorted ? segment.start : this.timesOf(reader, segment);
+    const at = isSorted ? shiftedEnds(segment, 'start', this.view.dayShift) : this.timesOf(reader, segment);
     return { start: at, end: at, areSortedPoints: isSorted };
   }
 
   private timesOf(reader: FieldReader, segment: Segment): Times {
+    const { zone } = this.view;
     const column = reader.column(segment);
     if (!(column instanceof NumberColumn)) {
       const texts = Array.from(column.codes, (code) => column.codebook.values[code]);
       return timesOf(
-        texts.map((text) => (text === null ? DISTANT_FUTURE : parseInstant(String(text), this.zone))),
+        texts.map((text) => (text === null ? DISTANT_FUTURE : parseInstant(String(text), zone))),
       );
     }
     const { units, scale } = column;
@@ -85,18 +98,9 @@ export class Timing {
       else if (nanos) nanos[row] = (units[row] - second * power) * POWERS_OF_TEN[9 - scale];
       else if (isDate)
         second =
-          starts.get(second) ??
-          starts.set(second, this.zone.startOfDay(second / SECONDS_PER_DAY)).get(second)!;
+          starts.get(second) ?? starts.set(second, zone.startOfDay(second / SECONDS_PER_DAY)).get(second)!;
       seconds[row] = second;
     }
     return { seconds, nanos };
-  }
-
-  /** The order key of the first date that starts no sooner than an instant. A date's key is its midnight in UTC. */
-  private firstDayFrom(at: Instant): string {
-    if (!isFiniteInstant(at)) return at;
-    let day = Math.floor(secondsOf(at) / SECONDS_PER_DAY) - 2;
-    while (instant(this.zone.startOfDay(day)) < at) day++;
-    return instant(day * SECONDS_PER_DAY);
   }
 }

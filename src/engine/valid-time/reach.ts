@@ -1,9 +1,8 @@
 import { POSITION_PARTS } from '../../graph/columns/segment.js';
 import type { Ref } from '../../graph/format/document.js';
 import type { Layout } from '../../graph/format/layout.js';
-import { atLeast, atMost, below, compareKeys, intersect } from '../../order-keys/range.js';
+import { ALL, below, compareKeys } from '../../order-keys/range.js';
 import { DISTANT_FUTURE, type Instant, secondsOf } from '../../time/instant.js';
-import type { Span } from '../../time/span.js';
 import { Numbering } from '../columns/numbering.js';
 import { batchesOf, ColumnScan, type RowBatches } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
@@ -15,7 +14,6 @@ export interface ReachRequest {
   /** The names of the two links. */
   readonly source: string;
   readonly target: string;
-  readonly window: Span;
   /** In nanoseconds. */
   readonly minWait: bigint;
   readonly first: number;
@@ -74,12 +72,9 @@ function takeLegs(cursors: readonly LegCursor[], journeys: Journeys): LegCursor 
   }
 }
 
-/** For each layout, its matches that lie in the window and have an end. */
-async function scanLegs(
-  selection: Selection,
-  { source, target, window }: ReachRequest,
-): Promise<RowBatches[]> {
-  const box = { start: atLeast(window.start), end: intersect(atMost(window.end), below(DISTANT_FUTURE)) };
+/** For each layout, its matches that have an end. */
+async function scanLegs(selection: Selection, { source, target }: ReachRequest): Promise<RowBatches[]> {
+  const box = { start: ALL, end: below(DISTANT_FUTURE) };
   const legs = selection.and({ kind: 'time', region: [box] });
   const request = {
     parts: ({ type }: Layout) => [

@@ -72,10 +72,15 @@ export function bucketsField<Source>(
       end: t.arg({ type: dateTime, required: true, description: 'Where the last bucket is cut.' }),
       timeZone: t.arg.string({
         description:
-          "The zone of the calendar, and of a `start` or `end` with no offset: an IANA name or an offset. By default, the store's.",
+          "The zone of the calendar, of dates, and of a `start` or `end` with no offset. By default, the nearest `timeZone` above, or the store's.",
       }),
       ...(field && {
-        on: t.arg({ type: field, description: 'A date or dateTime field to bucket by, in place of `when`.' }),
+        on: t.arg({
+          type: field,
+          description:
+            'A date or dateTime field to bucket by, or `when`, which counts an interval in each bucket that it intersects. ' +
+            'The default is `when`, but a `sum` over intervals needs this to be given.',
+        }),
       }),
     },
     resolve,

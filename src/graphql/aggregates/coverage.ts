@@ -33,14 +33,19 @@ export function addCoverageFields(types: Types, type: ClassType): void {
     coverageFields<DocumentConnection>(
       types,
       t,
-      async ({ selection }, within) => (await coverageOf(selection, within, new Series()))[0],
+      async ({ scope, selection }, within) =>
+        (await coverageOf(selection, within, new Series(), scope.view.dayShift))[0],
     ),
   );
   if (!fieldEnum(types, type)) return;
   types.addFields(groupType(types, type), (t) =>
     coverageFields<GroupSource>(types, t, async ({ list, index }, within, key) => {
-      const { found } = list;
-      return (await list.once(key, () => coverageOf(found.selection(), within, new Series(found))))[index];
+      const { found, scope } = list;
+      return (
+        await list.once(key, () =>
+          coverageOf(found.selection(), within, new Series(found), scope.view.dayShift),
+        )
+      )[index];
     }),
   );
 }
@@ -77,7 +82,7 @@ function coverageFields<Source extends { readonly scope: Scope }>(
       },
       async resolve(source, args, _context, { path }) {
         const { scope } = source;
-        const isLongEnough = lasting(args.atLeast ?? 'PT0S', scope.view.schema.zone);
+        const isLongEnough = lasting(args.atLeast ?? 'PT0S', scope.view.zone);
         const window = await windowOf(args, scope);
         return gapsIn(await cover(source, window, path.key), window)
           .filter(isLongEnough)

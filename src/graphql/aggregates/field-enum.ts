@@ -5,22 +5,30 @@ import { fieldAt, type SingleField, singleFields } from '../filters/single-field
 import type { Enum, Types } from '../schema/types.js';
 import { propertyAt } from '../filters/where.js';
 
+/** The value of the enum that stands for the whole span. Only `buckets(on:)` takes it. */
+export const WHEN = '@when';
+
 /** The enum of what a class can be grouped by, unless it has nothing. Its values are the fields' ids. */
 export function fieldEnum(types: Types, type: ClassType): Enum<string> | undefined {
   const fields = [...singleFields(types, type)];
   if (fields.length === 0) return undefined;
+  const isInTime = [type, ...type.concrete].some((each) => types.isTemporal(each));
   return types.enum(
     types.names.type(type, 'Field'),
     `A field of ${type.name} that holds one value, or one that is a link away.`,
-    fields.map(
-      ([name, { id, label, property, via }]) =>
-        [name, id, (via ? undefined : property.description) ?? `Its ${label}.`] as const,
-    ),
+    [
+      ...fields.map(
+        ([name, { id, label, property, via }]) =>
+          [name, id, (via ? undefined : property.description) ?? `Its ${label}.`] as const,
+      ),
+      ...(isInTime ? [['when', WHEN, 'Its whole span. Only `buckets(on:)` takes this.'] as const] : []),
+    ],
   );
 }
 
 /** The field that a value of that enum names. It is refused if the commit being read did not have it. */
 export function namedField(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
+  if (id === WHEN) throw badInput('"by" cannot have "when". To group by time, use "buckets".');
   return fieldAt(
     { scope },
     type,

@@ -5,12 +5,18 @@ import type { ClassType } from '../../model/types.js';
 import type { DocumentConnection } from '../documents/document-connection.js';
 import type { Scope } from '../execution/scope.js';
 import type { Pothos, Types } from '../schema/types.js';
+import { checkZoneChange } from '../time/zone-conflicts.js';
 import { bucketsField, bucketType } from './buckets.js';
 import { fieldEnum } from './field-enum.js';
 import { figureFields, type Summarized } from './figures.js';
 import { groupsField, groupType } from './groups.js';
 import { BucketList, type BucketSource, GroupList, type GroupSource } from './lists.js';
-import { RequestReader } from './requests.js';
+import { type BucketsRequest, RequestReader } from './requests.js';
+
+function checkZone(matches: DocumentConnection, buckets: BucketsRequest): void {
+  const [above, below] = [matches.scope.view.zone, buckets.scope.view.zone];
+  if (above !== below) checkZoneChange(matches.zonedConditions(), above, below);
+}
 
 /** Gives a class's connection `aggregate`, `groups` and `buckets`, and lets groups and buckets have each other. */
 export function addAggregateFields(
@@ -39,17 +45,17 @@ export function addAggregateFields(
         return { scope, summary: await matches.summary(read(scope, info, (reader) => reader.wanted(info))) };
       },
     }),
-    ...groupsField<DocumentConnection>(types, type, t, async ({ scope, selection }, args, _context, info) => {
+    ...groupsField<DocumentConnection>(types, type, t, async (matches, args, _context, info) => {
+      const { scope, selection } = matches;
       const request = read(scope, info, (reader) => reader.groups(info, args));
+      for (const buckets of request.buckets.values()) checkZone(matches, buckets);
       return new GroupList(scope, await groupsOf(selection, request, scope.view), request).sources();
     }),
-    buckets: bucketsField<DocumentConnection>(types, type, t, ({ scope, selection }, args, _context, info) =>
-      BucketList.of(
-        scope,
-        selection,
-        read(scope, info, (reader) => reader.buckets(info, args)),
-      ),
-    ),
+    buckets: bucketsField<DocumentConnection>(types, type, t, (matches, args, _context, info) => {
+      const request = read(matches.scope, info, (reader) => reader.buckets(info, args));
+      checkZone(matches, request);
+      return BucketList.of(matches.selection, request);
+    }),
   }));
   if (!fieldEnum(types, type)) return;
   types.addFields(bucketType(types, type), (t) =>

@@ -103,7 +103,7 @@ export function figureFields(types: Types, type: ClassType, t: AnyFields): Field
     fields[name] = dynamicField<Summarized>(t, {
       type: documentType(types, type),
       nullable: true,
-      description: `The ${name === 'earliest' ? 'first' : 'last'} document in the default order, or null if there is none.`,
+      description: `The ${name} document by a bucket's \`on\`, and then in the default order. Null if no document has a time.`,
       async resolve({ scope, summary: { [name]: ref } }) {
         return ref && scope.source((await scope.load([ref]))[0]);
       },

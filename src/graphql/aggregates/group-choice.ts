@@ -6,13 +6,13 @@ import type { Field } from '../../engine/columns/field.js';
 import { badInput, quote } from '../../errors.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { isJsonObject } from '../../values/json.js';
-import type { Scope } from '../execution/scope.js';
 import { valueFilter } from '../filters/operator-types.js';
 import { operatorsIn, readOperators } from '../filters/operators.js';
 import { directionEnum, soleEntry } from '../filters/order-by.js';
 import { DURATION_FIELD, fieldAt, singleFields } from '../filters/single-fields.js';
 import type { AnyFields } from '../schema/dynamic.js';
 import type { Inputs, Loose, Pothos, Types } from '../schema/types.js';
+import type { Operands } from '../time/span-input.js';
 import {
   asProperty,
   COUNT,
@@ -117,10 +117,10 @@ const fieldsIn = (input: unknown): Loose => (isJsonObject(input) ? input : {});
 export function readChoice(
   types: Types,
   type: ClassType,
-  scope: Scope,
+  operands: Operands,
   { orderBy, having, first }: ChoiceArgs,
   by: readonly Field[],
-  need: (field: Field, statistic: Statistic) => void,
+  need: (field: Field, statistic: Statistic, figure: string) => void,
 ): GroupChoice {
   if (typeof first === 'number' && first < 0) throw badInput(`"first" is ${first}. Use a number from 0 up.`);
   const figure = (as: Property, read: Figure['read']): Figure & { as: Property } => ({
@@ -135,8 +135,8 @@ export function readChoice(
   function figureOf(outer: string, inner: string): typeof count {
     const { needs, measures, read } = FIGURES.get(outer === 'duration' ? inner : outer)!;
     const field =
-      outer === 'duration' ? DURATION_FIELD : fieldAt({ scope }, type, singleFields(types, type).get(inner)!);
-    need(field, needs);
+      outer === 'duration' ? DURATION_FIELD : fieldAt(operands, type, singleFields(types, type).get(inner)!);
+    need(field, needs, outer === 'duration' ? inner : outer);
     if (outer === 'duration') return figure(SECONDS, (summary) => readSeconds(inner, summary, 0));
     return figure(asProperty(measures.datatypeOf(field.property)), (summary) => read(summary, field, 0));
   }
@@ -150,7 +150,7 @@ export function readChoice(
 
   const condition = (of: typeof count, input: unknown, path: string) => ({
     figure: of,
-    ranges: readOperators(scope.view, of.as, fieldsIn(input), path).ranges,
+    ranges: readOperators(operands, of.as, fieldsIn(input), path).ranges,
   });
   return {
     first: first ?? undefined,

@@ -47,29 +47,28 @@ export class GroupList extends List {
   }
 
   async bucketsOf(index: number, key: Key): Promise<BucketSource[]> {
-    const { scope, found } = this;
+    const { found } = this;
     const request = this.request.buckets.get(key)!;
     const figures = await this.once(key, () =>
-      bucketsOver(scope, found.selection(), request).figures(request.wanted, new Series(found)),
+      bucketsOver(found.selection(), request).figures(request.wanted, new Series(found)),
     );
     const selection = (): Selection =>
       found.selection().and(found.grouping.filterOf(found.groups[index].number));
-    return new BucketList(scope, selection, request).sources(figures[index]);
+    return new BucketList(selection, request).sources(figures[index]);
   }
 }
 
 export class BucketList extends List {
   constructor(
-    scope: Scope,
     private readonly selection: () => Selection,
     readonly request: BucketsRequest,
   ) {
-    super(scope);
+    super(request.scope);
   }
 
-  static async of(scope: Scope, selection: Selection, request: BucketsRequest): Promise<BucketSource[]> {
-    const [figures] = await bucketsOver(scope, selection, request).figures(request.wanted, new Series());
-    return new BucketList(scope, () => selection, request).sources(figures);
+  static async of(selection: Selection, request: BucketsRequest): Promise<BucketSource[]> {
+    const [figures] = await bucketsOver(selection, request).figures(request.wanted, new Series());
+    return new BucketList(() => selection, request).sources(figures);
   }
 
   sources(all: readonly BucketFigures[]): BucketSource[] {
@@ -85,13 +84,11 @@ export class BucketList extends List {
   async groupsOf(index: number, key: Key): Promise<GroupSource[]> {
     const { scope } = this;
     const request = this.request.groups.get(key)!;
-    const found = await this.once(key, () =>
-      bucketsOver(scope, this.selection(), this.request).groups(request),
-    );
+    const found = await this.once(key, () => bucketsOver(this.selection(), this.request).groups(request));
     return new GroupList(scope, found[index], request).sources();
   }
 }
 
-function bucketsOver({ view }: Scope, selection: Selection, { edges, timing }: BucketsRequest): Buckets {
-  return new Buckets(selection, edges, timing, view);
+function bucketsOver(selection: Selection, { edges, timing, scope }: BucketsRequest): Buckets {
+  return new Buckets(selection, edges, timing, scope.view);
 }

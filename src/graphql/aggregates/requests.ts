@@ -4,17 +4,17 @@ import type { GroupRequest } from '../../engine/aggregate/groups.js';
 import type { Statistic } from '../../engine/aggregate/tally.js';
 import { Timing } from '../../engine/aggregate/timing.js';
 import type { Field } from '../../engine/columns/field.js';
-import { badInput } from '../../errors.js';
+import { badInput, type MeanwhileError } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
 import { bucketEdges } from '../../time/buckets.js';
 import { parseDuration } from '../../time/duration.js';
 import type { Instant } from '../../time/instant.js';
-
 import type { Scope } from '../execution/scope.js';
 import { DURATION_FIELD, fieldAt, singleFields } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
 import { readInstant } from '../time/clock.js';
-import { namedField, namedProperty } from './field-enum.js';
+import { checkZoneChange } from '../time/zone-conflicts.js';
+import { namedField, namedProperty, WHEN } from './field-enum.js';
 import { FIGURES } from './figure-kinds.js';
 import type { PercentileArgs } from './figures.js';
 import { type ChoiceArgs, readChoice } from './group-choice.js';
@@ -38,6 +38,8 @@ export interface GroupsRequest extends GroupRequest {
 }
 
 export interface BucketsRequest {
+  /** The scope of the buckets and of everything below them, which has their zone. */
+  readonly scope: Scope;
   readonly edges: readonly Instant[];
   readonly timing: Timing;
   readonly wanted: WantedOfBuckets;
@@ -54,6 +56,8 @@ export class RequestReader {
     private readonly type: ClassType,
     private readonly scope: Scope,
     private readonly info: GraphQLResolveInfo,
+    /** Set below buckets of intervals that have no `on`, where a sum could be meant in two ways. */
+    private readonly refusesSums = false,
   ) {}
 
   wanted(parent: Parent, measures: Measures = new Map()): WantedOfBuckets {
@@ -63,12 +67,12 @@ export class RequestReader {
       const { fieldName } = figure;
       if (fieldName === 'duration')
         for (const each of selectedUnder(figure, this.info))
-          need(measures, DURATION_FIELD, statisticOf(each));
+          this.need(measures, DURATION_FIELD, statisticOf(each), each.fieldName);
       else if (fieldName === 'timeWeightedAvg')
         for (const field of this.fieldsUnder(figure)) timeWeighted.add(field);
       else if (FIGURES.has(fieldName)) {
         const statistic = statisticOf(figure);
-        for (const field of this.fieldsUnder(figure)) need(measures, field, statistic);
+        for (const field of this.fieldsUnder(figure)) this.need(measures, field, statistic, fieldName);
       }
     }
     const [count, seconds, peak, earliest, latest] = ['count', 'seconds', 'peak', 'earliest', 'latest'].map(
@@ -80,31 +84,35 @@ export class RequestReader {
   groups(parent: Parent, args: GroupArgs): GroupsRequest {
     const { types, type, scope } = this;
     const by = [...new Set(args.by)].map((id) => namedField(types, type, id, scope));
-    const measures: Measures = new Map();
-    return {
-      by,
-      ...readChoice(types, type, scope, args, by, (field, statistic) => need(measures, field, statistic)),
-      wanted: this.wanted(parent, measures),
-      buckets: this.nested(parent, 'buckets', (field) => this.buckets(field, field.args())),
-    };
+    const [measures, zoned]: [Measures, string[]] = [new Map(), []];
+    const choice = readChoice(types, type, { scope, zoned }, args, by, (...needed) =>
+      this.need(measures, ...needed),
+    );
+    const buckets = this.nested(parent, 'buckets', (field) => this.buckets(field, field.args()));
+    for (const below of buckets.values()) checkZoneChange(zoned, scope.view.zone, below.scope.view.zone);
+    return { by, ...choice, wanted: this.wanted(parent, measures), buckets };
   }
 
   buckets(parent: Parent, { every, start, end, timeZone, on }: BucketArgs): BucketsRequest {
-    const { type, scope } = this;
+    const { types, type, info } = this;
+    const scope = this.scope.inZone(timeZone);
     const { view } = scope;
-    const zone = typeof timeZone === 'string' ? view.schema.zoneNamed(timeZone) : view.schema.zone;
-    const window = { start: readInstant(start, view, zone), end: readInstant(end, view, zone) };
+    const window = { start: readInstant(start, view), end: readInstant(end, view) };
+    const hasIntervals = type.concrete.some(({ placement }) => placement && placement.kind !== 'point');
+    const below = new RequestReader(types, type, scope, info, hasIntervals && !on);
     return {
-      edges: bucketEdges(window, parseDuration(every), zone),
-      timing: new Timing(
-        type,
-        typeof on === 'string' ? namedProperty(type, on, scope) : undefined,
-        view.schema.zone,
-        view,
-      ),
-      wanted: this.wanted(parent),
-      groups: this.nested(parent, 'groups', (field) => this.groups(field, field.args())),
+      scope,
+      edges: bucketEdges(window, parseDuration(every), view.zone),
+      timing: new Timing(type, on && on !== WHEN ? namedProperty(type, on, scope) : undefined, view),
+      wanted: below.wanted(parent),
+      groups: this.nested(parent, 'groups', (field) => below.groups(field, field.args())),
     };
+  }
+
+  /** `figure` is the name that was selected, since `avg` needs the same statistic as `sum`. */
+  private need(measures: Measures, field: Field, statistic: Statistic, figure: string): void {
+    if (figure === 'sum' && this.refusesSums) throw ambiguousSum(this.types, this.type, field);
+    measures.set(field, (measures.get(field) ?? new Set<Statistic>()).add(statistic));
   }
 
   private nested<Request>(
@@ -124,8 +132,17 @@ export class RequestReader {
   }
 }
 
-function need(measures: Measures, field: Field, statistic: Statistic): void {
-  measures.set(field, (measures.get(field) ?? new Set<Statistic>()).add(statistic));
+function ambiguousSum(types: Types, type: ClassType, field: Field): MeanwhileError {
+  const { placement } = type;
+  const ends = placement?.kind === 'interval' ? [...placement.start, ...placement.end] : [];
+  const own = ends.find(({ name, target }) => !target && type.properties.has(name));
+  const once = own ? `"on: ${types.names.field(type, own.name)}"` : '"on" a date or dateTime field';
+  return badInput(
+    `A bucket's "sum" is ambiguous, because one ${type.name} can last through several buckets. ` +
+      `Give ${once} to count each one once, so that the buckets add up to the total, ` +
+      'or "on: when" to count its whole value in every bucket that it intersects.' +
+      (field === DURATION_FIELD ? ' For the time that is spent inside each bucket, select "seconds".' : ''),
+  );
 }
 
 function statisticOf({ fieldName, args }: Selected): Statistic {

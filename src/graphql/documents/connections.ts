@@ -12,7 +12,8 @@ import { addReachField } from '../journeys/reach.js';
 import { connectionFields, pageArgs, type PageArgs } from '../paging/connection.js';
 import type { Scope } from '../execution/scope.js';
 import { type AnyFields, dynamicField, type DynamicField } from '../schema/dynamic.js';
-import { scopeFor, validArg, type ViewArgs } from '../time/valid.js';
+import { scopeFor, viewArgs, type ViewArgs } from '../time/valid.js';
+import { checkSpanZone, type GivenSpan, zoneDependence } from '../time/zone-conflicts.js';
 import { DocumentConnection, matchesOf, Siblings } from './document-connection.js';
 import { documentType } from './document-type.js';
 import type { Loose, Pothos, Types } from '../schema/types.js';
@@ -45,6 +46,8 @@ export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos,
 export interface Origin {
   readonly scope: Scope;
   readonly filter?: Filter;
+  /** Set if the filter is a relation to a span. */
+  readonly operand?: () => GivenSpan;
   /** In place of a filter: they are those whose single link points to this document. */
   readonly parent?: { readonly id: string; readonly link: Property };
 }
@@ -78,7 +81,8 @@ export function connectionField<Source>(
     { explanation }: Context,
     info: GraphQLResolveInfo,
   ) {
-    const where = await readWhere(types, type, args.where, { scope });
+    const zoned: string[] = [];
+    const where = await readWhere(types, type, args.where, { scope, zoned });
     const order = readOrderBy(types, type, args.orderBy ?? [], { scope });
     const view = scope.view.traced(explanation?.stepOf(info));
     const select = (filter: Filter): Selection => view.select(type, allOf([filter, where]), variable);
@@ -86,6 +90,7 @@ export function connectionField<Source>(
     return {
       select,
       order,
+      zoned,
       siblingsBy: (link: Property) => (siblings ??= new Siblings(scope, select(ANYTHING), link, order)),
     };
   }
@@ -96,13 +101,19 @@ export function connectionField<Source>(
     context: Context,
     info: GraphQLResolveInfo,
   ): Promise<DocumentConnection> => {
-    const { scope: outer, filter = ANYTHING, parent } = await origin(source, context);
-    const scope = args.asOf || args.valid ? await scopeFor(outer, args) : outer;
-    const { select, order, siblingsBy } = await scope.once(info.fieldNodes, () =>
+    const { scope: outer, filter = ANYTHING, operand, parent } = await origin(source, context);
+    const scope =
+      args.asOf || args.valid || typeof args.timeZone === 'string' ? await scopeFor(outer, args) : outer;
+    const { view } = scope;
+    if (view.zone !== outer.view.zone) checkSpanZone(operand?.(), outer.view.zone, view.zone);
+    const { select, order, zoned, siblingsBy } = await scope.once(info.fieldNodes, () =>
       compile(scope, args, context, info),
     );
     const matches = parent ? siblingsBy(parent.link).of(parent.id) : matchesOf(scope, select(filter), order);
-    const connection = new DocumentConnection(scope, matches, type.name, order, args);
+    const connection = new DocumentConnection(scope, matches, type.name, order, args, () => [
+      ...zoned,
+      ...[operand?.(), view.valid].flatMap((span) => zoneDependence(view, type, span)),
+    ]);
     context.explanation?.setPlan(info, () => connection.plan());
     return connection;
   };
@@ -119,7 +130,7 @@ export function connectionField<Source>(
       }),
       ...pageArgs(t.arg),
       ...(isRoot && asOfArg(types, t.arg, type)),
-      ...validArg(types, t.arg),
+      ...viewArgs(types, t.arg),
       ...moreArgs,
     },
     resolve,

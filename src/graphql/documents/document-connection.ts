@@ -78,6 +78,8 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
     className: string,
     private readonly order: readonly OrderKey[],
     args: PageArgs,
+    /** The labels of its conditions that would select other documents in another zone. */
+    readonly zonedConditions: () => readonly string[],
   ) {
     super(
       {

@@ -31,7 +31,8 @@ function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): Fie
       nullable: true,
       description:
         'Its place in time, and the way to what stands in each relation to it. Null if it has none.',
-      resolve: ({ __doc: span, __scope: scope }) => (isPlaced(span) ? { span, scope } : null),
+      resolve: ({ __doc: doc, __scope: scope }) =>
+        isPlaced(doc) ? { span: scope.view.spanOf(doc), doc, scope } : null,
     });
   }
   for (const property of type.properties.values())

@@ -14,7 +14,7 @@ import { Connection, connectionFields, forwardArgs, type PageArgs } from '../pag
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import { nodeInterface } from './document-type.js';
 import type { Types } from '../schema/types.js';
-import { scopeFor, validArg } from '../time/valid.js';
+import { scopeFor, viewArgs } from '../time/valid.js';
 
 export function addPathField(types: Types): void {
   types.builder.queryField('path', (t) =>
@@ -34,7 +34,7 @@ export function addPathField(types: Types): void {
         }),
         ...forwardArgs(t.arg),
         ...asOfArg(types, t.arg),
-        ...validArg(types, t.arg),
+        ...viewArgs(types, t.arg),
       },
       resolve: async (_root, args, context, info) => {
         context.explanation?.setPlan(info, () => `path(${args.from}, ${args.pattern})`);
@@ -55,7 +55,7 @@ function pathConnection(
   /** A path neither ends at a document that the view hides, nor passes through one. */
   async function visible(terms: readonly Term[]): Promise<Term[]> {
     const refs = await Subjects.of(snapshot).resolve(terms);
-    return terms.filter((_, i) => !refs[i] || scope.view.shows(refs[i]));
+    return terms.filter((_, i) => !(refs[i] instanceof Doc) || scope.view.shows(refs[i]));
   }
 
   /** By the number of steps, and then by id. Only the documents that pass are fetched. */

@@ -8,7 +8,7 @@ import { findDocument } from './find-document.js';
 import { documentType, nodeInterface } from './document-type.js';
 import { readSpan, spanInput } from '../time/span-input.js';
 import { timeSpanType } from '../time/time-span.js';
-import { scopeFor, validArg, type ViewArgs } from '../time/valid.js';
+import { scopeFor, viewArgs, type ViewArgs } from '../time/valid.js';
 import type { Types } from '../schema/types.js';
 
 export const ID_ARGUMENT = "Its id or IRI or, where its class's key is one field, that field's value.";
@@ -23,7 +23,7 @@ export function addClassQueries(types: Types, type: ClassType): void {
       args: {
         id: t.arg.id({ required: true, description: ID_ARGUMENT }),
         ...asOfArg(types, t.arg, type),
-        ...validArg(types, t.arg),
+        ...viewArgs(types, t.arg),
       },
       resolve: async (_root, args, { scope }) =>
         findDocument(types, await scopeFor(scope, args), args.id, type),
@@ -61,7 +61,7 @@ export function addGeneralQueries(types: Types): void {
       args: {
         id: t.arg.id({ required: true, description: 'Its id or IRI.' }),
         // A versioned id carries its view, and Relay refetches only through a `node` that takes nothing else.
-        ...(types.options.ids !== 'versioned' && { ...asOfArg(types, t.arg), ...validArg(types, t.arg) }),
+        ...(types.options.ids !== 'versioned' && { ...asOfArg(types, t.arg), ...viewArgs(types, t.arg) }),
       },
       resolve: async (_root, args, { scope }) => findDocument(types, await scopeFor(scope, args), args.id),
     }),
@@ -73,7 +73,7 @@ export function addGeneralQueries(types: Types): void {
       args: {
         input: t.arg({ type: spanInput(types), required: true, description: 'The window or instant.' }),
         ...asOfArg(types, t.arg),
-        ...validArg(types, t.arg),
+        ...viewArgs(types, t.arg),
       },
       resolve: async (_root, args, context) => {
         const scope = await scopeFor(context.scope, args);
@@ -84,7 +84,7 @@ export function addGeneralQueries(types: Types): void {
     storeInfo: t.field({
       type: info,
       description: "The store's commit, zone and document schema.",
-      args: { ...asOfArg(types, t.arg), ...validArg(types, t.arg) },
+      args: { ...asOfArg(types, t.arg), ...viewArgs(types, t.arg) },
       resolve: async (_root, args, { scope }) => (await scopeFor(scope, args)).view,
     }),
   }));

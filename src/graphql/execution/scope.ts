@@ -47,6 +47,13 @@ export class Scope {
     return this.once(view.commit, () => this.within(view).pinned(true));
   }
 
+  /** The scope for a `timeZone` argument. With none, it is this scope. */
+  inZone(name: string | null | undefined): Scope {
+    if (typeof name !== 'string') return this;
+    const { view } = this;
+    return this.once(`zone ${name}`, () => this.within(view.inZone(view.schema.zoneNamed(name))));
+  }
+
   /** A scope for another snapshot, under the same GraphQL schema. */
   on(snapshot: Snapshot): Scope {
     return this.within(this.view.on(snapshot));

@@ -27,6 +27,8 @@ import { affordable, compilePattern } from '../../values/pattern.js';
 import type { Loose } from '../schema/types.js';
 import { inputToJson } from '../schema/value-types.js';
 import { absoluteTime } from '../time/clock.js';
+import type { Operands } from '../time/span-input.js';
+import { isLocalTime } from '../time/zone-conflicts.js';
 import { bitsNeededBy, searchFor, signatureOf } from './search.js';
 
 const EQUALITIES = ['eq', 'ne', 'in', 'notIn'];
@@ -43,7 +45,7 @@ export function operatorsIn(input: Loose, field: string): [operator: string, ope
 
 /** What a filter such as `{gte: 3, lt: 7}` asks of one value. */
 export function readOperators(
-  view: View,
+  { scope: { view }, zoned }: Operands,
   property: Property,
   input: Loose,
   field: string,
@@ -58,6 +60,9 @@ export function readOperators(
         ? [PRESENT]
         : (enumRanges(property, operator, operand) ??
           rangesFor(operator, operand, (value) => keysOf(view, property, value)));
+      const hasTimes = property.datatype.family === 'dateTime' && operator !== 'isNull';
+      if (zoned && hasTimes && [operand].flat().some((text) => isLocalTime(String(text))))
+        zoned.push(quote(`${field}.${operator}`));
       ranges = intersectSets(ranges, operator === 'isNull' ? allowed : intersectSets(allowed, [PRESENT]));
     } catch (error) {
       throw error instanceof MeanwhileError
@@ -103,10 +108,9 @@ function rangesFor(operator: string, operand: unknown, keys: (value: unknown) =>
 
 /** The order keys that an operand stands for: one, or all of a day's instants. */
 function keysOf(view: View, property: Property, given: unknown): Range {
-  const { schema } = view;
+  const { schema, zone } = view;
   const operand = property.datatype.family === 'dateTime' ? absoluteTime(String(given), view) : given;
   if (holdsIds(property)) return exactly(textKey(resolveId(schema, property.target, operand)));
-  const { zone } = schema;
   const { family } = property.datatype;
   if (family === 'dateTime') {
     const { day, second } = parseMoment(String(operand));

@@ -1,5 +1,6 @@
 import type { InputFieldMap } from '@pothos/core';
 import { allOf, type Filter, not, type SpanFilter } from '../../engine/documents/filter.js';
+import type { ClassType } from '../../model/types.js';
 import { regionOf, type Relation, RELATIONS } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { addDuration, type Duration, elapsedNanos, parseDuration } from '../../time/duration.js';
@@ -11,6 +12,7 @@ import { compareKeys } from '../../order-keys/range.js';
 import { describeRelation, standingIn } from '../time/relations.js';
 import { scalar } from '../schema/scalars.js';
 import { type Operands, readSpan, spanInput, type SpanInput } from '../time/span-input.js';
+import { zoneDependence } from '../time/zone-conflicts.js';
 import type { Input, Inputs, Loose, Types } from '../schema/types.js';
 import { operatorFilter } from './operator-types.js';
 import { operatorsIn } from './operators.js';
@@ -48,7 +50,17 @@ export function whenFilter(types: Types): Input<Loose> {
 
 const IS_PLACED: Filter = { kind: 'time', region: PLACED };
 
-export async function readWhen(input: Loose, field: string, operands: Operands): Promise<Filter> {
+export async function readWhen(
+  type: ClassType,
+  input: Loose,
+  field: string,
+  operands: Operands,
+): Promise<Filter> {
+  const spanAt = async (operand: unknown, path: string): Promise<Span | undefined> => {
+    const span = await readSpan(operand as SpanInput, path, operands);
+    operands.zoned?.push(...zoneDependence(operands.scope.view, type, span));
+    return span;
+  };
   const parts: Filter[] = [];
   for (const [name, operand] of operatorsIn(input, field)) {
     const path = `${field}.${name}`;
@@ -62,14 +74,14 @@ export async function readWhen(input: Loose, field: string, operands: Operands):
       );
     } else if (name === 'start' || name === 'end') {
       for (const [relation, other] of operatorsIn(operand as Loose, path)) {
-        const span = await readSpan(other as SpanInput, `${path}.${relation}`, operands);
+        const span = await spanAt(other, `${path}.${relation}`);
         const instants = span ? pointsIn(regionOf(relation as Relation, span)) : [];
         parts.push(IS_PLACED, { kind: 'time', region: withEndpoint(name, instants) });
       }
     } else {
       parts.push({
         kind: 'time',
-        region: standingIn(name as Relation, await readSpan(operand as SpanInput, path, operands)),
+        region: standingIn(name as Relation, await spanAt(operand, path)),
       });
     }
   }

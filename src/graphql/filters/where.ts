@@ -112,7 +112,7 @@ class WhereReader {
       return { kind: name, parts };
     }
     if (name === 'not') return not(await this.read(type, input, path));
-    if (name === 'when') return readWhen(input, path, this.operands);
+    if (name === 'when') return readWhen(type, input, path, this.operands);
     if (!field) return this.readIds(type, input, path);
     if ('source' in field) {
       const { source, property } = field;
@@ -162,11 +162,16 @@ class WhereReader {
   }
 
   private readValues(property: Property, input: Loose, path: string): Filter {
-    const { view } = this.operands.scope;
+    const { operands } = this;
     const slice = { kind: 'value', property: property.name } as const;
-    if (!property.many) return { ...slice, ...readOperators(view, property, input, path) };
+    if (!property.many) return { ...slice, ...readOperators(operands, property, input, path) };
     const parts = operatorsIn(input, path).map(([quantifier, condition]): Filter => {
-      const { ranges, tests } = readOperators(view, property, condition as Loose, `${path}.${quantifier}`);
+      const { ranges, tests } = readOperators(
+        operands,
+        property,
+        condition as Loose,
+        `${path}.${quantifier}`,
+      );
       const some: Filter = { ...slice, ranges: intersectSets(ranges, [PRESENT]), tests };
       if (quantifier !== 'every') return quantifier === 'some' ? some : not(some);
       if (tests.length === 0) return not({ ...slice, ranges: intersectSets(complement(ranges), [PRESENT]) });

@@ -1,10 +1,11 @@
 import type { View } from '../../engine/view.js';
 import type { AsOf } from '../../graph/history/as-of.js';
+import { formatInstant } from '../../time/iso.js';
 import { fromEpochMilliseconds } from '../../time/relative.js';
-import { absoluteTime } from '../time/clock.js';
+import { readInstant } from '../time/clock.js';
 
-/** The same, with a time such as `now-1h`, or one in milliseconds, as ISO text. */
+/** The same `asOf` with its time in UTC, whether it was relative, in milliseconds, or written with no offset. */
 export function placedAsOf(asOf: AsOf | undefined, view: View): AsOf | undefined {
   const time = fromEpochMilliseconds(asOf?.time) ?? asOf?.time;
-  return typeof time === 'string' ? { ...asOf, time: absoluteTime(time, view) } : asOf;
+  return typeof time === 'string' ? { ...asOf, time: formatInstant(readInstant(time, view)) } : asOf;
 }

@@ -5,6 +5,7 @@ import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { formatCount } from '../../limits.js';
 import { resolveId } from '../../model/ids.js';
 import type { ClassType, Property } from '../../model/types.js';
+import { atLeast, atMost } from '../../order-keys/range.js';
 import { elapsedNanos, parseDuration } from '../../time/duration.js';
 import { formatInstant } from '../../time/iso.js';
 import { fieldEnum, namedProperty } from '../aggregates/field-enum.js';
@@ -37,7 +38,10 @@ function arrivalType(types: Types, type: ClassType): ObjectRef<Pothos, ArrivalSo
     at: t.field({
       type: scalar(types, 'DateTime'),
       description: 'When the last leg arrives.',
-      resolve: ({ arrival }) => formatInstant(arrival.at),
+      async resolve({ arrival, scope }) {
+        const [leg] = scope.view.dayShift ? await scope.load([arrival.journey.leg]) : [];
+        return formatInstant(leg ? scope.view.spanOf(leg).end : arrival.at);
+      },
     }),
     legs: t.field({
       type: [documentType(types, type)],
@@ -106,11 +110,12 @@ export function addReachField(
         const legs = guarded.includes(target)
           ? selection.and(allOf(scope.view.select(type, arrives).filters))
           : selection;
-        const arrivals = await reach(legs, {
+        const window = (await readSpan({ start, end }, 'reach', { scope }))!;
+        const region = [{ start: atLeast(window.start), end: atMost(window.end) }];
+        const arrivals = await reach(legs.and(scope.view.onStoredSpans(type, { kind: 'time', region })), {
           from,
           source,
           target,
-          window: (await readSpan({ start, end }, 'reach', { scope }))!,
           minWait: readWait(args.minWait),
           first: first ?? MOST_ARRIVALS + 1,
         });

@@ -12,14 +12,14 @@ export async function liveTriggers(
   types: Types,
   root: ClassType,
   preparation: Preparation,
-  { where, valid, asOf }: Loose,
+  { where, valid, asOf, timeZone }: Loose,
 ): Promise<Trigger[] | undefined> {
   const { scope } = preparation.context;
   const { view } = scope;
   const { beyond } = classesRead(types, root, preparation);
   if (!beyond) return undefined;
   // In another view, the same filter has other matches.
-  const isPlain = !valid && !asOf && !preparation.extensions.asOf;
+  const isPlain = !valid && !asOf && !timeZone && !preparation.extensions.asOf;
   const filter = isPlain ? await readWhere(types, root, where as Loose | undefined, { scope }) : ANYTHING;
   const selections = [
     view.select(root, filter),

@@ -19,7 +19,7 @@ const SCALARS = {
   DateTime: [
     'xsd:dateTime',
     'An instant, exact to the nanosecond, such as `2025-01-31T08:30:00Z`. Output is in UTC. Input with no offset is ' +
-      "in the store's zone. A bare date is the whole day in a comparison, and elsewhere the day's first instant. " +
+      "in the nearest `timeZone`, or else the store's zone. A bare date is the whole day in a comparison, and elsewhere the day's first instant. " +
       'Input may also be `now`, `now-24h`, `now/d`, or milliseconds since 1970.',
   ],
   Time: ['xsd:time', 'A time of day, such as `08:30:00`.'],

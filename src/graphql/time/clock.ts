@@ -3,7 +3,6 @@ import type { Meter } from '../../graph/read/meter.js';
 import { type Instant, now } from '../../time/instant.js';
 import { formatInstant, parseInstant } from '../../time/iso.js';
 import { isRelative, placeRelative } from '../../time/relative.js';
-import type { Zone } from '../../time/zone.js';
 
 /** A request has one meter, and so one `now`: that of the first time that it asks. */
 const nows = new WeakMap<Meter, Instant>();
@@ -12,11 +11,7 @@ const nows = new WeakMap<Meter, Instant>();
 export const hasUsedNow = (meter: Meter): boolean => nows.has(meter);
 
 /** A `DateTime` argument as ISO text. One that is relative is placed; any other stays as it was written. */
-export function absoluteTime(
-  text: string,
-  { meter, schema }: Pick<View, 'meter' | 'schema'>,
-  zone: Zone = schema.zone,
-): string {
+export function absoluteTime(text: string, { meter, zone }: Pick<View, 'meter' | 'zone'>): string {
   if (!isRelative(text)) return text;
   const at = nows.get(meter) ?? now();
   nows.set(meter, at);
@@ -24,6 +19,6 @@ export function absoluteTime(
 }
 
 /** The instant that a `DateTime` argument stands for. */
-export function readInstant(text: string, view: View, zone: Zone = view.schema.zone): Instant {
-  return parseInstant(absoluteTime(text, view, zone), zone);
+export function readInstant(text: string, view: View): Instant {
+  return parseInstant(absoluteTime(text, view), view.zone);
 }

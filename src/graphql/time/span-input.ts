@@ -1,11 +1,15 @@
+import { isPlacedByDates } from '../../engine/dates/end-sources.js';
+import type { View } from '../../engine/view.js';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
+import type { Doc } from '../../graph/format/document.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
-import { isPlaced, point, type Span } from '../../time/span.js';
+import { isPlaced, point } from '../../time/span.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { scalar } from '../schema/scalars.js';
 import type { Scope } from '../execution/scope.js';
 import type { Input, Types } from '../schema/types.js';
 import { readInstant } from './clock.js';
+import { type GivenSpan, isBareDate, isLocalTime } from './zone-conflicts.js';
 
 export type SpanInput = Partial<
   Readonly<Record<'start' | 'end' | 'at' | 'of' | 'startOf' | 'endOf', string | null>>
@@ -38,6 +42,8 @@ export interface Operands {
   readonly scope: Scope;
   /** If set, it collects their ids, and one that does not exist is no error. */
   readonly seen?: Set<string>;
+  /** If set, it collects the labels of the conditions that would select other documents in another zone. */
+  readonly zoned?: string[];
 }
 
 /** Undefined for a document that has no place in time, to which nothing stands in any relation. */
@@ -45,7 +51,7 @@ export async function readSpan(
   input: SpanInput,
   field: string,
   { scope, seen }: Operands,
-): Promise<Span | undefined> {
+): Promise<GivenSpan | undefined> {
   const { view } = scope;
   const given = (['at', 'of', 'startOf', 'endOf'] as const).filter((form) => typeof input[form] === 'string');
   const { start, end } = input;
@@ -55,17 +61,23 @@ export async function readSpan(
       `"${field}" is ${quote(input)}. Give "start" and/or "end", or exactly one of "at", "of", "startOf" and "endOf".`,
     );
   }
+  const originOf = (texts: readonly string[]): GivenSpan['origin'] => ({
+    label: quote(field),
+    isLocal: texts.some(isLocalTime),
+    isDays: texts.every(isBareDate),
+  });
   if (isWindow) {
     const span = {
       start: start ? readInstant(start, view) : DISTANT_PAST,
       end: end ? readInstant(end, view) : DISTANT_FUTURE,
+      origin: originOf([start, end].filter((text) => typeof text === 'string')),
     };
     if (span.start <= span.end) return span;
     throw badInput(`"${field}" starts after it ends: ${start} is after ${end}. Swap them.`);
   }
 
   const [form] = given;
-  if (form === 'at') return point(readInstant(input.at!, view));
+  if (form === 'at') return { ...point(readInstant(input.at!, view)), origin: originOf([input.at!]) };
   const id = view.schema.context.compact(plainId(input[form]!));
   seen?.add(id);
   const doc = await scope.document(id);
@@ -75,5 +87,14 @@ export async function readSpan(
       `"${field}.${form}" is ${quote(id)}, but there is no such document.`,
     );
   if (!doc || !isPlaced(doc)) return undefined;
-  return form === 'of' ? doc : point(form === 'startOf' ? doc.start : doc.end);
+  const span = spanOfDocument(doc, view);
+  return form === 'of' ? span : { ...span, ...point(form === 'startOf' ? span.start : span.end) };
+}
+
+/** A document's span in a view's zone, as the operand of a relation. */
+export function spanOfDocument(doc: Doc, view: View): GivenSpan {
+  const { start, end } = view.spanOf(doc);
+  const hasDates = isPlacedByDates(doc.type);
+  const label = `The span of ${quote(doc.id)}`;
+  return { start, end, origin: { label, isLocal: hasDates !== false, isDays: hasDates === true } };
 }

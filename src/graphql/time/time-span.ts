@@ -1,19 +1,22 @@
 import type { ObjectRef } from '@pothos/core';
-import type { Filter } from '../../engine/documents/filter.js';
+import type { Doc } from '../../graph/format/document.js';
 import { converseOf, relationBetween, RELATIONS } from '../../time/allen.js';
 import { elapsed, formatDuration } from '../../time/duration.js';
 import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
-import { lengthOf, type Span } from '../../time/span.js';
+import { lengthOf } from '../../time/span.js';
 import { connectionField, type Origin } from '../documents/connections.js';
 import { allenRelation, describeRelation, standingIn } from './relations.js';
 import { scalar } from '../schema/scalars.js';
 import type { Scope } from '../execution/scope.js';
-import { readSpan, spanInput } from './span-input.js';
+import { readSpan, spanInput, spanOfDocument } from './span-input.js';
+import type { GivenSpan } from './zone-conflicts.js';
 import type { Pothos, Types } from '../schema/types.js';
 
 export interface SpanSource {
-  readonly span: Span;
+  readonly span: GivenSpan;
+  /** Set if it is a document's span. */
+  readonly doc?: Doc;
   readonly scope: Scope;
 }
 
@@ -21,7 +24,7 @@ const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInsta
 
 export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
   const temporal = [...types.schema.classes.values()].filter((type) => types.isTemporal(type));
-  const timeline = (): ObjectRef<Pothos, { scope: Scope; filter: Filter }> =>
+  const timeline = (): ObjectRef<Pothos, Origin> =>
     types.object('Timeline', 'The documents that stand in one relation to a span, by class.', (t) =>
       Object.fromEntries(
         temporal.map((type) => [
@@ -56,8 +59,9 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
       type: scalar(types, 'Duration'),
       nullable: true,
       description: 'The time that elapses in it, with a day as 24 hours, or null if either end is open.',
-      resolve: ({ span }) => {
-        const length = lengthOf(span);
+      resolve: ({ span, doc }) => {
+        // Filters, orders and aggregates measure the stored span, so a document has one length in every zone.
+        const length = lengthOf(doc ?? span);
         return length === undefined ? null : formatDuration(elapsed(length));
       },
     }),
@@ -78,8 +82,9 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
         t.field({
           type: timeline(),
           description: describeRelation('Each document such that this span', relation, 'the document'),
-          resolve: ({ span, scope }) => ({
+          resolve: ({ span, doc, scope }) => ({
             scope,
+            operand: () => (doc ? spanOfDocument(doc, scope.view) : span),
             filter: { kind: 'time', region: standingIn(converseOf(relation), span) } as const,
           }),
         }),

@@ -5,26 +5,40 @@ import { NOWHEN } from '../../time/span.js';
 import type { Scope } from '../execution/scope.js';
 import type { Pothos, Types } from '../schema/types.js';
 import { readSpan, spanInput, type SpanInput } from './span-input.js';
+import { checkSpanZone } from './zone-conflicts.js';
 
 /** The arguments by which a field chooses what it and everything below it see. */
 export interface ViewArgs {
   readonly asOf?: AsOf | null;
   readonly valid?: SpanInput | null;
+  readonly timeZone?: string | null;
 }
 
-export function validArg(
+/** `valid` and `timeZone`, which every field that reads documents takes together. */
+export function viewArgs(
   types: Types,
   arg: ArgBuilder<Pothos>,
-): { valid: ArgumentRef<Pothos, SpanInput | null | undefined> } {
-  const description =
-    'Here and below, a document that has a span exists only if that span intersects this one. ' +
-    'A single link always resolves. The nearest `valid` wins, and `{}` lifts it.';
-  return { valid: arg({ type: spanInput(types), description }) };
+): { [Name in 'valid' | 'timeZone']: ArgumentRef<Pothos, ViewArgs[Name]> } {
+  return {
+    valid: arg({
+      type: spanInput(types),
+      description:
+        'Here and below, a document that has a span exists only if that span intersects this one. ' +
+        'A single link always resolves. The nearest `valid` wins, and `{}` lifts it.',
+    }),
+    timeZone: arg.string({
+      description:
+        'The zone of dates, times with no offset, `now/d` and buckets, here and below: an IANA name or an offset. ' +
+        "The nearest wins, and the default is the store's.",
+    }),
+  };
 }
 
 /** The scope that a field's arguments ask for. Its many parents get the same one, so that their reads are batched. */
-export async function scopeFor(parent: Scope, { asOf, valid }: ViewArgs): Promise<Scope> {
-  const scope = asOf ? await parent.at(asOf) : parent;
+export async function scopeFor(parent: Scope, { asOf, valid, timeZone }: ViewArgs): Promise<Scope> {
+  const zoned = parent.inZone(timeZone);
+  if (!valid) checkSpanZone(parent.view.valid, parent.view.zone, zoned.view.zone);
+  const scope = asOf ? await zoned.at(asOf) : zoned;
   if (!valid) return scope;
   return scope.once(`valid ${JSON.stringify(valid)}`, async () => {
     const isLifted = Object.values(valid).every((value) => value === null || value === undefined);

@@ -7,9 +7,13 @@ import type { Variables } from './operation.js';
 export const bucketsField = (on?: string): string =>
   `buckets(every: $every, start: $start, end: $end, timeZone: $zone${on ? `, on: ${on}` : ''})`;
 
+/** Buckets in a zone need their window in the same zone, so that a date is on the same day in both. */
+export const zoneArgument = (selection: string): string =>
+  selection.includes('$zone') ? ', timeZone: $zone' : '';
+
 /** Subdocuments have no root field, so every class is reached through `Timeline`. */
 export const inWindow = (selection: string, input = '$window'): string =>
-  `span(input: ${input}) { intersects { ${selection} } }`;
+  `span(input: ${input}${zoneArgument(selection)}) { intersects { ${selection} } }`;
 
 /** Selects fields of `Timeline` for what intersects `$window`. */
 export async function askWindow<Connection>(

@@ -25,7 +25,7 @@ const QUERY = `query ($where: RunWhere, $asOf: AsOf, $every: Duration!, $start: 
     totalCount
     aggregate { ${naive.FIGURES} }
     groups(by: [kind]) { key { kind } ${naive.FIGURES} }
-    buckets(every: $every, start: $start, end: $end, timeZone: "America/New_York") {
+    buckets(every: $every, start: $start, end: $end, timeZone: "America/New_York", on: when) {
       start end seconds peak ${naive.FIGURES}
       groups(by: [kind]) { key { kind } ${naive.FIGURES} }
     }

@@ -141,7 +141,7 @@ describe('buckets', () => {
 
   test('can be grouped in several ways at once', async () => {
     const found = await buckets(
-      DAYS,
+      `${DAYS}, on: when`,
       'a: groups(by: [room]) { count } b: groups(by: [rate]) { sum { price } }',
     );
     expect(found[0]).toEqual({ a: [], b: [] });

@@ -233,7 +233,7 @@ describe.skipIf(!hasPostgres)('figures agree with PostgreSQL', () => {
     ])('in buckets of %s across the change of the clocks', async (every, { graphql, shape }) => {
       await compare(
         'seats: {ne: 2}',
-        `buckets(${windowOf(every)}) { ${ACTIVITY} ${graphql} }`,
+        `buckets(${windowOf(every)}, on: when) { ${ACTIVITY} ${graphql} }`,
         buckets(every, shape, 'seats <> 2'),
       );
     });
@@ -246,7 +246,7 @@ describe.skipIf(!hasPostgres)('figures agree with PostgreSQL', () => {
       const series = buckets(every, shape, 'station_city IS NOT DISTINCT FROM city');
       const groups = await compare(
         '',
-        `groups(by: [station_city], orderBy: [{count: DESC}], first: 3) { key { station_city } buckets(${windowOf(every)}) { ${ACTIVITY} ${graphql} } }`,
+        `groups(by: [station_city], orderBy: [{count: DESC}], first: 3) { key { station_city } buckets(${windowOf(every)}, on: when) { ${ACTIVITY} ${graphql} } }`,
         list({ key: { station_city: 'city' }, buckets: series }, `FROM ${top}`),
       );
       expect(groups.map(({ key }) => key.station_city)).toContain(null);

@@ -28,7 +28,7 @@ export async function readBuckets(ask: Ask, request: LaneRequest, outline: Outli
       : [];
   const figures = [figure, ...spread].map(({ selection }) => selection).join(' ');
   const buckets = (selection: string): string =>
-    `${bucketsField(bucketedOn(request, figure))} { start end count ${selection} }`;
+    `${bucketsField(bucketedOn(request, figure) ?? (figure.kind === 'sum' ? 'when' : undefined))} { start end count ${selection} }`;
 
   // The whole's figure is wanted for what the series leave over, which only an additive one has.
   const whole = buckets(!series || figure.isAdditive ? figures : '');

@@ -44,7 +44,7 @@ function ranker(request: LaneRequest, figure: Figure, attribute: Attribute, size
   // Only a bucket has `peak` and `seconds`, so those come from one that is the whole window.
   const isOfBucket = figure.kind === 'peak' || figure.kind === 'active';
   const selection = isOfBucket
-    ? `buckets(every: $whole, start: $start, end: $end, timeZone: "UTC") { ${figure.selection} }`
+    ? `buckets(every: $whole, start: $start, end: $end) { ${figure.selection} }`
     : figure.selection;
   const path = isOfBucket ? ['buckets', '0', ...figure.path] : figure.path;
   const top = figure.order ? topArguments(figure.order, size) : topArguments('{ count: DESC }', CANDIDATES);
@@ -86,7 +86,11 @@ export async function readOutline(ask: Ask, request: LaneRequest, figure: Figure
       ...(rows?.parts ?? []),
       ...(series?.parts ?? []),
     ],
-    variables: { window, ...window, whole: new Typed('Duration!', `P${Math.ceil(lengthOf(range) / DAY)}D`) },
+    variables: {
+      window,
+      ...window,
+      whole: new Typed('Duration!', `PT${24 * Math.ceil(lengthOf(range) / DAY)}H`),
+    },
   });
   return { total: totalCount, figure, rows: rows?.read(found), series: series?.read(found.slice(-2)) };
 }

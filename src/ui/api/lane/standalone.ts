@@ -11,7 +11,7 @@ import {
 } from 'graphql';
 import type { Written } from '../../calendar/relative.js';
 import { allOf } from '../where.js';
-import { inWindow } from '../window.js';
+import { inWindow, zoneArgument } from '../window.js';
 import type { LaneQuery, Part } from './query.js';
 
 /** JSON as a GraphQL literal. The type tells an enum from text. */
@@ -41,7 +41,7 @@ export function standalone(
       value === query.variables.window ? window : value,
     );
     const filter = allOf(isRoot ? { when: { intersects: window } } : {}, JSON.parse(relative));
-    const given = `where: ${literal(filter, whereType)} ${first ? `first: ${first}` : ''} ${isRoot ? asOf : ''}`;
+    const given = `where: ${literal(filter, whereType)} ${first ? `first: ${first}` : ''} ${isRoot ? asOf + zoneArgument(selection) : ''}`;
     return `${suffix ? `${suffix}: ` : ''}${field}(${given}) { ${selection} }`;
   };
   const fields = (query.lasting ? [query.lasting] : query.parts).map(write).join(' ');
