@@ -68,7 +68,7 @@ export function operationsFor({ int, pick }, schema, readable) {
     const type = getNullableType(declared);
     if (isListType(type))
       return `[${several(name === 'orderBy' ? 1 : 2, () => value(type.ofType, name, ids, depth))}]`;
-    if (isEnumType(type)) return pick(type.getValues()).name;
+    if (isEnumType(type)) return pick(type.getValues().filter(({ name }) => name !== 'when')).name;
     if (!isInputObjectType(type)) return scalar(type, name, idsFor(name) ?? ids);
     if (type.name === 'AsOf') return `{ commit: ${1 + int(3)} }`;
     const own = type.name === 'TimeSpanInput' ? BOOKINGS : (idsFor(type.name) ?? ids);
@@ -117,8 +117,8 @@ export function operationsFor({ int, pick }, schema, readable) {
   function call(field, depth, fixed = undefined, more = '') {
     const type = getNamedType(field.type);
     const inner = isLeafType(type) ? '' : `{ ${more} ${selection(type, depth)} }`;
-    const links = field.name === 'reach' ? { source: 'room', target: 'spare' } : fixed;
-    return `${field.name}${argumentsOf(field, links)} ${inner}`;
+    const needed = { reach: { source: 'room', target: 'spare' }, buckets: { on: 'when' } }[field.name];
+    return `${field.name}${argumentsOf(field, needed ?? fixed)} ${inner}`;
   }
 
   return {
