@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -64,6 +64,32 @@ export class Cluster {
       '--checkpoint=fast',
     ]);
     return standby.start();
+  }
+
+  /** Ends a standby's recovery, so that it takes writes of its own. */
+  promote() {
+    return sql(this.url(), 'SELECT pg_promote()');
+  }
+
+  /** Starts this server on the address of another, which has stopped, as a failover does. */
+  async takeOverFrom(other) {
+    await this.stop('clean');
+    this.port = other.port;
+    // A standby would otherwise stream from itself.
+    rmSync(join(this.data, 'standby.signal'), { force: true });
+    return this.start();
+  }
+
+  /** Starts again with a certificate, and with the given kind of line in pg_hba.conf: `host`, `hostssl` or `hostnossl`. */
+  async useTls({ cert, key }, accepts = 'host') {
+    await this.stop('clean');
+    const files = { 'server.crt': cert, 'server.key': key, 'pg_hba.conf': `${accepts} all all all password` };
+    for (const [name, text] of Object.entries(files)) {
+      writeFileSync(join(this.data, name), text, { mode: 0o600 });
+      if (this.options.uid) chownSync(join(this.data, name), this.options.uid, this.options.gid);
+    }
+    appendFileSync(join(this.data, 'postgresql.conf'), 'ssl = on\n');
+    return this.start();
   }
 
   url(database = 'postgres') {

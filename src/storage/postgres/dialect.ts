@@ -1,4 +1,4 @@
-import type pg from 'pg';
+import type { Pool } from './pool.js';
 
 /** How long one try for the write lock waits. Between tries, a process looks whether it still wants the lock. */
 const LOCK_TRY_MS = 500;
@@ -7,35 +7,33 @@ const LOCK_TRY_MS = 500;
 export interface Dialect {
   /** Whether a lateral join scans many ranges as well as separate statements would. */
   readonly joinsScans: boolean;
-  /** Begins a transaction that holds the write lock, or fails with `lockIsBusy`. */
+  /** Takes the write lock for the transaction that has just begun, or fails with `lockIsBusy`. */
   readonly lock: string;
   readonly lockIsBusy: string;
-  /** Ends that transaction, whether or not it got the lock. */
+  /** Ends that transaction, whether or not it got the lock, on a connection whose session is its own. */
   readonly unlock: string;
-  /** Begins a transaction that need not reach the disk before the next one does. */
-  readonly beginUnsynced: string;
+  /** Lets the transaction that has just begun end before it is on disk. It may be empty. */
+  readonly skipSync: string;
 }
-
-export const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
 
 const POSTGRESQL: Dialect = {
   joinsScans: true,
-  lock: `${BEGIN}; SET LOCAL lock_timeout = ${LOCK_TRY_MS}; SELECT id FROM meanwhile_turn WHERE id = 1 FOR UPDATE`,
+  lock: `SET LOCAL lock_timeout = ${LOCK_TRY_MS}; SELECT id FROM meanwhile_turn WHERE id = 1 FOR UPDATE`,
   lockIsBusy: '55P03',
   unlock: 'ROLLBACK',
-  beginUnsynced: `${BEGIN}; SET LOCAL synchronous_commit = off`,
+  skipSync: 'SET LOCAL synchronous_commit = off',
 };
 
 /** Older versions have no `SET LOCAL` or `lock_timeout`, and ignore `FOR UPDATE`. An uncommitted write locks in all. */
 const COCKROACHDB: Dialect = {
   joinsScans: false,
-  lock: `${BEGIN}; SET statement_timeout = ${LOCK_TRY_MS}; UPSERT INTO meanwhile_turn VALUES (1); SET statement_timeout = 0`,
+  lock: `SET statement_timeout = ${LOCK_TRY_MS}; UPSERT INTO meanwhile_turn VALUES (1); SET statement_timeout = 0`,
   lockIsBusy: '57014',
   unlock: 'ROLLBACK; SET statement_timeout = 0',
-  beginUnsynced: BEGIN,
+  skipSync: '',
 };
 
-export async function dialectOf(pool: pg.Pool): Promise<Dialect> {
+export async function dialectOf(pool: Pool): Promise<Dialect> {
   const { rows } = await pool.query<{ version: string }>('SELECT version() AS version');
   return rows[0].version.includes('CockroachDB') ? COCKROACHDB : POSTGRESQL;
 }

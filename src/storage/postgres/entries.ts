@@ -1,7 +1,7 @@
-import type pg from 'pg';
 import { compareKeys } from '../../order-keys/range.js';
 import type { Batch } from '../port.js';
 import { byteaArray } from './bytes.js';
+import type { Connection } from './connection.js';
 
 const ROWS_PER_STATEMENT = 5000;
 
@@ -14,7 +14,7 @@ const PUT = {
 };
 
 /** Applies a batch inside the client's transaction. */
-export async function writeEntries(client: pg.ClientBase, batch: Batch): Promise<void> {
+export async function writeEntries(client: Connection, batch: Batch): Promise<void> {
   // One statement may not change a row twice, and sorted keys touch fewer pages of the index.
   const latest = new Map<string, string | null>();
   for (let i = 0; i < batch.length; i += 2) latest.set(batch[i]!, batch[i + 1]);
@@ -23,9 +23,9 @@ export async function writeEntries(client: pg.ClientBase, batch: Batch): Promise
     const part = keys.slice(from, from + ROWS_PER_STATEMENT);
     const removed = part.filter((key) => latest.get(key) === null);
     const kept = part.filter((key) => latest.get(key) !== null);
-    if (removed.length > 0) await client.query({ ...REMOVE, values: [byteaArray(removed)] });
+    if (removed.length > 0) await client.run({ ...REMOVE, values: [byteaArray(removed)] });
     if (kept.length > 0) {
-      await client.query({
+      await client.run({
         ...PUT,
         values: [byteaArray(kept), byteaArray(kept.map((key) => latest.get(key)!))],
       });

@@ -6,7 +6,7 @@ import { dialectOf } from './dialect.js';
 import { EntryReader } from './reader.js';
 import { Replica } from './replica.js';
 import { createTables, readFence } from './tables.js';
-import { type LockOptions, WriteLock } from './write-lock.js';
+import { checkTwoConnections, type LockOptions, WriteLock } from './write-lock.js';
 
 const READ_CONNECTIONS = 8;
 const ANSWER_WITHIN_MS = 30_000;
@@ -65,6 +65,7 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
         tracked: new Map(),
       };
       storage = new PostgresStorage(reading, writing, settings);
+      await reading.attempt(0, checkTwoConnections);
       let fence = await reading.attempt(0, readFence);
       if (create) fence ??= await writing.attempt(patienceMs, createTables);
       if (!fence) {
@@ -110,9 +111,11 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
     const poll = async (): Promise<void> => {
       const fence = await this.reading.attempt(0, readFence).catch(() => undefined);
       if (this.closed) return;
-      if (fence && fence.writes !== seen) listener();
+      // After a failover, the same count of writes may have been reached by other writers.
+      const mark = fence && `${fence.holder} ${fence.writes}`;
+      if (mark && mark !== seen) listener();
       // After a failure, call back in any case: the listener's own reads may have failed too.
-      seen = fence?.writes;
+      seen = mark;
       setTimeout(poll, POLL_MS).unref();
     };
     void poll();

@@ -12,6 +12,8 @@ export interface ReaderOptions {
   readonly dialect: Dialect;
   /** How long to wait for a server that is away. */
   readonly patienceMs: number;
+  /** Makes every read fail once the server is no longer a standby. */
+  readonly isReplica?: boolean;
   /** Keys that every statement reads too, and whom to tell of their values. */
   readonly tracked: ReadonlyMap<string, (value: string | undefined) => void>;
 }
@@ -72,11 +74,11 @@ export class EntryReader implements Reader {
 
   private async send(statement: Statement): Promise<Selected> {
     this.seal(statement);
-    const { patienceMs, tracked } = this.options;
+    const { patienceMs, tracked, isReplica } = this.options;
     const listeners = [...tracked];
     for (const [key] of listeners) statement.keys.add(key);
     const selected = await this.database.attempt(patienceMs, (pool) =>
-      select(pool, [...statement.keys], statement.scans),
+      select(pool, [...statement.keys], statement.scans, isReplica),
     );
     for (const [key, listener] of listeners) listener(selected.values.get(key));
     return selected;

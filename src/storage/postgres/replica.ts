@@ -1,13 +1,19 @@
 import { badInput } from '../../errors.js';
 import type { Reader } from '../port.js';
 import { Database } from './database.js';
+import type { Pool } from './pool.js';
 import { EntryReader, type ReaderOptions } from './reader.js';
 import { readFence } from './tables.js';
 
 const RETRY_AFTER_MS = 1000;
 const ANSWER_WITHIN_MS = 5000;
 
-/** A read-only copy of the store. It is left out while it is away, and tried again now and then. */
+async function inspect(pool: Pool): Promise<{ store: string | undefined; isStandby: boolean }> {
+  const { rows } = await pool.query<{ standby: boolean }>('SELECT pg_is_in_recovery() AS standby');
+  return { store: (await readFence(pool))?.store, isStandby: rows[0].standby };
+}
+
+/** A standby of the store's server. It is left out while it is away or promoted, and tried again now and then. */
 export class Replica {
   private readonly database: Database;
   /** A new object after each failure, since a server that has restarted may have gone back a little. */
@@ -24,14 +30,21 @@ export class Replica {
     this.database = new Database(url, { connections, answerWithinMs: ANSWER_WITHIN_MS, onDisconnect });
   }
 
-  /** Throws only if it answers and is a copy of some other store. */
+  /** Throws only if the server answers, and is not a standby or has some other store. */
   async connect(): Promise<void> {
+    const { name } = this.database;
     this.nextTry = Infinity;
-    const fence = await this.database.attempt(0, readFence).catch(() => undefined);
+    const server = await this.database.attempt(0, inspect).catch(() => undefined);
     this.nextTry = performance.now() + RETRY_AFTER_MS;
-    if (!fence) return;
-    if (fence.store !== this.store) throw badInput(`${this.database.name} is not a replica of this store.`);
-    this.session = new EntryReader(this.database, { ...this.options, patienceMs: 0 });
+    if (!server?.store) return;
+    if (server.store !== this.store) throw badInput(`${name} is not a replica of this store.`);
+    if (!server.isStandby) {
+      throw badInput(
+        `${name} is not a replica of this store: it is not in recovery, so it takes writes of its own. ` +
+          'If it has been promoted, name it as the store, or leave it out.',
+      );
+    }
+    this.session = new EntryReader(this.database, { ...this.options, patienceMs: 0, isReplica: true });
   }
 
   /** If the replica fails, the reader turns to the primary, and stays there so that it never goes back in time. */

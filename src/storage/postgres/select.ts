@@ -1,6 +1,6 @@
-import type pg from 'pg';
 import type { Range } from '../../order-keys/range.js';
 import { byteaArray, fromHex } from './bytes.js';
+import type { Pool } from './pool.js';
 
 export interface Scan extends Range {
   readonly limit: number;
@@ -37,6 +37,10 @@ const STATEMENTS = {
   many: `${LOOKUP} UNION ALL ${manyScans(false)} UNION ALL ${manyScans(true)}`,
 };
 
+/** Adds a row of its own on a server that has been promoted, and so may have writes that the primary never had. */
+const PROMOTED = '-1';
+const IF_PROMOTED = ` UNION ALL SELECT ${PROMOTED}, '', '' WHERE NOT pg_is_in_recovery()`;
+
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
 function statementFor(scans: readonly Scan[]): [keyof typeof STATEMENTS, ...unknown[]] {
@@ -66,14 +70,15 @@ function inOrder(rows: string[], reverse: boolean): string[] {
 
 /** Looks up keys and scans ranges in one statement, and so in one state of the store. */
 export async function select(
-  pool: pg.Pool,
+  pool: Pool,
   keys: readonly string[],
   scans: readonly Scan[],
+  isReplica = false,
 ): Promise<Selected> {
   const [name, ...parameters] = statementFor(scans);
   const { rows } = await pool.query<Row>({
     name,
-    text: STATEMENTS[name],
+    text: STATEMENTS[name] + (isReplica ? IF_PROMOTED : ''),
     values: [byteaArray(keys), ...parameters],
     rowMode: 'array',
     types: AS_TEXT,
@@ -82,6 +87,7 @@ export async function select(
   const scanned = scans.map((): string[] => []);
   for (const [scan, key, value] of rows) {
     if (scan === '0') values.set(fromHex(key), fromHex(value));
+    else if (scan === PROMOTED) throw new Error('it is no longer a standby');
     else scanned[Number(scan) - 1].push(fromHex(key), fromHex(value));
   }
   return { values, scanned: scanned.map((each, n) => inOrder(each, scans[n].reverse)) };

@@ -6,8 +6,8 @@
  *   meanwhile_fence      one row: the store's identity, the last holder of the lock, and a count of writes
  */
 import { randomUUID } from 'node:crypto';
-import type pg from 'pg';
 import { hasCode } from './database.js';
+import type { Pool } from './pool.js';
 
 const UNDEFINED_TABLE = '42P01';
 /** `IF NOT EXISTS` does not cover a table that another process is making at the same moment. */
@@ -22,13 +22,15 @@ const TABLES = [
 export interface Fence {
   /** Random, and the same on the store's replicas. */
   readonly store: string;
+  readonly holder: string;
   readonly writes: string;
 }
 
 /** Undefined if the database holds no store. */
-export async function readFence(pool: pg.Pool): Promise<Fence | undefined> {
+export async function readFence(pool: Pool): Promise<Fence | undefined> {
   try {
-    return (await pool.query<Fence>('SELECT store, writes FROM meanwhile_fence WHERE id = 1')).rows[0];
+    return (await pool.query<Fence>('SELECT store, holder, writes FROM meanwhile_fence WHERE id = 1'))
+      .rows[0];
   } catch (error) {
     if (hasCode(error, [UNDEFINED_TABLE])) return undefined;
     throw error;
@@ -36,15 +38,16 @@ export async function readFence(pool: pg.Pool): Promise<Fence | undefined> {
 }
 
 /** Safe to interrupt and to race: the fence's row comes last, and is what makes the tables a store. */
-export async function createTables(pool: pg.Pool): Promise<Fence> {
+export async function createTables(pool: Pool): Promise<Fence> {
   for (const table of TABLES) {
     await pool.query(`CREATE TABLE IF NOT EXISTS ${table}`).catch((error: unknown) => {
       if (!hasCode(error, MADE_MEANWHILE)) throw error;
     });
   }
   await pool.query('INSERT INTO meanwhile_turn VALUES (1) ON CONFLICT DO NOTHING');
-  await pool.query(`INSERT INTO meanwhile_fence VALUES (1, $1, '', 0) ON CONFLICT DO NOTHING`, [
-    randomUUID(),
-  ]);
+  await pool.query({
+    text: `INSERT INTO meanwhile_fence VALUES (1, $1, '', 0) ON CONFLICT DO NOTHING`,
+    values: [randomUUID()],
+  });
   return (await readFence(pool))!;
 }

@@ -3,11 +3,14 @@ import { setTimeout } from 'node:timers/promises';
 import type pg from 'pg';
 import { MeanwhileError } from '../../errors.js';
 import type { Batch } from '../port.js';
-import { type Database, hasCode, MAY_HAVE_COMMITTED, ROLLED_BACK, withConnection } from './database.js';
-import { BEGIN, type Dialect } from './dialect.js';
+import type { Connection } from './connection.js';
+import { type Database, hasCode, MAY_HAVE_COMMITTED, ROLLED_BACK } from './database.js';
+import type { Dialect } from './dialect.js';
 import { writeEntries } from './entries.js';
+import type { LentConnection, Pool } from './pool.js';
 
 const MOST_TRIES = 10;
+const SECOND_CONNECTION_MS = 5000;
 const UNCERTAIN = 'The write may have been made: check before you repeat it.';
 
 export interface LockOptions {
@@ -23,14 +26,35 @@ function lost(): MeanwhileError {
   return new MeanwhileError('STORAGE_ERROR', message);
 }
 
-async function waitForLock(client: pg.ClientBase, dialect: Dialect, signal?: AbortSignal): Promise<void> {
+/** Behind a pooler, any statement after the rollback would run in a session that other clients share. */
+function unlock(client: Connection, dialect: Dialect): Promise<unknown> {
+  return client.query(client.isPooled ? 'ROLLBACK' : dialect.unlock);
+}
+
+/**
+ * A writer holds the lock on one connection while it writes on another.
+ * Behind a pooler that allows only one, the writer would wait for itself.
+ */
+export async function checkTwoConnections(pool: Pool): Promise<void> {
+  await pool.withConnection(async (first) => {
+    if (!first.isPooled) return;
+    await first.query(first.begin);
+    const second = pool.query('SELECT 1').then(() => true);
+    const isServed = await Promise.race([second, setTimeout(SECOND_CONNECTION_MS, false, { ref: false })]);
+    await first.query('ROLLBACK');
+    if (isServed) return;
+    throw new Error('its pooler did not give a second connection, which a writer needs. Raise the pool size');
+  });
+}
+
+async function waitForLock(client: Connection, dialect: Dialect, signal?: AbortSignal): Promise<void> {
   for (;;) {
     if (signal?.aborted) throw new MeanwhileError('CANCELLED', 'The wait for the write lock was cancelled.');
     try {
-      return void (await client.query(dialect.lock));
+      return void (await client.query(`${client.begin}; ${dialect.lock}`));
     } catch (error) {
       if (!hasCode(error, [dialect.lockIsBusy, ...ROLLED_BACK])) throw error;
-      await client.query(dialect.unlock);
+      await unlock(client, dialect);
     }
   }
 }
@@ -50,7 +74,7 @@ export class WriteLock {
   private constructor(
     private readonly database: Database,
     private readonly options: LockOptions,
-    private readonly client: pg.PoolClient,
+    private readonly client: LentConnection,
     private readonly holder: string,
     /** How many writes the store has had. If its own count differs, a failover has dropped some of them. */
     private writes: bigint,
@@ -62,14 +86,15 @@ export class WriteLock {
   /** Waits for as long as others hold the lock, or until the signal aborts. */
   static acquire(database: Database, options: LockOptions, signal?: AbortSignal): Promise<WriteLock> {
     const { dialect, patienceMs } = options;
-    const action = async (pool: pg.Pool): Promise<WriteLock> => {
+    const action = async (pool: Pool): Promise<WriteLock> => {
       const client = await pool.connect();
       try {
         await waitForLock(client, dialect, signal);
         const holder = randomUUID();
         // This waits for a write that the last holder has under way.
-        const results = (await pool.query(
-          `${dialect.beginUnsynced}; UPDATE meanwhile_fence SET holder = '${holder}' WHERE id = 1 RETURNING writes; COMMIT`,
+        const claim = `UPDATE meanwhile_fence SET holder = '${holder}' WHERE id = 1 RETURNING writes`;
+        const results = (await pool.withConnection((other) =>
+          other.query(`${other.begin}; ${dialect.skipSync}; ${claim}; COMMIT`),
         )) as unknown as pg.QueryResult<{ writes: string }>[];
         return new WriteLock(database, options, client, holder, BigInt(results.at(-2)!.rows[0].writes));
       } catch (error) {
@@ -84,8 +109,8 @@ export class WriteLock {
   async write(batch: Batch): Promise<void> {
     if (this.failed) throw lost();
     let isUncertain = false;
-    const transact = async (client: pg.ClientBase): Promise<void> => {
-      await client.query(BEGIN);
+    const transact = async (client: Connection): Promise<void> => {
+      await client.query(client.begin);
       const { rows } = await client.query<{ writes: string }>(
         'UPDATE meanwhile_fence SET writes = writes + 1 WHERE id = 1 AND holder = $1 RETURNING writes',
         [this.holder],
@@ -104,7 +129,7 @@ export class WriteLock {
     await this.database.attempt(0, async (pool) => {
       for (let tries = 1; ; tries++) {
         try {
-          return await withConnection(pool, transact);
+          return await pool.withConnection(transact);
         } catch (error) {
           if (tries < MOST_TRIES && hasCode(error, [...ROLLED_BACK, MAY_HAVE_COMMITTED]))
             await setTimeout(2 ** tries);
@@ -118,7 +143,7 @@ export class WriteLock {
   /** Never fails: a connection that cannot give up the lock is closed, which does. */
   async release(): Promise<void> {
     clearInterval(this.heartbeat);
-    if (!this.failed) await this.client.query(this.options.dialect.unlock).catch(this.fail);
+    if (!this.failed) await unlock(this.client, this.options.dialect).catch(this.fail);
     this.client.off('error', this.fail);
     this.client.release(this.failed);
   }

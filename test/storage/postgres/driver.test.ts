@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { freePort } from '../../scripts/postgres-programs.js';
-import { Meter } from '../../src/graph/read/meter.js';
-import { describeLocation } from '../../src/storage/location.js';
-import { openStorage } from '../../src/storage/open-storage.js';
-import { PostgresStorage } from '../../src/storage/postgres/postgres-storage.js';
-import { startingWith } from '../../src/order-keys/range.js';
-import { Cluster, hasPostgres, PASSWORD, sql } from '../support/postgres.js';
-import { cleanUp, tempFolder } from '../support/stores.js';
+import { freePort } from '../../../scripts/postgres-programs.js';
+import { Meter } from '../../../src/graph/read/meter.js';
+import { describeLocation } from '../../../src/storage/location.js';
+import { openStorage } from '../../../src/storage/open-storage.js';
+import { PostgresStorage } from '../../../src/storage/postgres/postgres-storage.js';
+import { startingWith } from '../../../src/order-keys/range.js';
+import { Cluster, hasPostgres, PASSWORD, sql } from '../../support/postgres.js';
+import { cleanUp, tempFolder } from '../../support/stores.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
 const LOST = /lost the write lock/;
@@ -131,7 +131,7 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     const storage = await open(`${url}?sslmode=prefer&application_name=a%20b`);
     await storage.write(['k', 'v']);
     expect(await storage.getMany(['k'])).toEqual(['v']);
-    expect(await refusal(`${url}?sslmode=require&uselibpqcompat=true`)).toMatch(/does not support SSL/);
+    expect(await refusal(`${url}?sslmode=require`)).toMatch(/does not support SSL/);
   });
 
   test('a write is tried again after a serialisation failure, and made once', async () => {
