@@ -38,6 +38,10 @@ export interface Storage extends Reader {
    * moment near the end, when it calls `stopReaders`, which must stop every thread that has a handle by then.
    */
   purge?(stopReaders: () => Promise<void>, signal?: AbortSignal): Promise<void>;
+  /** Set where a failed write stops later ones, as on a full disk. Ends that state if it can, and throws if not. */
+  checkWritable?(): Promise<void>;
+  /** Set where ending that state means opening the store again. `stopReaders` is as for `purge`. */
+  beforeReopening?(stopReaders: () => Promise<void>): void;
   close(): Promise<void>;
 }
 
@@ -64,7 +68,7 @@ export interface Sharing {
   track(key: string, listener: (value: string | undefined) => void): void;
   /** Calls back after another process makes a synced write, or when one may have been missed. */
   watch(listener: () => void): void;
-  /** One of the read-only copies, if there are any. It may lag. */
+  /** One of the read-only copies, if there are any. It may lag, or follow a server that has left the primary's history. */
   replica(): Reader | undefined;
 }
 

@@ -2,7 +2,7 @@ import { MeanwhileError } from '../../errors.js';
 import { sendJson } from '../respond.js';
 import type { Route } from '../route.js';
 
-/** A store that cannot be reached throws, and so does a server that is draining: both answer 503. */
+/** A store that cannot be reached or whose disk has failed throws, and so does a server that is draining: both answer 503. */
 export const healthRoute: Route = {
   methods: ['GET', 'HEAD'],
   path: '/health',
@@ -11,6 +11,12 @@ export const healthRoute: Route = {
     // The cause may name the database's address, and this route answers anyone.
     await graph.read({ meter }).catch(() => {
       throw new MeanwhileError('UNAVAILABLE', 'The store cannot be read.');
+    });
+    await graph.storage.checkWritable?.().catch(() => {
+      throw new MeanwhileError(
+        'UNAVAILABLE',
+        'The store cannot be written: its disk is full, or has failed.',
+      );
     });
     sendJson(response, 200, { status: 'ok' });
   },

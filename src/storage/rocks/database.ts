@@ -28,9 +28,16 @@ export interface DatabaseReader {
 
 /** A database as the thread that owns it sees it. `writer.js` does the writing. */
 export interface Database extends DatabaseReader {
+  /** How much of the disk must be free before `resume` can succeed, however little the log holds. */
+  readonly roomToResume: number;
   address(): Address;
   /** Makes the database if the folder has none. */
   open(): Promise<void>;
+  /**
+   * Makes the database take writes again after an error of the disk. No other thread may be using it.
+   * False if RocksDB is still recovering by itself, and can be read meanwhile.
+   */
+  resume(): Promise<boolean>;
   /** With `flush`, what is only in the log is moved to table files, if the disk has room. */
   close(options: { flush: boolean }): Promise<void>;
 }

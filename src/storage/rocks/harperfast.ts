@@ -11,6 +11,7 @@ import { HARPERFAST_OPTIONS, LONGEST_KEY } from './harperfast-options.js';
 interface Rocks {
   open(): void;
   close(): void;
+  resume(): void;
   tryLock(key: string): boolean;
   getRange(options: object): Iterable<{ key: string; value: string | Buffer }>;
   getManyBinarySync(keys: readonly string[]): (Buffer | undefined)[];
@@ -113,8 +114,29 @@ export class HarperfastDatabase extends HarperfastReader implements Database {
     throw new Error('IO error: lock held by this process');
   }
 
-  /** The binding always flushes. */
+  /** After a full disk, RocksDB looks every five seconds for room for one write buffer, and allows no other recovery. */
+  get roomToResume(): number {
+    return this.sizes.writeBuffers / WRITE_BUFFERS;
+  }
+
+  async resume(): Promise<boolean> {
+    try {
+      this.rocks.resume();
+      return true;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ERR_BUSY') return false;
+      throw error;
+    }
+  }
+
+  /** The binding always flushes. If that fails, as on a full disk, the log still has everything. */
   async close(): Promise<void> {
-    this.rocks.close();
+    // A database that still holds an earlier error of the disk would refuse to flush.
+    await this.resume().catch(() => undefined);
+    try {
+      this.rocks.close();
+    } catch (error) {
+      if (!/Failed to flush/.test(String(error))) throw error;
+    }
   }
 }

@@ -66,6 +66,7 @@ export class NxteditionReader implements DatabaseReader {
 }
 
 export class NxteditionDatabase extends NxteditionReader implements Database {
+  readonly roomToResume = 0;
   private readonly options: object;
 
   /** The binding starts to open by itself, so call `open` at once. */
@@ -83,8 +84,16 @@ export class NxteditionDatabase extends NxteditionReader implements Database {
     return this.level.open(this.options);
   }
 
+  /** The binding has no call for this, so the database is opened again. */
+  async resume(): Promise<boolean> {
+    await this.close({ flush: false });
+    await this.open();
+    return true;
+  }
+
   async close({ flush }: { flush: boolean }): Promise<void> {
-    await this.level.close();
+    // After a failed write, RocksDB closes but reports that failure again. The binding then needs a second call.
+    await this.level.close().catch(() => this.level.close());
     if (!flush) return;
     // The binding cannot flush, but opening does. If that fails, as on a full disk, the log still has everything.
     await this.level.open({ ...this.options, cacheSize: 0, createIfMissing: false }).catch(() => undefined);

@@ -1,12 +1,14 @@
-import { resolve } from 'node:path';
+import { realpathSync } from 'node:fs';
 import { shares } from '../../memory.js';
 import type { Address, Batch, Handle, Storage } from '../port.js';
 import { serially } from '../serially.js';
 import { chooseBinding, openDatabase } from './binding.js';
+import { claimFolder } from './claim.js';
 import type { Copy } from './copy.js';
 import type { Database, Sizes } from './database.js';
-import { failure } from './failure.js';
+import { diskFull, failure } from './failure.js';
 import { prepareFolder } from './folder.js';
+import { fitToVolume, roomLacking, stopsWrites } from './outage.js';
 import { Purge } from './purge.js';
 import { RocksReader } from './reader.js';
 import { SparseRanges } from './sparse-ranges.js';
@@ -18,6 +20,18 @@ export interface RocksOptions {
   readonly sizes?: Sizes;
 }
 
+/** How often a store whose disk has failed tries to resume by itself. */
+const RETRY_MS = 1000;
+
+/** The time from a write that the disk failed until the database has resumed. */
+interface Outage {
+  /** Whether the failed batch reached the log is unknown. This batch gives its keys the values that readers saw. */
+  readonly repair: Batch;
+  readonly retries: NodeJS.Timeout;
+  /** Why the last try to resume failed. It may have left the database closed. */
+  failure?: unknown;
+}
+
 /** A store in a folder. */
 export class RocksStorage extends RocksReader implements Storage {
   private readonly address: Address;
@@ -27,6 +41,8 @@ export class RocksStorage extends RocksReader implements Storage {
   /** Set while a purge is copying. */
   private copy: Copy | undefined;
   private readonly isReopening = new Int32Array(new SharedArrayBuffer(4));
+  private outage: Outage | undefined;
+  private stopReaders = (): Promise<void> => Promise.resolve();
   private hasWritten = false;
   private closing: Promise<void> | undefined;
 
@@ -35,8 +51,9 @@ export class RocksStorage extends RocksReader implements Storage {
     private readonly database: Database,
     private readonly counter: WriteCounter,
     private readonly sizes: Sizes,
-    /** The folder in full, since the process may move to another. */
-    private readonly path = resolve(folder),
+    /** The folder's real path, since the process may move to another, and a symbolic link may be changed. */
+    private readonly path: string,
+    private readonly releaseClaim: () => void,
     private readonly sparse = new SparseRanges(database),
   ) {
     super(folder, sparse);
@@ -47,15 +64,21 @@ export class RocksStorage extends RocksReader implements Storage {
   static async open(folder: string, { create, sizes = shares() }: RocksOptions): Promise<RocksStorage> {
     let purge: Purge | undefined;
     let database: Database | undefined;
+    let releaseClaim: (() => void) | undefined;
     try {
-      if (Purge.isUnfinished(folder)) purge = await Purge.begin(folder, chooseBinding(Purge.lockIn(folder)));
+      if (Purge.isUnfinished(folder))
+        purge = await Purge.begin(realpathSync.native(folder), chooseBinding(Purge.lockIn(folder)));
       purge?.replaceFiles();
       const binding = chooseBinding(folder);
       prepareFolder(folder, create);
-      database = await openDatabase(binding, resolve(folder), sizes);
-      return new RocksStorage(folder, database, WriteCounter.open(folder, database), sizes);
+      releaseClaim = claimFolder(folder);
+      const path = realpathSync.native(folder);
+      database = await openDatabase(binding, path, fitToVolume(path, sizes));
+      const counter = WriteCounter.open(folder, database);
+      return new RocksStorage(folder, database, counter, sizes, path, releaseClaim);
     } catch (error) {
       await database?.close({ flush: false });
+      releaseClaim?.();
       throw failure(folder, error);
     } finally {
       await purge?.end();
@@ -70,17 +93,29 @@ export class RocksStorage extends RocksReader implements Storage {
   write(batch: Batch, { sync }: { sync: boolean }): Promise<void> {
     const [packed, changes] = [pack(batch), batch.slice()];
     return this.inTurn(this.writes, async () => {
+      if (this.outage) await this.endOutage(this.outage);
       const extra = this.counter.changes;
+      const all = changes.concat(extra);
       this.hasWritten = true;
       try {
-        await this.sparse.during(changes.concat(extra), () => this.writer.write(packed, extra, sync));
+        await this.sparse.during(all, () => this.writer.write(packed, extra, sync));
       } catch (error) {
         this.copy?.abandon(error);
+        if (stopsWrites(error)) this.beginOutage(all);
         throw error;
       }
       this.copy?.follow(packed, extra);
       this.counter.advance(sync);
     });
+  }
+
+  async checkWritable(): Promise<void> {
+    if (this.outage) await this.inTurn(this.writes, async () => this.outage && this.endOutage(this.outage));
+    this.checkOpen();
+  }
+
+  beforeReopening(stopReaders: () => Promise<void>): void {
+    this.stopReaders = stopReaders;
   }
 
   purge(stopReaders: () => Promise<void>, signal?: AbortSignal): Promise<void> {
@@ -104,11 +139,47 @@ export class RocksStorage extends RocksReader implements Storage {
     return (this.closing ??= this.purges(() =>
       this.writes(async () => {
         this.closed = true;
+        clearInterval(this.outage?.retries);
         await this.writer.stop();
         this.counter.close();
-        await this.database.close({ flush: this.hasWritten });
+        await this.database.close({ flush: this.hasWritten }).finally(this.releaseClaim);
       }),
     ));
+  }
+
+  protected override checkOpen(): void {
+    super.checkOpen();
+    if (this.outage?.failure) throw failure(this.folder, this.outage.failure);
+  }
+
+  private beginOutage(failed: Batch): void {
+    const keys = failed.filter((_, i) => i % 2 === 0) as string[];
+    const values = this.database.getMany(keys);
+    this.outage = {
+      repair: keys.flatMap((key, i) => [key, values[i] ?? null]),
+      retries: setInterval(() => this.checkWritable().catch(() => undefined), RETRY_MS).unref(),
+    };
+  }
+
+  /** Resumes the database, with the entries that it had, or throws if the disk is not ready for that. */
+  private async endOutage(outage: Outage): Promise<void> {
+    const lacking = roomLacking(this.path, this.database);
+    if (lacking > 0) throw diskFull(this.folder, lacking);
+    Atomics.store(this.isReopening, 0, 1);
+    await Promise.all([this.stopReaders(), this.writer.stop()]);
+    const resume = async (): Promise<void> => {
+      const hasResumed = await this.database.resume();
+      outage.failure = undefined;
+      if (!hasResumed) return;
+      await this.writer.write(pack(outage.repair), [], true);
+      clearInterval(outage.retries);
+      this.outage = undefined;
+    };
+    this.reopening = resume().catch((error: unknown) => void (outage.failure = error));
+    await this.reopening;
+    this.reopening = undefined;
+    if (!outage.failure) Atomics.store(this.isReopening, 0, 0);
+    if (this.outage) throw outage.failure ?? diskFull(this.folder);
   }
 
   /** The one part of a purge that writes wait for. */
@@ -138,7 +209,8 @@ export class RocksStorage extends RocksReader implements Storage {
   /** Runs an action after those that joined its queue before it. */
   private inTurn(queue: ReturnType<typeof serially>, action: () => Promise<void>): Promise<void> {
     return queue(async () => {
-      this.checkOpen();
+      // A database that an outage has left closed is opened by the action.
+      super.checkOpen();
       try {
         await action();
       } catch (error) {

@@ -7,7 +7,7 @@ import { cleanUp } from '../../support/stores.js';
 const MAIN = resolve(import.meta.dirname, '../../../dist/cli/main.js');
 
 function start(args, env = {}) {
-  const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('MEANWHILE_'));
+  const inherited = Object.entries(process.env).filter(([name]) => !/^MEANWHILE_(?!ROCKSDB)/.test(name));
   return spawn(process.execPath, [MAIN, ...args], { env: { ...Object.fromEntries(inherited), ...env } });
 }
 

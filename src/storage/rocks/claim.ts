@@ -1,0 +1,21 @@
+import { existsSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { locked } from './failure.js';
+
+/** The lock files of the stores that this thread has open, by device and inode. */
+const claimed = new Set<string>();
+
+/**
+ * Refuses a folder that is already open here under any name, and returns how to give the claim up.
+ * RocksDB's lock keeps out other processes, but within one process it only compares paths.
+ */
+export function claimFolder(folder: string): () => void {
+  const lock = join(folder, 'LOCK');
+  // Closing any descriptor of a locked file would give up the process's lock on it, so an existing one is not opened.
+  if (!existsSync(lock)) writeFileSync(lock, '');
+  const { dev, ino } = statSync(lock, { bigint: true });
+  const identity = `${dev} ${ino}`;
+  if (claimed.has(identity)) throw locked(folder, 'this');
+  claimed.add(identity);
+  return () => void claimed.delete(identity);
+}

@@ -1,0 +1,30 @@
+import { readdirSync, statfsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { MEGABYTE } from '../../memory.js';
+import type { Database, Sizes } from './database.js';
+
+/** Resuming writes a new manifest and a record of options, beside the tables that it makes from the log. */
+const SPARE_BYTES = MEGABYTE;
+
+/** After an error of the disk, RocksDB refuses every write until the database is resumed. */
+export const stopsWrites = (error: unknown): boolean =>
+  /IO error|No space left/i.test((error as Error).message);
+
+/** Recovering from a full disk takes room for the write buffers, so on a small volume they are small too. */
+export function fitToVolume(folder: string, sizes: Sizes): Sizes {
+  const { blocks, bsize } = statfsSync(folder);
+  // Some network file systems report no size.
+  const quarter = Math.floor((blocks * bsize) / 4) || Infinity;
+  return { ...sizes, writeBuffers: Math.min(sizes.writeBuffers, quarter) };
+}
+
+/**
+ * How many bytes must be freed before the database can be resumed. That moves what is in the log to table
+ * files. A database that is open can at least be read, so it is left alone until there is room for those.
+ */
+export function roomLacking(folder: string, { roomToResume }: Database): number {
+  const logs = readdirSync(folder).filter((name) => /^\d+\.log$/.test(name));
+  const needed = logs.reduce((sum, name) => sum + statSync(join(folder, name)).size, SPARE_BYTES);
+  const { bavail, bsize } = statfsSync(folder);
+  return Math.max(Math.max(needed, roomToResume) - bavail * bsize, 0);
+}
