@@ -11,9 +11,10 @@ import { type OnUpgrade, upgrade } from './maintenance/upgrade.js';
 import { CommitQueue, type WriteOptions, type Written } from './write/commit-queue.js';
 import { DocumentCache } from './read/document-cache.js';
 import { checkFormat } from './format/version.js';
-import { OLDEST_KEY, RETRACTED_KEY, STATE_KEY } from './format/keys.js';
+import { OLDEST_KEY, RETRACTED_KEY } from './format/keys.js';
 import { type Follower, type GraphHandle, type HeadUpdate, Watermark } from './read/followers.js';
 import { Meter } from './read/meter.js';
+import { isSameCommit, readHead } from './read/read-head.js';
 import { Snapshot } from './read/snapshot.js';
 import { readState } from './format/state.js';
 import type { Head, Transaction } from './write/transaction.js';
@@ -30,11 +31,13 @@ export class Graph {
   private current: Head = { state: readState(undefined), catalog: Catalog.EMPTY };
   readonly forgetter: Forgetter;
   private cache = new DocumentCache(0, Catalog.EMPTY);
-  private readonly columns = new ColumnCache();
+  private columns = new ColumnCache();
   /** The horizon when the columns' headers were read. Pruning builds blocks again with no commit. */
   private directoriesAt = 0;
   private readonly catalogs = new LRUCache<string, Catalog>({ max: 16 });
-  private readonly listeners = new Set<() => void>();
+  private readonly listeners = new Set<(isRewind: boolean) => void>();
+  /** How many times the store has turned out to have lost the head. */
+  private rewinds = 0;
   private readonly followers = new Set<Follower>();
   private readonly queue: CommitQueue;
 
@@ -50,10 +53,11 @@ export class Graph {
       alone: (work) => this.write({ bulk: true }, ({ commit }) => work(commit - 1)),
       stopFollowers: () => this.stopFollowers(),
     });
+    storage.beforeReopening?.(() => this.stopFollowers());
     this.queue = new CommitQueue({
       storage,
       head: () => this.current,
-      refresh: () => this.refresh(storage),
+      refresh: () => this.refresh(),
       // What follows the head may yet be rolled back, so it must not reach the cache.
       catalogAt: (commit) => this.catalogAt(Math.min(commit, this.head)),
       onRetract: (commit) => retracted.raise(commit),
@@ -72,11 +76,11 @@ export class Graph {
     try {
       if (!(await checkFormat(storage))) await upgrade(storage, onUpgrade);
       const graph = new Graph(storage);
-      await graph.refresh(storage);
+      await graph.refresh();
       await follow(storage, RETRACTED_KEY, graph.retracted);
       await follow(storage, OLDEST_KEY, graph.oldest);
       // Where the storage is shared, an unfinished commit may be another process's, and still going.
-      if (storage.sharing) storage.sharing.watch(() => void graph.refresh(storage).catch(() => undefined));
+      if (storage.sharing) storage.sharing.watch(() => void graph.refresh().catch(() => undefined));
       // Writing first takes back an unfinished commit. If the disk is still full, reads are right all the same.
       else await graph.write({}, async () => undefined).catch(() => undefined);
       // If this fails, what was erased is in no answer all the same, and the rest stays owed.
@@ -112,7 +116,7 @@ export class Graph {
   /** The graph at its head. Everything read through it is of that one commit. */
   async read({ meter = new Meter(), atLeast = 0 }: ReadOptions = {}): Promise<Snapshot> {
     const { reader, head } = this.storage.sharing
-      ? await this.locate(Math.max(atLeast, this.head))
+      ? await this.locate(atLeast)
       : { reader: this.storage, head: this.current };
     const { state, catalog } = head;
     if (state.commit < atLeast) {
@@ -144,8 +148,8 @@ export class Graph {
     return this.queue.submit(options, work);
   }
 
-  /** Calls back whenever the head has moved. Returns how to stop. */
-  onCommit(listener: () => void): () => void {
+  /** Calls back whenever the head has moved. In a rewind, the last head was lost. Returns how to stop. */
+  onCommit(listener: (isRewind: boolean) => void): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }
@@ -188,16 +192,37 @@ export class Graph {
     await Promise.all([...this.followers].map((each) => each.stop()));
   }
 
+  /** A replica is read only at a head that the primary has had, since it may follow a server that was promoted. */
   private async locate(atLeast: number): Promise<{ reader: Reader; head: Head }> {
+    const known = this.current;
     const replica = this.storage.sharing!.replica();
-    const head = replica && (await this.refresh(replica).catch(() => undefined));
-    if (head && head.state.commit >= atLeast) return { reader: replica, head };
-    return { reader: this.storage, head: await this.refresh(this.storage) };
+    const found = replica && (await readHead(replica, known.state).catch(() => undefined));
+    if (!found?.hasKnown || found.state.commit < atLeast)
+      return { reader: this.storage, head: await this.refresh() };
+    if (isSameCommit(found.state, known.state)) return { reader: replica!, head: known };
+    // While the primary is away, a standby that has every known commit is the best record of it.
+    const head = await this.refresh().catch(() => this.catchUp(found, replica));
+    return { reader: isSameCommit(found.state, head.state) ? replica! : this.storage, head };
   }
 
-  /** The head as one copy of the store has it. */
-  private async refresh(reader: Reader): Promise<Head> {
-    return this.catchUp({ state: readState((await reader.getMany([STATE_KEY]))[0]) }, reader);
+  /** The head as the primary has it. If a failover has lost the known head, nothing that was cached holds. */
+  private async refresh(): Promise<Head> {
+    const { rewinds } = this;
+    const { state, hasKnown } = await readHead(this.storage, this.current.state);
+    if (rewinds !== this.rewinds) return this.refresh();
+    if (hasKnown || !this.storage.sharing) return this.catchUp({ state });
+    this.catalogs.clear();
+    this.oldest.reset();
+    const head = { state, catalog: await this.catalogAt(state.catalog) };
+    if (rewinds !== this.rewinds) return this.refresh();
+    this.rewinds++;
+    this.current = head;
+    // Requests in flight keep the old caches, so they cannot fill the new ones.
+    this.cache = new DocumentCache(state.commit, head.catalog);
+    this.columns.clear();
+    this.columns = new ColumnCache();
+    for (const listener of [...this.listeners]) listener(true);
+    return head;
   }
 
   private advance(head: Head, changed?: readonly string[]): void {
@@ -211,7 +236,7 @@ export class Graph {
     this.current = head;
     this.cache.advance(state.commit, catalog, changed);
     for (const follower of this.followers) follower.notify({ state, changed });
-    for (const listener of this.listeners) listener();
+    for (const listener of this.listeners) listener(false);
   }
 
   private async catalogAt(commit: number, reader: Reader = this.storage): Promise<Catalog> {

@@ -13,6 +13,11 @@ export class Watermark {
   raise(commit: number): void {
     if (commit > this.commit) Atomics.store(this.memory, 0, BigInt(commit));
   }
+
+  /** For a store that has lost commits, and with them perhaps the one that raised it. */
+  reset(): void {
+    Atomics.store(this.memory, 0, 0n);
+  }
 }
 
 /** A new head. Without `changed`, any document may have changed. */

@@ -51,6 +51,9 @@ export class LiveQueries {
       ? updateOf(await evaluate(signal))
       : query.latest!;
     let sent = unsent;
+    // An answer that was worked out for this subscriber alone may be newer than the shared one.
+    let oldestWanted = unsent === query.latest ? 0 : unsent.commit;
+    const { graph } = this;
     if (!sent.result.data) {
       leave();
       return sent.result;
@@ -61,7 +64,8 @@ export class LiveQueries {
       async next() {
         while (query.listeners.has(listener)) {
           const latest = query.latest!;
-          if (!unsent && latest.commit >= sent.commit && latest.text !== sent.text) unsent = latest;
+          if (latest.commit >= oldestWanted || oldestWanted > graph.head) oldestWanted = 0;
+          if (!unsent && oldestWanted === 0 && latest.text !== sent.text) unsent = latest;
           if (unsent) {
             [sent, unsent] = [unsent, undefined];
             if (!sent.field) leave();
@@ -80,12 +84,21 @@ export class LiveQueries {
   }
 
   private join(key: string, query: LiveQuery, listener: () => void, triggersAt: Watcher['triggersAt']): void {
-    this.queries.set(key, query);
     query.listeners.add(listener);
     if (this.watchers.has(query)) return;
+    this.queries.set(key, query);
     const notify = (): void => void this.wake(query);
-    // It is asked for its triggers when the schema changes, which may change any answer.
-    const watcher: Watcher = { notify, triggersAt: (commit) => (notify(), triggersAt(commit)) };
+    const watcher: Watcher = {
+      notify,
+      // It is asked for its triggers when the schema changes, which may change any answer.
+      triggersAt: (commit) => (notify(), triggersAt(commit)),
+      onRewind: () => {
+        // Its latest answer may be of a lost commit, so new subscribers do not share it.
+        this.forget(key, query);
+        query.notice(undefined);
+        Dispatcher.of(this.graph).join(watcher);
+      },
+    };
     this.watchers.set(query, watcher);
     Dispatcher.of(this.graph).join(watcher);
   }
@@ -93,9 +106,13 @@ export class LiveQueries {
   private leave(key: string, query: LiveQuery, listener: () => void): void {
     if (!query.listeners.delete(listener) || query.listeners.size > 0) return;
     query.stop();
-    this.queries.delete(key);
+    this.forget(key, query);
     Dispatcher.of(this.graph).leave(this.watchers.get(query)!);
     this.watchers.delete(query);
+  }
+
+  private forget(key: string, query: LiveQuery): void {
+    if (this.queries.get(key) === query) this.queries.delete(key);
   }
 
   /** Those that are woken while it reads are taken together. */

@@ -52,8 +52,8 @@ export class LiveQuery {
 
   /** With no head, anything may have changed. */
   notice(head: Snapshot | undefined): void {
-    if (head) this.head = head;
-    else this.isUnsure = true;
+    this.head = head;
+    if (!head) this.isUnsure = true;
     this.schedule();
   }
 

@@ -11,6 +11,8 @@ const ASKED_AT_ONCE = 64;
 export interface Subscriber {
   /** Told, in order, of each run of commits that may matter to it. */
   notify(first: number, last: number): void;
+  /** Told that the store has lost commits, as in a failover. The subscriber has then been removed. */
+  onRewind(): void;
   /**
    * What a commit must fire to matter to it, while the schema is that of the given commit.
    * It is asked again at each change of schema. If it gives nothing, or throws, it is told of every commit.
@@ -49,7 +51,7 @@ export class Dispatcher {
     if (this.subscribers.size === 0 && !this.isRunning) this.commit = this.graph.head;
     subscriber.notify(0, this.graph.head);
     this.reset(subscriber);
-    this.stopWatching ??= this.graph.onCommit(() => void this.run());
+    this.stopWatching ??= this.graph.onCommit((isRewind) => (isRewind ? this.retire() : void this.run()));
     void this.run();
   }
 
@@ -59,6 +61,15 @@ export class Dispatcher {
     if (this.subscribers.size > 0) return;
     this.stopWatching?.();
     this.stopWatching = undefined;
+  }
+
+  /** What this dispatcher has read may be of lost commits, so a new one takes its place. */
+  private retire(): void {
+    dispatchers.delete(this.graph);
+    for (const subscriber of [...this.subscribers.keys()]) {
+      this.leave(subscriber);
+      subscriber.onRewind();
+    }
   }
 
   private reset(subscriber: Subscriber): void {

@@ -35,6 +35,7 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
   private readonly events = this.replay();
   private leastLag: number;
   private hasLeft = false;
+  private wasRewound = false;
 
   constructor(
     private readonly context: Context,
@@ -67,6 +68,11 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
     this.backlog.add(first, last);
   }
 
+  onRewind(): void {
+    this.wasRewound = true;
+    this.leave();
+  }
+
   async triggersAt(commit: number): Promise<readonly Trigger[] | undefined> {
     if (!this.feed.triggers || this.hasLeft) return undefined;
     const { head, scope } = await this.open(commit);
@@ -86,6 +92,11 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
   private async *replay(): AsyncGenerator<Event, undefined> {
     try {
       for (let commit; (commit = await this.backlog.take());) yield* this.eventsOf(commit);
+      if (!this.wasRewound) return;
+      const message =
+        'The database has lost commits, as in a failover, so some events may have been undone. ' +
+        'Read the data again, and subscribe from there.';
+      throw new MeanwhileError('UNKNOWN_COMMIT', message);
     } finally {
       this.leave();
     }

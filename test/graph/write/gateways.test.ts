@@ -1,7 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { Graph } from '../../../src/graph/graph.js';
-import { STATE_KEY } from '../../../src/graph/format/keys.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
 import { Cluster, hasPostgres, PASSWORD, sql } from '../../support/postgres.js';
@@ -149,14 +148,6 @@ describe.skipIf(!hasPostgres)('on one PostgreSQL database', () => {
     await commit(await openGraph(url), { put: sensors.readings(1, 4) });
     expect(await roundsElsewhere()).toEqual({ 2: 29, 4: 1 });
     expect((await verify(await graph.read())).problems).toEqual([]);
-  });
-
-  test('a graph will not build on a commit that the database has lost', async () => {
-    const { graph } = await newStore();
-    const [state] = await graph.storage.getMany([STATE_KEY]);
-    await commit(graph, { put: [desk('lost')] });
-    await graph.storage.write([STATE_KEY, state], { sync: true });
-    await expect(commit(graph, { put: [desk('next')] })).rejects.toThrow(/no longer has commit 2.*Restart/);
   });
 
   test('a streaming replica serves reads, never older than a commit that is named, and is spared when away', async () => {
