@@ -27,11 +27,15 @@ export function checkChange(type: ClassType, { patch = {}, portion }: Change): v
     throw badInput(`The patch sets ${quote(end.name)}, but with "portion" it may not set the span's ends.`);
 }
 
-/** Changes documents that intersect the portion, if there is one. Returns the ids of what stands of them afterwards. */
+/**
+ * Changes documents that intersect the portion, if there is one. Returns the ids of what stands of them afterwards.
+ * `create` writes the parts that get new ids.
+ */
 export async function changeMany(
   transaction: Transaction,
   docs: readonly Doc[],
   { patch, portion }: Change,
+  create: (drafts: Draft[]) => Promise<unknown> = (drafts) => transaction.put(drafts, 'create'),
 ): Promise<string[]> {
   if (!patch && !portion) {
     await transaction.delete(docs.map(({ id }) => id));
@@ -56,7 +60,7 @@ export async function changeMany(
   // A part whose id follows from its key may take that of a document which goes, but of no other.
   await transaction.delete(gone);
   await transaction.put(kept, 'replace');
-  await transaction.put(added, 'create');
+  await create(added);
   return standing.map(({ records }) => records[0].id);
 }
 

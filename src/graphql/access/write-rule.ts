@@ -1,9 +1,8 @@
-import { ANYTHING, type Filter } from '../../engine/documents/filter.js';
+import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import type { View } from '../../engine/view.js';
-import { forbidden, MeanwhileError, quote } from '../../errors.js';
+import { type ErrorCode, forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
-import { claimPath, claimValue } from '../../model/access/claims.js';
 import type { Rule } from '../../model/access/rules.js';
 import { resolveId } from '../../model/ids.js';
 import { matchKeys } from '../../model/match-keys.js';
@@ -13,8 +12,15 @@ import { type ClassType, isA } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import type { Context } from '../execution/context.js';
 import type { Types } from '../schema/types.js';
-import { absoluteTime } from '../time/clock.js';
+import { holdingClaims, presetValues } from './presets.js';
 import { ruleFilter } from './rule-where.js';
+
+/** The codes with which a write is refused because of the document that has its id or its key. */
+const ID_IS_TAKEN: readonly ErrorCode[] = ['DUPLICATE_ID', 'KEY_CHANGED'];
+
+const idsOf = (drafts: readonly Draft[]): string[] => [
+  ...new Set(drafts.map(({ records }) => records[0].id)),
+];
 
 /** Holds one mutation to its caller's rule. For a caller who is not ruled, it asks nothing. */
 export class WriteRule {
@@ -35,8 +41,14 @@ export class WriteRule {
   static async of({ role, whole }: Types, type: ClassType, context: Context): Promise<WriteRule> {
     const rule = role?.ruleFor(type);
     const { caller, scope } = context;
-    const where = rule ? await ruleFilter(whole!, rule, 'write', caller.claims, scope.view) : ANYTHING;
-    return new WriteRule(context, type, rule, where);
+    if (!rule) return new WriteRule(context, type, undefined, ANYTHING);
+    const where = await ruleFilter(whole!, rule, 'write', caller.claims, scope.view);
+    return new WriteRule(
+      context,
+      type,
+      rule,
+      allOf([where, ...holdingClaims(rule, caller.claims, scope.view)]),
+    );
   }
 
   /** Takes an input or a patch as the caller gave it, and gives it with what the rule sets. */
@@ -45,13 +57,7 @@ export class WriteRule {
     if (!rule) return json;
     if (typeof json['@id'] === 'string') this.checkId(json['@id']);
     this.noteLinks(json);
-    for (const [name, preset] of Object.entries(rule.write!.set)) {
-      const claim = claimPath(preset);
-      const value = claim === undefined ? preset : claimValue(context.caller.claims, claim);
-      const isTime =
-        typeof value === 'string' && rule.type.properties.get(name)!.datatype.family === 'dateTime';
-      json[name] = isTime ? absoluteTime(value, context.scope.view) : value;
-    }
+    Object.assign(json, presetValues(rule, context.caller.claims, context.scope.view));
     return json;
   }
 
@@ -87,25 +93,34 @@ export class WriteRule {
     for (const [i, id] of ids.entries()) if (stored[i] && !seen[i]) this.hidden.add(id);
   }
 
-  /** Writes whole documents. One replaces another only if the caller could have updated that. */
+  /** Writes whole documents, and holds them to the rule. Returns their ids. */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<string[]> {
-    const transaction = this.context.transaction!;
-    const idsOf = (): string[] => [...new Set(drafts.map(({ records }) => records[0].id))];
-    if (this.rule && mode !== 'create') {
-      const snapshot = await transaction.read();
-      await matchKeys(snapshot.schema, drafts, (ids) => snapshot.documents(ids));
-      const stored = (await snapshot.documents(idsOf())).filter((doc) => doc !== undefined);
-      const seen = await (await this.view()).documents(stored.map(({ id }) => id));
-      const classes = new Map(drafts.map(({ records: [{ id, type }] }) => [id, type.name]));
-      const taken = stored.find(({ id }, i) => seen[i]?.type.name !== classes.get(id));
-      if (taken)
-        throw new MeanwhileError('DUPLICATE_ID', `The id ${quote(taken.id)} is taken. Choose another.`);
-      await this.checkBefore(stored);
-    }
     await this.noteHiddenTargets();
-    await transaction.put(drafts, mode);
-    await this.checkAfter(idsOf());
-    return idsOf();
+    await this.write(drafts, mode);
+    await this.checkAfter(idsOf(drafts));
+    return idsOf(drafts);
+  }
+
+  /**
+   * Writes drafts. If an id is taken, the rule is put to them first, as if it were free. Otherwise a caller could
+   * learn which keys exist from writes that it may not make.
+   */
+  async write(drafts: readonly Draft[], mode: WriteMode): Promise<void> {
+    const transaction = this.context.transaction!;
+    try {
+      if (this.rule && mode !== 'create') await this.checkReplaced(drafts);
+      await transaction.put(drafts, mode);
+    } catch (error) {
+      if (!this.rule || !(error instanceof MeanwhileError) || !ID_IS_TAKEN.includes(error.code)) throw error;
+      // The mutation fails either way, so nothing that is written from here on is kept.
+      const ids = [...idsOf(drafts), ...drafts.flatMap(({ alias }) => alias?.id ?? [])];
+      const stored = await (await transaction.read()).documents(ids);
+      await transaction.delete(stored.flatMap((doc) => (doc && !doc.type.subdocument ? doc.id : [])));
+      for (const id of ids) this.hidden.delete(id);
+      await transaction.put(drafts, 'replace');
+      await this.checkAfter(idsOf(drafts));
+      throw error;
+    }
   }
 
   /** For what stands after the mutation. Links come first: a rule may look through one that the caller cannot follow. */
@@ -121,6 +136,20 @@ export class WriteRule {
     const docs = (await view.documents(ids)).filter((doc) => doc !== undefined);
     if (docs.length < ids.length || (await this.firstRefused(view, docs)))
       throw forbidden(`The role "${this.rule.role}" may not write a ${this.type.name} with these values.`);
+  }
+
+  /** One document replaces another only if the caller could have updated that. */
+  private async checkReplaced(drafts: readonly Draft[]): Promise<void> {
+    const snapshot = await this.context.transaction!.read();
+    await matchKeys(snapshot.schema, drafts, (ids) => snapshot.documents(ids));
+    const stored = (await snapshot.documents(idsOf(drafts))).filter((doc) => doc !== undefined);
+    const seen = await (await this.view()).documents(stored.map(({ id }) => id));
+    const classes = new Map(drafts.map(({ records: [{ id, type }] }) => [id, type.name]));
+    const isReplaceable = ({ id }: Doc, i: number): boolean => seen[i]?.type.name === classes.get(id);
+    await this.checkBefore(stored.filter(isReplaceable));
+    const taken = stored.find((doc, i) => !isReplaceable(doc, i));
+    if (taken)
+      throw new MeanwhileError('DUPLICATE_ID', `The id ${quote(taken.id)} is taken. Choose another.`);
   }
 
   private async view(): Promise<View> {

@@ -110,7 +110,9 @@ export async function changeMatches(
     throw tooMany(`More than ${formatCount(MOST_WRITTEN)} documents match`, 'Narrow "where", and repeat.');
   const docs = await scope.view.load(refs.sort(comparePositions));
   await rule.noteHiddenTargets();
-  const ids = await changeMany(context.transaction!, docs, { patch, portion });
+  const ids = await changeMany(context.transaction!, docs, { patch, portion }, (parts) =>
+    rule.write(parts, 'create'),
+  );
   await rule.checkAfter(ids);
   return { count: docs.length, ids, scope: await current(context) };
 }
