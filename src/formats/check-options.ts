@@ -40,7 +40,7 @@ export function checkFileOptions(options: FileOptions): void {
   if (delimiter !== undefined && !/^[^"\r\n]$/.test(delimiter))
     throw badInput(`${quote(delimiter)} cannot be a delimiter. Give one character, such as ";".`);
   if (className?.trim() === '') throw badInput('The name of a class cannot be empty.');
-  if (timeZone !== undefined) Zone.stored(timeZone);
+  if (timeZone !== undefined) Zone.named(timeZone);
 
   const isName = (value: unknown): boolean => typeof value === 'string' && value.trim() !== '';
   for (const option of [...TIME_OPTIONS, 'records'] as const)

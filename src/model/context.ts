@@ -34,7 +34,7 @@ export class Context {
     this.base = text('@base', json['@base'] ?? 'terminusdb:///data/');
     this.vocabulary = text('@schema', json['@schema'] ?? 'terminusdb:///schema#');
     const metadata = isJsonObject(json['@metadata']) ? json['@metadata'] : {};
-    this.zone = Zone.stored(text('timeZone', metadata.timeZone ?? 'UTC'));
+    this.zone = Zone.named(text('timeZone', metadata.timeZone ?? 'UTC'));
     const declared = Object.entries(json).filter(([key]) => !key.startsWith('@'));
     this.prefixes = new Map([
       ...declared.map(([prefix, iri]) => [prefix, text(prefix, iri)] as const),

@@ -11,6 +11,7 @@ import { DATATYPES } from '../values/datatypes.js';
 import { EXTENDED_TYPES } from '../values/extended-types.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
 import { Context, localName } from './context.js';
+import { checkMetadataKeys } from './metadata-keys.js';
 import { parsePlacement } from './parse-placement.js';
 import { checkKeywords, parsePropertyShape, type PropertyShape } from './parse-property.js';
 import { Schema } from './schema.js';
@@ -59,7 +60,10 @@ class SchemaParser {
   }
 
   parse(): Schema {
-    for (const definition of this.json) this.attempt(definition, undefined, () => this.declare(definition));
+    for (const definition of this.json) {
+      this.attempt(definition, undefined, () => this.declare(definition));
+      this.attempt(definition, '@metadata', () => checkMetadataKeys(definition));
+    }
     this.step('@inherits', (type) => (type.ancestors = this.ancestorsOf(type, [])));
     this.step(undefined, (type) => this.inherit(type));
     this.step(undefined, (type) => this.readProperties(type));

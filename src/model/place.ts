@@ -44,11 +44,21 @@ export function placeRecord(
   return { start, end };
 }
 
+/** The properties from which a class's documents take their spans. */
+export function placingProperties({ placement }: ClassType): Property[] {
+  if (!placement) return [];
+  if (placement.kind === 'interval') return [...placement.start, ...placement.end];
+  return [placement.kind === 'point' ? placement.at : placement.period];
+}
+
+/** The concrete classes whose documents can give a time to an interval by this link. */
+export function pointsOf({ target }: Property): ClassType[] {
+  return target!.concrete.filter(({ placement }) => placement?.kind === 'point');
+}
+
 /** The links from which a class's intervals may take their ends. */
-export function endpointLinks({ placement }: ClassType): Property[] {
-  return placement?.kind === 'interval'
-    ? [...placement.start, ...placement.end].filter(({ target }) => target)
-    : [];
+export function endpointLinks(type: ClassType): Property[] {
+  return type.placement?.kind === 'interval' ? placingProperties(type).filter(({ target }) => target) : [];
 }
 
 export function describeInversion(

@@ -1,10 +1,16 @@
 import { badInput, didYouMean, quote } from '../errors.js';
 import { parseSchema } from './parse-schema.js';
-import type { Schema } from './schema.js';
+import { Schema } from './schema.js';
 import { type ClassType, isA, type Property } from './types.js';
 
 /** What becomes of one class's stored values of a property: they go under another name or, with none, are dropped. */
 export type Rename = readonly [className: string, from: string, to?: string];
+
+/**
+ * What a name of earlier schemas means from some schema on. A rename with no new name ends the meaning of a property's
+ * name, and a class's name alone ends the meaning of that.
+ */
+export type NameChange = Rename | readonly [className: string, from?: undefined, to?: undefined];
 
 /** Reads `Class.old=new` and `Class.property`. Each holds for the class's subclasses too. */
 export function parseRenames(
@@ -70,26 +76,57 @@ function checkHas(type: ClassType | undefined, name: string, subject: string): v
 }
 
 /**
- * A schema for reading documents under the names that later steps gave to their properties. Each property keeps its
- * slot, and one that is dropped, or whose name another takes, is left out.
+ * The names of the classes and properties that one schema adds to another. Whatever had such a name at an earlier commit
+ * was something else, and must not be read as the new one's past: it may have been a secret.
  */
-export function withRenames({ json }: Schema, steps: readonly (readonly Rename[])[]): Schema {
+export function namesAdded(before: Schema, after: Schema): NameChange[] {
+  return [...after.classes.values()].flatMap(({ name: className, properties }): NameChange[] => {
+    const known = before.classes.get(className)?.properties;
+    if (!known) return [[className]];
+    return [...properties.keys()].filter((name) => !known.has(name)).map((name) => [className, name]);
+  });
+}
+
+/**
+ * A schema for reading documents under the names that later steps gave to their properties. Each property keeps its
+ * slot, and one that is dropped, or whose name another takes, is left out. Each class keeps its place in the order, and
+ * one whose name another takes is called "Name (removed)".
+ */
+export function withRenames(original: Schema, steps: readonly (readonly NameChange[])[]): Schema {
+  const concerns = ([className, from, to]: NameChange): boolean => {
+    const known = original.classes.get(className)?.properties;
+    return known !== undefined && (from === undefined || known.has(from) || known.has(to ?? from));
+  };
+  if (!steps.some((step) => step.some(concerns))) return original;
   // A fresh copy can be changed in place, and so its keys and placements follow.
-  const schema = parseSchema(json);
+  const { json, context, classes, enums, foreign } = parseSchema(original.json);
+  const types = [...classes.values()];
   for (const step of steps) {
-    for (const type of schema.classes.values()) {
-      const names = new Map(step.filter(([name]) => name === type.name).map(([, from, to]) => [from, to]));
-      const taken = new Set(names.values());
-      const nameOf = (name: string): string | undefined =>
-        names.has(name) ? names.get(name) : taken.has(name) ? undefined : name;
-      const properties = new Map<string, Property>();
-      for (const property of type.properties.values()) {
-        const name = nameOf(property.name);
-        if (name !== undefined) properties.set(name, Object.assign(property, { name }));
-      }
-      const oneOf = type.oneOf.map((group) => group.flatMap((name) => nameOf(name) ?? []));
-      Object.assign(type, { properties, oneOf });
+    for (const type of types) {
+      const own = step.filter(([name]) => name === type.name);
+      if (own.some(([, from]) => from === undefined)) markRemoved(type, types);
+      else renameProperties(type, new Map(own.map(([, from, to]) => [from!, to])));
     }
   }
-  return schema;
+  return new Schema(json, context, new Map(types.map((type) => [type.name, type])), enums, foreign);
+}
+
+function markRemoved(type: ClassType, all: readonly ClassType[]): void {
+  const name = `${type.name} (removed)`;
+  for (const property of all.flatMap(({ properties }) => [...properties.values()]))
+    if (property.owner === type.name) Object.assign(property, { owner: name });
+  Object.assign(type, { name });
+}
+
+function renameProperties(type: ClassType, names: ReadonlyMap<string, string | undefined>): void {
+  const taken = new Set(names.values());
+  const nameOf = (name: string): string | undefined =>
+    names.has(name) ? names.get(name) : taken.has(name) ? undefined : name;
+  const properties = new Map<string, Property>();
+  for (const property of type.properties.values()) {
+    const name = nameOf(property.name);
+    if (name !== undefined) properties.set(name, Object.assign(property, { name }));
+  }
+  const oneOf = type.oneOf.map((group) => group.flatMap((name) => nameOf(name) ?? []));
+  Object.assign(type, { properties, oneOf });
 }

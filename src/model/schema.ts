@@ -25,14 +25,9 @@ export class Schema {
     this.zone = context.zone;
   }
 
-  /** Refuses what a store may keep but not take on: a time zone whose name is ambiguous. */
-  checkMayReplace(previous: Schema): void {
-    if (this.zone.name !== previous.zone.name) Zone.named(this.zone.name);
-  }
-
-  /** The zone that a request names, or else the store's. The store's own name is never refused as ambiguous. */
+  /** The zone that a request names, or else the store's. */
   zoneNamed(name: string | null | undefined): Zone {
-    return typeof name === 'string' && name !== this.zone.name ? Zone.named(name) : this.zone;
+    return typeof name === 'string' ? Zone.named(name) : this.zone;
   }
 
   /** Takes a short name or an IRI. */

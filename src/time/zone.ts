@@ -36,12 +36,8 @@ export class Zone {
   /** An IANA name such as `Europe/Paris`, or a fixed offset such as `+05:30`. */
   static named(name: string): Zone {
     const meanings = MISLEADING.get(name.toUpperCase());
-    if (!meanings) return Zone.stored(name);
-    throw badInput(`The time zone ${quote(name)} is ambiguous. Use one of: ${meanings.join(', ')}.`);
-  }
-
-  /** Like `named`, but it also takes the ambiguous abbreviations, since a store may have one. */
-  static stored(name: string): Zone {
+    if (meanings)
+      throw badInput(`The time zone ${quote(name)} is ambiguous. Use one of: ${meanings.join(', ')}.`);
     if (name === 'UTC') return Zone.UTC;
     let zone = Zone.known.get(name);
     if (!zone) Zone.known.set(name, (zone = new Zone(name, rulesFor(name))));

@@ -1,9 +1,7 @@
-import { expect, test, vi } from 'vitest';
-import { Schema } from '../../src/model/schema.js';
+import { expect, test } from 'vitest';
 import { Store } from '../../src/store.js';
 import { Zone } from '../../src/time/zone.js';
-import { data } from '../support/api.js';
-import { commit, openGraph, tempFolder } from '../support/stores.js';
+import { openGraph } from '../support/stores.js';
 
 const schemaIn = (timeZone) => [
   { '@type': '@context', '@metadata': { timeZone } },
@@ -28,22 +26,4 @@ test('a store cannot take on an ambiguous zone', async () => {
   const store = new Store(await openGraph());
   await expect(store.import([], { schema: schemaIn('BST') })).rejects.toThrow('Europe/London');
   await expect(store.import(csv('bell.csv'), { timeZone: 'BST' })).rejects.toThrow('Europe/London');
-});
-
-test('a store that has an ambiguous zone opens, and takes writes and imports in it', async () => {
-  const folder = tempFolder();
-  const earlier = await openGraph(folder);
-  vi.spyOn(Schema.prototype, 'checkMayReplace').mockImplementationOnce(() => undefined);
-  await commit(earlier, { schema: schemaIn('BST') });
-  await earlier.close();
-
-  const store = new Store(await openGraph(folder));
-  await data(store, 'mutation { createBell(input: { time: "2025-06-01T12:00:00" }) { id } }');
-  await store.import(csv('bell.csv'), { schema: [...schemaIn('BST'), { '@type': 'Class', '@id': 'Other' }] });
-  await store.import(csv('gong.csv'), { timeZone: 'BST' });
-  const inDhaka = { time: '2025-06-01T06:00:00Z' };
-  expect(await data(store, '{ bells { nodes { time } } gongs { nodes { time } } }')).toEqual({
-    bells: { nodes: [inDhaka, inDhaka] },
-    gongs: { nodes: [inDhaka] },
-  });
 });

@@ -1,18 +1,35 @@
 import { forbidden } from '../../errors.js';
 import type { Role } from '../../model/access/role.js';
 import type { Rule } from '../../model/access/rules.js';
+import { endpointLinks, placingProperties, pointsOf } from '../../model/place.js';
 import type { Schema } from '../../model/schema.js';
 import { type ClassType, isA, type Property } from '../../model/types.js';
-import { allOf, ANYTHING, type Filter, NOTHING } from '../documents/filter.js';
+import { allOf, ANYTHING, type Filter, not, NOTHING } from '../documents/filter.js';
 
 /** A role's rules for reading, with one caller's claims put in. */
 export class Rights {
   private readonly conditions = new WeakMap<Schema, Map<string, Filter | undefined>>();
 
+  private readonly filters = new Map<Rule, Filter>();
+
+  /** `wheres` has the `read.where` of each rule that has one. */
   constructor(
     readonly role: Role,
-    private readonly filters: ReadonlyMap<Rule, Filter>,
-  ) {}
+    wheres: ReadonlyMap<Rule, Filter>,
+  ) {
+    // An interval's span tells the time of the points that it links to, so it can be read only if they can.
+    const leadsToReadable = ({ name: property, target }: Property): Filter => ({
+      kind: 'or',
+      parts: [
+        not({ kind: 'link', property, filter: ANYTHING }),
+        { kind: 'link', property, filter: wheres.get(role.ruleFor(target!)!)! },
+      ],
+    });
+    for (const rule of role.rules) {
+      const parts = [wheres.get(rule) ?? [], rule.guardedEnds.map(leadsToReadable)].flat();
+      if (parts.length > 0) this.filters.set(rule, allOf(parts));
+    }
+  }
 
   /** The class with all of its properties, since a rule may ask about those that are hidden. */
   whole(type: ClassType): ClassType {
@@ -46,15 +63,28 @@ export class Rights {
   private workOut(type: ClassType, schema: Schema, isPast: boolean): Filter | undefined {
     const { role } = this;
     const isStillOne = ({ name }: ClassType): boolean => isA(role.whole.classes.get(name) ?? type, type);
-    if (
-      !role.schema.classes.has(type.name) ||
-      !(schema.classes.get(type.name)?.concrete ?? []).every(isStillOne)
-    )
-      return NOTHING;
+    const concrete = schema.classes.get(type.name)?.concrete ?? [];
+    const canShow = (each: ClassType): boolean => isStillOne(each) && this.showsSpanOf(each, type);
+    if (!role.schema.classes.has(type.name) || !concrete.every(canShow)) return NOTHING;
     if (type.subdocument) return this.owned(type, schema, isPast);
     const rule = role.ruleFor(type)!;
     const filter = this.filters.get(rule);
     return (isPast && !rule.read.history) || (filter && !fits(filter, type, schema)) ? NOTHING : filter;
+  }
+
+  /** Whether the role may know the span that a class had in some schema. It may have come from what is now hidden. */
+  private showsSpanOf(then: ClassType, parent: ClassType): boolean {
+    const { whole, schema } = this.role;
+    const { name } = whole.classes.has(then.name) ? then : parent;
+    return placingProperties(then).every((property) => {
+      const { target } = property;
+      if (then.properties.get(property.name) !== property) return false;
+      if (!target) return schema.classes.get(name)?.properties.has(property.name);
+      const isStillAnEnd = endpointLinks(whole.classes.get(name) ?? parent).some(
+        (link) => link.name === property.name && link.target!.name === target.name,
+      );
+      return isStillAnEnd && pointsOf(property).every((point) => this.showsSpanOf(point, target));
+    });
   }
 
   /** A subdocument can be read if its owner can, and shows the property that holds it. */
@@ -68,7 +98,8 @@ export class Rights {
           return { kind: 'backLink', source: this.whole(source), property, filter } as const;
         }),
     );
-    if (holders.every(({ filter }) => filter === ANYTHING)) return undefined;
+    // In an earlier schema, a property that held some of them may be missing, because another has taken its name.
+    if (schema === this.role.whole && holders.every(({ filter }) => filter === ANYTHING)) return undefined;
     return { kind: 'or', parts: holders.filter(({ filter }) => filter !== NOTHING) };
   }
 }

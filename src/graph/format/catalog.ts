@@ -1,11 +1,14 @@
 import { MeanwhileError } from '../../errors.js';
+import { hasRules } from '../../model/access/rules.js';
 import { parseSchema } from '../../model/parse-schema.js';
-import { type Rename, withRenames } from '../../model/renames.js';
+import { type NameChange, namesAdded, type Rename, withRenames } from '../../model/renames.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { toDigits } from '../../order-keys/digits.js';
 import { below, under } from '../../order-keys/range.js';
 import type { Reader } from '../../storage/port.js';
+import type { JsonObject } from '../../values/json.js';
+import { releasedSchema } from '../upgrade/released-schema.js';
 import { arePlain, type Attribute, attributesAfter } from './attributes.js';
 import { CATALOGS, CLASS_WIDTH, stamp } from './keys.js';
 import { Layout, spanSlotsOf } from './layout.js';
@@ -38,8 +41,8 @@ export class Catalog {
     private readonly codes: readonly Stored[],
     /** How many codes the store has ever given out. None is used twice. */
     private readonly issued: number,
-    /** Those of each change of schema so far that had any. */
-    private readonly renames: readonly (readonly Rename[])[],
+    /** The steps in which changes of schema have so far renamed properties, or added classes and properties. */
+    private readonly renames: readonly (readonly NameChange[])[],
     original?: Catalog,
   ) {
     this.original = original ?? this;
@@ -52,12 +55,12 @@ export class Catalog {
 
   static decode(text: string): Catalog {
     const { schema, codes, issued, renames } = JSON.parse(text) as {
-      schema: unknown;
+      schema: JsonObject[];
       codes: Stored[];
       issued: number;
-      renames?: Rename[][];
+      renames?: NameChange[][];
     };
-    return new Catalog(parseSchema(schema), codes, issued, renames ?? []);
+    return new Catalog(parseSchema(releasedSchema(schema)), codes, issued, renames ?? []);
   }
 
   encode(): string {
@@ -94,20 +97,25 @@ export class Catalog {
     }
     // What was dropped is still there to be read at earlier commits.
     const kept = renames.filter(([, , to]) => to !== undefined);
-    return new Catalog(schema, codes, issued, kept.length > 0 ? [...this.renames, kept] : this.renames);
+    // With the same schema, a drop only clears values. Under access rules they may be secrets, so it does more.
+    const onlyClears = !hasRules(schema) && JSON.stringify(schema.json) === JSON.stringify(this.schema.json);
+    const added = onlyClears || this === Catalog.EMPTY ? [] : namesAdded(before.schema, schema);
+    const steps = [kept, added].filter(({ length }) => length > 0);
+    return new Catalog(schema, codes, issued, [...this.renames, ...steps]);
   }
 
   /** Reads this catalog's documents as some steps of renaming would leave them. */
-  renamed(steps: readonly (readonly Rename[])[]): Catalog {
+  renamed(steps: readonly (readonly NameChange[])[]): Catalog {
     if (steps.every(({ length }) => length === 0)) return this;
-    const codes = this.layouts.map(({ type, code, attributes }): Stored => [type.name, code, attributes]);
-    return new Catalog(
-      withRenames(this.schema, steps),
-      codes,
-      this.issued,
-      [...this.renames, ...steps],
-      this,
-    );
+    const schema = withRenames(this.schema, steps);
+    const [oldNames, newNames] = [[...this.schema.classes.keys()], [...schema.classes.keys()]];
+    const nameOf = new Map(oldNames.map((name, i) => [name, newNames[i]]));
+    const codes = this.layouts.map(({ type, code, attributes }): Stored => [
+      nameOf.get(type.name)!,
+      code,
+      attributes,
+    ]);
+    return new Catalog(schema, codes, this.issued, [...this.renames, ...steps], this);
   }
 
   /** Reads this catalog's documents under the names that their properties have in another, if that is a later one. */

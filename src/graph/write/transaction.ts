@@ -108,7 +108,6 @@ export class Transaction {
    */
   setSchema(schema: Schema, renames: readonly Rename[] = []): void {
     if (renames.length === 0 && JSON.stringify(schema.json) === JSON.stringify(this.schema.json)) return;
-    schema.checkMayReplace(this.schema);
     if (this.staging.dirty)
       throw badInput('A commit can set the schema once, before it changes anything else.');
     this.overlaps = new OverlapCheck(this.schema, schema, renames);

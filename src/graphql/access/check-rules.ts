@@ -8,10 +8,9 @@ import { isRelative } from '../../time/relative.js';
 import { buildSchema } from '../schema/build-schema.js';
 import { checkWhere } from './rule-where.js';
 
-/** Refuses a schema whose access rules are wrong. A store may keep an `access` of its own that is no rule. */
+/** Refuses a schema whose access rules are wrong. */
 export function checkRules(schema: Schema, previous: Schema): void {
-  if (!hasRules(schema) && accessIn(schema) === accessIn(previous)) return;
-  if (JSON.stringify(schema.json) === JSON.stringify(previous.json)) return;
+  if (!hasRules(schema) || JSON.stringify(schema.json) === JSON.stringify(previous.json)) return;
   checkEach(parseRules(schema), (rule) => {
     checkWhere(buildSchema(schema), rule, 'read');
     checkWhere(buildSchema(schema), rule, 'write');
@@ -19,9 +18,6 @@ export function checkRules(schema: Schema, previous: Schema): void {
     checkCreatable(schema, rule);
   });
 }
-
-const accessIn = ({ classes }: Schema): string =>
-  JSON.stringify([...classes.values()].flatMap(({ metadata }) => metadata.access ?? []));
 
 /** Otherwise every create would fail, and its error would name the hidden field. */
 function checkCreatable(schema: Schema, { role, type, write }: Rule): void {

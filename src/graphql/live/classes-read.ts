@@ -21,7 +21,10 @@ export function classesRead(own: Types, root: ClassType, preparation: Preparatio
   const { names, schema } = types;
   const { words, isOpaque } = wordsIn(
     preparation,
-    own.role?.rules.map(({ read }) => read.where),
+    own.role?.rules.map(({ type, read, guardedEnds }) => [
+      read.where,
+      guardedEnds.map(({ name }) => names.field(type, name)),
+    ]),
   );
   if (isOpaque || SPAN_OPERANDS.some((word) => words.has(word)))
     return { all: new Set(schema.classes.keys()), beyond: undefined };

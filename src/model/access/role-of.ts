@@ -25,11 +25,21 @@ export function roleOf(caller: Caller, schema: Schema): Role | undefined {
     throw hasNoToken(caller) ? needsToken() : forbidden(refusal);
   }
   const { roles, chosenRole } = caller.standing!;
-  const granted = rolesOf(schema);
+  const granted = grantedBy(schema);
   const usable = roles.filter((name) => granted.has(name) && name === (chosenRole ?? name));
   if (usable.length === 1) return granted.get(usable[0]);
   if (hasNoToken(caller)) throw roles.includes(ANONYMOUS) ? needsToken() : invalidToken();
   throw forbidden(whyNoRole(caller.standing!, usable));
+}
+
+/** What is wrong with a rule is not for a ruled caller to read, since it may name what is hidden. */
+function grantedBy(schema: Schema): ReadonlyMap<string, Role> {
+  try {
+    return rolesOf(schema);
+  } catch (error) {
+    if (!(error instanceof MeanwhileError)) throw error;
+    throw forbidden('The store\'s "access" metadata is not valid. An admin must import a corrected schema.');
+  }
 }
 
 function whyNoRole({ roles, chosenRole }: Standing, usable: readonly string[]): string {

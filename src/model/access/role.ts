@@ -41,7 +41,12 @@ export class Role {
       if (rule) this.byClass.set(type.name, rule);
     }
     this.schema = new Schema([], whole.context, this.project(), whole.enums, whole.foreign);
-    const granted = [...this.byClass].map(([name, { read, write }]) => [name, read, write]);
+    const granted = [...this.byClass].map(([name, { read, write, guardedEnds }]) => [
+      name,
+      read,
+      write,
+      guardedEnds.map((link) => link.name),
+    ]);
     this.signature = JSON.stringify(granted);
     this.claimPaths = [...new Set(claimPathsIn(granted))];
     this.hasHistory = rules.some(({ read }) => read.history);
@@ -54,7 +59,8 @@ export class Role {
 
   /** Whether a link may lead to a document that the caller cannot read, whose id is then not the caller's to know. */
   isGuarded({ target }: Property): boolean {
-    return target !== undefined && this.ruleFor(target)?.read.where !== undefined;
+    const rule = target && this.ruleFor(target);
+    return rule !== undefined && (rule.read.where !== undefined || rule.guardedEnds.length > 0);
   }
 
   /** The links by which a class's documents may come to look different with no write to them, each with its class. */

@@ -1,13 +1,15 @@
 import { badInput, didYouMean, MeanwhileError, type Problem, quote, refusal } from '../../errors.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { placingProperties } from '../place.js';
 import type { Schema } from '../schema.js';
 import { type ClassType, isA, type Property } from '../types.js';
 import { claimPath } from './claims.js';
+import { guardedEnds } from './linked-points.js';
 
 const ACTIONS = ['create', 'update', 'delete'];
 
 /** What one role may do with the documents of a class and of its subclasses. */
-export interface Rule {
+export interface WrittenRule {
   readonly role: string;
   /** The class that declares it. */
   readonly type: ClassType;
@@ -19,22 +21,18 @@ export interface Rule {
   };
 }
 
-const ruled = new WeakMap<Schema, boolean>();
-
-/** Format 1 had no rules, so a store may have an `access` of its own, as `{"level": "internal"}`. None can be added now. */
-function looksLikeRules(access: unknown): boolean {
-  if (!isJsonObject(access)) return false;
-  const grants = Object.values(access);
-  return (
-    grants.length === 0 || grants.some((each) => isJsonObject(each) && ('read' in each || 'write' in each))
-  );
+export interface Rule extends WrittenRule {
+  /** The links from which the class takes its span, and which may lead to a point that the role cannot read. */
+  readonly guardedEnds: readonly Property[];
 }
+
+const ruled = new WeakMap<Schema, boolean>();
 
 export function hasRules(schema: Schema): boolean {
   if (!ruled.has(schema))
     ruled.set(
       schema,
-      [...schema.classes.values()].some(({ metadata }) => looksLikeRules(metadata.access)),
+      [...schema.classes.values()].some(({ metadata }) => metadata.access !== undefined),
     );
   return ruled.get(schema)!;
 }
@@ -65,6 +63,12 @@ export function checkEach<Item extends { readonly type: ClassType }, Result>(
 
 /** Every rule of a schema. A `where` is written with GraphQL's names, so it is not checked here. */
 export function parseRules(schema: Schema): Rule[] {
+  const rules = writtenRules(schema);
+  return checkEach(rules, (rule) => ({ ...rule, guardedEnds: guardedEnds(rule, rules) }));
+}
+
+/** Each rule as it stands alone. */
+export function writtenRules(schema: Schema): WrittenRule[] {
   const classes = [...schema.classes.values()];
   const written = checkEach(
     classes.filter(({ metadata }) => metadata.access !== undefined).map((type) => ({ type })),
@@ -125,10 +129,10 @@ function condition(json: unknown, path: string): JsonObject | undefined {
   return Object.keys(json).length > 0 ? json : undefined;
 }
 
-function shownAnyway({ key, placement, properties }: ClassType): Property[] {
+function shownAnyway(type: ClassType): Property[] {
+  const { key, properties } = type;
   const inId = 'fields' in key ? key.fields : key.kind === 'ValueHash' ? properties.values() : [];
-  if (placement?.kind === 'interval') return [...inId, ...placement.start, ...placement.end];
-  return placement ? [...inId, placement.kind === 'point' ? placement.at : placement.period] : [...inId];
+  return [...inId, ...placingProperties(type)];
 }
 
 /** `true` stands for `{}`. */

@@ -228,7 +228,7 @@ test.each([['yes'], [[['room']]]])(
 
     const reopened = await openGraph(folder);
     await commit(reopened, { put: [booking(5, 6), booking(0, 2, { '@id': 'Booking/1', guest: 'ann' })] });
-    await commit(reopened, { schema: [...hotel(rule), named('Other')] });
+    await commit(reopened, { schema: [...(await reopened.read()).schema.json, named('Other')] });
     expect((await data(new Store(reopened), '{ bookings { totalCount } }')).bookings.totalCount).toBe(3);
   },
 );

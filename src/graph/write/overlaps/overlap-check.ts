@@ -28,11 +28,11 @@ export class OverlapCheck {
   private hasPassed = false;
 
   constructor(stored: Schema, schema = stored, renames: readonly Rename[] = []) {
-    if (!storedRules.has(stored)) storedRules.set(stored, overlapRules(stored, stored));
+    if (!storedRules.has(stored)) storedRules.set(stored, overlapRules(stored));
     this.rules = storedRules.get(stored)!;
     if (schema === stored) return;
     const known = this.rules.map(signatureOf);
-    this.rules = overlapRules(schema, stored);
+    this.rules = overlapRules(schema);
     // A name may have passed to other values.
     const isRenamed = ({ type, fields }: OverlapRule): boolean =>
       renames.some(

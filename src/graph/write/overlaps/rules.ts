@@ -11,7 +11,8 @@ export interface OverlapRule {
 
 const EXAMPLE = '[["room"], ["guest"]] for two rules, or [["building", "room"]] for one with two fields';
 
-function parseRules({ context }: Schema, type: ClassType): OverlapRule[] {
+/** The rules that one class declares. Throws if they are malformed. */
+export function overlapRulesOf({ context }: Schema, type: ClassType): OverlapRule[] {
   const lists = type.metadata.noOverlap ?? [];
   if (!Array.isArray(lists) || !lists.every((list): list is unknown[] => Array.isArray(list)))
     throw badInput(`${quote(lists)} must be a list of lists of fields, such as ${EXAMPLE}.`);
@@ -29,31 +30,16 @@ function parseRules({ context }: Schema, type: ClassType): OverlapRule[] {
   return lists.map((list) => ({ type, fields: [...new Set(list.map(field))] }));
 }
 
-/**
- * A schema's rules. One that is malformed is refused, unless `stored` has it too: the first release let metadata
- * hold anything, and its stores must go on working. Such a rule has no effect.
- */
-export function overlapRules(schema: Schema, stored: Schema): OverlapRule[] {
+/** A schema's rules. Throws INVALID_SCHEMA if one is malformed. */
+export function overlapRules(schema: Schema): OverlapRule[] {
   return [...schema.classes.values()].flatMap((type) => {
     try {
-      return parseRules(schema, type);
+      return overlapRulesOf(schema, type);
     } catch (error) {
       if (!(error instanceof MeanwhileError)) throw error;
-      const before = stored.classes.get(type.name);
-      const isSame =
-        before && JSON.stringify(before.metadata.noOverlap) === JSON.stringify(type.metadata.noOverlap);
-      if (isSame && !isWellFormed(stored, before)) return [];
       throw new MeanwhileError('INVALID_SCHEMA', `${type.name}, "noOverlap": ${error.message}`);
     }
   });
-}
-
-function isWellFormed(schema: Schema, type: ClassType): boolean {
-  try {
-    return Boolean(parseRules(schema, type));
-  } catch {
-    return false;
-  }
 }
 
 /** Text that is the same for two rules that ask the same of the same documents. */
