@@ -1,6 +1,6 @@
 import { Address } from './address.js';
 import { asking, hasCode, onQueryFailure } from './api/client.js';
-import { readStoreInfo } from './api/commits.js';
+import { readStoreInfo, zoneRefusal } from './api/commits.js';
 import { readFirstView } from './api/first-view.js';
 import { framing, hull, lengthOf, type Range, snugly } from './calendar/range.js';
 import { resolveWindow, type Written } from './calendar/relative.js';
@@ -142,8 +142,17 @@ export class Page {
   }
 
   private async readAddress(signal: AbortSignal): Promise<void> {
-    const { timeZone } = await readStoreInfo(asking({}, signal));
-    const { view, problems } = readView(location.search, timeZone);
+    const ask = asking({}, signal);
+    const { timeZone } = await readStoreInfo(ask);
+    const params = new URLSearchParams(location.search);
+    const { zone = timeZone } = this.view;
+    const refusal = zone !== timeZone && (await zoneRefusal(ask, zone));
+    signal.throwIfAborted();
+    if (refusal) {
+      params.delete('zone');
+      showNotices([`${refusal} “zone” in the address was ignored.`]);
+    }
+    const { view, problems } = readView(String(params), timeZone);
     this.view = view;
     this.isAddressPending = false;
     showNotices(problems);

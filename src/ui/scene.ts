@@ -17,27 +17,31 @@ export interface Scene {
 
 const LANES_AT_FIRST = 6;
 
-/** It introspects unless the schema is known to be that of the scene before. */
+/** Introspection is skipped when the schema is known to be that of the scene `before`. */
 export async function readScene(view: View, before: Scene | undefined, signal: AbortSignal): Promise<Scene> {
   const info = await readStoreInfo(asking({ commit: view.commit }, signal));
-  const moment = { commit: view.commit, head: info.commit };
+  const zone = view.zone ?? info.timeZone;
+  const moment = {
+    commit: view.commit,
+    head: info.commit,
+    timeZone: zone === info.timeZone ? undefined : zone,
+  };
   const isKnown = before && info.schema !== undefined && before.info.schema === info.schema;
   const catalog = isKnown ? before.catalog : await readCatalog(moment, before?.catalog, signal);
   const classes = view.classes
     ? catalog.classes.filter(({ field }) => view.classes!.includes(field))
     : catalog.classes.filter(({ isSubclass }) => !isSubclass).slice(0, LANES_AT_FIRST);
-  const zone = view.zone ?? info.timeZone;
   return {
     info,
     moment,
     catalog,
     classes,
     zone,
-    survey: await readSurvey(asking(moment, signal), classes, zone, info.timeZone),
+    survey: await readSurvey(asking(moment, signal), classes, zone),
   };
 }
 
-/** What the view names that the store does not have. */
+/** A notice for each class, field or value that the view names and the store does not have. */
 export function mismatches(view: View, { catalog }: Scene): string[] {
   return [...new Set([...(view.classes ?? []), ...view.lanes.keys()])].flatMap((field) => {
     const timeClass = catalog.classes.find((each) => each.field === field);

@@ -83,7 +83,7 @@ inBrowser('a caller under access rules', () => {
     await page.goto(`${url}/health`);
     await page.evaluate((token) => sessionStorage.setItem('meanwhile.token', token), await jwt(ADA));
     const introspected = answerTo('__schema');
-    await page.goto(`${url}/graphql?${new URLSearchParams({ query: '{ bookings { totalCount } }' })}`);
+    await page.goto(`${url}/graphql#${new URLSearchParams({ query: '{ bookings { totalCount } }' })}`);
     const schema = await introspected;
     expect([schema.includes('"Booking"'), schema.includes('salary')]).toEqual([true, false]);
     await page.getByText('totalCount').first().waitFor();

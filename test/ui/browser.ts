@@ -84,6 +84,15 @@ export async function signIn(page, token) {
   await reloading(page, () => press(page, 'Continue'));
 }
 
+/** Presses a lane's button for it, and reads the clipboard. */
+export async function copiedQuery(page, name) {
+  await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+  await press(page, `Copy ${name} as GraphQL`);
+  await page.getByText('Copied to the clipboard.').waitFor();
+  await page.keyboard.press('Escape');
+  return page.evaluate(() => navigator.clipboard.readText());
+}
+
 /** Each named row of a lane, with its figure. */
 export const rows = (scope) =>
   scope

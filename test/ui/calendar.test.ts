@@ -1,15 +1,16 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { bucketEdges } from '../../src/time/buckets.js';
+import { bucketEdges as serverEdges } from '../../src/time/buckets.js';
 import { parseDuration } from '../../src/time/duration.js';
 import { parseInstant } from '../../src/time/iso.js';
 import { placeRelative } from '../../src/time/relative.js';
 import { Zone } from '../../src/time/zone.js';
+import { bucketEdges, evenRuns } from '../../src/ui/calendar/buckets.js';
 import { formatDuration, formatWhen, tickLabels } from '../../src/ui/calendar/format.js';
 import { toInstant, toMillis } from '../../src/ui/calendar/instants.js';
 import { ALL_TIME, showable, zoomed } from '../../src/ui/calendar/range.js';
 import { resolveTime } from '../../src/ui/calendar/relative.js';
-import { axisTicks, isoDuration, stepFor, ticks, wholeSteps } from '../../src/ui/calendar/steps.js';
+import { axisTicks, stepFor, ticks } from '../../src/ui/calendar/steps.js';
 import { packRows } from '../../src/ui/parts/lane/pack-rows.js';
 import { readView, writeView } from '../../src/ui/view.js';
 
@@ -73,18 +74,40 @@ describe('the axis', () => {
   });
 });
 
-test('the buckets of any window cover it, and the server takes them', () => {
+test("the buckets of any window cover it, and the server cuts each run at the page's own edges", () => {
+  const changes = ['2013-11-03T06:00Z', '2013-10-20T03:00Z', '2013-10-05T15:30Z', '2011-12-30T10:00Z'];
+  const nearChanges = fc
+    .tuple(fc.constantFrom(...changes.map(Date.parse)), fc.integer({ min: 65, max: 105 }))
+    .map(([at, power]) => showable({ start: at - 10 ** (power / 10), end: at + 10 ** (power / 10) }));
   check(
-    fc.property(windows, zones, (range, name) => {
+    fc.property(fc.oneof(windows, nearChanges), zones, (range, name) => {
       const step = stepFor(range, 100);
-      const whole = wholeSteps(range, step, name);
-      expect(whole.start).toBeLessThanOrEqual(range.start);
-      expect(whole.end).toBeGreaterThanOrEqual(range.end);
+      const edges = bucketEdges(range, step, name);
+      expect([edges[0] <= range.start, edges.at(-1) >= range.end, edges.length < 106]).toEqual([
+        true,
+        true,
+        true,
+      ]);
       const zone = Zone.named(name);
-      const [start, end] = [whole.start, whole.end].map((time) => parseInstant(toInstant(time), zone));
-      expect(bucketEdges({ start, end }, parseDuration(isoDuration(step)), zone).length).toBeLessThan(106);
+      const instant = (time) => parseInstant(toInstant(time), zone);
+      const runs = evenRuns(edges, step, name);
+      expect([edges[0], ...runs.flatMap((run) => run.edges.slice(1))]).toEqual(edges);
+      for (const run of runs) {
+        const own = run.edges.map(instant);
+        expect(serverEdges({ start: own[0], end: own.at(-1) }, parseDuration(run.every), zone)).toEqual(own);
+      }
     }),
   );
+});
+
+test('days start at midnight again after one that had none', () => {
+  const range = between('2013-10-20T12:00:00Z', '2013-10-22T12:00:00Z');
+  const step = { unit: 'day', size: 1 };
+  const runs = evenRuns(bucketEdges(range, step, 'America/Sao_Paulo'), step, 'America/Sao_Paulo');
+  expect(runs.map(({ every, edges }) => [every, toInstant(edges[0])])).toEqual([
+    ['PT23H', '2013-10-20T03:00:00Z'],
+    ['P1D', '2013-10-21T02:00:00Z'],
+  ]);
 });
 
 test('a relative time means what it does to the server', () => {

@@ -2,6 +2,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { data, served } from '../support/api.js';
 import { commit } from '../support/stores.js';
 import {
+  copiedQuery,
   eventually,
   firstBucket,
   inBrowser,
@@ -25,14 +26,6 @@ async function choose(page, label, value) {
   await settled(page);
 }
 
-async function copied(page) {
-  await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
-  await press(page, 'Copy Job as GraphQL');
-  await page.getByText('Copied to the clipboard.').waitFor();
-  await page.keyboard.press('Escape');
-  return page.evaluate(() => navigator.clipboard.readText());
-}
-
 inBrowser('a lane', () => {
   let store, url;
   beforeAll(async () => void ({ store, url } = await servingJobs()));
@@ -50,7 +43,7 @@ inBrowser('a lane', () => {
     await press(page, 'Filter Job');
     for (const [field, operator, value, problem] of [
       ['cost', 'gte', '1,5', /“1,5” is not a number/],
-      ['note', 'regex', '(', /note\.regex/],
+      ['note', 'regex', '(', /“\(” is not a regular expression/],
     ]) {
       await choose(page, 'Field', field);
       await choose(page, 'Operator', operator);
@@ -144,17 +137,32 @@ inBrowser('a lane', () => {
       `${url}/?${QUARTER}&commit=1&where.jobs.status=done&where.jobs.note=${encodeURIComponent(AWKWARD)}`,
     );
     expect(await page.locator('.condition').last().textContent()).toBe(`note is ${AWKWARD}`);
-    const query = await copied(page);
+    const query = await copiedQuery(page, 'Job');
     expect(query).toContain('asOf: {commit: 1}');
     expect((await data(store, query)).jobs.nodes).toMatchObject([{ id: 'Job/d' }]);
 
     await page.goto(`${url}/?${QUARTER}&show.jobs=sum.cost&by.jobs=service&top.jobs=2`);
     await settled(page);
-    const { groups } = (await data(store, await copied(page))).jobs;
+    const { groups } = (await data(store, await copiedQuery(page, 'Job'))).jobs_split;
     expect(groups.map(({ key, buckets }) => [key.service.name, buckets[0].sum.cost])).toEqual([
-      ['Search', '20'],
       ['Café', '12'],
+      ['Search', '20'],
     ]);
+  });
+
+  test('ignores, with a notice, each value in the address that the server refuses', async () => {
+    const bad = ['note.regex=(', 'when.duration.gt=soon', `cost.gt=1e9999999999`];
+    const conditions = [...bad, 'status=failed'].map((each) => `where.jobs.${each}`).join('&');
+    const page = await visit(`${url}/?${QUARTER}&zone=BST&${conditions}&selected=%00%25`);
+    await eventually(() => codes(page)).toBe('be');
+    expect(await page.locator('#notices span').allTextContents()).toEqual([
+      expect.stringMatching(/"BST" is ambiguous.* was ignored/),
+      expect.stringMatching(/“\(”, but must be a regular expression/),
+      expect.stringMatching(/“soon”, but must be a duration/),
+      expect.stringMatching(/but must be a value that cost can have/),
+    ]);
+    expect(await page.locator('#details h2').textContent()).toBe('Not found');
+    expect(await page.locator('.failure').count()).toBe(0);
   });
 
   test('has plain ids in the past, where the server gives versioned ones', async () => {
@@ -216,9 +224,8 @@ inBrowser('the window', () => {
     await press(page, 'Last 24 hours');
     await eventually(() => codes(page)).toBe('bc');
     expect(new URL(page.url()).search).toBe('?from=now-24h&to=now');
-    const query = await copied(page);
-    expect(query).toContain('start: "now-24h"');
-    expect((await data(store, query)).jobs.totalCount).toBe(2);
+    const query = await copiedQuery(page, 'Job');
+    expect((await data(store, query)).jobs_count.totalCount).toBe(2);
 
     await page.clock.fastForward(2 * HOUR);
     await eventually(() => codes(page)).toBe('cd');

@@ -198,14 +198,12 @@ inBrowser('the example', () => {
   test('links to a query in GraphiQL that gives what is shown', async () => {
     const page = await visit(`${url}/?${WEEK}&commit=1&zone=Europe/Paris`);
     const link = new URL(await page.getByRole('link', { name: 'GraphiQL' }).evaluate(({ href }) => href));
-    const variables = JSON.parse(link.searchParams.get('variables'));
+    const query = new URLSearchParams(link.hash.slice(1)).get('query');
     expect(link.origin + link.pathname).toBe(`${url}/graphql`);
-    expect(variables).toMatchObject({ asOf: { commit: 1 }, zone: 'Europe/Paris' });
-    const { documents, buckets } = await data(store, link.searchParams.get('query'), variables);
-    expect(documents.intersects.incidents.nodes.map(({ id }) => id)).toEqual(
-      await marks(lane(page, 'Incident')),
-    );
-    expect(buckets.intersects.readings.buckets[0]).toMatchObject({
+    expect(query).toContain('asOf: {commit: 1}');
+    const { incidents, readings } = await data(store, query);
+    expect(incidents.nodes.map(({ id }) => id)).toEqual(await marks(lane(page, 'Incident')));
+    expect(readings.buckets[0]).toMatchObject({
       start: '2025-03-23T23:00:00Z',
       count: 18,
     });

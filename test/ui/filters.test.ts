@@ -1,11 +1,14 @@
 import { buildClientSchema, getIntrospectionQuery } from 'graphql';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
 import { classesOf } from '../../src/ui/api/catalog.js';
-import { filterOf } from '../../src/ui/api/lane/query.js';
+import { filterOf } from '../../src/ui/api/lane/filters.js';
 import { readSettings } from '../../src/ui/api/lane/settings.js';
 import { readView } from '../../src/ui/view.js';
 import { data } from '../support/api.js';
 import { servingJobs } from './jobs.js';
+
+// The page's client looks for a token as it loads.
+vi.hoisted(() => vi.stubGlobal('sessionStorage', { getItem: () => null }));
 
 let store, timeClass;
 

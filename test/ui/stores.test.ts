@@ -295,6 +295,6 @@ inBrowser('addresses and access', () => {
     const page = await visit(`${base}?${JANUARY}`);
     expect(page.url()).toBe(`${base}/?${JANUARY}`);
     expect(await marks(page)).toEqual(['Task/a']);
-    expect(await page.locator('#graphiql').evaluate(({ href }) => href)).toContain(`${base}/graphql?query=`);
+    expect(await page.locator('#graphiql').evaluate(({ href }) => href)).toContain(`${base}/graphql#query=`);
   });
 });

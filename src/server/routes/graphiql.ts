@@ -2,8 +2,12 @@ import { hash } from 'node:crypto';
 import { sendText } from '../respond.js';
 import type { Route } from '../route.js';
 
-/** Runs in the page. GraphiQL reads `?query=` itself. No token is written to localStorage. */
+/**
+ * Runs in the page. GraphiQL reads `?query=` itself. The timeline links with `#query=`, since its queries may be too
+ * long for a request's address. No token is written to localStorage.
+ */
 const OPTIONS_FROM_PAGE = `(() => {
+  if (location.hash.startsWith('#query=')) history.replaceState(null, '', '?' + location.hash.slice(1));
   const token = sessionStorage.getItem('meanwhile.token');
   const role = sessionStorage.getItem('meanwhile.role');
   return {

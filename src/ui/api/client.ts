@@ -20,13 +20,16 @@ interface Result<Data> {
   readonly errors?: readonly { message: string; extensions?: { code?: unknown } }[];
 }
 
-/** Which state of the store is read: a past `commit`, or the latest once the store has reached `head`. */
+/** Which state of the store is read, and in which zone. */
 export interface Moment {
+  /** A past commit. Without it, the latest is read, once the store has reached `head`. */
   readonly commit?: number;
   readonly head?: number;
+  /** Undefined for the store's own zone. */
+  readonly timeZone?: string;
 }
 
-/** Runs a query, given the text between its outer braces. */
+/** Runs a query, given the text between its outer braces. A query that has variables may also use `$zone`. */
 export type Ask = <Data>(selection: string, variables?: Variables) => Promise<Data>;
 
 const ENDPOINT = 'graphql';
@@ -41,7 +44,8 @@ export function onQueryFailure(listener: (error: ApiError) => void): void {
 }
 
 export function asking(moment: Moment, signal: AbortSignal): Ask {
-  return (selection, variables) => send(operation('query', selection, variables), moment, signal);
+  return (selection, variables) =>
+    send(operation('query', selection, variables && { zone: moment.timeZone, ...variables }), moment, signal);
 }
 
 export async function send<Data>(sent: Operation, moment: Moment, signal: AbortSignal): Promise<Data> {

@@ -1,4 +1,4 @@
-import { type Ask, unlessForbidden } from './client.js';
+import { type Ask, hasCode, unlessForbidden } from './client.js';
 
 export interface Commit {
   readonly number: number;
@@ -61,6 +61,16 @@ export async function readStoreInfo(ask: Ask): Promise<StoreInfo> {
     hasPast: Boolean(listed) || hasAllHistory(__schema.queryType),
     hasStream: offers(__schema.subscriptionType, 'commitAdded', 'afterCommit'),
   };
+}
+
+/** Why the server refuses a zone that the browser knows, if it does: an abbreviation may name several places. */
+export async function zoneRefusal(ask: Ask, zone: string): Promise<string | undefined> {
+  try {
+    await ask('span(input: { at: "now" }, timeZone: $zone) { start }', { zone });
+    return undefined;
+  } catch (error) {
+    return hasCode(error, 'BAD_USER_INPUT') ? (error as Error).message : undefined;
+  }
 }
 
 /** A page of commits, newest first, and the cursor of the older ones if there are any. */

@@ -77,7 +77,7 @@ export async function readDetails(ask: Ask, schema: GraphQLSchema, id: string): 
   const when = fieldsOf(type).some(({ name }) => name === 'when') ? 'when { start end duration }' : '';
   const selections = [naming.selection, when, ...fields.map(({ selection }) => selection)];
   const { node } = await ask<{ node: Found | null }>(
-    `node(id: $id) { ... on ${type.name} { ${selections.join(' ')} } }`,
+    `node(id: $id, timeZone: $zone) { ... on ${type.name} { ${selections.join(' ')} } }`,
     { id },
   );
   if (!node) return undefined;

@@ -1,7 +1,6 @@
-/** The variables that always have one type. Only names from introspection are ever written into a query's text. */
+/** The variables that always have one type. */
 const TYPES: Readonly<Record<string, string>> = {
   window: 'TimeSpanInput!',
-  asOf: 'AsOf',
   every: 'Duration!',
   start: 'DateTime!',
   end: 'DateTime!',
@@ -27,16 +26,19 @@ export interface Operation {
   readonly variables?: Variables;
 }
 
-/** Declares, and keeps, only the variables that the selection uses. */
+/** Declares, and keeps, only those of the given variables that the selection names. */
 export function operation(
   kind: 'query' | 'subscription',
   selection: string,
   given: Variables = {},
 ): Operation {
-  const used = [...new Set(selection.match(/(?<=\$)\w+/g))].map((name) => {
-    const value = given[name];
-    return { name, ...(value instanceof Typed ? value : new Typed(TYPES[name], value)) };
-  });
+  const named = new Set(selection.match(/(?<=\$)\w+/g));
+  const used = Object.keys(given)
+    .filter((name) => named.has(name))
+    .map((name) => {
+      const value = given[name];
+      return { name, ...(value instanceof Typed ? value : new Typed(TYPES[name], value)) };
+    });
   const declared = used.map(({ name, type }) => `$${name}: ${type}`).join(', ');
   return {
     query: `${kind} Timeline${declared && `(${declared})`} { ${selection} }`,

@@ -23,7 +23,7 @@ export async function countRelated(
 ): Promise<Map<string, number[]>> {
   const counts = classes.map(({ field }) => `${field}(${OTHERS}) { totalCount }`).join(' ');
   const { span } = await ask<Related<{ totalCount: number }>>(
-    `span(input: { of: $id }) { ${relations.map((relation) => `${relation} { ${counts} }`).join(' ')} }`,
+    `span(input: { of: $id }, timeZone: $zone) { ${relations.map((relation) => `${relation} { ${counts} }`).join(' ')} }`,
     { id },
   );
   return new Map(
@@ -46,7 +46,7 @@ export async function listRelated(
   const isBackward = relation === 'after';
   const page = `${field}(${OTHERS}, ${isBackward ? 'last' : 'first'}: $size) { nodes { ${naming.selection} when { start end } } }`;
   const { span } = await ask<Related<{ nodes: (Found & { when: When })[] }>>(
-    `span(input: { of: $id }) { ${relation} { ${page} } }`,
+    `span(input: { of: $id }, timeZone: $zone) { ${relation} { ${page} } }`,
     { id, size },
   );
   const links = (span?.[relation][field].nodes ?? []).map((node) => ({

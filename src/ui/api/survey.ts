@@ -1,16 +1,16 @@
-import { inZone, toInstant, toMillis } from '../calendar/instants.js';
+import { readTime, toInstant, toMillis } from '../calendar/instants.js';
 import { ALL_TIME, hull, snugly, type Range, rangeOf, type When } from '../calendar/range.js';
-import { stepFor } from '../calendar/steps.js';
+import { isoDuration, stepFor } from '../calendar/steps.js';
 import type { TimeClass } from './catalog.js';
 import type { Ask } from './client.js';
-import { askWindow, bucketsField, bucketVariables } from './window.js';
+import { askWindow } from './window.js';
 
 /** One stretch of the whole timeline, and its share of the documents. Each class weighs the same. */
 export interface Stretch extends Range {
   readonly weight: number;
 }
 
-/** The lie of the data as a whole. */
+/** Where in time the data lies, as a whole. */
 export interface Survey {
   /** From the first time that a document has to the last. Undefined if there are no documents. */
   readonly extent?: Range;
@@ -26,24 +26,22 @@ type Sampled = Range & { readonly fields: Readonly<Record<string, unknown>> };
 const SAMPLE = 50;
 const STRETCHES = 300;
 
-export async function readSurvey(
-  ask: Ask,
-  classes: readonly TimeClass[],
-  zone: string,
-  storeZone: string,
-): Promise<Survey> {
+export async function readSurvey(ask: Ask, classes: readonly TimeClass[], zone: string): Promise<Survey> {
   const samples = await Promise.all(classes.map((each) => outermost(ask, each)));
   const isPoint = ({ start, end }: Range): boolean => start === end;
   const points = new Set(classes.filter((_, i) => samples[i].every(isPoint)).map(({ field }) => field));
-  const starts = new Map(classes.map((each, i) => [each.field, startField(each, samples[i], storeZone)]));
+  const starts = new Map(classes.map((each, i) => [each.field, startField(each, samples[i], zone)]));
   const extent = hull(samples.flatMap((sample) => hull(sample) ?? []));
   if (!extent) return { density: [], points, starts };
 
   const whole = snugly(extent);
+  const window = { start: toInstant(whole.start), end: toInstant(whole.end) };
   const counted = await askWindow<{ buckets: (When & { count: number })[] }>(
     ask,
-    classes.map(({ field }) => `${field} { ${bucketsField()} { start end count } }`).join(' '),
-    bucketVariables(whole, stepFor(whole, STRETCHES), zone),
+    classes
+      .map(({ field }) => `${field} { buckets(every: $every, start: $start, end: $end) { start end count } }`)
+      .join(' '),
+    { window, ...window, every: isoDuration(stepFor(whole, STRETCHES)) },
   );
   const series = Object.values(counted).map(({ buckets }) => buckets);
   const totals = series.map((buckets) => buckets.reduce((sum, { count }) => sum + count, 0) || 1);
@@ -54,15 +52,17 @@ export async function readSurvey(
   return { extent, density, points, starts };
 }
 
-function startField({ times }: TimeClass, sample: readonly Sampled[], storeZone: string): string | undefined {
-  const isAt = (value: unknown, start: number): boolean => {
-    if (typeof value !== 'string') return start === -Infinity;
-    return value.includes('T') ? toMillis(value) === start : value === inZone(start, storeZone).toISODate();
+/** The one field that has the start of every sampled span. If several have it, the sample cannot say which is meant. */
+function startField({ times }: TimeClass, sample: readonly Sampled[], zone: string): string | undefined {
+  const timeOf = (value: unknown): number | undefined => {
+    if (typeof value !== 'string') return -Infinity;
+    return value.includes('T') ? toMillis(value) : readTime(value, zone);
   };
-  return times.find((name) => sample.every(({ start, fields }) => isAt(fields[name], start)));
+  const found = times.filter((name) => sample.every(({ start, fields }) => timeOf(fields[name]) === start));
+  return found.length === 1 ? found[0] : undefined;
 }
 
-/** The spans at both ends of a class. They are in order of start, so a long one from the middle may end later. */
+/** A sample of a class's earliest and latest spans. Pages are in order of start, so later ends are asked for apart. */
 async function outermost(ask: Ask, { field, times }: TimeClass): Promise<Sampled[]> {
   const read = async (selections: string[], end?: string): Promise<Sampled[]> => {
     const selection = selections

@@ -1,17 +1,18 @@
-import { readTime, toInstant } from '../calendar/instants.js';
-import { isRelative } from '../calendar/relative.js';
-import type { Attribute, Key, Kind } from './attributes.js';
+import { toInstant } from '../calendar/instants.js';
+import { resolveTime } from '../calendar/relative.js';
+import { type Attribute, fieldLabel, type Key, type Kind } from './attributes.js';
 
 /** The value of a `where` argument. */
 export type Where = Readonly<Record<string, unknown>>;
 
 export interface Condition {
   readonly attribute: Attribute;
-  /** One of `operatorsOf` it. */
+  /** One of the attribute's `operatorsOf`. */
   readonly operator: string;
   readonly value: string;
 }
 
+const LARGEST_INT = 2 ** 31 - 1;
 const EQUALITIES = { eq: 'is', ne: 'is not' };
 const BOUNDS = { gt: '>', gte: '≥', lt: '<', lte: '≤' };
 const WORDS: Record<Kind, Record<string, string>> = {
@@ -29,25 +30,37 @@ export function operatorsOf({ kind, operators }: Attribute): Map<string, string>
   return new Map(all.filter(([operator]) => operators.includes(operator)));
 }
 
-/** What a condition's value must be, if it is not. The server judges dates, durations and patterns. */
+/** If the page can tell that a condition's value is wrong, this says what it must be. */
 export function expectedValue({ attribute, operator, value }: Condition): string | undefined {
   const { kind, type, values } = attribute;
   if (operator === 'isNull') return ['true', 'false'].includes(value) ? undefined : 'true or false';
   if (values) return values.map(String).includes(value) ? undefined : `one of ${values.join(', ')}`;
   if (kind === 'instant')
-    return isRelative(value) || readTime(value, 'UTC') !== undefined
-      ? undefined
-      : 'a time, such as 2025-01-31 08:30';
+    return resolveTime(value, 'UTC') === undefined ? 'a time, such as 2025-01-31 08:30' : undefined;
+  if (type.name === 'Int' && Math.abs(Number(value)) > LARGEST_INT) return `within ±${LARGEST_INT}`;
+  if (type.name === 'Float' && Math.abs(Number(value)) === Infinity) return 'a finite number';
   if (kind !== 'number') return undefined;
   if (/Int$/.test(type.name)) return /^-?\d+$/.test(value) ? undefined : 'a whole number, such as 1200';
   return /^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(value) ? undefined : 'a number, such as 1200.5';
 }
 
-/** Decimals and big integers stay text, which keeps all their digits. */
+const EXAMPLES: Record<string, string | undefined> = {
+  Date: 'a date, such as 2025-01-31',
+  Time: 'a time of day, such as 08:30:00',
+  Duration: 'a duration, such as 90s or 2h',
+};
+
+/** What a condition's value must be, for when the server has refused it. */
+export function expectedByServer({ attribute, operator }: Condition): string {
+  if (operator === 'regex') return 'a regular expression in RE2’s syntax';
+  return EXAMPLES[attribute.type.name] ?? `a value that ${fieldLabel(attribute.name)} can have`;
+}
+
+/** Decimals and big integers stay text, which keeps all their digits. A relative time is read as the window's are. */
 function operand({ type }: Attribute, value: string, zone: string): Key {
   if (type.name === 'Boolean') return value === 'true';
   if (type.name === 'Int' || type.name === 'Float') return Number(value);
-  return type.name === 'DateTime' && !isRelative(value) ? toInstant(readTime(value, zone)!) : value;
+  return type.name === 'DateTime' ? toInstant(resolveTime(value, zone)!) : value;
 }
 
 const at = ({ path }: Attribute, filter: Where): Where =>

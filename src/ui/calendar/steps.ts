@@ -1,6 +1,6 @@
 import { type DateTime, Duration } from 'luxon';
 import { inZone } from './instants.js';
-import { ALL_TIME, DAY, lengthOf, type Range } from './range.js';
+import { DAY, lengthOf, type Range } from './range.js';
 
 export type Unit = 'millisecond' | 'second' | 'minute' | 'hour' | 'day' | 'week' | 'month' | 'year';
 
@@ -22,7 +22,7 @@ const SIZES: Record<Unit, number[]> = {
 };
 const STEPS = Object.entries(SIZES).flatMap(([unit, sizes]) => sizes.map((size) => ({ unit, size }) as Step));
 
-const durationOf = ({ unit, size }: Step, times = 1): Duration =>
+export const durationOf = ({ unit, size }: Step, times = 1): Duration =>
   Duration.fromObject({ [unit]: size * times });
 
 export const isoDuration = (step: Step): string => (step.unit === 'week' ? 'P7D' : durationOf(step).toISO()!);
@@ -35,7 +35,8 @@ export function stepFor(range: Range, most: number): Step {
   return STEPS.find((step) => durationOf(step).toMillis() * most >= lengthOf(range)) ?? STEPS.at(-1)!;
 }
 
-function floor(time: DateTime, { unit, size }: Step): DateTime {
+/** The latest time, up to this one, that is round on its zone's clock. */
+export function roundDown(time: DateTime, { unit, size }: Step): DateTime {
   const start = time.startOf(unit);
   if (size === 1) return start;
   const first = unit === 'month' ? 1 : 0;
@@ -43,10 +44,10 @@ function floor(time: DateTime, { unit, size }: Step): DateTime {
   return start.set({ [unit]: round });
 }
 
-/** Where a change of offset makes one step fall short of the next round time, it takes more. */
-function following(time: DateTime, step: Step): DateTime {
+/** Where the clocks go back, one step can fall short of the next round time, so this tries more steps. */
+export function nextRoundTime(time: DateTime, step: Step): DateTime {
   for (let times = 1; ; times++) {
-    const next = floor(time.plus(durationOf(step, times)), step);
+    const next = roundDown(time.plus(durationOf(step, times)), step);
     if (next > time) return next;
   }
 }
@@ -54,7 +55,11 @@ function following(time: DateTime, step: Step): DateTime {
 /** The times in a range that are round on the zone's own clock. */
 export function ticks(range: Range, step: Step, zone: string): DateTime[] {
   const found: DateTime[] = [];
-  for (let time = floor(inZone(range.start, zone), step); +time < range.end; time = following(time, step))
+  for (
+    let time = roundDown(inZone(range.start, zone), step);
+    +time < range.end;
+    time = nextRoundTime(time, step)
+  )
     if (+time >= range.start) found.push(time);
   return found;
 }
@@ -67,15 +72,4 @@ export function axisTicks(range: Range, most: number, zone: string): { unit: Uni
     return { unit: step.unit, times: ticks(range, step, zone) };
   const isKept = (time: DateTime): boolean => Math.round((+time + time.offset * 60_000) / DAY) % days === 0;
   return { unit: 'day', times: ticks(range, { unit: 'day', size: 1 }, zone).filter(isKept) };
-}
-
-/**
- * Widens a range to whole buckets. The API counts days and longer on the calendar, and hours and shorter
- * as elapsed time, both from the start, so the end is counted in the same way.
- */
-export function wholeSteps(range: Range, step: Step, zone: string): Range {
-  const start = floor(inZone(range.start, zone), step);
-  const elapsed = inZone(range.end, zone).diff(start, step.unit).get(step.unit);
-  const end = start.plus(durationOf(step, Math.ceil(elapsed / step.size)));
-  return { start: Math.max(+start, ALL_TIME.start), end: Math.min(+end, ALL_TIME.end) };
 }

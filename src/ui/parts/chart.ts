@@ -1,4 +1,4 @@
-import { graphiqlLink } from '../api/lane/graphiql.js';
+import { graphiqlLink, queryOf } from '../api/lane/copy.js';
 import { readSettings } from '../api/lane/settings.js';
 import type { Range } from '../calendar/range.js';
 import type { Written } from '../calendar/relative.js';
@@ -83,7 +83,7 @@ export class Chart {
     for (const lane of this.lanes.splice(0)) lane.close();
     cancelAnimationFrame(this.animation);
     this.target = undefined;
-    byId<HTMLAnchorElement>('graphiql').href = graphiqlLink([], undefined);
+    this.linkToGraphiql();
   }
 
   readonly jump = (range: Range): void => this.move(range, GLIDE, true);
@@ -113,18 +113,27 @@ export class Chart {
     const loads = this.lanes.map(async (lane, i) => {
       const { timeClass } = lane;
       if (only && only !== timeClass.field && this.width === before) return;
-      const { zone, survey } = scene;
+      const { zone, survey, moment } = scene;
       const [isPoints, startField] = [survey.points.has(timeClass.field), survey.starts.get(timeClass.field)];
-      await lane.load(
-        { ...settings[i], timeClass, range, zone, width: this.width, isPoints, startField },
-        scene,
-        delay,
-      );
-      if (this.isBusy()) return;
-      const drawn = this.lanes.flatMap(({ data }) => data ?? []);
-      byId<HTMLAnchorElement>('graphiql').href = graphiqlLink(drawn, scene.moment.commit);
+      const request = {
+        ...settings[i],
+        timeClass,
+        moment,
+        range,
+        zone,
+        width: this.width,
+        isPoints,
+        startField,
+      };
+      await lane.load(request, delay);
+      if (!this.isBusy()) this.linkToGraphiql();
     });
     await Promise.all(loads);
+  }
+
+  private linkToGraphiql(): void {
+    const drawn = this.lanes.flatMap(({ data }) => data ?? []);
+    byId<HTMLAnchorElement>('graphiql').href = drawn.length > 0 ? graphiqlLink(queryOf(drawn)) : 'graphql';
   }
 
   private isBusy(): boolean {

@@ -1,74 +1,120 @@
-import { rangeOf, type When } from '../../calendar/range.js';
-import { stepFor } from '../../calendar/steps.js';
-import type { Ask } from '../client.js';
+import { bucketEdges, evenRuns, type Run, singleRuns } from '../../calendar/buckets.js';
+import { toInstant } from '../../calendar/instants.js';
+import { clamp, rangeOf, type When } from '../../calendar/range.js';
+import { type Step, stepFor } from '../../calendar/steps.js';
+import type { Key } from '../attributes.js';
 import { allOf } from '../where.js';
-import { bucketsField, bucketVariables } from '../window.js';
 import type { Bucket, Buckets, LaneRequest, Measured, Outline } from './data.js';
-import { figureNamed, numberAt } from './figures.js';
+import { type Figure, figureNamed, numberAt } from './figures.js';
+import { measuredIn } from './filters.js';
 import { groupKey, groupsField, type RawGroup, withinTop } from './groups.js';
-import { bucketedOn, figureFilter, topArguments } from './outline.js';
-import { askLane, filterOf, type LaneQuery, type Part } from './query.js';
+import { answer, type Question } from './query.js';
 
 const PIXELS_PER_BUCKET = 7;
+/** The most buckets of a chart in which each bucket is a question of its own. */
+const MOST_SINGLE_BUCKETS = 50;
 
 type RawBucket = When & { readonly count: number };
-interface Charted {
+interface RawChart {
   readonly buckets: readonly RawBucket[];
-  readonly groups: readonly (RawGroup & Charted)[];
+  readonly groups: readonly (RawGroup & RawChart)[];
 }
 
-export async function readBuckets(ask: Ask, request: LaneRequest, outline: Outline): Promise<Buckets> {
-  const { timeClass, range, zone, width } = request;
+/** Cuts a lane's window into buckets, and those into the runs that the server can be asked for. */
+function planRuns(
+  { range, zone, width, startField }: LaneRequest,
+  { kind }: Figure,
+): { step: Step; runs: Run[] } {
+  const isSum = kind === 'sum';
+  // With no field for `on`, only a filter for each bucket can add a span to the bucket where it starts and no other.
+  const isOneByOne = isSum && !startField;
+  const step = stepFor(
+    range,
+    Math.min(width / PIXELS_PER_BUCKET, isOneByOne ? MOST_SINGLE_BUCKETS : Infinity),
+  );
+  const whole = bucketEdges(range, step, zone);
+  // A sum's outer buckets stop at the window's ends, so that its bars add up to the window's total.
+  const edges = isSum ? whole.map((edge) => clamp(edge, range.start, range.end)) : whole;
+  return { step, runs: isOneByOne ? singleRuns(edges) : evenRuns(edges, step, zone) };
+}
+
+/** The least and the greatest value, which are drawn as a band around an average that is not split into series. */
+function bandOf({ timeClass }: LaneRequest, { figure, series }: Outline): Figure[] {
+  if (figure.kind !== 'avg' || series) return [];
+  return ['min', 'max'].map((kind) => figureNamed(`${kind}.${figure.of}`, timeClass)!);
+}
+
+/** For one run of buckets: a question about each row as a whole and, if the lane has series, one about those. */
+function questionsFor(run: Run, suffix: string, request: LaneRequest, outline: Outline): Question[] {
   const { figure, rows, series } = outline;
-  const step = stepFor(range, width / PIXELS_PER_BUCKET);
-  const variables = bucketVariables(range, step, zone);
-  const spread =
-    figure.kind === 'avg' && !series
-      ? ['min', 'max'].map((kind) => figureNamed(`${kind}.${figure.of}`, timeClass)!)
-      : [];
-  const figures = [figure, ...spread].map(({ selection }) => selection).join(' ');
-  const buckets = (selection: string): string =>
-    `${bucketsField(bucketedOn(request, figure) ?? (figure.kind === 'sum' ? 'when' : undefined))} { start end count ${selection} }`;
+  const window = { start: run.edges[0], end: run.edges.at(-1)! };
+  const on = figure.kind === 'sum' ? `, on: ${request.startField ?? 'when'}` : '';
+  const given = `every: "${run.every}", start: "${toInstant(window.start)}", end: "${toInstant(window.end)}"${on}`;
+  const buckets = (figures: readonly Figure[]): string =>
+    `buckets(${given}) { start end count ${figures.map(({ selection }) => selection).join(' ')} }`;
 
-  // The whole's figure is wanted for what the series leave over, which only an additive one has.
-  const whole = buckets(!series || figure.isAdditive ? figures : '');
-  const where = allOf(filterOf(request), withinTop(rows));
-  const by = [rows, series].flatMap((each) => each?.attribute ?? []);
-  const parts: Part[] = [{ where, selection: rows ? groupsField([rows.attribute], whole) : whole }];
-  if (series)
-    parts.push({
-      suffix: 'series',
+  const where = allOf(measuredIn(window, request, figure), withinTop(rows));
+  // Beside series, the whole's figure is needed only to work out "others", which only an additive figure has.
+  const whole = buckets(series && !figure.isAdditive ? [] : [figure, ...bandOf(request, outline)]);
+  const selection = rows ? groupsField([rows.attribute], whole) : whole;
+  const ofWhole = { name: suffix && `part${suffix}`, window, where, selection };
+  if (!series) return [ofWhole];
+  const by = rows ? [rows.attribute, series.attribute] : [series.attribute];
+  return [
+    ofWhole,
+    {
+      name: `split${suffix}`,
+      window,
       where: allOf(where, withinTop(series)),
-      selection: groupsField(by, buckets(figures)),
-    });
-  const ranking = by.length === 1 ? (rows ?? series) : undefined;
-  const lasting = ranking &&
-    figure.order && {
-      where: figureFilter(request, figure, variables.window),
-      selection: groupsField(by, buckets(figures), topArguments(figure.order, ranking.limit)),
-    };
-  const query: LaneQuery = { timeClass, parts, lasting: lasting || undefined, variables };
-  const [all, split] = await askLane<Charted>(ask, query);
+      selection: groupsField(by, buckets([figure])),
+    },
+  ];
+}
 
-  const measured = (bucket: RawBucket): Measured => ({
-    count: bucket.count,
+/** The server gives no group for a row that has no document in a run. */
+const emptyBuckets = ({ edges }: Run): RawBucket[] =>
+  edges.slice(1).map((end, i) => ({ start: toInstant(edges[i]), end: toInstant(end), count: 0 }));
+
+export async function readBuckets(
+  request: LaneRequest,
+  outline: Outline,
+  signal: AbortSignal,
+): Promise<Buckets> {
+  const { figure, rows, series } = outline;
+  const { step, runs } = planRuns(request, figure);
+  const asked = runs.map((run, i) => questionsFor(run, i === 0 ? '' : String(i + 1), request, outline));
+  const questions = asked.flat();
+  const answers = await answer<RawChart>(request, questions, signal);
+  const answered = asked.map((ofRun) => ofRun.map((question) => answers[questions.indexOf(question)]));
+
+  const [least, greatest] = bandOf(request, outline);
+  const measure = (bucket: RawBucket | undefined): Measured => ({
+    count: bucket?.count ?? 0,
     value: numberAt(bucket, figure.path) ?? (figure.isAmount ? 0 : null),
   });
-  const chart = (found: Charted | undefined, lines: Charted['groups']): Bucket[] =>
-    (found?.buckets ?? []).map((bucket, i) => ({
-      ...rangeOf(bucket),
-      ...measured(bucket),
-      when: { start: bucket.start, end: bucket.end },
-      spread: spread[0] && [numberAt(bucket, spread[0].path), numberAt(bucket, spread[1].path)],
-      parts: new Map(lines.map((line) => [groupKey(series!.attribute, line), measured(line.buckets[i])])),
-    }));
-  // Buckets reach past the window, where there may be values that the outline did not see.
-  const lines = (split?.groups ?? []).filter((line) =>
-    series!.groups.some(({ key }) => key === groupKey(series!.attribute, line)),
-  );
-  const charts = rows?.groups.map(({ key }) => {
-    const isInRow = (group: RawGroup): boolean => groupKey(rows.attribute, group) === key;
-    return chart(all.groups.find(isInRow), lines.filter(isInRow));
-  });
-  return { ...outline, query, step, buckets: charts ?? [chart(all, lines)] };
+  function chartOf(row?: Key): Bucket[] {
+    const isInRow = (group: RawGroup): boolean => !rows || groupKey(rows.attribute, group) === row;
+    const linesByRun = answered.map(([, split]) => {
+      const lines = split?.groups.filter(isInRow) ?? [];
+      return new Map(lines.map((line) => [groupKey(series!.attribute, line), line.buckets]));
+    });
+    const keys = (series?.groups ?? [])
+      .map(({ key }) => key)
+      .filter((key) => linesByRun.some((lines) => lines.has(key)));
+    return answered.flatMap(([whole], run) => {
+      const buckets = (rows ? whole.groups.find(isInRow) : whole)?.buckets ?? emptyBuckets(runs[run]);
+      return buckets.map((bucket, i) => ({
+        ...rangeOf(bucket),
+        ...measure(bucket),
+        spread: least && ([numberAt(bucket, least.path), numberAt(bucket, greatest.path)] as const),
+        parts: new Map(keys.map((key) => [key, measure(linesByRun[run].get(key)?.[i])])),
+      }));
+    });
+  }
+  return {
+    ...outline,
+    questions: [...outline.questions, ...questions],
+    step,
+    buckets: rows ? rows.groups.map(({ key }) => chartOf(key)) : [chartOf()],
+  };
 }

@@ -1,20 +1,18 @@
 import type { Range, When } from '../../calendar/range.js';
 import type { Step } from '../../calendar/steps.js';
 import type { Attribute, Key } from '../attributes.js';
-import type { TimeClass } from '../catalog.js';
 import type { Figure } from './figures.js';
-import type { LaneQuery } from './query.js';
+import type { Question, Source } from './query.js';
 import type { LaneSettings } from './settings.js';
 
 /** What one lane is to draw. */
-export interface LaneRequest extends LaneSettings {
-  readonly timeClass: TimeClass;
+export interface LaneRequest extends LaneSettings, Source {
   readonly range: Range;
   readonly zone: string;
   /** In pixels. */
   readonly width: number;
   readonly isPoints: boolean;
-  /** The field that its spans start at, if the survey found it. */
+  /** The field that the class's spans start at, if the survey found one. */
   readonly startField?: string;
 }
 
@@ -39,9 +37,14 @@ export interface Ranking {
 
 /** What is known of a window before it is drawn. */
 export interface Outline {
-  /** How many documents match in it. */
-  readonly total: number;
-  /** What the rankings are by. */
+  readonly source: Source;
+  /** The questions whose answers hold all of these numbers. */
+  readonly questions: readonly Question[];
+  /** How many documents match in the window. */
+  readonly count: number;
+  /** If the figure is a sum, its total over the window. */
+  readonly sum?: number;
+  /** The figure that is drawn, and that rows and series are ranked by. */
   readonly figure: Figure;
   readonly rows?: Ranking;
   readonly series?: Ranking;
@@ -51,7 +54,7 @@ export interface Item extends Range {
   readonly id: string;
   readonly label: string;
   readonly when: When;
-  /** Its value of what the series are by. */
+  /** The document's value of the attribute that colours the lane. */
   readonly key?: Key;
 }
 
@@ -61,7 +64,6 @@ export interface Measured {
 }
 
 export interface Bucket extends Range, Measured {
-  readonly when: When;
   /** The least and the greatest value, around an average. */
   readonly spread?: readonly [number | null, number | null];
   /** By series. */
@@ -69,13 +71,11 @@ export interface Bucket extends Range, Measured {
 }
 
 export interface Documents extends Outline {
-  readonly query: LaneQuery;
   /** For each row, or for the whole lane if it has none. */
   readonly items: readonly (readonly Item[])[];
 }
 
 export interface Buckets extends Outline {
-  readonly query: LaneQuery;
   /** For each row, or for the whole lane if it has none. */
   readonly buckets: readonly (readonly Bucket[])[];
   readonly step: Step;

@@ -1,29 +1,32 @@
 import { rangeOf, type When } from '../../calendar/range.js';
-import type { Ask } from '../client.js';
 import type { Found } from '../fields.js';
 import { namingOf } from '../naming.js';
 import { allOf } from '../where.js';
-import { spanInput } from '../window.js';
 import type { Documents, Item, LaneRequest, Outline } from './data.js';
+import { filterOf } from './filters.js';
 import { documentKey, documentSelection, withinTop } from './groups.js';
-import { askLane, filterOf } from './query.js';
+import { answer } from './query.js';
 
 export const MOST_ITEMS = 1000;
 
 type Node = Found & { readonly when: When };
 
-export async function readDocuments(ask: Ask, request: LaneRequest, outline: Outline): Promise<Documents> {
+export async function readDocuments(
+  request: LaneRequest,
+  outline: Outline,
+  signal: AbortSignal,
+): Promise<Documents> {
   const { timeClass, range } = request;
   const { rows, series } = outline;
   const naming = namingOf(timeClass.type, true, rows?.attribute.name);
   const keys = [rows, series].map((each) => (each ? documentSelection(each.attribute) : ''));
-  const part = {
+  const question = {
+    window: range,
     where: allOf(filterOf(request), withinTop(rows)),
     first: MOST_ITEMS,
-    selection: `totalCount nodes { ${naming.selection} ${keys.join(' ')} when { start end } }`,
+    selection: `nodes { ${naming.selection} ${keys.join(' ')} when { start end } }`,
   };
-  const query = { timeClass, parts: [part], variables: { window: spanInput(range) } };
-  const [{ nodes }] = await askLane<{ nodes: Node[] }>(ask, query);
+  const [{ nodes }] = await answer<{ nodes: Node[] }>(request, [question], signal);
   const itemOf = (node: Node): Item => ({
     ...rangeOf(node.when),
     id: node.id,
@@ -35,5 +38,5 @@ export async function readDocuments(ask: Ask, request: LaneRequest, outline: Out
   const items = (rows?.groups.map(({ key }) => key) ?? [undefined]).map((key) =>
     (byRow.get(key) ?? []).map(itemOf),
   );
-  return { ...outline, query, items };
+  return { ...outline, questions: [...outline.questions, question], items };
 }

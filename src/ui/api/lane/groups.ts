@@ -16,7 +16,9 @@ const linkSelection = ({ type }: Attribute): string[] =>
 const keyOf = ({ kind }: Attribute, value: unknown): Key =>
   valueAt(value, kind === 'link' ? ['id'] : []) as Key;
 
-/** `groups`, with its key. `more` are further arguments. */
+export const topArguments = (order: string, size: number): string => `, orderBy: [${order}], first: ${size}`;
+
+/** A `groups` field that selects its key too. `more` is the text of further arguments. */
 export function groupsField(by: readonly Attribute[], selection: string, more = ''): string {
   const key = by.map((each) => nested([each.group!, ...linkSelection(each)])).join(' ');
   return `groups(by: [${by.map(({ group }) => group).join(', ')}]${more}) { key { ${key} } ${selection} }`;

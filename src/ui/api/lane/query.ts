@@ -1,56 +1,91 @@
+import { astFromValue, Kind, parse, print, visit } from 'graphql';
+import { toInstant } from '../../calendar/instants.js';
+import type { Range } from '../../calendar/range.js';
 import type { TimeClass } from '../catalog.js';
-import type { Ask } from '../client.js';
-import { Typed, type Variables } from '../operation.js';
-import { allOf, searching, type Where, whereOf } from '../where.js';
-import { askWindow } from '../window.js';
-import type { LaneRequest } from './data.js';
+import { asking, type Moment } from '../client.js';
+import { allOf, type Where } from '../where.js';
 
-/** One use of a class's connection. */
-export interface Part {
-  /** What tells it from the query's first part. */
-  readonly suffix?: string;
+/**
+ * One question about a lane's documents, which becomes one field of its query. A new kind of number is a new question,
+ * or more in a question's `selection`, and is then copied with the rest.
+ */
+export interface Question {
+  /** Ends the field's alias, which begins with the class's name. The lane's main question has none. */
+  readonly name?: string;
+  /** The question is about the documents that intersect this window and meet `where`. */
+  readonly window: Range;
   readonly where: Where;
   readonly first?: number;
+  /** Fields of the class's connection. */
   readonly selection: string;
 }
 
-/** What a lane asks about the documents that intersect `$window`. */
-export interface LaneQuery {
+/** What a lane reads: a class, in one state of the store and one zone. */
+export interface Source {
   readonly timeClass: TimeClass;
-  readonly parts: readonly Part[];
-  /** The same question for other days, where `parts` names today's top values and the server could find them. */
-  readonly lasting?: Part;
-  readonly variables: Variables;
+  readonly moment: Moment;
 }
 
-/** The lane's filter and search. */
-export const filterOf = ({ timeClass, conditions, search, zone }: LaneRequest): Where =>
-  allOf(whereOf(conditions, zone), searching(timeClass.attributes, search));
+export const spanInput = ({ start, end }: Range): Where => ({ start: toInstant(start), end: toInstant(end) });
 
-const aliasOf = ({ field }: TimeClass, { suffix }: Part): string => (suffix ? `${field}_${suffix}` : field);
+const aliasOf = ({ field }: TimeClass, { name }: Question): string => (name ? `${field}_${name}` : field);
 
-/** Its fields of `Timeline`. Their variables have the class's name, so those of several lanes can be joined. */
-export function written({ timeClass, parts, variables }: LaneQuery): {
-  selection: string;
-  variables: Variables;
-} {
-  const filters: Record<string, Typed> = {};
-  const fields = parts.map((part) => {
-    const alias = aliasOf(timeClass, part);
-    const isFiltered = Object.keys(part.where).length > 0;
-    if (isFiltered) filters[`${alias}Where`] = new Typed(timeClass.whereType.name, part.where);
-    const given = [isFiltered && `where: $${alias}Where`, part.first && `first: ${part.first}`].filter(
-      Boolean,
-    );
-    const list = given.length > 0 ? `(${given.join(', ')})` : '';
-    return `${part.suffix ? `${alias}: ` : ''}${timeClass.field}${list} { ${part.selection} }`;
+function argumentList(...given: (string | false | undefined)[]): string {
+  const list = given.filter(Boolean).join(', ');
+  return list && `(${list})`;
+}
+
+/**
+ * Writes the root fields that ask some questions. The page sends this text, and "Copy as GraphQL" copies it, so the two
+ * cannot differ. It has no variables and no relative times, so it gives the same answer in any client.
+ */
+export function writeQuestions({ timeClass, moment }: Source, questions: readonly Question[]): string {
+  const { field, whereType, isRoot } = timeClass;
+  const scope = [
+    moment.timeZone && `timeZone: ${JSON.stringify(moment.timeZone)}`,
+    moment.commit !== undefined && `asOf: { commit: ${moment.commit} }`,
+  ];
+  const filter = (where: Where): string | false =>
+    Object.keys(where).length > 0 && `where: ${print(astFromValue(where, whereType)!)}`;
+  const write = (question: Question): string => {
+    const { name, window, where, first, selection } = question;
+    const [alias, size] = [aliasOf(timeClass, question), first !== undefined && `first: ${first}`];
+    if (isRoot) {
+      const inWindow = allOf({ when: { intersects: spanInput(window) } }, where);
+      return `${name ? `${alias}: ` : ''}${field}${argumentList(filter(inWindow), size, ...scope)} { ${selection} }`;
+    }
+    // A subdocument's class has no root field, so it is reached through the window's span.
+    const input = `input: { start: "${toInstant(window.start)}", end: "${toInstant(window.end)}" }`;
+    const connection = `${field}${argumentList(filter(where), size)} { ${selection} }`;
+    return `${alias}: span${argumentList(input, ...scope)} { intersects { ${connection} } }`;
+  };
+  return questions.map(write).join(' ');
+}
+
+/** Sends the questions as one query, and returns their answers in the same order. */
+export async function answer<Connection>(
+  source: Source,
+  questions: readonly Question[],
+  signal: AbortSignal,
+): Promise<Connection[]> {
+  const { timeClass, moment } = source;
+  type Span = { intersects: Record<string, Connection> };
+  const data = await asking(moment, signal)<Record<string, unknown>>(writeQuestions(source, questions));
+  return questions.map((question) => {
+    const found = data[aliasOf(timeClass, question)];
+    return timeClass.isRoot ? (found as Connection) : (found as Span).intersects[timeClass.field];
   });
-  return { selection: fields.join(' '), variables: { ...variables, ...filters } };
 }
 
-/** The answer to each part, in order. */
-export async function askLane<Connection>(ask: Ask, query: LaneQuery): Promise<Connection[]> {
-  const { selection, variables } = written(query);
-  const found = await askWindow<Connection>(ask, selection, variables);
-  return query.parts.map((part) => found[aliasOf(query.timeClass, part)]);
+/** Lays root fields out as a query for a person to read. A field that was selected for two reasons appears once. */
+export function formatQuery(rootFields: string): string {
+  const query = visit(parse(`{ ${rootFields} }`), {
+    SelectionSet: {
+      leave: ({ selections }) => ({
+        kind: Kind.SELECTION_SET,
+        selections: [...new Map(selections.map((each) => [print(each), each])).values()],
+      }),
+    },
+  });
+  return print(query);
 }

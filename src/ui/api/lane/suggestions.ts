@@ -1,13 +1,12 @@
 import type { Attribute } from '../attributes.js';
-import type { Ask } from '../client.js';
+import { type Ask, hasCode } from '../client.js';
 import { type Found, isDocument } from '../fields.js';
 import { namingOf } from '../naming.js';
-import { allOf, searching } from '../where.js';
-import { spanInput } from '../window.js';
+import { allOf, type Condition, searching, type Where } from '../where.js';
 import type { LaneRequest } from './data.js';
-import { groupKey, groupName, groupsField, type RawGroup } from './groups.js';
-import { topArguments } from './outline.js';
-import { askLane, filterOf, type Part } from './query.js';
+import { filterOf } from './filters.js';
+import { groupKey, groupName, groupsField, type RawGroup, topArguments } from './groups.js';
+import { answer } from './query.js';
 
 export interface Suggestion {
   readonly value: string;
@@ -17,22 +16,21 @@ export interface Suggestion {
 
 const MOST = 50;
 
-async function askPart<Connection>(
-  ask: Ask,
-  { timeClass, range }: LaneRequest,
-  part: Part,
+async function askAboutWindow<Connection>(
+  request: LaneRequest,
+  where: Where,
+  selection: string,
+  signal: AbortSignal,
 ): Promise<Connection> {
-  return (
-    await askLane<Connection>(ask, { timeClass, parts: [part], variables: { window: spanInput(range) } })
-  )[0];
+  return (await answer<Connection>(request, [{ window: request.range, where, selection }], signal))[0];
 }
 
 /** The commonest values in the window that have the typed words, under the lane's conditions on other attributes. */
 export async function suggest(
-  ask: Ask,
   request: LaneRequest,
   attribute: Attribute,
   typed: string,
+  signal: AbortSignal,
 ): Promise<Suggestion[]> {
   const { name, kind, group, values = [] } = attribute;
   const conditions = request.conditions.filter((each) => each.attribute !== attribute);
@@ -42,7 +40,7 @@ export async function suggest(
   const where = allOf(filterOf({ ...request, conditions }), texts.length > 0 ? searching(texts, typed) : {});
   const selection = group && groupsField([attribute], 'count', topArguments('{ count: DESC }', MOST));
   const groups = selection
-    ? (await askPart<{ groups: RawGroup[] }>(ask, request, { where, selection })).groups
+    ? (await askAboutWindow<{ groups: RawGroup[] }>(request, where, selection, signal)).groups
     : [];
   const found = groups
     .filter((each) => groupKey(attribute, each) !== null)
@@ -57,9 +55,27 @@ export async function suggest(
     : all.filter((each) => each.name.toLowerCase().includes(typed.trim().toLowerCase()));
 }
 
-/** Rejects, with the server's reason, if it would not take the lane's filter. */
-export async function tryFilter(ask: Ask, request: LaneRequest): Promise<void> {
-  await askPart(ask, request, { where: filterOf(request), selection: 'totalCount' });
+/** The codes with which the server refuses a value. A query's own text is checked before it runs, and has the second. */
+export const BAD_VALUE = ['BAD_USER_INPUT', 'GRAPHQL_VALIDATION_FAILED'];
+
+/** Whether the server takes a condition. Only the server can judge a pattern, a date or a duration. */
+export async function isAccepted(
+  request: LaneRequest,
+  condition: Condition,
+  signal: AbortSignal,
+): Promise<boolean> {
+  try {
+    await askAboutWindow(
+      request,
+      filterOf({ ...request, search: '', conditions: [condition] }),
+      'totalCount',
+      signal,
+    );
+    return true;
+  } catch (error) {
+    if (hasCode(error, ...BAD_VALUE)) return false;
+    throw error;
+  }
 }
 
 /** What a linked document is called, or else its id. */

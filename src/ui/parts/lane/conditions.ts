@@ -46,7 +46,7 @@ export class Conditions {
         if (attribute.kind === 'link' && operator !== 'isNull')
           values[i].textContent = await linkName(asking(moment, signal), attribute, value);
     };
-    // An id does for a name, and the lane says what is wrong with the server or the filter.
-    void this.naming.run(name, () => undefined);
+    // After a failure the id stands in for the name. Forgetting the conditions makes the next refresh ask again.
+    void this.naming.run(name, () => this.hasChanged());
   }
 }

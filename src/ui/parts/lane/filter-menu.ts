@@ -1,9 +1,8 @@
 import { type Attribute, DURATION, fieldLabel } from '../../api/attributes.js';
-import { asking, type Moment } from '../../api/client.js';
 import type { LaneRequest } from '../../api/lane/data.js';
 import { testOf } from '../../api/lane/settings.js';
-import { type Suggestion, suggest, tryFilter } from '../../api/lane/suggestions.js';
-import { type Condition, expectedValue, operatorsOf } from '../../api/where.js';
+import { isAccepted, type Suggestion, suggest } from '../../api/lane/suggestions.js';
+import { type Condition, expectedByServer, expectedValue, operatorsOf } from '../../api/where.js';
 import { formatCount } from '../../calendar/format.js';
 import { Latest } from '../../latest.js';
 import { pause } from '../../pause.js';
@@ -39,7 +38,6 @@ function fieldOptions(attributes: readonly Attribute[]): HTMLElement[] {
 export function openFilterMenu(
   source: HTMLElement,
   request: LaneRequest,
-  moment: Moment,
   change: (conditions: readonly Condition[]) => void,
 ): void {
   const [menu, problem, list] = ['filter-menu', 'filter-problem', 'suggestions'].map((id) => byId(id));
@@ -58,14 +56,14 @@ export function openFilterMenu(
       operator: presence ? 'isNull' : operator.value,
       value: presence ?? text,
     };
+    const refuse = (expected: string): void => fail(new Error(`“${text}” is not ${expected}.`));
     const expected = expectedValue(condition);
-    if (expected) return fail(new Error(`“${text}” is not ${expected}.`));
+    if (expected) return refuse(expected);
     const others = request.conditions.filter((each) => String(testOf(each)) !== String(testOf(condition)));
-    const conditions = [...others, condition];
     void asked.run(async (signal) => {
-      await tryFilter(asking(moment, signal), { ...request, conditions });
+      if (!(await isAccepted(request, condition, signal))) return refuse(expectedByServer(condition));
       menu.hidePopover();
-      change(conditions);
+      change([...others, condition]);
     }, fail);
   };
   const entry = ({ value, name, count }: Suggestion): HTMLElement =>
@@ -83,8 +81,7 @@ export function openFilterMenu(
     if (!delay) fill(list);
     void asked.run(async (signal) => {
       await pause(delay, signal);
-      if (isListed)
-        fill(list, ...(await suggest(asking(moment, signal), request, attribute(), input.value)).map(entry));
+      if (isListed) fill(list, ...(await suggest(request, attribute(), input.value, signal)).map(entry));
     }, fail);
   };
   const begin = (): void => {

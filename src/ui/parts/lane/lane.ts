@@ -1,18 +1,19 @@
 import type { Key } from '../../api/attributes.js';
 import type { TimeClass } from '../../api/catalog.js';
-import { asking } from '../../api/client.js';
+import { hasCode } from '../../api/client.js';
+import { queryOf } from '../../api/lane/copy.js';
 import type { LaneData, LaneRequest, Ranking } from '../../api/lane/data.js';
 import { readLane } from '../../api/lane/read.js';
 import { testOf } from '../../api/lane/settings.js';
-import { standalone } from '../../api/lane/standalone.js';
-import type { Condition } from '../../api/where.js';
+import { BAD_VALUE, isAccepted } from '../../api/lane/suggestions.js';
+import { type Condition, expectedByServer } from '../../api/where.js';
 import type { Range } from '../../calendar/range.js';
 import { Latest } from '../../latest.js';
 import { pause } from '../../pause.js';
-import type { Scene } from '../../scene.js';
-import type { LaneOptions, View } from '../../view.js';
+import { ignored, type LaneOptions, type View } from '../../view.js';
 import { button, changeDetector, failure, fill, make, setText, swatch } from '../dom.js';
 import type { Frame } from '../frame.js';
+import { showNotices } from '../messages.js';
 import { scaleOf } from './bucket-plot.js';
 import { Conditions, keeping } from './conditions.js';
 import { Controls } from './controls.js';
@@ -27,16 +28,16 @@ export interface LaneHost {
   view(): View;
   select(id: string): void;
   zoomTo(range: Range): void;
-  /** A step is worth a place in the browser's history. */
+  /** A step gets its own entry in the browser's history. */
   choose(field: string, options: LaneOptions, isStep?: boolean): void;
 }
 
 /** One class: a heading with its choices, over either its buckets or its documents. */
 export class Lane {
   readonly element: HTMLElement;
-  /** What it is drawing. */
+  /** What the lane is showing. */
   data?: LaneData;
-  private asked!: { readonly request: LaneRequest; readonly scene: Scene };
+  private request!: LaneRequest;
   private readonly summary = make('p', { class: 'summary' }, 'Loading…');
   private readonly legend = make('ul', { class: 'legend' });
   private readonly body = make('div', { class: 'lane-body' }, make('p', { class: 'blank' }));
@@ -55,9 +56,8 @@ export class Lane {
     const { name, field, type } = timeClass;
     this.controls = new Controls(timeClass, {
       choose: (options, isStep) => host.choose(field, options, isStep),
-      filter: (source) =>
-        openFilterMenu(source, this.asked.request, this.asked.scene.moment, (all) => this.filter(all)),
-      copy: (source) => this.copy(source),
+      filter: (source) => openFilterMenu(source, this.request, (all) => this.filter(all)),
+      copy: (source) => this.data && void openQueryMenu(source, queryOf([this.data])),
     });
     this.tracks = new Tracks(name, { ...host, keep: (key) => this.keep(this.data?.rows, key) });
     const heading = make('h2', { title: type.description ?? undefined }, name);
@@ -72,22 +72,23 @@ export class Lane {
   }
 
   /** Abandons any earlier load. What is drawn stays until the answer comes. */
-  load(request: LaneRequest, scene: Scene, delay = 0): Promise<void> {
-    this.asked = { request, scene };
+  load(request: LaneRequest, delay = 0): Promise<void> {
+    this.request = request;
     this.element.ariaBusy = 'true';
     this.controls.show(request, this.data);
-    this.conditions.show(request.conditions, scene.moment);
+    this.conditions.show(request.conditions, request.moment);
     return this.loading.run(
       async (signal) => {
         if (delay > 0) await pause(delay, signal);
-        const data = await readLane(asking(scene.moment, signal), request);
+        const data = await readLane(request, signal).catch((error) => this.dropRefused(error, signal));
+        if (!data) return;
         this.controls.show(request, data);
         this.draw(data, request);
       },
       (error) => {
         this.present(undefined, '');
         this.showLegend([]);
-        this.hold(failure(error, () => void this.load(request, scene)));
+        this.hold(failure(error, () => void this.load(request)));
       },
     );
   }
@@ -111,20 +112,23 @@ export class Lane {
   }
 
   private keep(ranking: Ranking | undefined, key: Key): void {
-    if (ranking) this.filter(keeping(this.asked.request.conditions, ranking.attribute, key));
+    if (ranking) this.filter(keeping(this.request.conditions, ranking.attribute, key));
   }
 
-  private copy(source: HTMLElement): void {
-    const { rolling } = this.host.view();
-    const { moment, zone, info } = this.asked.scene;
-    // A filter reckons days in the store's zone, so in another only elapsed time means the same to it.
-    const isPortable =
-      zone === info.timeZone || /^(now([+-]\d+[smh])* ?){2}$/.test(`${rolling?.from} ${rolling?.to}`);
-    if (this.data)
-      void openQueryMenu(
-        source,
-        standalone(this.data.query, moment.commit, isPortable ? rolling : undefined),
-      );
+  /** If the server refused some conditions from the address, this gives a notice for each and loads without them. */
+  private async dropRefused(error: unknown, signal: AbortSignal): Promise<undefined> {
+    const { request, timeClass } = this;
+    if (!hasCode(error, ...BAD_VALUE)) throw error;
+    const verdicts = await Promise.all(request.conditions.map((each) => isAccepted(request, each, signal)));
+    const refused = request.conditions.filter((_, i) => !verdicts[i]);
+    if (refused.length === 0) throw error;
+    const notice = (condition: Condition): string => {
+      const [test, value] = testOf(condition);
+      return ignored(`where.${timeClass.field}.${test}`, value, expectedByServer(condition));
+    };
+    showNotices(refused.map(notice));
+    const kept = request.conditions.filter((_, i) => verdicts[i]);
+    this.host.choose(timeClass.field, { where: kept.map(testOf) }, false);
   }
 
   private present(data: LaneData | undefined, summary: string): void {
@@ -140,7 +144,7 @@ export class Lane {
     const scale = scaleOf('buckets' in data ? data.buckets.flat() : [], data.figure, series);
     this.present(data, summarize(data, request, scale));
     this.showLegend(split);
-    if (data.total === 0 || data.rows?.groups.length === 0) {
+    if (data.count === 0 || data.rows?.groups.length === 0) {
       const text =
         conditions.length > 0 || search ? 'Nothing matches in this window.' : 'Nothing in this window.';
       return this.hold(make('p', { class: 'blank' }, text));
@@ -163,7 +167,7 @@ export class Lane {
     if (this.hasLegendChanged(series)) fill(this.legend, ...series.map(entry));
   }
 
-  /** If the focus was in what goes, it stays in the lane. */
+  /** Replaces the lane's body. If the focus was in the old body, it stays in the lane. */
   private hold(content: HTMLElement): void {
     if (content.isConnected) return;
     const hadFocus = this.body.contains(document.activeElement);

@@ -1,11 +1,12 @@
+import { graphiqlLink } from '../../api/lane/copy.js';
 import { byId, openMenu } from '../dom.js';
 
-/** Copies a query, and shows it. Only a secure page may write to the clipboard, so another selects the text. */
+/** Copies a query, and shows it. Only a secure page may write to the clipboard, so any other page selects the text. */
 export async function openQueryMenu(source: HTMLElement, query: string): Promise<void> {
   const [text, status] = [byId('query'), byId('query-status')];
   text.textContent = query;
   status.textContent = '';
-  byId<HTMLAnchorElement>('query-link').href = `graphql?${new URLSearchParams({ query })}`;
+  byId<HTMLAnchorElement>('query-link').href = graphiqlLink(query);
   openMenu(byId('query-menu'), source);
   text.focus();
   try {

@@ -1,7 +1,6 @@
 import { fieldLabel } from '../../api/attributes.js';
 import type { Bucket, LaneData, LaneRequest, Ranking } from '../../api/lane/data.js';
 import { type Figure, figureWords } from '../../api/lane/figures.js';
-import { bucketedOn } from '../../api/lane/outline.js';
 import { countsOf, sum } from '../../api/lane/read.js';
 import { formatCount, formatFigure, formatSeconds } from '../../calendar/format.js';
 import { stepName } from '../../calendar/steps.js';
@@ -22,7 +21,9 @@ function drawn(data: LaneData, request: LaneRequest): string | false {
     return length < sum(countsOf(data)) && `the first ${formatCount(length)} drawn`;
   }
   const { figure, series, step } = data;
-  const per = `per ${stepName(step)}${bucketedOn(request, figure) ? ', by start' : ''}`;
+  const per = `per ${stepName(step)}`;
+  if (figure.kind === 'sum' && !request.isPoints)
+    return `${figureWords(figure)} ${per}, each added where it starts`;
   if (figure.kind === 'count' && !request.isPoints) return `active ${per}`;
   if (figure.kind === 'avg' && !series) return `average and range of ${fieldLabel(figure.of!)} ${per}`;
   return `${figureWords(figure)} ${per}`;
@@ -35,8 +36,9 @@ export function summarize(data: LaneData, request: LaneRequest, scale: Scale): s
   const extent = 'buckets' in data && data.rows?.groups.length && `scale ${least} to ${most}`;
   const ranking = data.rows ?? data.series;
   const parts = [
-    `${formatCount(data.total)} in view`,
+    `${formatCount(data.count)} in view`,
     drawn(data, request),
+    data.sum !== undefined && `total ${formatValue(data.figure, data.sum)}`,
     extent,
     ranking && topOf(ranking),
   ];

@@ -1,0 +1,9 @@
+import type { LaneData } from './data.js';
+import { formatQuery, writeQuestions } from './query.js';
+
+/** The query that gives every number of some lanes. It is made of the very questions that they were drawn from. */
+export const queryOf = (lanes: readonly LaneData[]): string =>
+  formatQuery(lanes.map(({ source, questions }) => writeQuestions(source, questions)).join(' '));
+
+/** The query goes in the fragment, because it may be longer than a server allows a request's address to be. */
+export const graphiqlLink = (query: string): string => `graphql#${new URLSearchParams({ query })}`;
