@@ -38,6 +38,16 @@ export function checkRelative(text: string): void {
     );
 }
 
+/** In Grafana, `now/d` to `now/d` is today, because the end is rounded up. Here it would be a window with no length. */
+export function checkRoundedWindow(start: string, end: string): void {
+  const unit = start === end && isRelative(end) ? /\/(\w)$/.exec(end)?.[1] : undefined;
+  if (unit)
+    throw badInput(
+      `The window from ${quote(start)} to ${quote(end)} has no length, because "/" rounds down at both ends. ` +
+        `For the whole unit, end it at ${quote(`${end}+1${unit}`)}.`,
+    );
+}
+
 /** Days and longer units follow the zone's calendar, and `/` rounds down in it. */
 export function placeRelative(text: string, now: Instant, zone: Zone): Instant {
   checkRelative(text);

@@ -7,9 +7,17 @@ export interface Decimal {
   readonly scale: number;
 }
 
+/** How many digits a new integer or decimal may have when it is written out. The time to add two grows faster than that. */
+export const MOST_DIGITS = 1000;
+
+/** The digits of a number that has no exponent. */
+export const digitCount = (text: string): number =>
+  text.length - Number(text[0] === '-') - Number(text.includes('.'));
+
 /** `1e999999999` is short to type and a gigabyte to spell out. */
 const MAX_EXPONENT = 10_000;
-const MAX_DIGITS = 1_000_000;
+/** No longer text is a number. A store may hold numbers of up to this length, which must stay readable. */
+const LONGEST_TEXT = 1_000_000;
 
 const NUMBER = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 const CANONICAL = /^(?:0|-?[1-9]\d{0,30}(?:\.\d{0,30}[1-9])?)$/;
@@ -22,7 +30,7 @@ interface Scientific {
 }
 
 function scientific(text: string): Scientific | undefined {
-  const match = text.length > MAX_DIGITS ? null : NUMBER.exec(text);
+  const match = text.length > LONGEST_TEXT ? null : NUMBER.exec(text);
   if (!match) return undefined;
   const [, sign, whole, fraction = '', power = '0'] = match;
   const all = whole + fraction;

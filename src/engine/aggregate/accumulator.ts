@@ -20,6 +20,16 @@ export interface Accumulator {
   /** Makes room for the cells below this number. */
   reserve(cells: number): void;
   add(additions: Additions): void;
-  /** Adds all that one cell holds to another. One that keeps its values, and not totals, has no such method. */
+  /** Adds all that one cell holds to another. A `Keeper` has no such method. */
   merge?(into: number, from: number): void;
+}
+
+/** An accumulator that keeps each cell's values, and not a total. `LongRows` holds the rows that are in many cells for it. */
+export interface Keeper extends Accumulator {
+  /** The number that it keeps for each of some rows, or NaN for a row with no value. They last until its next call. */
+  numbersOf(segment: Segment, rows: Int32Array): Float64Array;
+  /** The numbers that `add` gave to one cell. */
+  samplesOf(cell: number): Float64Array;
+  /** Computes a cell's result from these numbers instead. It may reorder them, and must not hold on to them. */
+  settle(cell: number, numbers: Float64Array): void;
 }

@@ -8,7 +8,9 @@ import { PairNumbering } from '../columns/numbering.js';
 import { scanColumns } from '../columns/scan.js';
 import { Scratch } from '../columns/vectors.js';
 import type { Selection } from '../documents/selection.js';
+import { BucketFeed } from './bucket-feed.js';
 import { choose } from './choose-groups.js';
+import { finite } from './doubles.js';
 import { Grid } from './grid.js';
 import { checkFound, checkReturned, type Group, type GroupRequest, type Groups } from './groups.js';
 import { Occupancy } from './occupancy.js';
@@ -55,7 +57,8 @@ export class Buckets {
       throw new MeanwhileError('LIMIT_EXCEEDED', message);
     }
     const tally = new Tally(wanted, setting);
-    const spread = new Spread(grid.size, Spread.mayHaveLevels(tally, grid.size, count));
+    const spread = new Spread(grid.size, Spread.mayHaveLevels(grid.size, count));
+    const feed = new BucketFeed(tally, spread, grid.size, setting.meter);
     const occupancy = wanted.seconds ? new Occupancy(grid, count) : undefined;
     const peaks = wanted.peak ? new Peaks(grid, count) : undefined;
     const weighted = (wanted.timeWeighted ?? []).map(
@@ -77,23 +80,27 @@ export class Buckets {
       peaks?.add(batch, spans, runs);
       for (const each of weighted) each.add(batch, spans);
       await tally.prepare(batch);
-      for (const { rows, buckets: cells, series: ofRows, runEnds } of isTallied
-        ? spread.place(batch, runs)
+      for (const [{ rows, buckets: cells, series: ofRows, runEnds }, onlyTotals] of isTallied
+        ? feed.place(batch, runs)
         : []) {
         if (count > 1) interleave(cells, count, ofRows);
         tally.reserve(spread.used * count);
-        tally.add({
-          segment,
-          rows,
-          cells,
-          runEnds: count === 1 ? runEnds : undefined,
-          times: timing.on && spans.start,
-        });
+        tally.add(
+          {
+            segment,
+            rows,
+            cells,
+            runEnds: count === 1 ? runEnds : undefined,
+            times: timing.on && spans.start,
+          },
+          onlyTotals,
+        );
         await setting.meter.tick();
       }
     }
 
     spread.finish(tally, count);
+    await feed.finish((bucket, each) => bucket * count + each);
     const [seconds, peak] = [occupancy?.finish(), await peaks?.finish(setting.meter)];
     const averages = new Map<Field, Float64Array>();
     for (const each of weighted) {
@@ -104,7 +111,7 @@ export class Buckets {
       summary: new Summary(tally, cell),
       seconds: seconds?.[cell],
       peak: peak?.[each][bucket],
-      timeWeightedAvg: (field) => orNull(averages.get(field)?.[cell]),
+      timeWeightedAvg: (field) => finite(orNull(averages.get(field)?.[cell]), 'time-weighted average', field),
     });
     return Array.from({ length: count }, (_, each) =>
       Array.from({ length: grid.size }, (_, bucket) => figuresOf(each, bucket)),
@@ -117,6 +124,7 @@ export class Buckets {
     const grid = new Grid(this.edges);
     const [grouping, tally] = [new Grouping(request.by, setting), new Tally(request.wanted, setting)];
     const [spread, pairs, scratch] = [new Spread(grid.size, false), new PairNumbering(), new Scratch()];
+    const feed = new BucketFeed(tally, spread, grid.size, setting.meter);
     const parts = (layout: Layout): Part[] => [timing, grouping, tally].flatMap((each) => each.parts(layout));
     for await (const batch of scanColumns(this.near(), { parts })) {
       const { segment } = batch;
@@ -126,15 +134,23 @@ export class Buckets {
       grouping.assign(batch, series);
       const spans = timing.spansOf(segment);
       const runs = grid.locate(spans, batch.rows);
-      for (const { rows, buckets: cells, series: groups } of spread.place({ ...batch, series }, runs)) {
+      for (const [{ rows, buckets: cells, series: groups }, onlyTotals] of feed.place(
+        { ...batch, series },
+        runs,
+      )) {
         pairs.assign(cells, grid.size, groups, grouping.size);
         checkFound(pairs.firsts.length, request);
         tally.reserve(pairs.firsts.length);
-        tally.add({ segment, rows, cells, times: timing.on && spans.start });
+        tally.add({ segment, rows, cells, times: timing.on && spans.start }, onlyTotals);
         await setting.meter.tick();
       }
     }
 
+    let cells: Map<number, number> | undefined;
+    await feed.finish((bucket, group) => {
+      cells ??= new Map(pairs.firsts.map((first, cell) => [pairs.seconds[cell] * grid.size + first, cell]));
+      return cells.get(group * grid.size + bucket)!;
+    });
     const found = Array.from({ length: grid.size }, (): Group[] => []);
     for (const [cell, bucket] of pairs.firsts.entries())
       found[bucket].push({ number: pairs.seconds[cell], summary: new Summary(tally, cell) });

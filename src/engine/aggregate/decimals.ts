@@ -1,4 +1,19 @@
-import type { Decimal } from '../../values/decimal.js';
+import { MeanwhileError, quote } from '../../errors.js';
+import { formatCount } from '../../limits.js';
+import type { Value } from '../../values/datatype.js';
+import { type Decimal, digitCount, MOST_DIGITS, toDecimal } from '../../values/decimal.js';
+import type { Field } from '../columns/field.js';
+
+/** A stored number, to be added. A store may hold one that is past the limit, and each step with it would take seconds. */
+export function operandOf(value: Value, { property }: Field): Decimal {
+  const digits = digitCount(String(value));
+  if (digits <= MOST_DIGITS) return toDecimal(value);
+  throw new MeanwhileError(
+    'LIMIT_EXCEEDED',
+    `${quote(property.name)} holds a number of ${formatCount(digits)} digits, but only those of up to ` +
+      `${formatCount(MOST_DIGITS)} can be added. Filter its document out, or give it a shorter number.`,
+  );
+}
 
 /** The exact value of `units / 10^scale`. A double is a whole number over a power of two, so its digits end. */
 export function exactly(units: number, scale: number): Decimal {

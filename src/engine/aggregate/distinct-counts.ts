@@ -1,15 +1,16 @@
+import type { Segment } from '../../graph/columns/segment.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { FieldReader } from '../columns/field.js';
 import { Numbering } from '../columns/numbering.js';
 import { Scratch, widened } from '../columns/vectors.js';
-import type { Accumulator, Additions } from './accumulator.js';
+import type { Additions, Keeper } from './accumulator.js';
 import { countKept, Samples } from './samples.js';
 
 /** A value that is new takes about as much memory as this many that have been seen. */
 const WEIGHT_OF_NEW = 4;
 
 /** Counts the different values of one field in each cell, exactly. */
-export class DistinctCounts implements Accumulator {
+export class DistinctCounts implements Keeper {
   private readonly numbering: Numbering;
   private readonly samples: Samples;
   private readonly scratch = new Scratch();
@@ -17,6 +18,9 @@ export class DistinctCounts implements Accumulator {
   private lastCells = new Int32Array(0);
   private cellCount = 0;
   private counts: Int32Array | undefined;
+  /** For each value, the number of the last count that met it. */
+  private lastCounts = new Int32Array(0);
+  private countsMade = 0;
 
   constructor(
     private readonly reader: FieldReader,
@@ -34,9 +38,7 @@ export class DistinctCounts implements Accumulator {
 
   add({ segment, rows, cells }: Additions): void {
     const { numbering, samples } = this;
-    const [numbers, known] = [this.scratch.take(rows.length), numbering.values.length];
-    numbering.assign(this.reader.column(segment), rows, numbers);
-    countKept(this.meter, WEIGHT_OF_NEW * (numbering.values.length - known));
+    const numbers = this.assign(segment, rows);
     const lastCells = (this.lastCells = widened(this.lastCells, numbering.values.length));
     const chunk = samples.reserve(rows.length);
     const { values, cells: keptCells } = chunk;
@@ -51,22 +53,44 @@ export class DistinctCounts implements Accumulator {
     samples.grewTo(length);
   }
 
-  read(cell: number): number {
-    return (this.counts ??= this.count())[cell];
+  numbersOf(segment: Segment, rows: Int32Array): Float64Array {
+    return Float64Array.from(this.assign(segment, rows), (number) => number || NaN);
   }
 
-  private count(): Int32Array {
-    const counts = new Int32Array(this.cellCount);
-    const lastCells = this.lastCells.fill(0);
-    for (let cell = 0; cell < counts.length; cell++) {
-      const numbers = this.samples.of(cell, counts.length);
-      let count = 0;
-      for (let i = 0; i < numbers.length; i++) {
-        count += +(lastCells[numbers[i] | 0] !== cell + 1);
-        lastCells[numbers[i] | 0] = cell + 1;
-      }
-      counts[cell] = count;
+  samplesOf(cell: number): Float64Array {
+    return this.samples.of(cell, this.cellCount);
+  }
+
+  settle(cell: number, numbers: Float64Array): void {
+    this.allCounts()[cell] = this.countDifferent(numbers);
+  }
+
+  read(cell: number): number {
+    return this.allCounts()[cell];
+  }
+
+  private assign(segment: Segment, rows: Int32Array): Int32Array {
+    const { numbering } = this;
+    const [numbers, known] = [this.scratch.take(rows.length), numbering.values.length];
+    numbering.assign(this.reader.column(segment), rows, numbers);
+    countKept(this.meter, WEIGHT_OF_NEW * (numbering.values.length - known));
+    return numbers;
+  }
+
+  private allCounts(): Int32Array {
+    return (this.counts ??= new Int32Array(this.cellCount).map((_, cell) =>
+      this.countDifferent(this.samplesOf(cell)),
+    ));
+  }
+
+  private countDifferent(numbers: Float64Array): number {
+    const lastCounts = (this.lastCounts = widened(this.lastCounts, this.numbering.values.length));
+    const stamp = ++this.countsMade;
+    let count = 0;
+    for (let i = 0; i < numbers.length; i++) {
+      count += +(lastCounts[numbers[i] | 0] !== stamp);
+      lastCounts[numbers[i] | 0] = stamp;
     }
-    return counts;
+    return count;
   }
 }

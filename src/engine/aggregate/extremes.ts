@@ -1,6 +1,7 @@
 import { NumberColumn } from '../../graph/columns/column.js';
 import { valueFromUnits } from '../../graph/columns/quantities.js';
 import type { Value } from '../../values/datatype.js';
+import { MOST_DIGITS } from '../../values/decimal.js';
 import type { FieldReader } from '../columns/field.js';
 import { widened } from '../columns/vectors.js';
 import type { Accumulator, Additions } from './accumulator.js';
@@ -16,6 +17,8 @@ export class Extremes implements Accumulator {
   /** The greatest of the units times the sign, by scale. */
   private readonly byScale = new Map<number, Float64Array>();
   private readonly wide = new Map<number, Keyed>();
+  /** The keys of stored numbers that are past the limit. They are slow to make, and one row may be in many buckets. */
+  private readonly long = new Map<Value, Keyed>();
 
   constructor(
     private readonly reader: FieldReader,
@@ -61,7 +64,11 @@ export class Extremes implements Accumulator {
   }
 
   private keyed(value: Value): Keyed {
-    return { value, key: this.reader.field.property.datatype.key(value) };
+    const known = this.long.get(value);
+    if (known) return known;
+    const keyed = { value, key: this.reader.field.property.datatype.key(value) };
+    if (keyed.key.length > MOST_DIGITS) this.long.set(value, keyed);
+    return keyed;
   }
 
   private better(a: Keyed | undefined, b: Keyed): Keyed {

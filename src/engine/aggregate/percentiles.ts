@@ -1,17 +1,22 @@
+import type { Segment } from '../../graph/columns/segment.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { FieldReader } from '../columns/field.js';
-import type { Accumulator, Additions } from './accumulator.js';
+import type { Additions, Keeper } from './accumulator.js';
 import { doublesOf } from './doubles.js';
 import { Samples } from './samples.js';
 
 /** Keeps all of one field's values, so that any percentile of a cell is exact. */
-export class Percentiles implements Accumulator {
+export class Percentiles implements Keeper {
   private readonly samples: Samples;
   private cellCount = 0;
+  /** For each cell that was settled, its result for each of `shares`. */
+  private readonly settled = new Map<number, number[]>();
 
   constructor(
     private readonly reader: FieldReader,
     meter: Meter,
+    /** The percentiles that will be read of a settled cell. */
+    private readonly shares: readonly number[],
   ) {
     this.samples = new Samples(meter);
   }
@@ -35,18 +40,40 @@ export class Percentiles implements Accumulator {
     samples.grewTo(length);
   }
 
-  /** As SQL's `percentile_cont`: between two values, it is on the line that joins them. */
-  read(cell: number, share: number): number | null {
-    const values = this.samples.of(cell, this.cellCount);
-    if (values.length === 0) return null;
-    const place = share * (values.length - 1);
-    const below = Math.floor(place);
-    select(values, below);
-    if (place === below) return values[below];
-    let above = Infinity;
-    for (let i = below + 1; i < values.length; i++) if (values[i] < above) above = values[i];
-    return values[below] + (above - values[below]) * (place - below);
+  numbersOf(segment: Segment, rows: Int32Array): Float64Array {
+    const { units, power } = doublesOf(this.reader.column(segment));
+    return Float64Array.from(rows, (row) => units[row] / power);
   }
+
+  samplesOf(cell: number): Float64Array {
+    return this.samples.of(cell, this.cellCount);
+  }
+
+  settle(cell: number, values: Float64Array): void {
+    this.settled.set(
+      cell,
+      this.shares.map((share) => percentileOf(values, share)),
+    );
+  }
+
+  read(cell: number, share: number): number | null {
+    const settled = this.settled.get(cell);
+    if (settled) return settled[this.shares.indexOf(share)];
+    const values = this.samplesOf(cell);
+    return values.length === 0 ? null : percentileOf(values, share);
+  }
+}
+
+/** As SQL's `percentile_cont`: between two values, it is on the line that joins them. */
+function percentileOf(values: Float64Array, share: number): number {
+  const place = share * (values.length - 1);
+  const below = Math.floor(place);
+  select(values, below);
+  if (place === below) return values[below];
+  let above = Infinity;
+  for (let i = below + 1; i < values.length; i++) if (values[i] < above) above = values[i];
+  // Halving is exact, and keeps the distance between the largest doubles finite.
+  return values[below] + (above / 2 - values[below] / 2) * (place - below) * 2;
 }
 
 /** Puts at `place` what sorting would, with nothing greater before it and nothing less after it. After Floyd and Rivest. */

@@ -43,8 +43,8 @@ export class Spread {
     this.used = size;
   }
 
-  static mayHaveLevels(tally: Tally, size: number, seriesCount: number): boolean {
-    return tally.canMerge && (levelOf(0, size - 1) + 1) * size * seriesCount <= MOST_CELLS;
+  static mayHaveLevels(size: number, seriesCount: number): boolean {
+    return (levelOf(0, size - 1) + 1) * size * seriesCount <= MOST_CELLS;
   }
 
   *place(batch: SeriesBatch, runs: readonly Run[]): Generator<Placements> {

@@ -1,12 +1,11 @@
-import { MeanwhileError, quote } from '../../errors.js';
 import { NumberColumn } from '../../graph/columns/column.js';
 import { formatUnits, POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import type { Value } from '../../values/datatype.js';
-import { addDecimals, type Decimal, formatDecimal, toDecimal } from '../../values/decimal.js';
+import { addDecimals, type Decimal, formatDecimal } from '../../values/decimal.js';
 import type { FieldReader } from '../columns/field.js';
 import { widened } from '../columns/vectors.js';
 import type { Accumulator, Additions } from './accumulator.js';
-import { toDouble } from './decimals.js';
+import { operandOf, toDouble } from './decimals.js';
 import { ScaledSums } from './scaled-sums.js';
 
 const ZERO: Decimal = { units: 0n, scale: 0 };
@@ -35,7 +34,7 @@ export class Sums implements Accumulator {
     for (let i = 0; i < rows.length; i++) {
       const value = column.codebook.values[column.codes[rows[i]]];
       if (value === null) this.absent[cells[i]]++;
-      else this.addWide(cells[i], toDecimal(value));
+      else this.addWide(cells[i], operandOf(value, this.reader.field));
     }
   }
 
@@ -51,7 +50,7 @@ export class Sums implements Accumulator {
     if (rows === this.absent[cell]) return null;
     const sums = this.inDoubles(cell);
     if (this.reader.field.property.datatype.numeric === 'float')
-      return this.finite(sums ? sums.highs[cell] + sums.lows[cell] : toDouble(this.exactly(cell)), 'sum');
+      return sums ? sums.highs[cell] + sums.lows[cell] : toDouble(this.exactly(cell));
     return sums && isSafe(sums, cell)
       ? formatUnits(sums.highs[cell], sums.scale)
       : formatDecimal(this.exactly(cell));
@@ -64,7 +63,7 @@ export class Sums implements Accumulator {
     const divisor = sums ? count * POWERS_OF_TEN[sums.scale] : Infinity;
     const quotient = sums && Number.isSafeInteger(divisor) ? sums.dividedBy(cell, divisor) : NaN;
     if (Number.isFinite(quotient)) return quotient;
-    return this.finite(toDouble(this.exactly(cell), count), 'average');
+    return toDouble(this.exactly(cell), count);
   }
 
   /** The one pair of doubles that holds all of a cell's sum, if there is one. */
@@ -97,15 +96,6 @@ export class Sums implements Accumulator {
 
   private addWide(cell: number, value: Decimal): void {
     this.wide.set(cell, addDecimals(this.wide.get(cell) ?? ZERO, value));
-  }
-
-  private finite(number: number, figure: string): number {
-    if (Number.isFinite(number)) return number;
-    const { name } = this.reader.field.property;
-    throw new MeanwhileError(
-      'LIMIT_EXCEEDED',
-      `The ${figure} of ${quote(name)} is too large for a Float. Filter out its largest values.`,
-    );
   }
 }
 

@@ -7,9 +7,10 @@ import type { Value } from '../../values/datatype.js';
 import { type Documents, type Field, FieldReader, prepareAll } from '../columns/field.js';
 import type { RowBatch } from '../columns/scan.js';
 import { widened } from '../columns/vectors.js';
-import type { Accumulator, Additions } from './accumulator.js';
+import type { Accumulator, Additions, Keeper } from './accumulator.js';
 import { Deviations } from './deviations.js';
 import { DistinctCounts } from './distinct-counts.js';
+import { finite } from './doubles.js';
 import { Extremes } from './extremes.js';
 import { Outermost } from './outermost.js';
 import { Percentiles } from './percentiles.js';
@@ -21,7 +22,8 @@ const ACCUMULATORS = {
   min: (reader: FieldReader) => new Extremes(reader, -1),
   max: (reader: FieldReader) => new Extremes(reader, 1),
   stddev: (reader: FieldReader) => new Deviations(reader),
-  percentile: (reader: FieldReader, meter: Meter) => new Percentiles(reader, meter),
+  percentile: (reader: FieldReader, meter: Meter, shares: readonly number[]) =>
+    new Percentiles(reader, meter, shares),
   distinct: (reader: FieldReader, meter: Meter) => new DistinctCounts(reader, meter),
 };
 
@@ -31,6 +33,8 @@ type Kept = { [Each in Statistic]?: ReturnType<(typeof ACCUMULATORS)[Each]> };
 /** What to compute beside the count. */
 export interface Wanted {
   readonly measures: ReadonlyMap<Field, ReadonlySet<Statistic>>;
+  /** The percentiles that will be read. Buckets need to know them in advance. */
+  readonly shares?: readonly number[];
   readonly earliest?: boolean;
   readonly latest?: boolean;
 }
@@ -49,11 +53,11 @@ export class Tally {
   private readonly readers: FieldReader[] = [];
   private readonly accumulators: Accumulator[] = [];
 
-  constructor({ measures, earliest, latest }: Wanted, setting: Setting) {
+  constructor({ measures, shares = [], earliest, latest }: Wanted, setting: Setting) {
     for (const [field, statistics] of measures) {
       const reader = new FieldReader(field, setting);
       const made = [...statistics].map(
-        (statistic) => [statistic, ACCUMULATORS[statistic](reader, setting.meter)] as const,
+        (statistic) => [statistic, ACCUMULATORS[statistic](reader, setting.meter, shares)] as const,
       );
       this.readers.push(reader);
       this.kept.set(field, Object.fromEntries(made));
@@ -67,8 +71,8 @@ export class Tally {
     return this.accumulators.length === 0;
   }
 
-  get canMerge(): boolean {
-    return this.accumulators.every((accumulator) => accumulator.merge);
+  get keepers(): Keeper[] {
+    return this.accumulators.filter((accumulator): accumulator is Keeper => !accumulator.merge);
   }
 
   parts(layout: Layout): Part[] {
@@ -88,14 +92,16 @@ export class Tally {
     for (const accumulator of this.accumulators) accumulator.reserve(cells);
   }
 
-  add(additions: Additions): void {
+  /** With `onlyTotals`, the keepers are left out. */
+  add(additions: Additions, onlyTotals = false): void {
     const { cells, runEnds } = additions;
     if (runEnds) countRuns(this.counts, cells, runEnds);
     else countEach(this.counts, cells);
-    for (const accumulator of this.accumulators) accumulator.add(additions);
+    for (const accumulator of this.accumulators)
+      if (!onlyTotals || accumulator.merge) accumulator.add(additions);
   }
 
-  /** Adds all that one cell holds to another. Only if it `canMerge`. */
+  /** Adds one cell's totals to another's. The keepers are left out. */
   merge(into: number, from: number): void {
     if (this.counts[from] === 0) return;
     this.counts[into] += this.counts[from];
@@ -136,11 +142,11 @@ export class Summary {
 
   /** A number for doubles, and otherwise exact digits. */
   sum(field: Field): Value | null {
-    return this.tally.kept.get(field)?.sum?.sum(this.cell, this.count) ?? null;
+    return finite(this.tally.kept.get(field)?.sum?.sum(this.cell, this.count), 'sum', field);
   }
 
   avg(field: Field): number | null {
-    return this.tally.kept.get(field)?.sum?.avg(this.cell, this.count) ?? null;
+    return finite(this.tally.kept.get(field)?.sum?.avg(this.cell, this.count), 'average', field);
   }
 
   min(field: Field): Value | null {
@@ -152,11 +158,11 @@ export class Summary {
   }
 
   stddev(field: Field): number | null {
-    return this.tally.kept.get(field)?.stddev?.read(this.cell) ?? null;
+    return finite(this.tally.kept.get(field)?.stddev?.read(this.cell), 'standard deviation', field);
   }
 
   percentile(field: Field, share: number): number | null {
-    return this.tally.kept.get(field)?.percentile?.read(this.cell, share) ?? null;
+    return finite(this.tally.kept.get(field)?.percentile?.read(this.cell, share), 'percentile', field);
   }
 
   distinct(field: Field): number | null {

@@ -9,6 +9,7 @@ import type { ClassType } from '../../model/types.js';
 import { bucketEdges } from '../../time/buckets.js';
 import { parseDuration } from '../../time/duration.js';
 import type { Instant } from '../../time/instant.js';
+import { checkRoundedWindow } from '../../time/relative.js';
 import type { Scope } from '../execution/scope.js';
 import { DURATION_FIELD, fieldAt, singleFields } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
@@ -62,23 +63,32 @@ export class RequestReader {
 
   wanted(parent: Parent, measures: Measures = new Map()): WantedOfBuckets {
     const selected = selectedUnder(parent, this.info);
-    const timeWeighted = new Set<Field>();
+    const [timeWeighted, shares] = [new Set<Field>(), new Set<number>()];
     for (const figure of selected) {
       const { fieldName } = figure;
       if (fieldName === 'duration')
         for (const each of selectedUnder(figure, this.info))
-          this.need(measures, DURATION_FIELD, statisticOf(each), each.fieldName);
+          this.need(measures, DURATION_FIELD, statisticOf(each, shares), each.fieldName);
       else if (fieldName === 'timeWeightedAvg')
         for (const field of this.fieldsUnder(figure)) timeWeighted.add(field);
       else if (FIGURES.has(fieldName)) {
-        const statistic = statisticOf(figure);
+        const statistic = statisticOf(figure, shares);
         for (const field of this.fieldsUnder(figure)) this.need(measures, field, statistic, fieldName);
       }
     }
     const [count, seconds, peak, earliest, latest] = ['count', 'seconds', 'peak', 'earliest', 'latest'].map(
       (name) => selected.some(({ fieldName }) => fieldName === name),
     );
-    return { measures, count, seconds, peak, earliest, latest, timeWeighted: [...timeWeighted] };
+    return {
+      measures,
+      shares: [...shares],
+      count,
+      seconds,
+      peak,
+      earliest,
+      latest,
+      timeWeighted: [...timeWeighted],
+    };
   }
 
   groups(parent: Parent, args: GroupArgs): GroupsRequest {
@@ -97,6 +107,7 @@ export class RequestReader {
     const { types, type, info } = this;
     const scope = this.scope.inZone(timeZone);
     const { view } = scope;
+    checkRoundedWindow(start, end);
     const window = { start: readInstant(start, view), end: readInstant(end, view) };
     const hasIntervals = type.concrete.some(({ placement }) => placement && placement.kind !== 'point');
     const below = new RequestReader(types, type, scope, info, hasIntervals && !on);
@@ -145,9 +156,11 @@ function ambiguousSum(types: Types, type: ClassType, field: Field): MeanwhileErr
   );
 }
 
-function statisticOf({ fieldName, args }: Selected): Statistic {
+/** A percentile's argument is added to `shares`. */
+function statisticOf({ fieldName, args }: Selected, shares: Set<number>): Statistic {
   const p = fieldName === 'percentile' ? args<PercentileArgs>().p : 0;
   if (p < 0 || p > 1)
     throw badInput(`"p" is ${p}. Use a share from 0 to 1, such as 0.95 for the 95th percentile.`);
+  if (fieldName === 'percentile') shares.add(p);
   return FIGURES.get(fieldName)!.needs;
 }
