@@ -3,10 +3,12 @@ import { type Draft, parseDocument } from '../../model/parse-document.js';
 import { patchValues } from '../../model/patch.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
+import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import type { JsonObject } from '../../values/json.js';
 import type { Doc } from '../format/document.js';
 import { spanProperties, splitDocument } from './portion.js';
+import { checkUnlinked } from './split-links.js';
 import type { Transaction } from './transaction.js';
 
 /** What to do to some documents: patch them or, with no patch, delete them. With a portion, only that part of each. */
@@ -20,6 +22,10 @@ export function checkChange(type: ClassType, { patch = {}, portion }: Change): v
   if (!portion) return;
   if (portion.start === portion.end)
     throw badInput('"portion" has no length. Give a "start" and a later "end", or only one of them.');
+  if (portion.start === DISTANT_PAST && portion.end === DISTANT_FUTURE)
+    throw badInput(
+      '"portion" has neither a "start" nor an "end". Give one, or leave "portion" out to write whole documents.',
+    );
   const end = type.concrete
     .flatMap(({ placement }) => spanProperties(placement))
     .find(({ name }) => Object.hasOwn(patch, name));
@@ -44,6 +50,7 @@ export async function changeMany(
   const snapshot = await transaction.read();
   const { schema } = snapshot;
   const [gone, kept, added, standing]: [string[], Draft[], Draft[], Draft[]] = [[], [], [], []];
+  const split: Doc[] = [];
   for (const [i, json] of (await snapshot.json(docs)).entries()) {
     await snapshot.meter.tick();
     const doc = docs[i];
@@ -52,11 +59,13 @@ export async function changeMany(
     let drafts = values ? [parse({ ...json, ...values })] : [];
     if (portion && !(patch && isSame(drafts[0], parse(json))))
       drafts = splitDocument(doc, json, portion, values, schema.zone).map(parse);
+    if (drafts.length > 1) split.push(doc);
     const ids = drafts.map(({ records }) => records[0].id);
     if (!ids.includes(doc.id)) gone.push(doc.id);
     for (const [n, draft] of drafts.entries()) (ids[n] === doc.id ? kept : added).push(draft);
     standing.push(...drafts);
   }
+  await checkUnlinked(snapshot, split);
   // A part whose id follows from its key may take that of a document which goes, but of no other.
   await transaction.delete(gone);
   await transaction.put(kept, 'replace');

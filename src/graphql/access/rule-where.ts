@@ -42,7 +42,10 @@ export async function ruleFilter(
   try {
     const input = inputOf(whole, rule, side, fill);
     if (!input) return ANYTHING;
-    return await readWhere(whole.types, rule.type, input, { scope: new Scope(view, whole.sources) });
+    return await readWhere(whole.types, rule.type, input, {
+      scope: new Scope(view, whole.sources),
+      isRule: true,
+    });
   } catch (error) {
     if (!(error instanceof MeanwhileError) || error.code === 'FORBIDDEN') throw error;
     // The cause would show the rule, and the hidden fields that it names.

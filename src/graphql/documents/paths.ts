@@ -1,6 +1,7 @@
 import { PathWalker } from '../../engine/joins/path-walker.js';
 import { inBatches } from '../../engine/search/probe.js';
 import { Subjects } from '../../engine/joins/subjects.js';
+import { MeanwhileError, quote } from '../../errors.js';
 import { Doc } from '../../graph/format/document.js';
 import { collect, count, type Stream } from '../../graph/read/streams.js';
 import { resolveId } from '../../model/ids.js';
@@ -12,6 +13,7 @@ import { asOfArg } from '../history/as-of.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { Connection, connectionFields, forwardArgs, type PageArgs } from '../paging/connection.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
+import { documentMeant } from './bare-keys.js';
 import { nodeInterface } from './document-type.js';
 import type { Types } from '../schema/types.js';
 import { scopeFor, viewArgs } from '../time/valid.js';
@@ -26,7 +28,10 @@ export function addPathField(types: Types): void {
       ),
       description: 'The documents that a path pattern reaches, once each and nearest first.',
       args: {
-        from: t.arg.id({ required: true, description: 'The id or IRI to start at.' }),
+        from: t.arg.id({
+          required: true,
+          description: 'The id or IRI to start at, or a key that only one document has.',
+        }),
         pattern: t.arg.string({
           required: true,
           description:
@@ -44,13 +49,14 @@ export function addPathField(types: Types): void {
   );
 }
 
-function pathConnection(
+async function pathConnection(
   scope: Scope,
   args: PageArgs & { from: string; pattern: string },
-): Connection<DocumentSource> {
+): Promise<Connection<DocumentSource>> {
   const snapshot = scope.view.unrestricted();
-  const start = node(resolveId(snapshot.schema, undefined, plainId(args.from)));
   const walker = new PathWalker(snapshot, parsePath(snapshot.schema, args.pattern));
+  const origin = await documentMeant(scope, undefined, plainId(args.from));
+  const start = node(origin?.id ?? resolveId(snapshot.schema, undefined, plainId(args.from)));
 
   /** A path neither ends at a document that the view hides, nor passes through one. */
   async function visible(terms: readonly Term[]): Promise<Term[]> {
@@ -79,6 +85,17 @@ function pathConnection(
       }
     }
   }
+  // A path may also start at a node that is no document, such as a foreign id, if it leads somewhere from there.
+  if (
+    !origin &&
+    (
+      await collect(
+        reached(() => true, 1),
+        1,
+      )
+    ).length === 0
+  )
+    throw new MeanwhileError('NOT_FOUND', `"from" is ${quote(args.from)}, but there is no such document.`);
   return new Connection(
     {
       signature: `path ${start.id} ${args.pattern}`,

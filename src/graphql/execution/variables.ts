@@ -21,7 +21,8 @@ export function ownVariables(
   const entries: [string, unknown][] = [];
   for (const { variable, type } of operation.variableDefinitions ?? []) {
     const name = variable.name.value;
-    if (!Object.hasOwn(given, name)) continue;
+    // JSON drops an undefined value, but graphql-js would take one from a library call as null.
+    if (!Object.hasOwn(given, name) || given[name] === undefined) continue;
     const value = given[name];
     entries.push([
       name,

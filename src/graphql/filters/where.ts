@@ -1,11 +1,11 @@
 import type { InputFieldMap } from '@pothos/core';
 import { allOf, ANYTHING, type Filter, not, NOTHING } from '../../engine/documents/filter.js';
 import { badInput, quote } from '../../errors.js';
-import { resolveId } from '../../model/ids.js';
 import type { BackLink } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import { complement, intersectSets, PRESENT, setContains } from '../../order-keys/range.js';
+import { idsMeant } from '../documents/bare-keys.js';
 import { outOfSchema } from '../documents/sources.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { aOrAn } from '../schema/article.js';
@@ -135,11 +135,14 @@ class WhereReader {
   }
 
   private readIds(type: ClassType, input: Loose, path: string): Filter {
+    const { scope, isRule } = this.operands;
     const parts = operatorsIn(input, path).map(([operator, operand]): Filter => {
       if (operator === 'isNull') return operand ? NOTHING : ANYTHING;
       const ids = [operand]
         .flat()
-        .map((id) => resolveId(this.operands.scope.view.schema, type, plainId(String(id))));
+        .flatMap((id) =>
+          idsMeant(scope.view.schema, type, plainId(String(id))).slice(0, isRule ? 1 : undefined),
+        );
       return operator === 'eq' || operator === 'in' ? { kind: 'id', ids } : not({ kind: 'id', ids });
     });
     return allOf(parts);

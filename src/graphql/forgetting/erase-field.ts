@@ -1,5 +1,6 @@
-import { MeanwhileError } from '../../errors.js';
+import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
+import { documentMeant } from '../documents/bare-keys.js';
 import { plainId } from '../ids/versioned-ids.js';
 import type { Types } from '../schema/types.js';
 
@@ -18,10 +19,18 @@ export function addEraseField({ builder, names }: Types): void {
             'Needed if any version of another document links to one. Optional links are then cleared in every version, and documents that require the link are erased too.',
         }),
       },
-      resolve(_root, { ids, cascade }, { caller, transaction }) {
+      async resolve(_root, { ids, cascade }, { caller, transaction, scope }) {
         const refusal = caller.refusal('admin');
         if (refusal !== undefined) throw new MeanwhileError('FORBIDDEN', refusal);
         const resolved = ids.map((id) => resolveId(transaction!.schema, undefined, plainId(id)));
+        const current = scope.on(await transaction!.read());
+        for (const [i, doc] of (
+          await Promise.all(resolved.map((id) => documentMeant(current, undefined, id)))
+        ).entries())
+          if (doc && doc.id !== resolved[i])
+            throw badInput(
+              `${quote(ids[i])} is a key, but "erase" takes whole ids. Did you mean ${quote(doc.id)}?`,
+            );
         return transaction!.erase(resolved, cascade ?? false);
       },
     }),

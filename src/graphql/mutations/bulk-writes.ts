@@ -9,6 +9,7 @@ import { formatCount } from '../../limits.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
 import type { ClassType } from '../../model/types.js';
 import { NOWHEN } from '../../time/span.js';
+import { discreetError } from '../access/discreet-error.js';
 import { WriteRule } from '../access/write-rule.js';
 import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
@@ -16,8 +17,9 @@ import { readWhere } from '../filters/where.js';
 import type { Loose, Types } from '../schema/types.js';
 import { standingIn } from '../time/relations.js';
 import { readSpan, type SpanInput } from '../time/span-input.js';
+import { checkNoEmptyCondition, isUnconditional } from './empty-conditions.js';
 import { inputJson, patchJson } from './inputs.js';
-import { checkNothingLeftOut, isUnconditional } from './widening.js';
+import { checkConditionVariables } from './missing-variables.js';
 
 /** A mutation is held in memory, and no other commit is made while it runs. */
 export const MOST_WRITTEN = 10_000;
@@ -92,7 +94,8 @@ export async function changeMatches(
   context: Context,
   info: GraphQLResolveInfo,
 ): Promise<Written> {
-  checkNothingLeftOut(args.where, info);
+  checkConditionVariables(info);
+  checkNoEmptyCondition(args.where, args.all === true, info);
   const scope = await current(context);
   const where = await readWhere(types, type, args.where, { scope });
   if (!args.all && isUnconditional(type, where))
@@ -112,7 +115,11 @@ export async function changeMatches(
   await rule.noteHiddenTargets();
   const ids = await changeMany(context.transaction!, docs, { patch, portion }, (parts) =>
     rule.write(parts, 'create'),
-  );
+  ).catch((error: unknown) => {
+    // The document that links to a match may be hidden from a ruled caller.
+    const namesOthers = error instanceof MeanwhileError && error.code === 'STILL_LINKED';
+    throw namesOthers && scope.view.rights ? discreetError(error) : error;
+  });
   await rule.checkAfter(ids);
   return { count: docs.length, ids, scope: await current(context) };
 }

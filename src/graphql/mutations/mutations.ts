@@ -10,12 +10,14 @@ import { patchValues } from '../../model/patch.js';
 import { type ClassType, isA } from '../../model/types.js';
 import type { JsonObject } from '../../values/json.js';
 import { WriteRule } from '../access/write-rule.js';
+import { documentMeant } from '../documents/bare-keys.js';
 import { concreteType, documentType } from '../documents/document-type.js';
 import type { Context } from '../execution/context.js';
 import type { DocumentSource } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { addBulkMutations } from './bulk-mutations.js';
 import { documentInput, inputJson, patchInput, patchJson } from './inputs.js';
+import { checkGuardVariable } from './missing-variables.js';
 import { ID_ARGUMENT } from '../documents/queries.js';
 import { aOrAn } from '../schema/article.js';
 import type { Verb } from '../schema/names.js';
@@ -44,8 +46,8 @@ async function target(
 ): Promise<Doc> {
   const snapshot = await transaction!.read();
   const view = scope.view.on(snapshot);
-  const id = resolveId(snapshot.schema, type, plainId(written));
-  const [doc] = await view.documents([id]);
+  const doc = await documentMeant(scope.within(view), type, plainId(written));
+  const id = doc?.id ?? resolveId(snapshot.schema, type, plainId(written));
   if (typeof ifCommit === 'number' && (doc || !view.rights))
     await checkUnchanged(view, snapshot, { id, type }, doc, ifCommit);
   if (doc && isA(doc.type, type)) {
@@ -126,7 +128,8 @@ export function addMutations(types: Types, type: ClassType): void {
             }),
             ifCommit: args.ifCommit,
           },
-          resolve: async (_root, { id, patch, ifCommit }, context) => {
+          resolve: async (_root, { id, patch, ifCommit }, context, info) => {
+            checkGuardVariable(info);
             const rule = await WriteRule.of(types, type, context);
             const doc = await target(context, rule, type, id, ifCommit);
             const [json] = await (await context.transaction!.read()).json([doc]);
@@ -140,7 +143,8 @@ export function addMutations(types: Types, type: ClassType): void {
         t.id({
           description: `Deletes ${aOrAn(type.name)} and returns its id. Fails with STILL_LINKED if anything links to it at the end of the request.`,
           args,
-          resolve: async (_root, { id, ifCommit }, context) => {
+          resolve: async (_root, { id, ifCommit }, context, info) => {
+            checkGuardVariable(info);
             const doc = await target(context, await WriteRule.of(types, type, context), type, id, ifCommit);
             await context.transaction!.delete([doc.id]);
             return doc.id;

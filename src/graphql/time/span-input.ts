@@ -3,6 +3,7 @@ import type { View } from '../../engine/view.js';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
+import { checkRoundedWindow } from '../../time/relative.js';
 import { isPlaced, point } from '../../time/span.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { scalar } from '../schema/scalars.js';
@@ -44,6 +45,8 @@ export interface Operands {
   readonly seen?: Set<string>;
   /** If set, it collects the labels of the conditions that would select other documents in another zone. */
   readonly zoned?: string[];
+  /** Set for an access rule, in which one id must never stand for several documents. */
+  readonly isRule?: boolean;
 }
 
 /** Undefined for a document that has no place in time, to which nothing stands in any relation. */
@@ -67,6 +70,7 @@ export async function readSpan(
     isDays: texts.every(isBareDate),
   });
   if (isWindow) {
+    if (start && end) checkRoundedWindow(start, end);
     const span = {
       start: start ? readInstant(start, view) : DISTANT_PAST,
       end: end ? readInstant(end, view) : DISTANT_FUTURE,

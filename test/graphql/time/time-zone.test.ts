@@ -215,3 +215,10 @@ test('subclasses that are placed by dates and by dateTimes are bucketed, and a f
   const { message } = await failure(mixed, `{ entries(${zone}, valid: {at: "2026-03-01"}) { totalCount } }`);
   expect(message).toContain('Query each subclass');
 });
+
+test.each([
+  'span(input: {start: "now/d", end: "now/d"}) { start }',
+  'sales { buckets(every: "1h", start: "now-1d/d", end: "now-1d/d") { count } }',
+])('a window that only has a length if its end is rounded up is refused: %s', async (query) => {
+  expect((await failure(store, `{ ${query} }`)).message).toContain('/d+1d');
+});

@@ -123,8 +123,9 @@ describe('a salary for 2020', () => {
       { ...SALARY, first: '2020-09-01' },
       slip,
     ]);
-    expect((await failure(store, raise())).code).toBe('DUPLICATE_ID');
     expect((await failure(store, cut('{end: "2020-02-01"}'))).code).toBe('STILL_LINKED');
+    await data(store, 'mutation { deleteSlips(all: true) { count } }');
+    expect((await failure(store, raise())).code).toBe('DUPLICATE_ID');
   });
 
   test('can be shortened but not split under any other key', async () => {
