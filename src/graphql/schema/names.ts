@@ -1,3 +1,8 @@
+/**
+ * The rule for names: a short list is reserved, and every other built-in name yields to the user's. The user's names are
+ * those of classes, enums and properties, and those derived from them, such as `TermWhere` and `createTerm`. Whichever
+ * name yields gets a trailing underscore.
+ */
 import pluralize from 'pluralize';
 import { localName } from '../../model/context.js';
 import type { BackLink, Schema } from '../../model/schema.js';
@@ -5,63 +10,30 @@ import type { ClassType, EnumType } from '../../model/types.js';
 import { isJsonObject } from '../../values/json.js';
 import { legal, Namespace } from './namespace.js';
 
-const SCALARS =
-  'ID String Int Float Boolean Date DateTime Time Duration DateTimeInterval BigInt Decimal JSON LangString';
+const words = (text: string): string[] => text.trim().split(/\s+/);
 
-/** Adding to these lists would rename users' types and fields. A new built-in name has to yield instead. */
-const TYPES = [
-  ...SCALARS.split(' ').flatMap((scalar) => [scalar, `${scalar}Filter`, `${scalar}ListFilter`]),
-  ...[
-    'Query',
-    'Mutation',
-    'Subscription',
-    'Node',
-    'NodeConnection',
-    'NodeEdge',
-    'PageInfo',
-    'OrderDirection',
-  ],
-  ...[
-    'AllenRelation',
-    'TimeSpan',
-    'TimeSpanInput',
-    'TimeSpanFilter',
-    'EndpointFilter',
-    'Timeline',
-    'LangStringInput',
-  ],
-  ...[
-    'AsOf',
-    'ChangeKind',
-    'StoreCommit',
-    'StoreCommitConnection',
-    'StoreCommitEdge',
-    'StoreInfo',
-    'WoqlResult',
-  ],
-  ...['RdfValue', 'RdfValueInput', 'RdfTriple', 'RdfTripleConnection', 'RdfTripleEdge'],
-];
-const ROOT_FIELDS = ['node', 'span', 'commits', 'tripleSlice', 'quads', 'path', 'woql', 'storeInfo'];
-const ENUM_VALUES = ['true', 'false', 'null'];
-const FIELDS = ['id', 'when', 'history', 'and', 'or', 'not', ...ENUM_VALUES];
+const SCALARS = words(
+  'ID String Int Float Boolean Date DateTime Time Duration DateTimeInterval BigInt Decimal JSON LangString',
+);
 
-/** What the first release derived from a user's name. These lists are closed too: any other suffix yields to them. */
-const SUFFIXES = [
-  ...[
-    'Interface',
-    'Connection',
-    'Edge',
-    'Where',
-    'Filter',
-    'ListFilter',
-    'OrderBy',
-    'Input',
-    'Patch',
-    'Choice',
-  ],
-  ...['Change', 'ChangeInterface', 'ChangeConnection', 'ChangeConnectionInterface'],
-  ...['Aggregate', 'Sums', 'Averages', 'Extremes', 'Field', 'Group', 'GroupKey', 'Bucket'],
+/** Do not add to these lists: that would rename users' types and fields. Get a new name from `Names.builtIn`. */
+const RESERVED_TYPES = [
+  ...SCALARS.flatMap((scalar) => [scalar, `${scalar}Filter`, `${scalar}ListFilter`]),
+  ...words(`
+    Query Mutation Subscription Node NodeConnection NodeEdge PageInfo OrderDirection LangStringInput
+    AllenRelation TimeSpan TimeSpanInput TimeSpanFilter EndpointFilter Timeline
+    AsOf ChangeKind StoreCommit StoreCommitConnection StoreCommitEdge StoreInfo WoqlResult
+    RdfValue RdfValueInput RdfTriple RdfTripleConnection RdfTripleEdge`),
 ];
+const RESERVED_ROOT_FIELDS = words('node span commits tripleSlice quads path woql storeInfo');
+const RESERVED_ENUM_VALUES = words('true false null');
+const RESERVED_FIELDS = [...words('id when history and or not'), ...RESERVED_ENUM_VALUES];
+
+/** The types with these suffixes count as the user's own. A type with any other suffix is a built-in name, and yields. */
+const SUFFIXES = words(`
+  Interface Connection Edge Where Filter ListFilter OrderBy Input Patch Choice
+  Change ChangeInterface ChangeConnection ChangeConnectionInterface
+  Aggregate Sums Averages Extremes Field Group GroupKey Bucket`);
 export const VERBS = ['create', 'upsert', 'update', 'delete'] as const;
 
 export type Verb = (typeof VERBS)[number];
@@ -77,15 +49,15 @@ const upperFirst = (name: string): string => name[0].toUpperCase() + name.slice(
 /** The GraphQL names of a document schema's parts. */
 export class Names {
   private readonly types: Namespace;
-  private readonly roots = new Namespace(ROOT_FIELDS);
+  private readonly roots = new Namespace(RESERVED_ROOT_FIELDS);
   private readonly mutations = new Namespace([]);
   /** Classes that are related by inheritance share one, so that a field has one name in all of them. */
   private readonly fields = new Map<string, Namespace>();
-  private readonly addedTo: Record<Extract<Place, string>, Namespace>;
-  private readonly addedFields = new Map<Namespace, Namespace>();
+  private readonly builtIns: Record<Extract<Place, string>, Namespace>;
+  private readonly builtInFields = new Map<Namespace, Namespace>();
 
   constructor(schema: Schema) {
-    this.types = new Namespace(TYPES, [...schema.classes.keys(), ...schema.enums.keys()]);
+    this.types = new Namespace(RESERVED_TYPES, [...schema.classes.keys(), ...schema.enums.keys()]);
     const classes = [...schema.classes.keys()].sort().map((name) => schema.classes.get(name)!);
     for (const type of classes) this.one(type);
     for (const type of classes) this.many(type);
@@ -97,7 +69,7 @@ export class Names {
           if (member.ancestors.includes(other) || other.ancestors.includes(member)) family.add(other);
       }
       const fields = new Namespace(
-        FIELDS,
+        RESERVED_FIELDS,
         new Set([...family].flatMap(({ properties }) => [...properties.keys()])),
       );
       for (const { name } of family) this.fields.set(name, fields);
@@ -107,36 +79,35 @@ export class Names {
       schema.backLinks(type).map((link) => this.backLinkWish(link)),
     );
     for (const fields of new Set(this.fields.values()))
-      this.addedFields.set(fields, fields.yielding(backLinks));
+      this.builtInFields.set(fields, fields.yielding(backLinks));
     const named = [...classes, ...schema.enums.values()].map((type) => this.type(type));
     const properties = classes.flatMap((type) =>
       [...type.properties.keys()].map((name) => this.field(type, name)),
     );
-    this.addedTo = {
+    this.builtIns = {
       type: this.types.yielding(named.flatMap((name) => SUFFIXES.map((suffix) => name + suffix))),
       query: this.roots.yielding(),
       mutation: new Namespace(['woql']).yielding(
         named.flatMap((name) => VERBS.map((verb) => verb + upperFirst(name))),
       ),
       subscription: new Namespace(['commitAdded', ...classes.map((type) => `${this.one(type)}Changes`)]),
-      document: new Namespace([...FIELDS, ...properties]).yielding(backLinks),
+      document: new Namespace([...RESERVED_FIELDS, ...properties]).yielding(backLinks),
     };
   }
 
-  /**
-   * A built-in name that the first release did not have. It yields to users' names and to those derived from them.
-   * Calls with the same `owner` get the same name.
-   */
+  /** A built-in name that is not reserved. Calls with the same `owner` get the same name. */
   added(place: Place, wish: string, owner = wish): string {
     const names =
-      typeof place === 'string' ? this.addedTo[place] : this.addedFields.get(this.fields.get(place.name)!)!;
+      typeof place === 'string'
+        ? this.builtIns[place]
+        : this.builtInFields.get(this.fields.get(place.name)!)!;
     return names.claim(owner, wish);
   }
 
   /** A class's or an enum's type or, with a suffix such as `Where`, one that is derived from it. */
   type({ name }: ClassType | EnumType, suffix = ''): string {
     if (suffix === '') return this.types.get(name);
-    const names = SUFFIXES.includes(suffix) ? this.types : this.addedTo.type;
+    const names = SUFFIXES.includes(suffix) ? this.types : this.builtIns.type;
     return names.claim(`${name}\0${suffix}`, this.types.get(name) + suffix);
   }
 
@@ -177,7 +148,7 @@ export class Names {
 
   /** Each of an enum's values, by its GraphQL name. */
   enumValues({ values }: EnumType): [name: string, value: string][] {
-    const names = new Namespace(ENUM_VALUES, values, legal);
+    const names = new Namespace(RESERVED_ENUM_VALUES, values, legal);
     return values.map((value) => [names.get(value), value]);
   }
 
