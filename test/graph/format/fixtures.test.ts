@@ -4,7 +4,7 @@ import { FORMAT_VERSION } from '../../../src/graph/format/keys.js';
 import { restore } from '../../../src/graph/maintenance/restore.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
 import { Store } from '../../../src/store.js';
-import { data } from '../../support/api.js';
+import { failure } from '../../support/api.js';
 import { DRIVERS } from '../../support/drivers.js';
 import { hasPostgres } from '../../support/postgres.js';
 import { openGraph } from '../../support/stores.js';
@@ -35,16 +35,8 @@ test.skipIf(!hasPostgres)(
   },
 );
 
-test('the cursors that format 1 gave still page', async () => {
+test('a cursor that format 1 gave is refused, and says to start again', async () => {
   const store = new Store(await openGraph(copyOfFolder(1)));
-  for (const { query, edges } of JSON.parse(readFileSync(fixture(1, 'cursors.json'), 'utf8'))) {
-    const nodes = edges.map(({ node }) => node);
-    const page = async (variables) =>
-      (await data(store, query, variables)).page.edges.map(({ node }) => node);
-    expect(nodes.length).toBeGreaterThan(1);
-    for (const [i, { cursor }] of edges.entries()) {
-      expect(await page({ after: cursor }), query).toEqual(nodes.slice(i + 1));
-      if (query.includes('$before')) expect(await page({ before: cursor }), query).toEqual(nodes.slice(0, i));
-    }
-  }
+  for (const { query, edges } of JSON.parse(readFileSync(fixture(1, 'cursors.json'), 'utf8')))
+    expect((await failure(store, query, { after: edges[0].cursor })).code).toBe('BAD_CURSOR');
 });
