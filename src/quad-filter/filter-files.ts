@@ -1,4 +1,5 @@
 import type { Quad } from 'n3';
+import { badInput, quote } from '../errors.js';
 import { type QuadOptions, readQuads } from '../formats/rdf/read-quads.js';
 import type { ImportSource } from '../formats/types.js';
 import type { Stream } from '../graph/read/streams.js';
@@ -14,32 +15,51 @@ export interface FileFilterOptions extends Pick<QuadOptions, 'baseIri' | 'encodi
   readonly prefixes?: ReadonlyMap<string, string>;
 }
 
-/** Streams the matching quads of RDF files, in constant memory. A prefix keeps the first meaning that it is given. */
+/** Streams the matching quads of RDF files, in constant memory. */
 export async function* filterFiles(
   filter: QuadFilter,
   sources: readonly ImportSource[],
   { prefixes: given, ...options }: FileFilterOptions = {},
 ): Stream<Quad> {
   const declared = new Map(given);
-  const compile = (): ((terms: Terms) => boolean) => {
-    const vocabulary = new Vocabulary(new Map([...new Context().prefixes, ...declared]), REMEDY);
-    return translate(filter, {
-      and: (parts) => (terms) => parts.every((part) => part(terms)),
-      or: (parts) => (terms) => parts.some((part) => part(terms)),
-      not: (part) => (terms) => !part(terms),
-      condition: (condition) => matcherOf(condition, vocabulary),
-    });
-  };
-  let matches: ReturnType<typeof compile> | undefined;
+  /** The second meaning of each prefix to which the files give more than one. */
+  const redeclared = new Map<string, string>();
+  let compiled: Compiled | undefined;
   const onPrefix = (name: string, iri: string): void => {
-    if (declared.has(name)) return;
-    declared.set(name, iri);
-    matches = undefined;
+    if (!declared.has(name)) {
+      declared.set(name, iri);
+      compiled = undefined;
+    } else if (declared.get(name) !== iri && !given?.has(name)) redeclared.set(name, iri);
   };
   for (const [i, source] of sources.entries()) {
     const blankNodePrefix = sources.length > 1 ? `f${i + 1}-` : '';
     for await (const { quads } of readQuads(source, { ...options, onPrefix, blankNodePrefix })) {
-      yield quads.filter((quad) => (matches ??= compile())((position) => quad[position]));
+      if (quads.length === 0) continue;
+      const { matches, prefixes } = (compiled ??= compile(filter, declared));
+      const name = [...prefixes].find((each) => redeclared.has(each));
+      if (name !== undefined)
+        throw badInput(
+          `The prefix ${quote(name)} is declared as both <${declared.get(name)}> and <${redeclared.get(name)}>. ` +
+            `Say which the filter means with --prefix ${name}=IRI.`,
+        );
+      yield quads.filter((quad) => matches((position) => quad[position]));
     }
   }
+}
+
+interface Compiled {
+  matches(terms: Terms): boolean;
+  /** The prefixes that the filter uses. */
+  readonly prefixes: ReadonlySet<string>;
+}
+
+function compile(filter: QuadFilter, declared: ReadonlyMap<string, string>): Compiled {
+  const vocabulary = new Vocabulary(new Map([...new Context().prefixes, ...declared]), REMEDY);
+  const matches = translate<Compiled['matches']>(filter, {
+    and: (parts) => (terms) => parts.every((part) => part(terms)),
+    or: (parts) => (terms) => parts.some((part) => part(terms)),
+    not: (part) => (terms) => !part(terms),
+    condition: (condition) => matcherOf(condition, vocabulary),
+  });
+  return { matches, prefixes: vocabulary.used };
 }

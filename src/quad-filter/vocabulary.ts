@@ -6,6 +6,9 @@ export const XSD_STRING = 'http://www.w3.org/2001/XMLSchema#string';
 
 /** What a filter's names mean. */
 export class Vocabulary {
+  /** The prefixes that have been looked up. */
+  readonly used = new Set<string>();
+
   constructor(
     readonly prefixes: ReadonlyMap<string, string>,
     /** How a user can add a prefix. */
@@ -18,6 +21,7 @@ export class Vocabulary {
 
   namespace({ name, error }: Prefix): string {
     const iri = this.prefixes.get(name);
+    this.used.add(name);
     if (iri !== undefined) return iri;
     throw error(
       `There is no prefix ${quote(name)}.${didYouMean(name, this.prefixes.keys()) || ` ${this.remedy}`}`,

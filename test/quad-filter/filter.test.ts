@@ -109,6 +109,16 @@ describe('a filter over files', () => {
     ]);
   });
 
+  it('refuses a prefix that it uses and that the files declare in two ways', async () => {
+    const run = (expression, options = {}) => {
+      const files = ['one', 'two'].map((host) => file(`@prefix ex: <http://${host}.example/>. ex:a a ex:B.`));
+      return lines(filterFiles(parseFilter(expression), files, options));
+    };
+    await expect(run('ex:a')).rejects.toThrow('--prefix ex=IRI');
+    expect(await run('; a')).toHaveLength(2);
+    expect(await run('ex:a', { prefixes: new Map([['ex', 'http://two.example/']]) })).toHaveLength(1);
+  });
+
   it('keeps the blank nodes of different files apart', async () => {
     const same = '_:a <urn:p> 1.';
     expect(new Set(await lines(filterFiles(parseFilter(''), [file(same), file(same)]))).size).toBe(2);
