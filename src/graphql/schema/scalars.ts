@@ -31,10 +31,13 @@ const SCALARS = {
     'xdd:dateTimeInterval',
     'An ISO 8601 interval: `start/end`, `start/duration` or `duration/end`.',
   ],
-  BigInt: ['xsd:integer', 'An integer of any size. Output is a string; input is a string or a safe number.'],
+  BigInt: [
+    'xsd:integer',
+    'An integer of up to 1,000 digits. Output is a string; input is a string or a safe number.',
+  ],
   Decimal: [
     'xsd:decimal',
-    'An exact decimal of any size. Output is a string; input is a string or a safe number.',
+    'An exact decimal of up to 1,000 digits. Output is a string; input is a string or a safe number.',
   ],
 } as const;
 
