@@ -1,9 +1,12 @@
 import { buildClientSchema, getIntrospectionQuery } from 'graphql';
 import { expect, test } from 'vitest';
+import { parseDocument } from '../../src/model/parse-document.js';
+import { parseSchema } from '../../src/model/parse-schema.js';
 import { Store } from '../../src/store.js';
 import { bearer, jwt, post, SECRET, start, wsClient } from '../server/support.js';
 import { commit, openGraph } from '../support/stores.js';
-import { operationsFor } from './operations.js';
+import { someEras } from './eras.js';
+import { COMMITS, operationsFor } from './operations.js';
 import { ADA, BOB, booking, hour } from './support.js';
 import { dice, someRules, someWorld, twinOf } from './worlds.js';
 
@@ -19,15 +22,19 @@ const PROBES = [
   '{ bookings { totalCount groups(by: [title, start, end]) { key { title start end } count } } }',
 ];
 
+const CLASSES = ['people', 'rooms', 'bookings', 'workshops', 'moments', 'phases'];
+
 /** Whatever the rules, the role sees one of these in each class. They mark the end of the events. */
 const MARKERS = [
   { '@type': 'Person', '@id': 'Person/zed', name: 'zed', team: 'red' },
   { '@type': 'Room', '@id': 'Room/Z', name: 'Z', open: true },
   booking('own', 'ada', 8, { '@type': 'Workshop', room: 'Z', cost: 0, guests: ['ada'] }),
+  { '@type': 'Moment', '@id': 'Moment/z', time: hour(20), open: true },
+  { '@type': 'Phase', '@id': 'Phase/z', startTime: hour(0), endPoint: 'Moment/z', label: 'p' },
 ];
 
 /** A served store, whose every commit also writes to a class that the role is not granted. */
-async function side(schema, token) {
+async function side(token) {
   const graph = await openGraph();
   const store = new Store(graph);
   const { url } = await start({ auth: { jwtSecret: SECRET }, federation: true }, store);
@@ -38,7 +45,7 @@ async function side(schema, token) {
     async events(query) {
       const events = [];
       for await (const { data, errors } of socket.iterate({ query })) {
-        if (data && Object.values(data)[0].commit.number > 3) break;
+        if (data && Object.values(data)[0].commit.number > COMMITS) break;
         events.push(JSON.stringify({ data, errors }));
       }
       // Within a commit, events come in the order of the writes.
@@ -54,10 +61,17 @@ async function side(schema, token) {
           ({ value }) => value,
           (errors) => ({ errors }),
         ),
-    async become(world) {
+    async become(world, schema, renames) {
       const ids = world.map((doc) => doc['@id']);
       const put = JSON.parse(JSON.stringify([...world, { '@type': 'Audit', entry: `${graph.head}` }]));
-      await commit(graph, { schema, put, remove: stored.filter((id) => !ids.includes(id)) });
+      await graph.write({}, async (transaction) => {
+        transaction.setSchema(parseSchema(schema), renames);
+        await transaction.put(
+          put.map((json) => parseDocument(transaction.schema, json)),
+          'replace',
+        );
+        await transaction.delete(stored.filter((id) => !ids.includes(id)));
+      });
       stored = ids;
     },
   };
@@ -70,14 +84,14 @@ test.each(SEEDS)(
     const rules = someRules(random);
     const token = await jwt(ADA);
     const others = [await jwt(BOB), await jwt({ scope: 'admin' })];
-    const sides = [await side(rules.schema, token), await side(rules.schema, token)];
+    const sides = [await side(token), await side(token)];
     let world;
-    async function advance() {
+    async function advance({ schema = rules.schema, renames = [], adapt = (docs) => docs } = {}) {
       world = someWorld(random, world);
       const twin = twinOf(random, world, rules);
       expect(twin).not.toEqual(world);
-      await sides[0].become(world);
-      await sides[1].become(twin);
+      await sides[0].become(adapt(world), schema, renames);
+      await sides[1].become(adapt(twin), schema, renames);
     }
     async function compare(query, transport = random.pick(['http', 'ws'])) {
       const [one, other] = await Promise.all(sides.map((each) => each[transport](query)));
@@ -98,7 +112,7 @@ test.each(SEEDS)(
       return answered / times / fields.length;
     }
 
-    await advance();
+    for (const era of someEras(random, rules.schema)) await advance(era);
     const schema = buildClientSchema((await compare(getIntrospectionQuery(), 'http')).data);
     const operations = operationsFor(random, schema, () => rules.readable(world));
     const rootFields = (kind) => Object.values(schema.getRootType(kind).getFields());
@@ -116,9 +130,16 @@ test.each(SEEDS)(
     await advance();
     await advance();
 
-    const all = await compare('{ bookings { nodes { id } } people { nodes { id } } rooms { nodes { id } } }');
+    const all = await compare(`{ ${CLASSES.map((name) => `${name} { nodes { id } }`).join(' ')} }`);
     const ids = Object.values(all.data).flatMap(({ nodes }) => nodes.map(({ id }) => id));
-    expect(ids.sort()).toEqual(rules.readable(world));
+    expect([...new Set(ids)].sort()).toEqual(rules.readable(world));
+    // Random operations might miss a secret of the past, so every value at every commit is compared too.
+    for (let number = 1; number <= COMMITS; number++) {
+      const pages = CLASSES.map(
+        (name) => `${name}(asOf: { commit: ${number} }) { nodes { ${operations.values(name)} } }`,
+      );
+      expect((await compare(`{ ${pages.join(' ')} }`)).errors).toBeUndefined();
+    }
     expect(await tryEach('query', rootFields('query'), 4)).toBeGreaterThan(0.5);
     const live = rootFields('subscription').filter((field) => !isFeed(field));
     expect(await tryEach('subscription', live, 2, 'ws')).toBeGreaterThan(0);

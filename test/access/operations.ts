@@ -10,7 +10,10 @@ import {
   isUnionType,
 } from 'graphql';
 import { hour } from './support.js';
-import { BOOKINGS, PEOPLE, ROOMS } from './worlds.js';
+import { BOOKINGS, MOMENTS, PEOPLE, PHASES, ROOMS } from './worlds.js';
+
+/** The stores are compared at each commit up to this one. */
+export const COMMITS = 5;
 
 const NOTES = BOOKINGS.map((id) => `${id}/note/Note/0`);
 
@@ -23,6 +26,8 @@ const NOT_MADE = ['after', 'before', 'timeZone', 'on', 'throttle', 'afterCommit'
 function idsFor(name) {
   if (/^(person|people|owner|guests|speakers)/i.test(name)) return PEOPLE;
   if (/^(room|spare|source|from)/i.test(name)) return ROOMS;
+  if (/^(moment|endPoint)/i.test(name)) return MOMENTS;
+  if (/^phase/i.test(name)) return PHASES;
   if (/^note/i.test(name)) return NOTES;
   return /booking|workshop/i.test(name) ? BOOKINGS : undefined;
 }
@@ -38,7 +43,7 @@ export function operationsFor({ int, pick }, schema, readable) {
       ID: () => (int(3) && pick(ids.filter((id) => readable().includes(id)))) || pick(ids),
       String: () => pick(['p', 'q', 'x', 'red', 'blue', 'ada', 'A']),
       Boolean: () => int(2) > 0,
-      Int: () => (name === 'ifCommit' ? 1 + int(3) : int(8)),
+      Int: () => (name === 'ifCommit' ? 1 + int(COMMITS) : int(8)),
       BigInt: () => int(30),
       Float: () => pick([0.5, 1]),
       Duration: () => `PT${2 + int(5)}H`,
@@ -70,8 +75,9 @@ export function operationsFor({ int, pick }, schema, readable) {
       return `[${several(name === 'orderBy' ? 1 : 2, () => value(type.ofType, name, ids, depth))}]`;
     if (isEnumType(type)) return pick(type.getValues().filter(({ name }) => name !== 'when')).name;
     if (!isInputObjectType(type)) return scalar(type, name, idsFor(name) ?? ids);
-    if (type.name === 'AsOf') return `{ commit: ${1 + int(3)} }`;
-    const own = type.name === 'TimeSpanInput' ? BOOKINGS : (idsFor(type.name) ?? ids);
+    if (type.name === 'AsOf') return `{ commit: ${1 + int(COMMITS)} }`;
+    const own =
+      type.name === 'TimeSpanInput' ? pick([BOOKINGS, BOOKINGS, PHASES]) : (idsFor(type.name) ?? ids);
     // A new document gets an id that is free: DUPLICATE_ID may show that another is there.
     const isNew = /Input$/.test(type.name) && 'id' in type.getFields();
     const given = chosen(type, depth)
@@ -81,7 +87,7 @@ export function operationsFor({ int, pick }, schema, readable) {
   }
 
   function argumentsOf(field, fixed = {}) {
-    const ids = idsFor(field.name) ?? pick([BOOKINGS, PEOPLE, ROOMS, NOTES]);
+    const ids = idsFor(field.name) ?? pick([BOOKINGS, PEOPLE, ROOMS, NOTES, MOMENTS, PHASES]);
     const left = [...UNEQUAL, ...NOT_MADE, ...pick([['last'], ['last'], ['first', 'offset']])];
     const given = field.args
       .filter(({ name }) => !(name in fixed) && !left.includes(name))
@@ -101,7 +107,9 @@ export function operationsFor({ int, pick }, schema, readable) {
     );
     const isLeaf = (field) => isLeafType(getNamedType(field.type));
     const isTimeless = /^(Person|Room)/.test(type.name);
-    const branches = fields.filter((field) => !isLeaf(field) && !(isTimeless && field.name === 'buckets'));
+    const suits = ({ name }) =>
+      name === 'reach' ? /^(Booking|Workshop)/.test(type.name) : !(isTimeless && name === 'buckets');
+    const branches = fields.filter((field) => !isLeaf(field) && suits(field));
     const followed = depth < 4 && branches.length > 0 ? several(3, () => pick(branches)) : [];
     const selected = [...fields.filter(isLeaf), ...followed];
     const calls = selected.flatMap((field) => {
@@ -126,6 +134,21 @@ export function operationsFor({ int, pick }, schema, readable) {
     where(type) {
       hasOperand = true;
       return value(type, 'where');
+    },
+    /** A selection of the values, the span and the single links of the documents in a root connection. */
+    values(connection) {
+      const { type } = schema.getQueryType().getFields()[connection];
+      const inner = {
+        when: '{ start end }',
+        note: '{ text }',
+        room: '{ id }',
+        spare: '{ id }',
+        endPoint: '{ id }',
+      };
+      return fieldsOf(getNamedType(getNamedType(type).getFields().nodes.type))
+        .filter(({ name, type }) => name in inner || isLeafType(getNamedType(type)))
+        .map(({ name }) => `${name} ${inner[name] ?? ''}`)
+        .join(' ');
     },
     /** An operation on a root field. `fixed` has the text of some arguments, and `more` is selected besides. */
     on(kind, field, fixed = {}, more = '') {

@@ -1,4 +1,4 @@
-import { booking, claim, hour, OWN, schemaWith } from './support.js';
+import { booking, claim, hour, optional, OWN, schemaWith } from './support.js';
 
 export function dice(seed) {
   const next = () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
@@ -39,8 +39,35 @@ const WHERES = {
     [{ cost: { lt: 6 } }, (doc) => doc.cost < 6],
     [{ guests: { some: { id: { eq: claim('sub') } } } }, (doc) => doc.guests.includes('Person/ada')],
   ],
+  Moment: [
+    [undefined, () => true],
+    [{ open: { eq: true } }, (doc) => doc.open],
+    [{ not: { time: { gt: hour(30) } } }, (doc) => doc.time <= hour(30)],
+  ],
+  Phase: [
+    [undefined, () => true],
+    [{ label: { eq: 'p' } }, (doc) => doc.label === 'p'],
+  ],
 };
-const HIDEABLE = { Person: ['salary'], Room: ['floor'], Booking: ['cost', 'note', 'seats'] };
+const HIDEABLE = {
+  Person: ['salary'],
+  Room: ['floor'],
+  Booking: ['cost', 'note', 'seats'],
+  Moment: ['open'],
+  Phase: [],
+};
+
+/** A point, and an interval that may end at one. */
+const withPoints = (access) =>
+  Object.entries({
+    Moment: { time: 'xsd:dateTime', open: 'xsd:boolean' },
+    Phase: { startTime: 'xsd:dateTime', endPoint: optional('Moment'), label: 'xsd:string' },
+  }).map(([name, properties]) => ({
+    '@type': 'Class',
+    '@id': name,
+    '@metadata': { access: access[name] },
+    ...properties,
+  }));
 
 export function someRules({ pick, some }) {
   const chosen = Object.entries(WHERES).map(([name, wheres]) => [name, pick(wheres), some(HIDEABLE[name])]);
@@ -48,7 +75,7 @@ export function someRules({ pick, some }) {
   // To take over another's booking would, by one of the rules, rightly bring its room into sight.
   const showsOwnRooms = chosen.some(([, [where]]) => where?.bookingsByRoom);
   const writable = showsOwnRooms ? OWN : pick([undefined, OWN, { approved: { eq: false } }]);
-  const access = chosen.map(([name, [where], hide]) => [
+  const grants = chosen.map(([name, [where], hide]) => [
     name,
     {
       member: {
@@ -57,8 +84,11 @@ export function someRules({ pick, some }) {
       },
     },
   ]);
+  const access = Object.fromEntries(grants);
+  const isReadable = (doc, world) =>
+    rules[kindOf(doc)].test(doc, world) && (!doc.endPoint || isReadable(find(world, doc.endPoint), world));
   return {
-    schema: JSON.parse(JSON.stringify(schemaWith(Object.fromEntries(access)))),
+    schema: JSON.parse(JSON.stringify([...schemaWith(access), ...withPoints(access)])),
     hidden: (doc) => rules[kindOf(doc)].hide,
     /** Rooms that stay in sight whatever the role writes, by the rule's own choice to look at hidden bookings. */
     heldInSight: (world) =>
@@ -69,7 +99,7 @@ export function someRules({ pick, some }) {
       ),
     readable: (world) =>
       world
-        .filter((doc) => rules[kindOf(doc)].test(doc, world))
+        .filter((doc) => isReadable(doc, world))
         .map((doc) => doc['@id'])
         .sort(),
   };
@@ -78,8 +108,11 @@ export function someRules({ pick, some }) {
 export const PEOPLE = ['ada', 'bob', 'cy', 'di', 'eve'].map((name) => `Person/${name}`);
 export const ROOMS = ['A', 'B', 'C', 'D', 'E'].map((name) => `Room/${name}`);
 export const BOOKINGS = Array.from({ length: 24 }, (_, i) => `Booking/${i}`);
+export const MOMENTS = Array.from({ length: 5 }, (_, i) => `Moment/${i}`);
+export const PHASES = Array.from({ length: 6 }, (_, i) => `Phase/${i}`);
+const ALWAYS_THERE = [...PEOPLE, ...ROOMS, ...MOMENTS, ...PHASES];
 
-function someDocument({ int, pick, some, maybe }, id) {
+export function someDocument({ int, pick, some, maybe }, id) {
   const [type, name] = id.split('/');
   if (type === 'Person')
     return {
@@ -90,6 +123,15 @@ function someDocument({ int, pick, some, maybe }, id) {
       salary: maybe(int(9)),
     };
   if (type === 'Room') return { '@type': type, '@id': id, name, open: int(2) > 0, floor: maybe(int(3)) };
+  if (type === 'Moment') return { '@type': type, '@id': id, time: hour(15 + int(30)), open: int(2) > 0 };
+  if (type === 'Phase')
+    return {
+      '@type': type,
+      '@id': id,
+      startTime: hour(int(15)),
+      endPoint: maybe(pick(MOMENTS)),
+      label: pick(['p', 'q']),
+    };
   const from = int(40);
   return booking(name, pick(['Person/ada', ...PEOPLE]), from, {
     ...(name % 4 === 0 && { '@type': 'Workshop', seats: maybe(int(9)) }),
@@ -107,7 +149,7 @@ function someDocument({ int, pick, some, maybe }, id) {
 
 /** With an earlier world, about half of its documents stay as they were. */
 export function someWorld(random, earlier = []) {
-  const ids = [...PEOPLE, ...ROOMS, ...BOOKINGS.filter(() => random.int(5))];
+  const ids = [...ALWAYS_THERE, ...BOOKINGS.filter(() => random.int(5))];
   return ids.map((id) => (random.int(2) && find(earlier, id)) || someDocument(random, id));
 }
 
@@ -118,7 +160,7 @@ export function twinOf(random, world, rules) {
   const sight = (each) => String([rules.readable(each), '|', rules.heldInSight(each)]);
   let twin = world;
   for (let tries = 0; tries < 300; tries++) {
-    const id = random.pick([...PEOPLE, ...ROOMS, ...BOOKINGS]);
+    const id = random.pick([...ALWAYS_THERE, ...BOOKINGS]);
     const [old, fresh] = [find(twin, id), someDocument(random, id)];
     const doc = isHidden(id) ? fresh : { ...old };
     if (!isHidden(id)) {
