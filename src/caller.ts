@@ -1,3 +1,5 @@
+import { badInput } from './errors.js';
+
 /** Each includes those before it. */
 export type AccessScope = 'read' | 'write' | 'admin';
 
@@ -54,12 +56,12 @@ export interface Caller {
 }
 
 /** The program that opened the store, which may do anything. With claims, it is held to the rules of their role. */
-export const owner = (author?: string, claims?: Claims, role: unknown = claims?.role): Caller => ({
-  author,
-  claims,
-  standing: claims && standingOf(role, scopesIn(claims)),
-  refusal: () => undefined,
-});
+export function owner(author?: string, claims?: Claims, role: unknown = claims?.role): Caller {
+  // A program that found no user may pass null, and must not get everything for it.
+  if (claims !== undefined && (typeof claims !== 'object' || claims === null))
+    throw badInput('"claims" must be an object. For a caller with no token, give { role: "anonymous" }.');
+  return { author, claims, standing: claims && standingOf(role, scopesIn(claims)), refusal: () => undefined };
+}
 
 /** The caller, asking to act as one of its roles. An admin may act as any role, and is then bound by that role's rules. */
 export function actingAs(caller: Caller, chosenRole: string | undefined): Caller {

@@ -126,6 +126,10 @@ describe('reading', () => {
     });
   });
 
+  test.each([null, '', 'a.b.c'])('%j is refused as claims', async (claims) => {
+    await expect((await ruledStore()).query(IDS, { claims })).rejects.toThrow('{ role: "anonymous" }');
+  });
+
   test('a claim may be at a dotted path, whose names may have dots', async () => {
     const where = { name: { eq: claim('https://example.com/app.user.name') } };
     const store = await ruledStore({ Person: { member: { read: { where } } } });
