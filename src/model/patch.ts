@@ -11,6 +11,11 @@ export class SetChange {
   ) {}
 }
 
+/** What a patch has in place of a value that depends on the one that each document holds. */
+export class Revision {
+  constructor(readonly revise: (held: unknown) => unknown) {}
+}
+
 /** The values that a patch gives to one document, whose own are `json`. Removals come before additions. */
 export function patchValues(
   schema: Schema,
@@ -19,6 +24,7 @@ export function patchValues(
   patch: JsonObject,
 ): JsonObject {
   const valueOf = (name: string, change: unknown): unknown => {
+    if (change instanceof Revision) return change.revise(Object.hasOwn(json, name) ? json[name] : null);
     if (!(change instanceof SetChange)) return change;
     const keyOf = (item: unknown): string => itemKey(schema, type.properties.get(name)!, item);
     const removed = new Set(change.removed.map(keyOf));

@@ -1,6 +1,18 @@
 import { describe, expect, test } from 'vitest';
 import { data, storeWith } from '../support/api.js';
-import { ADA, claim, dataAs, failureAs, optional } from './support.js';
+import { commit } from '../support/stores.js';
+import {
+  ADA,
+  booking,
+  claim,
+  dataAs,
+  DOCUMENTS,
+  failureAs,
+  hour,
+  optional,
+  ruledStore,
+  RULES,
+} from './support.js';
 
 const codeOf = async (store, field) =>
   (await store.query(`mutation { ${field} }`, { claims: ADA })).errors?.[0].extensions.code;
@@ -113,5 +125,52 @@ describe('a write that the rule forbids', () => {
     const store = await storeWith(schema, [leave('ada', '2025-06-01')]);
     expect(await codeOf(store, `createLeave(input: ${input('ada')}) { id }`)).toBe('DUPLICATE_ID');
     expect(store.graph.head).toBe(1);
+  });
+});
+
+describe('a member who writes back the links that it has read', () => {
+  const { read, write } = RULES.Booking.member;
+  const rules = { ...RULES, Booking: { member: { read: { where: read.where }, write } } };
+  const people = ['cy', 'di'].map((name) => ({ '@type': 'Person', name, team: 'red' }));
+  const links = { spare: 'Vault', guests: ['ada', 'bob'], speakers: ['ada', 'bob', 'cy'] };
+  const GIVEN = 'spare: null, guests: ["di"], speakers: ["cy", "ada", "di"]';
+  const span = `start: "${hour(20)}", end: "${hour(22)}"`;
+  const stored = async (store) => {
+    const query = `{ bookings(where: { start: { gte: "${hour(20)}" } }) {
+      nodes { spare { name } guests { nodes { name } } speakers { name } }
+    } }`;
+    const names = (docs) => docs.map(({ name }) => name).join();
+    const { nodes } = (await data(store, query)).bookings;
+    return nodes.map(({ spare, guests, speakers }) => [spare?.name, names(guests.nodes), names(speakers)]);
+  };
+  const open = () => ruledStore(rules, [...DOCUMENTS, ...people, booking('x', 'ada', 20, links)]);
+  const KEPT = ['Vault', 'bob,di', 'cy,bob,ada,di'];
+  const UNCHANGED = ['Vault', 'ada,bob', 'ada,bob,cy'];
+
+  test.each([
+    [`updateBooking(id: "Booking/x", patch: { ${GIVEN} })`, [KEPT]],
+    [`updateBookings(where: { id: { eq: "Booking/x" } }, patch: { ${GIVEN} })`, [KEPT]],
+    [`updateBookings(all: true, patch: { ${GIVEN} }, portion: { start: "${hour(21)}" })`, [UNCHANGED, KEPT]],
+    [
+      `upsertBooking(input: { id: "Booking/x", room: "A", title: "t", approved: false, ${span}, ${GIVEN} })`,
+      [KEPT],
+    ],
+    ['updateBooking(id: "Booking/x", patch: { title: "t" })', [UNCHANGED]],
+    ['updateBooking(id: "Booking/x", patch: { spare: "B", speakers: [] })', [['B', 'ada,bob', 'bob']]],
+  ])('loses none to hidden documents: %s', async (field, expected) => {
+    const store = await open();
+    await dataAs(store, ADA, `mutation { ${field} { __typename } }`);
+    expect(await stored(store)).toEqual(expected);
+  });
+
+  test('can remove a link to what it has just deleted', async () => {
+    const store = await open();
+    await commit(store.graph, {
+      put: [{ '@type': 'Room', name: 'C', open: true }, booking('x', 'ada', 20, { ...links, spare: 'C' })],
+    });
+    const request =
+      'mutation { deleteRoom(id: "C") updateBooking(id: "Booking/x", patch: { spare: null }) { id } }';
+    await dataAs(store, ADA, request);
+    expect((await stored(store))[0][0]).toBeUndefined();
   });
 });

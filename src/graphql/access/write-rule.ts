@@ -12,6 +12,7 @@ import { type ClassType, isA } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import type { Context } from '../execution/context.js';
 import type { Types } from '../schema/types.js';
+import { type FindHidden, patchKeepingHidden, restoreHidden } from './hidden-links.js';
 import { holdingClaims, presetValues } from './presets.js';
 import { ruleFilter } from './rule-where.js';
 
@@ -67,14 +68,19 @@ export class WriteRule {
     for (const { name, target } of this.rule ? this.type.properties.values() : []) {
       const change = patch[name];
       if (!(change instanceof SetChange) || !target || target.subdocument) continue;
-      const view = await this.view();
-      const seen = await view.documents(change.removed.map((id) => resolveId(view.schema, target, id)));
+      const removed = change.removed.map((id) => resolveId(this.context.scope.view.schema, target, id));
+      const hidden = await this.findHidden(removed);
       patch[name] = new SetChange(
         change.added,
-        seen.flatMap((doc) => doc?.id ?? []),
+        removed.filter((id) => !hidden.has(id)),
       );
     }
     return patch;
+  }
+
+  /** A completed patch as it is to be put to some documents, which keep their links to hidden ones. */
+  async fitPatch(patch: JsonObject, docs: readonly Doc[]): Promise<JsonObject> {
+    return this.rule ? patchKeepingHidden(this.type, patch, docs, this.findHidden) : patch;
   }
 
   /** For documents that the caller can read, before they are changed. */
@@ -86,11 +92,7 @@ export class WriteRule {
 
   /** A rule may show whatever the caller's documents link to, so a link must not be what makes its target readable. */
   async noteHiddenTargets(): Promise<void> {
-    if (this.links.length === 0) return;
-    const ids = [...new Set(this.links.map(({ id }) => id))];
-    const stored = await (await this.context.transaction!.read()).documents(ids);
-    const seen = await (await this.view()).documents(ids);
-    for (const [i, id] of ids.entries()) if (stored[i] && !seen[i]) this.hidden.add(id);
+    for (const id of await this.findHidden(this.links.map(({ id }) => id))) this.hidden.add(id);
   }
 
   /** Writes whole documents, and holds them to the rule. Returns their ids. */
@@ -108,7 +110,7 @@ export class WriteRule {
   async write(drafts: readonly Draft[], mode: WriteMode): Promise<void> {
     const transaction = this.context.transaction!;
     try {
-      if (this.rule && mode !== 'create') await this.checkReplaced(drafts);
+      if (this.rule && mode !== 'create') await this.prepareReplacing(drafts);
       await transaction.put(drafts, mode);
     } catch (error) {
       if (!this.rule || !(error instanceof MeanwhileError) || !ID_IS_TAKEN.includes(error.code)) throw error;
@@ -138,8 +140,8 @@ export class WriteRule {
       throw forbidden(`The role "${this.rule.role}" may not write a ${this.type.name} with these values.`);
   }
 
-  /** One document replaces another only if the caller could have updated that. */
-  private async checkReplaced(drafts: readonly Draft[]): Promise<void> {
+  /** One document replaces another only if the caller could have updated that, and it keeps that one's hidden links. */
+  private async prepareReplacing(drafts: readonly Draft[]): Promise<void> {
     const snapshot = await this.context.transaction!.read();
     await matchKeys(snapshot.schema, drafts, (ids) => snapshot.documents(ids));
     const stored = (await snapshot.documents(idsOf(drafts))).filter((doc) => doc !== undefined);
@@ -150,7 +152,16 @@ export class WriteRule {
     const taken = stored.find((doc, i) => !isReplaceable(doc, i));
     if (taken)
       throw new MeanwhileError('DUPLICATE_ID', `The id ${quote(taken.id)} is taken. Choose another.`);
+    await restoreHidden(snapshot.schema, drafts, stored, this.findHidden);
   }
+
+  private readonly findHidden: FindHidden = async (given) => {
+    const ids = [...new Set(given)];
+    if (ids.length === 0) return new Set();
+    const stored = await (await this.context.transaction!.read()).documents(ids);
+    const seen = await (await this.view()).documents(ids);
+    return new Set(ids.filter((_, i) => stored[i] && !seen[i]));
+  };
 
   private async view(): Promise<View> {
     return this.context.scope.view.on(await this.context.transaction!.read());

@@ -113,7 +113,8 @@ export async function changeMatches(
     throw tooMany(`More than ${formatCount(MOST_WRITTEN)} documents match`, 'Narrow "where", and repeat.');
   const docs = await scope.view.load(refs.sort(comparePositions));
   await rule.noteHiddenTargets();
-  const ids = await changeMany(context.transaction!, docs, { patch, portion }, (parts) =>
+  const change = { patch: patch && (await rule.fitPatch(patch, docs)), portion };
+  const ids = await changeMany(context.transaction!, docs, change, (parts) =>
     rule.write(parts, 'create'),
   ).catch((error: unknown) => {
     // The document that links to a match may be hidden from a ruled caller.
