@@ -1,5 +1,5 @@
 import { Address } from './address.js';
-import { asking, hasCode, onQueryFailure } from './api/client.js';
+import { queriesAt, hasCode, onQueryFailure } from './api/client.js';
 import { readStoreInfo, zoneRefusal } from './api/commits.js';
 import { readFirstView } from './api/first-view.js';
 import { framing, hull, lengthOf, type Range, snugly } from './calendar/range.js';
@@ -142,11 +142,11 @@ export class Page {
   }
 
   private async readAddress(signal: AbortSignal): Promise<void> {
-    const ask = asking({}, signal);
-    const { timeZone } = await readStoreInfo(ask);
+    const runQuery = queriesAt({}, signal);
+    const { timeZone } = await readStoreInfo(runQuery);
     const params = new URLSearchParams(location.search);
     const { zone = timeZone } = this.view;
-    const refusal = zone !== timeZone && (await zoneRefusal(ask, zone));
+    const refusal = zone !== timeZone && (await zoneRefusal(runQuery, zone));
     signal.throwIfAborted();
     if (refusal) {
       params.delete('zone');
@@ -161,7 +161,7 @@ export class Page {
   private async read(signal: AbortSignal): Promise<Scene> {
     const scene = await readScene(this.view, this.scene, signal);
     if (!this.view.range && !this.view.rolling)
-      this.chosen ??= await readFirstView(asking(scene.moment, signal), scene.classes, scene.survey);
+      this.chosen ??= await readFirstView(queriesAt(scene.moment, signal), scene.classes, scene.survey);
     this.scene = scene;
     showNotices(mismatches(this.view, scene));
     showZones(scene.zone, scene.info.timeZone);
@@ -195,10 +195,12 @@ export class Page {
       const action = { label: 'Enter a token', run: () => askForToken() };
       return { title: 'This store needs a token', text: 'Sign in to see its timeline.', action };
     }
-    const action =
-      hasCode(error, ...NO_SUCH_PAST) && this.view.commit !== undefined
-        ? { label: 'Go to the latest commit', run: () => this.change({ commit: undefined }) }
-        : { label: 'Try again', run: () => this.open() };
+    let action = { label: 'Try again', run: () => this.open() };
+    if (hasCode(error, ...NO_SUCH_PAST) && this.view.commit !== undefined)
+      action = { label: 'Go to the latest commit', run: () => this.change({ commit: undefined }) };
+    // A class whose subclasses are placed partly by dates and partly by times can be read only in the store's zone.
+    if (hasCode(error, 'BAD_USER_INPUT') && this.view.zone !== undefined)
+      action = { label: 'Use the store’s time zone', run: () => this.change({ zone: undefined }) };
     return { title: 'The timeline cannot be shown', text: error.message, action, isError: true };
   }
 

@@ -1,5 +1,5 @@
 import { type Catalog, readCatalog, type TimeClass } from './api/catalog.js';
-import { asking, type Moment } from './api/client.js';
+import { queriesAt, type Moment } from './api/client.js';
 import { readStoreInfo, type StoreInfo } from './api/commits.js';
 import { readSettings } from './api/lane/settings.js';
 import { readSurvey, type Survey } from './api/survey.js';
@@ -19,7 +19,7 @@ const LANES_AT_FIRST = 6;
 
 /** Introspection is skipped when the schema is known to be that of the scene `before`. */
 export async function readScene(view: View, before: Scene | undefined, signal: AbortSignal): Promise<Scene> {
-  const info = await readStoreInfo(asking({ commit: view.commit }, signal));
+  const info = await readStoreInfo(queriesAt({ commit: view.commit }, signal));
   const zone = view.zone ?? info.timeZone;
   const moment = {
     commit: view.commit,
@@ -37,7 +37,7 @@ export async function readScene(view: View, before: Scene | undefined, signal: A
     catalog,
     classes,
     zone,
-    survey: await readSurvey(asking(moment, signal), classes, zone),
+    survey: await readSurvey(queriesAt(moment, signal), classes, zone),
   };
 }
 

@@ -93,7 +93,7 @@ export async function copiedQuery(page, name) {
   return page.evaluate(() => navigator.clipboard.readText());
 }
 
-/** Each named row of a lane, with its figure. */
+/** Each named row of a lane, with its aggregate. */
 export const rows = (scope) =>
   scope
     .locator('.row-name')

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { formatBucket, formatCount, formatFigure, formatSeconds } from '../../src/ui/calendar/format.js';
+import { formatBucket, formatCount, formatNumber, formatSeconds } from '../../src/ui/calendar/format.js';
 import { data } from '../support/api.js';
 import { commit } from '../support/stores.js';
 import { copiedQuery, inBrowser, legend, marks, newTab, rows, settled, summary } from './browser.js';
@@ -30,7 +30,7 @@ const JOBS = fc
   });
 
 /** For each value of `show`: where its number is in a bucket or a group, and whether an empty bucket has a zero. */
-const FIGURES = {
+const AGGREGATES = {
   documents: { read: (found) => found.count },
   count: { read: (found) => found.count, isAmount: true, isAdditive: true },
   peak: { read: (found) => found.peak, isAmount: true },
@@ -59,9 +59,9 @@ const LANES = fc
         commit: maybe('1'),
       }),
     ),
-    { seed: 2, numRuns: 3 * Object.keys(FIGURES).length },
+    { seed: 2, numRuns: 3 * Object.keys(AGGREGATES).length },
   )
-  .map((lane, i) => ({ ...lane, show: Object.keys(FIGURES)[i % Object.keys(FIGURES).length] }));
+  .map((lane, i) => ({ ...lane, show: Object.keys(AGGREGATES)[i % Object.keys(AGGREGATES).length] }));
 
 function addressOf({ window, zone, commit, condition, ...options }) {
   const [from, to] = window.split(' ');
@@ -97,7 +97,7 @@ function nameOf(attribute, { key }) {
 
 /** What one chart's tooltips must say, from the response alone. A bucket with no documents says nothing but that. */
 function expectedTooltips(response, lane, row, series) {
-  const { read, isAmount, isAdditive, format = formatFigure } = FIGURES[lane.show];
+  const { read, isAmount, isAdditive, format = formatNumber } = AGGREGATES[lane.show];
   const fields = (pattern) =>
     Object.keys(response).flatMap((alias) => (pattern.test(alias) ? response[alias] : []));
   const isInRow = (group) => !lane.rows || nameOf(lane.rows, group) === row;
@@ -128,6 +128,7 @@ function expectedTooltips(response, lane, row, series) {
 }
 
 inBrowser('the copied query', () => {
+  const seen = new Set();
   let store, url;
   beforeAll(async () => {
     ({ store, url } = await servingJobs(JOBS));
@@ -136,7 +137,8 @@ inBrowser('the copied query', () => {
 
   async function expectSameNumbers(page, lane) {
     const response = await data(store, await copiedQuery(page, 'Job'));
-    const { read, format = formatFigure } = FIGURES[lane.show];
+    for (const name of Object.keys(response)) seen.add(name);
+    const { read, format = formatNumber } = AGGREGATES[lane.show];
     const [line, named, series] = [await summary(page, 'Job'), await rows(page), await legend(page)];
     expect(response.jobs_count.totalCount).toBeGreaterThan(0);
     expect(line).toMatch(new RegExp(`^${response.jobs_count.totalCount} in view`));
@@ -171,7 +173,7 @@ inBrowser('the copied query', () => {
       expect(shown).toEqual(expectedTooltips(response, lane, named[i]?.[0], series));
     }
     if (lane.show !== 'sum.cost') return;
-    const total = formatFigure(Number(response.jobs_sum.aggregate.sum.cost));
+    const total = formatNumber(Number(response.jobs_sum.aggregate.sum.cost));
     expect(line).toContain(`total ${total}`);
     const added = charts.map((all) =>
       all.reduce((sum, { values }) => sum + Number(values['sum of cost'].replace(',', '')), 0),
@@ -196,5 +198,7 @@ inBrowser('the copied query', () => {
         throw Object.assign(error, { message: `${addressOf(lane)}: ${error.message}` });
       });
     }
+    // Some lanes had rows, series and a sum, and some crossed a change of the clocks.
+    expect([...seen]).toEqual(expect.arrayContaining(['jobs_rows', 'jobs_sum', 'jobs_part2', 'jobs_split2']));
   });
 });

@@ -7,6 +7,7 @@ import {
   inBrowser,
   mark,
   marks,
+  press,
   settled,
   summary,
   visit,
@@ -59,6 +60,18 @@ inBrowser('the calendar', () => {
       '21 Jan 2025: sum of fee 0, documents 0',
       '22 Jan 2025: sum of fee 7, documents 1',
     ]);
+  });
+
+  test("offers the store's zone for a class that the server cannot read in another", async () => {
+    const schema = [
+      timed('Event', { at: 'at' }, { at: 'xsd:dateTime' }),
+      { ...timed('Holiday', { at: 'day' }, { day: 'xsd:date' }), '@inherits': 'Event' },
+    ];
+    const event = { '@type': 'Event', code: 'a', fee: 1, at: '2025-01-20T12:00:00Z' };
+    const holiday = { ...event, '@type': 'Holiday', code: 'b', day: '2025-01-22' };
+    const page = await visit(`${await served(await storeWith(schema, [event, holiday]))}/?zone=Asia/Tokyo`);
+    await press(page, 'Use the store’s time zone');
+    await eventually(() => marks(page)).toEqual(['Event/a', 'Holiday/b']);
   });
 
   test('keeps six-hour buckets on the local clock when the clocks go back', async () => {

@@ -30,7 +30,7 @@ export interface Moment {
 }
 
 /** Runs a query, given the text between its outer braces. A query that has variables may also use `$zone`. */
-export type Ask = <Data>(selection: string, variables?: Variables) => Promise<Data>;
+export type RunQuery = <Data>(selection: string, variables?: Variables) => Promise<Data>;
 
 const ENDPOINT = 'graphql';
 /** The statuses with which a server, or a proxy in front of it, says that it cannot answer just now. */
@@ -43,7 +43,7 @@ export function onQueryFailure(listener: (error: ApiError) => void): void {
   failureListener = listener;
 }
 
-export function asking(moment: Moment, signal: AbortSignal): Ask {
+export function queriesAt(moment: Moment, signal: AbortSignal): RunQuery {
   return (selection, variables) =>
     send(operation('query', selection, variables && { zone: moment.timeZone, ...variables }), moment, signal);
 }
@@ -100,10 +100,12 @@ async function post<Data>(
   });
   const { status } = response;
   const result = (await response.json().catch(() => undefined)) as Result<Data> | undefined;
-  const message = result?.errors?.[0]?.message ?? `The server answered with status ${status} and no data.`;
+  const [error] = result?.errors ?? [];
+  const message = error?.message ?? `The server answered with status ${status} and no data.`;
   if (status === 401) throw new ApiError(message, 'UNAUTHENTICATED');
-  if (TEMPORARY_STATUSES.includes(status) || !(result?.data ?? result?.errors))
-    throw new ApiError(message, 'UNAVAILABLE');
+  // The store's own database may be what is away.
+  const isTemporary = TEMPORARY_STATUSES.includes(status) || error?.extensions?.code === 'STORAGE_ERROR';
+  if (isTemporary || !(result?.data ?? error)) throw new ApiError(message, 'UNAVAILABLE');
   return dataOf(result!);
 }
 

@@ -1,4 +1,4 @@
-import { type Ask, hasCode, unlessForbidden } from './client.js';
+import { type RunQuery, hasCode, unlessForbidden } from './client.js';
 
 export interface Commit {
   readonly number: number;
@@ -39,8 +39,8 @@ const hasAllHistory = (query: Offered): boolean =>
   offers(query, 'storeInfo', 'asOf') &&
   query!.fields.every(({ name }) => !offers(query, name, 'valid') || offers(query, name, 'asOf'));
 
-export async function readStoreInfo(ask: Ask): Promise<StoreInfo> {
-  const { storeInfo, __type, __schema } = await ask<{
+export async function readStoreInfo(runQuery: RunQuery): Promise<StoreInfo> {
+  const { storeInfo, __type, __schema } = await runQuery<{
     storeInfo: { commit: number; timeZone: string };
     __type: Offered;
     __schema: { queryType: Offered; subscriptionType: Offered };
@@ -49,9 +49,9 @@ export async function readStoreInfo(ask: Ask): Promise<StoreInfo> {
     __schema { queryType ${OFFERED} subscriptionType ${OFFERED} }`,
   );
   const [stored, listed] = await Promise.all([
-    offers(__type, 'schema') && unlessForbidden(ask<object>('storeInfo { schema }')),
+    offers(__type, 'schema') && unlessForbidden(runQuery<object>('storeInfo { schema }')),
     offers(__schema.queryType, 'commits') &&
-      unlessForbidden(ask<{ commits: { nodes: Commit[] } }>(`commits(last: 1) { nodes { ${FIELDS} } }`)),
+      unlessForbidden(runQuery<{ commits: { nodes: Commit[] } }>(`commits(last: 1) { nodes { ${FIELDS} } }`)),
   ]);
   return {
     ...storeInfo,
@@ -64,9 +64,9 @@ export async function readStoreInfo(ask: Ask): Promise<StoreInfo> {
 }
 
 /** Why the server refuses a zone that the browser knows, if it does: an abbreviation may name several places. */
-export async function zoneRefusal(ask: Ask, zone: string): Promise<string | undefined> {
+export async function zoneRefusal(runQuery: RunQuery, zone: string): Promise<string | undefined> {
   try {
-    await ask('span(input: { at: "now" }, timeZone: $zone) { start }', { zone });
+    await runQuery('span(input: { at: "now" }, timeZone: $zone) { start }', { zone });
     return undefined;
   } catch (error) {
     return hasCode(error, 'BAD_USER_INPUT') ? (error as Error).message : undefined;
@@ -74,9 +74,12 @@ export async function zoneRefusal(ask: Ask, zone: string): Promise<string | unde
 }
 
 /** A page of commits, newest first, and the cursor of the older ones if there are any. */
-export async function readCommits(ask: Ask, cursor?: string): Promise<{ commits: Commit[]; older?: string }> {
+export async function readCommits(
+  runQuery: RunQuery,
+  cursor?: string,
+): Promise<{ commits: Commit[]; older?: string }> {
   type Page = { nodes: Commit[]; pageInfo: { hasPreviousPage: boolean; startCursor: string } };
-  const { commits } = await ask<{ commits: Page }>(
+  const { commits } = await runQuery<{ commits: Page }>(
     `commits(last: $size, before: $cursor) { nodes { ${FIELDS} } pageInfo { hasPreviousPage startCursor } }`,
     { size: PAGE, cursor },
   );

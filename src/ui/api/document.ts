@@ -1,6 +1,6 @@
 import { getNamedType, type GraphQLNamedType, type GraphQLSchema, isLeafType } from 'graphql';
 import type { When } from '../calendar/range.js';
-import type { Ask } from './client.js';
+import type { RunQuery } from './client.js';
 import { type DocumentType, fieldsOf, type Found, isDocument, storedFields, typeOfField } from './fields.js';
 import { namingOf } from './naming.js';
 
@@ -49,8 +49,14 @@ function readerFor(type: GraphQLNamedType): Reader {
 }
 
 /** Every field of a document's own class. Undefined if there is no such document. */
-export async function readDetails(ask: Ask, schema: GraphQLSchema, id: string): Promise<Details | undefined> {
-  const kind = await ask<{ node: { __typename: string } | null }>('node(id: $id) { __typename }', { id });
+export async function readDetails(
+  runQuery: RunQuery,
+  schema: GraphQLSchema,
+  id: string,
+): Promise<Details | undefined> {
+  const kind = await runQuery<{ node: { __typename: string } | null }>('node(id: $id) { __typename }', {
+    id,
+  });
   const type = kind.node && (schema.getType(kind.node.__typename) as DocumentType | undefined);
   if (!type) return undefined;
 
@@ -76,7 +82,7 @@ export async function readDetails(ask: Ask, schema: GraphQLSchema, id: string): 
   const naming = namingOf(type);
   const when = fieldsOf(type).some(({ name }) => name === 'when') ? 'when { start end duration }' : '';
   const selections = [naming.selection, when, ...fields.map(({ selection }) => selection)];
-  const { node } = await ask<{ node: Found | null }>(
+  const { node } = await runQuery<{ node: Found | null }>(
     `node(id: $id, timeZone: $zone) { ... on ${type.name} { ${selections.join(' ')} } }`,
     { id },
   );

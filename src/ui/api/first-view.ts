@@ -1,10 +1,10 @@
 import { toInstant } from '../calendar/instants.js';
 import { framing, lengthOf, type Range, snugly, timeAt } from '../calendar/range.js';
 import type { TimeClass } from './catalog.js';
-import type { Ask } from './client.js';
+import type { RunQuery } from './client.js';
 import { Typed } from './operation.js';
 import type { Survey } from './survey.js';
-import { askWindow } from './window.js';
+import { queryWindow } from './window.js';
 
 const TAIL = 0.05;
 const MARGIN = 0.15;
@@ -17,7 +17,7 @@ const HEAVIEST = 1000;
  * long span again in each one.
  */
 async function sharesBefore(
-  ask: Ask,
+  runQuery: RunQuery,
   classes: readonly TimeClass[],
   { points }: Survey,
   times: number[],
@@ -31,7 +31,7 @@ async function sharesBefore(
         (side) => `${side}${i}: ${field}(where: { when: { ${side}: { during: $cut${i} } } }) { totalCount }`,
       ),
     );
-    const found = await askWindow<{ totalCount: number }>(ask, counts.join(' '), {
+    const found = await queryWindow<{ totalCount: number }>(runQuery, counts.join(' '), {
       ...variables,
       window: { start: null },
     });
@@ -44,7 +44,7 @@ async function sharesBefore(
 
 /** All of the data, unless long thin tails would squeeze most of it into a corner. */
 export async function readFirstView(
-  ask: Ask,
+  runQuery: RunQuery,
   classes: readonly TimeClass[],
   survey: Survey,
 ): Promise<Range | undefined> {
@@ -53,7 +53,7 @@ export async function readFirstView(
   let bulk = extent;
   while (lengthOf(bulk) > CUTS) {
     const times = Array.from({ length: CUTS - 1 }, (_, i) => Math.round(timeAt(bulk, (i + 1) / CUTS)));
-    const shares = await sharesBefore(ask, classes, survey, times);
+    const shares = await sharesBefore(runQuery, classes, survey, times);
     const inner = {
       start: times.findLast((_, i) => shares[i] <= TAIL) ?? bulk.start,
       end: times.find((_, i) => shares[i] >= 1 - TAIL) ?? bulk.end,

@@ -1,5 +1,5 @@
 import { pause } from '../pause.js';
-import { asking, firstEvent, unlessForbidden } from './client.js';
+import { queriesAt, firstEvent, unlessForbidden } from './client.js';
 import type { StoreInfo } from './commits.js';
 import { operation } from './operation.js';
 
@@ -17,6 +17,6 @@ export async function nextCommit({ commit, hasStream }: StoreInfo, signal: Abort
   if (hasStream && (await unlessForbidden(firstEvent(stream, signal)))) return;
   for (let latest = commit; latest === commit;) {
     await pause(POLL, signal);
-    latest = (await asking({}, signal)<{ storeInfo: StoreInfo }>('storeInfo { commit }')).storeInfo.commit;
+    latest = (await queriesAt({}, signal)<{ storeInfo: StoreInfo }>('storeInfo { commit }')).storeInfo.commit;
   }
 }

@@ -1,6 +1,6 @@
 import type { When } from '../calendar/range.js';
 import type { TimeClass } from './catalog.js';
-import type { Ask } from './client.js';
+import type { RunQuery } from './client.js';
 import type { Link } from './document.js';
 import type { Found } from './fields.js';
 import { namingOf } from './naming.js';
@@ -16,13 +16,13 @@ const OTHERS = 'where: { not: { id: { eq: $id } } }';
 
 /** By relation and then by class, how many documents this one stands in that relation to. */
 export async function countRelated(
-  ask: Ask,
+  runQuery: RunQuery,
   id: string,
   relations: readonly string[],
   classes: readonly TimeClass[],
 ): Promise<Map<string, number[]>> {
   const counts = classes.map(({ field }) => `${field}(${OTHERS}) { totalCount }`).join(' ');
-  const { span } = await ask<Related<{ totalCount: number }>>(
+  const { span } = await runQuery<Related<{ totalCount: number }>>(
     `span(input: { of: $id }, timeZone: $zone) { ${relations.map((relation) => `${relation} { ${counts} }`).join(' ')} }`,
     { id },
   );
@@ -36,7 +36,7 @@ export async function countRelated(
 
 /** The first `size` related documents of one class. Earlier documents are listed backwards, so the nearest come first. */
 export async function listRelated(
-  ask: Ask,
+  runQuery: RunQuery,
   id: string,
   relation: string,
   { field, type }: TimeClass,
@@ -45,7 +45,7 @@ export async function listRelated(
   const naming = namingOf(type);
   const isBackward = relation === 'after';
   const page = `${field}(${OTHERS}, ${isBackward ? 'last' : 'first'}: $size) { nodes { ${naming.selection} when { start end } } }`;
-  const { span } = await ask<Related<{ nodes: (Found & { when: When })[] }>>(
+  const { span } = await runQuery<Related<{ nodes: (Found & { when: When })[] }>>(
     `span(input: { of: $id }, timeZone: $zone) { ${relation} { ${page} } }`,
     { id, size },
   );

@@ -2,8 +2,8 @@ import { readTime, toInstant, toMillis } from '../calendar/instants.js';
 import { ALL_TIME, hull, snugly, type Range, rangeOf, type When } from '../calendar/range.js';
 import { isoDuration, stepFor } from '../calendar/steps.js';
 import type { TimeClass } from './catalog.js';
-import type { Ask } from './client.js';
-import { askWindow } from './window.js';
+import type { RunQuery } from './client.js';
+import { queryWindow } from './window.js';
 
 /** One stretch of the whole timeline, and its share of the documents. Each class weighs the same. */
 export interface Stretch extends Range {
@@ -26,8 +26,12 @@ type Sampled = Range & { readonly fields: Readonly<Record<string, unknown>> };
 const SAMPLE = 50;
 const STRETCHES = 300;
 
-export async function readSurvey(ask: Ask, classes: readonly TimeClass[], zone: string): Promise<Survey> {
-  const samples = await Promise.all(classes.map((each) => outermost(ask, each)));
+export async function readSurvey(
+  runQuery: RunQuery,
+  classes: readonly TimeClass[],
+  zone: string,
+): Promise<Survey> {
+  const samples = await Promise.all(classes.map((each) => outermost(runQuery, each)));
   const isPoint = ({ start, end }: Range): boolean => start === end;
   const points = new Set(classes.filter((_, i) => samples[i].every(isPoint)).map(({ field }) => field));
   const starts = new Map(classes.map((each, i) => [each.field, startField(each, samples[i], zone)]));
@@ -36,8 +40,8 @@ export async function readSurvey(ask: Ask, classes: readonly TimeClass[], zone: 
 
   const whole = snugly(extent);
   const window = { start: toInstant(whole.start), end: toInstant(whole.end) };
-  const counted = await askWindow<{ buckets: (When & { count: number })[] }>(
-    ask,
+  const counted = await queryWindow<{ buckets: (When & { count: number })[] }>(
+    runQuery,
     classes
       .map(({ field }) => `${field} { buckets(every: $every, start: $start, end: $end) { start end count } }`)
       .join(' '),
@@ -63,13 +67,13 @@ function startField({ times }: TimeClass, sample: readonly Sampled[], zone: stri
 }
 
 /** A sample of a class's earliest and latest spans. Pages are in order of start, so later ends are asked for apart. */
-async function outermost(ask: Ask, { field, times }: TimeClass): Promise<Sampled[]> {
+async function outermost(runQuery: RunQuery, { field, times }: TimeClass): Promise<Sampled[]> {
   const read = async (selections: string[], end?: string): Promise<Sampled[]> => {
     const selection = selections
       .map((each) => `${each} { nodes { when { start end } ${times.join(' ')} } }`)
       .join(' ');
     const variables = { window: { start: null }, start: toInstant(ALL_TIME.start), end };
-    const pages = await askWindow<{ nodes: { when: When }[] }>(ask, selection, variables);
+    const pages = await queryWindow<{ nodes: { when: When }[] }>(runQuery, selection, variables);
     return Object.values(pages).flatMap(({ nodes }) =>
       nodes.map((fields) => ({ ...rangeOf(fields.when), fields })),
     );

@@ -82,10 +82,10 @@ export function formatDuration(iso: string): string {
 }
 
 export const formatCount = (count: number): string => count.toLocaleString('en-US');
-export const formatFigure = (figure: number): string =>
-  figure.toLocaleString(
+export const formatNumber = (value: number): string =>
+  value.toLocaleString(
     'en-US',
-    Math.abs(figure) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 },
+    Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 },
   );
 
 const TIME_UNITS = [

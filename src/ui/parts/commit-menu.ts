@@ -1,4 +1,4 @@
-import { asking } from '../api/client.js';
+import { queriesAt } from '../api/client.js';
 import { type Commit, readCommits, type StoreInfo } from '../api/commits.js';
 import { formatInstant } from '../calendar/format.js';
 import { Latest } from '../latest.js';
@@ -56,7 +56,7 @@ export class CommitMenu {
 
   private page(cursor?: string): void {
     const work = async (signal: AbortSignal): Promise<void> => {
-      const { commits, older } = await readCommits(asking({}, signal), cursor);
+      const { commits, older } = await readCommits(queriesAt({}, signal), cursor);
       const entries = commits.map((commit) =>
         button(
           { class: 'entry', 'aria-current': commit.number === this.pinned },

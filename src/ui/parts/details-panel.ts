@@ -1,5 +1,5 @@
 import type { GraphQLSchema } from 'graphql';
-import { asking } from '../api/client.js';
+import { queriesAt } from '../api/client.js';
 import { type Details, type FieldValues, readDetails, type Value } from '../api/document.js';
 import { formatCount, formatDuration, formatInstant, formatWhen } from '../calendar/format.js';
 import { type Range, rangeOf } from '../calendar/range.js';
@@ -36,7 +36,7 @@ export class DetailsPanel {
     const { relations } = this.open!;
     this.panel.ariaBusy = 'true';
     const work = async (signal: AbortSignal): Promise<void> => {
-      const details = await readDetails(asking(moment, signal), schema, id);
+      const details = await readDetails(queriesAt(moment, signal), schema, id);
       if (this.hasChanged(details, zone))
         fill(fields, ...(details ? this.describe(details, zone) : missing(id)));
       this.host.mark(details?.when ? rangeOf(details.when) : undefined);

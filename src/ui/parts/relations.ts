@@ -1,5 +1,5 @@
 import type { TimeClass } from '../api/catalog.js';
-import { asking, type Moment } from '../api/client.js';
+import { queriesAt, type Moment } from '../api/client.js';
 import { countRelated, listRelated, type TimedLink } from '../api/related.js';
 import { formatCount, formatWhen } from '../calendar/format.js';
 import { Latest } from '../latest.js';
@@ -77,7 +77,7 @@ class RelationRow {
     const work = async (signal: AbortSignal): Promise<void> => {
       const read = (each: TimeClass): Promise<TimedLink[]> =>
         listRelated(
-          asking(moment, signal),
+          queriesAt(moment, signal),
           id,
           this.relation,
           each,
@@ -156,7 +156,7 @@ export class Relations {
   async load(subject: Subject, signal: AbortSignal): Promise<void> {
     const { id, moment, classes } = subject;
     const relations = ['intersects', ...this.allenRows.keys()];
-    const counts = await countRelated(asking(moment, signal), id, relations, classes);
+    const counts = await countRelated(queriesAt(moment, signal), id, relations, classes);
     const rows = classes.map((each) => this.sameTimeRow(each));
     if (this.haveClassesChanged(classes.map(({ field }) => field)))
       fill(this.sameTime, ...rows.map(({ element }) => element));

@@ -4,6 +4,10 @@ import { button, byId, changeDetector, fill, make } from './dom.js';
 const haveZonesChanged = changeDetector();
 const haveClassesChanged = changeDetector();
 
+/** Such as `New York (America)`. The city comes first, since a narrow screen shows only the start. */
+const zoneLabel = (zone: string): string => zone.replaceAll('_', ' ').replace(/^(.+)\/(.+)$/, '$2 ($1)');
+const byLabel = (a: string, b: string): number => zoneLabel(a).localeCompare(zoneLabel(b));
+
 export function showZones(zone: string, storeZone: string): void {
   const select = byId<HTMLSelectElement>('zone');
   const near = [...new Set([storeZone, Intl.DateTimeFormat().resolvedOptions().timeZone, 'UTC'])];
@@ -11,13 +15,9 @@ export function showZones(zone: string, storeZone: string): void {
     (name) => !near.includes(name),
   );
   const group = (label: string, names: string[]): HTMLElement =>
-    make(
-      'optgroup',
-      { label },
-      ...names.map((value) => make('option', { value }, value.replaceAll('_', ' '))),
-    );
+    make('optgroup', { label }, ...names.map((value) => make('option', { value }, zoneLabel(value))));
   if (haveZonesChanged(near, others))
-    fill(select, group('The store’s and yours', near), group('Others', others));
+    fill(select, group('The store’s and yours', near), group('Others', others.toSorted(byLabel)));
   select.value = zone;
 }
 

@@ -5,8 +5,8 @@ import { type Step, stepFor } from '../../calendar/steps.js';
 import type { Key } from '../attributes.js';
 import { allOf } from '../where.js';
 import type { Bucket, Buckets, LaneRequest, Measured, Outline } from './data.js';
-import { type Figure, figureNamed, numberAt } from './figures.js';
-import { measuredIn } from './filters.js';
+import { type Aggregate, aggregateNamed, numberAt } from './aggregates.js';
+import { filterOf } from './filters.js';
 import { groupKey, groupsField, type RawGroup, withinTop } from './groups.js';
 import { answer, type Question } from './query.js';
 
@@ -23,41 +23,41 @@ interface RawChart {
 /** Cuts a lane's window into buckets, and those into the runs that the server can be asked for. */
 function planRuns(
   { range, zone, width, startField }: LaneRequest,
-  { kind }: Figure,
+  { onlyStarts }: Aggregate,
 ): { step: Step; runs: Run[] } {
-  const isSum = kind === 'sum';
   // With no field for `on`, only a filter for each bucket can add a span to the bucket where it starts and no other.
-  const isOneByOne = isSum && !startField;
+  const isOneByOne = onlyStarts && !startField;
   const step = stepFor(
     range,
     Math.min(width / PIXELS_PER_BUCKET, isOneByOne ? MOST_SINGLE_BUCKETS : Infinity),
   );
   const whole = bucketEdges(range, step, zone);
   // A sum's outer buckets stop at the window's ends, so that its bars add up to the window's total.
-  const edges = isSum ? whole.map((edge) => clamp(edge, range.start, range.end)) : whole;
+  const edges = onlyStarts ? whole.map((edge) => clamp(edge, range.start, range.end)) : whole;
   return { step, runs: isOneByOne ? singleRuns(edges) : evenRuns(edges, step, zone) };
 }
 
 /** The least and the greatest value, which are drawn as a band around an average that is not split into series. */
-function bandOf({ timeClass }: LaneRequest, { figure, series }: Outline): Figure[] {
-  if (figure.kind !== 'avg' || series) return [];
-  return ['min', 'max'].map((kind) => figureNamed(`${kind}.${figure.of}`, timeClass)!);
+function bandOf({ timeClass }: LaneRequest, { aggregate, series }: Outline): Aggregate[] {
+  if (aggregate.kind !== 'avg' || series) return [];
+  return ['min', 'max'].map((kind) => aggregateNamed(`${kind}.${aggregate.of}`, timeClass)!);
 }
 
 /** For one run of buckets: a question about each row as a whole and, if the lane has series, one about those. */
 function questionsFor(run: Run, suffix: string, request: LaneRequest, outline: Outline): Question[] {
-  const { figure, rows, series } = outline;
+  const { aggregate, rows, series } = outline;
   const window = { start: run.edges[0], end: run.edges.at(-1)! };
-  const on = figure.kind === 'sum' ? `, on: ${request.startField ?? 'when'}` : '';
+  const { onlyStarts } = aggregate;
+  const on = onlyStarts ? `, on: ${request.startField ?? 'when'}` : '';
   const given = `every: "${run.every}", start: "${toInstant(window.start)}", end: "${toInstant(window.end)}"${on}`;
-  const buckets = (figures: readonly Figure[]): string =>
-    `buckets(${given}) { start end count ${figures.map(({ selection }) => selection).join(' ')} }`;
+  const buckets = (aggregates: readonly Aggregate[]): string =>
+    `buckets(${given}) { start end count ${aggregates.map(({ selection }) => selection).join(' ')} }`;
 
-  const where = allOf(measuredIn(window, request, figure), withinTop(rows));
-  // Beside series, the whole's figure is needed only to work out "others", which only an additive figure has.
-  const whole = buckets(series && !figure.isAdditive ? [] : [figure, ...bandOf(request, outline)]);
+  const where = allOf(filterOf(request), withinTop(rows));
+  // Beside series, the whole's aggregate is needed only to work out "others", which only an additive aggregate has.
+  const whole = buckets(series && !aggregate.isAdditive ? [] : [aggregate, ...bandOf(request, outline)]);
   const selection = rows ? groupsField([rows.attribute], whole) : whole;
-  const ofWhole = { name: suffix && `part${suffix}`, window, where, selection };
+  const ofWhole = { name: suffix && `part${suffix}`, window, onlyStarts, where, selection };
   if (!series) return [ofWhole];
   const by = rows ? [rows.attribute, series.attribute] : [series.attribute];
   return [
@@ -65,8 +65,9 @@ function questionsFor(run: Run, suffix: string, request: LaneRequest, outline: O
     {
       name: `split${suffix}`,
       window,
+      onlyStarts,
       where: allOf(where, withinTop(series)),
-      selection: groupsField(by, buckets([figure])),
+      selection: groupsField(by, buckets([aggregate])),
     },
   ];
 }
@@ -80,8 +81,8 @@ export async function readBuckets(
   outline: Outline,
   signal: AbortSignal,
 ): Promise<Buckets> {
-  const { figure, rows, series } = outline;
-  const { step, runs } = planRuns(request, figure);
+  const { aggregate, rows, series } = outline;
+  const { step, runs } = planRuns(request, aggregate);
   const asked = runs.map((run, i) => questionsFor(run, i === 0 ? '' : String(i + 1), request, outline));
   const questions = asked.flat();
   const answers = await answer<RawChart>(request, questions, signal);
@@ -90,7 +91,7 @@ export async function readBuckets(
   const [least, greatest] = bandOf(request, outline);
   const measure = (bucket: RawBucket | undefined): Measured => ({
     count: bucket?.count ?? 0,
-    value: numberAt(bucket, figure.path) ?? (figure.isAmount ? 0 : null),
+    value: numberAt(bucket, aggregate.path) ?? (aggregate.isAmount ? 0 : null),
   });
   function chartOf(row?: Key): Bucket[] {
     const isInRow = (group: RawGroup): boolean => !rows || groupKey(rows.attribute, group) === row;
@@ -113,7 +114,7 @@ export async function readBuckets(
   }
   return {
     ...outline,
-    questions: [...outline.questions, ...questions],
+    questions: [...questions, ...outline.questions],
     step,
     buckets: rows ? rows.groups.map(({ key }) => chartOf(key)) : [chartOf()],
   };

@@ -1,7 +1,7 @@
 import type { Range, When } from '../../calendar/range.js';
 import type { Step } from '../../calendar/steps.js';
 import type { Attribute, Key } from '../attributes.js';
-import type { Figure } from './figures.js';
+import type { Aggregate } from './aggregates.js';
 import type { Question, Source } from './query.js';
 import type { LaneSettings } from './settings.js';
 
@@ -21,7 +21,7 @@ export interface Group {
   readonly key: Key;
   readonly name: string;
   readonly count: number;
-  /** The figure that it was ranked by. */
+  /** The aggregate that it was ranked by. */
   readonly value: number | null;
 }
 
@@ -42,10 +42,10 @@ export interface Outline {
   readonly questions: readonly Question[];
   /** How many documents match in the window. */
   readonly count: number;
-  /** If the figure is a sum, its total over the window. */
+  /** If the aggregate is a sum, its total over the window. */
   readonly sum?: number;
-  /** The figure that is drawn, and that rows and series are ranked by. */
-  readonly figure: Figure;
+  /** The aggregate that is drawn, and that rows and series are ranked by. */
+  readonly aggregate: Aggregate;
   readonly rows?: Ranking;
   readonly series?: Ranking;
 }

@@ -38,5 +38,5 @@ export async function readDocuments(
   const items = (rows?.groups.map(({ key }) => key) ?? [undefined]).map((key) =>
     (byRow.get(key) ?? []).map(itemOf),
   );
-  return { ...outline, questions: [...outline.questions, question], items };
+  return { ...outline, questions: [question, ...outline.questions], items };
 }

@@ -3,9 +3,9 @@ import { type Found, isDocument } from '../fields.js';
 import { namingOf } from '../naming.js';
 import { among, type Where } from '../where.js';
 import type { Ranking } from './data.js';
-import { nested, valueAt } from './figures.js';
+import { nested, valueAt } from './aggregates.js';
 
-/** A group in a response, with whatever figures were selected. */
+/** A group in a response, with whatever aggregates were selected. */
 export interface RawGroup {
   readonly key: Readonly<Record<string, unknown>>;
   readonly count: number;

@@ -3,19 +3,19 @@ import { toInstant } from '../../calendar/instants.js';
 import type { Attribute } from '../attributes.js';
 import { allOf, among } from '../where.js';
 import type { Group, LaneRequest, Outline, Ranking } from './data.js';
-import { type Figure, numberAt } from './figures.js';
-import { filterOf, measuredIn } from './filters.js';
+import { type Aggregate, numberAt } from './aggregates.js';
+import { filterOf } from './filters.js';
 import { groupKey, groupName, groupsField, type RawGroup, topArguments } from './groups.js';
 import { answer, type Question } from './query.js';
 import { COLOURS, isCategory, splitsOf } from './settings.js';
 
 export const ROWS = 10;
 export const SERIES = 5;
-/** Where the server cannot rank by a figure, the page ranks this many of the commonest values. */
+/** Where the server cannot rank by an aggregate, the page ranks this many of the commonest values. */
 const CANDIDATES = 1000;
 
 /** The attribute that colours a lane. Unless the user chose one, only documents and counts are coloured. */
-function colouring({ by, timeClass }: LaneRequest, { kind }: Figure): Attribute | undefined {
+function colouring({ by, timeClass }: LaneRequest, { kind }: Aggregate): Attribute | undefined {
   if (by !== undefined || kind !== 'count') return by ?? undefined;
   return splitsOf(timeClass).find(
     (each) => each.path.length === 1 && isCategory(each) && each.values!.length > 1,
@@ -36,29 +36,38 @@ interface Ranker {
 
 function ranker(
   request: LaneRequest,
-  figure: Figure,
+  aggregate: Aggregate,
   attribute: Attribute,
   limit: number,
   name: string,
 ): Ranker {
   const window = request.range;
-  const where = measuredIn(window, request, figure);
+  const [where, { onlyStarts }] = [filterOf(request), aggregate];
   // Only a bucket has `peak` and `seconds`, so those come from one bucket that is the whole window.
-  const needsBucket = figure.kind === 'peak' || figure.kind === 'active';
+  const needsBucket = aggregate.kind === 'peak' || aggregate.kind === 'active';
   const edges = `start: "${toInstant(window.start)}", end: "${toInstant(window.end)}"`;
   const selection = needsBucket
-    ? `buckets(every: "${elapsed(window)}", ${edges}) { ${figure.selection} }`
-    : figure.selection;
-  const path = needsBucket ? ['buckets', '0', ...figure.path] : figure.path;
-  const top = figure.order ? topArguments(figure.order, limit) : topArguments('{ count: DESC }', CANDIDATES);
+    ? `buckets(every: "${elapsed(window)}", ${edges}) { ${aggregate.selection} }`
+    : aggregate.selection;
+  const path = needsBucket ? ['buckets', '0', ...aggregate.path] : aggregate.path;
+  const top = aggregate.order
+    ? topArguments(aggregate.order, limit)
+    : topArguments('{ count: DESC }', CANDIDATES);
   const groups = groupsField([attribute], `count ${selection}`, top);
   return {
     questions: [
-      { name, window, where, selection: `${groups} aggregate { distinct { ${attribute.group} } }` },
+      {
+        name,
+        window,
+        onlyStarts,
+        where,
+        selection: `${groups} aggregate { distinct { ${attribute.group} } }`,
+      },
       // `distinct` does not count absence, but absence has a row or a colour like any other value.
       {
         name: `${name}Absent`,
         window,
+        onlyStarts,
         where: allOf(where, among(attribute, [null])),
         selection: 'totalCount',
       },
@@ -84,20 +93,21 @@ function ranker(
 /** Reads the numbers that are of the whole window: its count, the total of a sum, and the top rows and series. */
 export async function readOutline(
   request: LaneRequest,
-  figure: Figure,
+  aggregate: Aggregate,
   signal: AbortSignal,
 ): Promise<Outline> {
   const { range: window, top } = request;
-  const by = colouring(request, figure);
+  const by = colouring(request, aggregate);
   const colours = !request.rows && top ? Math.min(top, COLOURS) : by && isCategory(by) ? COLOURS + 1 : SERIES;
-  const rows = request.rows && ranker(request, figure, request.rows, top ?? ROWS, 'rows');
-  const series = by && ranker(request, figure, by, colours, 'series');
+  const rows = request.rows && ranker(request, aggregate, request.rows, top ?? ROWS, 'rows');
+  const series = by && ranker(request, aggregate, by, colours, 'series');
   const count = { name: 'count', window, where: filterOf(request), selection: 'totalCount' };
-  const sum = figure.kind === 'sum' && {
+  const sum = aggregate.kind === 'sum' && {
     name: 'sum',
     window,
-    where: measuredIn(window, request, figure),
-    selection: `aggregate { ${figure.selection} }`,
+    onlyStarts: true,
+    where: count.where,
+    selection: `aggregate { ${aggregate.selection} }`,
   };
   const questions = [count, sum || [], rows?.questions ?? [], series?.questions ?? []].flat();
   const answers = await answer<RawOutline>(request, questions, signal);
@@ -105,9 +115,9 @@ export async function readOutline(
   return {
     source: { timeClass: request.timeClass, moment: request.moment },
     questions,
-    figure,
+    aggregate,
     count: answerTo(count).totalCount,
-    sum: sum ? (numberAt(answerTo(sum).aggregate, figure.path) ?? 0) : undefined,
+    sum: sum ? (numberAt(answerTo(sum).aggregate, aggregate.path) ?? 0) : undefined,
     rows: rows?.read(rows.questions.map(answerTo)),
     series: series?.read(series.questions.map(answerTo)),
   };

@@ -2,7 +2,7 @@ import { astFromValue, Kind, parse, print, visit } from 'graphql';
 import { toInstant } from '../../calendar/instants.js';
 import type { Range } from '../../calendar/range.js';
 import type { TimeClass } from '../catalog.js';
-import { asking, type Moment } from '../client.js';
+import { queriesAt, type Moment } from '../client.js';
 import { allOf, type Where } from '../where.js';
 
 /**
@@ -14,6 +14,8 @@ export interface Question {
   readonly name?: string;
   /** The question is about the documents that intersect this window and meet `where`. */
   readonly window: Range;
+  /** Narrows that to the documents that start in the window. */
+  readonly onlyStarts?: boolean;
   readonly where: Where;
   readonly first?: number;
   /** Fields of the class's connection. */
@@ -26,7 +28,7 @@ export interface Source {
   readonly moment: Moment;
 }
 
-export const spanInput = ({ start, end }: Range): Where => ({ start: toInstant(start), end: toInstant(end) });
+const spanInput = ({ start, end }: Range): Where => ({ start: toInstant(start), end: toInstant(end) });
 
 const aliasOf = ({ field }: TimeClass, { name }: Question): string => (name ? `${field}_${name}` : field);
 
@@ -48,15 +50,16 @@ export function writeQuestions({ timeClass, moment }: Source, questions: readonl
   const filter = (where: Where): string | false =>
     Object.keys(where).length > 0 && `where: ${print(astFromValue(where, whereType)!)}`;
   const write = (question: Question): string => {
-    const { name, window, where, first, selection } = question;
+    const { name, window, onlyStarts, where, first, selection } = question;
+    const starts = onlyStarts ? { when: { start: { within: spanInput(window) } } } : undefined;
     const [alias, size] = [aliasOf(timeClass, question), first !== undefined && `first: ${first}`];
     if (isRoot) {
-      const inWindow = allOf({ when: { intersects: spanInput(window) } }, where);
+      const inWindow = allOf(starts ?? { when: { intersects: spanInput(window) } }, where);
       return `${name ? `${alias}: ` : ''}${field}${argumentList(filter(inWindow), size, ...scope)} { ${selection} }`;
     }
     // A subdocument's class has no root field, so it is reached through the window's span.
     const input = `input: { start: "${toInstant(window.start)}", end: "${toInstant(window.end)}" }`;
-    const connection = `${field}${argumentList(filter(where), size)} { ${selection} }`;
+    const connection = `${field}${argumentList(filter(allOf(starts ?? {}, where)), size)} { ${selection} }`;
     return `${alias}: span${argumentList(input, ...scope)} { intersects { ${connection} } }`;
   };
   return questions.map(write).join(' ');
@@ -70,7 +73,7 @@ export async function answer<Connection>(
 ): Promise<Connection[]> {
   const { timeClass, moment } = source;
   type Span = { intersects: Record<string, Connection> };
-  const data = await asking(moment, signal)<Record<string, unknown>>(writeQuestions(source, questions));
+  const data = await queriesAt(moment, signal)<Record<string, unknown>>(writeQuestions(source, questions));
   return questions.map((question) => {
     const found = data[aliasOf(timeClass, question)];
     return timeClass.isRoot ? (found as Connection) : (found as Span).intersects[timeClass.field];

@@ -2,7 +2,7 @@ import { clamp } from '../../calendar/range.js';
 import { readBuckets } from './buckets.js';
 import type { LaneData, LaneRequest, Outline } from './data.js';
 import { MOST_ITEMS, readDocuments } from './documents.js';
-import { figureNamed } from './figures.js';
+import { aggregateNamed } from './aggregates.js';
 import { readOutline } from './outline.js';
 
 const MOST_DOTS = 80;
@@ -17,8 +17,8 @@ export const sum = (numbers: readonly number[]): number => numbers.reduce((total
 export async function readLane(request: LaneRequest, signal: AbortSignal): Promise<LaneData> {
   const { timeClass, show, width, isPoints } = request;
   if (typeof show !== 'string') return readBuckets(request, await readOutline(request, show, signal), signal);
-  const counted = await readOutline(request, figureNamed('count', timeClass)!, signal);
-  const average = isPoints ? figureNamed(`avg.${timeClass.numbers[0] ?? ''}`, timeClass) : undefined;
+  const counted = await readOutline(request, aggregateNamed('count', timeClass)!, signal);
+  const average = isPoints ? aggregateNamed(`avg.${timeClass.numbers[0] ?? ''}`, timeClass) : undefined;
   // A line of values says more than a field of dots, so the line is kept until the dots are few.
   const room = average ? MOST_DOTS : clamp(width / PIXELS_PER_ITEM, 50, 400);
   const counts = countsOf(counted);

@@ -2,11 +2,11 @@ import { ignored, type LaneOptions } from '../../view.js';
 import type { Attribute } from '../attributes.js';
 import type { TimeClass } from '../catalog.js';
 import { type Condition, expectedValue, isSearchable, operatorsOf } from '../where.js';
-import { type Figure, figureNamed } from './figures.js';
+import { type Aggregate, aggregateNamed } from './aggregates.js';
 
 /** A lane's options, as far as they make sense for its class. */
 export interface LaneSettings {
-  readonly show: 'auto' | 'documents' | Figure;
+  readonly show: 'auto' | 'documents' | Aggregate;
   /** What gives it colours. Null is one colour, and undefined leaves the choice to the page. */
   readonly by?: Attribute | null;
   readonly rows?: Attribute;
@@ -20,7 +20,7 @@ export const COLOURS = 8;
 export const MOST_ROWS = 100;
 
 const SHOWS =
-  'one of auto, documents, count, peak, active, or a figure and a field, such as sum.price, p95.price or distinct.guest';
+  'one of auto, documents, count, peak, active, or an aggregate and a field, such as sum.price, p95.price or distinct.guest';
 
 export const splitsOf = ({ attributes }: TimeClass): Attribute[] => attributes.filter(({ group }) => group);
 
@@ -68,7 +68,7 @@ export function readSettings(
   const split = (name: string): Attribute | undefined => splits.find((each) => each.name === name);
   const names = splits.map(({ name }) => name);
   const show = (name: string): LaneSettings['show'] | undefined =>
-    name === 'auto' || name === 'documents' ? name : figureNamed(name, timeClass);
+    name === 'auto' || name === 'documents' ? name : aggregateNamed(name, timeClass);
   const top = (text: string): number | undefined =>
     /^[1-9]\d*$/.test(text) && Number(text) <= MOST_ROWS ? Number(text) : undefined;
   const search = (text: string): string | undefined =>

@@ -1,5 +1,5 @@
 import type { Attribute } from '../attributes.js';
-import { type Ask, hasCode } from '../client.js';
+import { type RunQuery, hasCode } from '../client.js';
 import { type Found, isDocument } from '../fields.js';
 import { namingOf } from '../naming.js';
 import { allOf, type Condition, searching, type Where } from '../where.js';
@@ -16,7 +16,7 @@ export interface Suggestion {
 
 const MOST = 50;
 
-async function askAboutWindow<Connection>(
+async function answerForWindow<Connection>(
   request: LaneRequest,
   where: Where,
   selection: string,
@@ -40,7 +40,7 @@ export async function suggest(
   const where = allOf(filterOf({ ...request, conditions }), texts.length > 0 ? searching(texts, typed) : {});
   const selection = group && groupsField([attribute], 'count', topArguments('{ count: DESC }', MOST));
   const groups = selection
-    ? (await askAboutWindow<{ groups: RawGroup[] }>(request, where, selection, signal)).groups
+    ? (await answerForWindow<{ groups: RawGroup[] }>(request, where, selection, signal)).groups
     : [];
   const found = groups
     .filter((each) => groupKey(attribute, each) !== null)
@@ -65,7 +65,7 @@ export async function isAccepted(
   signal: AbortSignal,
 ): Promise<boolean> {
   try {
-    await askAboutWindow(
+    await answerForWindow(
       request,
       filterOf({ ...request, search: '', conditions: [condition] }),
       'totalCount',
@@ -79,10 +79,10 @@ export async function isAccepted(
 }
 
 /** What a linked document is called, or else its id. */
-export async function linkName(ask: Ask, { type }: Attribute, id: string): Promise<string> {
+export async function linkName(runQuery: RunQuery, { type }: Attribute, id: string): Promise<string> {
   if (!isDocument(type)) return id;
   const { selection, label } = namingOf(type, false);
-  const { node } = await ask<{ node: Found | null }>(
+  const { node } = await runQuery<{ node: Found | null }>(
     `node(id: $id) { ... on ${type.name} { ${selection} } }`,
     { id },
   );

@@ -17,6 +17,7 @@ export class BucketChart {
   private frame!: Frame;
   private current?: Bucket;
   private y = 0;
+  private isTouch = false;
 
   constructor(zoomTo: (range: Range) => void) {
     const { element } = this;
@@ -30,10 +31,9 @@ export class BucketChart {
     element.onpointerleave = element.onblur = () => this.point(undefined);
     new ResizeObserver(() => this.shown && this.place(this.frame)).observe(element);
     // A finger cannot hover, so a tap takes the place of pointing. A pinch still zooms.
-    let isTouch = false;
-    element.onpointerdown = ({ pointerType }) => void (isTouch = pointerType === 'touch');
+    element.onpointerdown = ({ pointerType }) => void (this.isTouch = pointerType === 'touch');
     element.onclick = (event) => {
-      if (isTouch) this.spoken.textContent = this.point(under(event), event.clientY);
+      if (this.isTouch) this.spoken.textContent = this.point(under(event), event.clientY);
       else enter(under(event));
     };
     element.onkeydown = (event) => {
@@ -48,7 +48,7 @@ export class BucketChart {
     };
   }
 
-  /** The bucket that was being read stays so, since a live lane is drawn again at any time. */
+  /** The bucket whose values were showing keeps its tooltip, since a live lane may be drawn again at any time. */
   show(drawing: Drawing, frame: Frame): void {
     const { current } = this;
     this.clear();
@@ -93,7 +93,9 @@ export class BucketChart {
     );
     placeAcross(this.cursor, left, right - left);
     const [title, rows] = [formatBucket(bucket, frame.zone), describeBucket(bucket, this.shown!)];
-    showTooltip(this.cursor.getBoundingClientRect().right, y, title, rows);
+    // Beside a finger, the tooltip would be under the hand and over the bars.
+    const box = this.cursor.getBoundingClientRect();
+    showTooltip(box.right, this.isTouch ? box.top : y, title, rows, this.isTouch);
     return `${title}: ${rows.map(({ name, value }) => `${name} ${value}`).join(', ')}`;
   }
 }

@@ -1,6 +1,6 @@
 import uPlot from 'uplot';
 import type { Bucket } from '../../api/lane/data.js';
-import type { Figure } from '../../api/lane/figures.js';
+import type { Aggregate } from '../../api/lane/aggregates.js';
 import { cssValue, type Series, valueIn } from './palette.js';
 import { valueAxis } from './value-axis.js';
 
@@ -9,7 +9,7 @@ export type Scale = readonly [number, number];
 
 export interface Drawing {
   readonly buckets: readonly Bucket[];
-  readonly figure: Figure;
+  readonly aggregate: Aggregate;
   readonly series: readonly Series[];
   readonly scale: Scale;
   /** A row has its name where the value axis would be. */
@@ -23,8 +23,8 @@ interface Plot {
   readonly bands?: uPlot.Band[];
 }
 
-const hasBars = (figure: Figure, series: readonly Series[]): boolean =>
-  figure.isAdditive || (figure.isAmount && series[0].key === undefined);
+const hasBars = (aggregate: Aggregate, series: readonly Series[]): boolean =>
+  aggregate.isAdditive || (aggregate.isAmount && series[0].key === undefined);
 
 /** Where each series' part of a bar begins and ends. Values below zero are stacked downwards. */
 function stack(bucket: Bucket, series: readonly Series[]): [number, number][] {
@@ -36,17 +36,17 @@ function stack(bucket: Bucket, series: readonly Series[]): [number, number][] {
   });
 }
 
-export function scaleOf(buckets: readonly Bucket[], figure: Figure, series: readonly Series[]): Scale {
+export function scaleOf(buckets: readonly Bucket[], aggregate: Aggregate, series: readonly Series[]): Scale {
   const values = buckets
     .flatMap((bucket) =>
-      hasBars(figure, series)
+      hasBars(aggregate, series)
         ? stack(bucket, series).flat()
         : (bucket.spread ?? series.map((each) => valueIn(bucket, each))),
     )
     .filter((value) => value !== null);
   if (values.length === 0) return [0, 1];
   const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
-  if (figure.isAmount || figure.isSeconds) return [Math.min(least, 0), most || (least < 0 ? 0 : 1)];
+  if (aggregate.isAmount || aggregate.isSeconds) return [Math.min(least, 0), most || (least < 0 ? 0 : 1)];
   return [least, most];
 }
 
@@ -110,10 +110,10 @@ function lines({ buckets, series }: Drawing): Plot {
 
 /** The lanes share one time axis, which is drawn elsewhere, so this has only a value axis, in the gutter. */
 export function plotBuckets(drawing: Drawing, target: HTMLElement): uPlot {
-  const { buckets, figure, series, scale, isRow } = drawing;
-  const plot = (hasBars(figure, series) ? stacked : lines)(drawing);
+  const { buckets, aggregate, series, scale, isRow } = drawing;
+  const plot = (hasBars(aggregate, series) ? stacked : lines)(drawing);
   const [least, most] = scale;
-  const isFromZero = figure.isAmount || figure.isSeconds;
+  const isFromZero = aggregate.isAmount || aggregate.isSeconds;
   const options: uPlot.Options = {
     width: target.clientWidth,
     height: target.clientHeight,
@@ -126,7 +126,7 @@ export function plotBuckets(drawing: Drawing, target: HTMLElement): uPlot {
         range: () => (isFromZero ? [least * 1.05, most * 1.05] : uPlot.rangeNum(least, most, 0.05, true)),
       },
     },
-    axes: [{ show: false }, isRow ? { show: false } : valueAxis(figure, most)],
+    axes: [{ show: false }, isRow ? { show: false } : valueAxis(aggregate, most)],
     series: [{}, ...plot.series],
     bands: plot.bands,
   };

@@ -1,5 +1,5 @@
 import { type Attribute, fieldLabel, type Key } from '../../api/attributes.js';
-import { asking, type Moment } from '../../api/client.js';
+import { queriesAt, type Moment } from '../../api/client.js';
 import { testOf } from '../../api/lane/settings.js';
 import { linkName } from '../../api/lane/suggestions.js';
 import { type Condition, operatorsOf } from '../../api/where.js';
@@ -44,7 +44,7 @@ export class Conditions {
     const name = async (signal: AbortSignal): Promise<void> => {
       for (const [i, { attribute, operator, value }] of conditions.entries())
         if (attribute.kind === 'link' && operator !== 'isNull')
-          values[i].textContent = await linkName(asking(moment, signal), attribute, value);
+          values[i].textContent = await linkName(queriesAt(moment, signal), attribute, value);
     };
     // After a failure the id stands in for the name. Forgetting the conditions makes the next refresh ask again.
     void this.naming.run(name, () => this.hasChanged());

@@ -1,7 +1,7 @@
 import { DURATION, fieldLabel } from '../../api/attributes.js';
 import type { TimeClass } from '../../api/catalog.js';
 import type { LaneRequest, Outline } from '../../api/lane/data.js';
-import { KINDS, subjectsOf } from '../../api/lane/figures.js';
+import { KINDS, subjectsOf } from '../../api/lane/aggregates.js';
 import { ROWS, SERIES } from '../../api/lane/outline.js';
 import { COLOURS, MOST_ROWS, splitsOf } from '../../api/lane/settings.js';
 import { isSearchable } from '../../api/where.js';
@@ -9,7 +9,7 @@ import type { LaneOptions } from '../../view.js';
 import { button, make, setChoices } from '../dom.js';
 
 export interface ControlsHost {
-  /** A step is worth a place in the browser's history. */
+  /** A step gets its own entry in the browser's history. */
   choose(options: LaneOptions, isStep?: boolean): void;
   filter(source: HTMLElement): void;
   copy(source: HTMLElement): void;
@@ -42,8 +42,8 @@ export class Controls {
       rows: select(`Rows of ${name}`, (rows) => ({ rows: rows || undefined, top: undefined })),
       by: select(`Colour of ${name}`, (by) => ({ by })),
       top: select(`How many values of ${name}`, (top) => ({ top })),
-      show: select(`What to draw for ${name}`, () => this.figure()),
-      of: select(`Field to measure for ${name}`, () => this.figure()),
+      show: select(`What to draw for ${name}`, () => this.aggregate()),
+      of: select(`Field to measure for ${name}`, () => this.aggregate()),
     };
     this.search = make('input', {
       type: 'search',
@@ -120,8 +120,8 @@ export class Controls {
     selects.of.hidden = !of;
   }
 
-  /** Another kind of figure keeps the field if it can. */
-  private figure(): LaneOptions {
+  /** Another kind of aggregate keeps the field if it can. */
+  private aggregate(): LaneOptions {
     const [kind, of] = [this.selects.show.value, this.selects.of.value];
     const subjects = subjectsOf(kind, this.timeClass);
     return { show: subjects ? `${kind}.${subjects.includes(of) ? of : subjects[0]}` : kind };

@@ -139,9 +139,9 @@ export class Lane {
 
   private draw(data: LaneData, request: LaneRequest): void {
     const { conditions, search } = request;
-    const split = data.series ? this.palette.seriesOf(data.series, data.figure.isAdditive) : [];
+    const split = data.series ? this.palette.seriesOf(data.series, data.aggregate.isAdditive) : [];
     const series = split.length > 0 ? split : [{ name: this.timeClass.name, colour: this.colour }];
-    const scale = scaleOf('buckets' in data ? data.buckets.flat() : [], data.figure, series);
+    const scale = scaleOf('buckets' in data ? data.buckets.flat() : [], data.aggregate, series);
     this.present(data, summarize(data, request, scale));
     this.showLegend(split);
     if (data.count === 0 || data.rows?.groups.length === 0) {

@@ -44,7 +44,7 @@ export class Palette {
   }
 }
 
-/** A series' figure in a bucket. */
+/** A series' aggregate in a bucket. */
 export function valueIn({ count, value, parts }: Bucket, { key }: Series): number | null {
   if (key !== undefined) return parts.get(key)?.value ?? null;
   if (parts.size === 0) return value;

@@ -1,6 +1,6 @@
 import type { Key } from '../../api/attributes.js';
 import type { Item, LaneData } from '../../api/lane/data.js';
-import { figureWords } from '../../api/lane/figures.js';
+import { aggregateWords } from '../../api/lane/aggregates.js';
 import type { Range } from '../../calendar/range.js';
 import { button, fill, make, setText } from '../dom.js';
 import type { Frame } from '../frame.js';
@@ -49,7 +49,7 @@ export class Tracks {
   ) {}
 
   show(data: LaneData, series: readonly Series[], scale: Scale, frame: Frame): void {
-    const { figure, rows } = data;
+    const { aggregate, rows } = data;
     const focused = this.element.contains(document.activeElement) && (document.activeElement as HTMLElement);
     const tracks = this.arrange(data);
     const seriesOf = (item: Item): Series => series.find(({ key }) => key === item.key) ?? OTHERS;
@@ -58,15 +58,15 @@ export class Tracks {
       const subject = row ? `${this.className}, ${row.name}` : this.className;
       if (row && label) {
         setText(name, row.name);
-        setText(value, formatValue(figure, row.value));
-        label.title = `${row.name}: ${figureWords(figure)} ${value.textContent}. Click to show only this.`;
+        setText(value, formatValue(aggregate, row.value));
+        label.title = `${row.name}: ${aggregateWords(aggregate)} ${value.textContent}. Click to show only this.`;
       }
       if (content instanceof DocumentRows && 'items' in data) {
         content.element.ariaLabel = `${subject} documents`;
         content.show(data.items[i], seriesOf, frame, Boolean(row));
       } else if (content instanceof BucketChart && 'buckets' in data) {
         content.element.ariaLabel = `${subject} buckets. The up and down keys read them, and Enter zooms in.`;
-        content.show({ buckets: data.buckets[i], figure, series, scale, isRow: Boolean(row) }, frame);
+        content.show({ buckets: data.buckets[i], aggregate, series, scale, isRow: Boolean(row) }, frame);
       }
     }
     if (focused && !this.element.contains(document.activeElement))

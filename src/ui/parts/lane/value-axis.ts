@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import type { Figure } from '../../api/lane/figures.js';
+import type { Aggregate } from '../../api/lane/aggregates.js';
 import { formatSeconds, unitFor } from '../../calendar/format.js';
 import { cssValue } from './palette.js';
 
@@ -7,7 +7,7 @@ const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSig
 const ROUND = [...Array(12).keys()].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
 
 /** Counts have whole ticks, and times have ticks that are round in the unit of the greatest. */
-export function valueAxis({ kind, isSeconds }: Figure, most: number): uPlot.Axis {
+export function valueAxis({ kind, isSeconds }: Aggregate, most: number): uPlot.Axis {
   const unit = unitFor(most);
   const format = (value: number): string =>
     isSeconds && value ? formatSeconds(value, unit) : compact.format(value);

@@ -2,24 +2,26 @@ import { DURATION, fieldLabel } from '../attributes.js';
 import type { TimeClass } from '../catalog.js';
 
 /** One number for each bucket or group. */
-export interface Figure {
+export interface Aggregate {
   /** A key of `KINDS`, or another percentile. */
   readonly kind: string;
-  /** What it is a figure of, by its name in the URL. */
+  /** The field that is measured, by its name in the address. */
   readonly of?: string;
-  /** The way to it in a bucket, without arguments. */
+  /** The path to its number in a bucket or a group of the response. */
   readonly path: readonly string[];
   readonly selection: string;
   /** An entry of `groups(orderBy:)`, if the server can rank by it. */
   readonly order?: string;
-  /** Whether the figures of the parts add up to that of the whole, so that they can be stacked. */
+  /** Whether the aggregates of the parts add up to that of the whole, so that they can be stacked. */
   readonly isAdditive: boolean;
-  /** Whether it says how much there is. Such a figure is zero in an empty bucket, where others have no value. */
+  /** Whether an empty bucket has a zero, as a count does, and not a missing value, as an average does. */
   readonly isAmount: boolean;
+  /** Whether an interval counts only where it starts, as in a sum, and not in every bucket that it intersects. */
+  readonly onlyStarts?: boolean;
   readonly isSeconds: boolean;
 }
 
-/** The figures on offer, with their labels. */
+/** The aggregates on offer, with their labels. */
 export const KINDS: ReadonlyMap<string, string> = new Map([
   ['count', 'Count'],
   ['peak', 'Most at once'],
@@ -39,7 +41,7 @@ const PLAIN = new Map([
   ['active', 'seconds'],
 ]);
 
-/** What a kind of figure can be of. Undefined if it needs nothing. */
+/** The fields that a kind of aggregate can measure. Undefined if it takes no field. */
 export function subjectsOf(kind: string, { numbers, attributes }: TimeClass): string[] | undefined {
   if (!/^(distinct|sum|avg|min|max|p\d.*)$/.test(kind)) return undefined;
   if (kind === 'distinct') return attributes.filter(({ group }) => group).map(({ name }) => name);
@@ -50,7 +52,7 @@ export const nested = (path: readonly string[]): string =>
   path.reduceRight((inner, name) => `${name} { ${inner} }`);
 
 /** Reads a value of `show`, such as `count`, `sum.price` or `p99.9.latencyMs`. */
-export function figureNamed(name: string, timeClass: TimeClass): Figure | undefined {
+export function aggregateNamed(name: string, timeClass: TimeClass): Aggregate | undefined {
   const plain = PLAIN.get(name);
   if (plain) {
     const order = name === 'count' ? '{ count: DESC }' : undefined;
@@ -69,6 +71,7 @@ export function figureNamed(name: string, timeClass: TimeClass): Figure | undefi
     path,
     selection: nested(percent ? pathWith(`percentile(p: ${Number(`${percent}e-2`)})`) : path),
     order: percent ? undefined : `{ ${path[0]}: { ${path[1]}: DESC } }`,
+    onlyStarts: kind === 'sum',
     isAdditive: kind === 'sum',
     isAmount: kind === 'sum' || kind === 'distinct',
     isSeconds: of === DURATION,
@@ -76,7 +79,7 @@ export function figureNamed(name: string, timeClass: TimeClass): Figure | undefi
 }
 
 /** Such as `median of price`. */
-export function figureWords({ kind, of }: Figure): string {
+export function aggregateWords({ kind, of }: Aggregate): string {
   const words = (KINDS.get(kind) ?? kind).toLowerCase();
   return of ? `${words}${['distinct', 'min', 'max'].includes(kind) ? '' : ' of'} ${fieldLabel(of)}` : words;
 }
