@@ -25,6 +25,6 @@ test.each([
 
 test('the bundled libraries keep their licences', async () => {
   const text = await (await fetch(`${url}/ui/licenses.txt`)).text();
-  expect(text.match(/^\S+(?= \d+\.\d+\.\d+$)/gm)).toEqual(['graphql', 'luxon', 'uplot']);
-  expect(text.match(/Permission is hereby granted/g)).toHaveLength(3);
+  expect(text.match(/^\S+(?= \d+\.\d+\.\d+$)/gm)).toEqual(['graphql', 'graphql-sse', 'luxon', 'uplot']);
+  expect(text.match(/Permission is hereby granted/g)).toHaveLength(4);
 });
