@@ -14,23 +14,17 @@ import { type GraphQLResponse, responseOf } from './graphql/execution/answer.js'
 import { Pipeline, type Refused } from './graphql/execution/pipeline.js';
 import type { PreparedOperation } from './graphql/execution/prepared-operation.js';
 import { buildSchema } from './graphql/schema/build-schema.js';
-import {
-  readSchemaOptions,
-  type RoleOptions,
-  SCHEMA_OPTIONS,
-  type SchemaOptions,
-} from './graphql/schema/schema-options.js';
+import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/schema/schema-options.js';
 import { setBudget } from './memory.js';
 import { findClaim } from './model/access/claims.js';
 import { checkOptions, type OptionNames } from './options.js';
-import { overriding } from './server/config.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
 import { type RunningServer, serve, type ServeOptions } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
 import { type ExecuteOptions, executeWoql } from './woql/execute.js';
 import type { WoqlResult } from './woql/run.js';
 
-export interface OpenOptions extends Pick<SchemaOptions, 'ids'> {
+export interface OpenOptions {
   /** Whether to make the store if there is none. True by default. */
   readonly create?: boolean;
   /** URLs of read-only copies of a PostgreSQL store. */
@@ -72,7 +66,6 @@ const OPEN: OptionNames<OpenOptions> = {
   replicas: true,
   memory: true,
   onUpgrade: true,
-  ids: true,
 };
 const QUERY: OptionNames<QueryOptions> = {
   variables: true,
@@ -107,12 +100,8 @@ const SLICE: OptionNames<AtCommit<RdfSlice>> = {
 export async function openStore(location: string, options: OpenOptions = {}): Promise<Store> {
   checkOptions('openStore()', options, OPEN);
   const { create = true, replicas, memory, onUpgrade } = options;
-  const schemaOptions = readSchemaOptions(options);
   if (memory !== undefined) setBudget(memory);
-  return new Store(
-    await Graph.open(await openStorage(location, { create, replicas }), { onUpgrade }),
-    schemaOptions,
-  );
+  return new Store(await Graph.open(await openStorage(location, { create, replicas }), { onUpgrade }));
 }
 
 /** An open store. `openStore` makes one. */
@@ -122,12 +111,9 @@ export class Store {
   private readonly pipeline: Pipeline;
 
   /** @internal */
-  constructor(
-    graph: Graph,
-    private readonly schemaOptions: SchemaOptions = {},
-  ) {
+  constructor(graph: Graph) {
     this.graph = graph;
-    this.pipeline = new Pipeline(graph, { schemaOptions, report: (error) => console.error(error) });
+    this.pipeline = new Pipeline(graph, { report: (error) => console.error(error) });
   }
 
   /** Runs a query or a mutation. Errors come back in the response, as they do over HTTP. */
@@ -215,7 +201,7 @@ export class Store {
     const { role, ...options } = given;
     const { schema } = await this.graph.read();
     const { fault, sdl } = buildSchema(schema, {
-      ...readSchemaOptions(overriding(this.schemaOptions, options)),
+      ...readSchemaOptions(options),
       role,
     });
     if (fault) throw fault;
@@ -224,12 +210,12 @@ export class Store {
 
   /** Every route, to mount in your own server. */
   handler(options?: HandlerOptions): Handler {
-    return createHandler(this.graph, options, this.schemaOptions);
+    return createHandler(this.graph, options);
   }
 
   /** Listens on a port, as `meanwhile serve` does. */
   serve(options?: ServeOptions): Promise<RunningServer> {
-    return serve(this.graph, options, this.schemaOptions);
+    return serve(this.graph, options);
   }
 
   /** Waits for the writes that have been asked for, then closes the store. */

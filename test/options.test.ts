@@ -27,5 +27,5 @@ it.each([
 it('refuses an option in the wrong place, or of the wrong kind', () => {
   expect(() => store.handler({ token: 'x' })).toThrow(/no option "token".*auth/);
   expect(() => store.handler({ allowAnonymous: 'false' })).toThrow('must be true or false');
-  expect(() => store.handler({ ids: 'version' })).toThrow('"plain" or "versioned"');
+  expect(() => store.handler({ ids: 'versioned' })).toThrow('no option "ids"');
 });

@@ -3,7 +3,6 @@ import type { Duplex } from 'node:stream';
 import { MeanwhileError } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { checkOptions } from '../options.js';
-import { overriding } from './config.js';
 import { exchange } from './exchange.js';
 import { startPruning } from './pruning.js';
 import { Operations } from './graphql/operations.js';
@@ -40,13 +39,8 @@ export interface Handler {
   readonly close: () => Promise<void>;
 }
 
-export function createHandler(
-  graph: Graph,
-  given: HandlerOptions = {},
-  defaults: HandlerOptions = {},
-): Handler {
-  checkOptions('handler()', given, HANDLER_OPTIONS);
-  const options = overriding(defaults, given);
+export function createHandler(graph: Graph, options: HandlerOptions = {}): Handler {
+  checkOptions('handler()', options, HANDLER_OPTIONS);
   const services = createServices(graph, options);
   warmUp(graph, services.schemaOptions).catch(services.report);
   return handlerFor(services, options);

@@ -38,15 +38,11 @@ class Request extends IncomingMessage {
   }
 }
 
-/** `defaults` yield to the module that `config` names, and that to the other options. */
-export async function serve(
-  graph: Graph,
-  given: ServeOptions = {},
-  defaults: ServeOptions = {},
-): Promise<RunningServer> {
+/** The module that `config` names yields to the other options. */
+export async function serve(graph: Graph, given: ServeOptions = {}): Promise<RunningServer> {
   checkOptions('serve()', given, SERVE_OPTIONS);
   const configured = given.config === undefined ? {} : await loadConfig(given.config);
-  const options = overriding(overriding(defaults, configured), given);
+  const options = overriding(configured, given);
   const { port = 4000, host = '127.0.0.1', config } = options;
   const services = await start(graph, options, configured).catch((error: unknown) => {
     throw config === undefined ? error : inConfig(config, error);

@@ -44,14 +44,14 @@ test('rules follow a rename into the past', async () => {
   await store.import([], { schema, rename: ['Booking.owner=holder', 'Booking.cost=price'] });
   const expected = { bookings: { nodes: [{ id: 'Booking/b1', cost: null, holder: { name: 'bob' } }] } };
   const fields = '{ nodes { id cost holder { name } } }';
-  const then = `{ bookings(asOf: { commit: 1 }) { nodes { id cost } } }`;
+  const then = `{ bookings(asOf: { commit: 1 }) { nodes { id: documentId cost } } }`;
   expect(await dataAs(store, BOB, `{ bookings ${fields} }`)).toEqual(expected);
   const past = { bookings: { nodes: [{ id: 'Booking/b1', cost: null }] } };
   expect(await dataAs(store, BOB, then)).toEqual(past);
   const extensions = { asOf: { commit: 1 } };
-  expect((await store.query('{ bookings { nodes { id cost } } }', { claims: BOB, extensions })).data).toEqual(
-    past,
-  );
+  expect(
+    (await store.query('{ bookings { nodes { id: documentId cost } } }', { claims: BOB, extensions })).data,
+  ).toEqual(past);
   const history = '{ booking(id: "Booking/b1") { history { nodes { document { cost } } } } }';
   expect((await dataAs(store, BOB, history)).booking.history.nodes).toEqual([{ document: { cost: null } }]);
 });

@@ -59,7 +59,7 @@ describe.each([{}, { allowAnonymous: true }])('a store with rules, served with %
 test('rules that are added while a server runs apply at once, to open subscriptions too', async () => {
   const { url, store } = await start();
   const queries = [
-    'personChanges(afterCommit: 0) { id }',
+    'personChanges(afterCommit: 0) { id: documentId }',
     'people(throttle: 0) { totalCount }',
     'commitAdded(afterCommit: 0) { number }',
   ];

@@ -110,7 +110,7 @@ test('a class that is dropped and added again has no past', async () => {
     expect(found).toMatchObject({ cases: { totalCount: 0, nodes: [] }, then: null });
     expect(JSON.stringify(found)).not.toContain('secret');
   }
-  expect(await dataAs(store, ADA, '{ node(id: "Case/1", asOf: { commit: 1 }) { id } }')).toEqual({
+  expect(await dataAs(store, ADA, '{ node: case(id: "Case/1", asOf: { commit: 1 }) { id } }')).toEqual({
     node: null,
   });
   expect((await data(store, '{ cases { nodes { name } } }', {}, THEN)).cases.nodes).toEqual([

@@ -142,7 +142,7 @@ describe('reading', () => {
   test("the past needs history, class by class, and is under today's rules", async () => {
     const store = await ruledStore();
     await commit(store.graph, { put: [booking('a1', 'bob', 0)] });
-    const then = '{ bookings(asOf: { commit: 1 }) { nodes { id } } }';
+    const then = '{ bookings(asOf: { commit: 1 }) { nodes { id: documentId } } }';
     expect(idsIn(await dataAs(store, ADA, then))).toEqual(['Booking/a1', 'Booking/a2']);
     for (const query of [
       '{ people { totalCount } }',

@@ -71,6 +71,14 @@ it('keeps apart what one document links to at two valid times', async () => {
   for (const team of teams) expect((await ask(again, { id: team.id })).node).toEqual(team);
 });
 
+it('updates what was read under `valid` by a mutation', async () => {
+  const { client, ask, cached } = connect((await serveTasks()).url);
+  const query = '{ team(id: "a", valid: { at: "2020-02-01" }) { id tasksByTeam { nodes { id title } } } }';
+  await ask(query);
+  await client.mutate({ mutation: gql(rename('new')) });
+  expect(cached(query).team.tasksByTeam.nodes).toMatchObject([{ id: 'Task/t0', title: 'new' }]);
+});
+
 it('shows each row of a history, and follows a subscription that has `previous`', async () => {
   const { url, store } = await serveTasks();
   const { client, ask, cached } = connect(url);

@@ -25,7 +25,7 @@ async function compile(store) {
   const folder = tempFolder();
   mkdirSync(join(folder, 'src'));
   const files = {
-    'schema.graphql': await store.sdl({ ids: 'versioned' }),
+    'schema.graphql': await store.sdl(),
     'src/app.js': DOCUMENTS.map((text) => `graphql\`${text}\`;`).join('\n'),
     'persisted.json': '{}',
     'relay.config.json': JSON.stringify({
@@ -43,7 +43,7 @@ it('compiles, and runs from its manifest: paging, a mutation, the past, valid ti
   const { store } = await serveTasks();
   const { load, manifest } = await compile(store);
   expect(Object.keys(JSON.parse(readFileSync(manifest, 'utf8')))).toHaveLength(DOCUMENTS.length);
-  const { url } = await start({ ids: 'versioned', trustedDocuments: manifest }, store);
+  const { url } = await start({ trustedDocuments: manifest }, store);
   const socket = wsClient(url);
   const network = relay.Network.create(
     async ({ id }, variables) => (await post(url, { doc_id: id, variables })).json,

@@ -3,7 +3,7 @@ import { start } from '../server/support.js';
 
 const key = { '@type': 'Lexical', '@fields': ['code'] };
 
-/** A team with three tasks, one a year from 2020, served with versioned ids. */
+/** A team with three tasks, one a year from 2020, served with no other options. */
 export async function serveTasks(options = {}) {
   const schema = [
     { '@type': 'Class', '@id': 'Team', '@key': key, code: 'xsd:string' },
@@ -20,7 +20,7 @@ export async function serveTasks(options = {}) {
     ...{ code: `t${i}`, title: `old ${i}`, team: 'Team/a', start: `202${i}-01-01`, end: `202${i}-06-01` },
   }));
   const store = await storeWith(schema, [{ '@type': 'Team', code: 'a' }, ...tasks]);
-  return start({ ids: 'versioned', ...options }, store);
+  return start(options, store);
 }
 
 export const rename = (title) =>

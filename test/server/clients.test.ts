@@ -118,7 +118,7 @@ describe('urql', () => {
     const urql = client(url, options(url));
     const seen = [];
     const { unsubscribe } = urql
-      .subscription('subscription { personChanges(afterCommit: 1) { id } }', {})
+      .subscription('subscription { personChanges(afterCommit: 1) { id: documentId } }', {})
       .subscribe(({ data, error }) => seen.push(error ?? data.personChanges.id));
     onTestFinished(() => unsubscribe());
     for (const name of ['b', 'c']) expect((await urql.mutation(addPerson(name), {})).error).toBeUndefined();

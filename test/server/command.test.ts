@@ -51,7 +51,7 @@ it('takes its secrets from the environment and the rest from flags, and drains o
     '"aliases" is 1',
   );
 
-  const query = 'subscription { personChanges(afterCommit: 0) { id } }';
+  const query = 'subscription { personChanges(afterCommit: 0) { id: documentId } }';
   const stream = await STREAMS['graphql-ws'](url, { query }, await jwt({ scope: 'read' }));
   await next(stream);
   child.kill('SIGTERM');

@@ -70,7 +70,7 @@ it('does not take the caller of a fetch Request for local', async () => {
 
 it('streams a subscription to a fetch Request, until its body is cancelled', async () => {
   const { fetch } = await mounted({ allowAnonymous: true });
-  const body = JSON.stringify({ query: 'subscription { termChanges(afterCommit: 0) { id } }' });
+  const body = JSON.stringify({ query: 'subscription { termChanges(afterCommit: 0) { id: documentId } }' });
   const response = await fetch(new Request('http://localhost/graphql', { ...POSTED, body }));
   const metrics = async () => (await fetch(new Request('http://localhost/metrics'))).text();
   for await (const part of response.body.pipeThrough(new TextDecoderStream())) {

@@ -110,7 +110,9 @@ describe('closing', () => {
 
   it.each(Object.entries(STREAMS))('ends a subscription over %s with a reason', async (_transport, open) => {
     const { url, server } = await start({ limits: { drainMs: Infinity } });
-    const stream = await open(url, { query: 'subscription { termChanges(afterCommit: 0) { id } }' });
+    const stream = await open(url, {
+      query: 'subscription { termChanges(afterCommit: 0) { id: documentId } }',
+    });
     await next(stream);
     await server.close();
     expect(firstError(await next(stream)).code).toBe('UNAVAILABLE');

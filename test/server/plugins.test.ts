@@ -87,7 +87,9 @@ it.each(Object.entries(STREAMS))("a plugin sees a subscription's events over %s"
   const { url } = await start({
     plugins: [{ onSubscribe: () => ({ onSubscribeResult: () => ({ onNext }) }) }],
   });
-  const stream = await open(url, { query: 'subscription { termChanges(afterCommit: 0) { id } }' });
+  const stream = await open(url, {
+    query: 'subscription { termChanges(afterCommit: 0) { id: documentId } }',
+  });
   expect(await next(stream)).toEqual({ data: { termChanges: { id: 'Term/1' } }, extensions: { seen: true } });
 });
 

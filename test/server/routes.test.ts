@@ -108,7 +108,7 @@ describe.each([false, true])('with readOnly: %s', (readOnly) => {
   describe.each(Object.entries(STREAMS))('%s', (_transport, open) => {
     it.each(CALLERS)('a subscription, with %s', async (_name, token, rights) => {
       const result = await next(
-        await open(url, { query: 'subscription { termChanges(afterCommit: 0) { id } }' }, token),
+        await open(url, { query: 'subscription { termChanges(afterCommit: 0) { id: documentId } }' }, token),
       );
       const refusal = refusalFor(rights, 'read');
       if (refusal) expect(outcome(result)).toBe(refusal);

@@ -20,7 +20,7 @@ import {
   TRANSPORTS,
 } from './support.js';
 
-const PEOPLE = 'subscription { personChanges { kind id commit { number } } }';
+const PEOPLE = 'subscription { personChanges { kind id: documentId commit { number } } }';
 
 describe.each(Object.entries(STREAMS))('over %s', (_transport, open) => {
   it('replays what was missed, then follows, with no gap or repeat', async () => {
@@ -40,7 +40,7 @@ describe.each(Object.entries(STREAMS))('over %s', (_transport, open) => {
     const { url, log } = await start();
     for (const [query, code] of [
       ['subscription { nothing }', 'GRAPHQL_VALIDATION_FAILED'],
-      ['subscription { personChanges(afterCommit: 9) { id } }', 'UNKNOWN_COMMIT'],
+      ['subscription { personChanges(afterCommit: 9) { id: documentId } }', 'UNKNOWN_COMMIT'],
     ])
       expect(firstError(await next(await open(url, { query }))).code).toBe(code);
     expect(await metric(url, 'subscriptions')).toBe(0);

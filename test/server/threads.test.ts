@@ -131,10 +131,9 @@ function writeConfig(text) {
   return file;
 }
 
-it("runs a config module's resolvers on every thread, with the caller's claims and plain ids", async () => {
+it("runs a config module's resolvers on every thread, with the caller's claims", async () => {
   const config = writeConfig(`import { isMainThread } from 'node:worker_threads';
     export default {
-      ids: 'versioned',
       typeDefs: 'extend type Query { who: String! }',
       resolvers: { Query: { who: (_root, _args, { claims }) => claims.sub + (isMainThread ? ' here' : ' there') } },
     };`);

@@ -82,7 +82,11 @@ describe('a JWT', () => {
     // The clock stands still until the subscription is in place.
     vi.useFakeTimers({ toFake: ['Date'] });
     const token = await jwt({ scope: 'read', exp: Math.floor(Date.now() / 1000) + 1 - SKEW });
-    const stream = await open(url, { query: 'subscription { termChanges(afterCommit: 0) { id } }' }, token);
+    const stream = await open(
+      url,
+      { query: 'subscription { termChanges(afterCommit: 0) { id: documentId } }' },
+      token,
+    );
     expect((await next(stream)).data).toEqual({ termChanges: { id: 'Term/1' } });
     vi.setSystemTime(Date.now() + 1000);
     expect(firstError(await next(stream)).code).toBe('UNAUTHENTICATED');
@@ -101,7 +105,11 @@ describe('a JWT', () => {
   it("keeps a subscription open when its expiry is beyond a timer's reach", async () => {
     const { url, store } = await start({ auth });
     const token = await jwt({ scope: 'read', exp: 2 ** 33 });
-    const stream = await STREAMS.SSE(url, { query: 'subscription { personChanges { id } }' }, token);
+    const stream = await STREAMS.SSE(
+      url,
+      { query: 'subscription { personChanges { id: documentId } }' },
+      token,
+    );
     await data(store, addPerson('b'));
     expect((await next(stream)).data).toEqual({ personChanges: { id: 'Person/b' } });
   });
@@ -180,7 +188,7 @@ describe('a JWKS', async () => {
       const { url, store, token, withdraw } = await withdrawing(['Date']);
       const stream = await open(
         url,
-        { query: 'subscription { personChanges(afterCommit: 0) { id } }' },
+        { query: 'subscription { personChanges(afterCommit: 0) { id: documentId } }' },
         token,
       );
       await next(stream);

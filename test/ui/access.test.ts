@@ -113,8 +113,8 @@ inBrowser('a caller under no rules', () => {
     await page.unrouteAll({ behavior: 'ignoreErrors' });
   });
 
-  test('is offered earlier commits with versioned ids too', async () => {
-    const page = await visit(await served(await ruledStore({}), { ids: 'versioned' }));
+  test('is offered earlier commits', async () => {
+    const page = await visit(await served(await ruledStore({})));
     expect(await page.locator('#commit').isDisabled()).toBe(false);
   });
 });

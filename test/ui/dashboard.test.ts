@@ -166,8 +166,7 @@ inBrowser('a lane', () => {
   });
 
   test('has plain ids in the past, where the server gives versioned ones', async () => {
-    const versioned = await served(store, { ids: 'versioned' });
-    const page = await visit(`${versioned}/?${QUARTER}&commit=1&rows.jobs=service&top.jobs=1`);
+    const page = await visit(`${url}/?${QUARTER}&commit=1&rows.jobs=service&top.jobs=1`);
     expect(await marks(page)).toEqual(['Job/a', 'Job/b', 'Job/d']);
   });
 

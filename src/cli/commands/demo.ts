@@ -4,16 +4,15 @@ import { SAMPLE_QUERY } from '../../example/questions.js';
 import type { ServeOptions } from '../../server/options.js';
 import { say } from '../output.js';
 import { withTemporaryStore } from '../temporary-store.js';
-import { idsOption, portOption, serveUntilStopped } from './serve.js';
+import { portOption, serveUntilStopped } from './serve.js';
 
 export const demoCommand = new Command('demo')
   .description('serve the bundled example, from a store that is removed afterwards')
   .addOption(portOption())
-  .addOption(idsOption())
-  .action(({ port, ids }: ServeOptions) =>
+  .action(({ port }: ServeOptions) =>
     withTemporaryStore(async (store) => {
       const count = await loadExample(store.graph);
       say(`Generated ${count} synthetic documents: services, deployments, incidents, shifts and readings.`);
-      await serveUntilStopped(store, { port, ids, sampleQuery: SAMPLE_QUERY });
+      await serveUntilStopped(store, { port, sampleQuery: SAMPLE_QUERY });
     }),
   );

@@ -4,7 +4,6 @@ import { inConfig, loadConfig, overriding } from '../../server/config.js';
 import { storeOption } from '../options.js';
 import { print } from '../output.js';
 import { withStore } from '../with-store.js';
-import { idsOption } from './serve.js';
 
 interface Flags extends SchemaOptions {
   readonly store: string;
@@ -15,7 +14,6 @@ interface Flags extends SchemaOptions {
 export const sdlCommand = new Command('sdl')
   .description("print a store's GraphQL schema")
   .addOption(storeOption().makeOptionMandatory())
-  .addOption(idsOption())
   .option('--config <file>', 'include the typeDefs of this module, as serve does')
   .option('--federation', 'print it as an Apollo Federation 2 subgraph')
   .option('--role <name>', 'print only what the access rules show to this role')

@@ -26,12 +26,6 @@ const AUTH_VARIABLES: Record<keyof AuthOptions, [name: string, meaning: string]>
 export const portOption = (): Option =>
   new Option('--port <number>', 'the port to listen on').default(4000).argParser(wholeNumber);
 
-export const idsOption = (): Option =>
-  new Option('--ids <kind>', 'versioned gives past versions ids of their own, for Apollo and Relay').choices([
-    'plain',
-    'versioned',
-  ]);
-
 /** Serves until the process is told to stop, and then drains. A second signal ends it at once. */
 export async function serveUntilStopped(store: Store, options: ServeOptions): Promise<void> {
   const { logger } = options;
@@ -103,7 +97,6 @@ export const serveCommand = new Command('serve')
       .argParser(wholeNumber),
   )
   .addOption(memoryOption())
-  .addOption(idsOption())
   .option(
     '--config <file>',
     'a module whose default export has options, such as typeDefs, resolvers and plugins',

@@ -9,6 +9,7 @@ import type { StoredField } from '../printing/hints.js';
 import { dynamicField, nestedList } from '../schema/dynamic.js';
 import { connectionField } from './connections.js';
 import { historyField } from '../history/history.js';
+import { isHiddenByValid } from '../ids/depends-on-valid.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import { concreteType, documentType } from './document-type.js';
 import { outOfSchema } from './sources.js';
@@ -83,7 +84,8 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
       if (!property.many || !(scope.view.valid || scope.view.rights)) return follow(scope, property, slot);
       return visibleLinks(scope, property, slot).then((visible) => follow(scope, property, visible));
     });
-  const extensions = { stored: storedField(types, property) };
+  const dependsOnValid = property.many && target !== undefined && isHiddenByValid(types, target);
+  const extensions = { stored: storedField(types, property), dependsOnValid };
   return dynamicField(t, { type, nullable: container === 'optional', description, resolve, extensions });
 }
 

@@ -6,22 +6,22 @@ import { versionedId } from '../ids/versioned-ids.js';
 import { type AnyFields, dynamicField } from '../schema/dynamic.js';
 import type { Composite, Pothos, TypeHierarchy, Types } from '../schema/types.js';
 
-const ID = 'Its id, which no other document has.';
-const VERSIONED_ID = 'Its id. Under `asOf` or `valid`, and in the past, it is an opaque id of that version.';
+const ID =
+  'Its id. In the past, and where what is selected depends on `valid`, it is an opaque id of that version.';
 
 function idFields(types: Types, t: AnyFields): FieldMap {
-  const plain = { type: 'ID', extensions: { stored: {} } } as const;
   return {
-    id: dynamicField<DocumentSource>(
-      t,
-      types.options.ids === 'versioned'
-        ? { type: 'ID', description: VERSIONED_ID, resolve: versionedId }
-        : { ...plain, description: ID },
-    ),
+    id: dynamicField<DocumentSource>(t, {
+      type: 'ID',
+      description: ID,
+      resolve: (source, _args, _context, info) => versionedId(types, source, info),
+      extensions: { stored: { isVersioned: true } },
+    }),
     [types.names.added('document', 'documentId')]: dynamicField<DocumentSource>(t, {
-      ...plain,
+      type: 'ID',
       description: 'The id that all its versions share, for filters, links and mutations.',
       resolve: ({ id }) => id,
+      extensions: { stored: {} },
     }),
   };
 }

@@ -1,24 +1,23 @@
 import { resolveId } from '../../model/ids.js';
 import { type ClassType, isA } from '../../model/types.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
-import { readVersion, type Version } from '../ids/versioned-ids.js';
-import type { Types } from '../schema/types.js';
+import { fetchedAsVersions, readVersion, type Version } from '../ids/versioned-ids.js';
 
 /** The document that a client means by an id, or null. Calls that are made together are one batch. */
 export async function findDocument(
-  { options }: Types,
   parent: Scope,
   id: string,
   type?: ClassType,
 ): Promise<DocumentSource | null> {
-  const version = options.ids === 'versioned' ? readVersion(id) : undefined;
+  const version = readVersion(id);
   const scope = version ? await scopeOf(version, parent) : parent;
   if (type) scope.view.check(type);
   const doc = await scope.document(version?.id ?? resolveId(scope.view.schema, type, id));
   // A version may have been reached by a single link, which resolves whatever the valid time.
-  return doc && (version || scope.view.shows(doc)) && (!type || isA(doc.type, type))
-    ? scope.source(doc)
-    : null;
+  if (!doc || !(version || scope.view.shows(doc)) || (type && !isA(doc.type, type))) return null;
+  const source = scope.source(doc);
+  if (version) fetchedAsVersions.add(source);
+  return source;
 }
 
 async function scopeOf({ commit, valid }: Version, parent: Scope): Promise<Scope> {

@@ -8,7 +8,7 @@ import { findDocument } from './find-document.js';
 import { documentType, nodeInterface } from './document-type.js';
 import { readSpan, spanInput } from '../time/span-input.js';
 import { timeSpanType } from '../time/time-span.js';
-import { scopeFor, viewArgs, type ViewArgs } from '../time/valid.js';
+import { scopeFor, viewArgs } from '../time/valid.js';
 import type { Types } from '../schema/types.js';
 
 export const ID_ARGUMENT = "Its id or IRI or, where its class's key is one field, that field's value.";
@@ -25,8 +25,7 @@ export function addClassQueries(types: Types, type: ClassType): void {
         ...asOfArg(types, t.arg, type),
         ...viewArgs(types, t.arg),
       },
-      resolve: async (_root, args, { scope }) =>
-        findDocument(types, await scopeFor(scope, args), args.id, type),
+      resolve: async (_root, args, { scope }) => findDocument(await scopeFor(scope, args), args.id, type),
     }),
     [types.names.many(type)]: connectionField(types, t, {
       type,
@@ -54,16 +53,15 @@ export function addGeneralQueries(types: Types): void {
     }),
   }));
   types.builder.queryFields((t) => ({
-    node: dynamicField<unknown, ViewArgs & { id: string }>(t, {
+    node: dynamicField<unknown, { id: string }>(t, {
       type: nodeInterface(types),
       nullable: true,
       description: 'The document with this id, of any class, or null.',
+      // An opaque id carries its view, and Relay refetches only through a `node` that takes nothing else.
       args: {
-        id: t.arg.id({ required: true, description: 'Its id or IRI.' }),
-        // A versioned id carries its view, and Relay refetches only through a `node` that takes nothing else.
-        ...(types.options.ids !== 'versioned' && { ...asOfArg(types, t.arg), ...viewArgs(types, t.arg) }),
+        id: t.arg.id({ required: true, description: 'Its id or IRI, or the opaque id of a version.' }),
       },
-      resolve: async (_root, args, { scope }) => findDocument(types, await scopeFor(scope, args), args.id),
+      resolve: (_root, { id }, { scope }) => findDocument(scope, id),
     }),
     span: t.field({
       type: timeSpanType(types),

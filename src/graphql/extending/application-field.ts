@@ -57,7 +57,7 @@ export function adaptField(types: Types, classes: Classes, field: GraphQLField<u
     await context.inner?.idle();
     if (!givesDocuments) return value;
     const written = await (context.inner?.run(() => latest(context, scope)) ?? scope);
-    return toDocuments(types, classes, result, written, value);
+    return toDocuments(classes, result, written, value);
   };
   field.subscribe &&= async (source, args, context, info) => {
     const { scope, signal } = context;
@@ -123,7 +123,6 @@ async function call(resolve: Resolve, ...given: Parameters<Resolve>): Promise<un
 
 /** A resolver gives a document as its id, or as any object that has it. */
 async function toDocuments(
-  types: Types,
   classes: Classes,
   type: GraphQLNamedType,
   scope: Scope,
@@ -131,13 +130,13 @@ async function toDocuments(
 ): Promise<unknown> {
   if (value === null || value === undefined || value instanceof Error) return value;
   if (Array.isArray(value))
-    return Promise.all(value.map(async (item) => toDocuments(types, classes, type, scope, await item)));
+    return Promise.all(value.map(async (item) => toDocuments(classes, type, scope, await item)));
   const { id, __typename }: { id?: unknown; __typename?: string } =
     typeof value === 'object' ? value : { id: value };
   const isMixed = isUnionType(type) && type.getTypes().some(({ name }) => !classes.has(name));
   if (isMixed && !classes.has(__typename ?? '')) return value;
   if (typeof id !== 'string') throw new Error(`A resolver gave a ${type.name} with no "id".`);
-  return findDocument(types, scope, id, classes.get(type.name));
+  return findDocument(scope, id, classes.get(type.name));
 }
 
 /** A server that is closing waits for its subscriptions, and an application's own may never wake. */

@@ -59,7 +59,7 @@ export function asSubgraph(types: Types, schema: GraphQLSchema, sdl: () => strin
     const type = entities.get(String(__typename));
     if (!type || (typeof id !== 'string' && typeof id !== 'number'))
       throw badInput(`${quote(representation)} needs the "__typename" of a class, and an "id".`);
-    return findDocument(types, scope, String(id), type);
+    return findDocument(scope, String(id), type);
   }
   const lookup = `scalar _Any union _Entity = ${[...entities.keys()].join(' | ')}
     extend type Query { _entities(representations: [_Any!]!): [_Entity]! }`;

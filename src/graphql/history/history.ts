@@ -44,10 +44,7 @@ function changeHierarchy(types: Types): TypeHierarchy<ChangeSource> {
     classOf: ({ type }) => type,
     fields: (type, t) => ({
       kind: t.field({ type: kind, description: 'What happened.', resolve: (change) => change.kind }),
-      id:
-        types.options.ids === 'versioned'
-          ? t.id({ description: 'An opaque id of this change.', resolve: changeId })
-          : t.exposeID('id', { description: "The document's id." }),
+      id: t.id({ description: 'An opaque id of this change.', resolve: changeId }),
       documentId: t.exposeID('id', { description: "The document's id." }),
       commit: t.field({
         type: commitType(types),
@@ -110,6 +107,8 @@ export function historyField(types: Types, type: ClassType, t: Fields<DocumentSo
     type: types.member(hierarchy, type),
     description: 'Its changes up to the commit that is being read, oldest first.',
     args: pageArgs(t.arg),
+    // The ids of its changes and versions carry the valid time.
+    extensions: { dependsOnValid: true },
     resolve: ({ id, __type: concrete, __scope: scope }, args) => {
       const read = async (request: ReadRequest): Promise<{ key: string[]; change: ChangeSource }[]> => {
         const rows = [];

@@ -2,10 +2,13 @@
  * A client's cache keeps one record for each id, so two views of one document must not share an id. These ids are opaque
  * to clients. One grants nothing: fetching it is the same as giving its `asOf` and `valid`.
  */
+import type { GraphQLResolveInfo } from 'graphql';
 import { DISTANT_FUTURE, DISTANT_PAST, type Instant } from '../../time/instant.js';
 import { parseInstant } from '../../time/iso.js';
 import { formatEndpoint, type Span } from '../../time/span.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
+import type { Types } from '../schema/types.js';
+import { selectionDependsOnValid } from './depends-on-valid.js';
 
 const VERSION = 'version:';
 const CHANGE = 'change:';
@@ -24,9 +27,16 @@ const encode = (parts: readonly unknown[]): string =>
 const validOf = ({ view: { valid } }: Scope): string[] =>
   valid ? [formatEndpoint(valid.start), formatEndpoint(valid.end)] : [];
 
-/** The plain id, for a document as it is now. */
-export function versionedId({ id, __scope: scope }: DocumentSource): string {
-  if (!scope.isPinned && !scope.view.valid) return id;
+/** The documents that a client has fetched by an opaque id, and so expects to have that id. */
+export const fetchedAsVersions = new WeakSet<DocumentSource>();
+
+/** The plain id, if all that is selected on the document is as it would be with no `asOf` and no `valid`. */
+export function versionedId(types: Types, source: DocumentSource, info: GraphQLResolveInfo): string {
+  const { id, __scope: scope } = source;
+  const differs =
+    scope.isPinned ||
+    (scope.view.valid && (fetchedAsVersions.has(source) || selectionDependsOnValid(types, info)));
+  if (!differs) return id;
   return VERSION + encode([id, scope.isPinned ? scope.view.commit : null, ...validOf(scope)]);
 }
 

@@ -5,6 +5,8 @@ import type { Scope } from '../execution/scope.js';
 export interface StoredField {
   /** Undefined for the id. */
   readonly property?: Property;
+  /** For the id: its resolver gives the stored id only where there is no `asOf` and no `valid`. */
+  readonly isVersioned?: boolean;
   /** An enum's GraphQL names, each with its stored value. */
   readonly names?: readonly (readonly [name: string, value: string])[];
   /** For a link: what its resolver would give for this id. */

@@ -11,6 +11,7 @@ import {
   type GraphQLLeafType,
   type GraphQLObjectType,
   type GraphQLOutputType,
+  type GraphQLResolveInfo,
   type GraphQLSchema,
   isIntrospectionType,
   isLeafType,
@@ -24,6 +25,9 @@ import type { Layout } from '../../graph/format/layout.js';
 import type { Variables } from '../limits/inputs.js';
 import type { StoredField } from './hints.js';
 import { flat } from './json-text.js';
+
+/** The keys that lead to a field, without the indexes of lists. */
+type Path = GraphQLResolveInfo['path'];
 
 /** Beyond the characters of its key. */
 const BYTES_PER_FIELD = 256;
@@ -41,13 +45,13 @@ export interface FieldPlan {
   readonly before: string;
   /** Numbers the fields of one operation. */
   readonly index: number;
-  readonly key: string;
+  readonly path: Path;
   readonly parentType: GraphQLObjectType;
   readonly definition: GraphQLField<unknown, unknown>;
   readonly nodes: readonly FieldNode[];
   readonly value: ValuePlan;
   /** Where the value's text is copied from, or `resolver`. */
-  readonly from: 'resolver' | 'id' | 'start' | 'end' | 'slot' | 'digits' | 'link';
+  readonly from: 'resolver' | 'id' | 'versionedId' | 'start' | 'end' | 'slot' | 'digits' | 'link';
   /** Its place in the stored text. */
   readonly slot: number;
   /** An enum's names by its values, all as JSON. */
@@ -84,12 +88,18 @@ export class OperationPlan {
     private readonly conditions: Variables,
   ) {
     const type = schema.getRootType(operation)!;
-    this.root = this.plan(type, collectFields(schema, fragments, conditions, type, selectionSet));
+    this.root = this.plan(type, undefined, collectFields(schema, fragments, conditions, type, selectionSet));
   }
 
-  planObject(type: GraphQLObjectType, parents: readonly FieldNode[], layout?: Layout): ObjectPlan {
+  planObject(
+    type: GraphQLObjectType,
+    prev: Path,
+    parents: readonly FieldNode[],
+    layout?: Layout,
+  ): ObjectPlan {
     return this.plan(
       type,
+      prev,
       collectSubfields(this.schema, this.fragments, this.conditions, type, parents),
       layout,
     );
@@ -97,6 +107,7 @@ export class OperationPlan {
 
   private plan(
     parentType: GraphQLObjectType,
+    prev: Path | undefined,
     selected: ReadonlyMap<string, readonly FieldNode[]>,
     layout?: Layout,
   ): ObjectPlan {
@@ -113,12 +124,14 @@ export class OperationPlan {
         continue;
       }
       const { from, slot, names, follow } = sourceOf(layout && definition.extensions.stored, layout);
-      const [before, index, value] = [flat(text), this.fieldCount++, this.planValue(definition.type, nodes)];
+      const path = { prev, key, typename: parentType.name };
+      const [before, index] = [flat(text), this.fieldCount++];
+      const value = this.planValue(definition.type, path, nodes);
       const { print } = definition.extensions;
       fields.push({
         before,
         index,
-        key,
+        path,
         parentType,
         definition,
         nodes,
@@ -137,13 +150,14 @@ export class OperationPlan {
     return { fields, after: flat(`${text}}`), bounds: new Int32Array(lastSlot + 2), cost };
   }
 
-  private planValue(declared: GraphQLOutputType, nodes: readonly FieldNode[]): ValuePlan {
+  private planValue(declared: GraphQLOutputType, path: Path, nodes: readonly FieldNode[]): ValuePlan {
     const type = getNullableType(declared);
     return {
       nullable: !isNonNullType(declared),
       leaf: isLeafType(type) ? type : undefined,
-      item: isListType(type) ? this.planValue(type.ofType, nodes) : undefined,
-      selection: isLeafType(type) || isListType(type) ? undefined : new SelectionPlan(this, type, nodes),
+      item: isListType(type) ? this.planValue(type.ofType, path, nodes) : undefined,
+      selection:
+        isLeafType(type) || isListType(type) ? undefined : new SelectionPlan(this, type, path, nodes),
     };
   }
 }
@@ -155,6 +169,7 @@ export class SelectionPlan {
   constructor(
     private readonly operation: OperationPlan,
     readonly type: GraphQLCompositeType,
+    private readonly path: Path,
     private readonly nodes: readonly FieldNode[],
   ) {}
 
@@ -166,7 +181,11 @@ export class SelectionPlan {
   /** With a layout, it is for that layout's documents, and copies what it can from their text. */
   of(type: GraphQLObjectType, layout?: Layout): ObjectPlan {
     let plan = this.objects.get(layout ?? type);
-    if (!plan) this.objects.set(layout ?? type, (plan = this.operation.planObject(type, this.nodes, layout)));
+    if (!plan)
+      this.objects.set(
+        layout ?? type,
+        (plan = this.operation.planObject(type, this.path, this.nodes, layout)),
+      );
     return plan;
   }
 }
@@ -175,6 +194,7 @@ function sourceOf(
   stored: StoredField | undefined,
   layout: Layout | undefined,
 ): Pick<FieldPlan, 'from' | 'slot'> & Partial<Pick<FieldPlan, 'names' | 'follow'>> {
+  if (stored?.isVersioned) return { from: 'versionedId', slot: -1 };
   if (!stored?.property || !layout) return { from: stored ? 'id' : 'resolver', slot: -1 };
   const { property, names, follow } = stored;
   const side = layout.spanSlots.find(({ slot }) => slot === property.slot)?.side;

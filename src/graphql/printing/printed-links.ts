@@ -11,7 +11,12 @@ interface PrintedLink {
   readonly cost: number;
 }
 
-const ofAudiences = new WeakMap<object, PrintedLinks>();
+/** A document that has its plain id in one of these kinds of scope may have an opaque id in another. */
+const BY_KIND = {
+  plain: new WeakMap<object, PrintedLinks>(),
+  valid: new WeakMap<object, PrintedLinks>(),
+  pinned: new WeakMap<object, PrintedLinks>(),
+};
 
 /** The text of linked documents at one commit. Many documents link to a few, and finding those is slower than printing. */
 export class PrintedLinks {
@@ -22,7 +27,8 @@ export class PrintedLinks {
   private constructor(private readonly commit: number) {}
 
   /** The requests of one audience that read the head share one, until it is full. */
-  static of({ commit, audience }: View): PrintedLinks {
+  static of({ commit, audience, valid }: View, isPinned = false): PrintedLinks {
+    const ofAudiences = BY_KIND[isPinned ? 'pinned' : valid ? 'valid' : 'plain'];
     const shared = audience && ofAudiences.get(audience);
     if (shared?.commit === commit && shared.size < shares().printedLinks) return shared;
     const links = new PrintedLinks(commit);

@@ -111,12 +111,11 @@ class Printer {
     return parts ? join(parts, text + after) : text + after;
   }
 
-  private copy(
-    field: FieldPlan,
-    { __doc: doc, __scope: scope }: DocumentSource,
-    bounds: Int32Array,
-  ): Printed {
-    if (field.from === 'id') return jsonText(doc.id);
+  private copy(field: FieldPlan, source: DocumentSource, bounds: Int32Array): Printed {
+    const { __doc: doc, __scope: scope } = source;
+    if (field.from === 'versionedId' && (scope.isPinned || scope.view.valid))
+      return this.versionedId(field, source);
+    if (field.from === 'id' || field.from === 'versionedId') return jsonText(doc.id);
     if (field.from === 'start') return printEnd(doc.start);
     if (field.from === 'end') return printEnd(doc.end);
     const item = doc.text.slice(bounds[field.slot] + 1, bounds[field.slot + 1]) || 'null';
@@ -126,8 +125,17 @@ class Printer {
     return item.startsWith('"') ? item : `"${item}"`;
   }
 
+  private versionedId(field: FieldPlan, source: DocumentSource): string {
+    const { args, info } = (this.calls[field.index] ??= this.callOf(field));
+    const id = field.definition.resolve!(source, args, this.preparation.context, info);
+    // An opaque id depends on the view, so text that holds one cannot be kept for other requests.
+    if (id !== source.id) this.resolved++;
+    return jsonText(id);
+  }
+
   private link(field: FieldPlan, item: string, scope: Scope): Printed {
-    if (this.links?.scope !== scope) this.links = { scope, texts: PrintedLinks.of(scope.view) };
+    if (this.links?.scope !== scope)
+      this.links = { scope, texts: PrintedLinks.of(scope.view, scope.isPinned) };
     const { texts } = this.links;
     const known = texts.get(field, item);
     if (known !== undefined) return this.budget.spend(known.cost) ? known.text : this.fail();
@@ -244,8 +252,7 @@ class Printer {
     throw new Error(`The value is no ${type.name}.`);
   }
 
-  /** The path is the field's own key alone. */
-  private callOf({ definition, nodes, key, parentType }: FieldPlan): Call {
+  private callOf({ definition, nodes, path, parentType }: FieldPlan): Call {
     const { schema, fragments } = this.plan;
     return {
       args: definition.args.length > 0 ? getArgumentValues(definition, nodes[0], this.variables) : {},
@@ -254,7 +261,7 @@ class Printer {
         fieldNodes: nodes,
         returnType: definition.type,
         parentType,
-        path: { prev: undefined, key, typename: parentType.name },
+        path,
         schema,
         fragments,
         rootValue: undefined,

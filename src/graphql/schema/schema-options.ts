@@ -1,6 +1,6 @@
 import type { DocumentNode, GraphQLResolveInfo } from 'graphql';
 import type { Claims } from '../../caller.js';
-import { badInput, quote } from '../../errors.js';
+import { badInput } from '../../errors.js';
 import type { OptionNames } from '../../options.js';
 import type { GraphQLResponse } from '../execution/answer.js';
 
@@ -32,8 +32,6 @@ export type Resolvers = Readonly<Record<string, Readonly<Record<string, Resolver
 
 /** All that a GraphQL schema depends on, besides its document schema. Values are compared by identity. */
 export interface SchemaOptions {
-  /** `versioned` gives a document that is read at another time an id of its own, for caches such as Apollo's and Relay's. */
-  readonly ids?: 'plain' | 'versioned';
   /** Makes it an Apollo Federation 2 subgraph. */
   readonly federation?: boolean;
   /** Extends the generated schema. */
@@ -48,16 +46,13 @@ export interface RoleOptions extends SchemaOptions {
 }
 
 export const SCHEMA_OPTIONS: OptionNames<SchemaOptions> = {
-  ids: true,
   federation: true,
   typeDefs: true,
   resolvers: true,
 };
 
 /** Picks them out of a larger set of options. */
-export function readSchemaOptions({ ids, federation, typeDefs, resolvers }: SchemaOptions): SchemaOptions {
-  if (ids !== undefined && ids !== 'plain' && ids !== 'versioned')
-    throw badInput(`"ids" is ${quote(ids)}, but must be "plain" or "versioned".`);
+export function readSchemaOptions({ federation, typeDefs, resolvers }: SchemaOptions): SchemaOptions {
   if (resolvers && !typeDefs) throw badInput('"resolvers" need "typeDefs" that declare their fields.');
-  return { ids, federation, typeDefs, resolvers };
+  return { federation, typeDefs, resolvers };
 }

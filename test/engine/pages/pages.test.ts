@@ -14,7 +14,7 @@ function pageQuery(field) {
   const type = field === 'runs' ? 'Run' : 'Item';
   return `query ($where: ${type}Where, $orderBy: [${type}OrderBy!], $first: Int, $after: String, $last: Int, $before: String, $asOf: AsOf) {
     page: ${field}(where: $where, orderBy: $orderBy, first: $first, after: $after, last: $last, before: $before, asOf: $asOf) {
-      nodes { id }
+      nodes { id: documentId }
       totalCount
       pageInfo { hasNextPage hasPreviousPage startCursor endCursor }
     }

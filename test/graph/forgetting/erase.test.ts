@@ -46,7 +46,7 @@ describe.each(DRIVERS)('on $name', ({ name, available, newLocation }) => {
       await expectForgotten(store.graph, secrets);
       if (name === 'RocksDB') expect(inFiles(location, secrets)).toEqual([]);
       for (let number = 1; number <= 5; number++)
-        expect((await at(store, number, 'people { totalCount nodes { id } }')).people).toEqual({
+        expect((await at(store, number, 'people { totalCount nodes { id: documentId } }')).people).toEqual({
           totalCount: 1,
           nodes: [{ id: 'Person/zoe' }],
         });
@@ -119,8 +119,8 @@ describe('links', () => {
     const store = await linked();
     expect(await erase(store, [ID], true)).toBe(4);
     await expectForgotten(store.graph, [HANDLE, FIRST, SECOND, STREET, parseInstant(BORN)]);
-    const fields = `team(id: "a") { motto lead { id } members { nodes { id } } roles { title } }
-      shifts { nodes { id } } payments { totalCount } badges { totalCount } age(id: "long") { when { start end } }
+    const fields = `team(id: "a") { motto lead { id: documentId } members { nodes { id: documentId } } roles { title } }
+      shifts { nodes { id: documentId } } payments { totalCount } badges { totalCount } age(id: "long") { when { start end } }
       leaderless: teams(where: { not: { lead: {} } }) { totalCount }`;
     const common = {
       shifts: { nodes: [{ id: 'Shift/kept' }] },
@@ -209,7 +209,7 @@ test('it is one commit with the other mutations of its request, or none', async 
     document: { name: 'Another' },
   });
   await changes.return();
-  expect(idsIn((await at(store, 1, 'people { nodes { id } }')).people)).toEqual([]);
+  expect(idsIn((await at(store, 1, 'people { nodes { id: documentId } }')).people)).toEqual([]);
 });
 
 test('a backup that an erasure overtakes fails, and is not left half erased', async () => {

@@ -81,7 +81,7 @@ describe('a class of 1,000 documents', () => {
       'orderBy: [{ extra: ASC }], last: 2',
     ]) {
       const { read } = await keysOf(store, async () => {
-        const { trips } = await data(store, `{ trips(${args}) { nodes { id } } }`);
+        const { trips } = await data(store, `{ trips(${args}) { nodes { id: documentId } } }`);
         expect(trips.nodes).toEqual([{ id: 'Trip/0' }, { id: 'Trip/1' }]);
       });
       expect(read, args).toBeLessThan(300);
@@ -169,7 +169,7 @@ describe('--rename and --drop', () => {
     const store = await storeWith(schemaOf(PERSON), [ADA]);
     const { home: place, ...rest } = PERSON;
     await store.import([], { schema: schemaOf({ ...rest, place }), rename: ['Person.home=place'] });
-    expect(await people(store, '', 'place { id street }')).toEqual([
+    expect(await people(store, '', 'place { id: documentId street }')).toEqual([
       { place: { id: 'Guest/1/place/Address/0', street: 'High' } },
     ]);
     await store.import([], { schema: schemaOf(rest), drop: ['Person.place'] });

@@ -116,9 +116,15 @@ export class Evolving {
     const parts = [];
     for (const [name, { range, container }] of this.properties) {
       const page = (alias, args) =>
-        parts.push(`${name}_${alias}: items(${args}) { totalCount nodes { id } }`);
+        parts.push(`${name}_${alias}: items(${args}) { totalCount nodes { id: documentId } }`);
       const isLink = range === 'Owner';
-      fields.push(!isLink ? name : container === 'Set' ? `${name} { nodes { id } }` : `${name} { id }`);
+      fields.push(
+        !isLink
+          ? name
+          : container === 'Set'
+            ? `${name} { nodes { id: documentId } }`
+            : `${name} { id: documentId }`,
+      );
       if (['Set', 'List'].includes(container)) {
         page('empty', `where: { ${name}: { none: {} } }`);
         if (range === 'xsd:int' || range === 'xsd:long')
@@ -126,7 +132,7 @@ export class Evolving {
         continue;
       }
       parts.push(
-        `${name}_groups: items { groups(by: [${name}]) { count key { ${isLink ? `${name} { id }` : name} } } }`,
+        `${name}_groups: items { groups(by: [${name}]) { count key { ${isLink ? `${name} { id: documentId }` : name} } } }`,
       );
       if (isLink) continue;
       page(
@@ -140,6 +146,6 @@ export class Evolving {
         `${name}_sum: items(where: { ${name}: { gte: 3 } }) { aggregate { sum { ${name} } min { ${name} } } }`,
       );
     }
-    return `{ items { nodes { id from to ${fields.join(' ')} } } ${parts.join(' ')} }`;
+    return `{ items { nodes { id: documentId from to ${fields.join(' ')} } } ${parts.join(' ')} }`;
   }
 }

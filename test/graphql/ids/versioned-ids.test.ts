@@ -2,13 +2,13 @@ import { expect, test } from 'vitest';
 import { post, smallStore, start, term } from '../../server/support.js';
 
 test('in a filter, a link, an operand or a mutation, a versioned id stands for its document', async () => {
-  const { url } = await start({ ids: 'versioned' }, await smallStore([term('1'), term('2')]));
+  const { url } = await start({}, await smallStore([term('1'), term('2')]));
   const ask = async (query) => {
     const { data, errors } = (await post(url, query)).json;
     expect(errors, query).toBeUndefined();
     return data;
   };
-  const seen = (await ask('{ term(id: "1", valid: { at: "2020-06-01" }) { id person { id } } }')).term;
+  const seen = (await ask('{ term(id: "1", asOf: { commit: 1 }) { id person { id } } }')).term;
   const [first, person] = [seen.id, seen.person.id];
   expect([first, person]).toEqual([expect.stringMatching(/^version:/), expect.stringMatching(/^version:/)]);
 

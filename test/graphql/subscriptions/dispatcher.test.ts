@@ -139,7 +139,7 @@ test('a filter on now is placed again at each commit', async () => {
   const store = await storeWith([...schemaWith({}), TICK], DOCUMENTS);
   const streams = await Promise.all(
     ['when: {start: {before: {at: "now"}}}', 'start: {lt: "now"}', 'not: {end: {gt: "now"}}'].map((filter) =>
-      store.subscribe(`subscription { bookingChanges(where: {${filter}}) { id } }`),
+      store.subscribe(`subscription { bookingChanges(where: {${filter}}) { id: documentId } }`),
     ),
   );
   await settle(store);
@@ -152,7 +152,7 @@ test('a filter on now is placed again at each commit', async () => {
 
 test('an idle subscriber is told when its rules change', async () => {
   const store = await ruledStore();
-  const stream = await store.subscribe('subscription { roomChanges { id } }', { claims: ADA });
+  const stream = await store.subscribe('subscription { roomChanges { id: documentId } }', { claims: ADA });
   const next = stream.next();
   await commit(store.graph, { put: [booking('new', 'bob', 20)] });
   await commit(store.graph, { schema: schemaWith({ ...RULES, Room: { member: { read: {} } } }) });
@@ -161,7 +161,7 @@ test('an idle subscriber is told when its rules change', async () => {
 
 test('no event is lost when a commit cannot be dispatched', async () => {
   const store = await storeWith([...schemaWith({}), TICK], DOCUMENTS);
-  const stream = await store.subscribe('subscription { roomChanges { id } }');
+  const stream = await store.subscribe('subscription { roomChanges { id: documentId } }');
   await settle(store);
   const read = vi.spyOn(store.graph, 'read').mockRejectedValueOnce(new Error('lost'));
   await commit(store.graph, { put: [{ '@type': 'Room', name: 'C', open: true }] });

@@ -24,7 +24,7 @@ const retitle = (store, id, title) =>
 test('a document is added as it enters the filter and removed as it leaves', async () => {
   const store = await library();
   const stream = await store.subscribe(`subscription {
-    bookChanges(where: {title: {startsWith: "Sea"}}) { kind id commit { number } previous { title } document { title } }
+    bookChanges(where: {title: {startsWith: "Sea"}}) { kind id: documentId commit { number } previous { title } document { title } }
   }`);
   for (const title of ['Hills', 'Sea', 'Seas', 'Lakes', 'Sea']) await retitle(store, 'a1', title);
   await data(store, 'mutation { deleteBook(id: "a1") }');
@@ -59,7 +59,7 @@ test('afterCommit replays into the live stream with no gap or repeat', async () 
   const seen = [];
   for (let after = 1; after < 31; after = seen.at(-1).commit.number) {
     const stream = await store.subscribe(
-      `subscription { bookChanges(afterCommit: ${after}) { id endsCommit commit { number } } }`,
+      `subscription { bookChanges(afterCommit: ${after}) { id: documentId endsCommit commit { number } } }`,
     );
     seen.push(...(await take(stream, 6)));
     await stream.return();
@@ -75,15 +75,15 @@ test('afterCommit replays into the live stream with no gap or repeat', async () 
 test('an unknown commit or a bad filter is refused at the start', async () => {
   const store = await library();
   const codeOf = async (args) =>
-    (await (await store.subscribe(`subscription { loanChanges(${args}) { id } }`)).next()).value.errors[0]
-      .extensions.code;
+    (await (await store.subscribe(`subscription { loanChanges(${args}) { id: documentId } }`)).next()).value
+      .errors[0].extensions.code;
   expect(await codeOf('afterCommit: 2')).toBe('UNKNOWN_COMMIT');
   expect(await codeOf('where: {when: {during: {of: "nobody"}}}')).toBe('NOT_FOUND');
 });
 
 test('a subscriber that falls too far behind is dropped, and told where to resume', async () => {
   const store = await library();
-  const request = await prepare(store, 'subscription { bookChanges { id } }', {}, { lag: 3 });
+  const request = await prepare(store, 'subscription { bookChanges { id: documentId } }', {}, { lag: 3 });
   const stream = await request.subscribe();
   await retitle(store, 'b1', 'read');
   await take(stream, 1);
@@ -110,7 +110,7 @@ test('the events of any filter turn its old answer into its new one', async () =
 
   const property = fc.asyncProperty(where, async (filter) => {
     const query =
-      'subscription ($where: ItemWhere) { itemChanges(where: $where, afterCommit: 1) { kind id commit { number } } }';
+      'subscription ($where: ItemWhere) { itemChanges(where: $where, afterCommit: 1) { kind id: documentId commit { number } } }';
     const events = [];
     for await (const { data } of await store.subscribe(query, {
       variables: { where: { or: [filter, { id: { eq: 'last' } }] } },

@@ -10,23 +10,23 @@ const names = ({ nodes }) => nodes.map(({ name }) => name).sort();
 
 const EVERY_FIELD = `query ($valid: TimeSpanInput, $asOf: AsOf) {
   stays(valid: $valid, asOf: $asOf) {
-    totalCount nodes { id } aggregate { sum { price } } groups(by: [guest]) { key { guest } count }
+    totalCount nodes { id: documentId } aggregate { sum { price } } groups(by: [guest]) { key { guest } count }
   }
-  dear: stays(valid: $valid, asOf: $asOf, where: {price: {gt: 1}}, orderBy: [{price: DESC}], last: 99) { nodes { id } }
-  node(id: "Stay/0", valid: $valid, asOf: $asOf) { id }
-  stay(id: "Stay/1", valid: $valid, asOf: $asOf) { id }
+  dear: stays(valid: $valid, asOf: $asOf, where: {price: {gt: 1}}, orderBy: [{price: DESC}], last: 99) { nodes { id: documentId } }
+  node: stay(id: "Stay/0", valid: $valid, asOf: $asOf) { id: documentId }
+  stay(id: "Stay/1", valid: $valid, asOf: $asOf) { id: documentId }
   some: rooms(valid: $valid, asOf: $asOf, where: {staysByRoom: {some: {price: {eq: 1}}}}) { nodes { name } }
   every: rooms(valid: $valid, asOf: $asOf, where: {staysByRoom: {every: {price: {gt: 1}}}}) { nodes { name } }
   none: rooms(valid: $valid, asOf: $asOf, where: {featured: {none: {}}}) { nodes { name } }
   room(id: "a", valid: $valid, asOf: $asOf) {
-    staysByRoom { totalCount nodes { id } }
-    backward: staysByRoom(last: 99) { nodes { id } }
-    lifted: staysByRoom(valid: {}) { nodes { id } }
-    featured { nodes { id } }
-    queue { id }
+    staysByRoom { totalCount nodes { id: documentId } }
+    backward: staysByRoom(last: 99) { nodes { id: documentId } }
+    lifted: staysByRoom(valid: {}) { nodes { id: documentId } }
+    featured { nodes { id: documentId } }
+    queue { id: documentId }
   }
-  nested: room(id: "a", valid: {at: "1999-01-01"}, asOf: $asOf) { staysByRoom(valid: $valid) { nodes { id } } }
-  path(from: "Room/a", pattern: "<room", valid: $valid, asOf: $asOf) { nodes { id } }
+  nested: room(id: "a", valid: {at: "1999-01-01"}, asOf: $asOf) { staysByRoom(valid: $valid) { nodes { id: documentId } } }
+  path(from: "Room/a", pattern: "<room", valid: $valid, asOf: $asOf) { nodes { id: documentId } }
 }`;
 
 test('every field agrees with the day-by-day model, now and as of an earlier commit', async () => {
