@@ -30,6 +30,9 @@ export function isOwnConstraint(json: unknown): json is Constraint {
   return typeof (json as Partial<Constraint> | null | undefined)?.propose === 'function';
 }
 
+/** What is inside a comment is never run, so it counts for nothing. */
+const isComment = (json: unknown): boolean => isJsonObject(json) && json['@type'] === 'Comment';
+
 /** Refuses a query that is too deep or too large. Call it first, since the other functions here recurse. */
 export function checkShape(query: unknown): void {
   let parts = 0;
@@ -43,17 +46,18 @@ export function checkShape(query: unknown): void {
   visit(query, 0);
 }
 
-/** The definitions that a query stores: it must consist of nothing else. */
+/** The definitions that a query stores: it must consist of nothing else but comments. */
 export function storedBy(query: unknown): JsonObject[] {
   const clauses = isJsonObject(query) && query['@type'] === 'And' ? query.and : [query];
   const defines = (json: unknown): boolean => isJsonObject(json) && DEFINITIONS.has(json['@type'] as string);
-  return Array.isArray(clauses) && clauses.every(defines) ? clauses : [];
+  const active = Array.isArray(clauses) ? clauses.filter((json) => !isComment(json)) : [];
+  return active.every(defines) ? active : [];
 }
 
 /** Whether a query has `rdf:first` or `rdf:rest` as a node or as a path's step. */
 export function namesListCells(json: unknown): boolean {
   if (Array.isArray(json)) return json.some(namesListCells);
-  if (!isJsonObject(json) || isOwnConstraint(json)) return false;
+  if (!isJsonObject(json) || isOwnConstraint(json) || isComment(json)) return false;
   const isCellEdge = (name: unknown): boolean => typeof name === 'string' && CELL_EDGE.test(name);
   return isCellEdge(json.node) || isCellEdge(json.predicate) || Object.values(json).some(namesListCells);
 }
@@ -63,6 +67,7 @@ export function isWriting(query: unknown): boolean {
   checkShape(query);
   const writes = (json: unknown): boolean =>
     isJsonObject(json) &&
+    !isComment(json) &&
     (WRITING.has(json['@type']) || SUBQUERIES.some((field) => [json[field]].flat().some(writes)));
   return storedBy(query).length > 0 || writes(query);
 }
@@ -85,7 +90,7 @@ export function mentionsIn(query: unknown, only?: 'visible' | 'values'): Map<str
       (only === 'visible' && isJsonObject(json) && json['@type'] === 'Select')
     ) {
       visit(json.variables, 'variables');
-    } else if (isJsonObject(json)) {
+    } else if (isJsonObject(json) && !isComment(json)) {
       for (const [field, part] of Object.entries(json)) {
         // A name may be written as a literal, except in a template, where a literal is a value.
         if (field === '@value' && holder !== 'template') visit(part, holder);

@@ -154,7 +154,7 @@ const TESTS = {
     await gives({ '@type': 'Pin', query: and(...clauses.toReversed()) }, [[ANN, 70]]);
     await refuses({ '@type': 'Pin', query: and(...clauses) }, 'gives a value to "age"');
   },
-  Comment: () => gives(W.comment('who is ten', W.triple('v:p', 'age', 10)), [CY]),
+  Comment: () => gives(W.and(W.triple('v:p', 'age', 10), W.comment('off', W.triple('v:p', 'age', 40))), [CY]),
   async Select() {
     await gives(W.select('v:age', ages), [10, 40, 40, 70]);
     await gives(W.and(W.select('v:p', W.triple('v:p', 'born', 'v:x')), W.triple('v:p', 'age', 'v:x')), [

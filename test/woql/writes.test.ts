@@ -5,6 +5,34 @@ import { ANN, answers, BOB, CY, DI, json, people, run, string, W } from './suppo
 const read = async (graph, id) => (await answers(graph, W.read_document(id, 'v:d')))[0];
 const everything = (graph) => answers(graph, W.triple('v:s', 'v:p', 'v:o'));
 
+describe('a comment', () => {
+  it('turns a write off, alone or beside another', async () => {
+    const graph = await people();
+    const before = await everything(graph);
+    const off = () => W.comment('off', W.delete_document(DI));
+    expect(isWriting(off().json())).toBe(false);
+    expect(await run(graph, off())).toMatchObject({ deletes: 0, commit: 1 });
+    expect(await everything(graph)).toEqual(before);
+    const beside = W.and(off(), W.add_triple(DI, 'tags', string('new')));
+    expect(await run(graph, beside)).toMatchObject({ inserts: 1, deletes: 0 });
+  });
+
+  it('hides its variables and its mistakes, and does not stop a definition from being stored', async () => {
+    const graph = await people();
+    const comment = (query) => ({ '@type': 'Comment', comment: 'off', query });
+    const tens = W.triple('v:p', 'age', 10).json();
+    const hidden = [comment(W.triple('v:x', 'age', 'v:y').json()), comment({ '@type': 'Nonsense' })];
+    const { bindings } = await run(graph, { '@type': 'And', and: [tens, ...hidden] });
+    expect(bindings).toEqual([{ p: CY }]);
+    await run(graph, {
+      '@type': 'And',
+      and: [comment(), { '@type': 'NamedQuery', name: 'tens', query: tens }],
+    });
+    const call = { '@type': 'Call', name: 'tens', arguments: [] };
+    expect((await run(graph, call)).bindings).toHaveLength(1);
+  });
+});
+
 describe('a query that writes', () => {
   it('reads the graph as it was, and commits once', async () => {
     const graph = await people();

@@ -44,8 +44,10 @@ export const CONTROL: Record<string, Compiler> = {
       }),
     ),
 
+  /** It turns its query off, so that query is not even compiled. */
   Comment(clause) {
     clause.optional('comment');
-    return clause.optional('query')?.query() ?? TRUE;
+    clause.optional('query');
+    return TRUE;
   },
 };
