@@ -102,6 +102,11 @@ export class View {
     return asOf ? this.past().on(await snapshotAsOf(this.snapshot, asOf)) : this;
   }
 
+  /** The same view under the same caller's rights as they were at another time. */
+  under(rights: Rights): View {
+    return new View(this.snapshot, rights, this.isPast, this.valid, this.chosenZone);
+  }
+
   /** The same commit at another valid time or, with none, at all times. */
   during(valid: Span | undefined): View {
     return valid === this.valid

@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Rights } from '../../engine/access/rights.js';
 import { affectedBy, linksIn } from '../../engine/documents/affected.js';
 import { allOf, type Filter } from '../../engine/documents/filter.js';
 import { Selection } from '../../engine/documents/selection.js';
@@ -46,8 +48,27 @@ export async function watchTriggers(
   return operands.size > 0 ? [...triggers, { filter: { kind: 'id', ids: [...operands] } }] : triggers;
 }
 
-/** How one commit changed what a filter selects. */
-export async function* watchedChanges(watch: Watch, scope: Scope, stored: Step): Stream<WatchedChange> {
+/** The documents that one selection has and another, of the same commit, lacks. */
+function onlyIn(selection: Selection, other: Selection): Stream<string> {
+  return mapBatches(selection.scan(), async (refs) => {
+    const shared = new Set((await other.keep(refs)).map(({ id }) => id));
+    return refs.map(({ id }) => id).filter((id) => !shared.has(id));
+  });
+}
+
+const areAlike = (a: Selection, b: Selection): boolean =>
+  isDeepStrictEqual([a.filters, a.domain.region], [b.filters, b.domain.region]);
+
+/**
+ * How one commit changed what a filter selects. With `earlierRights`, that includes what the passing of time has
+ * brought into the caller's sight since then, or taken out of it.
+ */
+export async function* watchedChanges(
+  watch: Watch,
+  scope: Scope,
+  stored: Step,
+  earlierRights?: Rights,
+): Stream<WatchedChange> {
   const { types, type, where } = watch;
   const { catalog } = scope.view;
   const step = { before: stored.before.namedAs(catalog), after: stored.after.namedAs(catalog) };
@@ -55,7 +76,8 @@ export async function* watchedChanges(watch: Watch, scope: Scope, stored: Step):
   const filters: Filter[] = [];
   for (const snapshot of [step.before, step.after])
     filters.push(await readWhere(types, type, where, { scope: scope.on(snapshot), seen: operands }));
-  const [earlier, later] = [scope.view.on(step.before), scope.view.on(step.after)];
+  const [readable, later] = [scope.view.on(step.before), scope.view.on(step.after)];
+  const earlier = earlierRights ? readable.under(earlierRights) : readable;
   const [before, after] = [earlier.select(type, filters[0]), later.select(type, filters[1])];
   // With what the view adds: a rule may look through links too.
   const filter = allOf(after.filters);
@@ -68,6 +90,11 @@ export async function* watchedChanges(watch: Watch, scope: Scope, stored: Step):
       ...(await affectedBy(step, changes, after.domain.type, filter)),
       ...(await later.relinkedSince(earlier, changes, type)),
     ]);
+    const beforeNow = earlierRights && readable.select(type, filters[0]);
+    if (beforeNow && !areAlike(before, beforeNow)) {
+      yield* onlyIn(before, beforeNow);
+      yield* onlyIn(beforeNow, before);
+    }
     // When a span that the filter is measured against moves, any document may enter or leave.
     for (const selection of moved ? [before, after] : [])
       yield* mapBatches(selection.scan(), (refs) => refs.map(({ id }) => id));
@@ -78,6 +105,8 @@ export async function* watchedChanges(watch: Watch, scope: Scope, stored: Step):
 
   yield* mapBatches(inBatchesOf(LARGEST_BATCH, unique), async (ids) => {
     const [olds, news] = [await earlier.documents(ids), await later.documents(ids)];
+    // The caller is told that a document has gone, but is not shown one that it may no longer read.
+    const shown = earlierRights ? await readable.documents(ids) : olds;
     const matching = async (selection: Selection, docs: (Doc | undefined)[]): Promise<Set<string>> =>
       new Set((await selection.keep(docs.filter((doc) => doc !== undefined))).map(({ id }) => id));
     const [was, is] = [await matching(before, olds), await matching(after, news)];
@@ -95,7 +124,7 @@ export async function* watchedChanges(watch: Watch, scope: Scope, stored: Step):
         kind,
         id,
         type: doc.type,
-        previous,
+        previous: previous && shown[i],
         document,
       });
       if (was.has(id) && is.has(id) && previous!.type.name === document!.type.name)

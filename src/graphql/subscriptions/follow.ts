@@ -1,15 +1,21 @@
+import type { Rights } from '../../engine/access/rights.js';
 import type { Trigger } from '../../engine/triggers/trigger.js';
 import { MeanwhileError } from '../../errors.js';
 import { type Step, stepTo } from '../../graph/history/changes.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import type { Instant } from '../../time/instant.js';
 import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
+import { usedNow, withNow } from '../time/clock.js';
 import { Backlog } from './backlog.js';
 import { Dispatcher, type Subscriber } from './dispatcher.js';
 
 export interface Feed<Event> {
-  /** What one commit means to a subscriber, in batches. */
-  events(step: Step, scope: Scope): AsyncIterable<readonly Event[]>;
+  /**
+   * What one commit means to a subscriber, in batches. If the subscriber's access rules use `now`, `earlierRights` are
+   * those that it had at the last commit that it was shown.
+   */
+  events(step: Step, scope: Scope, earlierRights?: Rights): AsyncIterable<readonly Event[]>;
   /** A commit that fires none of these has no events. Without them, every commit is looked at. */
   triggers?(scope: Scope): Promise<readonly Trigger[] | undefined>;
 }
@@ -34,6 +40,8 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
   private readonly dispatcher: Dispatcher;
   private readonly events = this.replay();
   private leastLag: number;
+  /** The `now` of the access rules at the last commit that was looked at, if they use one. */
+  private rulesNow: Instant | undefined;
   private hasLeft = false;
   private wasRewound = false;
 
@@ -43,6 +51,7 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
     private readonly feed: Feed<Event>,
   ) {
     this.backlog = new Backlog(after);
+    this.rulesNow = usedNow(context.head.meter);
     this.dispatcher = Dispatcher.of(context.graph);
     this.leastLag = context.graph.head - after;
     this.dispatcher.join(this);
@@ -123,7 +132,11 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
     const { head, scope } = await this.open(commit);
     const isReplayed = commit <= this.context.head.commit;
     const step = await stepTo(head, commit);
-    const events = this.feed.events(step, isReplayed ? scope.within(scope.view.past()) : scope);
+    const earlier =
+      this.rulesNow && (await withNow(head.meter, this.rulesNow, () => this.context.renew(head)));
+    this.rulesNow = usedNow(head.meter);
+    const own = isReplayed ? scope.within(scope.view.past()) : scope;
+    const events = this.feed.events(step, own, earlier ? earlier.view.rights : undefined);
     return { head, batches: events[Symbol.asyncIterator]() };
   }
 

@@ -1,15 +1,22 @@
+import type { GraphQLResolveInfo } from 'graphql';
+import type { Rights } from '../../engine/access/rights.js';
 import type { Step } from '../../graph/history/changes.js';
 import { readCommits } from '../../graph/history/commits.js';
 import type { Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
+import { now } from '../../time/instant.js';
+import { formatInstant, parseInstant } from '../../time/iso.js';
+import { isRelative, placeRelative } from '../../time/relative.js';
 import { type Watch, watchedChanges, watchTriggers } from './change-feed.js';
 import { commitType } from '../history/commits.js';
 import { readWhere, whereInput } from '../filters/where.js';
 import { follow } from './follow.js';
 import { type ChangeSource, changeType } from '../history/history.js';
+import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
 import { aOrAn } from '../schema/article.js';
 import type { Loose, Types } from '../schema/types.js';
+import { mapTimes } from '../time/map-times.js';
 
 const AFTER_COMMIT = 'First replay every commit after this one. By default, start from now.';
 
@@ -26,15 +33,17 @@ export function addSubscription(types: Types, type: ClassType): void {
       args: {
         where: t.arg({
           type: whereInput(types, type),
-          description: 'Only those that meet these conditions.',
+          description:
+            'Only those that meet these conditions. `now` is the time of subscribing, or of `afterCommit`.',
         }),
         ...(types.hasPast(type) && { afterCommit: t.arg.int({ description: AFTER_COMMIT }) }),
       },
-      subscribe: async (_root, { where, afterCommit }: ChangesArgs, context) => {
+      subscribe: async (_root, args: ChangesArgs, context, info) => {
+        const { where, afterCommit } = await withNowFixed(args, context, info);
         await readWhere(types, type, where, { scope: context.scope });
         const watch = { types, type, where };
         return follow(context, afterCommit, {
-          events: (step, scope) => changesOf(watch, scope, step),
+          events: (step, scope, earlierRights) => changesOf(watch, scope, step, earlierRights),
           triggers: (scope) => watchTriggers(watch, scope),
         });
       },
@@ -60,10 +69,35 @@ export function addCommitSubscription(types: Types): void {
   );
 }
 
+/**
+ * Places each relative time once, at the moment when the feed starts.
+ * A filter that moved with the clock would let documents leave it between commits, with no event.
+ */
+async function withNowFixed(
+  args: ChangesArgs,
+  { scope: { view } }: Context,
+  { parentType, fieldName }: GraphQLResolveInfo,
+): Promise<ChangesArgs> {
+  let start = now();
+  if (typeof args.afterCommit === 'number' && view.commit > 0) {
+    // The empty store has no time, so the first commit's stands in.
+    const first = await view.asOf({ commit: args.afterCommit === 0 ? 1 : args.afterCommit });
+    start = parseInstant((await first.record()).time);
+  }
+  return mapTimes({ ...args }, parentType.getFields()[fieldName].args, (text) =>
+    isRelative(text) ? formatInstant(placeRelative(text, start, view.zone)) : text,
+  );
+}
+
 /** One commit's changes. Each is held until the next is known, so that the last can say that it is. */
-async function* changesOf(watch: Watch, scope: Scope, step: Step): Stream<ChangeSource> {
+async function* changesOf(
+  watch: Watch,
+  scope: Scope,
+  step: Step,
+  earlierRights?: Rights,
+): Stream<ChangeSource> {
   let held: ChangeSource[] = [];
-  for await (const changes of watchedChanges(watch, scope, step)) {
+  for await (const changes of watchedChanges(watch, scope, step, earlierRights)) {
     // A scope keeps each document that it fetches, so each batch has its own.
     const [before, after] = [scope.on(step.before).anew(true), scope.on(step.after).anew(false)];
     const sources = changes.map((change) => {

@@ -10,6 +10,21 @@ const nows = new WeakMap<Meter, Instant>();
 /** Whether a request's answer may change with time alone. */
 export const hasUsedNow = (meter: Meter): boolean => nows.has(meter);
 
+/** The `now` that a request has used, if it has used one. */
+export const usedNow = (meter: Meter): Instant | undefined => nows.get(meter);
+
+/** Does some work with another instant as the request's `now`. The request must do nothing else meanwhile. */
+export async function withNow<T>(meter: Meter, at: Instant, work: () => T | Promise<T>): Promise<T> {
+  const own = nows.get(meter);
+  nows.set(meter, at);
+  try {
+    return await work();
+  } finally {
+    if (own === undefined) nows.delete(meter);
+    else nows.set(meter, own);
+  }
+}
+
 /** A `DateTime` argument as ISO text. One that is relative is placed; any other stays as it was written. */
 export function absoluteTime(text: string, { meter, zone }: Pick<View, 'meter' | 'zone'>): string {
   if (!isRelative(text)) return text;

@@ -135,10 +135,10 @@ test.each(Object.keys(IDLE))('idle subscribers to %s add no reads to a commit', 
   expect(await readsBeside(50)).toBeLessThanOrEqual((await readsBeside(1)) + 5);
 });
 
-test('a filter on now is placed again at each commit', async () => {
+test('a filter on now wakes its subscriber for what comes after the time of subscribing', async () => {
   const store = await storeWith([...schemaWith({}), TICK], DOCUMENTS);
   const streams = await Promise.all(
-    ['when: {start: {before: {at: "now"}}}', 'start: {lt: "now"}', 'not: {end: {gt: "now"}}'].map((filter) =>
+    ['when: {start: {after: {at: "now"}}}', 'start: {gt: "now"}', 'not: {end: {lt: "now"}}'].map((filter) =>
       store.subscribe(`subscription { bookingChanges(where: {${filter}}) { id: documentId } }`),
     ),
   );
