@@ -63,5 +63,5 @@ export function readVersion(text: string): Version | undefined {
 /** Where an argument names a document and not a view of it, a version stands for its document. */
 export const plainId = (text: string): string => readVersion(text)?.id ?? text;
 
-const readEndpoint = (text: string): Instant =>
+export const readEndpoint = (text: string): Instant =>
   [DISTANT_PAST, DISTANT_FUTURE].find((open) => formatEndpoint(open) === text) ?? parseInstant(text);

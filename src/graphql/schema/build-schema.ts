@@ -17,7 +17,8 @@ import { addCommitSubscription, addSubscription } from '../subscriptions/subscri
 import { addTripleSliceField } from '../triples/triples.js';
 import { withIncrementalDirectives } from '../execution/incremental.js';
 import { extendForApplication } from '../extending/application.js';
-import { asSubgraph, subgraphSdl } from '../extending/federation.js';
+import { asSubgraph } from '../extending/federation.js';
+import { subgraphSdl } from '../extending/subgraph-sdl.js';
 import { countValues } from '../limits/count-values.js';
 import { VERBS } from './names.js';
 import type { RoleOptions } from './schema-options.js';
@@ -62,7 +63,8 @@ const areSame = (a: object, b: object): boolean =>
 
 function build(types: Types): Built {
   const { typeDefs, federation } = types.options;
-  let own = withIncrementalDirectives(generate(types));
+  const generated = generate(types);
+  let own = withIncrementalDirectives(generated);
   let fault: MeanwhileError | undefined;
   try {
     if (typeDefs) own = extendForApplication(types, own);
@@ -70,13 +72,17 @@ function build(types: Types): Built {
     const message = `"typeDefs" and "resolvers" do not fit the store's schema: ${cause instanceof Error ? cause.message : cause}`;
     fault = new MeanwhileError('INVALID_SCHEMA', message, [], { cause });
   }
-  const sdl = (): string => `${federation ? subgraphSdl(types, own) : printSchema(own)}\n`;
+  const ofClasses = (): GraphQLSchema =>
+    generate(new Types(types.schema, types.options, types.role, types.whole), { storeWide: false });
+  const sdl = (): string =>
+    `${federation ? subgraphSdl(types, { own, generated, ofClasses: ofClasses() }) : printSchema(own)}\n`;
   const schema = federation ? asSubgraph(types, own, sdl) : own;
   countValues(schema);
   return { schema, sources: new Sources(types.role?.whole ?? types.schema, types.names), types, fault, sdl };
 }
 
-function generate(types: Types): GraphQLSchema {
+/** Without `storeWide`, it has only the root fields that belong to a class. */
+function generate(types: Types, { storeWide = true } = {}): GraphQLSchema {
   const { builder, schema } = types;
   const classes = [...schema.classes.values()];
   const roots = classes.filter(({ subdocument }) => !subdocument);
@@ -98,8 +104,8 @@ function generate(types: Types): GraphQLSchema {
     addSubscription(types, type);
     addLiveQuery(types, type);
   }
-  addGeneralQueries(types);
-  if (!types.role) addUnruledFields(types);
+  if (storeWide) addGeneralQueries(types);
+  if (storeWide && !types.role) addUnruledFields(types);
   return builder.toSchema({ sortSchema: false });
 }
 

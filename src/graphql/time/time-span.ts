@@ -1,6 +1,6 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Doc } from '../../graph/format/document.js';
-import { converseOf, relationBetween, RELATIONS } from '../../time/allen.js';
+import { converseOf, type Relation, relationBetween, RELATIONS } from '../../time/allen.js';
 import { elapsed, formatDuration } from '../../time/duration.js';
 import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
@@ -18,6 +18,22 @@ export interface SpanSource {
   /** Set if it is a document's span. */
   readonly doc?: Doc;
   readonly scope: Scope;
+}
+
+/** What the fields of `Timeline` are given. */
+export interface TimelineSource extends Origin {
+  readonly span: GivenSpan;
+  readonly relation: Relation;
+}
+
+export function timelineOf({ span, doc, scope }: SpanSource, relation: Relation): TimelineSource {
+  return {
+    scope,
+    span,
+    relation,
+    operand: () => (doc ? spanOfDocument(doc, scope.view) : span),
+    filter: { kind: 'time', region: standingIn(converseOf(relation), span) },
+  };
 }
 
 const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInstant(at) : null);
@@ -82,11 +98,7 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
         t.field({
           type: timeline(),
           description: describeRelation('Each document such that this span', relation, 'the document'),
-          resolve: ({ span, doc, scope }) => ({
-            scope,
-            operand: () => (doc ? spanOfDocument(doc, scope.view) : span),
-            filter: { kind: 'time', region: standingIn(converseOf(relation), span) } as const,
-          }),
+          resolve: (source) => timelineOf(source, relation),
         }),
       ]),
     ),

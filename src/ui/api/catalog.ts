@@ -50,7 +50,10 @@ export async function readCatalog(
 }
 
 export const classesOf = (schema: GraphQLSchema): TimeClass[] =>
-  fieldsOf(schema.getType('Timeline')).map((field) => timeClass(schema, field));
+  // A subgraph's `Timeline` also has a key, which takes no arguments.
+  fieldsOf(schema.getType('Timeline'))
+    .filter(({ args }) => args.length > 0)
+    .map((field) => timeClass(schema, field));
 
 const argumentType = (field: Field | undefined, name: string): unknown =>
   getNamedType(field?.args.find((argument) => argument.name === name)?.type);

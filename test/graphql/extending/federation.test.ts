@@ -1,7 +1,9 @@
 import { composeServices } from '@theguild/federation-composition';
-import { parse } from 'graphql';
+import { buildSchema, parse, validate } from 'graphql';
 import { expect, it } from 'vitest';
 import { post, smallStore, start, term } from '../../server/support.js';
+import { storeWith } from '../../support/api.js';
+import { commit } from '../../support/stores.js';
 import { library } from '../library.js';
 
 const REVIEWS = `
@@ -20,6 +22,70 @@ it('composes with a second subgraph', async () => {
   ]);
   expect(errors).toBeUndefined();
   expect(supergraphSdl).toMatch(/type Member .*@join__type\(graph: LIBRARY, key: "id"\)/s);
+});
+
+const RELAY = `
+  extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key", "@shareable"])
+  interface Node { id: ID! }
+  type Review implements Node @key(fields: "id") { id: ID!, stars: Int }
+  type PageInfo @shareable { hasNextPage: Boolean!, hasPreviousPage: Boolean!, startCursor: String, endCursor: String }
+  type ReviewConnection { nodes: [Review!]!, pageInfo: PageInfo! }
+  type Query { node(id: ID!): Node, reviews: ReviewConnection! }`;
+
+const OUTAGES = [
+  {
+    '@type': 'Class',
+    '@id': 'Outage',
+    '@metadata': { temporal: { start: 'start', end: 'end' } },
+    ...{ start: 'xsd:dateTime', end: 'xsd:dateTime', cost: 'xsd:decimal' },
+  },
+];
+const outage = (id, year) => ({
+  '@type': 'Outage',
+  '@id': `Outage/${id}`,
+  ...{ start: `${year}-03-01T00:00:00Z`, end: `${year}-03-02T00:00:00Z`, cost: 1 },
+});
+
+it("composes with other stores, with or without times, and with a subgraph that has Relay's node", async () => {
+  const tags = [{ '@type': 'Class', '@id': 'Label', name: 'xsd:string' }];
+  const stores = {
+    library: await library(),
+    outages: await storeWith(OUTAGES),
+    labels: await storeWith(tags),
+  };
+  const services = [{ name: 'reviews', typeDefs: parse(RELAY) }];
+  for (const [name, store] of Object.entries(stores))
+    services.push({ name, typeDefs: parse(await store.sdl({ federation: true })) });
+  const { errors, publicSdl } = composeServices(services);
+  expect(errors).toBeUndefined();
+  const api = buildSchema(publicSdl);
+  const across = '{ outages { nodes { when { during { loans { totalCount } } } } } labels { totalCount } }';
+  expect(validate(api, parse(across))).toEqual([]);
+  expect(Object.keys(api.getMutationType().getFields())).not.toContain('erase');
+});
+
+it("carries a relation in time to another store, with the request's view", async () => {
+  const outages = await storeWith(OUTAGES, [outage('early', 2020), outage('outside', 2022)]);
+  const terms = await smallStore();
+  await commit(outages.graph, { put: [outage('late', 2020)] });
+  const [first, second] = [
+    await start({ federation: true }, terms),
+    await start({ federation: true }, outages),
+  ];
+  const lookup = `query ($all: [_Any!]!) {
+    _entities(representations: $all) { ... on Timeline { outages { nodes { documentId } } } }
+  }`;
+  async function containedIn(args) {
+    const asked = `{ term(id: "1", ${args}) { when { contains { __typename _key } } } }`;
+    const all = [(await post(first.url, asked)).json.data.term.when.contains];
+    const [found] = (await post(second.url, { query: lookup, variables: { all } })).json.data._entities;
+    return found.outages.nodes.map(({ documentId }) => documentId);
+  }
+  expect(await containedIn('')).toEqual(['Outage/early', 'Outage/late']);
+  expect(await containedIn('asOf: {commit: 1}')).toEqual(['Outage/early']);
+  expect(await containedIn('valid: {at: "2020-06-01"}')).toEqual([]);
+  const all = [{ __typename: 'Timeline', _key: '{}' }];
+  expect((await post(second.url, { query: lookup, variables: { all } })).error.code).toBe('BAD_USER_INPUT');
 });
 
 it('resolves entities in one batch, in order, with null for those that are not there', async () => {
