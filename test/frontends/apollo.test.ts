@@ -1,25 +1,17 @@
 import { hash } from 'node:crypto';
-import { ApolloClient, ApolloLink, gql, HttpLink, InMemoryCache } from '@apollo/client';
-import { Defer20220824Handler } from '@apollo/client/incremental';
+import { ApolloClient, gql, HttpLink, InMemoryCache } from '@apollo/client';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
 import { PersistedQueryLink } from '@apollo/client/link/persisted-queries';
-import { GraphQLWsLink } from '@apollo/client/link/subscriptions';
 import { relayStylePagination } from '@apollo/client/utilities';
 import { expect, it, onTestFinished } from 'vitest';
-import { eventually, wsClient } from '../server/support.js';
+import { eventually } from '../server/support.js';
 import { data } from '../support/api.js';
-import { rename, serveTasks } from './support.js';
+import { manualFor, rename, serveTasks } from './support.js';
 
-function connect(
-  url,
-  { link = new HttpLink({ uri: `${url}/graphql` }), cache = new InMemoryCache(), ...more } = {},
-) {
-  const isSubscription = ({ operationType }) => operationType === 'subscription';
-  const client = new ApolloClient({
-    link: ApolloLink.split(isSubscription, new GraphQLWsLink(wsClient(url)), link),
-    cache,
-    ...more,
-  });
+/** The manual's client or, with options, one that differs from it in them. */
+async function connect(url, options?) {
+  const { client: usual } = await (await manualFor(url))('apollo.ts');
+  const client = options ? new ApolloClient({ link: usual.link, cache: usual.cache, ...options }) : usual;
   onTestFinished(() => client.stop());
   const ask = async (text, variables = {}) =>
     (await client.query({ query: gql(text), variables, fetchPolicy: 'network-only' })).data;
@@ -40,7 +32,7 @@ const LIST = '{ tasks { nodes { id title } } }';
 const titles = ({ tasks }) => tasks.nodes.map(({ title }) => title);
 
 it('updates a list by a mutation, and does not turn it back for the past', async () => {
-  const { client, ask, cached } = connect((await serveTasks()).url);
+  const { client, ask, cached } = await connect((await serveTasks()).url);
   await ask(LIST);
   await client.mutate({ mutation: gql(rename('new')) });
   const both =
@@ -57,7 +49,7 @@ it('updates a list by a mutation, and does not turn it back for the past', async
 });
 
 it('keeps apart what one document links to at two valid times', async () => {
-  const { ask, cached } = connect((await serveTasks()).url);
+  const { ask, cached } = await connect((await serveTasks()).url);
   const at = (valid) => `{ team(id: "a", valid: ${valid}) { id tasksByTeam { nodes { id code } } } }`;
   const queries = ['{}', '{ at: "2020-02-01" }', '{ start: "2021-01-01" }'].map(at);
   for (const query of queries) await ask(query);
@@ -72,7 +64,7 @@ it('keeps apart what one document links to at two valid times', async () => {
 });
 
 it('updates what was read under `valid` by a mutation', async () => {
-  const { client, ask, cached } = connect((await serveTasks()).url);
+  const { client, ask, cached } = await connect((await serveTasks()).url);
   const query = '{ team(id: "a", valid: { at: "2020-02-01" }) { id tasksByTeam { nodes { id title } } } }';
   await ask(query);
   await client.mutate({ mutation: gql(rename('new')) });
@@ -81,7 +73,7 @@ it('updates what was read under `valid` by a mutation', async () => {
 
 it('shows each row of a history, and follows a subscription that has `previous`', async () => {
   const { url, store } = await serveTasks();
-  const { client, ask, cached } = connect(url);
+  const { client, ask, cached } = await connect(url);
   await data(store, rename('second'));
   const change = 'id kind previous { id title } document { id title }';
   const history = `{ task(id: "t0") { id history { edges { node { ${change} } } } } }`;
@@ -105,7 +97,7 @@ it('shows each row of a history, and follows a subscription that has `previous`'
 it('pages with its own policy for connections, and refetches', async () => {
   const { url, store } = await serveTasks();
   const cache = new InMemoryCache({ typePolicies: { Query: { fields: { tasks: relayStylePagination() } } } });
-  const { client } = connect(url, { cache });
+  const { client } = await connect(url, { cache });
   const query = gql(
     'query ($after: String) { tasks(first: 2, after: $after) { edges { cursor node { id title } } pageInfo { endCursor hasNextPage } } }',
   );
@@ -122,7 +114,7 @@ it('pages with its own policy for connections, and refetches', async () => {
 it('batches', async () => {
   const { url } = await serveTasks();
   const { sent, fetch } = recorder();
-  const { ask } = connect(url, { link: new BatchHttpLink({ uri: `${url}/graphql`, fetch }) });
+  const { ask } = await connect(url, { link: new BatchHttpLink({ uri: `${url}/graphql`, fetch }) });
   const [list, { teams }] = await Promise.all([ask(LIST), ask('{ teams { totalCount } }')]);
   expect([titles(list).length, teams.totalCount, sent.map(({ length }) => length)]).toEqual([3, 1, [2]]);
 });
@@ -136,14 +128,16 @@ it.each([false, true])(
       sha256: (text) => hash('sha256', text),
       useGETForHashedQueries,
     });
-    const { ask } = connect(url, { link: persisted.concat(new HttpLink({ uri: `${url}/graphql`, fetch })) });
+    const { ask } = await connect(url, {
+      link: persisted.concat(new HttpLink({ uri: `${url}/graphql`, fetch })),
+    });
     expect(await ask(LIST)).toEqual(await ask(LIST));
     expect(sent.map(({ query }) => query !== undefined)).toEqual([false, true, false]);
   },
 );
 
 it('gets what is deferred after the rest', async () => {
-  const { client } = connect((await serveTasks()).url, { incrementalHandler: new Defer20220824Handler() });
+  const { client } = await connect((await serveTasks()).url);
   const query = gql('{ team(id: "a") { id ... @defer { tasksByTeam { totalCount } } } }');
   const seen = [];
   client.watchQuery({ query }).subscribe(({ data }) => data && seen.push(data.team.tasksByTeam?.totalCount));

@@ -4,10 +4,10 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import relay from 'relay-runtime';
 import { expect, it, onTestFinished } from 'vitest';
-import { eventually, post, start, wsClient } from '../server/support.js';
+import { eventually, start } from '../server/support.js';
 import { data } from '../support/api.js';
 import { tempFolder } from '../support/stores.js';
-import { rename, serveTasks } from './support.js';
+import { manualFor, rename, serveTasks } from './support.js';
 
 const require = createRequire(import.meta.url);
 
@@ -21,12 +21,12 @@ const DOCUMENTS = [
   'subscription appSubscription { taskChanges(afterCommit: 2) { previous { title } document { title } } }',
 ];
 
-async function compile(store) {
+async function compile(store, documents = DOCUMENTS) {
   const folder = tempFolder();
   mkdirSync(join(folder, 'src'));
   const files = {
     'schema.graphql': await store.sdl(),
-    'src/app.js': DOCUMENTS.map((text) => `graphql\`${text}\`;`).join('\n'),
+    'src/app.js': documents.map((text) => `graphql\`${text}\`;`).join('\n'),
     'persisted.json': '{}',
     'relay.config.json': JSON.stringify({
       ...{ src: 'src', schema: 'schema.graphql', language: 'javascript', eagerEsModules: false },
@@ -44,13 +44,7 @@ it('compiles, and runs from its manifest: paging, a mutation, the past, valid ti
   const { load, manifest } = await compile(store);
   expect(Object.keys(JSON.parse(readFileSync(manifest, 'utf8')))).toHaveLength(DOCUMENTS.length);
   const { url } = await start({ trustedDocuments: manifest }, store);
-  const socket = wsClient(url);
-  const network = relay.Network.create(
-    async ({ id }, variables) => (await post(url, { doc_id: id, variables })).json,
-    ({ id }, variables) =>
-      relay.Observable.create((sink) => socket.subscribe({ query: '', documentId: id, variables }, sink)),
-  );
-  const environment = new relay.Environment({ network, store: new relay.Store(new relay.RecordSource()) });
+  const { environment } = await (await manualFor(url))('relay.ts');
   const fetch = (name, variables = {}) => relay.fetchQuery(environment, load(name), variables).toPromise();
   const cached = (name) => environment.lookup(relay.createOperationDescriptor(load(name), {}).fragment).data;
   const titles = () => cached('appListQuery').tasks.edges.map(({ node }) => node.title);
@@ -85,4 +79,31 @@ it('compiles, and runs from its manifest: paging, a mutation, the past, valid ti
     ['ADDED', 'old 0'],
     ['UPDATED', 'second'],
   ]);
+});
+
+it('fills what is deferred or streamed, in a query, a mutation and a subscription', async () => {
+  const { store } = await serveTasks();
+  const { load, manifest } = await compile(store, [
+    'fragment app_title on Task { title }',
+    'query appQuery { task(id: "t0") { ...app_title @defer } tasks { nodes @stream(initialCount: 1) { code } } }',
+    'mutation appMutation { updateTask(id: "t0", patch: { title: "second" }) { ...app_title @defer } }',
+    'subscription appSubscription { taskChanges(afterCommit: 2) { document { ...app_title @defer } } }',
+  ]);
+  const { url } = await start({ trustedDocuments: manifest }, store);
+  const { environment } = await (await manualFor(url))('relay.ts');
+  const { task, tasks } = await relay.fetchQuery(environment, load('appQuery'), {}).toPromise();
+  const title = () => environment.lookup(relay.getSelector(load('app_title'), task)).data.title;
+  expect([title(), tasks.nodes.length]).toEqual(['old 0', 3]);
+
+  await new Promise((onCompleted, onError) =>
+    relay.commitMutation(environment, { mutation: load('appMutation'), variables: {}, onCompleted, onError }),
+  );
+  expect(title()).toBe('second');
+
+  const subscription = load('appSubscription');
+  onTestFinished(relay.requestSubscription(environment, { subscription, variables: {} }).dispose);
+  for (const next of ['third', 'fourth']) {
+    await data(store, rename(next));
+    await eventually(title).toBe(next);
+  }
 });

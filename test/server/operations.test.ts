@@ -7,6 +7,7 @@ import {
   bearer,
   COUNT,
   eventually,
+  endOf,
   firstError,
   holdScans,
   metric,
@@ -115,7 +116,7 @@ describe('closing', () => {
     });
     await next(stream);
     await server.close();
-    expect(firstError(await next(stream)).code).toBe('UNAVAILABLE');
+    expect(endOf(await next(stream))).toBe(open === STREAMS.SSE ? 'UNAVAILABLE' : 1001);
     expect(await next(stream)).toBeUndefined();
   });
 

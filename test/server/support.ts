@@ -155,6 +155,9 @@ export const STREAMS = { SSE: overSse, 'graphql-ws': overWebSocket };
 
 export const next = async ({ results }) => (await results.next()).value;
 
+/** Why a stream ended: the code of its last result's error, or the one that closed its WebSocket. */
+export const endOf = (result) => result.closed ?? firstError(result)?.code;
+
 /** Each way to get one result. */
 export const TRANSPORTS = {
   POST: async (url, params, token) => (await post(url, params, bearer(token))).json,

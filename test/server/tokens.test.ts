@@ -7,7 +7,7 @@ import {
   addPerson,
   bearer,
   COUNT,
-  firstError,
+  endOf,
   jwt,
   next,
   post,
@@ -89,7 +89,7 @@ describe('a JWT', () => {
     );
     expect((await next(stream)).data).toEqual({ termChanges: { id: 'Term/1' } });
     vi.setSystemTime(Date.now() + 1000);
-    expect(firstError(await next(stream)).code).toBe('UNAUTHENTICATED');
+    expect(endOf(await next(stream))).toBe(open === STREAMS.SSE ? 'UNAUTHENTICATED' : 4403);
     expect(await next(stream)).toBeUndefined();
   });
 
@@ -179,9 +179,9 @@ describe('a JWKS', async () => {
       const socket = await rawWebSocket(url, { headers: bearer(token) });
       withdraw();
       socket.send(JSON.stringify({ type: 'subscribe', id: '1', payload: { query: addPerson('b') } }));
-      const [[message], [code]] = await Promise.all([once(socket, 'message'), once(socket, 'close')]);
-      expect(JSON.parse(message).payload[0].extensions.code).toBe('UNAUTHENTICATED');
-      expect([code, store.graph.head]).toEqual([4403, 1]);
+      const onMessage = vi.fn();
+      const [code] = await once(socket.on('message', onMessage), 'close');
+      expect([code, onMessage.mock.calls, store.graph.head]).toEqual([4403, [], 1]);
     });
 
     it.each(Object.entries(STREAMS))('sends no more events over %s', async (_name, open) => {
@@ -194,7 +194,7 @@ describe('a JWKS', async () => {
       await next(stream);
       withdraw();
       await data(store, addPerson('b'));
-      expect(firstError(await next(stream)).code).toBe('UNAUTHENTICATED');
+      expect(endOf(await next(stream))).toBe(open === STREAMS.SSE ? 'UNAUTHENTICATED' : 4403);
     });
 
     it('closes an idle WebSocket', async () => {

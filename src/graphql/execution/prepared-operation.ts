@@ -21,6 +21,9 @@ interface Patch extends ExecutionResult {
   readonly incremental?: readonly ExecutionResult[];
 }
 
+/** Tells Relay that no parts follow. It would otherwise wait for them, and ignore the deferred data that it has. */
+const WHOLE = { is_final: true };
+
 /** Carries a failed mutation's result out of its transaction. */
 class Abandoned extends Error {
   constructor(readonly result: ExecutionResult) {
@@ -44,15 +47,15 @@ export class PreparedOperation {
   /** The response to a query or a mutation, as text. */
   async print(): Promise<Answer> {
     const data = await this.printData();
-    return data
-      ? { text: `{"data":${data}}`, code: undefined, hasData: true }
-      : answerOf(await this.interpret());
+    if (!data) return answerOf(await this.interpret());
+    const extensions = this.defersForRelay ? `,"extensions":${JSON.stringify(WHOLE)}` : '';
+    return { text: `{"data":${data}${extensions}}`, code: undefined, hasData: true };
   }
 
   /** The same response, as an object. */
   async execute(): Promise<ExecutionResult> {
     const data = await this.printData();
-    return data ? { data: JSON.parse(data) } : this.interpret();
+    return data ? this.whole({ data: JSON.parse(data) }) : this.interpret();
   }
 
   /** The same response from graphql-js alone. It is the reference, and the only source of errors. */
@@ -109,7 +112,7 @@ export class PreparedOperation {
     const { context } = this.preparation;
     const data = await this.printData(OperationTypeNode.SUBSCRIPTION);
     const result: ExecutionResult = data
-      ? { data: JSON.parse(data) }
+      ? this.whole({ data: JSON.parse(data) })
       : this.present(await execute(this.argsWith(context)));
     const isVolatile = hasUsedNow(context.budget.meter) || result.errors !== undefined;
     return { result, commit: context.head.commit, field: liveFieldOf(this.preparation), isVolatile };
@@ -177,7 +180,7 @@ export class PreparedOperation {
     for await (const part of parts) {
       if (this.preparation.context.budget.isOverspent) return yield { ...this.present(part), hasNext: false };
       const incremental = part.incremental?.map((each) => this.withFitErrors(each));
-      yield { ...this.present(part), ...(incremental && { incremental }) };
+      yield { ...this.explained(this.withFitErrors(part)), ...(incremental && { incremental }) };
     }
   }
 
@@ -188,7 +191,18 @@ export class PreparedOperation {
   /** A response that was cut off at the limit would differ with the order of the work, so none of it is sent. */
   private present(result: ExecutionResult): ExecutionResult {
     const { budget } = this.preparation.context;
-    return budget.isOverspent ? this.failure(budget.refusal()) : this.explained(this.withFitErrors(result));
+    if (budget.isOverspent) return this.failure(budget.refusal());
+    return this.whole(this.explained(this.withFitErrors(result)));
+  }
+
+  /** Relay's compiler puts `$defer$` or `$stream$` in the label of each such directive. */
+  private get defersForRelay(): boolean {
+    const { shape, text } = this.preparation.document;
+    return shape.isIncremental && /\$(defer|stream)\$/.test(text);
+  }
+
+  private whole(result: ExecutionResult): ExecutionResult {
+    return this.defersForRelay ? { ...result, extensions: { ...result.extensions, ...WHOLE } } : result;
   }
 
   private withFitErrors(result: ExecutionResult): ExecutionResult {

@@ -1,6 +1,7 @@
 import type { ExecutionResult } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { callerData } from '../../caller.js';
+import type { MeanwhileError } from '../../errors.js';
 import { type Answer, answerOf } from '../../graphql/execution/answer.js';
 import {
   type Circumstances,
@@ -21,6 +22,8 @@ export interface Asking extends Circumstances {
   readonly signal: AbortSignal;
   /** The context of Yoga's plugins. Without it, they are not told. */
   readonly context?: object;
+  /** Called when the server stops a subscription. Its last result, which says why, waits until this resolves. */
+  onStopped?(reason: MeanwhileError): Promise<void>;
 }
 
 type Outcome = ExecutionResult | Results;
@@ -86,9 +89,10 @@ export class Operations {
   /** Throws if the server has no room for it. The stream ends when the signal aborts, even if it is never read. */
   async subscribe(operation: ParsedOperation, asking: Asking): Promise<Outcome> {
     const { caller, signal } = asking;
-    const subscription = new Subscription(this.services.activity, caller, signal, (error) =>
-      this.refuse(error),
-    );
+    const subscription = new Subscription(this.services.activity, caller, signal, async (reason) => {
+      await asking.onStopped?.(reason);
+      return this.refuse(reason);
+    });
     const results = await this.run(operation, { ...asking, signal: subscription.signal }, (prepared) =>
       prepared.subscribe(),
     );

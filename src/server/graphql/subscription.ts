@@ -23,7 +23,7 @@ export class Subscription {
     activity: Activity,
     private readonly caller: Caller,
     private readonly left: AbortSignal,
-    private readonly explain: (reason: MeanwhileError) => ExecutionResult,
+    private readonly explain: (reason: MeanwhileError) => Promise<ExecutionResult>,
   ) {
     this.task = activity.start('subscriptions', { wrapUp: (reason) => this.stop(reason), abort: this.end });
     this.stopWatching = onLapse(caller, (reason) => this.stop(reason));
@@ -50,7 +50,7 @@ export class Subscription {
       await source.return?.();
       const { reason } = this;
       this.reason = undefined;
-      return reason ? { value: this.explain(reason) } : DONE;
+      return reason ? { value: await this.explain(reason) } : DONE;
     };
     // A replay to a fast reader never has to wait, and would keep the thread.
     const turns = new Meter();

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, GraphQLSchema, parse } from 'graphql';
 import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
@@ -30,11 +31,16 @@ class NotRun extends Error {
   }
 }
 
-/** One graphql-ws connection. */
+/**
+ * One graphql-ws connection.
+ *
+ * When its token lapses or the server shuts down, it answers the queries and mutations that have begun, and closes.
+ * Other operations get no last message: a client sends those again on its next connection, but not after an error.
+ */
 export class Session {
   private caller: Caller | undefined;
   private stopWatching: (() => void) | undefined;
-  /** Messages whose handling has not ended. A `subscribe` lasts until its `complete` has been sent. */
+  /** Messages whose handling has not ended. A `subscribe` lasts until its `complete`, or until it is left unanswered. */
   private busy = 0;
   private farewell: [code: number, reason: string] | undefined;
 
@@ -83,7 +89,18 @@ export class Session {
       if (error instanceof MeanwhileError) this.peer.close(TOO_BIG, error.message);
       else this.peer.close(CloseCode.BadRequest, 'Invalid message received');
     }
+    this.settle();
+  }
+
+  private settle(): void {
     if (--this.busy === 0 && this.farewell) this.peer.close(...this.farewell);
+  }
+
+  /** Lets the connection close with an operation unanswered. The signal aborts when it has closed. */
+  private async leaveUnanswered(signal: AbortSignal): Promise<void> {
+    this.settle();
+    if (!signal.aborted) await once(signal, 'abort');
+    this.busy++;
   }
 
   private closeWhenIdle(code: number, reason: string): void {
@@ -135,26 +152,31 @@ export class Session {
     const { operations, peer, upgrade } = this;
     const caller = this.caller!;
     let task: Task | undefined;
+    const onStopped = (reason: MeanwhileError): Promise<void> => {
+      if (this.services.activity.isDraining) this.drain();
+      else this.lapse(reason);
+      return this.leaveUnanswered(signal);
+    };
     const run = async (params: Params, context?: object): Promise<ExecutionResult | Results> => {
       const operation = operations.parse(params);
       if ('errors' in operation) return operation;
       if (operation.kind === 'subscription')
-        return operations.subscribe(operation, { caller, signal, context });
+        return operations.subscribe(operation, { caller, signal, context, onStopped });
       // Its place is held until the result has been sent, or unread results could pile up.
       const kind = operation.kind === 'mutation' ? 'writes' : 'requests';
       task = this.services.activity.start(kind, { abort: () => peer.socket.terminate() });
       return operations.execute(operation, { caller, signal, context });
     };
     try {
-      await stillValid(caller)?.catch((reason: MeanwhileError) => {
-        this.lapse(reason);
-        throw reason;
-      });
+      await stillValid(caller)?.catch((reason: MeanwhileError) => this.lapse(reason));
+      if (this.farewell) return void (await this.leaveUnanswered(signal));
       const outcome = await runMessage(operations, { upgrade, caller }, payload, run);
       if (Symbol.asyncIterator in outcome) yield* outcome;
+      else if (this.farewell && !task) await this.leaveUnanswered(signal);
       else if (outcome.errors && !('data' in outcome)) throw new NotRun(outcome.errors);
       else yield outcome;
     } catch (error) {
+      if (this.farewell && !task) await this.leaveUnanswered(signal);
       if (!signal.aborted)
         throw error instanceof NotRun ? error : new NotRun(operations.refuse(error).errors);
     } finally {
