@@ -56,6 +56,13 @@ test.skipIf(!hasFirst)('a folder of a newer RocksDB is not taken for a damaged o
   await expect(use('nxtedition', folder)).rejects.toMatchObject(NEEDS_SECOND);
 });
 
+test('a new store has the binding that is named, or else the first that loads', async () => {
+  const storage = await openStorage(tempFolder(), { create: true });
+  cleanUp(() => storage.close());
+  const expected = process.env.MEANWHILE_ROCKSDB || (hasFirst ? 'nxtedition' : 'harperfast');
+  expect(storage.handle().address.binding).toBe(expected);
+});
+
 test('a binding that does not exist is refused', () =>
   expect(use('leveldb', tempFolder())).rejects.toMatchObject({ code: 'BAD_USER_INPUT' }));
 
