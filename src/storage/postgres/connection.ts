@@ -18,6 +18,14 @@ export class Connection extends pg.Client {
   /** Begins a transaction in which the connection's settings hold. */
   begin = BEGIN;
 
+  private startTime: string | undefined;
+
+  /** When the server started, which tells it from the others behind one address. */
+  async serverIdentity(): Promise<string> {
+    const sql = 'SELECT extract(epoch FROM pg_postmaster_start_time())::text AS at';
+    return (this.startTime ??= (await this.query<{ at: string }>(sql)).rows[0].at);
+  }
+
   /** A server that does not know one of the settings goes without it. */
   async configure(settings: Settings): Promise<void> {
     // A connection that is cut between statements says so by an event, and again at its next statement.

@@ -14,6 +14,8 @@ export interface Dialect {
   readonly unlock: string;
   /** Lets the transaction that has just begun end before it is on disk. It may be empty. */
   readonly skipSync: string;
+  /** Makes that transaction wait for the disk, whatever the database's default is. It may be empty. */
+  readonly requireSync: string;
 }
 
 const POSTGRESQL: Dialect = {
@@ -22,6 +24,8 @@ const POSTGRESQL: Dialect = {
   lockIsBusy: '55P03',
   unlock: 'ROLLBACK',
   skipSync: 'SET LOCAL synchronous_commit = off',
+  // Every other value waits for the local disk, and some wait for standbys too.
+  requireSync: `SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`,
 };
 
 /** Older versions have no `SET LOCAL` or `lock_timeout`, and ignore `FOR UPDATE`. An uncommitted write locks in all. */
@@ -31,6 +35,7 @@ const COCKROACHDB: Dialect = {
   lockIsBusy: '57014',
   unlock: 'ROLLBACK; SET statement_timeout = 0',
   skipSync: '',
+  requireSync: '',
 };
 
 export async function dialectOf(pool: Pool): Promise<Dialect> {

@@ -12,6 +12,8 @@ export interface PoolOptions {
   /** How long a statement may go unanswered before its connection counts as lost. */
   readonly answerWithinMs?: number;
   readonly settings?: Settings;
+  /** Fails a statement that would go to another server than the last one did, as it may behind a load balancer. */
+  readonly keepsToOneServer?: boolean;
   /** Called when a connection that was not in use is cut. */
   onDisconnect?(): void;
 }
@@ -22,8 +24,12 @@ export type LentConnection = Connection & pg.PoolClient;
 export class Pool {
   private readonly pool: pg.Pool;
   private readonly tls: TlsPlan;
+  private readonly keepsToOneServer: boolean;
+  private lastServer: string | undefined;
 
-  constructor(url: string, { connections, answerWithinMs, settings = {}, onDisconnect }: PoolOptions) {
+  constructor(url: string, options: PoolOptions) {
+    const { connections, answerWithinMs, settings = {}, keepsToOneServer = false, onDisconnect } = options;
+    this.keepsToOneServer = keepsToOneServer;
     this.tls = planTls(url);
     this.pool = new pg.Pool({
       Client: Connection,
@@ -62,6 +68,7 @@ export class Pool {
   async withConnection<T>(action: (connection: Connection) => Promise<T>): Promise<T> {
     const connection = await this.connect();
     try {
+      if (this.keepsToOneServer) await this.checkServer(connection);
       const result = await action(connection);
       connection.release();
       return result;
@@ -81,5 +88,12 @@ export class Pool {
 
   async close(): Promise<void> {
     if (!this.isClosed) await this.pool.end();
+  }
+
+  private async checkServer(connection: Connection): Promise<void> {
+    const server = await connection.serverIdentity();
+    const last = this.lastServer ?? server;
+    this.lastServer = server;
+    if (server !== last) throw new Error('another server has answered');
   }
 }

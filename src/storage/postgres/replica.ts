@@ -16,7 +16,7 @@ async function inspect(pool: Pool): Promise<{ store: string | undefined; isStand
 /** A standby of the store's server. It is left out while it is away or promoted, and tried again now and then. */
 export class Replica {
   private readonly database: Database;
-  /** A new object after each failure, since a server that has restarted may have gone back a little. */
+  /** A new object after each failure, since a server that has restarted, or another at its address, may be further behind. */
   private session: Reader | undefined;
   private nextTry = 0;
 
@@ -27,7 +27,12 @@ export class Replica {
     private readonly options: ReaderOptions,
   ) {
     const onDisconnect = (): void => (this.session = undefined);
-    this.database = new Database(url, { connections, answerWithinMs: ANSWER_WITHIN_MS, onDisconnect });
+    this.database = new Database(url, {
+      connections,
+      answerWithinMs: ANSWER_WITHIN_MS,
+      keepsToOneServer: true,
+      onDisconnect,
+    });
   }
 
   /** Throws only if the server answers, and is not a standby or has some other store. */
@@ -56,7 +61,11 @@ export class Replica {
     }
     const read = async <T>(action: (reader: Reader) => Promise<T>): Promise<T> => {
       try {
-        if (session === this.session) return await action(session);
+        if (session === this.session) {
+          const result = await action(session);
+          // A read that was made beside this one may have found that another server now answers.
+          if (session === this.session) return result;
+        }
       } catch {
         if (session === this.session) this.session = undefined;
       }

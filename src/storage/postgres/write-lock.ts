@@ -110,7 +110,7 @@ export class WriteLock {
     if (this.failed) throw lost();
     let isUncertain = false;
     const transact = async (client: Connection): Promise<void> => {
-      await client.query(client.begin);
+      await client.query(`${client.begin}; ${this.options.dialect.requireSync}`);
       const { rows } = await client.query<{ writes: string }>(
         'UPDATE meanwhile_fence SET writes = writes + 1 WHERE id = 1 AND holder = $1 RETURNING writes',
         [this.holder],

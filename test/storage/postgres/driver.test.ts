@@ -126,6 +126,21 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     expect(await first.getMany(['k'])).toEqual(['second']);
   });
 
+  test.each([
+    ['off', 'on'],
+    ['remote_apply', 'remote_apply'],
+  ])('where synchronous_commit is %s, a write has %s', async (setting, expected) => {
+    const url = await cluster.newDatabase();
+    await sql(url, `ALTER DATABASE ${url.split('/').at(-1)} SET synchronous_commit = ${setting}`);
+    const storage = await open(url);
+    await sql(
+      url,
+      `ALTER TABLE meanwhile_entries ADD seen TEXT DEFAULT current_setting('synchronous_commit')`,
+    );
+    await storage.write(['k', 'v']);
+    expect(await sql(url, 'SELECT seen FROM meanwhile_entries')).toEqual([{ seen: expected }]);
+  });
+
   test('sslmode=prefer connects to a server with no TLS, and require does not', async () => {
     const url = await cluster.newDatabase();
     const storage = await open(`${url}?sslmode=prefer&application_name=a%20b`);
