@@ -17,7 +17,7 @@ import { readWhere } from '../filters/where.js';
 import type { Loose, Types } from '../schema/types.js';
 import { standingIn } from '../time/relations.js';
 import { readSpan, type SpanInput } from '../time/span-input.js';
-import { checkNoEmptyCondition, isUnconditional } from './empty-conditions.js';
+import { checkNoEmptyCondition, checkNoEmptyLink, isUnconditional } from './empty-conditions.js';
 import { inputJson, patchJson } from './inputs.js';
 import { checkConditionVariables } from './missing-variables.js';
 
@@ -100,6 +100,7 @@ export async function changeMatches(
   const where = await readWhere(types, type, args.where, { scope });
   if (!args.all && isUnconditional(type, where))
     throw badInput(`"where" has no condition. To write every ${type.name}, say "all: true".`);
+  if (!args.all) checkNoEmptyLink(type, where);
   const rule = await WriteRule.of(types, type, context);
   const patch =
     args.patch && (await rule.completePatch(patchJson(types, type, args.patch, context.scope.view)));

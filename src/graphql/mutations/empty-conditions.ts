@@ -1,6 +1,6 @@
 /** A query may ignore a condition that came out empty. A bulk write may not, since it would change more than was meant. */
 import { getNamedType, type GraphQLInputType, type GraphQLResolveInfo, isInputObjectType } from 'graphql';
-import type { Filter } from '../../engine/documents/filter.js';
+import { conjuncts, type Filter } from '../../engine/documents/filter.js';
 import { badInput } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
 import { complement, intersectSets, PRESENT } from '../../order-keys/range.js';
@@ -92,6 +92,17 @@ function matchesAnyText(source: string): boolean {
   const pattern = compilePattern(source);
   const ascii = String.fromCharCode(...Array.from({ length: 95 }, (_, i) => 32 + i));
   return ['', ascii, '\u{10fffd}', source.replaceAll('\n', '')].every((text) => pattern.matcher(text).find());
+}
+
+/** On an optional link, `{}` asks that there be one. On a required link it says nothing, and is refused. */
+export function checkNoEmptyLink(type: ClassType, filter: Filter): void {
+  if (filter.kind === 'and' || filter.kind === 'or')
+    for (const part of filter.parts) checkNoEmptyLink(type, part);
+  if (filter.kind === 'backLink') checkNoEmptyLink(filter.source, filter.filter);
+  if (filter.kind !== 'link') return;
+  const { name, container, target } = type.properties.get(filter.property)!;
+  if (container === 'one' && conjuncts(filter.filter).length === 0) throw widens(name, 'has no condition');
+  checkNoEmptyLink(target!, filter.filter);
 }
 
 /** Whether a filter has no condition: it holds for every document, whatever the data. */
