@@ -65,6 +65,7 @@ function coverageFields<Source extends { readonly scope: Scope }>(
       description:
         'The time that the documents cover, in order. Spans that meet or intersect are merged, and points cover nothing.',
       args: { within: t.arg(within) },
+      extensions: { dependsOnZone: true },
       async resolve(source, args, _context, { path }) {
         const { scope } = source;
         return (await cover(source, await windowOf(args, scope), path.key)).map((span) => ({ span, scope }));

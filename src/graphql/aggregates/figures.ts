@@ -54,7 +54,7 @@ function argsOf(t: AnyFields, figure: string): InputFieldMap {
 
 function durationType(types: Types): Output {
   const description = 'Figures of the lengths of whole spans, in seconds. Open spans are left out.';
-  return types.object<Summary>(types.names.added('type', 'DurationFigures'), description, (t) =>
+  return types.object<Summary>(types.names.builtIn('type', 'DurationFigures'), description, (t) =>
     Object.fromEntries(
       Object.entries(DURATION_FIGURES).map(([name, description]) => [
         name,

@@ -96,7 +96,7 @@ function figureInputs(types: Types, type: ClassType, t: Inputs, purpose: Purpose
       fields[name] = t.field({ type: perField(types, type, measures, purpose), description });
   }
   if (!types.isTemporal(type)) return fields;
-  const name = types.names.added(
+  const name = types.names.builtIn(
     'type',
     purpose === 'order' ? 'DurationFiguresOrder' : 'DurationFiguresFilter',
   );

@@ -8,7 +8,7 @@ import { asOfArg } from '../history/as-of.js';
 import type { Context } from '../execution/context.js';
 import { orderByInput, readOrderBy } from '../filters/order-by.js';
 import { readWhere, whereInput } from '../filters/where.js';
-import { isHiddenByValid } from '../ids/depends-on-valid.js';
+import { isHiddenByValid } from '../ids/depends-on-view.js';
 import { addReachField } from '../journeys/reach.js';
 import { connectionFields, pageArgs, type PageArgs } from '../paging/connection.js';
 import type { Scope } from '../execution/scope.js';

@@ -1,4 +1,5 @@
 import type { FieldMap, FieldRef } from '@pothos/core';
+import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import { FEW_IDS } from '../../engine/documents/filter.js';
 import { pointingTo } from '../../engine/documents/links.js';
 import { forbidden, MeanwhileError, quote } from '../../errors.js';
@@ -9,7 +10,7 @@ import type { StoredField } from '../printing/hints.js';
 import { dynamicField, nestedList } from '../schema/dynamic.js';
 import { connectionField } from './connections.js';
 import { historyField } from '../history/history.js';
-import { isHiddenByValid } from '../ids/depends-on-valid.js';
+import { isHiddenByValid } from '../ids/depends-on-view.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import { concreteType, documentType } from './document-type.js';
 import { outOfSchema } from './sources.js';
@@ -32,6 +33,10 @@ function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): Fie
       nullable: true,
       description:
         'Its place in time, and the way to what stands in each relation to it. Null if it has none.',
+      extensions: {
+        dependsOnZone:
+          isPlacedByDates((types.whole?.types ?? types).schema.classes.get(type.name)!) !== false,
+      },
       resolve: ({ __doc: doc, __scope: scope }) =>
         isPlaced(doc) ? { span: scope.view.spanOf(doc), doc, scope } : null,
     });
@@ -67,6 +72,10 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
           !scope.view.isPending && stored?.container === 'set' && stored.target?.name === target.name;
         const held = doc.get(name);
         const ids = areLinks ? ((held ?? []) as string[]) : valuesIn(held).map(String);
+        if (scope.view.isPending && !scope.view.rights) {
+          const missing = (await scope.view.documents(ids)).indexOf(undefined);
+          if (missing >= 0) throw danglingLink(name, target, ids[missing], undefined);
+        }
         // The small sets of many parents are fetched together.
         const docs = ids.length <= FEW_IDS ? await scope.documents(ids) : undefined;
         return { scope, filter: { kind: 'id', ids, docs, areLinks } };
@@ -120,9 +129,14 @@ function checked(
   if (doc && isA(doc.type, target!)) return scope.source(doc);
   if (scope.view.rights)
     return container === 'one' ? forbidden(`The rules hide this version's ${quote(name)}.`) : null;
-  const fault = doc ? `is a ${doc.type.name}, not a ${target!.name}` : 'does not exist';
+  return danglingLink(name, target!, id, doc);
+}
+
+function danglingLink(name: string, target: ClassType, id: string, doc: Doc | undefined): MeanwhileError {
+  const fault = doc ? `is a ${doc.type.name}, not a ${target.name}` : 'does not exist';
   return new MeanwhileError(
     'DANGLING_LINK',
-    `field ${quote(name)}: ${quote(id)} ${fault}. Link to a ${target!.name} that exists, or create it first.`,
+    `field ${quote(name)}: ${quote(id)} ${fault}. A mutation's result is read before the next mutation runs, so it ` +
+      `cannot select a ${target.name} that the request creates later. Create it first, or do not select ${quote(name)} here.`,
   );
 }

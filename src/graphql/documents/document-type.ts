@@ -7,7 +7,7 @@ import { type AnyFields, dynamicField } from '../schema/dynamic.js';
 import type { Composite, Pothos, TypeHierarchy, Types } from '../schema/types.js';
 
 const ID =
-  'Its id. In the past, and where what is selected depends on `valid`, it is an opaque id of that version.';
+  'Its id. In the past, and where what is selected depends on `valid` or `timeZone`, it is an opaque id of that version.';
 
 function idFields(types: Types, t: AnyFields): FieldMap {
   return {
@@ -17,7 +17,7 @@ function idFields(types: Types, t: AnyFields): FieldMap {
       resolve: (source, _args, _context, info) => versionedId(types, source, info),
       extensions: { stored: { isVersioned: true } },
     }),
-    [types.names.added('document', 'documentId')]: dynamicField<DocumentSource>(t, {
+    [types.names.builtIn('document', 'documentId')]: dynamicField<DocumentSource>(t, {
       type: 'ID',
       description: 'The id that all its versions share, for filters, links and mutations.',
       resolve: ({ id }) => id,

@@ -43,7 +43,7 @@ function list(types: Types, type: ClassType): Map<string, SingleField> {
     );
   }
   if (types.isTemporal(type) && type.concrete.some(({ placement }) => placement?.kind !== 'point'))
-    fields.set(names.added(type, 'duration'), DURATION_FIELD);
+    fields.set(names.builtIn(type, 'duration'), DURATION_FIELD);
   for (const via of properties) {
     const target = via.many ? undefined : via.target;
     for (const property of target ? [...target.properties.values()].filter(isKey) : []) {
@@ -52,7 +52,7 @@ function list(types: Types, type: ClassType): Map<string, SingleField> {
         /^_+/,
         '_',
       );
-      fields.set(names.added(type, wish, id), { property, via, id, label });
+      fields.set(names.builtIn(type, wish, id), { property, via, id, label });
     }
   }
   return fields;

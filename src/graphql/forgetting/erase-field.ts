@@ -5,7 +5,7 @@ import { plainId } from '../ids/versioned-ids.js';
 import type { Types } from '../schema/types.js';
 
 export function addEraseField({ builder, names }: Types): void {
-  builder.mutationField(names.added('mutation', 'erase'), (t) =>
+  builder.mutationField(names.builtIn('mutation', 'erase'), (t) =>
     t.int({
       description:
         'Removes documents, deleted ones too, from every commit, and returns how many went. It needs the scope `admin`, and cannot be undone.',

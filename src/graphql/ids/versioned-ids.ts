@@ -1,6 +1,6 @@
 /**
  * A client's cache keeps one record for each id, so two views of one document must not share an id. These ids are opaque
- * to clients. One grants nothing: fetching it is the same as giving its `asOf` and `valid`.
+ * to clients. One grants nothing: fetching it is the same as giving its `asOf`, `valid` and `timeZone`.
  */
 import type { GraphQLResolveInfo } from 'graphql';
 import { DISTANT_FUTURE, DISTANT_PAST, type Instant } from '../../time/instant.js';
@@ -8,7 +8,7 @@ import { parseInstant } from '../../time/iso.js';
 import { formatEndpoint, type Span } from '../../time/span.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import type { Types } from '../schema/types.js';
-import { selectionDependsOnValid } from './depends-on-valid.js';
+import { selectionDependsOn } from './depends-on-view.js';
 
 const VERSION = 'version:';
 const CHANGE = 'change:';
@@ -19,42 +19,54 @@ export interface Version {
   /** Undefined for the latest. */
   readonly commit: number | undefined;
   readonly valid: Span | undefined;
+  /** Undefined for the store's zone. */
+  readonly timeZone: string | undefined;
 }
 
 const encode = (parts: readonly unknown[]): string =>
   Buffer.from(JSON.stringify(parts)).toString('base64url');
 
-const validOf = ({ view: { valid } }: Scope): string[] =>
-  valid ? [formatEndpoint(valid.start), formatEndpoint(valid.end)] : [];
+/** The two ends of `valid` and then the zone, without what is absent at the end. */
+function viewOf({ view: { valid, dayShift, zone } }: Scope): (string | null)[] {
+  const ends = valid && [formatEndpoint(valid.start), formatEndpoint(valid.end)];
+  return dayShift ? [...(ends ?? [null, null]), zone.name] : (ends ?? []);
+}
 
 /** The documents that a client has fetched by an opaque id, and so expects to have that id. */
 export const fetchedAsVersions = new WeakSet<DocumentSource>();
 
-/** The plain id, if all that is selected on the document is as it would be with no `asOf` and no `valid`. */
+/** The plain id, if all that is selected on the document is as it would be with no `asOf`, `valid` or `timeZone`. */
 export function versionedId(types: Types, source: DocumentSource, info: GraphQLResolveInfo): string {
   const { id, __scope: scope } = source;
+  const { valid, dayShift } = scope.view;
   const differs =
     scope.isPinned ||
-    (scope.view.valid && (fetchedAsVersions.has(source) || selectionDependsOnValid(types, info)));
+    ((valid || dayShift) && fetchedAsVersions.has(source)) ||
+    (valid && selectionDependsOn('valid', types, info)) ||
+    (dayShift && selectionDependsOn('timeZone', types, info));
   if (!differs) return id;
-  return VERSION + encode([id, scope.isPinned ? scope.view.commit : null, ...validOf(scope)]);
+  return VERSION + encode([id, scope.isPinned ? scope.view.commit : null, ...viewOf(scope)]);
 }
 
 /** An event and a row of `history` differ even for one commit, because only the event's `document` has the plain id. */
 export function changeId({ id, kind, after }: { id: string; kind: string; after: Scope }): string {
-  return CHANGE + encode([id, after.view.commit, kind, after.isPinned, ...validOf(after)]);
+  return CHANGE + encode([id, after.view.commit, kind, after.isPinned, ...viewOf(after)]);
 }
 
 /** Undefined for any text that `versionedId` did not make. */
 export function readVersion(text: string): Version | undefined {
   if (!text.startsWith(VERSION)) return undefined;
   try {
-    const [id, commit, start, end] = JSON.parse(
+    const [id, commit, start, end, zone] = JSON.parse(
       Buffer.from(text.slice(VERSION.length), 'base64url').toString(),
     );
     if (typeof id !== 'string' || !(commit === null || Number.isSafeInteger(commit))) return undefined;
-    const valid = start === undefined ? undefined : { start: readEndpoint(start), end: readEndpoint(end) };
-    return valid && valid.start > valid.end ? undefined : { id, commit: commit ?? undefined, valid };
+    const valid =
+      typeof start !== 'string' ? undefined : { start: readEndpoint(start), end: readEndpoint(end) };
+    const timeZone = typeof zone === 'string' ? zone : undefined;
+    return valid && valid.start > valid.end
+      ? undefined
+      : { id, commit: commit ?? undefined, valid, timeZone };
   } catch {
     return undefined;
   }

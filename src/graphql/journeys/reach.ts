@@ -89,6 +89,7 @@ export function addReachField(
         }),
         first: t.arg.int({ description: 'Only this many of the earliest arrivals.' }),
       },
+      extensions: { dependsOnZone: true },
       resolve: async ({ scope, selection }, args) => {
         const { source, target, start = null, end = null, first } = args;
         if (source === target || !links.includes(source) || !links.includes(target)) {

@@ -7,7 +7,7 @@ import { liveTriggers } from './live-triggers.js';
 
 /** A class's root connection, as a subscription. */
 export function addLiveQuery(types: Types, type: ClassType): void {
-  const name = types.names.added('subscription', types.names.many(type), `${type.name}\0live`);
+  const name = types.names.builtIn('subscription', types.names.many(type), `${type.name}\0live`);
   types.builder.subscriptionField(name, (t) =>
     connectionField(types, t, {
       type,

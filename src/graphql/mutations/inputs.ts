@@ -15,7 +15,7 @@ import { absoluteTime } from '../time/clock.js';
 function setFields({ names }: Types, type: ClassType, { name }: Property): [add: string, remove: string] {
   const field = names.field(type, name);
   const named = (verb: string): string =>
-    names.added(type, verb + field[0].toUpperCase() + field.slice(1), `${verb}\0${name}`);
+    names.builtIn(type, verb + field[0].toUpperCase() + field.slice(1), `${verb}\0${name}`);
   return [named('add'), named('remove')];
 }
 

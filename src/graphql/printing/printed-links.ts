@@ -15,6 +15,8 @@ interface PrintedLink {
 const BY_KIND = {
   plain: new WeakMap<object, PrintedLinks>(),
   valid: new WeakMap<object, PrintedLinks>(),
+  zoned: new WeakMap<object, PrintedLinks>(),
+  validAndZoned: new WeakMap<object, PrintedLinks>(),
   pinned: new WeakMap<object, PrintedLinks>(),
 };
 
@@ -27,8 +29,9 @@ export class PrintedLinks {
   private constructor(private readonly commit: number) {}
 
   /** The requests of one audience that read the head share one, until it is full. */
-  static of({ commit, audience, valid }: View, isPinned = false): PrintedLinks {
-    const ofAudiences = BY_KIND[isPinned ? 'pinned' : valid ? 'valid' : 'plain'];
+  static of({ commit, audience, valid, dayShift }: View, isPinned = false): PrintedLinks {
+    const atHead = dayShift ? (valid ? 'validAndZoned' : 'zoned') : valid ? 'valid' : 'plain';
+    const ofAudiences = BY_KIND[isPinned ? 'pinned' : atHead];
     const shared = audience && ofAudiences.get(audience);
     if (shared?.commit === commit && shared.size < shares().printedLinks) return shared;
     const links = new PrintedLinks(commit);

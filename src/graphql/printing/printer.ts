@@ -113,7 +113,7 @@ class Printer {
 
   private copy(field: FieldPlan, source: DocumentSource, bounds: Int32Array): Printed {
     const { __doc: doc, __scope: scope } = source;
-    if (field.from === 'versionedId' && (scope.isPinned || scope.view.valid))
+    if (field.from === 'versionedId' && (scope.isPinned || scope.view.valid || scope.view.dayShift))
       return this.versionedId(field, source);
     if (field.from === 'id' || field.from === 'versionedId') return jsonText(doc.id);
     if (field.from === 'start') return printEnd(doc.start);

@@ -96,7 +96,7 @@ export class Names {
   }
 
   /** A built-in name that is not reserved. Calls with the same `owner` get the same name. */
-  added(place: Place, wish: string, owner = wish): string {
+  builtIn(place: Place, wish: string, owner = wish): string {
     const names =
       typeof place === 'string'
         ? this.builtIns[place]
@@ -128,12 +128,12 @@ export class Names {
 
   /** Such as `createTerms`, for the verb `create`. */
   bulkMutation(type: ClassType, verb: Verb): string {
-    return this.added('mutation', verb + upperFirst(this.many(type)), `${type.name}\0${verb}`);
+    return this.builtIn('mutation', verb + upperFirst(this.many(type)), `${type.name}\0${verb}`);
   }
 
   /** Such as `TermsWritten`. */
   bulkResult(type: ClassType): string {
-    return this.added('type', `${upperFirst(this.many(type))}Written`, `${type.name}\0Written`);
+    return this.builtIn('type', `${upperFirst(this.many(type))}Written`, `${type.name}\0Written`);
   }
 
   field(type: ClassType, property: string): string {

@@ -1,4 +1,5 @@
 import type { ObjectRef } from '@pothos/core';
+import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import type { Doc } from '../../graph/format/document.js';
 import { converseOf, type Relation, relationBetween, RELATIONS } from '../../time/allen.js';
 import { elapsed, formatDuration } from '../../time/duration.js';
@@ -40,6 +41,8 @@ const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInsta
 
 export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
   const temporal = [...types.schema.classes.values()].filter((type) => types.isTemporal(type));
+  const { classes } = (types.whole?.types ?? types).schema;
+  const hasDates = temporal.some(({ name }) => isPlacedByDates(classes.get(name)!) !== false);
   const timeline = (): ObjectRef<Pothos, Origin> =>
     types.object('Timeline', 'The documents that stand in one relation to a span, by class.', (t) =>
       Object.fromEntries(
@@ -98,6 +101,7 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
         t.field({
           type: timeline(),
           description: describeRelation('Each document such that this span', relation, 'the document'),
+          extensions: { dependsOnZone: hasDates },
           resolve: (source) => timelineOf(source, relation),
         }),
       ]),

@@ -14,13 +14,13 @@ test('an added name yields to a derived one that has not been asked for yet', ()
   const names = new Names(schema);
   expect([
     names.type(trip, 'Arrival'),
-    names.added('type', 'TripWhere'),
-    names.added('query', 'trips'),
-    names.added('mutation', 'createTrip'),
-    names.added('subscription', 'tripChanges'),
-    names.added('document', 'documentId'),
-    names.added(stop, 'tripsByStop'),
-    names.added(trip, 'documentId'),
+    names.builtIn('type', 'TripWhere'),
+    names.builtIn('query', 'trips'),
+    names.builtIn('mutation', 'createTrip'),
+    names.builtIn('subscription', 'tripChanges'),
+    names.builtIn('document', 'documentId'),
+    names.builtIn(stop, 'tripsByStop'),
+    names.builtIn(trip, 'documentId'),
   ]).toEqual([
     'TripArrival_',
     'TripWhere_',

@@ -222,3 +222,28 @@ test.each([
 ])('a window that only has a length if its end is rounded up is refused: %s', async (query) => {
   expect((await failure(store, `{ ${query} }`)).message).toContain('/d+1d');
 });
+
+test('an id carries the zone only where what is selected depends on it', async () => {
+  const SALES = 'salesByShop(where: {at: {gte: "2026-03-01"}}) { totalCount }';
+  const { shop, plain, bill, sale } = await data(
+    store,
+    `query ($zone: String) {
+      shop(id: "Shop/1", timeZone: $zone) { id ${SALES} }
+      plain: shop(id: "Shop/1", timeZone: $zone) { id salesByShop { totalCount } }
+      bill(id: "Bill/1", timeZone: $zone) { id when { start } }
+      sale(id: "Sale/1", timeZone: $zone) { id when { start } } }`,
+    { zone: 'Europe/Oslo' },
+  );
+  expect([plain.id, sale.id]).toEqual(['Shop/1', 'Sale/1']);
+  expect([shop.id, bill.id]).toEqual([
+    expect.stringMatching(/^version:/),
+    expect.stringMatching(/^version:/),
+  ]);
+  expect(
+    await data(
+      store,
+      `{ shop: node(id: "${shop.id}") { id ... on Shop { ${SALES} } } bill: node(id: "${bill.id}") { id ... on Bill { when { start } } } }`,
+    ),
+  ).toEqual({ shop, bill });
+  expect([shop.salesByShop.totalCount, bill.when.start]).toEqual([1, '2026-02-28T23:00:00Z']);
+});

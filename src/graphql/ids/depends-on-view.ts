@@ -1,5 +1,5 @@
 /**
- * Whether what is selected on a document would differ under another `valid`.
+ * Whether what is selected on a document would differ under another `valid`, or in another `timeZone`.
  *
  * The answer comes from the operation's text alone, so that a document keeps its id when a client fetches it again with
  * other variables. A field counts as selected even if a directive skips it, and a variable may have any value of its type.
@@ -28,6 +28,8 @@ declare module 'graphql' {
   interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
     /** Set if the field's value may differ with the `valid` that it inherits, whatever is selected below it. */
     dependsOnValid?: boolean;
+    /** The same for the `timeZone` that it inherits. A field with a time among its arguments need not set this. */
+    dependsOnZone?: boolean;
   }
 }
 
@@ -37,13 +39,20 @@ export function isHiddenByValid(types: Types, { name }: ClassType): boolean {
   return classes.get(name)!.concrete.some(({ placement }) => placement);
 }
 
+/** An argument that holds for everything below its field. */
+type Inherited = 'valid' | 'timeZone';
+
 /** An executor makes one list of nodes for each place in an operation, and gives it to every call there. */
-const known = new WeakMap<readonly FieldNode[], boolean>();
+const known: Record<Inherited, WeakMap<readonly FieldNode[], boolean>> = {
+  valid: new WeakMap(),
+  timeZone: new WeakMap(),
+};
 
 /** `info` is that of one field of the document. */
-export function selectionDependsOnValid(types: Types, info: GraphQLResolveInfo): boolean {
-  let depends = known.get(info.fieldNodes);
-  if (depends === undefined) known.set(info.fieldNodes, (depends = new Search(types, info).run()));
+export function selectionDependsOn(argument: Inherited, types: Types, info: GraphQLResolveInfo): boolean {
+  let depends = known[argument].get(info.fieldNodes);
+  if (depends === undefined)
+    known[argument].set(info.fieldNodes, (depends = new Search(argument, types, info).run()));
   return depends;
 }
 
@@ -52,6 +61,7 @@ class Search {
   private readonly searched = new Map<GraphQLObjectType, Set<SelectionSetNode>>();
 
   constructor(
+    private readonly argument: Inherited,
     private readonly types: Types,
     private readonly info: GraphQLResolveInfo,
   ) {}
@@ -80,36 +90,40 @@ class Search {
   }
 
   private inField(node: FieldNode, field: GraphQLField<unknown, unknown>): boolean {
-    const { dependsOnValid, unprintable: isApplications } = field.extensions;
-    // An application's resolver may run any query under the `valid` that it inherits.
+    const { dependsOnValid, dependsOnZone, unprintable: isApplications } = field.extensions;
+    // An application's resolver may run any query in the view that it inherits.
     if (isApplications) return true;
     const given = (name: string): ValueNode | undefined =>
       node.arguments?.find((argument) => argument.name.value === name)?.value;
-    if (this.isNeverNull(given('valid'))) return false;
+    if (this.isNeverNull(given(this.argument))) return false;
     const inArguments = field.args.some(({ name, type }) => this.inInput(given(name), type));
-    if (dependsOnValid || inArguments) return true;
+    if ((this.argument === 'valid' ? dependsOnValid : dependsOnZone) || inArguments) return true;
     return (
       node.selectionSet !== undefined && this.inSelections([node.selectionSet], getNamedType(field.type))
     );
   }
 
-  /** A filter depends on `valid` if it has a condition on a collection from which `valid` hides documents. */
+  /**
+   * An input depends on `valid` if it has a condition on a collection from which `valid` hides documents.
+   * It depends on `timeZone` if it has a time or a span.
+   */
   private inInput(value: ValueNode | undefined, declared: GraphQLInputType): boolean {
     const type = getNamedType(declared);
-    if (!value || value.kind === Kind.NULL || !isInputObjectType(type)) return false;
+    if (!value || value.kind === Kind.NULL) return false;
     if (value.kind === Kind.LIST) return value.values.some((item) => this.inInput(item, type));
-    const narrowed = narrowedFilters(this.types);
+    const dependent = this.argument === 'valid' ? narrowedFilters(this.types) : TIME_INPUTS;
+    if (!isInputObjectType(type)) return dependent.has(type.name);
     if (value.kind === Kind.OBJECT) {
       const fields = type.getFields();
       return (
-        narrowed.has(type.name) ||
+        dependent.has(type.name) ||
         value.fields.some((each) => this.inInput(each.value, fields[each.name.value].type))
       );
     }
     const reached = new Set<GraphQLNamedType>([type]);
     for (const each of reached) {
+      if (dependent.has(each.name)) return true;
       if (!isInputObjectType(each)) continue;
-      if (narrowed.has(each.name)) return true;
       for (const field of Object.values(each.getFields())) reached.add(getNamedType(field.type));
     }
     return false;
@@ -147,6 +161,8 @@ class Search {
     });
   }
 }
+
+const TIME_INPUTS: ReadonlySet<string> = new Set(['DateTime', 'TimeSpanInput']);
 
 const filterNames = new WeakMap<Types, ReadonlySet<string>>();
 
