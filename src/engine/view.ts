@@ -187,7 +187,7 @@ export class View {
   commitsTouching(id: string, type: ClassType, range: CommitRange): Stream<number> {
     const { snapshot, rights } = this;
     return rights
-      ? decidingCommits(snapshot, id, rights.deciding(type), range)
+      ? decidingCommits(snapshot, { id, type }, rights, range)
       : commitsTouching(snapshot, id, range);
   }
 

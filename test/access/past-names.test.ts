@@ -131,3 +131,18 @@ test('a version whose span came from a property that is now hidden is hidden too
   await store.import([], { schema: schema('due', ['seen']) });
   expect((await dataAs(store, ADA, query)).tasks.nodes).toEqual([]);
 });
+
+test('a document enters sight at the change of schema that lets its rule be applied, even if nothing wrote it', async () => {
+  const store = await storeWith([granted('Task', {})], [{ '@type': 'Task', '@id': 'Task/1' }]);
+  const access = { member: { read: { where: { secret: { isNull: true } }, history: true } } };
+  await store.import([], { schema: [granted('Task', { secret: TEXT }, [], { access })] });
+  const added = { kind: 'ADDED', commit: { number: 2 } };
+  const query = '{ task(id: "Task/1") { history { nodes { kind commit { number } } } } }';
+  expect((await dataAs(store, ADA, query)).task.history.nodes).toEqual([added]);
+  const feed = await store.subscribe(
+    'subscription { taskChanges(afterCommit: 0) { kind commit { number } } }',
+    { claims: ADA },
+  );
+  expect((await feed.next()).value.data.taskChanges).toEqual(added);
+  await feed.return();
+});

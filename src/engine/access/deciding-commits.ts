@@ -1,25 +1,50 @@
 import { Eras } from '../../graph/forgetting/eras.js';
 import { everLinking, linkIndexes } from '../../graph/forgetting/links.js';
+import type { Catalog } from '../../graph/format/catalog.js';
+import type { Ref } from '../../graph/format/document.js';
 import { type CommitRange, commitsTouching, inRange } from '../../graph/history/changes.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, type Stream } from '../../graph/read/streams.js';
+import type { Schema } from '../../model/schema.js';
 import { valuesIn } from '../../model/types.js';
 import { linksIn } from '../documents/affected.js';
 import type { Filter } from '../documents/filter.js';
 import { simplifyLink } from '../documents/selection.js';
+import type { Rights } from './rights.js';
 
 const followedBy = (filter: Filter): ReturnType<typeof linksIn> =>
   linksIn(filter).filter((link) => simplifyLink(link) === link);
 
-/** The commits, in order, that touched a document, or any other that a filter could ever reach from it. */
+const knownTurns = new WeakMap<Rights, WeakMap<Catalog, readonly number[]>>();
+
+/** The changes of schema, up to a snapshot, that showed a class to a caller or hid it, with no write to its documents. */
+async function turningCommits(snapshot: Snapshot, rights: Rights): Promise<readonly number[]> {
+  const { catalog, commit, oldest } = snapshot;
+  if (!knownTurns.has(rights)) knownTurns.set(rights, new WeakMap());
+  const known = knownTurns.get(rights)!;
+  if (!known.has(catalog)) {
+    const schemaAt = async (at: number): Promise<Schema> => (await snapshot.at(at)).namedAs(catalog).schema;
+    const turns: number[] = [];
+    for (const change of inRange((await Eras.of(snapshot)).changes, { after: oldest, before: commit + 1 }))
+      if (rights.differBetween(await schemaAt(change - 1), await schemaAt(change))) turns.push(change);
+    known.set(catalog, turns);
+  }
+  return known.get(catalog)!.filter((turn) => turn > oldest);
+}
+
+/**
+ * The commits, in order, that may have changed what a ruled caller sees of a document. They touched it, or any other
+ * that the rules could ever reach from it, or they changed whether the rules can be applied.
+ */
 export async function* decidingCommits(
   snapshot: Snapshot,
-  id: string,
-  filter: Filter,
+  { id, type }: Pick<Ref, 'id' | 'type'>,
+  rights: Rights,
   range: CommitRange,
 ): Stream<number> {
-  if (followedBy(filter).length === 0) return yield* commitsTouching(snapshot, id, range);
-  const found = new Set<number>();
+  const filter = rights.deciding(type);
+  const found = new Set(await turningCommits(snapshot, rights));
+  if (found.size === 0 && followedBy(filter).length === 0) return yield* commitsTouching(snapshot, id, range);
   let indexes: ReturnType<typeof linkIndexes> | undefined;
 
   async function visit(id: string, filter: Filter): Promise<void> {

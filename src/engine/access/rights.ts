@@ -51,6 +51,16 @@ export class Rights {
     return known.get(key);
   }
 
+  /** Whether the rules hide a whole class under one of two schemas and not the other, as they cannot be applied to it. */
+  differBetween(one: Schema, other: Schema): boolean {
+    const isClosed = (type: ClassType, schema: Schema): boolean =>
+      this.condition(type, schema, false) === NOTHING;
+    return (
+      one !== other &&
+      [...this.role.schema.classes.values()].some((type) => isClosed(type, one) !== isClosed(type, other))
+    );
+  }
+
   /** Names every link that is followed to tell what the caller sees of a document. It is not for selecting. */
   deciding(type: ClassType): Filter {
     const own = (each: ClassType): Filter => this.filters.get(this.role.ruleFor(each)!) ?? ANYTHING;

@@ -35,6 +35,11 @@ export class Eras {
     return new Eras(eras);
   }
 
+  /** The commits that changed the schema, in order. The one that set the first schema is not among them. */
+  get changes(): number[] {
+    return this.eras.slice(1).map(({ from }) => from);
+  }
+
   /** Those in force at any commit from the first up to, but not at, the second. */
   catalogs(from = 0, to = Infinity): Catalog[] {
     return this.eras.filter((era) => era.from < to && from < era.to).map(({ catalog }) => catalog);

@@ -96,7 +96,9 @@ export async function* watchedChanges(
       yield* onlyIn(beforeNow, before);
     }
     // When a span that the filter is measured against moves, any document may enter or leave.
-    for (const selection of moved ? [before, after] : [])
+    // So it may when a change of schema shows or hides a whole class.
+    const isTurned = later.rights?.differBetween(earlier.schema, later.schema);
+    for (const selection of moved || isTurned ? [before, after] : [])
       yield* mapBatches(selection.scan(), (refs) => refs.map(({ id }) => id));
   }
   const mayRepeat = moved || later.rights !== undefined || linksIn(filter).length > 0;
