@@ -17,8 +17,8 @@ export const COMMITS = 5;
 
 const NOTES = BOOKINGS.map((id) => `${id}/note/Note/0`);
 
-/** These differ between any two stores: the clock, the order of one commit's writes, and the ids that a split makes. */
-const UNEQUAL = ['StoreCommit.time', 'endsCommit', 'portion'];
+/** These differ between any two stores: the clock, a key that holds it, the order of one commit's writes, and the ids that a split makes. */
+const UNEQUAL = ['StoreCommit.time', 'Timeline._key', 'endsCommit', 'portion'];
 /** These need a value from outside the schema. */
 const NOT_MADE = ['after', 'before', 'timeZone', 'on', 'throttle', 'afterCommit'];
 
