@@ -80,10 +80,12 @@ export async function readDetails(
     };
   });
   const naming = namingOf(type);
-  const when = fieldsOf(type).some(({ name }) => name === 'when') ? 'when { start end duration }' : '';
-  const selections = [naming.selection, when, ...fields.map(({ selection }) => selection)];
-  const { node } = await runQuery<{ node: Found | null }>(
-    `node(id: $id, timeZone: $zone) { ... on ${type.name} { ${selections.join(' ')} } }`,
+  const selections = [naming.selection, ...fields.map(({ selection }) => selection)];
+  // `node` takes no zone, and a span of dates must be read in the chosen one.
+  const hasSpan = fieldsOf(type).some(({ name }) => name === 'when');
+  const when = hasSpan ? 'span(input: { of: $id }, timeZone: $zone) { start end duration }' : '';
+  const { node, span } = await runQuery<{ node: Found | null; span?: Details['when'] }>(
+    `node(id: $id) { ... on ${type.name} { ${selections.join(' ')} } } ${when}`,
     { id },
   );
   if (!node) return undefined;
@@ -91,7 +93,7 @@ export async function readDetails(
     id: node.id,
     label: naming.label(node),
     className: type.name,
-    when: node.when as Details['when'],
+    when: span,
     fields: fields.map(({ read }) => read(node)),
   };
 }
