@@ -1,5 +1,5 @@
 import { gql } from '@apollo/client';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { it, onTestFinished, vi } from 'vitest';
 import { eventually, jwt, SECRET, start } from '../server/support.js';
 import { data } from '../support/api.js';
 import { manualFor, rename, serveTasks } from './support.js';
