@@ -1,25 +1,20 @@
 import { badInput, quote } from '../errors.js';
+import { recipesOf } from '../model/recipes.js';
 import type { Schema } from '../model/schema.js';
 import type { ClassType } from '../model/types.js';
 import type { OptionNames } from '../options.js';
 import { Zone } from '../time/zone.js';
+import { DATE_ORDERS } from '../values/written/dates.js';
+import { DECIMAL_MARKS } from '../values/written/numbers.js';
 import { looseName } from './names.js';
-import { recipesOf } from './times/recipes.js';
-import {
-  DATE_ORDERS,
-  DECIMAL_MARKS,
-  type FileOptions,
-  IMPORT_FORMATS,
-  type ImportOptions,
-  TIME_OPTIONS,
-} from './types.js';
+import { type FileOptions, IMPORT_FORMATS, type ImportOptions, TIME_OPTIONS } from './types.js';
 
 // prettier-ignore
 export const IMPORT_OPTIONS: OptionNames<ImportOptions> = {
   className: true, format: true, encoding: true, delimiter: true, dateOrder: true, decimal: true, timeZone: true,
   ignore: true, noHeader: true, records: true, start: true, end: true, duration: true, at: true, key: true,
   schema: true, append: true, dryRun: true, skipInvalid: true, author: true, message: true, signal: true,
-  onProgress: true, onReject: true, rename: true, drop: true,
+  onProgress: true, onReject: true, rename: true, drop: true, sync: true, endInclusive: true,
 };
 
 export const HOW_TO_CHANGE =
@@ -55,7 +50,8 @@ export function checkFileOptions(options: FileOptions): void {
     throw badInput('--start and --end name the same column. For a point, use --at.');
 }
 
-export function checkRenames(options: ImportOptions, hasSchema: boolean): void {
+export function checkImportOptions(options: ImportOptions, hasSchema: boolean): void {
+  if (options.sync && options.append) throw badInput('Give either --sync or --append.');
   for (const option of ['rename', 'drop'] as const) {
     const list: unknown = options[option] ?? [];
     if (!Array.isArray(list) || !list.every((item) => typeof item === 'string'))
@@ -67,6 +63,12 @@ export function checkRenames(options: ImportOptions, hasSchema: boolean): void {
 
 /** A written class says what its key and its times are. Options may repeat that, but cannot change it. */
 export function checkAgainstWritten(options: FileOptions, schema: Schema): void {
+  const isInclusive = ({ placement }: ClassType): boolean =>
+    placement?.kind !== 'point' && placement?.endInclusive === true;
+  if (options.endInclusive && ![...schema.classes.values()].some(isInclusive))
+    throw badInput(
+      `--end-inclusive is only for inferred classes. To change a written one, ${HOW_TO_CHANGE}.`,
+    );
   const given = { ...options, key: [options.key ?? []].flat().join('+') || undefined };
   for (const option of [...TIME_OPTIONS, 'key'] as const) {
     const text = given[option];

@@ -2,7 +2,7 @@ import { badInput } from '../errors.js';
 import type { Snapshot } from '../graph/read/snapshot.js';
 import type { ClassType } from '../model/types.js';
 import { checkChoice } from './check-options.js';
-import { documentClasses } from './load/find-class.js';
+import { documentClasses } from './find-class.js';
 import { writeCsv } from './output/write-csv.js';
 import { writeJsonArray, writeJsonLines } from './output/write-json.js';
 import { writeRdf } from './output/write-rdf.js';

@@ -1,24 +1,24 @@
-import { badInput, MeanwhileError, quote } from '../errors.js';
+import { badInput, MeanwhileError } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { Meter } from '../graph/read/meter.js';
-import type { Snapshot } from '../graph/read/snapshot.js';
+import type { Transaction } from '../graph/write/transaction.js';
 import { hasRules } from '../model/access/rules.js';
 import { parseSchema } from '../model/parse-schema.js';
-import { parseRenames, type Rename } from '../model/renames.js';
 import type { Schema } from '../model/schema.js';
 import { checkOptions } from '../options.js';
-import { checkAgainstWritten, checkRenames, HOW_TO_CHANGE, IMPORT_OPTIONS } from './check-options.js';
-import { type Files, openFiles } from './files.js';
-import { extendSchema } from './infer/extend-schema.js';
-import type { Note } from './input/note.js';
+import { checkFileOptions, checkImportOptions, HOW_TO_CHANGE, IMPORT_OPTIONS } from './check-options.js';
 import { Scratch } from './input/scratch.js';
 import { listSources } from './input/sources.js';
 import { readSchemaFile } from './json/schema-file.js';
-import type { EntrySource } from './load/entry.js';
-import { load, type Plan } from './load/load.js';
-import { ClassMemory } from './memory/class-memory.js';
-import { type Reading, startReading } from './reading.js';
-import { tableEntries } from './table/table-entries.js';
+import { Retry } from './load/class-load.js';
+import { LateFaults } from './load/late-faults.js';
+import { type Job, load, type Tally } from './load/load.js';
+import { Rejections } from './load/rejections.js';
+import { openFiles } from './open-files.js';
+import { makePlan, type Planned } from './plan/make-plan.js';
+import { Findings } from './plan/plan.js';
+import { readingOf, readPlan } from './plan/stored-plan.js';
+import { startReading } from './reading.js';
 import { Table } from './table/table.js';
 import type { ImportOptions, ImportReport, ImportSource } from './types.js';
 
@@ -34,73 +34,88 @@ function refuseRules(schema: Schema): void {
   if (hasRules(schema)) throw new Error('A schema with access rules cannot be imported unchecked.');
 }
 
-/** Loads all of the sources as one commit. A document whose id exists is replaced. If it throws, nothing is written. */
+/** Thrown to roll back a dry run that has succeeded. */
+class DryRun extends Error {
+  constructor(readonly tally: Tally) {
+    super();
+  }
+}
+
+/** Opens the sources, plans their import, and loads them as one commit. If it throws, nothing is written. */
 export async function importSources(
   graph: Graph,
   sources: readonly ImportSource[],
   { meter: givenMeter, checkRules = refuseRules, ...options }: ImportSettings = {},
 ): Promise<ImportReport> {
   checkOptions('import()', options, IMPORT_OPTIONS);
+  checkFileOptions(options);
+  const { author, message, dryRun, skipInvalid = false, onReject } = options;
   const meter = givenMeter ?? new Meter({ signal: options.signal });
   const reading = startReading(options, meter);
   return Scratch.use(async (scratch) => {
     const listed = await listSources(sources);
     listed.notes?.forEach(reading.note);
-    const given = await readSchema(options.schema ?? listed.schema, reading.note);
-    checkRenames(options, given !== undefined);
+    const given = await readSchema(options.schema ?? listed.schema);
+    checkImportOptions(options, given !== undefined);
     if (!given && listed.data.length === 0)
       throw badInput('There is nothing to import. Give files, or a schema.');
     const head = await graph.read();
-    const files = await openFiles(listed.data, scratch, reading, {
-      store: head,
-      schema: given ?? head.schema,
-    });
-
-    // Another commit may come between two attempts, and only then is there need to infer again.
-    let made: (Plan & { commit: number; written: readonly string[] }) | undefined;
-    const planFor = async (store: Snapshot): Promise<Plan> => {
-      if (made?.commit !== store.commit) {
-        const renames = given ? parseRenames(store.schema, given, options) : [];
-        made = { commit: store.commit, ...(await plan(files, store, given, renames, reading)) };
-      }
-      checkRules(made.schema, store.schema);
-      return made;
-    };
-    const records = files.records.map((file): EntrySource =>
-      file instanceof Table ? { entries: (target) => tableEntries(file, target) } : file,
+    const [schema, stored] = [
+      given ?? head.schema,
+      await readPlan(listed.data.length > 0 ? head : undefined),
+    ];
+    const files = await openFiles(listed.data, scratch, reading, schema, (file) =>
+      readingOf(file, reading, head, stored, schema),
     );
-    const all = files.rdf ? [files.rdf, ...records] : records;
-    try {
-      const job = {
-        sources: all,
-        habits: files.habits,
-        planFor,
-        options,
-        meter,
-        scratch,
-        note: reading.note,
+    const findings = new Findings(skipInvalid);
+    const job: Job = { files, options, meter, findings, faults: new LateFaults(skipInvalid) };
+    const tables = new Set(files.records.filter((file) => file instanceof Table).map(({ name }) => name));
+
+    let planned: (Planned & { readonly basis: string }) | undefined;
+    const attempt = async (transaction: Transaction): Promise<Tally> => {
+      // Until the transaction commits, the head is the commit before it.
+      const store = await graph.read();
+      const plan = async (): Promise<Planned> => {
+        const basis = [store.commit, findings.failedKeys.size, findings.setAside.size].join();
+        if (planned?.basis !== basis)
+          planned = { basis, ...(await makePlan(files, store, given, findings, reading)) };
+        return planned;
       };
-      return { ...(await load(graph, job)), notes: reading.notes() };
-    } catch (error) {
-      throw withAdvice(error, made?.written ?? [], made?.converts ?? false);
+      const { plan: first } = await plan();
+      checkRules(first.schema, store.schema);
+      const rejections = skipInvalid ? new Rejections(await scratch.file()) : undefined;
+      const tally = await load(transaction, store, first, job, rejections);
+      // A row that is set aside must not shape any type, so the tables are profiled once more without such rows.
+      if (rejections?.count && !given && tally.documents > 0 && findings.setAside.size === 0) {
+        for await (const { file, line } of rejections) if (tables.has(file)) findings.putAside(file, line);
+        const again = await plan().catch(() => undefined);
+        if (again && JSON.stringify(again.plan.schema.json) !== JSON.stringify(first.schema.json))
+          throw new Retry();
+      }
+      if (rejections && onReject) for await (const rejection of rejections) await onReject(rejection);
+      if (dryRun) throw new DryRun(tally);
+      return tally;
+    };
+
+    const report = (commit: number, tally: Tally): ImportReport => ({
+      commit,
+      ...tally,
+      notes: [...new Set([...reading.notes(), ...planned!.notes])],
+    });
+    for (;;) {
+      try {
+        const { commit, result } = await graph.write({ bulk: true, author, message, meter }, attempt);
+        return report(commit, result);
+      } catch (error) {
+        if (error instanceof DryRun) return report(graph.head, error.tally);
+        if (error instanceof Retry) continue;
+        const isSampleWrong =
+          planned?.plan.isSampled && error instanceof MeanwhileError && error.problems.length > 0;
+        if (!isSampleWrong) throw withAdvice(error, planned?.written ?? [], !given);
+        [planned, findings.needsAllRecords] = [undefined, true];
+      }
     }
   });
-}
-
-async function plan(
-  files: Files,
-  store: Snapshot,
-  given: Schema | undefined,
-  renames: readonly Rename[],
-  reading: Reading,
-): Promise<Plan & { written: readonly string[] }> {
-  const memory = await ClassMemory.read(store);
-  if (given) memory.adopt(given, store.schema, renames);
-  const { schema, infers, written } = given
-    ? { schema: given, infers: false, written: [] }
-    : await extendSchema(files, store, memory, reading);
-  if (!infers) checkAgainstWritten(reading.options, schema);
-  return { schema: checkZone(schema, reading.options.timeZone), renames, memory, converts: !given, written };
 }
 
 const BACKWARDS =
@@ -112,33 +127,24 @@ const BACKWARDS =
  */
 function withAdvice(error: unknown, written: readonly string[], mayInfer: boolean): unknown {
   if (!(error instanceof MeanwhileError)) return error;
-  if (written.length === 0) {
-    const isBackwards = error.problems.some(
-      ({ file, message }) => file && message.startsWith('It starts after it ends'),
-    );
-    return mayInfer && isBackwards
-      ? new MeanwhileError(error.code, `${error.message}\n${BACKWARDS}`, error.problems)
-      : error;
-  }
-  const isMisfit = error.problems.some(
-    ({ code, field }) => field && (code === 'INVALID_DOCUMENT' || code === 'INVALID_FILE'),
+  const { code, message, problems } = error;
+  const isMisfit = problems.some(
+    (each) => each.field && (each.code === 'INVALID_DOCUMENT' || each.code === 'INVALID_FILE'),
   );
-  if (!isMisfit) return error;
-  const advice = `The schema of ${written.join(', ')} is a written one, so it does not widen by itself. To change it, ${HOW_TO_CHANGE}.`;
-  return new MeanwhileError(error.code, `${error.message}\n${advice}`, error.problems);
+  const isBackwards = problems.some(
+    (each) => each.file && each.message.startsWith('It starts after it ends'),
+  );
+  const advice =
+    written.length > 0
+      ? isMisfit &&
+        `The schema of ${written.join(', ')} is a written one, so it does not widen by itself. To change it, ${HOW_TO_CHANGE}.`
+      : mayInfer && isBackwards && BACKWARDS;
+  return advice ? new MeanwhileError(code, `${message}\n${advice}`, problems) : error;
 }
 
-async function readSchema(schema: ImportOptions['schema'], note: Note): Promise<Schema | undefined> {
+async function readSchema(schema: ImportOptions['schema']): Promise<Schema | undefined> {
   if (schema === undefined) return undefined;
   const isSource =
     typeof schema === 'string' || (schema !== null && typeof schema === 'object' && 'open' in schema);
-  return isSource ? readSchemaFile(schema, { note }) : parseSchema(schema);
-}
-
-function checkZone(schema: Schema, wanted: string | undefined): Schema {
-  if (wanted === undefined || wanted === schema.zone.name) return schema;
-  throw badInput(
-    `The schema's time zone is ${quote(schema.zone.name)}, not ${quote(wanted)}. ` +
-      '--time-zone is for a new store with no schema. Otherwise, set @metadata.timeZone in the @context.',
-  );
+  return isSource ? readSchemaFile(schema) : parseSchema(schema);
 }

@@ -1,10 +1,12 @@
 import { badInput } from '../errors.js';
 import { Meter } from '../graph/read/meter.js';
-import { openFiles } from './files.js';
-import { extendSchema } from './infer/extend-schema.js';
+import { parseSchema } from '../model/parse-schema.js';
+import { checkFileOptions } from './check-options.js';
 import { Scratch } from './input/scratch.js';
 import { listSources } from './input/sources.js';
-import { ClassMemory } from './memory/class-memory.js';
+import { openFiles } from './open-files.js';
+import { makePlan } from './plan/make-plan.js';
+import { Findings } from './plan/plan.js';
 import { startReading } from './reading.js';
 import type { FileOptions, ImportOptions, ImportSource } from './types.js';
 
@@ -15,13 +17,20 @@ export async function inferSchema(
   sources: readonly ImportSource[],
   options: InferOptions = {},
 ): Promise<{ schema: readonly object[]; notes: readonly string[] }> {
+  checkFileOptions(options);
   const reading = startReading(options, new Meter({ signal: options.signal }));
   return Scratch.use(async (scratch) => {
     const { data, notes } = await listSources(sources);
     notes?.forEach(reading.note);
     if (data.length === 0) throw badInput('There are no data files to infer a schema from.');
-    const files = await openFiles(data, scratch, reading);
-    const { schema } = await extendSchema(files, undefined, new ClassMemory(), reading);
-    return { schema: schema.json, notes: reading.notes() };
+    const files = await openFiles(data, scratch, reading, parseSchema([]));
+    const { plan, notes: described } = await makePlan(
+      files,
+      undefined,
+      undefined,
+      new Findings(true),
+      reading,
+    );
+    return { schema: plan.schema.json, notes: [...reading.notes(), ...described] };
   });
 }

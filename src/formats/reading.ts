@@ -1,13 +1,15 @@
 import { quote } from '../errors.js';
 import type { Meter } from '../graph/read/meter.js';
-import type { Note } from './input/note.js';
 import type { ImportOptions } from './types.js';
 
-/** What every step shares that reads files before they are loaded. */
+/** Takes something that the user should know about how the files were read. The same note may come many times. */
+export type Note = (message: string) => void;
+
+/** What every step of one import shares. */
 export interface Reading {
   readonly options: ImportOptions;
   readonly note: Note;
-  /** The names in `ignore` that no file has had so far. */
+  /** The names in `--ignore` that no file has had so far. */
   readonly unmatched: Set<string>;
   /** Await this after each batch of records. It reports progress, and lets other work run. */
   readonly advance: (file: string, records: number) => Promise<void>;

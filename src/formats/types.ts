@@ -1,4 +1,6 @@
 import type { Problem } from '../errors.js';
+import type { DateOrder } from '../values/written/dates.js';
+import type { DecimalMark } from '../values/written/numbers.js';
 
 export const IMPORT_FORMATS = [
   'csv',
@@ -16,23 +18,23 @@ export const IMPORT_FORMATS = [
 ] as const;
 export type ImportFormat = (typeof IMPORT_FORMATS)[number];
 
-export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
-export type DateOrder = (typeof DATE_ORDERS)[number];
-
-export const DECIMAL_MARKS = ['point', 'comma'] as const;
-export type DecimalMark = (typeof DECIMAL_MARKS)[number];
-
 export const TIME_OPTIONS = ['at', 'start', 'end', 'duration'] as const;
 
+/** Bytes with a file name. */
+export interface Input {
+  readonly name: string;
+  open(): AsyncIterable<Uint8Array>;
+}
+
 /** The path of a file or a folder, or bytes with a file name. `open` is called once. */
-export type ImportSource = string | { readonly name: string; open(): AsyncIterable<Uint8Array> };
+export type ImportSource = string | Input;
 
 /** How to read files. Each is worked out from the file itself unless it is given. */
 export interface FileOptions {
   /** The class of rows, and of documents that name none. By default it comes from each file's name. */
   readonly className?: string;
   readonly format?: ImportFormat;
-  /** Such as `windows-1251` or `shift_jis`. */
+  /** Such as `windows-1252` or `shift_jis`. It is UTF-8 by default, or what a byte-order mark says. */
   readonly encoding?: string;
   /** The character between a table's cells. */
   readonly delimiter?: string;
@@ -51,6 +53,8 @@ export interface FileOptions {
   /** The column at which an interval starts. `+` joins a date and a time of day, and `.` leads into a JSON object. */
   readonly start?: string;
   readonly end?: string;
+  /** Whether a date in the end column is the last day of the interval, and not the day after it. */
+  readonly endInclusive?: boolean;
   /** The column that says how long an interval lasts. A unit may follow it, as in `length:ms`. */
   readonly duration?: string;
   /** The column that makes each record a point in time. */
@@ -66,8 +70,10 @@ export interface ImportOptions extends FileOptions {
   readonly rename?: readonly string[];
   /** With `schema`: each `Class.property` loses its stored values, which stay in the history. */
   readonly drop?: readonly string[];
-  /** Adds rows that have no key even if they are stored already. */
+  /** Adds rows that have no key even if equal ones are stored already. */
   readonly append?: boolean;
+  /** The files are the whole truth for their classes, so the stored documents that they lack are deleted. */
+  readonly sync?: boolean;
   /** Checks everything and writes nothing. */
   readonly dryRun?: boolean;
   /** Leaves out the records that are invalid, and those that link to them, and loads the rest. */
@@ -104,6 +110,11 @@ export interface ImportReport {
   readonly documents: number;
   /** The same, by class. */
   readonly classes: Readonly<Record<string, number>>;
+  /** By class, how many documents were new, replaced stored ones, were stored already, and were deleted. */
+  readonly added: Readonly<Record<string, number>>;
+  readonly changed: Readonly<Record<string, number>>;
+  readonly unchanged: Readonly<Record<string, number>>;
+  readonly removed: Readonly<Record<string, number>>;
   /** How many records `skipInvalid` left out. */
   readonly rejected: number;
   /** For people to read: what was inferred, assumed, or could not be kept. */

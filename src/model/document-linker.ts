@@ -4,7 +4,7 @@ import { unlessRefused } from '../values/unless-refused.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
 import { classOf, propertyOf } from './class-of.js';
 import { sha256 } from './ids.js';
-import { documentId, isIdOnly } from './parse-document.js';
+import { documentIds, isIdOnly } from './parse-document.js';
 import type { Schema } from './schema.js';
 import type { ClassType } from './types.js';
 
@@ -151,7 +151,7 @@ export class DocumentLinker<T extends Written> {
   }
 
   private identify({ json, type }: Pending<T>): string {
-    const [id = String(json['@id'])] = unlessRefused(() => documentId(this.schema, json, type));
+    const [id = String(json['@id'])] = unlessRefused(() => documentIds(this.schema, json, type)[0]);
     if (type.key.kind === 'Random') json['@id'] ??= id;
     return id;
   }

@@ -13,11 +13,16 @@ export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('hex');
 }
 
+const NEEDS_NO_ESCAPE = /^[\w.-]*$/;
+
+function encodeSlot(slot: Slot): string {
+  if (typeof slot === 'string' && NEEDS_NO_ESCAPE.test(slot)) return slot;
+  return slot === null ? '+none+' : valuesIn(slot).map(encodeURIComponent).join('++');
+}
+
 /** What follows the base in the id of a document with a `Lexical` or `Hash` key. */
 export function keySuffix(kind: 'Lexical' | 'Hash', fields: readonly Slot[]): string {
-  const encode = (slot: Slot): string =>
-    slot === null ? '+none+' : valuesIn(slot).map(encodeURIComponent).join('++');
-  const suffix = fields.length === 1 ? encode(fields[0]) : fields.map(encode).join('+');
+  const suffix = fields.length === 1 ? encodeSlot(fields[0]) : fields.map(encodeSlot).join('+');
   return kind === 'Hash' ? sha256(suffix) : suffix;
 }
 
@@ -46,11 +51,12 @@ export function checkId(id: string): string {
  * may stand for the id, as it does in a table: `C000127` is `Person/C000127`.
  */
 export function resolveId(schema: Schema, target: ClassType | undefined, input: unknown): string {
-  const [type, other] = target?.concrete ?? [];
-  const key = type && !other && 'fields' in type.key && type.key.fields.length === 1 ? type.key : undefined;
-  if (!key || typeof input === 'string') {
+  const type = target?.concrete.length === 1 ? target.concrete[0] : undefined;
+  const key = type && 'fields' in type.key && type.key.fields.length === 1 ? type.key : undefined;
+  if (!type || !key) return schema.context.compact(expectText(input, 'an id'));
+  if (typeof input === 'string') {
     const id = schema.context.compact(expectText(input, 'an id'));
-    if (!key || id.startsWith(type.base)) return id;
+    if (id.startsWith(type.base)) return id;
     if (id.includes('/') && [...schema.classes.values()].some(({ base }) => id.startsWith(base))) return id;
   }
   let value: Value;

@@ -14,7 +14,7 @@ import { expectText } from '../values/text-types.js';
 import { classOf, propertyOf } from './class-of.js';
 import { type Branch, fingerprint, isTree, type Tree, treesIn } from './document-tree.js';
 import { checkId, freshSuffix, isSubdocumentId, keySuffix, resolveId, sha256, subdocumentId } from './ids.js';
-import { describeInversion, placeRecord } from './place.js';
+import { describeInversion, isPlainlyInOrder, placeRecord } from './place.js';
 import type { Schema } from './schema.js';
 import { isValueHashId, terminusSuffix } from './terminus-ids.js';
 import { type ClassType, type DocumentRecord, holdsIds, type Property, type Slot } from './types.js';
@@ -41,19 +41,43 @@ export interface Alias {
  */
 export function parseDocument(schema: Schema, json: unknown, expected?: ClassType, origin?: Origin): Draft {
   const parser = new DocumentParser(schema, origin);
-  const records = parser.parse(json, expected);
-  if (parser.problems.length > 0) throw refusal(parser.problems);
-  return { records, origin, alias: parser.alias };
+  try {
+    parser.finish(parser.readTree(json, expected, '', 0));
+  } catch (error) {
+    parser.caught(error, undefined, undefined);
+  }
+  return parser.draft();
 }
 
-/** The id that a document would get. Only its `@id` and the values of its key need be valid yet. */
-export function documentId(schema: Schema, json: JsonObject, type: ClassType): string {
+/** Like `parseDocument`, for a row of a table: `inputs` holds the value for each slot of a concrete class. */
+export function parseRow(
+  schema: Schema,
+  type: ClassType,
+  inputs: readonly unknown[],
+  id: unknown,
+  origin?: Origin,
+): Draft {
+  const parser = new DocumentParser(schema, origin);
+  try {
+    parser.finish(parser.readRow(type, inputs, id));
+  } catch (error) {
+    parser.caught(error, undefined, undefined);
+  }
+  return parser.draft();
+}
+
+/**
+ * The id that a document would get, and then its alias if it has one. Only its `@id` and the values of its key
+ * need be valid yet.
+ */
+export function documentIds(schema: Schema, json: JsonObject, type: ClassType): string[] {
   const parser = new DocumentParser(schema, undefined);
-  return parser.idOf(parser.readTree(json, type, '', 0));
+  const id = parser.idOf(parser.readTree(json, type, '', 0));
+  return parser.alias ? [id, parser.alias.id] : [id];
 }
 
 class DocumentParser {
-  readonly problems: Problem[] = [];
+  private readonly problems: Problem[] = [];
   alias: Alias | undefined;
   private readonly records: DocumentRecord[] = [];
 
@@ -62,16 +86,16 @@ class DocumentParser {
     private readonly origin: Origin | undefined,
   ) {}
 
-  parse(json: unknown, expected: ClassType | undefined): DocumentRecord[] {
-    try {
-      const tree = this.readTree(json, expected, '', 0);
-      if (tree.type.subdocument)
-        throw badInput(`${tree.type.name} is a subdocument. Write it inside its owner.`);
-      if (this.problems.length === 0) this.flatten(tree, this.idOf(tree));
-    } catch (error) {
-      this.caught(error, undefined, undefined);
-    }
-    return this.records;
+  /** Gives a document its id, and turns it and its subdocuments into records. */
+  finish(tree: Tree): void {
+    if (tree.type.subdocument)
+      throw badInput(`${tree.type.name} is a subdocument. Write it inside its owner.`);
+    if (this.problems.length === 0) this.flatten(tree, this.idOf(tree));
+  }
+
+  draft(): Draft {
+    if (this.problems.length > 0) throw refusal(this.problems);
+    return { records: this.records, origin: this.origin, alias: this.alias };
   }
 
   private report(
@@ -83,7 +107,7 @@ class DocumentParser {
     this.problems.push({ ...this.origin, code, field, value, message });
   }
 
-  private caught(error: unknown, field: string | undefined, value: unknown): null {
+  caught(error: unknown, field: string | undefined, value: unknown): null {
     if (!(error instanceof MeanwhileError)) throw error;
     this.report(field, value, error.message);
     return null;
@@ -110,6 +134,26 @@ class DocumentParser {
       }
     }
 
+    const tree = { type, path, id: json['@id'], values };
+    this.checkCounts(tree, problemsBefore, json);
+    return tree;
+  }
+
+  readRow(type: ClassType, inputs: readonly unknown[], id: unknown): Tree {
+    const values = new Array<Branch>(type.properties.size);
+    let isComplete = type.oneOf.length === 0;
+    for (const property of type.properties.values()) {
+      const input = inputs[property.slot] ?? null;
+      values[property.slot] = input === null ? null : this.readSlot(property, input, property.name, 0);
+      if (input === null ? property.min > 0 : property.many) isComplete = false;
+    }
+    const tree = { type, path: '', id, values };
+    if (!isComplete) this.checkCounts(tree, 0);
+    return tree;
+  }
+
+  /** Reports each property that has too few values or too many, unless it already has a problem. */
+  private checkCounts({ type, path, values }: Tree, problemsBefore: number, json?: JsonObject): void {
     const failed = (name: string): boolean =>
       this.problems
         .slice(problemsBefore)
@@ -121,7 +165,7 @@ class DocumentParser {
       const wanted = count < min ? `at least ${min}` : `at most ${max}`;
       this.report(
         path + name,
-        json[name],
+        json?.[name],
         many ? `It has ${count} values, but needs ${wanted}.` : `A ${type.name} needs a value here.`,
       );
     }
@@ -131,7 +175,6 @@ class DocumentParser {
       const message = `A ${type.name} needs exactly one of ${group.join(', ')}, but has ${given.join(' and ') || 'none'}.`;
       this.report(path + (given[1] ?? group[0]), undefined, message);
     }
-    return { type, path, id: json['@id'], values };
   }
 
   private readSlot(property: Property, input: unknown, path: string, depth: number): Branch {
@@ -198,7 +241,8 @@ class DocumentParser {
     const suffix = this.suffixOf(tree);
     if (suffix === undefined) return given ?? type.base + freshSuffix();
     const ours = type.base + suffix;
-    const theirs = type.base + (terminusSuffix(this.schema, type, tree.values as Slot[]) ?? suffix);
+    const other = terminusSuffix(this.schema, type, tree.values as Slot[]);
+    const theirs = other === undefined ? ours : type.base + other;
     const chosen = given !== undefined;
     if (given === undefined || given === ours) {
       if (theirs !== ours) this.alias = { id: theirs, chosen };
@@ -224,6 +268,7 @@ class DocumentParser {
       if (property.target?.subdocument)
         values[property.slot] = this.detach(values[property.slot], id, property);
     }
+    if (isPlainlyInOrder(record)) return;
     // Spans that hang on linked points are checked again when those are known.
     const span = placeRecord(record, this.schema.zone, () => undefined);
     if (span.start > span.end) {

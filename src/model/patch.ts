@@ -1,4 +1,5 @@
 import type { JsonObject } from '../values/json.js';
+import { followEdits } from './derived-times.js';
 import { holdsIds, type Property, type ClassType } from './types.js';
 import { resolveId } from './ids.js';
 import type { Schema } from './schema.js';
@@ -16,7 +17,10 @@ export class Revision {
   constructor(readonly revise: (held: unknown) => unknown) {}
 }
 
-/** The values that a patch gives to one document, whose own are `json`. Removals come before additions. */
+/**
+ * The values that a patch gives to one document, whose own are `json`. Removals come before additions.
+ * They include the derived times that the patch moves.
+ */
 export function patchValues(
   schema: Schema,
   type: ClassType,
@@ -32,7 +36,10 @@ export function patchValues(
     // Of equal items a set keeps the last, so a subdocument that is added again keeps its id.
     return [...change.added, ...(removed.size > 0 ? held.filter((item) => !removed.has(keyOf(item))) : held)];
   };
-  return Object.fromEntries(Object.entries(patch).map(([name, change]) => [name, valueOf(name, change)]));
+  const values = Object.fromEntries(
+    Object.entries(patch).map(([name, change]) => [name, valueOf(name, change)]),
+  );
+  return { ...values, ...followEdits(type, json, { ...json, ...values }, schema.zone) };
 }
 
 function itemKey(schema: Schema, property: Property, item: unknown): string {

@@ -56,6 +56,19 @@ export function pointsOf({ target }: Property): ClassType[] {
   return target!.concrete.filter(({ placement }) => placement?.kind === 'point');
 }
 
+/**
+ * Whether a record's span can be seen not to start after it ends, without placing it. Stored times with whole
+ * seconds and four-digit years have 20 characters, and those sort as text.
+ */
+export function isPlainlyInOrder({ type: { placement }, values }: DocumentRecord): boolean {
+  if (!placement || placement.kind === 'point') return true;
+  if (placement.kind === 'period' || placement.start.length !== 1 || placement.end.length !== 1) return false;
+  const [from, to] = [placement.start[0], placement.end[0]];
+  const [start, end] = [values[from.slot] as string | null, values[to.slot] as string | null];
+  if (start === null || end === null) return true;
+  return !from.target && !to.target && start.length === 20 && end.length === 20 && start <= end;
+}
+
 /** The links from which a class's intervals may take their ends. */
 export function endpointLinks(type: ClassType): Property[] {
   return type.placement?.kind === 'interval' ? placingProperties(type).filter(({ target }) => target) : [];

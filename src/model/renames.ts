@@ -12,27 +12,39 @@ export type Rename = readonly [className: string, from: string, to?: string];
  */
 export type NameChange = Rename | readonly [className: string, from?: undefined, to?: undefined];
 
-/** Reads `Class.old=new` and `Class.property`. Each holds for the class's subclasses too. */
+/**
+ * Reads `Class.old=new` and `Class.property`. Each holds for the class's subclasses too. One whose property the
+ * store does not have is left out, so that a script can run twice, or on a new store.
+ */
 export function parseRenames(
   stored: Schema,
   schema: Schema,
   { rename = [], drop = [] }: { readonly rename?: readonly string[]; readonly drop?: readonly string[] },
 ): Rename[] {
-  const renames = [
-    ...rename.flatMap((text) => {
-      const at = text.lastIndexOf('=');
-      if (at < 0) throw badInput(`--rename ${quote(text)} must be written as Class.old=new.`);
-      const { type, name } = findProperty(stored, text.slice(0, at), '--rename');
-      const to = schema.context.nameOf(text.slice(at + 1));
-      if (to === name) throw badInput(`--rename ${quote(text)} gives the same name twice.`);
-      checkHas(schema.classes.get(type.name), to, `--rename: in the new schema, ${type.name}`);
-      return familyOf(stored, type).map((each): Rename => [each, name, to]);
-    }),
-    ...drop.flatMap((text) => {
-      const { type, name } = findProperty(stored, text, '--drop');
-      return familyOf(stored, type).map((each): Rename => [each, name]);
-    }),
-  ];
+  const renames: Rename[] = [];
+  const arrived = new Set<string>();
+  for (const text of rename) {
+    const at = text.lastIndexOf('=');
+    if (at < 0) throw badInput(`--rename ${quote(text)} must be written as Class.old=new.`);
+    const { className, name } = findProperty(stored, schema, text.slice(0, at), '--rename');
+    const to = schema.context.nameOf(text.slice(at + 1));
+    if (to === name) throw badInput(`--rename ${quote(text)} gives the same name twice.`);
+    checkHas(schema.classes.get(className), to, `--rename: in the new schema, ${className}`);
+    const type = stored.classes.get(className);
+    if (!type || (!type.properties.has(name) && type.properties.has(to))) {
+      arrived.add(`${className}.${to}`);
+      continue;
+    }
+    checkHas(type, name, `--rename: in the store, ${className}`);
+    renames.push(...familyOf(stored, type).map((each): Rename => [each, name, to]));
+  }
+  for (const text of drop) {
+    const { className, name } = findProperty(stored, schema, text, '--drop');
+    const type = stored.classes.get(className);
+    // A drop that made room for a rename must not remove the renamed values on the next run.
+    if (type?.properties.has(name) && !arrived.has(`${className}.${name}`))
+      renames.push(...familyOf(stored, type).map((each): Rename => [each, name]));
+  }
   for (const own of renames) {
     const [className, from, to] = own;
     const others = renames.filter((other) => other !== own && other[0] === className);
@@ -53,19 +65,24 @@ const familyOf = ({ classes }: Schema, type: ClassType): string[] =>
   [...classes.values()].filter((each) => isA(each, type)).map(({ name }) => name);
 
 /** Names may have dots in them, as IRIs do. */
-function findProperty(stored: Schema, text: string, option: string): { type: ClassType; name: string } {
+function findProperty(
+  stored: Schema,
+  schema: Schema,
+  text: string,
+  option: string,
+): { className: string; name: string } {
   const dots = [...text.matchAll(/\./g)].map(({ index }) => index);
   if (dots.length === 0)
     throw badInput(`${option}: ${quote(text)} must name its class, as in Class.property.`);
-  const dot = dots.findLast((at) => stored.findClass(text.slice(0, at))) ?? dots[0];
-  const [className, name] = [text.slice(0, dot), stored.context.nameOf(text.slice(dot + 1))];
-  const type = stored.findClass(className);
+  const classBefore = (dot: number): ClassType | undefined =>
+    stored.findClass(text.slice(0, dot)) ?? schema.findClass(text.slice(0, dot));
+  const dot = dots.findLast(classBefore) ?? dots[0];
+  const type = classBefore(dot);
   if (!type) {
-    const hint = didYouMean(className, stored.classes.keys());
-    throw badInput(`${option}: the store has no class ${quote(className)}.${hint}`);
+    const hint = didYouMean(text.slice(0, dot), stored.classes.keys());
+    throw badInput(`${option}: the store has no class ${quote(text.slice(0, dot))}.${hint}`);
   }
-  checkHas(type, name, `${option}: in the store, ${type.name}`);
-  return { type, name };
+  return { className: type.name, name: stored.context.nameOf(text.slice(dot + 1)) };
 }
 
 function checkHas(type: ClassType | undefined, name: string, subject: string): void {

@@ -13,7 +13,7 @@ export function isJsonObject(value: unknown): value is JsonObject {
 }
 
 /** A number that a double might not hold: it has more than 15 digits, or an exponent. */
-const LONG_NUMBER = /[\d.]{16}|(?:^|[:,[\s])-?[\d.]+[eE]/;
+const LONG_NUMBER = /(?:^|[:,[\s])-?\d(?:[\d.]{15}|[\d.]*[eE])/;
 
 /** An escape, a quote or a number: all that it takes to tell the numbers inside strings from the rest. */
 const TOKEN = /\\.|"|-?\d[\d.eE+-]*/g;

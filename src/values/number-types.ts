@@ -21,12 +21,15 @@ const NUMBER = { family: 'number', key: numberKey } as const satisfies Partial<D
 
 function integer(name: string, min?: bigint, max?: bigint): Datatype {
   const small = ['xsd:int', 'xsd:short', 'xsd:byte'].includes(name);
+  const [least, most] = [Number(min ?? -Infinity), Number(max ?? Infinity)];
   return {
     ...NUMBER,
     name,
     numeric: small ? 'int' : 'bigint',
     bounds: [min ?? -Infinity, max ?? Infinity],
     parse(input) {
+      if (typeof input === 'number' && Number.isSafeInteger(input) && input >= least && input <= most)
+        return small ? input || 0 : String(input);
       const digits = exactDigitsOf(input, name);
       if (digits.includes('.')) throw badInput(`${quote(input)} is not a whole number, as ${name} needs.`);
       if ((min !== undefined && BigInt(digits) < min) || (max !== undefined && BigInt(digits) > max)) {
@@ -48,7 +51,8 @@ function float(name: string): Datatype {
     name,
     numeric: 'float',
     parse(input) {
-      const number = Number(digitsOf(input, name));
+      const number =
+        typeof input === 'number' && Number.isFinite(input) ? input : Number(digitsOf(input, name));
       if (!Number.isFinite(number)) throw badInput(`${quote(input)} is outside the range of ${name}.`);
       return number || 0;
     },

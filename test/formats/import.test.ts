@@ -32,6 +32,10 @@ describe('an import', () => {
       commit: 1,
       documents: 3,
       classes: { Booking: 1, Room: 2 },
+      added: { Booking: 1, Room: 2 },
+      changed: { Booking: 0, Room: 0 },
+      unchanged: { Booking: 0, Room: 0 },
+      removed: { Booking: 0, Room: 0 },
       rejected: 0,
       notes: [],
     });

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Transaction } from '../../src/graph/write/transaction.js';
 import { importSources } from '../../src/formats/import.js';
-import { chooseTemporal } from '../../src/formats/infer/placement.js';
+import { chooseTemporal } from '../../src/formats/plan/time/placement.js';
 import { classNameFor, propertyNameFor, stemsOf } from '../../src/formats/names.js';
 import { hasRealData, openGraph, realData } from '../support/stores.js';
 import { documentsIn, imported, inferred, jsonLines, optional, refused, sources } from './support.js';
@@ -41,6 +42,21 @@ describe('the type of a column', () => {
     const { T, notes } = await inferred({ 't.csv': `a,b\n${'1,1\n'.repeat(30_000)}1.5,about 2\n` });
     expect(T).toMatchObject({ a: 'xsd:double', b: 'xsd:string' });
     expect(notes).toContain('T.b is text, because t.csv:30002 has "about 2"');
+  });
+
+  test.each([
+    ['t.csv', '1', '007', 'xsd:string'],
+    ['t.csv', '1.5', '0.12345678901234567890123', 'xsd:decimal'],
+    ['t.jsonl', '1', '"12"', 'sys:JSON'],
+  ])('in a long %s of %s is not fixed by a sample, if %s comes last', async (name, usual, last, type) => {
+    const line = (value) => (name === 't.csv' ? `${value}\n` : `{"v":${value},"w":1}\n`);
+    const text = (name === 't.csv' ? 'v\n' : '') + line(usual).repeat(66_000) + line(last);
+    // The store is not under test, so it takes each batch without writing it.
+    const put = vi
+      .spyOn(Transaction.prototype, 'put')
+      .mockImplementation(async (drafts) => drafts.map(() => 'added'));
+    onTestFinished(() => put.mockRestore());
+    expect((await imported({ [name]: text })).schema[0].v).toBe(type);
   });
 
   test('is a date if it is named for one and mostly is, so that a bad cell is an error', async () => {

@@ -1,24 +1,10 @@
 import { expect, test } from 'vitest';
-import { importSources } from '../../src/formats/import.js';
-import { imported, inferred, jsonLines, refused, sources } from './support.js';
+import { imported, inferred, jsonLines, refused } from './support.js';
 
 test('an inferred end that is a date comes with a note, and one with a time does not', async () => {
-  const notesFor = async (end) =>
-    (await inferred({ 'leave.csv': `First day,Last day\n2025-06-02,${end}\n` })).notes;
-  expect(await notesFor('2025-06-06')).toContain('Each Leave ends as the day in lastDay begins.');
-  expect(await notesFor('2025-06-06T17:00:00Z')).not.toContain('endInclusive');
-});
-
-test.each([
-  ['name\nAda\n', true],
-  ['id,name\n1,Ada\n', false],
-  ['@id,name\n1,Ada\n', false],
-])('importing %j again says whether it added to what was there', async (text, adds) => {
-  const files = { 'people.csv': text };
-  const { graph, report } = await imported(files);
-  expect(report.notes.join()).not.toContain('replaced none');
-  const { notes } = await importSources(graph, sources(files));
-  expect(notes.join().includes('Person has no key, so these records were added')).toBe(adds);
+  const notesFor = async (end) => (await inferred({ 'leave.csv': `From,To\n2025-06-02,${end}\n` })).notes;
+  expect(await notesFor('2025-06-06')).toContain('Each Leave ends as the day in to begins.');
+  expect(await notesFor('2025-06-06T17:00:00Z')).not.toContain('--end-inclusive');
 });
 
 test('a name in --ignore that no file has is pointed out', async () => {

@@ -23,7 +23,7 @@ const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
 
 describe('however the chunks fall', () => {
   test('text is decoded the same', async () => {
-    const encoding = fc.constantFrom('utf-8', 'utf-16le', 'utf-16be', 'utf-32le');
+    const encoding = fc.constantFrom('utf-8', 'utf-16le', 'utf-16be');
     await fc.assert(
       fc.asyncProperty(fc.string({ unit: 'binary' }), encoding, chunkSize, async (rest, name, size) => {
         const text = `x${rest}`;
@@ -92,58 +92,36 @@ describe('however the chunks fall', () => {
 
 describe('encodings', () => {
   test.each([
+    ['windows-1252', '“Café” – €5'],
     ['windows-1251', 'Нижний Новгород'],
     ['gbk', '北京市'],
     ['shift_jis', '東京タワー'],
-    ['cp949', '서울 특별시'],
-  ])('%s is not mistaken for Windows-1252', async (encoding, name) => {
+    ['euc-kr', '서울 특별시'],
+    ['utf-16le', 'Ada'],
+  ])('%s is refused until it is named', async (encoding, name) => {
     const files = { 't.csv': iconv.encode(`id,name\n1,${name}\n`, encoding) };
-    expect((await refused(files)).message).toMatch(/t\.csv:2: .*--encoding/);
+    expect((await refused(files)).message).toMatch(/t\.csv: .*--encoding/);
     expect((await imported(files, { encoding })).documents[0].name).toBe(name);
   });
 
-  test('Windows-1252 is said to be a guess, and has its own punctuation', async () => {
-    const { documents, report } = await imported({
-      't.csv': iconv.encode('id,name\n1,“Café” – €5\n', 'windows-1252'),
-    });
-    expect(documents[0].name).toBe('“Café” – €5');
-    expect(report.notes.join()).toMatch(/read as Windows-1252/);
+  test.each(['utf-16le', 'utf-16be'])('%s that ends within a character is refused', async (name) => {
+    const content = iconv.encode('a,b\nx,yz', name, { addBOM: true }).subarray(0, -1);
+    expect((await refused({ 't.csv': content })).message).toMatch(/t\.csv: It is not valid UTF-16/);
   });
 
-  test.each(['utf-16le', 'utf-16be', 'utf-32le'])(
-    '%s that ends within a character is refused',
-    async (name) => {
-      const content = iconv.encode('a,b\nx,yz', name, { addBOM: true }).subarray(0, -1);
-      expect((await refused({ 't.csv': content })).message).toMatch(/t\.csv:2: It ends within a character/);
-    },
-  );
-
-  test.each(['utf-8', 'UTF8', 'utf_8'])('with --encoding %s, no byte is replaced', async (encoding) => {
-    const content = Buffer.from('a,b\nx,Café\n', 'latin1');
-    expect((await refused({ 't.csv': content }, { encoding })).message).toMatch(/t\.csv:2: It is not UTF-8/);
-  });
-
-  test.each(['\n', '\r\n', '\r'])('a stray byte is placed among lines that end in %j', async (end) => {
-    const content = Buffer.concat([Buffer.from(['a,b', 'x,Café', 'x,'].join(end)), Buffer.from([0xe9, 32])]);
-    expect((await refused({ 't.csv': content })).message).toMatch('t.csv:3: It is not UTF-8');
-  });
-
-  test('a stray byte in UTF-8 is refused, near or far', async () => {
-    for (const rows of [0, 20_000]) {
-      const content = Buffer.concat([
-        Buffer.from(`a,b\nx,Café\n${'x,y\n'.repeat(rows)}x,`),
-        Buffer.from([0xe9, 10]),
-      ]);
-      expect((await refused({ 't.csv': content })).message).toMatch(
-        `t.csv:${rows + 3}: It is not UTF-8, or it mixes`,
-      );
-    }
+  test('a stray byte in UTF-8 is refused, however far into the file it is', async () => {
+    const content = Buffer.concat([
+      Buffer.from(`a,b\nx,Café\n${'x,y\n'.repeat(20_000)}x,`),
+      Buffer.from([0xe9, 10]),
+    ]);
+    expect((await refused({ 't.csv': content })).message).toMatch('t.csv: It is not valid UTF-8');
   });
 });
 
 test.each([
   ['book.xls', '\xd0\xcf\x11\xe0\xa1\xb1', /Excel workbook \(\.xls\)/],
   ['book.ods', 'PK\x03\x04mimetypeapplication/vnd.oasis.opendocument.spreadsheet', /OpenDocument/],
+  ['a.csv', '\xff\xfe\0\0a\0\0\0', /UTF-32/],
   ['a.db', 'SQLite format 3\0', /SQLite/],
   ['a.csv', '<!DOCTYPE html><html>', /HTML page/],
   ['a.rdf', '<?xml version="1.0"?><rdf:RDF>', /RDF\/XML/],

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { recordsIn } from '../../src/formats/json/layout.js';
-import { splitWithin } from '../../src/formats/json/split-within.js';
+import { splitObjects } from '../../src/formats/json/split-json.js';
 import { classNameFor, stemsOf } from '../../src/formats/names.js';
 import { days } from './days.js';
 import { inferred, jsonLines } from './support.js';
@@ -101,7 +101,7 @@ describe('the records of a JSON file', () => {
         async (records, other, size) => {
           const text = JSON.stringify({ b: other, a: { x: other, b: records, y: other } }, null, 1);
           const found = [];
-          for await (const pieces of splitWithin('f', text.match(new RegExp(`[^]{1,${size}}`, 'g')), layout))
+          for await (const pieces of splitObjects('f', text.match(new RegExp(`[^]{1,${size}}`, 'g')), layout))
             found.push(...pieces.flatMap(({ text, keys }) => recordsIn(JSON.parse(text), keys, layout)));
           expect(JSON.stringify(found.map(({ json }) => json))).toBe(JSON.stringify(records));
         },

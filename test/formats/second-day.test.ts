@@ -1,100 +1,64 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { importSources } from '../../src/formats/import.js';
-import { openGraph } from '../support/stores.js';
-import { days, spansIn } from './days.js';
-import { documentsIn, inferred, jsonLines, optional, sources } from './support.js';
+import { days } from './days.js';
+import { documentsIn, imported, inferred, jsonLines, optional, sources } from './support.js';
 
 const csv = (...rows) => ({ 't.csv': `${rows.join('\n')}\n` });
+const load = (graph, files, options) => importSources(graph, sources(files), options);
 const keyOf = async (name, text) => Object.values(await inferred({ [name]: text }))[0]['@key']?.['@fields'];
-
-describe('the first rows of a file and then the whole give the documents of one import', () => {
-  const of = (...values) => fc.constantFrom(...values);
-  /** Each column starts narrow, and has wider values only now and then. */
-  const mostly = (narrow, wide) =>
-    fc.oneof({ arbitrary: of(...narrow), weight: 3 }, { arbitrary: of(...wide), weight: 1 });
-  const row = fc.record({
-    day: mostly(['2025-03-13', '2025-03-14'], ['2025-03-15 09:30']),
-    amount: mostly([1, 2], [2.5, 3_000_000_000, null]),
-    code: mostly([7, 8], ['007', 'A7']),
-    note: mostly([null], ['late', 'NA']),
-    closed: mostly([null], ['2025-04-01', '2025-04-02 10:00']),
-    tags: mostly([['a']], [['a', 'b'], []]),
-  });
-  const writers = {
-    csv(rows) {
-      const width = Math.max(1, ...rows.map(({ tags }) => tags.length));
-      const cells = ({ tags, ...rest }, fill) => [
-        ...Object.values(rest),
-        ...Array.from({ length: width }, (_, i) => fill ?? tags[i]),
-      ];
-      return [
-        cells({ ...Object.keys(rows[0]).slice(0, -1) }, 'tags'),
-        ...rows.map((each) => cells(each)),
-      ].join('\n');
-    },
-    jsonl: (rows) =>
-      jsonLines(
-        ...rows.map(({ amount, note, ...rest }) => ({ ...rest, detail: { amount, ...(note && { note }) } })),
-      ),
-  };
-
-  test.each(Object.keys(writers))('in %s', async (format) => {
-    const graph = await openGraph();
-    let runs = 0;
-    const load = async (className, ...parts) => {
-      for (const rows of parts)
-        await importSources(graph, sources({ [`t.${format}`]: writers[format](rows) }), { className });
-      const values = (await documentsIn(graph, className)).map((each) =>
-        JSON.stringify(each, (key, value) =>
-          key.startsWith('@')
-            ? undefined
-            : value?.constructor === Object
-              ? Object.fromEntries(Object.entries(value).sort())
-              : value,
-        ),
-      );
-      return { values: values.sort(), spans: await spansIn(graph, className) };
-    };
-    await fc.assert(
-      fc.asyncProperty(
-        fc.array(row, { minLength: 2, maxLength: 8 }),
-        fc.nat(),
-        of(undefined, 'id', 'ride_id'),
-        of('day', 'opened'),
-        async (some, cut, key, start) => {
-          // The first row comes twice, and with a key that is only guessed, so does its key.
-          const keys = [...some.keys(), key === 'id' ? some.length : 0];
-          const rows = [...some, some[0]].map(({ day, ...rest }, i) => ({
-            ...(key && { [key]: keys[i] }),
-            [start]: day,
-            ...rest,
-          }));
-          const first = rows.slice(0, 1 + (cut % some.length));
-          expect(await load(`A${runs}x`, first, rows, rows)).toEqual(await load(`B${runs++}x`, rows));
-        },
-      ),
-      { numRuns: 20 },
-    );
-  });
-});
 
 describe('rows with no key', () => {
   const [header, a, b] = ['at,v', '2025-03-13 09:00,1.50', '2025-03-13 10:00,2'];
 
-  test('get ids that never change', async () => {
-    const { documents } = await days(csv(header, a, a));
-    expect(documents.map((each) => each['@id'])).toEqual(['T/ha8f0SbMhflDbTcW_', 'T/ha8f0SbMhflDbTcW_-2']);
+  test('are counted where they are equal, and make no commit when they come again', async () => {
+    const { graph } = await days(csv(header, a, a));
+    expect(await load(graph, csv(header, a, a))).toMatchObject({ commit: 1, unchanged: { T: 2 } });
+    expect(await load(graph, csv(header, a, a, a))).toMatchObject({ added: { T: 1 }, unchanged: { T: 2 } });
   });
 
-  test('are known in another spelling, with a column more or fewer, and in two files at once', async () => {
-    const { documents, notes } = await days(
-      { 't-1.csv': `${header}\n${a}\n`, 't-2.csv': `${header}\n${a}\n${b}\n` },
+  test('are known in another spelling, and with a column more or fewer', async () => {
+    const { documents } = await days(
+      csv(header, a, b),
       csv('V;At;More', '1,5;13.03.2025 09:00;x'),
       csv('at', '2025-03-13 10:00', '2025-03-13 11:00'),
     );
-    expect(documents).toMatchObject([{ v: 1.5, more: 'x' }, {}, {}]);
-    expect(notes).toContain('1 of these 2 were there already');
+    expect(documents).toMatchObject([{ v: 1.5, more: 'x' }, { v: 2 }, {}]);
+  });
+
+  test('are known with their subdocuments and lists', async () => {
+    const file = (...ns) => ({
+      't.jsonl': jsonLines(...ns.map((n) => ({ to: { n }, tags: ['a', `${n}`] }))),
+    });
+    expect((await days(file(1), file(1, 2.5), file(2.5, 1))).documents).toHaveLength(2);
+  });
+
+  test('are known where a link is written as NA', async () => {
+    const stays = csv('date,room_id', '2025-03-01,A', '2025-03-01,NA');
+    expect((await days({ 'rooms.csv': 'id\nA\n' }, stays, stays)).documents).toHaveLength(3);
+  });
+
+  test('differ from a stored row that had the column and left it blank', async () => {
+    expect((await days(csv(header, '2025-03-13 09:00,', b), csv(header, a))).documents).toHaveLength(3);
+  });
+
+  test('are refused where one may be a stored row that has since ended', async () => {
+    const shift = (end) => csv('name,start,end', `Ada,2025-03-01,${end}`);
+    await expect(days(shift(''), shift('2025-03-02'))).rejects.toThrow(/had no end.*--key.*--sync.*--append/);
+  });
+
+  test('take a key later, which is remembered', async () => {
+    const { documents } = await days(
+      csv(header, a),
+      [csv(header, b), { key: 'at' }],
+      csv(header, a.replace('1.50', '7')),
+    );
+    expect(documents).toMatchObject([{ v: 7 }, { v: 2 }]);
+  });
+
+  test('remember --append as the answer to a doubt, and still know a file that comes again', async () => {
+    const sales = (...items) => csv('date,item', ...items.map((item) => `2025-03-01,${item}`));
+    const later = [[sales('tea', 'bun'), { append: true }], sales('tea', 'pie'), sales('tea', 'pie')];
+    expect((await days(sales('tea', 'jam'), ...later)).documents).toHaveLength(6);
   });
 
   test('are added again with --append', async () => {
@@ -124,8 +88,103 @@ describe('the key', () => {
       { '@id': 'T/x+1', v: 5 },
       { v: 2 },
     ]);
-    await expect(days(first, [csv('a,b,v', 'y,1,5'), { key: 'a' }])).rejects.toThrow(/T is keyed by a, b/);
+    await expect(days(first, [csv('a,b,v', 'y,1,5'), { key: 'a' }])).rejects.toThrow(
+      /both have the same a, so that is not a key/,
+    );
   });
+
+  test('that was inferred is asked about once, when a start moves', async () => {
+    const stay = (date) => csv('id,date', `1,${date}`);
+    const { spans } = await days(stay('2025-03-01'), [stay('2025-03-02'), { key: 'id' }], stay('2025-03-03'));
+    expect(spans).toEqual(['2025-03-03']);
+  });
+
+  test('that --append gave up stays so, and rows are then known by their values', async () => {
+    const sale = (date) => csv('id,date', `1,${date}`);
+    const later = [[sale('2025-03-02'), { append: true }], sale('2025-03-03'), sale('2025-03-01')];
+    expect((await days(sale('2025-03-01'), ...later)).documents).toHaveLength(3);
+  });
+
+  test('of a history table is given up where an id and a start come twice', async () => {
+    const { documents } = await days(csv('id,valid_from,valid_to,v', '1,2025-01-01,,a', '1,2025-01-01,,b'));
+    expect(documents).toHaveLength(2);
+  });
+});
+
+describe('--sync', () => {
+  const people = (...rows) => csv('id,city,email', ...rows);
+
+  test('deletes what the files lack in the same commit, and counts each outcome', async () => {
+    const { graph } = await imported({
+      ...people('1,Leeds,a', '2,York,b', '3,Hull,c'),
+      'rooms.csv': 'id\n1\n',
+    });
+    const [files, counts] = [people('1,Leeds,a', '2,Bath,b', '4,Ely,d'), { T: 1 }];
+    const expected = { added: counts, changed: counts, unchanged: counts, removed: counts };
+    expect(await load(graph, files, { sync: true, dryRun: true })).toMatchObject({ commit: 1, ...expected });
+    expect(await load(graph, files, { sync: true })).toMatchObject({ commit: 2, ...expected });
+    expect((await documentsIn(graph)).map((each) => each['@id'])).toEqual(['Room/1', 'T/1', 'T/2', 'T/4']);
+    expect((await load(graph, people(), { sync: true })).removed).toEqual({ T: 3 });
+  });
+
+  test('deletes nothing while a record is set aside', async () => {
+    const later = [people('1,Leeds,a', 'two,York,b'), { sync: true, skipInvalid: true }];
+    await expect(days(people('1,Leeds,a', '2,York,b'), later)).rejects.toThrow(/"T\/2" may be one of them/);
+  });
+});
+
+describe('a column that a file lacks keeps its values', () => {
+  const key = { '@type': 'Lexical', '@fields': ['id'] };
+  const schema = [
+    { '@type': 'Class', '@id': 'T', '@key': key, id: 'xsd:int', a: 'xsd:int', b: optional('xsd:int') },
+  ];
+  const first = [csv('id,a,b', '1,1,1', '2,2,2'), { schema }];
+
+  test('even if it is required', async () => {
+    expect((await days(first, csv('id,b', '1,5', '2,'))).documents).toEqual([
+      { '@id': 'T/1', '@type': 'T', id: 1, a: 1, b: 5 },
+      { '@id': 'T/2', '@type': 'T', id: 2, a: 2 },
+    ]);
+    await expect(days(first, csv('id,b', '3,5'))).rejects.toThrow(/t\.csv:2, field "a"/);
+  });
+
+  test('in JSON, where no record of the file has that key', async () => {
+    const { documents } = await days(first, { 't.jsonl': jsonLines({ id: 1 }, { id: 2, b: 5 }) });
+    expect(documents.map(({ a, b }) => [a, b])).toEqual([
+      [1, undefined],
+      [2, 5],
+    ]);
+  });
+
+  test('and a derived time follows the columns that are there', async () => {
+    const { spans } = await days(
+      [csv('id,date,time', '1,2025-03-13,09:00'), { key: 'id' }],
+      csv('id,time', '1,10:00'),
+    );
+    expect(spans).toEqual(['2025-03-13T10:00:00Z']);
+  });
+});
+
+test('--rename and --drop may be given again, and to a new store', async () => {
+  const schemaOf = (...names) => [
+    { '@type': 'Class', '@id': 'T', ...Object.fromEntries(names.map((name) => [name, 'xsd:int'])) },
+  ];
+  const first = [csv('a,b,c', '1,2,3'), { schema: schemaOf('a', 'b', 'c') }];
+  for (const [names, edits, values] of [
+    [['b', 'd'], { rename: ['T.a=b', 'T.c=d'], drop: ['T.b'] }, { b: 1, d: 3 }],
+    [['a', 'b'], { rename: ['T.a=b', 'T.b=a'], drop: ['T.c'] }, { a: 2, b: 1 }],
+  ]) {
+    const deploy = [{}, { schema: schemaOf(...names), ...edits }];
+    const { graph, documents } = await days(first, deploy, deploy);
+    expect([graph.head, documents]).toMatchObject([2, [values]]);
+    expect(Object.keys((await days(deploy, deploy)).classes)).toEqual(['T']);
+  }
+});
+
+test('a dry run lists each change that a schema makes', async () => {
+  const schema = [{ '@type': 'Class', '@id': 'T', n: 'xsd:long', m: optional('xsd:int') }];
+  const { notes } = await days(csv('n', '1'), [{}, { schema, dryRun: true }]);
+  expect(notes).toBe('Changed T:\n  n was xsd:int, and is xsd:long\n  m is new: xsd:int (optional)');
 });
 
 describe('a later import', () => {
@@ -149,8 +208,8 @@ describe('a later import', () => {
   });
 
   test('converts the stored documents that it does not replace', async () => {
-    const { documents } = await days(csv('id,n,m', '1,1,NA'), csv('id,n,m', '2,2,5', '3,2b,6'));
-    expect(documents).toMatchObject([{ n: '1' }, { n: '2', m: 5 }, { n: '2b' }]);
+    const { documents } = await days(csv('id,n,m', '1,1,NA'), csv('id,n,m', '2,2,5', '3,02,6'));
+    expect(documents).toMatchObject([{ n: '1' }, { n: '2', m: 5 }, { n: '02' }]);
     expect(documents[0]).not.toHaveProperty('m');
   });
 

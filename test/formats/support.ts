@@ -10,7 +10,7 @@ import { parseJson } from '../../src/values/json.js';
 import { tempFolder } from '../support/stores.js';
 
 /** These tests open hundreds of stores, so each is closed with its test and not with its file. */
-async function openGraph() {
+export async function openGraph() {
   const graph = await Graph.open(await openStorage(tempFolder(), { create: true }));
   onTestFinished(() => graph.close());
   return graph;

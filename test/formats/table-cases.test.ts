@@ -4,9 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { days } from './days.js';
 import { optional } from './support.js';
 
-const CASES = '../shared/cases/files';
-const hasCases = existsSync(CASES);
-if (!hasCases) console.warn(`Skipping the cases of tables and JSON: there is no ${CASES}.`);
+const CASES = 'test/fixtures/cases/files';
 
 const filesIn = (folder) =>
   Object.fromEntries(
@@ -28,7 +26,7 @@ const stay = (properties) => ({
   notes: says('Widened Stay'),
 });
 
-describe.skipIf(!hasCases)('the shared cases of tables and JSON', () => {
+describe('the cases of tables and JSON', () => {
   test.each(
     Object.entries({
       'bar-in-cells': {
@@ -45,7 +43,7 @@ describe.skipIf(!hasCases)('the shared cases of tables and JSON', () => {
       },
       'decimal-day2': { documents: [{ amount: 1100.5 }, { amount: 20.25 }, { amount: 1250 }] },
       'dotted-ids': { documents: [{ start_station_id: '1234.10' }, { start_station_id: '1234.1' }] },
-      'dropped-column': { notes: says('have no note. Those that replace stored ones remove what was there') },
+      'dropped-column': { documents: [{ note: 'late' }, { id: 2 }] },
       'duration-as-time': { documents: [{ duration: 'PT1H30M' }, { duration: 'P1DT1H10M' }] },
       'empty-type': { documents: [{ '@type': 'Shift' }, { '@type': 'Shift' }] },
       epoch: first('2025-03-03T09:00:00Z'),
@@ -75,7 +73,7 @@ describe.skipIf(!hasCases)('the shared cases of tables and JSON', () => {
       'other-language': first('2025-03-13/2025-03-14'),
       'repeated-heading': { documents: [{ labels: ['x'] }, { labels: ['x', 'y'] }] },
       'split-date-time': first('2025-03-03T09:00:00Z/2025-03-03T10:30:00Z'),
-      years: first('1990-01-01/1995-01-01'),
+      years: first('1990-01-01/1996-01-01'),
     }),
   )('%s', async (name, right) => {
     const { graph: _, ...state } = await days(...daysOf(name));

@@ -40,8 +40,6 @@ const FORMS = {
   'UTF-8 with a mark': `\uFEFF${CLEAN}`,
   'UTF-16': iconv.encode(CLEAN, 'utf-16le', { addBOM: true }),
   'UTF-16, big-endian': iconv.encode(CLEAN, 'utf-16be', { addBOM: true }),
-  'UTF-16 with no mark': iconv.encode(CLEAN, 'utf-16le'),
-  'Windows-1252': iconv.encode(CLEAN, 'windows-1252'),
   gzip: gzipSync(CLEAN),
   semicolons: table(ROWS, ';'),
   tabs: table(ROWS, '\t'),
@@ -75,6 +73,8 @@ const FORMS = {
   'thousands spaces': rewritten(['price'], (cell) => cell.replace('.', ',').replace('1234', '1\u202f234')),
   'thousands apostrophes': rewritten(['price'], (cell) => cell.replace('1234', "1'234")),
   exponents: rewritten(['price'], (cell) => Number(cell).toExponential().toUpperCase()),
+  'negatives in brackets': rewritten(['price'], (cell) => cell.replace(/-(.*)/, '($1)')),
+  'a trailing minus': rewritten(['price'], (cell) => cell.replace(/-(.*)/, '$1-')),
   'a minus sign': rewritten(['price'], (cell) => cell.replace('-', '−')),
   ...Object.fromEntries(
     ['NA', 'N/A', 'NULL', 'null', 'NaN', '#N/A', '\\N', '-'].map((word) => [

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { importSources } from '../../src/formats/import.js';
-import { findDate, isoDate } from '../../src/formats/table/dates.js';
+import { findDate, isoDate } from '../../src/values/written/dates.js';
 import { openGraph } from '../support/stores.js';
 import { days, spansIn } from './days.js';
 import { inferred, sources } from './support.js';
@@ -57,7 +57,7 @@ describe('the time of a record is found', () => {
     [
       'in partial dates',
       'since,until\n19##-##-##,1986-02-##\n1990-05-03,1990-##-##\n1995,####-##-##\n',
-      ['1900-01-01/1986-02-01', '1990-05-03/1991-01-01', '1995-01-01/+∞'],
+      ['1900-01-01/1986-03-01', '1990-05-03/1991-01-01', '1995-01-01/+∞'],
     ],
     ['in quarters', 'period\n2024-Q2\n', ['2024-04-01']],
     [
@@ -160,7 +160,7 @@ describe('options place a class', () => {
   test('in a schema that goes on doing so, and that they cannot contradict', async () => {
     const files = { 't.csv': table };
     const schema = [(await inferred(files, { start: 'Day+A', end: 'Day+B' })).T];
-    expect((await days([files, { schema }], [files, { start: 'Day+A' }])).spans).toEqual([HOUR, HOUR]);
+    expect((await days([files, { schema }], [files, { start: 'Day+A' }])).spans).toEqual([HOUR]);
     await expect(days([files, { schema, at: 'Made' }])).rejects.toThrow(/not what the schema says/);
   });
 });

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { importSources } from '../../src/formats/import.js';
-import { findDate, isoDate } from '../../src/formats/table/dates.js';
+import { findDate, isoDate } from '../../src/values/written/dates.js';
 import { openGraph } from '../support/stores.js';
 import { days, spansIn } from './days.js';
 import { inferred, sources } from './support.js';

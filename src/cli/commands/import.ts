@@ -28,6 +28,7 @@ interface Options extends FileFlags {
   readonly rename?: readonly string[];
   readonly drop?: readonly string[];
   readonly append?: boolean;
+  readonly sync?: boolean;
   readonly dryRun?: boolean;
   readonly skipInvalid?: boolean;
   readonly rejects?: string;
@@ -52,7 +53,8 @@ export const importCommand = withFileOptions(
       repeated,
     ),
 )
-  .option('--append', 'add rows that have no key even if they are stored already')
+  .option('--append', 'add rows that have no key even if equal ones are stored already')
+  .option('--sync', "delete the documents of the files' classes that the files lack")
   .option('--dry-run', 'check everything, and write nothing')
   .option('--skip-invalid', 'load the valid records, and write the others to a file')
   .option('--rejects <file>', 'that file (default: rejected.jsonl)')
@@ -143,10 +145,17 @@ async function withoutCreating<T>(
 const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${pluralize(noun, count)}`;
 
-function summary({ commit, documents, classes }: ImportReport, { dryRun }: Pick<Options, 'dryRun'>): string {
-  const each = Object.entries(classes).map(([name, count]) => `${name} ${count.toLocaleString('en')}`);
+const OUTCOMES = ['added', 'changed', 'unchanged', 'removed'] as const;
+
+function summary(report: ImportReport, { dryRun }: Pick<Options, 'dryRun'>): string {
+  const { commit, documents, classes } = report;
+  const names = Object.keys(classes);
+  const each = names.map((name) => `${name} ${classes[name].toLocaleString('en')}`);
   const what = counted(documents, 'document') + (each.length > 0 ? ` (${each.join(', ')})` : '');
-  return dryRun
-    ? `Checked ${what}. Nothing was written.`
-    : `Imported ${what}. The store is at commit ${commit}.`;
+  const counts = (name: string): string[] =>
+    OUTCOMES.map((outcome) => `${report[outcome][name].toLocaleString('en')} ${outcome}`);
+  return [
+    ...names.map((name) => `${name}: ${counts(name).join(', ')}.`),
+    dryRun ? `Checked ${what}. Nothing was written.` : `Imported ${what}. The store is at commit ${commit}.`,
+  ].join('\n');
 }

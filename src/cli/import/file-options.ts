@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, IMPORT_FORMATS } from '../../formats/types.js';
+import { type FileOptions, IMPORT_FORMATS } from '../../formats/types.js';
+import { DATE_ORDERS } from '../../values/written/dates.js';
+import { DECIMAL_MARKS } from '../../values/written/numbers.js';
 import { repeated } from '../options.js';
 
 /** `FileOptions`, as Commander names them. */
@@ -21,7 +23,7 @@ export function withFileOptions(command: Command): Command {
     )
     .option('--class <name>', "the class of rows and untyped documents (default: from the file's name)")
     .addOption(choice('--format <format>', "the files' format, where their names do not say", IMPORT_FORMATS))
-    .option('--encoding <name>', 'the encoding, where it is not UTF-8, UTF-16 or Windows-1252')
+    .option('--encoding <name>', 'the encoding, where it is not UTF-8 and has no byte-order mark')
     .option('--delimiter <character>', 'what is between cells, or "tab"', (text) =>
       /^(?:tab|\\t)$/.test(text) ? '\t' : text,
     )
@@ -36,6 +38,7 @@ export function withFileOptions(command: Command): Command {
     .option('--no-header', "a table's first row is data")
     .option('--start <column>', 'where each record starts in time; "date+time" joins two columns')
     .option('--end <column>', 'where it ends')
+    .option('--end-inclusive', 'a date as the end is the last day, and not the day after it')
     .option('--duration <column>', 'how long it lasts; "column:ms" gives the unit')
     .option('--at <column>', 'where it is, as a point')
     .option('--key <columns...>', 'the columns that tell records apart')

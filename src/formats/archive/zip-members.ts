@@ -1,15 +1,16 @@
 import { basename } from 'node:path';
 import { unzipped } from '../input/bytes.js';
 import { fileError } from '../input/file-error.js';
-import type { Input } from '../input/input.js';
-import { mayBeData, NO_DATA, reasonToSkip, skipped } from '../input/members.js';
-import type { Note } from '../input/note.js';
+import type { Input } from '../types.js';
+import { checkHasNoLog, mayBeData, NO_DATA, reasonToSkip, skipped } from '../input/members.js';
+import type { Note } from '../reading.js';
 import type { Scratch } from '../input/scratch.js';
 import type { Zip } from './zip.js';
 
 /** The data files of an archive, at any depth, named as if it were a folder. */
 export async function membersOf(zip: Zip, scratch: Scratch, note: Note): Promise<Input[]> {
   const { name: archive, allowance } = zip.file;
+  checkHasNoLog(archive, zip.paths);
   const paths = zip.paths.filter(mayBeData).sort();
   zip.reserve(paths);
   const members: Input[] = [];

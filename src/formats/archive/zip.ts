@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import type { BinaryFile } from '../input/binary-file.js';
+import type { BinaryFile } from '../input/bytes.js';
 import { damaged, fileError } from '../input/file-error.js';
 import { contentsOf } from '../input/scratch.js';
 

@@ -2,7 +2,7 @@ import ICAL from 'ical.js';
 import { MeanwhileError } from '../../errors.js';
 import { readBytes } from '../input/bytes.js';
 import { damaged, fileError } from '../input/file-error.js';
-import type { Input } from '../input/input.js';
+import type { Input } from '../types.js';
 import { readText } from '../input/text.js';
 import type { Reading } from '../reading.js';
 import { mendTimes } from './mend-times.js';
@@ -43,17 +43,25 @@ export class Component {
   }
 }
 
+export interface Calendar {
+  readonly components: readonly Component[];
+  /** The zone of the times that name none, if the calendar gives one in `X-WR-TIMEZONE`. */
+  readonly floatingZone?: string;
+}
+
 /** Parses each part of a calendar by itself, so that its line is known. */
-export async function readComponents(input: Input, reading: Reading): Promise<Component[]> {
+export async function readCalendar(input: Input, reading: Reading): Promise<Calendar> {
   const { name } = input;
   const lines = (await wholeText(input, reading)).split(/\r*\n|\r/);
   if (lines.every((line) => line.trim() === '')) throw fileError(name, undefined, 'It is empty.');
   const components: Component[] = [];
   let [depth, start] = [0, 0];
+  let floatingZone: string | undefined;
   for (const [i, text] of lines.entries()) {
     const edge = /^(BEGIN|END):/i.exec(text)?.[1].toUpperCase();
     if (depth === 0 && text.trim() !== '' && !/^BEGIN:VCALENDAR\s*$/i.test(text))
       throw fileError(name, i + 1, 'It is not iCalendar: BEGIN:VCALENDAR was expected here.');
+    if (depth === 1) floatingZone ??= /^X-WR-TIMEZONE(?:;[^:]*)?:\s*(\S.*)/i.exec(text)?.[1];
     if (edge === 'BEGIN' && ++depth === 2) start = i;
     if (edge !== 'END' || --depth !== 1) continue;
     try {
@@ -71,14 +79,14 @@ export async function readComponents(input: Input, reading: Reading): Promise<Co
     if (components.length % 1000 === 0) await reading.advance(name, 0);
   }
   if (depth > 0) throw fileError(name, start + 1, 'A BEGIN has no END. Is the file cut short?');
-  return components;
+  return { components, floatingZone };
 }
 
 /** Spaces at the end of a line mean something only if the next line goes on from it. */
 const TRAILING = /(?<![ \t])[ \t]+(?=\r\n[^ \t]|$)/g;
 
 /** Some programs fold a line in the middle of a character, so that is mended before it is decoded. */
-async function wholeText(input: Input, { options: { encoding }, note }: Reading): Promise<string> {
+async function wholeText(input: Input, { options }: Reading): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of (await readBytes(input)).bytes) {
@@ -97,6 +105,6 @@ async function wholeText(input: Input, { options: { encoding }, note }: Reading)
     yield mended;
   }
   let text = '';
-  for await (const chunk of readText({ name: input.name, open }, { encoding, note })) text += chunk;
+  for await (const chunk of readText({ name: input.name, open }, options)) text += chunk;
   return text;
 }

@@ -29,13 +29,17 @@ export function uidOf(event: Component): string {
 }
 
 /** A day's event runs from midnight to midnight, so that a calendar's times are all of one type. */
-export function eventJson(id: string, { event, start, end, originalStart }: Occurrence): JsonObject {
+export function eventJson(
+  id: string,
+  series: string | undefined,
+  { event, start, end, originalStart }: Occurrence,
+): JsonObject {
   const list = (items: string[]): string[] | undefined => (items.length > 0 ? items : undefined);
   const stamp = (name: string): string | undefined => event.text(name)?.match(/^[1-9].{9}T\d.*/)?.[0];
   const [latitude, longitude] = [event.first('geo')?.[3] ?? []].flat();
-  return {
+  const json = {
     id,
-    series: originalStart && uidOf(event),
+    series,
     start: start.iso,
     end: end.iso,
     allDay: start.isDate,
@@ -58,6 +62,7 @@ export function eventJson(id: string, { event, start, end, originalStart }: Occu
     created: stamp('created'),
     lastModified: stamp('last-modified'),
   };
+  return Object.fromEntries(Object.entries(json).filter(([, value]) => value !== undefined));
 }
 
 const addressOf = ([, { email }, , address]: Property): string =>

@@ -11,7 +11,7 @@ export function mendTimes(event: string): string {
   return event.replace(/\r\n[ \t]/g, '').replace(TIMES, (_line, name: string, written: string) => {
     const value = written
       .replace(EXTENDED, (found) => found.replace(/[-:]/g, ''))
-      .replace(/T\d{4}(?!\d)/g, (clock) => `${clock}00`)
+      .replace(/(?<=\d{8})T\d{4}(?!\d)/g, (clock) => `${clock}00`)
       .replace(/(T\d{6})(?:\.0+)?(?:[+-]00:?00)?/g, (found, clock: string) =>
         /[+-]/.test(found) ? `${clock}Z` : clock,
       );

@@ -14,11 +14,16 @@ export class Moment {
     readonly isDate = false,
   ) {}
 
-  static of([, { tzid }, , first]: Property, zones: Zones, value = first): Moment {
+  /** `within` is the start of the event, whose clock a time with no zone of its own shares. */
+  static of([, { tzid }, , first]: Property, zones: Zones, value = first, within?: Moment): Moment {
     const text = String(value).trim();
     // A date that does not say VALUE=DATE comes as a time with no digits.
     const isDate = !/T\d/.test(text);
-    const clock = isDate ? undefined : text.endsWith('Z') ? Zone.UTC : tzid ? zones.named(tzid) : undefined;
+    const clock = isDate
+      ? undefined
+      : text.endsWith('Z')
+        ? Zone.UTC
+        : (!tzid && within?.clock) || zones.named(tzid);
     return new Moment(secondsOf(text), clock, isDate);
   }
 
@@ -46,10 +51,5 @@ export class Moment {
     const sign = isNegative ? -1 : 1;
     const day = this.at(this.wall + sign * (weeks * 7 + days) * SECONDS_PER_DAY);
     return day.after(sign * (hours * 3600 + minutes * 60 + seconds));
-  }
-
-  /** One that has no clock means the clock of the event that it belongs to. */
-  within({ clock }: Moment): Moment {
-    return this.clock || this.isDate ? this : new Moment(this.wall, clock);
   }
 }

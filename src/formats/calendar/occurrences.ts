@@ -20,7 +20,7 @@ export function occurrenceOf(event: Component, zones: Zones): Occurrence {
   const first = dtstart ?? original;
   if (!first) throw badInput('The event has no DTSTART.');
   const start = Moment.of(first, zones);
-  const end = dtend ? Moment.of(dtend, zones).within(start) : start.plus(event.text('duration') ?? 'PT0S');
+  const end = dtend ? Moment.of(dtend, zones, dtend[3], start) : start.plus(event.text('duration') ?? 'PT0S');
   const isOneDay = start.isDate && end.seconds === start.seconds;
   return {
     event,
@@ -44,25 +44,27 @@ export function occurrencesOf(
   const add = (occurrence: Occurrence): unknown => all.set(occurrence.originalStart!.seconds, occurrence);
   /** Programs name an occurrence by a date where its series has a time, and the other way round. */
   const inSeries = (moment: Moment): Moment =>
-    moment.isDate || first.isDate
-      ? first.at(dayOf(moment) + first.wall - dayOf(first))
-      : moment.within(first);
+    moment.isDate || first.isDate ? first.at(dayOf(moment) + first.wall - dayOf(first)) : moment;
 
   for (const start of [first, ...event.all('rrule').flatMap((rule) => recurrences.startsOf(rule, first))])
     add(moved(series, start, start));
   for (const property of event.all('rdate')) {
     for (const value of property.slice(3)) {
       const [from, to]: (string | undefined)[] = [value].flat().map(String);
-      const start = inSeries(Moment.of(property, zones, from));
-      const end = to && (to.includes('P') ? start.plus(to) : Moment.of(property, zones, to).within(start));
+      const start = inSeries(Moment.of(property, zones, from, first));
+      const end = to && (to.includes('P') ? start.plus(to) : Moment.of(property, zones, to, start));
       add({ ...moved(series, start, start), ...(end && { end }) });
     }
   }
   for (const property of event.all('exdate'))
-    for (const value of property.slice(3)) all.delete(inSeries(Moment.of(property, zones, value)).seconds);
+    for (const value of property.slice(3))
+      all.delete(inSeries(Moment.of(property, zones, value, first)).seconds);
 
   const inOrder = changes
-    .map((change) => ({ ...change, originalStart: inSeries(change.originalStart!) }))
+    .map((change) => {
+      const original = change.event.first('recurrence-id')!;
+      return { ...change, originalStart: inSeries(Moment.of(original, zones, original[3], first)) };
+    })
     .sort((a, b) => a.originalStart.seconds - b.originalStart.seconds);
   for (const change of inOrder) {
     const { originalStart: from, start } = change;

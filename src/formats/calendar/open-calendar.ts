@@ -1,12 +1,12 @@
+import { hash } from 'node:crypto';
 import { MeanwhileError } from '../../errors.js';
-import { Allowance } from '../input/allowance.js';
+import type { Zone } from '../../time/zone.js';
 import { damaged, fileError } from '../input/file-error.js';
-import type { Input } from '../input/input.js';
 import { skipped } from '../input/members.js';
-import type { Scratch } from '../input/scratch.js';
-import { openTextFile, type TextFile } from '../input/text-file.js';
+import type { JsonRecord, JsonRecords } from '../json/object-file.js';
 import type { Reading } from '../reading.js';
-import { type Component, readComponents } from './components.js';
+import type { Input } from '../types.js';
+import { type Component, readCalendar } from './components.js';
 import { eventJson, uidOf, unreadIn } from './event-json.js';
 import { type Occurrence, occurrenceOf, occurrencesOf } from './occurrences.js';
 import { Recurrences } from './recurrence.js';
@@ -15,63 +15,84 @@ import { Zones } from './zones.js';
 const BATCH_SIZE = 256 * 1024;
 
 /**
- * A calendar as JSON Lines, with a record for each occurrence of each event. Undefined if it has none.
- * `ids` holds those of the import so far, and an occurrence that is among them is left out.
+ * A calendar, with a record for each occurrence of each event. `known` holds the events of the import's earlier
+ * files, and an occurrence that is among them is left out. `zone` is the store's.
  */
 export async function openCalendar(
   input: Input,
-  ids: Set<string>,
-  scratch: Scratch,
+  known: Set<string>,
+  zone: Zone,
   reading: Reading,
-): Promise<TextFile | undefined> {
+): Promise<JsonRecords> {
   const { name } = input;
   const { options, note, advance } = reading;
-  const components = await readComponents(input, reading);
-  const recurrences = new Recurrences(new Date().getUTCFullYear());
-  const lines: number[] = [];
-  let [repeats, floats] = [0, false];
-
-  async function* records(): AsyncGenerator<Buffer> {
-    const type = options.className === undefined ? 'Event' : undefined;
-    let text = '';
-    for (const occurrences of eventsIn(name, components, recurrences)) {
-      for (const [id, occurrence] of occurrences) {
-        if (ids.size === ids.add(id).size) {
-          repeats++;
-          continue;
-        }
-        floats ||= !occurrence.start.clock;
-        lines.push(occurrence.event.line);
-        text += `${JSON.stringify({ '@type': type, ...eventJson(id, occurrence) })}\n`;
-        if (text.length < BATCH_SIZE) continue;
-        yield Buffer.from(text);
-        text = '';
-      }
-      await advance(name, 0);
+  const { components, floatingZone } = await readCalendar(input, reading);
+  const zones = new Zones(components, floatingZone);
+  const recurrences = new Recurrences(new Date().getUTCFullYear(), zone);
+  const series = new Set<string>();
+  const kept: [id: string, series: string | undefined, Occurrence][] = [];
+  let repeats = 0;
+  for (const { uid, isWhole, isShared, occurrences } of eventsIn(name, components, zones, recurrences)) {
+    if (isWhole) series.add(uid);
+    const ids = new Set<string>();
+    for (const occurrence of occurrences) {
+      const { event, start, end, originalStart } = occurrence;
+      const time = originalStart ?? (isShared ? start : undefined);
+      const id = time ? `${uid}_${time.iso.replace(/[-:]/g, '')}` : uid;
+      const content = hash(
+        'sha256',
+        JSON.stringify([id, start.iso, end.iso, event.text('summary'), event.text('location')]),
+      );
+      if (known.has(content)) repeats++;
+      // Different events that share both their UID and their start are told apart by what they say.
+      else
+        kept.push([isShared && ids.has(id) ? `${id}_${content.slice(0, 8)}` : id, time && uid, occurrence]);
+      known.add(content);
+      ids.add(id);
     }
-    yield Buffer.from(text);
+    await advance(name, 0);
   }
-  const open = await scratch.keep(new Allowance(name, Infinity).spending(records()));
 
   const unread = unreadIn(components);
   if (unread.length > 0) note(`${name}: These parts were not imported: ${unread.join(', ')}.`);
   if (recurrences.horizon < Infinity)
     note(`${name}: Events that go on recurring were imported to the end of ${recurrences.horizon}.`);
   if (repeats > 0) note(`${name}: ${repeats} of its events had been read already, and were left out.`);
-  if (floats) note(`${name}: All-day events, and times with no zone, are placed in the store's zone.`);
-  if (lines.length === 0 && repeats === 0) note(skipped(name, 'It has no events'));
-  if (lines.length === 0) return undefined;
-  const file = await openTextFile({ name, open }, { format: 'jsonl' }, note);
-  return { ...file, sourceLine: (line) => lines[line - 1] };
+  if (kept.some(([, , { start }]) => !start.clock))
+    note(`${name}: All-day events, and times with no zone, are placed in the store's zone.`);
+  if (kept.length + repeats === 0) note(skipped(name, 'It has no events'));
+
+  async function* records(): AsyncGenerator<JsonRecord[]> {
+    let [batch, size]: [JsonRecord[], number] = [[], 0];
+    for (const [id, uid, occurrence] of kept) {
+      const json = eventJson(id, uid, occurrence);
+      if (options.className === undefined) json['@type'] = 'Event';
+      const text = JSON.stringify(json);
+      batch.push({ line: occurrence.event.line, text, json });
+      if ((size += text.length) < BATCH_SIZE) continue;
+      yield batch;
+      [batch, size] = [[], 0];
+    }
+    yield batch;
+  }
+  return { format: 'objects', name, series, records };
 }
 
-/** The occurrences of each event in turn. */
+interface Event {
+  readonly uid: string;
+  /** False where the file has only changes to some occurrences of a series. */
+  readonly isWhole: boolean;
+  /** Whether several events have this UID, by their maker's mistake. */
+  readonly isShared: boolean;
+  readonly occurrences: readonly Occurrence[];
+}
+
 function* eventsIn(
   file: string,
   components: readonly Component[],
+  zones: Zones,
   recurrences: Recurrences,
-): Generator<[id: string, Occurrence][]> {
-  const zones = new Zones(components);
+): Generator<Event> {
   const within = <T>({ line }: Component, read: () => T): T => {
     try {
       return read();
@@ -90,17 +111,14 @@ function* eventsIn(
     events.sort((a, b) => revision(a) - revision(b));
     const changes = events.filter(({ originalStart }) => originalStart);
     const wholes = events.filter(({ originalStart }) => !originalStart);
-    // A later revision replaces an earlier. Events of the same revision share a UID only by their maker's mistake.
+    // A later revision replaces an earlier one.
     const latest = wholes.filter((each) => revision(each) === revision(wholes.at(-1)!));
     const occurrences =
       latest.length === 0
-        ? changes.toReversed()
-        : latest.flatMap((series) =>
-            within(series.event, () => occurrencesOf(series, changes, zones, recurrences)),
+        ? [...new Map(changes.map((change) => [change.originalStart!.iso, change])).values()]
+        : latest.flatMap((each) =>
+            within(each.event, () => occurrencesOf(each, changes, zones, recurrences)),
           );
-    yield occurrences.map((occurrence) => {
-      const time = occurrence.originalStart ?? (latest.length > 1 ? occurrence.start : undefined);
-      return [time ? `${uid}_${time.iso.replace(/[-:]/g, '')}` : uid, occurrence];
-    });
+    yield { uid, isWhole: latest.length > 0, isShared: latest.length > 1, occurrences };
   }
 }

@@ -22,7 +22,11 @@ export class Recurrences {
   horizon = Infinity;
   private times = 0;
 
-  constructor(private readonly thisYear: number) {}
+  /** `zone` is the store's, in which an event with no zone of its own takes place. */
+  constructor(
+    private readonly thisYear: number,
+    private readonly zone: Zone,
+  ) {}
 
   /** The starts that a rule gives after the first, which counts as one of them whether the rule gives it or not. */
   startsOf([, , , written]: Property, first: Moment): Moment[] {
@@ -34,7 +38,7 @@ export class Recurrences {
     const firstYear = new Date(first.wall * 1000).getUTCFullYear();
     const year = Math.max(this.thisYear, firstYear) + (until || most ? ENDING_YEARS : ENDLESS_YEARS);
     const horizon = Date.UTC(Math.min(year, 9998) + 1, 0) / 1000 - 1;
-    const last = until ? lastOf(until, first) : first.at(horizon);
+    const last = until ? lastOf(until, first, this.zone) : first.at(horizon);
     // No zone is as much as a day from UTC.
     const bound = Math.max(first.wall, Math.min(horizon, last.wall + SECONDS_PER_DAY));
     const rule = `${ICAL.Recur.fromData(parts).toString()};UNTIL=${basic(bound)}`;
@@ -61,9 +65,10 @@ export class Recurrences {
 const basic = (wall: number): string => `${isoOf(wall).replace(/[-:]/g, '')}Z`;
 
 /** An UNTIL that is a date lets in the whole of that day. */
-function lastOf(until: string, first: Moment): Moment {
+function lastOf(until: string, first: Moment, zone: Zone): Moment {
   const wall = secondsOf(until) + (/T\d/.test(until) ? 0 : SECONDS_PER_DAY - 1);
-  return until.endsWith('Z') ? new Moment(wall, Zone.UTC) : first.at(wall);
+  if (!until.endsWith('Z')) return first.at(wall);
+  return first.clock ? new Moment(wall, Zone.UTC) : first.at(zone.toWallClock(wall));
 }
 
 function tooOften(): Error {

@@ -14,12 +14,17 @@ export class Zones {
   private readonly clocks = new Map<string, Clock>();
   private readonly definitions: ReadonlyMap<string | undefined, Component>;
 
-  constructor(components: readonly Component[]) {
+  constructor(
+    components: readonly Component[],
+    private readonly floatingZone?: string,
+  ) {
     const zones = components.filter(({ name, jcal }) => name === 'vtimezone' && jcal[2].length > 0);
     this.definitions = new Map(zones.map((zone) => [zone.text('tzid'), zone]));
   }
 
-  named(id: string): Clock {
+  /** A time with no TZID has the calendar's own zone, or else none. */
+  named(id = this.floatingZone): Clock | undefined {
+    if (!id) return undefined;
     return this.clocks.get(id) ?? this.clocks.set(id, this.find(id.trim())).get(id)!;
   }
 

@@ -1,9 +1,10 @@
+import type { FileHandle } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { mayUnpackTo, unpacksTooFar } from './allowance.js';
+import { type Allowance, mayUnpackTo, unpacksTooFar } from './allowance.js';
 import { fileError } from './file-error.js';
 import { peek } from './peek.js';
-import type { Input } from './input.js';
+import type { Input } from '../types.js';
 
 const SAVE_AS = 'Save it as .xlsx with no password, or each sheet as CSV.';
 const UNPACK = 'Unpack it first. Only gzip and ZIP are read directly.';
@@ -30,10 +31,19 @@ const SIGNATURES: readonly Signature[] = [
   [/^Obj\x01/, 'an Avro file', CONVERT],
   [/^\x89HDF/, 'an HDF5 file', CONVERT],
   [/^SQLite format 3\0/, 'an SQLite database', CONVERT],
+  [/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/, 'UTF-32 text', 'Save it as UTF-8.'],
   [/^%PDF-/, 'a PDF', CONVERT],
   [/^(?:\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'an image', 'Import CSV, JSON or RDF.'],
 ];
 /* eslint-enable no-control-regex */
+
+/** A file that is read from its end, as archives and Parquet are. It is open until the import is over. */
+export interface BinaryFile {
+  readonly name: string;
+  readonly handle: FileHandle;
+  readonly size: number;
+  readonly allowance: Allowance;
+}
 
 export interface Bytes {
   /** The first few, which `bytes` gives too. */

@@ -2,12 +2,13 @@ import { basename } from 'node:path';
 import { RowSplitter } from '../table/split-rows.js';
 import { MeanwhileError } from '../../errors.js';
 import { formatByName } from './detect-format.js';
+import { fileError } from './file-error.js';
 import { headOf } from './peek.js';
 import { readText } from './text.js';
-import type { Input } from './input.js';
+import type { Input } from '../types.js';
 
-/** Hidden files, Office's locks, what macOS adds to a zip, and the rejected records of an earlier import. */
-const NOT_DATA = /(?:^|\/)(?:\.|~\$|__MACOSX\/|rejected\d*\.jsonl$)/;
+/** Hidden files, Office's locks, what macOS adds to a zip, Spark's unfinished files, and the rejected records of an earlier import. */
+const NOT_DATA = /(?:^|\/)(?:\.|~\$|__MACOSX\/|_temporary\/|rejected\d*\.jsonl$)/;
 const PROSE = /^(?:read_?me|licen[cs]e|copying|notice|changelog)\b/i;
 const HEAD_SIZE = 16 * 1024;
 
@@ -17,6 +18,14 @@ export const isTxt = (name: string): boolean => /\.txt(?:\.gz)?$/i.test(name);
 export function mayBeData(path: string): boolean {
   if (NOT_DATA.test(path)) return false;
   return isTxt(path) ? !PROSE.test(basename(path)) : (formatByName(path) ?? 'zip') !== 'zip';
+}
+
+/** A Delta Lake or Iceberg table keeps its deleted rows in its files. Only its log says which files still count. */
+export function checkHasNoLog(folder: string, paths: readonly string[]): void {
+  const log = paths.find((path) => /(?:^|\/)(?:_delta_log\/|metadata\/[^/]*\.metadata\.json$)/.test(path));
+  const remedy =
+    'so its files may hold rows that were deleted or replaced. Export the table as plain Parquet first.';
+  if (log) throw fileError(folder, undefined, `It is a table with a log of changes (${log}), ${remedy}`);
 }
 
 /** Why a file that could be data is not. A `.txt` file is a table if its first two rows have the same columns. */

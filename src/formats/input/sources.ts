@@ -1,12 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
-import type { ImportSource } from '../types.js';
+import type { ImportSource, Input } from '../types.js';
 import { fileError } from './file-error.js';
-import type { Input } from './input.js';
-import { mayBeData, NO_DATA, reasonToSkip, skipped } from './members.js';
-import type { Note } from './note.js';
+import { checkHasNoLog, mayBeData, NO_DATA, reasonToSkip, skipped } from './members.js';
+import type { Note } from '../reading.js';
 import type { Scratch } from './scratch.js';
 
 export interface Sources {
@@ -51,22 +50,41 @@ async function filesIn(source: ImportSource, note: Note): Promise<ImportSource[]
   let names: string[];
   try {
     if (!(await stat(source)).isDirectory()) return [source];
-    names = (await readdir(source)).filter(mayBeData).sort();
+    names = await pathsUnder(source, '', note);
   } catch (error) {
     throw unreadable(source, error);
   }
-  const hasPlain = names.some((name) => PLAIN.test(name) && name !== 'schema.json');
+  checkHasNoLog(source, names);
+  names = names.filter(mayBeData).sort();
+  const plainFolders = new Set(
+    names.filter((name) => PLAIN.test(name) && name !== 'schema.json').map(dirname),
+  );
   const paths: string[] = [];
   for (const name of names) {
     const path = join(source, name);
     const reason = await reasonToSkip(inputOf(path));
-    if (hasPlain && !PLAIN.test(name)) {
+    if (plainFolders.has(dirname(name)) && !PLAIN.test(name)) {
       if (!reason)
         note(`${path}: The folder has CSV, JSON or RDF files, so it was left out. Name it to import it.`);
     } else if (reason) note(skipped(path, reason));
     else paths.push(path);
   }
   if (paths.length === 0) throw fileError(source, undefined, `The folder has ${NO_DATA}.`);
+  return paths;
+}
+
+/** The files in a folder and its subfolders. A link to a folder is not followed, since it could lead in a circle. */
+async function pathsUnder(root: string, folder: string, note: Note): Promise<string[]> {
+  const paths: string[] = [];
+  for (const entry of await readdir(join(root, folder), { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
+    const isLinkedFolder =
+      entry.isSymbolicLink() && (await stat(join(root, path)).catch(() => undefined))?.isDirectory();
+    if (isLinkedFolder) note(skipped(join(root, path), 'It is a link to a folder'));
+    else if (!entry.isDirectory()) paths.push(path);
+    else for (const inner of await pathsUnder(root, path, note)) paths.push(inner);
+  }
   return paths;
 }
 

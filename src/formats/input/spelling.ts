@@ -1,14 +1,8 @@
-import { guard } from '../table/formulas.js';
-import type { DecimalMark } from '../types.js';
+/** Times in ISO form, for the formats that store them as numbers. */
+import { instant } from '../../time/instant.js';
+import { formatInstant } from '../../time/iso.js';
 
-/** A number as a cell. Three decimals get a fourth, since `1.250` could be taken for a thousand and more. */
-export function numberCell(digits: string, mark: DecimalMark | undefined): string {
-  const plain = /^-?\d{1,3}\.\d{3}$/.test(digits) ? `${digits}0` : digits;
-  return mark === 'comma' ? plain.replace('.', ',') : plain;
-}
-
-/** Text as a cell. Its own apostrophe must not be taken for the one that guards a formula in CSV. */
-export const textCell = (text: string): string => (text[0] === "'" ? guard(text) : text);
+const YEAR_10000 = 253_402_300_800;
 
 /** What follows the seconds, given this many digits of a second: nothing, or a point and no trailing zeros. */
 export function fractionOf(part: number | bigint, digits: number): string {
@@ -23,8 +17,7 @@ export function clockOf(seconds: number): string {
 
 /** The ISO date and time of seconds since 1970, with no zone. Beyond any calendar, it is the number itself. */
 export function isoOf(seconds: number): string {
-  const date = new Date(seconds * 1000);
-  return Number.isNaN(date.getTime()) ? String(seconds) : date.toISOString().slice(0, -5);
+  return Math.abs(seconds) < YEAR_10000 ? formatInstant(instant(seconds)).slice(0, -1) : String(seconds);
 }
 
 export const isoDateOf = (days: number): string => isoOf(days * 86_400).split('T')[0];

@@ -4,29 +4,28 @@ import type { ClassType } from '../../model/types.js';
 import { isJsonObject } from '../../values/json.js';
 import { fileError } from '../input/file-error.js';
 import type { TextFile } from '../input/text-file.js';
-import { namedClass, propertyFinder } from '../load/find-class.js';
+import { namedClass, propertyFinder } from '../find-class.js';
 import type { Reading } from '../reading.js';
 import { collectionsIn, isInTime } from './collections.js';
 import { findRecords, findTable, type Known } from './find-records.js';
 import { ANY, type Layout, parsePath } from './layout.js';
-import { type Sample, sampleOf } from './sample.js';
+import { type Sample, sampleOf } from './split-json.js';
 import { rowsAt } from './tables.js';
 
 /** The layout that `--records` gives or that the file shows. Undefined if its top-level objects are the records. */
 export async function chooseLayout(
   file: TextFile,
   { options: { records, className }, note }: Reading,
-  schema: Schema | undefined,
+  schema: Schema,
 ): Promise<Layout | undefined> {
-  // JSON that was made from another format has nothing around its records.
-  const sample = file.sourceLine ? undefined : await sampleOf(file.text());
+  const sample = await sampleOf(file.text());
   if (!sample) return undefined;
   if (records !== undefined) return givenLayout(file.name, sample, records);
 
-  const type = schema && namedClass(schema, file.name, className);
+  const type = namedClass(schema, file.name, className);
   const isAlone = sample.isAlone && file.format !== 'jsonl';
   const known: Known = {
-    hasClassFor: (key) => schema !== undefined && namedClass(schema, key) !== undefined,
+    hasClassFor: (key) => namedClass(schema, key) !== undefined,
     hasProperty: (key) => type !== undefined && propertyFinder(type)(key) !== undefined,
     holds: (path) => type !== undefined && holds(type, path),
   };

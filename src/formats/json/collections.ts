@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject } from '../../values/json.js';
-import { findDate } from '../table/dates.js';
-import { readCounted } from '../times/counted.js';
-import { isNamedForInstant } from '../times/words.js';
+import { findDate } from '../../values/written/dates.js';
+import { readCounted } from '../../values/written/counted.js';
+import { isNamedForInstant } from '../time-words.js';
 import { ANY, WRAPPER_KEY } from './layout.js';
 
 const SAMPLED = 50;
@@ -65,7 +65,7 @@ export function unwrapped({ path, records }: Collection): readonly string[] | un
 
 export function hasTime(record: JsonObject): boolean {
   const isTime = ([key, value]: [string, unknown]): boolean =>
-    (typeof value === 'string' && findDate(value) !== undefined) ||
+    (typeof value === 'string' && findDate(value) !== undefined && !findDate(value)!.isDoubtful) ||
     (typeof value !== 'object' && readCounted(String(value)) !== undefined && isNamedForInstant(key));
   const nested = Object.values(record).filter(isJsonObject);
   return [record, ...nested].some((each) => Object.entries(each).some(isTime));

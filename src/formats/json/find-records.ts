@@ -1,8 +1,8 @@
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { classNameFor, stemsOf, wordsOf } from '../names.js';
 import { type Collection, collectionsIn, hasTime, isInTime, unwrapped } from './collections.js';
-import { ANY, type Layout, VAGUE_KEY, WRAPPER_KEY } from './layout.js';
-import type { Sample } from './sample.js';
+import { ANY, type Layout, WRAPPER_KEY } from './layout.js';
+import type { Sample } from './split-json.js';
 import { rowsAt } from './tables.js';
 
 /** Words in the keys that an API puts around its results. */
@@ -52,7 +52,7 @@ export function findRecords({ json: top, isAlone }: Sample, file: string, known:
   const beside = all.filter(
     ({ path }) => path.slice(0, -1).join() === parent.join() && !isEnvelopeKey(path.at(-1)!),
   );
-  const isOneOfMany = beside.length > 1 && beside.includes(best) && !VAGUE_KEY.test(best.path.at(-1)!);
+  const isOneOfMany = beside.length > 1 && beside.includes(best);
   return isOneOfMany ? { path: [...parent, ANY], namesClasses: true } : { path: best.path };
 }
 

@@ -6,7 +6,7 @@ import { rowsAt } from './tables.js';
 export const ANY = '*';
 
 /** Keys that say nothing of what they hold. */
-export const VAGUE_KEY = /^(?:data|items|records|results|rows|values?|documents|docs)$/i;
+const VAGUE_KEY = /^(?:data|items|records|results|rows|values?|documents|docs)$/i;
 /** Those, and the keys that say nothing where they are an envelope's only array. */
 export const WRAPPER_KEY = new RegExp(
   `${VAGUE_KEY.source}|^(?:result|hits|edges|nodes|features|objects|elements|content|list|children|response)$`,

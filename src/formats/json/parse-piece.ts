@@ -1,5 +1,6 @@
 import { parse } from 'lossless-json';
 import { isJsonObject, MAX_NESTING, parseJson } from '../../values/json.js';
+import { unlessRefused } from '../../values/unless-refused.js';
 import { fileError } from '../input/file-error.js';
 import type { Piece } from './split-json.js';
 
@@ -7,12 +8,19 @@ import type { Piece } from './split-json.js';
 export function parsePiece(file: string, { line, text }: Piece): unknown {
   try {
     const json = parseJson(text);
-    if (!nestsDeeper(json, MAX_NESTING)) return json;
+    const isFlat = !text.includes('[') && text.indexOf('{', 1) < 0;
+    if (isFlat || !nestsDeeper(json, MAX_NESTING)) return json;
   } catch (error) {
     if (error instanceof SyntaxError) throw syntaxError(file, line, text, error);
     if (!(error instanceof RangeError)) throw error;
   }
   throw fileError(file, line, `JSON may nest ${MAX_NESTING} levels deep at most.`, 'LIMIT_EXCEEDED');
+}
+
+/** The array or the object that a cell holds as JSON, if it holds one. */
+export function collectionIn(text: string): object | undefined {
+  if (text[0] !== '[' && text[0] !== '{') return undefined;
+  return unlessRefused(() => parsePiece('', { line: 1, text }) as object)[0];
 }
 
 function nestsDeeper(json: unknown, levels: number): boolean {

@@ -2,17 +2,17 @@ import { parseSchema } from '../../model/parse-schema.js';
 import type { Schema } from '../../model/schema.js';
 import { fileError } from '../input/file-error.js';
 import { inputOf } from '../input/sources.js';
-import { readText, type TextOptions } from '../input/text.js';
+import { readText } from '../input/text.js';
 import type { ImportSource } from '../types.js';
 import { lineEndsIn, parsePiece } from './parse-piece.js';
 import { type Piece, splitObjects } from './split-json.js';
 
 /** Reads and checks a schema. Each problem names the line of its field. */
-export async function readSchemaFile(source: ImportSource, options?: TextOptions): Promise<Schema> {
+export async function readSchemaFile(source: ImportSource): Promise<Schema> {
   const input = inputOf(source);
   const file = input.name;
   const pieces: Piece[] = [];
-  for await (const batch of splitObjects(file, readText(input, options))) pieces.push(...batch);
+  for await (const batch of splitObjects(file, readText(input))) pieces.push(...batch);
   if (pieces.length === 0)
     throw fileError(
       file,

@@ -4,14 +4,12 @@ import { quote } from '../../errors.js';
 import { damaged, fileError } from '../input/file-error.js';
 import type { TextFile } from '../input/text-file.js';
 import { parsePiece } from '../json/parse-piece.js';
-import type { QuadBatch, QuadOptions } from '../rdf/read-quads.js';
+import { NO_BASE, type QuadBatch, type QuadOptions, relativeNode } from '../rdf/read-quads.js';
 import { isSchemaOrg, SCHEMA_ORG_CONTEXT, withSchemaOrgTime } from './schema-org.js';
 import { inStreamingOrder } from './streaming-order.js';
 
 /** A context may come after what it describes, so the whole file is held in memory. */
 const MAX_SIZE = 256 * 2 ** 20;
-/** The parser takes no relative IRI, so this is put before each and taken off again. */
-const NO_BASE = 'meanwhile://relative/';
 const CHUNK = 64 * 1024;
 
 /** The quads of a JSON-LD file, all given as on line 1. Nothing is fetched, and nothing is dropped in silence. */
@@ -33,7 +31,7 @@ export async function* readJsonLd(file: TextFile, options: QuadOptions): AsyncGe
     streamingProfileAllowOutOfOrderPlainType: true,
     dataFactory: {
       ...DataFactory,
-      namedNode: <Iri extends string>(iri: Iri) => DataFactory.namedNode(iri.replace(NO_BASE, '') as Iri),
+      namedNode: relativeNode,
       // It gives null where N3 takes only undefined.
       literal: (text, kind?: string | NamedNode) => DataFactory.literal(text, kind ?? undefined),
       blankNode: (label) => DataFactory.blankNode(blankNodePrefix + (label ?? `anon-${unnamed++}`)),

@@ -1,5 +1,5 @@
 import { DataFactory, type Quad } from 'n3';
-import { ISO_DATE } from '../table/dates.js';
+import { ISO_DATE } from '../../values/written/dates.js';
 
 const { literal, namedNode, quad } = DataFactory;
 

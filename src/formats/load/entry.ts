@@ -1,30 +1,89 @@
-import type { Problem } from '../../errors.js';
+import type { Origin, Problem } from '../../errors.js';
+import { classOf } from '../../model/class-of.js';
+import { deriveTimes } from '../../model/derived-times.js';
+import { type Draft, parseDocument, parseRow } from '../../model/parse-document.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
+import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { unlessRefused } from '../../values/unless-refused.js';
+import type { ImportPlan } from '../plan/plan.js';
 
 /** One record of a file, on its way to being a document. */
 export interface Entry {
+  readonly from: EntrySource;
   readonly file: string;
-  readonly line: number;
-  /** As it was written, for the file of rejected records. */
-  readonly text: string;
-  /** Undefined if the record could not be read at all. */
-  readonly json: unknown;
+  /** The record as it was written. */
+  readonly record: { readonly line: number; readonly text: string; readonly size?: number };
+  /** Its values by property. Undefined if it has `slots` instead, or could not be read at all. */
+  json: unknown;
+  /** The values of a plain row by slot, which is faster. Its class is then `expected`, and its `@id` is `id`. */
+  slots?: unknown[];
+  id?: unknown;
   /** The class to assume if it names none. */
   readonly expected?: ClassType;
   /** What is already known to be wrong with it. */
   readonly problems?: readonly Problem[];
 }
 
-/** What an import knows when it reads its files. */
-export interface Target {
-  readonly schema: Schema;
+/** What the files are read for. */
+export interface Target extends ImportPlan {
   /** Whether an earlier attempt found that no document has this id. */
   isMissing(id: string): boolean;
-  isInferred(type: ClassType): boolean;
+  /** Whether rows of a class may lack required columns, since they may be changes to stored documents. */
+  mayBePartial(type: ClassType): boolean;
 }
 
-/** Gives the same entries each time that it is read with the same target. */
 export interface EntrySource {
-  entries(target: Target): AsyncIterable<readonly Entry[]>;
+  /** The same for the parts of one table. */
+  readonly whole: string;
+  /** For each class, the properties that it has columns for. Records of any other class are whole documents. */
+  readonly columns?: ReadonlyMap<ClassType, ReadonlySet<string>>;
+  /** For a calendar, the events that it replaces with all of their occurrences. */
+  readonly series?: ReadonlySet<string>;
+  /** Reads as far as it must for `columns` to be complete. */
+  findColumns?(): Promise<void>;
+  /** Gives the same entries each time. */
+  entries(schema: Schema): AsyncIterable<readonly Entry[]>;
+}
+
+export function typeOf(schema: Schema, { json, slots, expected }: Entry): ClassType | undefined {
+  if (slots) return expected;
+  return isJsonObject(json) ? unlessRefused(() => classOf(schema, json, expected))[0] : undefined;
+}
+
+export const idOf = ({ json, slots, id }: Entry): unknown =>
+  (slots ? id : (json as JsonObject)['@id']) ?? undefined;
+
+export function setId(entry: Entry, id: string): void {
+  if (entry.slots) entry.id = id;
+  else (entry.json as JsonObject)['@id'] = id;
+}
+
+/** The values of an entry whose class is known, as JSON that may be changed in place. */
+export function jsonOf(entry: Entry): JsonObject {
+  const { slots, expected, id } = entry;
+  if (!slots) return entry.json as JsonObject;
+  const json: JsonObject = { '@id': id };
+  for (const { name, slot } of expected!.properties.values()) json[name] = slots[slot];
+  entry.slots = undefined;
+  return (entry.json = json);
+}
+
+/** Checks an entry of class `type`, and derives its times. It leaves the entry as it is. */
+export function draftOf(schema: Schema, entry: Entry, type: ClassType | undefined, origin?: Origin): Draft {
+  if (entry.slots) return parseRow(schema, type!, entry.slots, entry.id, origin);
+  const json = type ? withDerivedTimes(schema, type, entry.json as JsonObject, origin) : entry.json;
+  return parseDocument(schema, json, entry.expected, origin);
+}
+
+export function withDerivedTimes(
+  { zone }: Schema,
+  type: ClassType,
+  json: JsonObject,
+  origin?: Origin,
+): JsonObject {
+  if (type.metadata.derived === undefined) return json;
+  const copy = { ...json };
+  deriveTimes(type, copy, zone, origin);
+  return copy;
 }

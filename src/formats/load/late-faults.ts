@@ -3,7 +3,10 @@ import type { Problem } from '../../errors.js';
 import type { Transaction } from '../../graph/write/transaction.js';
 import type { Draft } from '../../model/parse-document.js';
 import { type DocumentRecord, valuesIn } from '../../model/types.js';
-import { meansMissing } from '../table/words.js';
+import { meansMissing } from '../../values/written/words.js';
+
+/** Leaving out a record can leave others dangling, and each round of that is one more reading of the files. */
+const MOST_ROUNDS = 24;
 
 /**
  * Faults that show only once every file is loaded: links that lead nowhere, overlaps, and intervals whose linked
@@ -14,7 +17,10 @@ export class LateFaults {
   private readonly dangling = new Map<string, Map<string, Problem>>();
   private readonly inverted = new Map<string, Problem>();
   /** By the record's place among all of them, and by its id, which catches a line that is repeated. */
-  private readonly overlapping = new Map<string, Problem>();
+  private readonly refused = new Map<string, Problem>();
+
+  private rounds = 0;
+  private hasRefusals = false;
 
   constructor(private readonly skipping: boolean) {}
 
@@ -31,13 +37,26 @@ export class LateFaults {
         if (!this.dangling.has(target)) this.dangling.set(target, new Map());
         keep(this.dangling.get(target)!, problem.field!, problem);
       } else if (problem.code === 'OVERLAP' && this.skipping && problem.record !== undefined) {
-        keep(this.overlapping, `#${problem.record}`, problem);
-        keep(this.overlapping, `=${problem.id}`, problem);
+        keep(this.refused, `#${problem.record}`, problem);
+        keep(this.refused, `=${problem.id}`, problem);
       } else if (problem.code === 'INVALID_DOCUMENT' && this.skipping) {
         keep(this.inverted, endsOf((await (await transaction.read()).document(problem.id!))!), problem);
       }
     }
-    return learnt;
+    return learnt && ++this.rounds <= MOST_ROUNDS;
+  }
+
+  /** Learns of a draft that the transaction would not take, such as one that repeats an id. */
+  learnRefusal(problem: Problem, { origin }: Draft): void {
+    this.refused.set(`#${origin!.record}`, problem);
+    this.hasRefusals = true;
+  }
+
+  /** Whether any draft was refused since this was last asked. */
+  takeRefusals(): boolean {
+    const { hasRefusals } = this;
+    this.hasRefusals = false;
+    return hasRefusals;
   }
 
   isMissing(id: string): boolean {
@@ -46,11 +65,10 @@ export class LateFaults {
 
   /** What is known to be wrong with a draft, where such records are being left out. */
   of({ records, origin }: Draft): Problem[] | undefined {
-    if (!this.skipping || this.dangling.size + this.inverted.size + this.overlapping.size === 0)
-      return undefined;
+    if (!this.skipping || this.dangling.size + this.inverted.size + this.refused.size === 0) return undefined;
     const problems = records
       .flatMap((record) => [this.inverted.get(endsOf(record)), ...this.danglingIn(record)])
-      .concat(this.overlapping.get(`#${origin?.record}`) ?? this.overlapping.get(`=${records[0].id}`))
+      .concat(this.refused.get(`#${origin?.record}`) ?? this.refused.get(`=${records[0].id}`))
       .filter((problem) => problem !== undefined)
       .map((problem) => ({ ...problem, ...origin, id: records[0].id }));
     return problems.length > 0 ? problems : undefined;

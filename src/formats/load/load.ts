@@ -1,131 +1,147 @@
+import { Selection } from '../../engine/documents/selection.js';
 import { PROBLEMS_SHOWN, refusal } from '../../errors.js';
-import type { Graph } from '../../graph/graph.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Transaction } from '../../graph/write/transaction.js';
 import { DocumentLinker } from '../../model/document-linker.js';
-import type { Rename } from '../../model/renames.js';
-import type { Schema } from '../../model/schema.js';
-import { Fingerprints } from '../infer/fingerprints.js';
-import type { Note } from '../input/note.js';
-import type { Scratch } from '../input/scratch.js';
-import type { ClassMemory } from '../memory/class-memory.js';
-import type { Habits } from '../memory/habits.js';
+import type { ClassType } from '../../model/types.js';
+import { documentClasses } from '../find-class.js';
+import type { Files } from '../open-files.js';
+import { type Findings, type ImportPlan, updatePlan } from '../plan/plan.js';
+import { savePlan } from '../plan/stored-plan.js';
+import { Table } from '../table/table.js';
 import type { ImportOptions, ImportReport } from '../types.js';
-import { Drafter } from './drafter.js';
+import { ClassLoad, type Loading, Retry } from './class-load.js';
 import type { Entry, EntrySource, Target } from './entry.js';
-import { explainIds } from './explain-ids.js';
-import { documentClasses } from './find-class.js';
-import { LateFaults } from './late-faults.js';
+import { findPeriods, type Periods } from './keyless-rows.js';
+import type { LateFaults } from './late-faults.js';
 import { Loader } from './loader.js';
-import { Rejections } from './rejections.js';
-import { needsConverting, storedDocuments } from './stored-documents.js';
-
-/** Leaving out a record can leave others dangling, and each round of that is one more reading of the files. */
-const MOST_ATTEMPTS = 25;
-
-/** The schema to load with, and what is then known of its classes. */
-export interface Plan {
-  readonly schema: Schema;
-  readonly renames: readonly Rename[];
-  readonly memory: ClassMemory;
-  /** Whether stored documents are to be converted to fit it, as they are when inference has widened their class. */
-  readonly converts: boolean;
-}
+import { ObjectEntries } from './object-entries.js';
+import type { Rejections } from './rejections.js';
+import { RowEntries } from './row-entries.js';
+import { StoredClass } from './stored-class.js';
 
 export interface Job {
-  readonly sources: readonly EntrySource[];
-  readonly habits: readonly Habits[];
-  planFor(store: Snapshot): Promise<Plan>;
+  readonly files: Files;
   readonly options: ImportOptions;
   readonly meter: Meter;
-  readonly scratch: Scratch;
-  readonly note: Note;
+  readonly findings: Findings;
+  readonly faults: LateFaults;
 }
 
-type Tally = Omit<ImportReport, 'commit' | 'notes'>;
+export type Tally = Omit<ImportReport, 'commit' | 'notes'>;
 
-/** Thrown to roll back a transaction that has not failed: a dry run, with its tally, or one to be tried again. */
-class RolledBack extends Error {
-  constructor(readonly tally?: Tally) {
-    super();
-  }
-}
-
-/** Writes every source in one commit, or nothing. */
-export async function load(graph: Graph, job: Job): Promise<Omit<ImportReport, 'notes'>> {
-  const { author, message, dryRun, skipInvalid = false } = job.options;
-  const faults = new LateFaults(skipInvalid);
-  for (let attempts = 1; ; attempts++) {
-    try {
-      const { commit, result } = await graph.write(
-        { bulk: true, author, message, meter: job.meter },
-        async (transaction) => {
-          // The head is still the commit before.
-          const tally = await attempt(transaction, await graph.read(), job, faults, attempts < MOST_ATTEMPTS);
-          if (dryRun) throw new RolledBack(tally);
-          return tally;
-        },
-      );
-      return { commit, ...result };
-    } catch (error) {
-      if (!(error instanceof RolledBack)) throw error;
-      if (error.tally) return { commit: graph.head, ...error.tally };
-    }
-  }
-}
-
-async function attempt(
+/**
+ * Writes the files into a transaction as the plan says, and stores the plan. `before` is the store without the
+ * transaction. It throws `Retry` if it finds something that another attempt could allow for.
+ */
+export async function load(
   transaction: Transaction,
-  store: Snapshot,
+  before: Snapshot,
+  plan: ImportPlan,
   job: Job,
-  faults: LateFaults,
-  mayRetry: boolean,
+  rejections: Rejections | undefined,
 ): Promise<Tally> {
-  const { skipInvalid, append = false, onReject } = job.options;
-  const { memory, converts, ...plan } = await job.planFor(store);
+  const { files, options, meter, findings, faults } = job;
   transaction.setSchema(plan.schema, plan.renames);
   const { schema } = transaction;
-  const rejections = skipInvalid ? new Rejections(await job.scratch.file()) : undefined;
-  const drafter = new Drafter(schema, store.renamed(plan.renames), memory, append);
-  const loader = new Loader(transaction, drafter, faults, rejections);
-  for (const type of converts ? documentClasses(schema) : [])
-    if (memory.of(type.name).inferred && needsConverting(store.schema.classes.get(type.name), type))
-      loader.written.set(type.name, new Fingerprints());
-
-  await loadSources(job, loader, drafter, {
+  const hasFiles = files.records.length > 0 || files.rdf;
+  const stored = hasFiles
+    ? await storedClasses(before, { ...plan, schema })
+    : new Map<ClassType, StoredClass>();
+  const target: Target = {
+    ...plan,
     schema,
     isMissing: (id) => faults.isMissing(id),
-    isInferred: ({ name }) => memory.of(name).inferred === true,
-  });
-  for (const [name, written] of loader.written)
-    for await (const drafts of storedDocuments(store, schema, schema.classNamed(name), (id) =>
-      written.has(id),
-    ))
-      await transaction.put(drafts, 'replace');
+    mayBePartial: (type) => stored.has(type) && type.key.kind !== 'Random' && !options.sync,
+  };
+  const sources: EntrySource[] = files.records.map((file) =>
+    file instanceof Table ? new RowEntries(file, target) : new ObjectEntries(file, target),
+  );
+  if (files.rdf) sources.unshift(files.rdf);
 
-  const problems = await transaction.problems(skipInvalid ? Infinity : 5 * PROBLEMS_SHOWN);
+  async function* read(some: readonly EntrySource[]): AsyncGenerator<Entry[]> {
+    const linker = new DocumentLinker<Entry>(schema);
+    for (const source of some) {
+      for await (const entries of source.entries(schema)) {
+        await meter.tick();
+        yield linker.link(entries);
+      }
+    }
+    yield linker.finish();
+  }
+  let periods: Promise<Periods> | undefined;
+  const loading: Loading = {
+    target,
+    options,
+    findings,
+    read,
+    periods: () => (periods ??= findPeriods(target, read(sources))),
+  };
+  const loads = new Map<ClassType, ClassLoad>();
+  const loadOf = (type: ClassType): ClassLoad =>
+    loads.get(type) ?? loads.set(type, new ClassLoad(loading, type, stored.get(type))).get(type)!;
+
+  const loader = new Loader(transaction, loadOf, faults, rejections, plan.isSampled ? 0 : PROBLEMS_SHOWN);
+  let records = 0;
+  for await (const entries of read(sources)) {
+    await loader.add(entries);
+    records += entries.length;
+    if (entries.length > 0) options.onProgress?.({ phase: 'loading', file: entries[0].file, records });
+  }
+  await loader.finish();
+  if (faults.takeRefusals()) throw new Retry();
+
+  // A file with no records still has a class, which --sync empties.
+  for (const { columns } of sources)
+    for (const type of columns?.keys() ?? []) if (options.sync && !type.abstract) loadOf(type);
+  const inFiles = new Map(loads);
+  for (const [type, { needsConverting }] of stored) if (needsConverting) loadOf(type);
+  const classes = new Map(plan.classes);
+  for (const [type, each] of loads)
+    updatePlan(classes, type.name, await each.finish(transaction, inFiles.has(type), rejections?.count ?? 0));
+
+  const problems = await transaction.problems(options.skipInvalid ? Infinity : 5 * PROBLEMS_SHOWN);
   if (problems.length > 0)
-    throw mayRetry && (await faults.learn(problems, transaction)) ? new RolledBack() : refusal(problems);
-  if (rejections && onReject) for await (const rejection of rejections) await onReject(rejection);
-  (await explainIds(drafter, store, transaction)).forEach(job.note);
-  for (const remembered of [memory, ...job.habits]) await remembered.save(transaction);
-  const documents = [...loader.counts.values()].reduce((sum, count) => sum + count, 0);
-  return { documents, classes: Object.fromEntries(loader.counts), rejected: rejections?.count ?? 0 };
+    throw (await faults.learn(problems, transaction)) ? new Retry() : refusal(problems);
+  // This comes last, since a row whose link says `NA` equals its stored document only once that is known to be no link.
+  for (const each of loads.values()) each.checkIsUnambiguous();
+  await savePlan(transaction, before, { ...plan, classes }, files.records);
+  return tally(inFiles, rejections?.count ?? 0);
 }
 
-async function loadSources(job: Job, loader: Loader, drafter: Drafter, target: Target): Promise<void> {
-  const linker = new DocumentLinker<Entry>(target.schema);
-  let records = 0;
-  for (const source of job.sources) {
-    drafter.startFile();
-    for await (const entries of source.entries(target)) {
-      await job.meter.tick();
-      await loader.add(linker.link(entries));
-      records += entries.length;
-      if (entries.length > 0) job.options.onProgress?.({ phase: 'loading', file: entries[0].file, records });
-    }
+/** The classes that have documents already. */
+async function storedClasses(
+  before: Snapshot,
+  { schema, renames, classes }: ImportPlan,
+): Promise<Map<ClassType, StoredClass>> {
+  const store = before.renamed(renames);
+  const stored = new Map<ClassType, StoredClass>();
+  for (const type of documentClasses(schema)) {
+    const was = before.schema.classes.get(type.name);
+    if (!was || was.subdocument || (await new Selection(before, was).count()) === 0) continue;
+    stored.set(
+      type,
+      new StoredClass(store, schema, type, classes.get(type.name)?.inferred === true, renames.length > 0),
+    );
   }
-  await loader.add(linker.finish());
-  await loader.finish();
+  return stored;
+}
+
+function tally(loads: ReadonlyMap<ClassType, ClassLoad>, rejected: number): Tally {
+  const counted = [...loads].filter(([, { counts }]) => Object.values(counts).some((count) => count > 0));
+  const byClass = (...outcomes: (keyof ClassLoad['counts'])[]): Record<string, number> =>
+    Object.fromEntries(
+      counted.map(([{ name }, { counts }]) => [name, outcomes.reduce((sum, each) => sum + counts[each], 0)]),
+    );
+  const classes = byClass('added', 'changed', 'unchanged');
+  return {
+    documents: Object.values(classes).reduce((sum, count) => sum + count, 0),
+    classes,
+    added: byClass('added'),
+    changed: byClass('changed'),
+    unchanged: byClass('unchanged'),
+    removed: byClass('removed'),
+    rejected,
+  };
 }

@@ -1,38 +1,26 @@
 import type { FileMetaData, SchemaTree } from 'hyparquet';
-import { LosslessNumber, stringify } from 'lossless-json';
-import { parseJson } from '../../values/json.js';
+import { isJsonObject } from '../../values/json.js';
 import type { DeclaredKind } from '../input/sheet.js';
-import { numberCell, textCell } from '../input/spelling.js';
-import type { DecimalMark } from '../types.js';
-import { durationIn, isA, type Leaf, leafOf } from './values.js';
+import { durationIn, integer, isA, leafOf, textOf } from './values.js';
 
 export interface ParquetColumn {
   readonly name: string;
   readonly declared?: DeclaredKind;
-  cell(value: unknown): string | null;
+  /** A decoded value as a JSON value. */
+  cell(value: unknown): unknown;
 }
 
-const DECLARED: Partial<Record<Leaf['kind'], DeclaredKind>> = {
-  text: 'text',
-  decimal: 'decimal',
-  json: 'json',
-};
-
-/** How each column's values become cells. A list, a map or a struct becomes JSON. */
-export function columnsOf(root: SchemaTree, metadata: FileMetaData, mark?: DecimalMark): ParquetColumn[] {
+/** A list, a map, a struct or a variant becomes JSON. */
+export function columnsOf(root: SchemaTree, metadata: FileMetaData): ParquetColumn[] {
   const durations = pandasDurations(metadata);
   return root.children.map((node, i) => {
     const name = node.element.name || `column${i + 1}`;
-    if (node.children.length > 0 || node.element.repetition_type === 'REPEATED') {
-      const json = jsonOf(node);
-      return { name, declared: 'json', cell: (value) => (isNull(value) ? null : stringify(json(value))!) };
-    }
+    if (node.children.length > 0 || node.element.repetition_type === 'REPEATED')
+      return { name, declared: 'json', cell: jsonOf(node) };
     const digits = durations.get(name);
-    const { kind, spell } =
+    const { declared, read } =
       digits !== undefined && node.element.type === 'INT64' ? durationIn(digits) : leafOf(node.element);
-    const finish =
-      kind === 'number' || kind === 'decimal' ? (text: string) => numberCell(text, mark) : textCell;
-    return { name, declared: DECLARED[kind], cell: (value) => (isNull(value) ? null : finish(spell(value))) };
+    return { name, declared, cell: (value) => (isNull(value) ? null : read(value)) };
   });
 }
 
@@ -42,6 +30,23 @@ const isNull = (value: unknown): boolean => value === null || value === undefine
 type ToJson = (value: unknown) => unknown;
 
 function jsonOf(node: SchemaTree): ToJson {
+  const { element, children } = node;
+  // The decoder gives a map as a list of its entries, so that a key keeps its type.
+  if (isA(element, 'MAP') && children[0]?.children.length === 2) {
+    const [key, item] = children[0].children.map((child) => [child.element.name, jsonOf(child)] as const);
+    const entryOf = (entry: Record<string, unknown>): unknown[] => [
+      String(key[1](entry[key[0]])),
+      item[1](entry[item[0]]),
+    ];
+    return (value) =>
+      isNull(value)
+        ? null
+        : Object.fromEntries(
+            Object.values<never>(value as never)
+              .flat()
+              .map(entryOf),
+          );
+  }
   const one = singleOf(node);
   const each: ToJson = (value) =>
     isNull(value) ? null : Array.isArray(value) ? value.map(each) : one(value);
@@ -50,26 +55,23 @@ function jsonOf(node: SchemaTree): ToJson {
 
 function singleOf({ element, children }: SchemaTree): ToJson {
   const [repeated] = children;
-  if (isA(element, 'VARIANT')) return (value) => value;
+  if (isA(element, 'VARIANT')) return untyped;
   if (isA(element, 'LIST') && repeated)
     return jsonOf(repeated.children.length === 1 ? repeated.children[0] : repeated);
-  const fields = (of: (key: string) => ToJson | undefined): ToJson => {
-    return (value) =>
-      Object.fromEntries(Object.entries(Object(value)).map(([key, item]) => [key, of(key)?.(item) ?? null]));
-  };
-  if (isA(element, 'MAP') && repeated?.children.length === 2) {
-    const item = jsonOf(repeated.children[1]);
-    return fields(() => item);
-  }
-  if (repeated) {
-    const byName = new Map(children.map((child) => [child.element.name, jsonOf(child)]));
-    return fields((key) => byName.get(key));
-  }
-  const { kind, spell } = leafOf(element);
-  if (kind === 'json') return (value) => parseJson(spell(value));
-  if (kind === 'boolean') return (value) => value;
-  if (kind !== 'number' && kind !== 'decimal') return spell;
-  return (value) => (/\d$/.test(spell(value)) ? new LosslessNumber(spell(value)) : spell(value));
+  if (!repeated) return leafOf(element).read;
+  const fields = new Map(children.map((child) => [child.element.name, jsonOf(child)]));
+  return (value) => mapValues(value, (item, key) => fields.get(key)?.(item) ?? null);
+}
+
+const mapValues = (object: unknown, convert: (item: unknown, key: string) => unknown): unknown =>
+  Object.fromEntries(Object.entries(Object(object)).map(([key, item]) => [key, convert(item, key)]));
+
+/** Each value in a variant has a type of its own, so the decoder has converted it already. */
+function untyped(value: unknown): unknown {
+  if (typeof value === 'bigint') return integer(value);
+  if (value instanceof Uint8Array) return textOf(value);
+  if (Array.isArray(value)) return value.map(untyped);
+  return isJsonObject(value) ? mapValues(value, untyped) : isNull(value) ? null : value;
 }
 
 /** Parquet has no type for a length of time, so pandas writes a count, and says in the footer of what. */

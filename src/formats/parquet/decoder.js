@@ -1,7 +1,7 @@
 // The thread that decodes Parquet. It is JavaScript so that it runs from the source as it does when built.
 import { readSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
-import { parquetMetadataAsync, parquetRead } from 'hyparquet';
+import { parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 
 /**
@@ -22,6 +22,24 @@ const limited = Object.fromEntries(
   ]),
 );
 
+/** @param {bigint} nanos */
+function isoOf(nanos) {
+  const part = ((nanos % 1_000_000_000n) + 1_000_000_000n) % 1_000_000_000n;
+  const fraction = `.${String(part).padStart(9, '0')}`.replace(/\.?0*$/, '');
+  return `${new Date(Number((nanos - part) / 1_000_000n)).toISOString().slice(0, -5)}${fraction}Z`;
+}
+
+/**
+ * For the times that the library converts itself, which are `INT96` and those within variants.
+ * @type {Partial<import('hyparquet').ParquetParsers>}
+ */
+const parsers = {
+  dateFromDays: (days) => isoOf(BigInt(days) * 86_400_000_000_000n).split('T')[0],
+  timestampFromMilliseconds: (millis) => isoOf(millis * 1_000_000n),
+  timestampFromMicroseconds: (micros) => isoOf(micros * 1000n),
+  timestampFromNanoseconds: isoOf,
+};
+
 /** @param {Job} job */
 async function decode({ fd, size, slice }) {
   /** @type {import('hyparquet').AsyncBuffer} */
@@ -35,16 +53,25 @@ async function decode({ fd, size, slice }) {
     },
   };
   if (!slice) return parquetMetadataAsync(file);
-  let rows;
+  const { metadata, rowStart, rowEnd } = slice;
+  /** @type {Map<string, unknown[]>} */
+  const columns = new Map(parquetSchema(metadata).children.map(({ element }) => [element.name, []]));
   await parquetRead({
     ...slice,
     file,
     compressors: limited,
     utf8: false,
-    parsers: { timestampFromNanoseconds: (nanos) => nanos },
-    onComplete: (/** @type {unknown[][]} */ all) => void (rows = all),
+    parsers,
+    onChunk({ columnName, columnData, rowStart: first }) {
+      const last = Math.min(rowEnd, first + columnData.length);
+      const values = columns.get(columnName) ?? [];
+      for (let row = Math.max(rowStart, first); row < last; row++)
+        values[row - rowStart] = columnData[row - first];
+    },
   });
-  return rows;
+  if ([...columns.values()].some(({ length }) => length !== rowEnd - rowStart))
+    throw new Error('a column is cut short');
+  return [...columns.values()];
 }
 
 // A failure is left unhandled, which ends the thread and reaches whoever started it.

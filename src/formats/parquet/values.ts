@@ -1,12 +1,18 @@
 import { isUtf8 } from 'node:buffer';
-import type { SchemaElement } from 'hyparquet';
+import type { SchemaElement, SchemaTree } from 'hyparquet';
+import { LosslessNumber } from 'lossless-json';
+import { parseJson } from '../../values/json.js';
+import type { DeclaredKind } from '../input/sheet.js';
 import { clockOf, fractionOf, isoDateOf, isoOf } from '../input/spelling.js';
 
-/** How the values of a column with no parts are spelt. */
+/** How the stored values of a column with no parts become JSON values. */
 export interface Leaf {
-  readonly kind: 'text' | 'number' | 'decimal' | 'boolean' | 'time' | 'json';
-  spell(value: unknown): string;
+  readonly declared?: DeclaredKind;
+  read(value: unknown): unknown;
 }
+
+/** DuckDB and PostgreSQL store `infinity` as the greatest number that a date or a timestamp can hold. */
+const [INFINITE_DAYS, INFINITE_COUNT] = [2 ** 31 - 1, 2 ** 63];
 
 const DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 
@@ -14,52 +20,79 @@ const DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 export const isA = ({ converted_type: old, logical_type: logical }: SchemaElement, type: string): boolean =>
   logical?.type === type || old === type || old === `${type}_MILLIS` || old === `${type}_MICROS`;
 
-/** The library would make a decimal a double and cut a time to milliseconds, so it is asked for what is stored. */
-export function withoutConversions(element: SchemaElement): SchemaElement {
-  const isOurs = ['DECIMAL', 'DATE', 'TIMESTAMP', 'JSON', 'BSON', 'INTERVAL'].some((type) =>
-    isA(element, type),
-  );
-  return isOurs ? { ...element, converted_type: undefined, logical_type: undefined } : element;
+/**
+ * The library would make a decimal a double, cut a time to milliseconds and turn a map's keys into text, so it is
+ * given a schema that asks for what is stored. A variant is left to it.
+ */
+export function withoutConversions({ element, children }: SchemaTree, isInVariant = false): SchemaElement[] {
+  const types = ['DECIMAL', 'DATE', 'TIMESTAMP', 'JSON', 'BSON', 'INTERVAL', 'MAP'];
+  const isOurs = !isInVariant && types.some((type) => isA(element, type));
+  return [
+    isOurs ? { ...element, converted_type: undefined, logical_type: undefined } : element,
+    ...children.flatMap((child) => withoutConversions(child, isInVariant || isA(element, 'VARIANT'))),
+  ];
 }
 
 export function leafOf(element: SchemaElement): Leaf {
-  const { type, converted_type: old, logical_type: logical } = element;
+  const { type, logical_type: logical } = element;
   if (isA(element, 'DECIMAL')) {
     const scale = logical?.type === 'DECIMAL' ? logical.scale : (element.scale ?? 0);
     if (!(scale >= 0 && scale <= 1000)) throw new Error(`${element.name} has a scale of ${scale}`);
-    return { kind: 'decimal', spell: (value) => scaled(integerOf(value), scale) };
+    return { declared: 'decimal', read: (value) => new LosslessNumber(scaled(integerOf(value), scale)) };
   }
-  if (isA(element, 'DATE')) return { kind: 'time', spell: (days) => isoDateOf(Number(days)) };
-  if (isA(element, 'TIMESTAMP') || isA(element, 'TIME') || type === 'INT96') {
-    const clock = logical?.type === 'TIMESTAMP' || logical?.type === 'TIME' ? logical : undefined;
-    const digits =
-      DIGITS[clock?.unit ?? (type === 'INT96' ? 'NANOS' : old?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS')];
-    const [whole, zone] = isA(element, 'TIME')
-      ? [clockOf, '']
-      : [isoOf, clock?.isAdjustedToUTC === false ? '' : 'Z'];
-    const unit = 10n ** BigInt(digits);
-    const spell = (value: unknown): string => {
-      const count = integerOf(value);
-      const part = ((count % unit) + unit) % unit;
-      return whole(Number((count - part) / unit)) + fractionOf(part, digits) + zone;
+  if (isA(element, 'DATE'))
+    return {
+      declared: 'time',
+      read: (days) => infinity(Number(days), INFINITE_DAYS) ?? isoDateOf(Number(days)),
     };
-    return { kind: 'time', spell };
-  }
-  if (isA(element, 'INTERVAL')) return { kind: 'time', spell: (value) => intervalOf(bytesOf(value)) };
-  if (isA(element, 'JSON')) return { kind: 'json', spell: (value) => bytesOf(value).toString() };
+  if (isA(element, 'TIMESTAMP') || isA(element, 'TIME'))
+    return { declared: 'time', read: timeReader(element) };
+  if (isA(element, 'INTERVAL')) return { declared: 'time', read: (value) => intervalOf(bytesOf(value)) };
+  if (isA(element, 'JSON'))
+    return { declared: 'json', read: (value) => parseJson(bytesOf(value).toString()) };
   if (isA(element, 'GEOMETRY') || isA(element, 'GEOGRAPHY'))
-    return { kind: 'json', spell: (value) => JSON.stringify(value) };
-  if (type === 'BOOLEAN') return { kind: 'boolean', spell: String };
-  if (type === 'FLOAT') return { kind: 'number', spell: (value) => shortestFloat(Number(value)) };
-  if (type?.endsWith('BYTE_ARRAY') && !isA(element, 'FLOAT16')) return { kind: 'text', spell: textOf };
-  return { kind: 'number', spell: String };
+    return { declared: 'json', read: (value) => value };
+  if (type === 'INT96') return { declared: 'time', read: String };
+  if (type === 'BOOLEAN') return { read: Boolean };
+  if (type === 'INT64') return { read: (value) => integer(integerOf(value)) };
+  if (type?.endsWith('BYTE_ARRAY') && !isA(element, 'FLOAT16')) return { declared: 'text', read: textOf };
+  const finite = type === 'FLOAT' ? shortestFloat : Number;
+  return { read: (value) => (Number.isFinite(value) ? finite(value as number) : String(value)) };
+}
+
+export const integer = (value: bigint): unknown =>
+  Number.isSafeInteger(Number(value)) ? Number(value) : new LosslessNumber(String(value));
+
+const infinity = (count: number, limit: number): string | undefined =>
+  Math.abs(count) < limit ? undefined : count < 0 ? '-infinity' : 'infinity';
+
+function timeReader(element: SchemaElement): Leaf['read'] {
+  const { converted_type: old, logical_type: logical } = element;
+  const clock = logical?.type === 'TIMESTAMP' || logical?.type === 'TIME' ? logical : undefined;
+  const digits = DIGITS[clock?.unit ?? (old?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS')];
+  const [whole, zone] = isA(element, 'TIME')
+    ? [clockOf, '']
+    : [isoOf, clock?.isAdjustedToUTC === false ? '' : 'Z'];
+  const unit = 10n ** BigInt(digits);
+  return (value) => {
+    const count = integerOf(value);
+    const [number, size] = [Number(count), 10 ** digits];
+    // Nearly every time fits a double, which is several times faster to divide.
+    if (Number.isSafeInteger(number) && number >= 0)
+      return whole((number - (number % size)) / size) + fractionOf(number % size, digits) + zone;
+    const part = ((count % unit) + unit) % unit;
+    return (
+      infinity(Number(count), INFINITE_COUNT) ??
+      whole(Number((count - part) / unit)) + fractionOf(part, digits) + zone
+    );
+  };
 }
 
 /** A count of seconds, or of their thousandths and so on, as a duration. */
 export function durationIn(digits: number): Leaf {
-  const spell = (value: unknown): string =>
+  const read = (value: unknown): string =>
     scaled(integerOf(value), digits).replace(/^(-?)(\d+(?:\.\d*[1-9])?).*/, '$1PT$2S');
-  return { kind: 'time', spell };
+  return { declared: 'time', read };
 }
 
 function bytesOf(value: unknown): Buffer {
@@ -85,16 +118,16 @@ function intervalOf(bytes: Buffer): string {
 }
 
 /** The float 0.1 is 0.10000000149011612 as a double. */
-function shortestFloat(value: number): string {
+function shortestFloat(value: number): number {
   for (let digits = 6; digits < 9; digits++) {
     const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
+    if (Math.fround(short) === value) return short;
   }
-  return String(Number(value.toPrecision(9)));
+  return Number(value.toPrecision(9));
 }
 
 /** Hive and Impala do not mark their text as text. Bytes that are plainly not are given in hexadecimal. */
-function textOf(value: unknown): string {
+export function textOf(value: unknown): string {
   if (typeof value === 'string') return value;
   const bytes = bytesOf(value);
   return isUtf8(bytes) && !bytes.some((byte) => byte < 9) ? bytes.toString() : bytes.toString('hex');

@@ -1,7 +1,7 @@
 import { termFromId, Writer } from 'n3';
 import type { Schema } from '../../model/schema.js';
-import type { Note } from '../input/note.js';
-import type { Entry, EntrySource, Target } from '../load/entry.js';
+import type { Note } from '../reading.js';
+import type { Entry, EntrySource } from '../load/entry.js';
 import type { FileOptions } from '../types.js';
 import { ResourceJson } from './resource-json.js';
 import { isListCell, type Resource, Resources } from './resources.js';
@@ -9,10 +9,11 @@ import type { Statement, StatementIndex } from './statement-index.js';
 import { idOfIri } from './terms.js';
 import { POINT } from './vocabulary.js';
 
-const BATCH = 1000;
+const BATCH_SIZE = 64 * 1024;
 
 /** The RDF files of an import, which make one graph. Each subject is a document, or part of one. */
 export class RdfFiles implements EntrySource {
+  readonly whole = 'RDF';
   /** Points that are linked to but not described, which inference finds. */
   barePoints: ReadonlyMap<string, Statement> = new Map();
   private resources: Resources | undefined;
@@ -28,12 +29,13 @@ export class RdfFiles implements EntrySource {
     return (this.resources = new Resources(this.subjects, known, this.options.className));
   }
 
-  async *entries({ schema }: Target): AsyncGenerator<Entry[]> {
-    let batch: Entry[] = [];
+  async *entries(schema: Schema): AsyncGenerator<Entry[]> {
+    let [batch, size]: [Entry[], number] = [[], 0];
     for (const entry of this.read(schema)) {
-      if (batch.push(entry) < BATCH) continue;
+      batch.push(entry);
+      if ((size += entry.record.size ?? 0) < BATCH_SIZE) continue;
       yield batch;
-      batch = [];
+      [batch, size] = [[], 0];
     }
     yield batch;
   }
@@ -47,7 +49,7 @@ export class RdfFiles implements EntrySource {
       const json = converter.object(resource, schema.findClass(resource.className));
       json['@id'] = idOfIri(schema.context, id);
       for (const part of converter.parts) parts.add(part);
-      return new SubjectEntry(
+      return this.entry(
         id,
         resource.statements,
         json,
@@ -71,26 +73,37 @@ export class RdfFiles implements EntrySource {
       const { statements } = resources.get(id);
       const [{ file, line }] = statements;
       const message = 'It is part of a list or a subdocument, but no document holds it.';
-      yield new SubjectEntry(id, statements, undefined, [
-        { code: 'INVALID_DOCUMENT', file, line, id, message },
-      ]);
+      yield this.entry(id, statements, undefined, [{ code: 'INVALID_DOCUMENT', file, line, id, message }]);
     }
     for (const [id, { file, line }] of this.barePoints)
-      yield { file, line, text: '', json: { '@type': POINT, '@id': idOfIri(schema.context, id) } };
+      yield {
+        from: this,
+        file,
+        record: { line, text: '' },
+        json: { '@type': POINT, '@id': idOfIri(schema.context, id) },
+      };
+  }
+
+  private entry(
+    id: string,
+    statements: readonly Statement[],
+    json: unknown,
+    problems: Entry['problems'],
+  ): Entry {
+    return { from: this, file: statements[0].file, record: new Subject(id, statements), json, problems };
   }
 }
 
-class SubjectEntry implements Entry {
-  readonly file: string;
+class Subject {
   readonly line: number;
+  readonly size: number;
 
   constructor(
     private readonly id: string,
     private readonly statements: readonly Statement[],
-    readonly json: unknown,
-    readonly problems: Entry['problems'],
   ) {
-    ({ file: this.file, line: this.line } = statements[0]);
+    this.line = statements[0].line;
+    this.size = statements.reduce((sum, { object }) => sum + 16 + object.value.length, 0);
   }
 
   /** As N-Triples, made only for a subject that is rejected. */

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { DataFactory, Parser, type Quad } from 'n3';
+import { DataFactory, type NamedNode, Parser, type Quad } from 'n3';
 import { fileError, MAX_RECORD, tooLong } from '../input/file-error.js';
 import { inputOf } from '../input/sources.js';
 import { readText, type TextOptions } from '../input/text.js';
@@ -14,6 +14,15 @@ export interface QuadOptions extends TextOptions {
   readonly baseIri?: string;
 }
 
+/**
+ * The parsers need a base to resolve a relative IRI against. Where a file has none they are given this one, which
+ * is then taken off again. It has a path so that `/a` and `a` stay apart.
+ */
+export const NO_BASE = 'meanwhile://relative/here/';
+
+export const relativeNode = <Iri extends string>(iri: Iri): NamedNode<Iri> =>
+  DataFactory.namedNode(iri.replace(/^meanwhile:\/\/relative(?:\/here\/)?/, '') as Iri);
+
 export interface QuadBatch {
   readonly quads: readonly Quad[];
   /** The line on which each quad ends. */
@@ -25,7 +34,7 @@ export interface QuadBatch {
  * source once. One grammar reads all four, so the format need not be known.
  */
 export async function* readQuads(source: ImportSource, options: QuadOptions = {}): AsyncGenerator<QuadBatch> {
-  const { onPrefix, blankNodePrefix = '', baseIri } = options;
+  const { onPrefix, blankNodePrefix = '', baseIri = NO_BASE } = options;
   const input = inputOf(source);
 
   let batch = { quads: [] as Quad[], lines: [] as number[] };
@@ -39,7 +48,7 @@ export async function* readQuads(source: ImportSource, options: QuadOptions = {}
   const parser = new Parser({
     baseIRI: baseIri,
     blankNodePrefix: '_',
-    factory: { ...DataFactory, blankNode } as typeof DataFactory,
+    factory: { ...DataFactory, blankNode, namedNode: relativeNode } as typeof DataFactory,
   });
   // The parser works as each chunk is emitted, which lets the reader of this stream set the pace.
   const feed = new EventEmitter();

@@ -3,7 +3,7 @@ import { badInput, MeanwhileError, type Problem, quote } from '../../errors.js';
 import type { Schema } from '../../model/schema.js';
 import { type ClassType, holdsIds, type Property } from '../../model/types.js';
 import { type JsonObject, MAX_NESTING } from '../../values/json.js';
-import type { Note } from '../input/note.js';
+import type { Note } from '../reading.js';
 import { type Item, leavesOf, type Resource, type Resources } from './resources.js';
 import { idOfIri, literalInput } from './terms.js';
 import { firstInstant, timeIn } from './times.js';

@@ -63,7 +63,7 @@ export class StatementIndex {
       const blankNodePrefix = `${await digestOf(file)}_`;
       const read =
         file.format === 'jsonld' ? (await import('../jsonld/read-json-ld.js')).readJsonLd : readQuads;
-      for await (const { quads, lines } of read(file, { encoding, note, onPrefix, blankNodePrefix })) {
+      for await (const { quads, lines } of read(file, { encoding, onPrefix, blankNodePrefix })) {
         const before = subjects.size;
         let [subject, run]: [string?, Run?] = [];
         for (const [i, quad] of quads.entries()) {

@@ -1,12 +1,11 @@
 import { quote } from '../../errors.js';
 import { fileError } from '../input/file-error.js';
-import { findDate } from './dates.js';
+import { findDate, isoTime } from '../../values/written/dates.js';
 import { commonest } from './find-delimiter.js';
 import { unguard } from './formulas.js';
-import { readNumber } from './numbers.js';
-import { haveSameCells } from './repeated-header.js';
+import { readNumber } from '../../values/written/numbers.js';
 import type { Row } from './split-rows.js';
-import { meansMissing } from './words.js';
+import { meansMissing } from '../../values/written/words.js';
 
 /** How many rows of titles and export details there may be. */
 const MOST_ABOVE = 20;
@@ -22,6 +21,10 @@ export interface Header {
   /** The line of a row of dashes below it, as database clients print. */
   readonly ruleLine?: number;
 }
+
+/** In any order. */
+export const haveSameCells = (a: Row<unknown>, b: Row): boolean =>
+  JSON.stringify(a.cells.toSorted()) === JSON.stringify(b.cells.toSorted());
 
 /** Finds a table's header among its first rows. */
 export function findHeader(file: string, rows: readonly Row[]): Header {
@@ -79,19 +82,20 @@ function valueLikeThoseBelow(row: Row, rows: readonly Row[]): string | undefined
 const isRule = ({ cells, fault }: Row): boolean =>
   !fault && cells.length > 1 && cells.every((cell) => /^[-–—]*$/.test(cell ?? ''));
 
-/** Whether a row has nothing but words, and only above columns that otherwise hold values. */
+/**
+ * Whether a row has nothing but words, and has them above columns that otherwise hold numbers or times. A word
+ * above a column of text is a label such as `Units` only if two other columns show what the row is.
+ */
 function isUnits({ cells, fault }: Row, below: readonly Row[]): boolean {
-  const holdsValues = (index: number): boolean => {
+  const isTyped = (text: string): boolean => isValue(text) || isoTime(text) !== undefined;
+  const holdsValues = ({ index }: { index: number }): boolean => {
     const column = below.map((row) => row.cells[index] ?? '').filter((cell) => !meansMissing(cell));
-    return column.length > 1 && column.every(isValue);
+    return column.length > 1 && column.every(isTyped);
   };
   const words = cells.flatMap((cell, index) => (meansMissing(cell ?? '') ? [] : [{ text: cell!, index }]));
-  return (
-    !fault &&
-    cells.length > 1 &&
-    words.length > 0 &&
-    words.every(({ text, index }) => !isValue(text) && holdsValues(index))
-  );
+  if (fault || cells.length < 2 || words.length === 0 || words.some(({ text }) => isTyped(text)))
+    return false;
+  return words.filter(holdsValues).length >= Math.min(2, words.length);
 }
 
 const hasValue = ({ cells }: Row): boolean => cells.some((cell) => cell && isValue(cell));
@@ -129,7 +133,8 @@ function headerAmong(rows: readonly Row[]): Row | undefined {
 }
 
 function isDate(text: string): boolean {
-  return findDate(text) !== undefined || /^[\d#]{4}-[\d#]{2}-##$/.test(text);
+  const date = findDate(text);
+  return (date !== undefined && !date.isDoubtful) || /^[\d#]{4}-[\d#]{2}-##$/.test(text);
 }
 
 function isValue(text: string): boolean {

@@ -1,10 +1,13 @@
+import { isDatabaseNull } from '../../values/written/words.js';
 import { MAX_RECORD, tooLong } from '../input/file-error.js';
 
-export interface Row {
+export interface Row<Cell = string | null> {
   readonly line: number;
   /** Trimmed, unless they were quoted. Null where nothing at all was written. */
-  readonly cells: readonly (string | null)[];
+  readonly cells: readonly Cell[];
   readonly text: string;
+  /** About how many characters it holds, where `text` is slow to make. */
+  readonly size?: number;
   /** Why its cells cannot be trusted. */
   readonly fault?: string;
 }
@@ -25,6 +28,8 @@ export class RowSplitter {
   constructor(
     private readonly file: string,
     private readonly delimiter: string,
+    /** Whether the file puts all text in quotes, so that a bare `NULL` or `NA` is no value. */
+    private readonly quotesAll = false,
   ) {}
 
   /** The rows that this chunk completes. With `last`, the end of the chunk ends a row too. */
@@ -63,9 +68,18 @@ export class RowSplitter {
   }
 
   private plain(text: string): Row {
-    const cells: (string | null)[] = text.split(this.delimiter);
-    for (let i = 0; i < cells.length; i++) cells[i] = cells[i]!.trim() || null;
+    const cells: (string | null)[] = [];
+    for (let from = 0, end = 0; from <= text.length; from = end + 1) {
+      end = text.indexOf(this.delimiter, from);
+      if (end < 0) end = text.length;
+      cells.push(this.bare(text.slice(from, end)));
+    }
     return { line: this.line, cells, text };
+  }
+
+  private bare(written: string): string | null {
+    const cell = written.trim();
+    return cell === '' || (this.quotesAll && (cell === 'NA' || isDatabaseNull(cell))) ? null : cell;
   }
 
   /** Undefined if more text is needed. A row with a fault is one line, so that it swallows no others. */
@@ -75,7 +89,7 @@ export class RowSplitter {
     const cells: (string | null)[] = [];
     for (let from = start; ;) {
       let end = this.cellEnd(text, from);
-      let cell = text.slice(from, end).trim() || null;
+      let cell = this.bare(text.slice(from, end));
       if (cell?.startsWith('"')) {
         const open = text.indexOf('"', from);
         let close = text.indexOf('"', open + 1);
@@ -101,6 +115,6 @@ export class RowSplitter {
   }
 }
 
-export function isBlank({ cells, fault }: Row): boolean {
-  return !fault && cells.every((cell) => !cell);
+export function isBlank({ cells, fault }: Row<unknown>): boolean {
+  return !fault && cells.every((cell) => cell === null || cell === '');
 }

@@ -1,17 +1,14 @@
 import { quote } from '../../errors.js';
+import { markShownBy, readNumber } from '../../values/written/numbers.js';
+import { Conventions, type Evidence, type FileReading } from '../conventions.js';
 import { fileError } from '../input/file-error.js';
-import type { Note } from '../input/note.js';
-import type { DeclaredKind, Sheet } from '../input/sheet.js';
+import { cellText, type DeclaredKind, type Sheet } from '../input/sheet.js';
 import { HEAD_SIZE, type TextFile } from '../input/text-file.js';
-import type { Habits } from '../memory/habits.js';
 import { looseName } from '../names.js';
 import type { FileOptions } from '../types.js';
-import type { Evidence } from './convention.js';
 import { findDelimiter } from './find-delimiter.js';
-import { blankHeader, findHeader, type Header } from './find-header.js';
+import { blankHeader, findHeader, haveSameCells, type Header } from './find-header.js';
 import { unguard } from './formulas.js';
-import { markShownBy, readNumber } from './numbers.js';
-import { repeatsOf } from './repeated-header.js';
 import { isBlank, type Row, RowSplitter } from './split-rows.js';
 
 export interface Column {
@@ -25,60 +22,66 @@ export interface Column {
 export const isKeyword = ({ heading }: Column): boolean => heading === '@id' || heading === '@type';
 
 const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
+const REORDERED =
+  'The header comes again, in another order. Split the file here or, if it has no header, pass --no-header.';
 
-/** A delimited file: its columns, and the rows below its header. */
+/** A CSV file, a worksheet or a Parquet file: its columns, and the rows below its header. */
 export class Table {
   readonly name: string;
-  readonly delimiter: string;
-  readonly headerLine: number;
+  /** The name of what it is a part of, or else its own. */
+  readonly whole: string;
+  readonly options: FileOptions;
+  readonly conventions: Conventions;
+  readonly header: Header;
   readonly columns: readonly Column[];
-  /** The names in `ignore` that it has a column for. */
-  readonly ignored: readonly string[];
-  /** Whether `""` is empty text. In a file that quotes everything, it is just an empty cell. */
-  readonly keepsEmptyText: boolean;
-  private readonly headings: readonly string[];
-  /** The last line before its rows. */
-  private readonly lastAbove: number;
-  private readonly unitsLine: number | undefined;
-  private readonly mayHaveTotals: boolean;
-  private readonly width: { readonly least: number; readonly most: number };
-  private readonly isHeaderAgain: (row: Row) => boolean;
+  /** Whether it is a table that `export` wrote, in which text is exact and collections are JSON. */
+  readonly isExport: boolean;
+  /** Whether even its header is in quotes. `""` is then an empty cell, and a bare `NULL` or `NA` is one too. */
+  readonly quotesAll: boolean;
+  private readonly delimiter: string;
+  private readonly headings: ReadonlySet<unknown>;
+  private readonly repeatedHeadings: ReadonlySet<string>;
+  private isRepeatNoted = false;
 
   constructor(
     private readonly file: TextFile | Sheet,
-    readonly options: FileOptions,
-    note: Note,
-    readonly habits?: Habits,
+    private readonly reading: Omit<FileReading, 'advance'>,
   ) {
+    const { options, note, unmatched } = reading;
     const { name } = file;
+    const sheet = file.format === 'sheet' ? file : undefined;
     const { delimiter, rows } =
       file.format === 'sheet'
         ? { delimiter: ',', rows: file.head }
         : findDelimiter(name, file.head, file.head.length < HEAD_SIZE, options.delimiter);
-    const declared = file.format === 'sheet' ? file.declared : undefined;
-    const { row, above, unitsLine, ruleLine }: Header = declared
+    const declared = sheet?.declared;
+    this.header = declared
       ? { row: rows[0], above: [] }
       : options.noHeader
         ? blankHeader(rows)
         : findHeader(name, rows);
-    this.name = name;
-    this.delimiter = delimiter;
-    this.headerLine = row.line;
-    this.unitsLine = unitsLine;
-    this.lastAbove = ruleLine ?? row.line;
-    this.mayHaveTotals = !declared;
-    this.isHeaderAgain = declared ? () => false : repeatsOf(name, row, note);
-    this.keepsEmptyText = declared !== undefined || !/^\s*"/.test(row.text || rows[0]?.text);
-    this.width = { least: row.cells.findLastIndex(Boolean) + 1 || row.cells.length, most: row.cells.length };
-    const all = row.cells.map((cell, index) => columnOf(cell, index, declared?.[index]));
-    this.ignored = options.ignore?.filter((heading) => columnsHeaded(all, heading).length > 0) ?? [];
-    const leftOut = this.ignored.flatMap((heading) => columnsHeaded(all, heading));
-    this.columns = all.filter((column) => !leftOut.includes(column));
-    this.headings = this.columns.map(({ heading }) => heading);
+    const { row, above } = this.header;
+    [this.name, this.whole, this.options, this.delimiter] = [name, sheet?.whole ?? name, options, delimiter];
+    this.conventions = new Conventions(name, reading, delimiter);
+    this.quotesAll = !sheet && /^\s*"/.test(row.text || rows[0]?.text);
+    this.headings = new Set(row.cells.filter(Boolean));
 
-    for (const keyword of ['@id', '@type'])
-      if (this.columns.filter(({ heading }) => heading === keyword).length > 1)
-        throw fileError(name, row.line, `Two columns are headed ${quote(keyword)}. Remove one.`);
+    const all = row.cells.map((cell, index): Column => {
+      const heading = unguard(cell ?? '') || `column${index + 1}`;
+      return { index, heading, unnamed: !cell, declared: declared?.[index] };
+    });
+    const ignored = (options.ignore ?? []).flatMap((heading) => {
+      const columns = columnsHeaded(all, heading);
+      if (columns.length > 0) unmatched.delete(heading);
+      return columns;
+    });
+    this.columns = all.filter((column) => !ignored.includes(column));
+    const headings = this.columns.map(({ heading }) => heading);
+    this.repeatedHeadings = new Set(headings.filter((heading, i) => headings.indexOf(heading) < i));
+    this.isExport = headings[0] === '@id';
+
+    const twice = ['@id', '@type'].find((keyword) => this.repeatedHeadings.has(keyword));
+    if (twice) throw fileError(name, row.line, `Two columns are headed ${quote(twice)}. Remove one.`);
     if (above.length > 0)
       note(
         `${name}: The header is on line ${row.line}. The title above it, ${quote(above[0].text)}, was left out.`,
@@ -89,31 +92,36 @@ export class Table {
     return this.columns.find(({ heading }) => heading === keyword)?.index;
   }
 
-  /** The rows that are not blank. Those that do not fit the header have a fault. */
-  async *rows(): AsyncGenerator<Row[]> {
+  /** Whether another column has the same heading. Such columns hold the items of one list. */
+  repeats({ heading }: Column): boolean {
+    return this.repeatedHeadings.has(heading);
+  }
+
+  /** The rows that are not blank. A row that does not fit the header has a fault. */
+  async *rows(): AsyncGenerator<Row<unknown>[]> {
+    if (this.file.format === 'sheet' && this.file.declared) return yield* this.file.rows();
+    const lastAbove = this.header.ruleLine ?? this.header.row.line;
     // The last row is held back, since only there is a row of totals looked for.
-    let held: Row[] = [];
+    let held: Row<unknown>[] = [];
     for await (const batch of this.allRows()) {
-      const data = batch.filter(
-        (row) => row.line > this.lastAbove && !isBlank(row) && !this.isHeaderAgain(row),
-      );
-      const rows = held.concat(data.map((row) => this.checked(row)));
+      const rows = held;
+      for (const row of batch)
+        if (row.line > lastAbove && !isBlank(row) && !this.isHeaderAgain(row)) rows.push(this.checked(row));
       held = rows.splice(-1);
       yield rows;
     }
-    yield this.mayHaveTotals ? held.map(checkedForTotals) : held;
+    yield held.map(checkedForTotals);
   }
 
-  /** Whether another column has the same heading. Such columns hold the items of one list. */
-  repeats({ heading }: Column): boolean {
-    return this.headings.indexOf(heading) !== this.headings.lastIndexOf(heading);
-  }
-
-  async *evidence(column: Column, peers: readonly Column[]): Evidence {
+  async *evidence(heading: string, peers: readonly Column[]): Evidence {
+    const own = this.columns.filter((column) => column.heading === heading);
+    const others = peers.filter((column) => !own.includes(column));
     for await (const rows of this.rows()) {
-      const cellsOf = ({ index }: Column): string[] =>
-        rows.flatMap(({ cells, fault }) => (fault ? [] : (cells[index]?.trim() ?? [])));
-      yield { own: cellsOf(column), peers: peers.filter((peer) => peer !== column).flatMap(cellsOf) };
+      const textsOf = ({ index }: Column): string[] =>
+        rows.flatMap(({ cells, fault }) =>
+          !fault && typeof cells[index] === 'string' ? cells[index].trim() : [],
+        );
+      yield { own: own.flatMap(textsOf), peers: others.flatMap(textsOf) };
     }
   }
 
@@ -122,31 +130,53 @@ export class Table {
     return true;
   }
 
-  private async *allRows(): AsyncGenerator<Row[]> {
+  private async *allRows(): AsyncGenerator<Row<unknown>[]> {
     if (this.file.format === 'sheet') return yield* this.file.rows();
-    const splitter = new RowSplitter(this.name, this.delimiter);
-    for await (const chunk of this.file.text()) yield splitter.push(chunk);
-    yield splitter.push('', true);
+    const splitter = new RowSplitter(this.name, this.delimiter, this.quotesAll);
+    for await (const chunk of this.file.text()) yield splitter.push(chunk).map(unguarded);
+    yield splitter.push('', true).map(unguarded);
   }
 
-  private checked(row: Row): Row {
-    const { cells, fault } = row;
-    const { least, most } = this.width;
-    if (row.line === this.unitsLine)
-      return {
-        ...row,
-        fault: `${quote(row.text)} looks like a row of units. Remove it, or pass --skip-invalid.`,
-      };
-    if (fault || cells.length === most) return row;
-    if (cells.length >= least && !cells.slice(most).some(Boolean)) return row;
-    const hint = cells.length > most ? ` Put quotes around a cell that holds ${quote(this.delimiter)}.` : '';
+  /** Files that were joined end to end repeat their header. In a table of one column, that may well be a value. */
+  private isHeaderAgain(row: Row<unknown>): boolean {
+    const { cells, line } = row;
+    const header = this.header.row;
+    if (this.headings.size < 2 || !this.headings.has(cells[0] || cells[1]) || !haveSameCells(row, header))
+      return false;
+    if (cells.some((cell, index) => cell !== header.cells[index]))
+      throw fileError(this.name, line, REORDERED);
+    if (!this.isRepeatNoted)
+      this.reading.note(`${this.name}: The header comes again on line ${line}. Its repeats were left out.`);
+    return (this.isRepeatNoted = true);
+  }
+
+  private checked(row: Row<unknown>): Row<unknown> {
+    const { line, cells, fault } = row;
+    const { cells: headings } = this.header.row;
+    if (line === this.header.unitsLine)
+      return withFault(
+        row,
+        `${quote(row.text)} looks like a row of units. Remove it, or pass --skip-invalid.`,
+      );
+    if (fault || cells.length === headings.length) return row;
+    const least = headings.findLastIndex(Boolean) + 1 || headings.length;
+    if (cells.length >= least && !cells.slice(headings.length).some(Boolean)) return row;
+    const hint =
+      cells.length > headings.length ? ` Put quotes around a cell that holds ${quote(this.delimiter)}.` : '';
     const count = cells.length === 1 ? 'one cell' : `${cells.length} cells`;
-    return { ...row, fault: `The row ${quote(row.text)} has ${count}, but the header has ${least}.${hint}` };
+    return withFault(row, `The row ${quote(row.text)} has ${count}, but the header has ${least}.${hint}`);
   }
 }
 
-function columnOf(cell: string | null, index: number, declared: DeclaredKind | undefined): Column {
-  return { index, heading: unguard(cell ?? '') || `column${index + 1}`, unnamed: !cell, declared };
+const withFault = ({ line, cells, text }: Row<unknown>, fault: string): Row<unknown> => ({
+  line,
+  cells,
+  text,
+  fault,
+});
+
+function unguarded(row: Row): Row {
+  return row.text.includes("'") ? { ...row, cells: row.cells.map((cell) => cell && unguard(cell)) } : row;
 }
 
 /** An exact heading comes first, since `C++` is loosely the same as `C` and `C#`. */
@@ -158,10 +188,10 @@ function columnsHeaded(columns: readonly Column[], wanted: string): Column[] {
     : columns.filter(({ heading }) => looseName(heading) === loose);
 }
 
-function checkedForTotals(row: Row): Row {
-  const [label, ...sums] = row.cells.filter((cell): cell is string => Boolean(cell));
+function checkedForTotals(row: Row<unknown>): Row<unknown> {
+  const [label, ...sums] = row.cells.map(cellText).filter((cell): cell is string => Boolean(cell));
   const isNumber = (text: string): boolean => (markShownBy(text) ?? readNumber(text, 'point')) !== undefined;
   if (!TOTAL.test(label ?? '') || !sums.every(isNumber) || row.text.includes(`"${label}"`)) return row;
-  const fault = `This looks like a row of totals. Remove it, pass --skip-invalid or, if it is data, put ${label} in quotes.`;
-  return { ...row, fault };
+  const remedy = `Remove it, pass --skip-invalid or, if it is data, put ${label} in quotes.`;
+  return withFault(row, `This looks like a row of totals. ${remedy}`);
 }

@@ -1,9 +1,8 @@
 import { format, getFormatDateInfo, isValidFormat } from 'numfmt';
-import { clockOf, fractionOf, isoDateOf, isoOf, numberCell } from '../input/spelling.js';
-import type { DecimalMark } from '../types.js';
+import { clockOf, fractionOf, isoDateOf, isoOf } from '../input/spelling.js';
 
-/** Spells a cell's number. Only its format says that it is a date, a time or a code. */
-export type NumberStyle = (value: number) => string;
+/** Reads a cell's number. Only its format says that it is a date, a time or a code. */
+export type NumberStyle = (value: number) => string | number;
 
 const DAY = 86_400_000;
 /** The serial number of 1970-01-01, in each of the two systems. */
@@ -11,33 +10,43 @@ const [EPOCH_1900, EPOCH_1904] = [25_569, 24_107];
 
 /** The built-in formats that are times, East Asian and Thai ones too. How each locale shows them makes no odds. */
 const BUILT_IN: readonly (readonly [pattern: string, ids: readonly number[]])[] = [
-  [
-    'yyyy-mm-dd',
-    [14, 15, 16, 17, 27, 28, 29, 30, 31, 34, 35, 36, 50, 51, 52, 53, 54, 55, 56, 57, 58, 71, 72, 73, 74, 81],
-  ],
+  ['yyyy-mm-dd', [14, 15, 16, 17, 27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58, 71, 72, 73, 74, 81]],
   ['hh:mm:ss', [18, 19, 20, 21, 32, 33, 45, 47, 75, 76, 78, 80]],
   ['yyyy-mm-dd hh:mm', [22, 77]],
   ['[h]:mm:ss', [46, 79]],
 ];
 
+/** These built-in formats are dates in some East Asian locales, and times of day in others. */
+const DATE_OR_CLOCK = [34, 35, 52, 53, 55, 56];
+
 /** Zeros that pad a code, such as `00000` or `000\-00\-0000`. */
 const PADDED = /^0(?:0|\\?-)*0$/;
 
-export function numberStyle(written: string | number, from1904: boolean, mark?: DecimalMark): NumberStyle {
+export function numberStyle(written: string | number, from1904: boolean): NumberStyle {
+  if (DATE_OR_CLOCK.includes(written as number)) {
+    const [date, clock] = [numberStyle(14, from1904), numberStyle(21, from1904)];
+    return (value) => (value < 1 ? clock : date)(value);
+  }
   const pattern =
     typeof written === 'string'
       ? written
       : (BUILT_IN.find(([, ids]) => ids.includes(written))?.[0] ?? 'General');
-  const plain: NumberStyle = (value) => numberCell(String(value), mark);
+  const plain: NumberStyle = (value) => value;
   if (PADDED.test(pattern))
     return (value) => (Number.isSafeInteger(value) && value >= 0 ? format(pattern, value) : plain(value));
-  const shows = isValidFormat(pattern) ? getFormatDateInfo(pattern) : undefined;
-  if (!shows || shows.type === 'none') return plain;
+  // A format may have several sections, such as one that hides zero before the one that shows a date.
+  const shows = (pattern.match(/(?:"[^"]*"|\\.|[^;])+/g) ?? [])
+    .filter((section) => isValidFormat(section))
+    .map((section) => getFormatDateInfo(section))
+    .find(({ type }) => type !== 'none');
+  if (!shows) return plain;
+  const hidesZero = /^\[=0\](?:""|"-")?;/.test(pattern);
   const hasClock = shows.hours || shows.minutes || shows.seconds;
   const isClockOnly = hasClock && !shows.year && !shows.day;
   const isElapsed = /\[(?:h+|m+|s+)\]/i.test(pattern);
 
   return (value) => {
+    if (value === 0 && hidesZero) return '';
     // A serial number is a double, which is exact to about a microsecond. Spreadsheets show milliseconds.
     const millis = Math.round(Math.abs(value) * DAY);
     const [seconds, fraction] = [Math.floor(millis / 1000), fractionOf(millis % 1000, 3)];

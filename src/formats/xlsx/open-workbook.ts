@@ -5,7 +5,7 @@ import { skipped } from '../input/members.js';
 import type { Scratch } from '../input/scratch.js';
 import type { Sheet } from '../input/sheet.js';
 import { isNameless } from '../input/sources.js';
-import { spool, type Spooled } from '../input/spool.js';
+import { spool, type Spooled } from './spool.js';
 import { nameFinder } from '../names.js';
 import type { Reading } from '../reading.js';
 import { readWorkbook, type Worksheet } from './workbook.js';
@@ -50,7 +50,13 @@ export async function openWorkbook(zip: Zip, scratch: Scratch, reading: Reading)
       ? `${name.slice(0, -1)}[${title}]>`
       : `${name}${name.includes('.') ? '' : '.xlsx'}[${title}]`;
   };
-  return tables.map(({ title, head, rows }) => ({ format: 'sheet', name: nameOf(title), head, rows }));
+  return tables.map(({ title, head, rows }) => ({
+    format: 'sheet',
+    name: nameOf(title),
+    whole: name,
+    head,
+    rows,
+  }));
 }
 
 function titled(title: string, sheets: readonly Worksheet[], file: string): Worksheet {

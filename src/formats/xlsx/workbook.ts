@@ -35,7 +35,7 @@ type Parse = (path: string | undefined, handlers: XmlHandlers) => Promise<void>;
  * that do it all either hold every cell in memory and drop the formats, so that a time of day becomes a day in
  * 1899 and `00501` becomes 501, or need a file with a path.
  */
-export async function readWorkbook(zip: Zip, { options, advance }: Reading): Promise<Workbook> {
+export async function readWorkbook(zip: Zip, { advance }: Reading): Promise<Workbook> {
   const { name } = zip.file;
   zip.reserve(zip.paths.filter((path) => /\.(?:xml|rels)$/i.test(path)));
   const parse: Parse = async (path, handlers) => {
@@ -77,7 +77,7 @@ export async function readWorkbook(zip: Zip, { options, advance }: Reading): Pro
     zip,
     sheets,
     strings: await readStrings(stringsPath, parse),
-    styles: formats.map((format) => numberStyle(format, from1904, options.decimal)),
+    styles: formats.map((format) => numberStyle(format, from1904)),
   };
 }
 

@@ -1,10 +1,12 @@
-import type { Note } from '../input/note.js';
-import { textCell } from '../input/spelling.js';
-import type { Cells } from '../input/spool.js';
+import type { Note } from '../reading.js';
 import type { Workbook, Worksheet } from './workbook.js';
 import { type Attributes, parsing, RichText, unescaped, type XmlHandlers } from './xml.js';
 
 const MAX_COLUMNS = 16_384;
+
+export type Cell = string | number | boolean | null;
+/** A row's number, and its cells up to the last that holds something. */
+export type Cells = readonly [line: number, cells: readonly Cell[]];
 
 /** The rows of a worksheet. A formula gives the value that was saved with it. */
 export async function* rowsOf(book: Workbook, sheet: Worksheet, note: Note): AsyncGenerator<Cells[]> {
@@ -25,7 +27,7 @@ class SheetReader implements XmlHandlers {
   private readonly inline = new RichText();
   private line = 0;
   private column = -1;
-  private cells: (string | null)[] = [];
+  private cells: Cell[] = [];
   private cell: Attributes = {};
   private value = '';
   private inValue = false;
@@ -55,27 +57,28 @@ class SheetReader implements XmlHandlers {
     else if (name === 'row') this.rows.push([this.line, this.cells]);
     else if (name !== 'c') this.inline.see(name, false);
     else {
-      const text = this.spell().trim();
-      if (text === '') return;
+      const read = this.read();
+      const cell = typeof read === 'string' ? read.trim() : read;
+      if (cell === '') return;
       while (this.cells.length < this.column) this.cells.push(null);
-      this.cells[this.column] = text;
+      this.cells[this.column] = cell;
     }
   }
 
-  private spell(): string {
+  private read(): Cell {
     const { value, book, isFormula } = this;
     const { t: type = 'n', s: style = '0', r: address } = this.cell;
-    if (type === 'inlineStr') return textCell(this.inline.take() || unescaped(value));
+    if (type === 'inlineStr') return this.inline.take() || unescaped(value);
     if (value === '' && isFormula && type === 'n') this.uncalculated ??= address;
     if (value === '') return '';
     switch (type) {
       case 's': {
         const text: string | undefined = book.strings[Number(value)];
         if (text === undefined) throw new Error(`the text of cell ${address} is missing`);
-        return textCell(text);
+        return text;
       }
       case 'b':
-        return String(value === '1' || value === 'true');
+        return value === '1' || value === 'true';
       case 'n': {
         // Only a program can have written a whole number that a double does not hold, and it meant every digit.
         if (/^-?\d{16,}$/.test(value) || !Number.isFinite(Number(value))) return value;
@@ -83,10 +86,20 @@ class SheetReader implements XmlHandlers {
         const number = Number(isFormula ? Number(value).toPrecision(15) : value);
         return (book.styles[Number(style)] ?? book.styles[0])(number);
       }
+      case 'd':
+        return toMilliseconds(value);
       default:
-        return textCell(unescaped(value));
+        return unescaped(value);
     }
   }
+}
+
+/** A Strict workbook writes a time as text, with all the digits of the double that it was computed from. */
+function toMilliseconds(iso: string): string {
+  const [, date, clock, fraction = '0', zone = ''] =
+    /^(?:(.+)T|T?)(\d\d:\d\d:\d\d)(\.\d{4,})(Z?)$/.exec(iso) ?? [];
+  const time = Date.parse(`${date ?? '1970-01-01'}T${clock}Z`) + Math.round(Number(fraction) * 1000);
+  return Number.isNaN(time) ? iso : new Date(time).toISOString().slice(date ? 0 : 11, -1) + zone;
 }
 
 /** `A1` is in column 0, and `AA1` in column 26. */

@@ -26,7 +26,7 @@ const TEXTS = [
   'message',
   ...TIME_OPTIONS,
 ];
-const FLAGS = ['dryRun', 'skipInvalid', 'noHeader', 'append'];
+const FLAGS = ['dryRun', 'skipInvalid', 'noHeader', 'append', 'sync', 'endInclusive'];
 const PARAMETERS = [...TEXTS, ...FLAGS, 'class', 'ignore', 'key', 'name', 'rename', 'drop'];
 
 /** The body is one file, or a multipart form of files in which the one called `schema` is the schema. */

@@ -22,7 +22,9 @@ export const CSV: Record<string, Compiler> = {
     if (delimiter && delimiter.length > 1) throw resource.error('The delimiter is one character.');
     const file = await open(resource);
     const hasHeader = clause.optional('has_header')?.flag() ?? true;
-    const table = hasHeader ? new Table(file, { delimiter }, ignore) : undefined;
+    const table = hasHeader
+      ? new Table(file, { options: { delimiter }, note: ignore, unmatched: new Set() })
+      : undefined;
     const columns = clause
       .at('columns')
       .items()
@@ -60,7 +62,7 @@ function open(resource: Clause): Promise<TextFile> {
     for (let from = 0; from < whole.length; from += 2 ** 16) yield whole.subarray(from, from + 2 ** 16);
   }
   const encoding = resource.optional('options')?.optional('encoding')?.name();
-  return openTextFile({ name, open: bytes }, { format: 'csv', encoding }, ignore);
+  return openTextFile({ name, open: bytes }, { format: 'csv', encoding });
 }
 
 async function* rowsWithNoHeader(file: TextFile, delimiter = ','): Stream<Row> {
@@ -72,7 +74,7 @@ async function* rowsWithNoHeader(file: TextFile, delimiter = ','): Stream<Row> {
 function readColumn(
   column: Clause,
   table: Table | undefined,
-): { variable: string; read(file: string, row: Row): Term } {
+): { variable: string; read(file: string, row: Row<unknown>): Term } {
   const index = indexOf(column.at('indicator'), table);
   const variable = column.at('variable').variable();
   const type = column.optional('type')?.name() ?? STRING.name;
@@ -81,7 +83,7 @@ function readColumn(
     variable,
     read(file, { line, cells }) {
       if (!table && index >= cells.length) throw fileError(file, line, `The row has no column ${index}.`);
-      const cell = text(cells[index] ?? '');
+      const cell = text(String(cells[index] ?? ''));
       try {
         return type === STRING.name ? cell : cell.value === '' ? NULL : cast(column.schema, cell, type);
       } catch (error) {

@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { importSources } from '../../../src/formats/import.js';
-import { Scratch } from '../../../src/formats/input/scratch.js';
-import { openSources } from '../../../src/formats/open-sources.js';
+import { openCalendar } from '../../../src/formats/calendar/open-calendar.js';
+import { Zone } from '../../../src/time/zone.js';
 import { Store } from '../../../src/store.js';
 import { data } from '../../support/api.js';
 import { bare, zipOf } from '../archive/support.js';
@@ -12,21 +12,12 @@ const calendar = (...parts) => `${part('VCALENDAR', 'VERSION:2.0', ...parts)}\r\
 const event = (...lines) => part('VEVENT', 'UID:e', ...lines);
 
 /** The records of a calendar, and its notes, with no store. */
-function read(content) {
-  return Scratch.use(async (scratch) => {
-    const notes = [];
-    const reading = { options: {}, note: (note) => notes.push(note), advance: async () => undefined };
-    const [file] = await openSources([source('a.ics', content)], scratch, reading);
-    let text = '';
-    for await (const chunk of file.text()) text += chunk;
-    return {
-      events: text
-        .trim()
-        .split('\n')
-        .map((line) => JSON.parse(line)),
-      notes: notes.join('\n'),
-    };
-  });
+async function read(content) {
+  const [notes, events] = [[], []];
+  const reading = { options: {}, note: (note) => notes.push(note), advance: async () => undefined };
+  const file = await openCalendar(source('a.ics', content), new Set(), Zone.UTC, reading);
+  for await (const records of file.records()) events.push(...records.map(({ json }) => json));
+  return { events, notes: notes.join('\n') };
 }
 const spans = async (...parts) =>
   (await read(calendar(...parts))).events.map(({ start, end }) => `${start}/${end}`);

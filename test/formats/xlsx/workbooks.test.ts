@@ -75,8 +75,11 @@ test.each([
   ['mm:ss.000', 61.25 / 86_400, '00:01:01.25'],
   ['[mm]', -0.5, '-12:00:00'],
   ['000\\-00\\-0000', 1234567, '001-23-4567'],
-  ['[Red]0.0" hrs";[$€-407]0.00', 2.5, '2.5'],
-  ['0.00E+00', 1e-7, '1e-7'],
+  ['[Red]0.0" hrs";[$€-407]0.00', 2.5, 2.5],
+  ['0.00E+00', 1e-7, 1e-7],
+  ['[=0]"";dd/mm/yyyy', 45719, '2025-03-03'],
+  ...[34, 35, 55, 56].map((id) => [id, 0.375, '09:00:00']),
+  [55, 45719, '2025-03-03'],
 ])('in the format %s, %s is %s', (format, value, text) => {
   expect(numberStyle(format, false)(value)).toBe(text);
 });
@@ -87,7 +90,7 @@ test('cells keep what they hold, and a formula with no value is told of', async 
     '<x:c t="s"><x:v>0</x:v></x:c>',
     "'=a_x000D_b_x005F_x0041_",
     '<x:c><x:v>9007199254740993</x:v></x:c>',
-    '<x:c t="d"><x:v>2025-03-03T09:00:00</x:v></x:c>',
+    '<x:c t="d"><x:v>2025-03-03T09:29:59.99999981234567800</x:v></x:c>',
     '<x:c r="E2"><x:f>1+1</x:f><x:v/></x:c>',
     1.125,
     '1,5',
@@ -99,7 +102,7 @@ test('cells keep what they hold, and a formula with no value is told of', async 
       city: '東京',
       text: "'=a\rb_x0041_",
       big: '9007199254740993',
-      at: '2025-03-03T09:00:00Z',
+      at: '2025-03-03T09:30:00Z',
       weight: 1.125,
       typed: 1.5,
     },

@@ -61,7 +61,8 @@ describe('a class of 1,000 documents', () => {
     const { head } = store.graph;
     const { read, written } = await keysOf(store, () => store.import([], { schema: schema(), rename }));
     expect(store.graph.head).toBe(head + 1);
-    expect(written).toBeLessThanOrEqual(4);
+    // Four keys are for the schema and the commit, and three for the import's plan.
+    expect(written).toBeLessThanOrEqual(7);
     expect(read).toBeLessThan(10);
   });
 
@@ -242,7 +243,7 @@ describe('--rename and --drop', () => {
     const store = await storeWith(undefined);
     await store.import(csv('day,seats\n2025-01-01,2\n2025-01-01,4\n2025-01-02,2\n'));
     const text = JSON.stringify((await store.graph.read()).schema.json).replaceAll('"seats"', '"places"');
-    const rows = csv('day,places\n2025-01-01,4\n2025-01-01,6\n');
+    const rows = csv('day,places\n2025-01-01,2\n2025-01-01,4\n2025-01-01,6\n');
     await store.import(rows, { schema: JSON.parse(text), rename: ['Ride.seats=places'] });
     expect(await data(store, '{ rides { totalCount } }')).toEqual({ rides: { totalCount: 4 } });
   });

@@ -1,0 +1,188 @@
+import { didYouMean, type Problem, quote, refusal } from '../../errors.js';
+import { recipesOf, zonesOf } from '../../model/recipes.js';
+import type { ClassType, Property } from '../../model/types.js';
+import type { JsonObject } from '../../values/json.js';
+import { DECIMAL_MARK, Doubt } from '../conventions.js';
+import { assumedClass, noClass, propertyFinder } from '../find-class.js';
+import { collectionIn } from '../json/parse-piece.js';
+import type { Row } from '../table/split-rows.js';
+import { type Column, isKeyword, type Table } from '../table/table.js';
+import type { Entry, EntrySource, Target } from './entry.js';
+import { applyZones, invalid, ObjectReader } from './object-entries.js';
+import { cellReader, type Read, readJson } from './value-readers.js';
+
+interface Field {
+  readonly column: Column;
+  readonly property: Property | undefined;
+  readonly read: Read;
+  /** Whether its cells are items of a list, to which other columns may add. */
+  readonly isItem: boolean;
+}
+
+/** How a table's columns fill one class. */
+interface Mapping {
+  readonly type: ClassType;
+  readonly fields: readonly Field[];
+  /** Whether each value can go straight to its slot, since the class has no collections, subdocuments or derived times. */
+  readonly isPlain: boolean;
+}
+
+/** A table's rows as entries. A column headed `@type` gives each row a class of its own. */
+export class RowEntries implements EntrySource {
+  readonly whole: string;
+  readonly columns = new Map<ClassType, ReadonlySet<string>>();
+  private readonly mappings = new Map<ClassType, Mapping>();
+  private readonly objects: ObjectReader;
+  private readonly assumed: ClassType | undefined;
+  private readonly idAt: number;
+  private readonly typeAt: number;
+
+  constructor(
+    private readonly table: Table,
+    private readonly target: Target,
+  ) {
+    this.whole = table.whole;
+    this.objects = new ObjectReader(table, target);
+    this.assumed = assumedClass(target.schema, table.name, table.options.className);
+    [this.idAt, this.typeAt] = [table.indexOf('@id') ?? -1, table.indexOf('@type') ?? -1];
+    if (this.typeAt >= 0) return;
+    if (!this.assumed) throw noClass(target.schema, table.name);
+    this.checkHeader(this.mappingOf(this.assumed));
+  }
+
+  async *entries(): AsyncGenerator<Entry[]> {
+    for await (const rows of this.table.rows()) {
+      const entries: Entry[] = [];
+      while (entries.length < rows.length) {
+        const row = rows[entries.length];
+        try {
+          entries.push(this.entryOf(row));
+        } catch (error) {
+          if (!(error instanceof Doubt)) throw error;
+          await this.settle(error, row.line);
+        }
+      }
+      yield entries;
+    }
+  }
+
+  private entryOf(record: Row<unknown>): Entry {
+    const { name: file, options } = this.table;
+    const { line, cells, fault } = record;
+    if (fault)
+      return {
+        from: this,
+        file,
+        record,
+        json: undefined,
+        problems: [{ code: 'INVALID_FILE', file, line, message: fault }],
+      };
+    const written = this.typeAt < 0 ? undefined : cells[this.typeAt] || undefined;
+    const type = written ? this.target.schema.findClass(String(written)) : this.assumed;
+    if (!type) return { from: this, file, record, json: { '@type': written } };
+
+    const { fields, isPlain } = this.mappingOf(type);
+    const id = this.idAt < 0 || !cells[this.idAt] ? undefined : String(cells[this.idAt]);
+    const slots = isPlain ? new Array<unknown>(type.properties.size) : undefined;
+    const json: JsonObject | undefined = isPlain ? undefined : { '@id': id, '@type': written };
+    const found: Problem[] = [];
+    for (const field of fields) {
+      const { column, property, read } = field;
+      const cell = cells[column.index];
+      if (cell === null || cell === undefined) continue;
+      try {
+        if (!property) found.push(...unplaced(type, column, cell));
+        else if (slots) slots[property.slot] = read(cell);
+        else this.fill(json!, field, read(cell), found);
+      } catch (error) {
+        found.push(invalid(error, property!.name, cell));
+      }
+    }
+    if (json) applyZones(type, json, found);
+    const problems = found.length > 0 ? found.map((each) => ({ ...each, file, line })) : undefined;
+    const expected = isPlain || options.className === undefined ? type : this.assumed;
+    return { from: this, file, record, json, slots, id, expected, problems };
+  }
+
+  private fill(json: JsonObject, { property, isItem }: Field, value: unknown, problems: Problem[]): void {
+    const { name, target } = property!;
+    if (target?.subdocument) this.objects.readAll(value, target, problems);
+    json[name] = isItem ? ((json[name] ?? []) as unknown[]).concat(value ?? []) : value;
+  }
+
+  private mappingOf(type: ClassType): Mapping {
+    const known = this.mappings.get(type);
+    if (known) return known;
+    const { table, target } = this;
+    const find = propertyFinder(type);
+    const properties = [...type.properties.values()];
+    const columns = table.columns.filter((column) => !isKeyword(column));
+    // With no header, a class that does not number its properties has them in the order of the columns.
+    const inOrder = table.options.noHeader && !columns.some(({ heading }) => find(heading));
+    const fields = columns.map((column, i): Field => {
+      const property = inOrder ? properties.at(i) : find(column.heading);
+      if (!property) return { column, property, read: String, isItem: false };
+      const one = cellReader(table, column, type, property, target);
+      // A list that repeated headings made may have just one column in a later file, whose text is not JSON.
+      const isItem =
+        property.dimensions === 1 &&
+        (table.repeats(column) || target.classes.get(type.name)?.inferred === true);
+      const many: Read = (cell) => {
+        if (cell === '' || typeof cell !== 'string')
+          return cell === '' ? null : typeof cell === 'object' ? cell : one(cell);
+        if (cell[0] !== '[' || table.repeats(column)) return one(cell);
+        return isItem ? (collectionIn(cell) ?? one(cell)) : readJson(cell);
+      };
+      return { column, property, read: property.many ? many : one, isItem };
+    });
+    const isPlain =
+      this.typeAt < 0 &&
+      !type.abstract &&
+      !properties.some(({ many, target }) => many || target?.subdocument) &&
+      Object.keys({ ...recipesOf(type), ...zonesOf(type) }).length === 0;
+    this.columns.set(type, new Set(fields.flatMap(({ property }) => property?.name ?? [])));
+    return this.mappings.set(type, { type, fields, isPlain }).get(type)!;
+  }
+
+  /** Refuses a header that no row could satisfy, so that the fault is told once and not for every row. */
+  private checkHeader({ type, fields }: Mapping): void {
+    const { table, target } = this;
+    const problems: Problem[] = [];
+    const report = (field: string, message: string): number =>
+      problems.push({ code: 'INVALID_FILE', file: table.name, line: table.header.row.line, field, message });
+    for (const { column, property, isItem } of fields) {
+      const first = fields.find((field) => field.property === property)!.column;
+      if (!property && !column.unnamed) report(column.heading, noSuchProperty(type, column));
+      if (property && first !== column && !isItem)
+        report(column.heading, `It and ${quote(first.heading)} are both the property ${property.name}.`);
+    }
+    for (const property of type.properties.values()) {
+      const { name, min } = property;
+      const isInKey = 'fields' in type.key && type.key.fields.includes(property);
+      const isNeeded = min > 0 && !recipesOf(type)[name] && (isInKey || !target.mayBePartial(type));
+      if (isNeeded && !this.columns.get(type)!.has(name))
+        report(name, `A ${type.name} needs this, and the table has no such column.`);
+    }
+    if (problems.length > 0) throw refusal(problems);
+  }
+
+  private async settle(doubt: Doubt, line: number): Promise<void> {
+    const family = doubt.question === DECIMAL_MARK ? 'number' : 'date';
+    const peers = [...this.mappings.values()]
+      .flatMap(({ fields }) => fields)
+      .filter(({ property }) => property?.datatype.family.startsWith(family))
+      .map(({ column }) => column);
+    await this.table.conventions.settle(doubt, line, this.table.evidence(doubt.field, peers));
+  }
+}
+
+function noSuchProperty({ name, properties }: ClassType, { heading }: Column): string {
+  return `${name} has no such property.${didYouMean(heading, properties.keys())} Rename the column, or leave it out with --ignore.`;
+}
+
+/** A column that belongs to another class, or has no heading, must be empty. */
+function unplaced(type: ClassType, column: Column, value: unknown): Problem[] {
+  return value === ''
+    ? []
+    : [{ code: 'INVALID_DOCUMENT', field: column.heading, value, message: noSuchProperty(type, column) }];
+}

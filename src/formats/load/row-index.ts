@@ -1,0 +1,57 @@
+/** Finds the stored document that a row stands for, in a class whose ids do not come from its values. */
+import { documentJson } from '../../model/document-json.js';
+import type { Draft } from '../../model/parse-document.js';
+import type { Property } from '../../model/types.js';
+import { meansMissing } from '../../values/written/words.js';
+import { Fingerprints } from '../profile/fingerprints.js';
+
+const withoutIds = (key: string, value: unknown): unknown => (key === '@id' ? undefined : value);
+
+/** A text that is the same for two drafts of one class exactly when they agree in these properties. */
+export function contentOf({ records }: Draft, properties: readonly Property[]): string {
+  const [record] = records;
+  const nested =
+    records.length > 1 ? documentJson(record, new Map(records.map((each) => [each.id, each]))) : {};
+  let content = '';
+  for (const { name, slot, target } of properties) {
+    const value = target?.subdocument ? nested[name] : record.values[slot];
+    const text =
+      typeof value === 'object' && value !== null ? JSON.stringify(value, withoutIds) : String(value ?? '');
+    // `NA` is no value in a column that has nothing else, and text in one that has, so the two must agree.
+    content += meansMissing(text) ? ':' : `${text.length}:${text}`;
+  }
+  return content;
+}
+
+/** The ids of documents, by what they hold in some properties. */
+export class RowIndex {
+  private readonly contents = new Fingerprints();
+  /** The ids with one content make a chain, from the last that was added through each one's `earlier`. */
+  private readonly last: number[] = [];
+  private readonly earlier: number[] = [];
+  private readonly ids: string[] = [];
+
+  constructor(readonly properties: readonly Property[]) {}
+
+  add(draft: Draft): void {
+    const content = this.contents.add(contentOf(draft, this.properties));
+    this.earlier.push(this.last[content] ?? -1);
+    this.last[content] = this.ids.push(draft.records[0].id) - 1;
+  }
+
+  /** A document that agrees with the row, and is not among those that have been `taken`. */
+  find(row: Draft, taken: Fingerprints): string | undefined {
+    const content = this.contents.find(contentOf(row, this.properties));
+    if (content < 0) return undefined;
+    while (this.last[content] >= 0 && taken.find(this.ids[this.last[content]]) >= 0)
+      this.last[content] = this.earlier[this.last[content]];
+    return this.ids[this.last[content]];
+  }
+
+  /** Where the properties are a key: the id of the first document that had this one's key, which may be its own. */
+  idFor(draft: Draft): string {
+    const at = this.last[this.contents.find(contentOf(draft, this.properties))];
+    if (at === undefined) this.add(draft);
+    return at === undefined ? draft.records[0].id : this.ids[at];
+  }
+}

@@ -1,0 +1,124 @@
+import { Selection } from '../../engine/documents/selection.js';
+import { MeanwhileError, refusal } from '../../errors.js';
+import type { Doc } from '../../graph/format/document.js';
+import type { Snapshot } from '../../graph/read/snapshot.js';
+import { type Draft, parseDocument } from '../../model/parse-document.js';
+import { recipesOf, zonesOf } from '../../model/recipes.js';
+import type { Schema } from '../../model/schema.js';
+import type { ClassType, Property } from '../../model/types.js';
+import type { RangeSet } from '../../order-keys/range.js';
+import { withEndpoint } from '../../time/region.js';
+import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { meansMissing } from '../../values/written/words.js';
+import { propertyFinder } from '../find-class.js';
+import { withDerivedTimes } from './entry.js';
+
+/** The documents that a class had before the import, as the plan's schema sees them. */
+export class StoredClass {
+  /** Whether they must be written again, since inference has changed the class in a way that they do not fit. */
+  readonly needsConverting: boolean;
+  private readonly was: ClassType;
+  private readonly isUnchanged: boolean;
+
+  /** `store` has the plan's renames already. */
+  constructor(
+    private readonly store: Snapshot,
+    private readonly schema: Schema,
+    private readonly type: ClassType,
+    isInferred: boolean,
+    hasRenames: boolean,
+  ) {
+    this.was = store.schema.classes.get(type.name)!;
+    this.needsConverting = isInferred && needsConverting(this.was, type);
+    this.isUnchanged = !hasRenames && JSON.stringify(store.schema.json) === JSON.stringify(schema.json);
+  }
+
+  /** Each document once. With `starts`, those that start at other times may be left out. */
+  async *scan(starts?: RangeSet): AsyncGenerator<Doc[]> {
+    const { store, was, type, schema } = this;
+    const isPlacedAlike =
+      JSON.stringify(was.metadata) === JSON.stringify(type.metadata) &&
+      store.schema.zone.name === schema.zone.name;
+    const filter =
+      starts && isPlacedAlike ? { kind: 'time' as const, region: withEndpoint('start', starts) } : undefined;
+    for await (const refs of new Selection(store, was, filter).scan())
+      yield await store.load(refs.filter((ref) => ref.type.name === was.name));
+  }
+
+  /** Undefined for each list of ids of which none is a document of this class. */
+  async find(candidates: readonly (readonly string[])[]): Promise<(Doc | undefined)[]> {
+    const docs = await this.store.documents(candidates.flat());
+    let next = 0;
+    return candidates.map((ids) =>
+      docs.slice(next, (next += ids.length)).find((doc) => doc?.type.name === this.was.name),
+    );
+  }
+
+  async json(docs: readonly Doc[]): Promise<JsonObject[]> {
+    const all = await this.store.json(docs);
+    if (!this.needsConverting) return all;
+    const { was, type } = this;
+    const recipe = (each: ClassType, name: string): string =>
+      JSON.stringify([recipesOf(each)[name], zonesOf(each)[name]]);
+    const stale = Object.keys(recipesOf(was)).filter(
+      (name) => recipesOf(type)[name] && recipe(was, name) !== recipe(type, name),
+    );
+    for (const json of all) for (const name of stale) delete json[name];
+    return all.map((json) => convert(json, was, type));
+  }
+
+  /** Throws if one of them does not fit the schema, unless `isLenient`, which gives undefined for it. */
+  async drafts(docs: readonly Doc[], isLenient: boolean): Promise<(Draft | undefined)[]> {
+    const { schema, type } = this;
+    if (this.isUnchanged && ![...type.properties.values()].some(({ target }) => target?.subdocument))
+      return docs.map(({ id, values }) => ({ records: [{ id, type, values }] }));
+    return (await this.json(docs)).map((json, i) => {
+      try {
+        return parseDocument(schema, this.needsConverting ? withDerivedTimes(schema, type, json) : json);
+      } catch (error) {
+        if (!(error instanceof MeanwhileError)) throw error;
+        if (isLenient) return undefined;
+        throw refusal(
+          error.problems.map((problem) => ({ ...problem, code: 'SCHEMA_MISMATCH', id: docs[i].id })),
+        );
+      }
+    });
+  }
+}
+
+function needsConverting(was: ClassType, is: ClassType, within: readonly ClassType[] = []): boolean {
+  if (within.includes(is)) return false;
+  if (JSON.stringify([recipesOf(was), zonesOf(was)]) !== JSON.stringify([recipesOf(is), zonesOf(is)]))
+    return true;
+  const kindOf = ({ target, datatype }: Property): string =>
+    target?.name ?? datatype.family.replace('dateTime', 'date');
+  return [...was.properties.values()].some((old) => {
+    const now = is.properties.get(old.name);
+    if (!now || kindOf(old) !== kindOf(now)) return true;
+    return now.target?.subdocument && needsConverting(old.target!, now.target, [...within, is]);
+  });
+}
+
+function convert(json: JsonObject, was: ClassType, is: ClassType): JsonObject {
+  for (const [name, old] of was.properties) {
+    // A link that is a plain value again has its `_id` back.
+    const now = is.properties.get(name) ?? (old.target && propertyFinder(is)(`${name}Id`));
+    if (!now || json[name] === undefined) continue;
+    const value = convertValue(json[name], old, now);
+    delete json[name];
+    json[now.name] = value;
+  }
+  return json;
+}
+
+function convertValue(value: unknown, old: Property, now: Property): unknown {
+  if (value === null || old.datatype.family === 'json') return value;
+  if (Array.isArray(value)) return value.map((item) => convertValue(item, old, now));
+  if (isJsonObject(value)) return old.target && now.target ? convert(value, old.target, now.target) : value;
+  if (old.target) return now.target ? value : decodeURIComponent(String(value).slice(old.target.base.length));
+  if (now.datatype.family === 'string' && !now.target) return String(value);
+  // A column that had only the likes of NA was text until it had a value.
+  return old.datatype.family === 'string' && now.datatype.family !== 'json' && meansMissing(String(value))
+    ? undefined
+    : value;
+}

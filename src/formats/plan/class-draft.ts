@@ -1,0 +1,115 @@
+import { type Recipe, recipesOf } from '../../model/recipes.js';
+import type { ClassType } from '../../model/types.js';
+import type { JsonObject } from '../../values/json.js';
+import { freeName, looseName } from '../names.js';
+import { type Shape, shapeJson, storedShape } from './shapes.js';
+import type { Place, TimeSource } from './time/time-sources.js';
+
+type Role = 'at' | 'start' | 'end';
+
+/** What a derived time is called: the first name, or the second where the first is taken. */
+const DERIVED_NAMES = {
+  at: ['occurredAt', 'occurredAt'],
+  start: ['start', 'startAt'],
+  end: ['end', 'endAt'],
+};
+
+/** A class while it is being inferred or widened. */
+export class ClassDraft {
+  readonly properties = new Map<string, Shape>();
+  key: readonly string[] | undefined;
+  temporal: (Partial<Record<Role, string>> & { endInclusive?: true }) | undefined;
+  recipes: Record<string, Recipe> = {};
+  zones: Record<string, string> = {};
+
+  constructor(
+    readonly name: string,
+    readonly isSubdocument: boolean,
+  ) {}
+
+  static of(type: ClassType): ClassDraft {
+    const draft = new ClassDraft(type.name, type.subdocument);
+    for (const [name, property] of type.properties) draft.properties.set(name, storedShape(property));
+    draft.key = 'fields' in type.key ? type.key.fields.map(({ name }) => name) : undefined;
+    draft.temporal = type.metadata.temporal as ClassDraft['temporal'];
+    draft.recipes = { ...recipesOf(type) };
+    draft.zones = { ...(type.metadata.zones as ClassDraft['zones']) };
+    return draft;
+  }
+
+  /** The properties that place it in time, the start first. */
+  get times(): string[] {
+    const { at, start, end } = this.temporal ?? {};
+    return [at, start, end].filter((name) => name !== undefined);
+  }
+
+  /**
+   * Places the class. A time that is not in one field gets a property of its own, beside those that it comes from.
+   * An export has that property already, and `isExport` says to use it.
+   */
+  place({ at, start, end, endInclusive }: Place, isExport: boolean): void {
+    const spare = Object.keys(this.recipes);
+    this.recipes = {};
+    const nameOf = (role: Role, source: TimeSource, recipe = source.recipe): string => {
+      const isFree = (name: string): boolean =>
+        spare.includes(name) ||
+        (isExport && this.isDate(name) && !recipe!.from.includes(name)) ||
+        ![...this.properties.keys()].some((other) => looseName(other) === looseName(name));
+      const [plain, longer] = DERIVED_NAMES[role];
+      const name = !recipe ? source.label : isFree(plain) ? plain : freeName(longer, (each) => !isFree(each));
+      if (source.zone) this.zones[name] = source.zone;
+      if (!recipe) return name;
+      const isDay = source.grain === 'period' || (source.grain === 'day' && !recipe.or);
+      const range =
+        isDay && this.properties.get(name)?.range !== 'xsd:dateTime' ? 'xsd:date' : 'xsd:dateTime';
+      this.properties.set(name, { range, dimensions: 0, optional: true });
+      this.recipes[name] = recipe;
+      return name;
+    };
+
+    if (at) return void (this.temporal = { at: nameOf('at', at) });
+    const from = start && nameOf('start', start);
+    const to = end && nameOf('end', end, end.recipe && endRecipe(end, from));
+    this.temporal = {
+      ...(from && { start: from }),
+      ...(to && { end: to }),
+      ...(endInclusive && { endInclusive }),
+    };
+    // An end that no record has yet takes the type of its start. Any end is optional, so that an interval can be open.
+    const rangeOf = (name: string | undefined): string | undefined =>
+      name && this.isDate(name) ? this.properties.get(name)!.range : undefined;
+    for (const name of [from, to].filter((each) => each !== undefined))
+      if (name === to || !this.isDate(name))
+        this.properties.set(name, {
+          range: rangeOf(name) ?? rangeOf(from) ?? 'xsd:dateTime',
+          dimensions: 0,
+          optional: true,
+        });
+  }
+
+  definition(): JsonObject {
+    const { name, isSubdocument, key, temporal, recipes, zones } = this;
+    const more = Object.entries({ derived: recipes, zones }).filter(
+      ([, each]) => Object.keys(each).length > 0,
+    );
+    return {
+      '@type': 'Class',
+      '@id': name,
+      ...(isSubdocument && { '@subdocument': [] }),
+      ...(key && { '@key': { '@type': 'Lexical', '@fields': key } }),
+      ...(temporal && { '@metadata': { temporal, ...Object.fromEntries(more) } }),
+      ...Object.fromEntries([...this.properties].map(([property, shape]) => [property, shapeJson(shape)])),
+    };
+  }
+
+  private isDate(name: string): boolean {
+    return this.properties.get(name)?.range.startsWith('xsd:date') === true;
+  }
+}
+
+/** An end is computed from its start, or comes after it. A year or a month as an end includes all of itself. */
+function endRecipe({ recipe, hasPeriods }: TimeSource, start: string | undefined): Recipe {
+  if (recipe!.plus) return { ...recipe, from: [start!] };
+  const after = start && !recipe!.from[0].includes('.') && { after: start };
+  return { ...recipe!, ...after, ...(hasPeriods && { inclusive: true }) };
+}

@@ -1,0 +1,172 @@
+/** Chooses the columns that tell a class's records apart. */
+import { badInput, quote, refusal } from '../../errors.js';
+import { classNameFor, looseName, nameFinder, wordsOf } from '../names.js';
+import type { ClassProfile, FieldProfile } from '../profile/profile.js';
+import { isNamedForValidity } from '../time-words.js';
+import type { FileOptions } from '../types.js';
+import type { ClassDraft } from './class-draft.js';
+import type { ClassPlan } from './plan.js';
+import type { Planning } from './plan-classes.js';
+
+const ID = /^(?:id|key|uuid|guid|uid)$/;
+/** Things that happen once, and so have a row each. */
+const EVENT =
+  /^(?:ride|trip|journey|rental|event|entry|order|issue|ticket|task|span|transaction|payment|invoice|booking|reservation|session|visit|encounter|incident|case|record|row|log|message|request|call|activity|workout|run|job|complaint|collision|observation|unique)$/;
+/** Tables that have many rows for one of those things. */
+const DETAIL =
+  /(?:entry|item|line|detail|event|log|history|change|comment|reading|update|status|time|point|position|snapshot|rule)$/;
+const TICKET = /^[A-Z][A-Z\d]*-\d+$/;
+
+/** The names that `--key` gives, as `find` knows them. Undefined unless it knows them all. */
+export function givenKey<T>(
+  key: FileOptions['key'] = [],
+  find: (name: string) => T | undefined,
+): T[] | undefined {
+  const found = [key]
+    .flat()
+    .flatMap((name) => (/[+,]/.test(name) && !find(name) ? name.split(/[+,]/) : name))
+    .map(find);
+  return found.length > 0 && found.every((each) => each !== undefined) ? found : undefined;
+}
+
+export function givenFields(profile: ClassProfile, key: FileOptions['key']): FieldProfile[] | undefined {
+  const find = nameFinder(profile.fields);
+  return givenKey(key, (name) => {
+    const field = find(profile.storedProperty(name)?.name ?? name);
+    // Loosely, "a+b" is the same name as "ab".
+    return /[+,]/.test(name) && field?.name !== name ? undefined : field;
+  });
+}
+
+/** The column that is named as a record's own id, whether or not it can be the key. */
+export function idField(profile: ClassProfile): FieldProfile | undefined {
+  const named = (wanted: string): FieldProfile | undefined =>
+    [...profile.fields.values()].find(({ name }) => looseName(name) === wanted);
+  return profile.ids.total > 0
+    ? undefined
+    : (named('id') ?? named(looseName(`${profile.name}Id`)) ?? named('uuid'));
+}
+
+export const isUnique = (profile: ClassProfile, field: FieldProfile): boolean =>
+  field.values !== undefined && !field.repeated && isPlain(profile, field);
+
+/** Whether every record has one plain value. */
+function isPlain({ count }: ClassProfile, field: FieldProfile): boolean {
+  const { present, arrayDepth, objects, words, kind } = field;
+  if (present < count || arrayDepth > 0 || objects.size > 0 || field.isEmpty) return false;
+  return kind === 'text'
+    ? !field.notText && !field.hasNulls && !words.has('')
+    : kind !== 'json' && kind !== 'langString' && !field.count('word');
+}
+
+/** The key of a new class, and whether it was inferred. */
+export function chooseKey(
+  profile: ClassProfile,
+  draft: ClassDraft,
+  { links, findings, options, note }: Planning,
+): { fields?: readonly FieldProfile[]; keyIsInferred?: true } {
+  const id = idField(profile);
+  const given = givenFields(profile, options.key) ?? (profile.isCalendar ? id && [id] : undefined);
+  if (given || profile.ids.total > 0) return { fields: given };
+  const linkedTo = links.keys.get(profile);
+  const failure = findings.failedKeys.get(draft.name);
+  const version = linkedTo || failure ? undefined : versionKey(profile, draft);
+  const single =
+    linkedTo ??
+    (id && isUnique(profile, id) ? id : guessKey(profile, draft, (field) => links.targets.has(field)));
+  const fields = version ?? (single && (linkedTo || !failure) ? [single] : undefined);
+  if (id && !fields?.includes(id)) {
+    const { file, line, value } = id.repeated ?? {};
+    const reason = id.repeated
+      ? `${quote(value)} comes again at ${file}:${line}`
+      : 'not every record has one plain value';
+    note(`${profile.name}.${id.name} is not the key: ${reason}.`);
+  }
+  return { fields, keyIsInferred: fields && true };
+}
+
+/**
+ * A table that keeps its history has a row for each version of a thing, so its key is the thing's id and the
+ * version's start. Columns such as `valid_from` show this even in a file in which no id has repeated yet.
+ */
+function versionKey(profile: ClassProfile, { temporal }: ClassDraft): FieldProfile[] | undefined {
+  const start = temporal?.start === undefined ? undefined : profile.fields.get(temporal.start);
+  if (!start || !isPlain(profile, start)) return undefined;
+  const own = idField(profile);
+  const [only, other] = [...profile.fields.values()].filter(({ named }) => named.code);
+  const id = isNamedForValidity(start.name) ? (own ?? (other ? undefined : only)) : own?.repeated && own;
+  return id && isPlain(profile, id) ? [id, start] : undefined;
+}
+
+/**
+ * A field that tells the records apart, and is named as their own id. Being unique is not enough: one day's
+ * readings have each `sensor_id` once, and with that for a key the next day's would replace them.
+ */
+function guessKey(
+  profile: ClassProfile,
+  { temporal }: ClassDraft,
+  isLink: (field: FieldProfile) => boolean,
+): FieldProfile | undefined {
+  const className = looseName(profile.name);
+  const fields = [...profile.fields.values()];
+  // A table of nothing but ids pairs things up, and neither of its ids is its own.
+  if (fields.length > 1 && fields.every(({ named }) => named.code)) return undefined;
+  return fields.find((field, position) => {
+    if (!isUnique(profile, field) || isLink(field)) return false;
+    if (field.name === profile.mapKey) return true;
+    const words = wordsOf(field.name);
+    if (!ID.test(words.at(-1) ?? '') || field.kind.startsWith('date')) return false;
+    const noun = looseName(classNameFor(words.slice(0, -1).join(' ')));
+    if (noun === '' ? words[0] !== 'key' : className.endsWith(noun) || noun.endsWith(className)) return true;
+    if (DETAIL.test(className)) return false;
+    const isTicket = words.at(-1) === 'key' && TICKET.test(field.example?.value ?? '');
+    return (
+      (isTicket && (noun === '' || EVENT.test(noun))) || (position === 0 && (!temporal || EVENT.test(noun)))
+    );
+  });
+}
+
+/**
+ * What becomes of a stored class's key, given `--key` and what loading has found. Stored ids never change, so a
+ * class that needs another key loses the one in its definition, and its rows are matched by the plan.
+ */
+export function reviseKey(
+  profile: ClassProfile,
+  draft: ClassDraft,
+  plan: ClassPlan,
+  planning: Planning,
+): ClassPlan {
+  const { profiler, findings, options, note } = planning;
+  const { name } = draft;
+  const key = draft.key ?? plan.matchBy;
+  const wanted = givenFields(profile, options.key)?.map((field) => field.name);
+  const isConfirmed = wanted ? wanted.toSorted().join() === key?.toSorted().join() : profile.isCalendar;
+  if (isConfirmed) return { keyIsInferred: undefined };
+  const failure = findings.failedKeys.get(name);
+  if (!wanted && !failure) return {};
+
+  const [start] = draft.times;
+  const isLinkedTo = draft.key && profiler.schema.backLinks(profile.stored!).length > 0;
+  const isHistory = key?.length === 1 && start !== undefined && isNamedForValidity(start);
+  if (wanted && isLinkedTo)
+    throw badInput(
+      `${name} is keyed by ${key!.join(', ')}, and links depend on that. Use --key with another --class or a new store.`,
+    );
+  if (!wanted && (isLinkedTo || !(isHistory || options.append || options.sync))) {
+    const choices = `If ${key!.join(' and ')} is the key, confirm it with --key ${key!.join(' ')}. If other columns are, name those with --key.`;
+    const orAppend = isLinkedTo
+      ? ''
+      : ' If these are new records, pass --append, and the class will have no key.';
+    throw refusal([
+      { ...failure!, message: `${failure!.message} ${choices}${orAppend} The answer is remembered.` },
+    ]);
+  }
+  const matchBy = wanted ?? (isHistory ? [key[0], start] : undefined);
+  note(
+    matchBy
+      ? `${name} is now keyed by ${matchBy.join(', ')}. Its stored documents keep their ids.`
+      : `${name} no longer has a key.`,
+  );
+  draft.key = undefined;
+  return { matchBy, keyIsInferred: undefined };
+}

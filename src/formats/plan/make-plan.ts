@@ -1,0 +1,158 @@
+import { badInput, quote } from '../../errors.js';
+import type { Snapshot } from '../../graph/read/snapshot.js';
+import { parseSchema } from '../../model/parse-schema.js';
+import { recipesOf, zonesOf } from '../../model/recipes.js';
+import { parseRenames, type Rename } from '../../model/renames.js';
+import type { Schema } from '../../model/schema.js';
+import { checkAgainstWritten } from '../check-options.js';
+import { assumedClass, documentClasses, propertyFinder } from '../find-class.js';
+import type { Files } from '../open-files.js';
+import { Profiler } from '../profile/profiler.js';
+import { inferRdf, namespacesOf } from '../rdf/infer-rdf.js';
+import type { Reading } from '../reading.js';
+import type { ImportOptions } from '../types.js';
+import { describeChanges, describeClasses } from './describe-class.js';
+import { givenKey } from './keys.js';
+import { type ClassPlans, type Findings, type ImportPlan, type StoredPlan, updatePlan } from './plan.js';
+import { planClasses } from './plan-classes.js';
+import { readPlan } from './stored-plan.js';
+
+export interface Planned {
+  readonly plan: ImportPlan;
+  /** The plan as it is printed. */
+  readonly notes: readonly string[];
+  /** The classes in the files that have written definitions, and so did not widen. */
+  readonly written: readonly string[];
+}
+
+/** Plans an import into a store, or into an empty one. With a `given` schema nothing is inferred. */
+export async function makePlan(
+  files: Files,
+  store: Snapshot | undefined,
+  given: Schema | undefined,
+  findings: Findings,
+  reading: Reading,
+): Promise<Planned> {
+  const { options } = reading;
+  const stored = await readPlan(store);
+  const before = store?.schema ?? parseSchema([]);
+  const remarks: string[] = [];
+  const remarking = { ...reading, note: (message: string) => void remarks.push(message) };
+
+  const profiler = given ? undefined : await profile(files, store, stored.classes, findings, remarking);
+  const plan = profiler
+    ? {
+        ...stored,
+        renames: [],
+        schema: await planClasses(profiler, store, stored.classes, findings, remarking),
+      }
+    : adopt(given!, before, stored, options);
+  const { schema, classes, renames } = plan;
+  const isSampled = [...(profiler?.classes.values() ?? [])].some((each) => each.isSampled);
+  if (isSampled && findings.needsAllRecords) return makePlan(files, store, given, findings, reading);
+  checkZone(schema, options.timeZone);
+  const renamedSchema = store?.renamed(renames).schema;
+  for (const type of documentClasses(schema)) {
+    // Both throw if what a written schema says of times is malformed.
+    recipesOf(type);
+    zonesOf(type);
+    const was = renamedSchema?.classes.get(type.name);
+    if (!was || type.key.kind !== 'Random') continue;
+    // Stored documents lack each new property. A change of schema may write them again, which dates them anew.
+    const added = [...type.properties.keys()].filter((name) => !was.properties.has(name));
+    const names = [...Object.keys(classes.get(type.name)?.lacked ?? {}), ...added];
+    if (names.length > 0 && describeChanges('', was, type).length > 0)
+      updatePlan(classes, type.name, {
+        lacked: Object.fromEntries(names.map((name) => [name, store!.commit + 1])),
+      });
+  }
+  if (!profiler?.classes.size) planWrittenKeys(files, schema, classes, options);
+
+  const described = profiler || options.dryRun ? describeClasses(before, plan, profiler) : [];
+  return {
+    plan: { ...plan, isSampled },
+    notes: [...described, ...remarks],
+    written: [...(profiler?.written ?? [])],
+  };
+}
+
+async function profile(
+  { rdf, records }: Files,
+  store: Snapshot | undefined,
+  plans: ClassPlans,
+  findings: Findings,
+  reading: Reading,
+): Promise<Profiler> {
+  const { timeZone } = reading.options;
+  let schema = store?.schema;
+  if (!schema?.json.length) {
+    const context = { ...(rdf && namespacesOf(rdf)), ...(timeZone && { '@metadata': { timeZone } }) };
+    schema = parseSchema(Object.keys(context).length > 0 ? [{ '@type': '@context', ...context }] : []);
+  }
+  // RDF carries its own types, so its classes are defined first, and the profiler takes them as written.
+  if (rdf) schema = parseSchema([...schema.json, ...(await inferRdf(rdf, schema, store, reading))]);
+  const profiler = new Profiler(schema, plans, reading, findings);
+  for (const file of records) await profiler.read(file);
+  return profiler;
+}
+
+/** A written schema ends all inference. A class that still has no key keeps what is known of its stored rows. */
+function adopt(schema: Schema, before: Schema, stored: StoredPlan, options: ImportOptions): ImportPlan {
+  const { rename = [], drop = [] } = options;
+  // After a swap of two names, only the plan can tell that it has been done.
+  const isRerun = JSON.stringify(schema.json) === JSON.stringify(before.json);
+  const isPending = (edit: string): boolean => !isRerun || !stored.edits.includes(edit);
+  const renames = parseRenames(before, schema, {
+    rename: rename.filter(isPending),
+    drop: drop.filter(isPending),
+  });
+  const classes: ClassPlans = new Map();
+  for (const [className, { matchBy, appends, lacked }] of stored.classes) {
+    const type = schema.classes.get(className);
+    if (type?.key.kind !== 'Random') continue;
+    const nameNow = (name: string): string[] =>
+      renamed(renames, className, name).filter((each) => type.properties.has(each));
+    classes.set(className, {
+      matchBy: matchBy?.every((name) => nameNow(name).length > 0) ? matchBy.flatMap(nameNow) : undefined,
+      appends,
+      lacked:
+        lacked &&
+        Object.fromEntries(
+          Object.keys(lacked).flatMap((old) => nameNow(old).map((name) => [name, lacked[old]])),
+        ),
+    });
+  }
+  return { ...stored, schema, renames, classes, edits: [...rename, ...drop] };
+}
+
+function renamed(renames: readonly Rename[], className: string, name: string): string[] {
+  const rename = renames.find(([each, from]) => each === className && from === name);
+  return rename ? (rename.slice(2) as string[]) : [name];
+}
+
+/** `--key` may give a key to written classes that have none. Otherwise options may only repeat what the schema says. */
+function planWrittenKeys(
+  { records }: Files,
+  schema: Schema,
+  plans: ClassPlans,
+  options: ImportOptions,
+): void {
+  let isUsed = false;
+  for (const type of options.key
+    ? records.map(({ name }) => assumedClass(schema, name, options.className))
+    : []) {
+    if (type?.key.kind !== 'Random') continue;
+    const matchBy = givenKey(options.key, (name) => propertyFinder(type)(name)?.name);
+    if (matchBy) updatePlan(plans, type.name, { matchBy });
+    isUsed ||= matchBy !== undefined;
+  }
+  checkAgainstWritten(isUsed ? { ...options, key: undefined } : options, schema);
+}
+
+function checkZone({ zone }: Schema, wanted: string | undefined): void {
+  if (wanted === undefined || wanted === zone.name) return;
+  throw badInput(
+    `The schema's time zone is ${quote(zone.name)}, not ${quote(wanted)}. ` +
+      '--time-zone is for a new store with no schema. Otherwise, set @metadata.timeZone in the @context.',
+  );
+}

@@ -1,0 +1,76 @@
+import { badInput, quote } from '../errors.js';
+import { isJsonObject } from '../values/json.js';
+import { type Unit, UNIT_NAMES } from '../values/written/units.js';
+import type { ClassType } from './types.js';
+
+/**
+ * How a time is computed from other properties. A class keeps one for each such time in `@metadata.derived`.
+ * Each name in it is a property, or a dotted path into subdocuments.
+ */
+export interface Recipe {
+  /** A time; a partial date; a date and a time of day; or a year, a month, a day and so on. */
+  readonly from: readonly string[];
+  /** What to use where the first of `from` is absent. */
+  readonly or?: string;
+  /** A length of time to add. */
+  readonly plus?: string;
+  /**
+   * The unit of `plus`. With no `plus`, it is the unit of a count since 1970, `serial` for a spreadsheet's day
+   * number, or `h` for a date and the number of an hour.
+   */
+  readonly unit?: Unit | 'serial';
+  /** The start that this time ends. An end with no date of its own, or only a rough one, is put after it. */
+  readonly after?: string;
+  /** Whether a year or a month stands for its end, and not for its first day. */
+  readonly inclusive?: boolean;
+}
+
+export type Recipes = Readonly<Record<string, Recipe>>;
+
+const checked = new WeakSet<object>();
+
+export function recipesOf({ name, metadata: { derived }, properties }: ClassType): Recipes {
+  if (derived === undefined) return {};
+  const isValid =
+    isJsonObject(derived) &&
+    (checked.has(derived) ||
+      Object.entries(derived).every(([key, each]) => properties.has(key) && isRecipe(each)));
+  if (!isValid)
+    throw badInput(
+      `In ${name}, "derived" is ${quote(derived)}. It must give properties recipes such as {"from": ["day", "time"]}.`,
+    );
+  checked.add(derived);
+  return derived as Recipes;
+}
+
+function isRecipe(json: unknown): boolean {
+  if (!isJsonObject(json) || !Array.isArray(json.from) || json.from.length === 0) return false;
+  const { from, or = '', plus = '', after = '', unit = 's', inclusive = false, ...others } = json;
+  return (
+    [...from, or, plus, after].every((name) => typeof name === 'string') &&
+    [...UNIT_NAMES, 'serial'].some((each) => each === unit) &&
+    typeof inclusive === 'boolean' &&
+    Object.keys(others).length === 0
+  );
+}
+
+/**
+ * For each time that has one, the property that names its zone. A class lists them in `@metadata.zones`.
+ * `dateTime` beside `timeZone`, as in the calendars of Google and Microsoft, needs no listing.
+ */
+export function zonesOf({ name, metadata: { zones }, properties }: ClassType): Record<string, string> {
+  if (zones === undefined)
+    return properties.has('dateTime') && properties.has('timeZone') ? { dateTime: 'timeZone' } : {};
+  const namesProperties = (pair: unknown[]): boolean => pair.every((each) => properties.has(each as string));
+  if (isJsonObject(zones) && Object.entries(zones).every(namesProperties))
+    return zones as Record<string, string>;
+  throw badInput(
+    `In ${name}, "zones" is ${quote(zones)}. It must pair times with the properties that name their zones, as in {"start": "timeZone"}.`,
+  );
+}
+
+/** The properties and paths from which a derived time is computed. */
+export function sourcesOf(type: ClassType, name: string): string[] {
+  const { from, or, plus } = recipesOf(type)[name];
+  return [...from, or, plus, zonesOf(type)[name]].filter((path) => path !== undefined);
+}

@@ -1,0 +1,141 @@
+import { isWeekday, monthNamed } from './months.js';
+import { plainCharacters } from './numbers.js';
+import { ZONE_HOURS } from './zones.js';
+
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** The forms that need no rewriting. */
+export const ISO_DATE = /^-?\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?$/;
+
+/** Whether text in ISO form has a time of day and no offset, so that it needs a zone. */
+export const lacksOffset = (iso: string): boolean => /[T ][\d:.,]+$/.test(iso);
+
+export const MIDNIGHT = /[T ]00:00(?::00(?:\.0+)?)?$/;
+
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
+const FIRST_WORD = /^([\p{L}-]{2,13})\.?,? +(?=\d)/u;
+/** As .NET writes JSON: milliseconds since 1970, and the offset at which to show them. */
+const DOT_NET = /^\/Date\((-?\d{1,14})(?:[+-]\d{4})?\)\/$/;
+const CLOCK =
+  /(?:^|T|,? +(?:(?:at|um|à|a las|às|alle|om|kl\.?|@) +)?)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? *(?:([ap])\.? ?m\.?|Uhr)? *(Z|UTC|GMT)? *(?:([+-])(\d\d?)(?::?(\d\d))?)?$/i;
+const NUMERIC = /^(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?$/;
+const DAY_FIRST =
+  /^(\d\d?)(?:st|nd|rd|th|er|\.)?[ /-]?(?:de )?(\p{L}{3,12})\.?,?[ /-]?(?:de )?(\d{4}|\d\d)$/iu;
+const MONTH_FIRST = /^(\p{L}{3,12})\.?[ /-](\d\d?)(?:st|nd|rd|th)?,?[ /-](\d{4})$/iu;
+const YEAR_FIRST = /^(\d{4})[ /-](\p{L}{3,12})\.?[ /-](\d\d?)$/u;
+
+/** What programs print, and the usual form of each. */
+const PRINTED: readonly (readonly [RegExp, string])[] = [
+  // JavaScript and Java name the zone after its offset.
+  [/([+-]\d\d:?\d\d|Z) ?(?:\([\w ]+\)|\[[\w/+-]+\]|[A-Z]{3,4})$/, '$1'],
+  // C, Git and Twitter put the year after the time.
+  [/^([a-z]{3}) +(\d\d?) (\d\d:\d\d:\d\d)( \S+)? (\d{4})( \S+)?$/i, '$1 $2 $5 $3$4$6'],
+  // Web servers' logs, and SAS.
+  [/^\[(.*)\]$/, '$1'],
+  [/^(\d\d\/?[a-z]{3}\/?\d{4}):/i, '$1 '],
+  // Cameras.
+  [/^(\d{4}):(\d\d):(\d\d) /, '$1-$2-$3 '],
+  // Oracle and Db2 put points in a time.
+  [/(?<=\d)[ -](\d\d)\.(\d\d)\.(\d\d)(?=[., ]|$)/, ' $1:$2:$3'],
+  [/^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/, '$1-$2-$3T$4:$5:$6'],
+];
+
+/** A date whose parts have been found, but perhaps not told apart. */
+export interface WrittenDate {
+  readonly parts: readonly [string, string, string];
+  /** The order that the text itself shows. */
+  readonly order?: DateOrder;
+  /** Dotted dates put the day first wherever they are in use. */
+  readonly dotted?: boolean;
+  /** A year of two digits is a guess at the century. */
+  readonly shortYear?: boolean;
+  /** Whether it could as well be a version or a part number, as `4.2.24` could. */
+  readonly isDoubtful?: boolean;
+  /** In ISO form with its `T`, or empty. */
+  readonly clock: string;
+}
+
+const two = (digits: string | number): string => String(digits).padStart(2, '0');
+
+/**
+ * Finds a date, and perhaps a time, in the ways that spreadsheets, databases and people write them. It is not
+ * Luxon, which must be given the format, and so cannot say that a cell leaves its day and month in doubt.
+ */
+export function findDate(written: string): WrittenDate | undefined {
+  if (written.length > 80 || written.length < 6) return undefined;
+  const text = plainCharacters(written).replace(WEEKDAY, '');
+  const found = findUsual(text);
+  if (found) return found;
+  const word = FIRST_WORD.exec(text);
+  const afterWeekday = word && isWeekday(word[1]) && findUsual(text.slice(word[0].length));
+  if (afterWeekday) return afterWeekday;
+  const milliseconds = DOT_NET.exec(text)?.[1];
+  if (milliseconds) return findUsual(new Date(Number(milliseconds)).toISOString());
+  if (!/\d:\d|\dT\d|\d[ -]\d\d\.\d\d\.\d/.test(text)) return undefined;
+  let usual = PRINTED.reduce((each, [form, rewritten]) => each.replace(form, rewritten), text);
+  const name = usual.slice(usual.lastIndexOf(' ') + 1);
+  const hours = ZONE_HOURS.get(name);
+  if (hours !== undefined) usual = usual.replace(name, hours < 0 ? `${hours}` : `+${hours}`);
+  return usual === text ? undefined : findUsual(usual);
+}
+
+function findUsual(text: string): WrittenDate | undefined {
+  const time = CLOCK.exec(text);
+  const clock = time ? clockOf(time) : '';
+  const date = text.slice(0, time?.index);
+
+  const numeric = NUMERIC.exec(date);
+  if (numeric) {
+    const [, first, separator, second, third] = numeric;
+    const parts = [first, second, third] as const;
+    const dotted = separator === '.';
+    if (first.length === 4) return third.length > 2 ? undefined : { parts, order: 'ymd', clock };
+    if (third.length === 4)
+      return {
+        parts,
+        order: Number(first) > 12 ? 'dmy' : Number(second) > 12 ? 'mdy' : undefined,
+        dotted,
+        clock,
+      };
+    if (third.length !== 2) return undefined;
+    // Versions and part numbers look much the same, but are seldom padded, and have no time of day.
+    const isDoubtful = separator !== '/' && date.length < 8 && clock === '';
+    // With a day in the middle, the year cannot be first.
+    const isMonthFirst = separator === '/' && Number(first) <= 12 && Number(second) > 12;
+    return { parts, order: isMonthFirst ? 'mdy' : undefined, dotted, shortYear: true, isDoubtful, clock };
+  }
+  const named = (form: RegExp, ...order: number[]): string[] | undefined => {
+    const match = form.exec(date);
+    return match ? order.map((i) => match[i]) : undefined;
+  };
+  const [day, name, year] =
+    named(DAY_FIRST, 1, 2, 3) ?? named(MONTH_FIRST, 2, 1, 3) ?? named(YEAR_FIRST, 3, 2, 1) ?? [];
+  const month = name && monthNamed(name);
+  if (!month) return undefined;
+  return { parts: [year, String(month), day], order: 'ymd', shortYear: year.length === 2, clock };
+}
+
+/** The ISO form. An order of its own with the year first wins over the column's. */
+export function isoDate(
+  { parts: [a, b, c], order: own, shortYear, clock }: WrittenDate,
+  order: DateOrder,
+): string {
+  const [year, month, day] = { ymd: [a, b, c], dmy: [c, b, a], mdy: [c, a, b] }[own === 'ymd' ? own : order];
+  const century = !shortYear ? '' : Number(year) < 69 ? '20' : '19';
+  return `${century}${two(year)}-${two(month)}-${two(day)}${clock}`;
+}
+
+/** A time of day in ISO form, such as `14:30:00` for `2:30 PM`. */
+export function isoTime(text: string): string | undefined {
+  const time = CLOCK.exec(plainCharacters(text));
+  return time?.index === 0 ? clockOf(time).slice(1) : undefined;
+}
+
+function clockOf(match: RegExpExecArray): string {
+  const [, hours, minutes, seconds = '00', fraction = '', half, utc, sign, east, eastMinutes = '00'] = match;
+  const hour =
+    half && Number(hours) <= 12 ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hours;
+  const offset = sign ? `${sign}${two(east)}:${eastMinutes}` : utc ? 'Z' : '';
+  return `T${two(hour)}:${minutes}:${seconds}${fraction}${offset}`;
+}

@@ -1,0 +1,39 @@
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+export const WHOLE = /^-?\d+$/;
+
+/** Groups of three, or the twos and a three of South Asia. */
+const grouped = (separators: string): string =>
+  String.raw`[1-9]\d{0,2}(?:([${separators}'’ ])\d{3}(?:\1\d{3})*|(?:,\d\d)+,\d{3})`;
+const spelling = (mark: string, separators: string): RegExp =>
+  new RegExp(
+    String.raw`^[+-]?(?:(?:${grouped(separators)}|\d+)(?:[${mark}]\d*)?|[${mark}]\d+)(?:e[+-]?\d+)?$`,
+    'i',
+  );
+
+/** Accounts write a negative amount as `(12.50)` or `12.50-`. With no point or comma, it may be a footnote or a range. */
+const ACCOUNTING = /^(?=.*[.,]\d)(?:\((\d[^()]*)\)|(\d.*\d)-)$/;
+
+const SPELLINGS = { point: spelling('.', ','), comma: spelling(',', '.') };
+const SEPARATORS = { point: /[,'’ ]/g, comma: /[.'’ ]/g };
+
+/** Full-width digits, no-break spaces and the minus sign become their plain forms. */
+export function plainCharacters(text: string): string {
+  return /[^ -~]/.test(text)
+    ? text.replace(/[\s！-～]/g, (one) => one.normalize('NFKC')).replaceAll('−', '-')
+    : text;
+}
+
+/** The number as XSD spells it, or undefined if the text is not one with this mark. */
+export function readNumber(written: string, mark: DecimalMark): string | undefined {
+  const text = plainCharacters(written).replace(ACCOUNTING, '-$1$2');
+  return SPELLINGS[mark].test(text) ? text.replace(SEPARATORS[mark], '').replace(',', '.') : undefined;
+}
+
+/** The mark that a number must have, `either` if its value depends on that, or nothing if it makes no odds. */
+export function markShownBy(text: string): DecimalMark | 'either' | undefined {
+  const [point, comma] = [readNumber(text, 'point'), readNumber(text, 'comma')];
+  if (point === comma) return undefined;
+  return point === undefined ? 'comma' : comma === undefined ? 'point' : 'either';
+}
