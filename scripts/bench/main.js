@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { rules } from './rules.js';
 import { againstPeer, atScale } from './suites.js';
+import { formats } from './trips/formats.js';
 import { PARTS, trips, tripsAtScale } from './trips/suites.js';
 import { validTime } from './valid-time.js';
 
@@ -32,6 +33,7 @@ const settings = {
 
 const SUITES = {
   trips: (folder) => trips(resolve(values.keep ?? folder), settings),
+  formats: (folder) => formats(resolve(values.keep ?? folder), settings),
   'trips-scale': (folder) => tripsAtScale(resolve(values.keep ?? folder), settings),
   even: (folder) => againstPeer(join(folder, 'even'), settings),
   bursty: (folder) => againstPeer(join(folder, 'bursty'), { ...settings, bursty: true }),
