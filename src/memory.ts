@@ -17,12 +17,14 @@ export interface Shares {
   /** RocksDB's, for each folder that is open. */
   readonly blockCache: number;
   readonly writeBuffers: number;
-  /** What an import holds on its way to storage. */
-  readonly importing: number;
+  /** The rows of a run that is being built, by an import or by a merge. */
+  readonly building: number;
   /** How many threads may run queries, the server's own included. Each has the shares that follow. */
   readonly threads: number;
-  readonly columns: number;
+  /** The parts of runs that have been read. */
+  readonly parts: number;
   readonly documents: number;
+  readonly denseNumbers: number;
   readonly printedLinks: number;
   readonly parsedQueries: number;
   readonly plans: number;
@@ -48,12 +50,13 @@ export function divide(total: number, wantedThreads = USUAL_THREADS): Shares {
     Math.floor(Math.min(bytes, mostMegabytes * MEGABYTE));
   return {
     total,
-    blockCache: share(spare / 8, 1024),
+    blockCache: share(spare / 32, 64),
     writeBuffers: share(spare / 8, 128),
-    importing: share(spare / 4),
+    building: share(spare / 3, 448),
     threads,
-    columns: share(thread * 0.4, 1024),
+    parts: share(thread * 0.55, 2048),
     documents: share(thread * 0.06, 96),
+    denseNumbers: share(thread * 0.1, 256),
     printedLinks: share(thread * 0.02, 16),
     parsedQueries: share(thread * 0.04, 64),
     plans: share(thread * 0.02, 32),

@@ -1,4 +1,4 @@
-import type { OnUpgrade } from '../graph/maintenance/upgrade.js';
+import type { OnUpgrade } from '../graph/upgrade/progress.js';
 import { say } from './output.js';
 
 const PAUSE_MS = 2000;

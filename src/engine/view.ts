@@ -4,8 +4,9 @@ import { forbidden } from '../errors.js';
 import type { Catalog } from '../graph/format/catalog.js';
 import type { Doc, Ref } from '../graph/format/document.js';
 import { type AsOf, snapshotAsOf } from '../graph/history/as-of.js';
-import { type Change, changesAmong, type CommitRange, commitsTouching } from '../graph/history/changes.js';
+import { type Change, changesAmong } from '../graph/history/changes.js';
 import { type Commit, readCommits } from '../graph/history/commits.js';
+import { type CommitRange, commitsTouching } from '../graph/history/touching.js';
 import type { Meter } from '../graph/read/meter.js';
 import type { Snapshot } from '../graph/read/snapshot.js';
 import { collect, type Stream } from '../graph/read/streams.js';
@@ -174,7 +175,7 @@ export class View {
   }
 
   /** Fetches the values of what one of this view's selections gave. */
-  load(refs: readonly Ref[]): Promise<Doc[]> {
+  load(refs: readonly Ref[]): Doc[] | Promise<Doc[]> {
     return this.snapshot.load(refs);
   }
 

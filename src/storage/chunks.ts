@@ -1,66 +1,69 @@
+import { MEGABYTE } from '../memory.js';
 import { isEmpty, justAfter, type Range } from '../order-keys/range.js';
-import type { Chunk, Reader, Storage } from './port.js';
+import type { Batch, Reader, Storage } from './port.js';
 
 export const LARGEST_CHUNK = 2048;
+/** Chunks grow until they have about this many bytes. */
+const CHUNK_BYTES = 4 * MEGABYTE;
 
-export interface ScanOptions {
-  readonly reverse?: boolean;
-  /** How many entries the caller expects to need. The first chunk is that size, and later ones double. */
-  readonly wanted?: number;
-  /** For entries that are large: the most that a chunk may have. */
-  readonly largest?: number;
-  /** For a caller that drops some entries: how many it has kept so far. */
-  readonly kept?: () => number;
-}
+/** How many entries to ask for next, given how many bytes the last ones came to. */
+const nextSize = (size: number, bytes: number): number =>
+  Math.max(Math.min(2 * size, LARGEST_CHUNK, Math.floor((size * CHUNK_BYTES) / (bytes + 1))), 1);
 
-export interface CoveredChunk {
-  readonly rows: readonly string[];
-  /** The part of the range that these rows are all of. */
-  readonly covered: Range;
-}
-
-/** The part of a range that a chunk accounts for, and the part that is left. */
-export function split(
-  range: Range,
-  { rows, done }: Chunk,
-  reverse: boolean,
-): { covered: Range; rest: Range } {
-  const { low, high } = range;
-  if (done) return { covered: range, rest: { low, high: low } };
-  const last = rows[rows.length - 2];
-  return reverse
-    ? { covered: { low: last, high }, rest: { low, high: last } }
-    : { covered: { low, high: justAfter(last) }, rest: { low: justAfter(last), high } };
-}
-
-/** Streams a range. No key may be another key followed by a NUL. */
-export async function* chunks(
-  reader: Reader,
-  range: Range,
-  { reverse = false, wanted = LARGEST_CHUNK, largest = LARGEST_CHUNK, kept }: ScanOptions = {},
-): AsyncGenerator<CoveredChunk> {
-  for (let size = Math.max(wanted, 1), read = 0, left = range; !isEmpty(left); size *= 2) {
-    const limit = Math.min(size, largest, kept ? enoughFor(wanted, kept(), read) : Infinity);
-    const chunk = await reader.scan(left, limit, reverse);
-    read += limit;
-    const { covered, rest } = split(left, chunk, reverse);
-    left = rest;
-    yield { rows: chunk.rows, covered };
+/** Streams a range whose values are text: a key, its value, the next key and so on. No key may be another followed by a NUL. */
+export async function* chunks(reader: Reader, range: Range): AsyncGenerator<readonly string[]> {
+  for (let size = 16, left = range; !isEmpty(left);) {
+    const { rows, done } = await reader.scan(left, size);
+    if (rows.length > 0) yield rows;
+    if (done) return;
+    left = { low: justAfter(rows[rows.length - 2]), high: range.high };
+    size = nextSize(
+      rows.length / 2,
+      rows.reduce((sum, { length }) => sum + length, 0),
+    );
   }
 }
 
-/** How many more entries should make up what is wanted, at the rate so far and with some to spare. */
-function enoughFor(wanted: number, kept: number, read: number): number {
-  return kept === 0 || kept >= wanted ? Infinity : Math.ceil((((wanted - kept) * read) / kept) * 1.25) + 4;
+export async function* keysIn(reader: Reader, range: Range): AsyncGenerator<string[]> {
+  for (let left = range; !isEmpty(left);) {
+    const keys = await reader.keys(left, LARGEST_CHUNK);
+    if (keys.length > 0) yield keys;
+    if (keys.length < LARGEST_CHUNK) return;
+    left = { low: justAfter(keys[keys.length - 1]), high: range.high };
+  }
 }
+
+export async function allKeys(reader: Reader, range: Range): Promise<string[]> {
+  const all: string[] = [];
+  for await (const keys of keysIn(reader, range)) all.push(...keys);
+  return all;
+}
+
+/** A key and its value, which is undefined if the key was deleted after it was found. */
+export type Entry = readonly [key: string, value: Buffer | undefined];
+
+/** Streams a range whose values may be bytes. Neighbouring values may differ much in size, so it reads few at a time. */
+export async function* entriesIn(reader: Reader, range: Range, most = 32): AsyncGenerator<Entry[]> {
+  let size = 1;
+  for await (const keys of keysIn(reader, range)) {
+    while (keys.length > 0) {
+      const some = keys.splice(0, size);
+      const values = await reader.getBytes(some);
+      yield some.map((key, i) => [key, values[i]]);
+      size = Math.min(
+        nextSize(
+          size,
+          values.reduce((sum, value) => sum + (value?.length ?? 0), 0),
+        ),
+        most,
+      );
+    }
+  }
+}
+
+export const deleting = (keys: readonly string[]): Batch => keys.flatMap((key) => [key, null]);
 
 /** Deletes a range a chunk at a time, with no sync. */
 export async function deleteRange(storage: Storage, range: Range): Promise<void> {
-  for await (const { rows } of chunks(storage, range)) {
-    if (rows.length > 0)
-      await storage.write(
-        rows.map((item, i) => (i % 2 === 0 ? item : null)),
-        { sync: false },
-      );
-  }
+  for await (const keys of keysIn(storage, range)) await storage.write(deleting(keys), { sync: false });
 }

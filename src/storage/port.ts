@@ -1,8 +1,8 @@
-import type { Range } from '../order-keys/range.js';
+import type { Range, RangeSet } from '../order-keys/range.js';
 
 /**
  * The ordered key-value store that everything else is built on.
- * Keys are ASCII (0x00 to 0x7f) and sort by byte. Values are well-formed text.
+ * Keys are ASCII (0x00 to 0x7f) and sort by byte. A value is well-formed text, or else bytes, which only `getBytes` may read.
  * A failure is a `MeanwhileError`, never an early end of a scan.
  */
 
@@ -14,7 +14,7 @@ export interface Chunk {
 }
 
 /** A key, then its value or null to delete it, and so on. Of two changes to one key, the later wins. */
-export type Batch = readonly (string | null)[];
+export type Batch = readonly (string | Uint8Array | null)[];
 
 /** Each call sees whole batches only, and never an older state than an earlier call saw. */
 export interface Reader {
@@ -22,7 +22,10 @@ export interface Reader {
   readonly nextBatch?: number;
   /** At most `limit` entries from the low end of the range or, in reverse, from its high end. */
   scan(range: Range, limit: number, reverse?: boolean): Promise<Chunk>;
+  /** The first keys in a range, without their values. There are fewer than `limit` only if the range has no more. */
+  keys(range: Range, limit: number): Promise<string[]>;
   getMany(keys: readonly string[]): Promise<(string | undefined)[]>;
+  getBytes(keys: readonly string[]): Promise<(Buffer | undefined)[]>;
 }
 
 export interface Storage extends Reader {
@@ -37,12 +40,20 @@ export interface Storage extends Reader {
    * It takes a time in proportion to the whole store, and room for a second copy. Reads and writes go on but for a
    * moment near the end, when it calls `stopReaders`, which must stop every thread that has a handle by then.
    */
-  purge?(stopReaders: () => Promise<void>, signal?: AbortSignal): Promise<void>;
+  purge?(stopReaders: () => Promise<void>, options?: PurgeOptions): Promise<void>;
+  /** Set where the store's files are its own: how many bytes they take, and how many more their disk has room for. */
+  space?(): { readonly used: number; readonly free: number };
   /** Set where a failed write stops later ones, as on a full disk. Ends that state if it can, and throws if not. */
   checkWritable?(): Promise<void>;
   /** Set where ending that state means opening the store again. `stopReaders` is as for `purge`. */
   beforeReopening?(stopReaders: () => Promise<void>): void;
   close(): Promise<void>;
+}
+
+export interface PurgeOptions {
+  readonly signal?: AbortSignal;
+  /** Keys that nothing writes any more, and that the purge deletes as well. That is much faster than deleting each. */
+  readonly dropping?: RangeSet;
 }
 
 /** What another thread needs to use a RocksDB database that is open. It stays right if that is closed and opened again. */
@@ -64,8 +75,6 @@ export interface Sharing {
    * The signal stops the wait for the lock, within a second, and not the work.
    */
   exclusively<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T>;
-  /** Has every read, of a replica too, fetch this key from the same state, and report it before it resolves. */
-  track(key: string, listener: (value: string | undefined) => void): void;
   /** Calls back after another process makes a synced write, or when one may have been missed. */
   watch(listener: () => void): void;
   /** One of the read-only copies, if there are any. It may lag, or follow a server that has left the primary's history. */

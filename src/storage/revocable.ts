@@ -11,6 +11,8 @@ export function revocable(storage: Storage): Storage {
   };
   return {
     scan: (range, limit, reverse) => storage.scan(range, limit, reverse),
+    keys: (range, limit) => storage.keys(range, limit),
+    getBytes: (keys) => storage.getBytes(keys),
     getMany: (keys) => storage.getMany(keys),
     async write(batch, options) {
       if (isRevoked) throw new MeanwhileError('CANCELLED', 'The transaction has ended.');

@@ -1,5 +1,5 @@
-import type { Value } from './datatype.js';
 import { fromDigits, toDigits } from '../order-keys/digits.js';
+import type { Value } from './datatype.js';
 
 /** An exact number: `units / 10^scale`. */
 export interface Decimal {

@@ -4,6 +4,7 @@ import { EXPRESSION_CLASSES } from '../../src/woql/clauses/arithmetic.js';
 import { PATH_CLASSES } from '../../src/woql/clauses/paths.js';
 import { QUERY_CLASSES } from '../../src/woql/compile.js';
 import { commit, realData } from '../support/stores.js';
+import { CLIENT_CLASSES } from './client-classes.js';
 import {
   and,
   ANN,
@@ -22,7 +23,6 @@ import {
   v,
   W,
 } from './support.js';
-import { CLIENT_CLASSES } from './client-classes.js';
 
 let graph;
 beforeAll(async () => void (graph = await people()));

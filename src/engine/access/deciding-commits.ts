@@ -1,15 +1,14 @@
-import { Eras } from '../../graph/forgetting/eras.js';
-import { everLinking, linkIndexes } from '../../graph/forgetting/links.js';
 import type { Catalog } from '../../graph/format/catalog.js';
 import type { Ref } from '../../graph/format/document.js';
-import { type CommitRange, commitsTouching, inRange } from '../../graph/history/changes.js';
+import { Eras } from '../../graph/history/eras.js';
+import { everLinking } from '../../graph/history/ever-linking.js';
+import { type CommitRange, commitsTouching, inRange } from '../../graph/history/touching.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, type Stream } from '../../graph/read/streams.js';
 import type { Schema } from '../../model/schema.js';
 import { valuesIn } from '../../model/types.js';
-import { linksIn } from '../documents/affected.js';
 import type { Filter } from '../documents/filter.js';
-import { simplifyLink } from '../documents/selection.js';
+import { linksIn, simplifyLink } from '../documents/links.js';
 import type { Rights } from './rights.js';
 
 const followedBy = (filter: Filter): ReturnType<typeof linksIn> =>
@@ -45,7 +44,7 @@ export async function* decidingCommits(
   const filter = rights.deciding(type);
   const found = new Set(await turningCommits(snapshot, rights));
   if (found.size === 0 && followedBy(filter).length === 0) return yield* commitsTouching(snapshot, id, range);
-  let indexes: ReturnType<typeof linkIndexes> | undefined;
+  let eras: Eras | undefined;
 
   async function visit(id: string, filter: Filter): Promise<void> {
     await snapshot.meter.tick();
@@ -62,9 +61,7 @@ export async function* decidingCommits(
       const others =
         link.kind === 'link'
           ? new Set(versions.flatMap(({ doc }) => valuesIn(doc.get(link.property) ?? null).map(String)))
-          : await everLinking(snapshot.versioned.reader, (indexes ??= linkIndexes(await Eras.of(snapshot))), [
-              { id, versions },
-            ]);
+          : await everLinking(snapshot, (eras ??= await Eras.of(snapshot)), [{ id, versions }]);
       for (const other of others) await visit(other, link.filter);
     }
   }

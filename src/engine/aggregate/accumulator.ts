@@ -1,5 +1,5 @@
-import type { Segment } from '../../graph/columns/segment.js';
 import type { Times } from '../../graph/columns/times.js';
+import type { Segment } from '../../graph/runs/segment.js';
 
 /**
  * Where some of a segment's rows are to be added: `rows[i]` goes to the cell `cells[i]`. What a cell stands for, such

@@ -1,26 +1,49 @@
-import { MOST_ROWS } from '../../graph/columns/segment.js';
+import { MOST_ROWS } from '../../graph/columns/vectors.js';
+import type { Block } from '../../graph/runs/run.js';
+import type { RunScan } from '../../graph/slices/run-scan.js';
 import { EVERYWHERE } from '../../time/region.js';
+import { COSTS, listingOf } from '../columns/choose-rows.js';
 import { ColumnScan, scanColumns } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
 import { type Setting, Summary, Tally, type Wanted } from './tally.js';
 
 const FIRST_CELL = new Int32Array(MOST_ROWS);
 
-/** How many documents match. With no filter but time, a block that lies wholly in the region is counted from its header. */
+/** How many documents match. */
 export async function countOf(selection: Selection): Promise<number> {
-  const { snapshot, region } = selection.domain;
-  const isByTime = selection.filters.length === 0;
-  if (isByTime && snapshot.isHead && region === EVERYWHERE) return selection.extent.total();
+  const { snapshot, layouts, region } = selection.domain;
+  if (selection.filters.length === 0 && snapshot.isHead && region === EVERYWHERE)
+    return layouts.reduce((sum, layout) => sum + snapshot.statistics(layout).count, 0);
   const scan = await ColumnScan.plan(selection);
-  const few = await scan.probe();
-  if (few) return few.length;
   let total = 0;
-  const uncounted = scan.stretches.filter(({ header, isInside }) => {
-    const isCounted = isByTime && isInside && header && header.commit <= snapshot.commit;
-    if (isCounted) total += header.rows;
-    return !isCounted;
-  });
-  for await (const { rows } of scan.batches({ parts: () => [] }, uncounted)) total += rows.length;
+  for (const run of scan.runs()) total += await countInRun(scan, run);
+  return total;
+}
+
+/** Headers count the blocks that lie wholly in a region, and an index counts a range of values, with no row read. */
+async function countInRun(scan: ColumnScan, runScan: RunScan): Promise<number> {
+  const { snapshot, layout, run, region } = runScan;
+  const isWhole = (block: Block): boolean =>
+    runScan.overlapOf(block) === 'all' && run.hasAllAt(block, snapshot.commit);
+  const [only, ...others] = scan.filters;
+  let total = 0;
+  let blocks: Block[] | undefined;
+  if (scan.isResolved && !only) {
+    blocks = [];
+    for (const block of runScan.blocks) {
+      if (isWhole(block)) total += block.rows;
+      else blocks.push(block);
+    }
+  } else if (scan.isResolved && only?.kind === 'value' && others.length === 0 && region === EVERYWHERE) {
+    const isSingle = layout.type.properties.get(only.property)?.many === false;
+    const listing =
+      isSingle &&
+      run.blocks.every(isWhole) &&
+      (await listingOf(runScan, only, run.header.rows * COSTS.scannedRow));
+    if (listing && listing.exactly) return listing.count;
+  }
+  for await (const { rows } of scan.batches(runScan, { parts: () => [] }, blocks && { blocks }))
+    total += rows.length;
   return total;
 }
 

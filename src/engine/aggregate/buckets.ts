@@ -1,12 +1,11 @@
 import { MeanwhileError } from '../../errors.js';
-import type { Part } from '../../graph/columns/header.js';
-import type { Layout } from '../../graph/format/layout.js';
+import { Scratch } from '../../graph/columns/vectors.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Instant } from '../../time/instant.js';
 import type { Field } from '../columns/field.js';
 import { Grouping } from '../columns/grouping.js';
 import { PairNumbering } from '../columns/numbering.js';
 import { scanColumns } from '../columns/scan.js';
-import { Scratch } from '../columns/vectors.js';
 import type { Selection } from '../documents/selection.js';
 import { BucketFeed } from './bucket-feed.js';
 import { choose } from './choose-groups.js';

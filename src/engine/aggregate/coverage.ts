@@ -1,7 +1,7 @@
 import { MeanwhileError } from '../../errors.js';
-import type { Part } from '../../graph/columns/header.js';
 import { instantAt, instantFrom } from '../../graph/columns/times.js';
-import type { Layout } from '../../graph/format/layout.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import type { Run } from '../../graph/runs/run.js';
 import { intersect, isEmpty, type Range, union } from '../../order-keys/range.js';
 import type { DayShift } from '../../time/day-shift.js';
 import type { Span } from '../../time/span.js';
@@ -24,11 +24,11 @@ export async function coverageOf(
   const sweep = new Sweep(series.count);
   const parts = (layout: Layout): Part[] => [...spanParts(layout, shift), ...series.parts(layout)];
   const inside = selection.and(nearWindow(within, shift));
-  let layout: Layout | undefined;
+  let run: Run | undefined;
   for await (const batch of scanColumns(inside, { parts })) {
-    // Only one layout's rows are in order of start.
-    if (batch.segment.layout !== layout) sweep.close();
-    layout = batch.segment.layout;
+    // Only one run's rows are in order of start.
+    if (batch.segment.run !== run) sweep.close();
+    run = batch.segment.run;
     await series.prepare(batch);
     sweep.add(series.split(batch), shiftedSpans(batch.segment, shift));
   }

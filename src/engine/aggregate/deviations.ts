@@ -1,8 +1,8 @@
 import { NumberColumn } from '../../graph/columns/column.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
+import { widened } from '../../graph/columns/vectors.js';
 import { addDecimals, type Decimal } from '../../values/decimal.js';
 import type { FieldReader } from '../columns/field.js';
-import { widened } from '../columns/vectors.js';
 import type { Accumulator, Additions } from './accumulator.js';
 import { exactly, operandOf } from './decimals.js';
 

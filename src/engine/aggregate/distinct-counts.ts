@@ -1,8 +1,8 @@
-import type { Segment } from '../../graph/columns/segment.js';
+import { Scratch, widened } from '../../graph/columns/vectors.js';
 import type { Meter } from '../../graph/read/meter.js';
+import type { Segment } from '../../graph/runs/segment.js';
 import type { FieldReader } from '../columns/field.js';
 import { Numbering } from '../columns/numbering.js';
-import { Scratch, widened } from '../columns/vectors.js';
 import type { Additions, Keeper } from './accumulator.js';
 import { countKept, Samples } from './samples.js';
 

@@ -1,9 +1,9 @@
 import { NumberColumn } from '../../graph/columns/column.js';
 import { valueFromUnits } from '../../graph/columns/quantities.js';
+import { widened } from '../../graph/columns/vectors.js';
 import type { Value } from '../../values/datatype.js';
 import { MOST_DIGITS } from '../../values/decimal.js';
 import type { FieldReader } from '../columns/field.js';
-import { widened } from '../columns/vectors.js';
 import type { Accumulator, Additions } from './accumulator.js';
 
 interface Keyed {

@@ -1,8 +1,8 @@
 import { MeanwhileError, quote } from '../../errors.js';
+import { Scratch } from '../../graph/columns/vectors.js';
 import type { Field } from '../columns/field.js';
 import { Grouping } from '../columns/grouping.js';
 import { scanColumns } from '../columns/scan.js';
-import { Scratch } from '../columns/vectors.js';
 import type { Selection } from '../documents/selection.js';
 import { choose, type GroupChoice, narrows } from './choose-groups.js';
 import { type Setting, Summary, Tally, type Wanted } from './tally.js';

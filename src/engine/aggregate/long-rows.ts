@@ -1,5 +1,5 @@
+import { widened } from '../../graph/columns/vectors.js';
 import type { Meter } from '../../graph/read/meter.js';
-import { widened } from '../columns/vectors.js';
 import type { Keeper } from './accumulator.js';
 import type { Run } from './grid.js';
 import { countKept } from './samples.js';

@@ -1,6 +1,6 @@
-import { compareRows, type Segment } from '../../graph/columns/segment.js';
 import type { Times } from '../../graph/columns/times.js';
 import type { Ref } from '../../graph/format/document.js';
+import { compareRows, type Segment } from '../../graph/runs/segment.js';
 import type { Accumulator, Additions } from './accumulator.js';
 
 interface Candidate {

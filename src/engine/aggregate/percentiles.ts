@@ -1,5 +1,5 @@
-import type { Segment } from '../../graph/columns/segment.js';
 import type { Meter } from '../../graph/read/meter.js';
+import type { Segment } from '../../graph/runs/segment.js';
 import type { FieldReader } from '../columns/field.js';
 import type { Additions, Keeper } from './accumulator.js';
 import { doublesOf } from './doubles.js';

@@ -1,6 +1,6 @@
 import type { NumberColumn } from '../../graph/columns/column.js';
+import { widened } from '../../graph/columns/vectors.js';
 import { addDecimals, type Decimal } from '../../values/decimal.js';
-import { widened } from '../columns/vectors.js';
 import type { Additions } from './accumulator.js';
 import { exactly } from './decimals.js';
 import { SplitSums } from './split-sums.js';

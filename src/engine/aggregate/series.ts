@@ -1,8 +1,7 @@
-import type { Part } from '../../graph/columns/header.js';
-import type { Layout } from '../../graph/format/layout.js';
+import { Scratch } from '../../graph/columns/vectors.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Grouping } from '../columns/grouping.js';
 import type { RowBatch } from '../columns/scan.js';
-import { Scratch } from '../columns/vectors.js';
 
 /** A batch, with the series of each row unless there is only one. */
 export interface SeriesBatch extends RowBatch {

@@ -1,5 +1,5 @@
 import type { NumberColumn } from '../../graph/columns/column.js';
-import { widened } from '../columns/vectors.js';
+import { widened } from '../../graph/columns/vectors.js';
 import type { Additions } from './accumulator.js';
 
 /** How many values may be added between two drains. */

@@ -1,4 +1,4 @@
-import { MOST_ROWS } from '../../graph/columns/segment.js';
+import { MOST_ROWS } from '../../graph/columns/vectors.js';
 import type { Run } from './grid.js';
 import type { SeriesBatch } from './series.js';
 import type { Tally } from './tally.js';

@@ -1,12 +1,11 @@
-import type { Part } from '../../graph/columns/header.js';
-import { POSITION_PARTS } from '../../graph/columns/segment.js';
+import { widened } from '../../graph/columns/vectors.js';
 import type { Ref } from '../../graph/format/document.js';
-import type { Layout } from '../../graph/format/layout.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Meter } from '../../graph/read/meter.js';
+import { POSITION_PARTS } from '../../graph/runs/segment.js';
 import type { Value } from '../../values/datatype.js';
 import { type Documents, type Field, FieldReader, prepareAll } from '../columns/field.js';
 import type { RowBatch } from '../columns/scan.js';
-import { widened } from '../columns/vectors.js';
 import type { Accumulator, Additions, Keeper } from './accumulator.js';
 import { Deviations } from './deviations.js';
 import { DistinctCounts } from './distinct-counts.js';

@@ -1,7 +1,6 @@
-import type { Part } from '../../graph/columns/header.js';
-import { compareRows, POSITION_PARTS, type Segment } from '../../graph/columns/segment.js';
 import type { Times } from '../../graph/columns/times.js';
-import type { Layout } from '../../graph/format/layout.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import { compareRows, POSITION_PARTS, type Segment } from '../../graph/runs/segment.js';
 import { PRESENT } from '../../order-keys/range.js';
 import { DISTANT_PAST, type Instant } from '../../time/instant.js';
 import { type Field, FieldReader } from '../columns/field.js';
@@ -19,7 +18,7 @@ import type { Timing } from './timing.js';
 interface Points {
   readonly times: number[];
   readonly values: number[];
-  /** Where each point is. These are kept only if points of several classes may share an instant. */
+  /** Where each point is, which decides among points at one instant. */
   readonly segments: Segment[];
   readonly rows: number[];
   /** The last one before the first edge. */
@@ -43,8 +42,8 @@ export class TimeWeighted {
   private readonly points: Points[];
   /** In seconds from the first edge. */
   private readonly edges: Float64Array;
-  /** How many of the selection's classes have points. One class's rows come in the default order, but two classes' do not. */
-  private readonly pointClasses: number;
+  /** Whether any of the selection's classes has points. */
+  private readonly hasPoints: boolean;
 
   constructor(
     field: Field,
@@ -63,14 +62,14 @@ export class TimeWeighted {
       segments: [],
       rows: [],
     }));
-    this.pointClasses = selection.domain.layouts.filter((layout) => timing.hasPoints(layout)).length;
+    this.hasPoints = selection.domain.layouts.some((layout) => timing.hasPoints(layout));
     this.edges = Float64Array.from({ length: grid.size + 1 }, (_, edge) =>
       this.offset(grid.secondsAt(edge), grid.nanosAt(edge)),
     );
   }
 
   parts(layout: Layout): Part[] {
-    return [...this.reader.parts(layout), ...(this.pointClasses > 1 ? POSITION_PARTS : [])];
+    return [...this.reader.parts(layout), ...(this.hasPoints ? POSITION_PARTS : [])];
   }
 
   /** Adds the rows that are in the window. */
@@ -88,7 +87,7 @@ export class TimeWeighted {
         this.weigh(each, value, time, this.offset(end.seconds[row], end.nanos ? end.nanos[row] : 0));
       } else if (time >= 0) {
         points.values[points.times.push(time) - 1] = value;
-        if (this.pointClasses > 1) points.segments[points.rows.push(row) - 1] = segment;
+        points.segments[points.rows.push(row) - 1] = segment;
       }
     }
   }
@@ -96,11 +95,11 @@ export class TimeWeighted {
   /** Finds the value that each series has as the window opens. */
   async carryInto(opening: Instant): Promise<void> {
     const { selection, timing, series, reader } = this;
-    if (this.pointClasses === 0) return;
+    if (!this.hasPoints) return;
     const hasValue: Filter = { kind: 'value', property: reader.field.property.name, ranges: [PRESENT] };
     const earlier = selection.and(allOf([timing.near({ start: DISTANT_PAST, end: opening }), hasValue]));
     const parts = (layout: Layout): Part[] => [timing, series, this].flatMap((each) => each.parts(layout));
-    const batches = scanColumns(earlier, { parts, reverse: true, mayStop: true });
+    const batches = scanColumns(earlier, { parts, reverse: true, wanted: series.count });
     for (let step = await batches.next(); !step.done;) {
       const { segment } = step.value;
       if (!timing.hasPoints(segment.layout)) {
@@ -114,7 +113,7 @@ export class TimeWeighted {
       const first = this.offset(start.seconds[0], start.nanos?.[0] ?? 0);
       const isSettled = ({ carried }: Points): boolean =>
         carried !== undefined &&
-        (carried.time > first || (carried.time === first && carried.segment.layout === segment.layout));
+        (carried.time > first || (carried.time === first && carried.segment.run === segment.run));
       step = await batches.next(timing.followsPosition(segment.layout) && this.points.every(isSettled));
     }
   }
@@ -124,9 +123,7 @@ export class TimeWeighted {
     for (const [series, { times, values, segments, rows, carried }] of this.points.entries()) {
       await this.setting.meter.tick();
       const order = Array.from(times.keys()).sort(
-        (a, b) =>
-          times[a] - times[b] ||
-          (this.pointClasses > 1 ? compareRows(segments[a], rows[a], segments[b], rows[b]) : 0),
+        (a, b) => times[a] - times[b] || compareRows(segments[a], rows[a], segments[b], rows[b]),
       );
       if (carried) this.weigh(series, carried.value, 0, times[order[0]] ?? Infinity);
       for (const [i, point] of order.entries())
@@ -135,7 +132,7 @@ export class TimeWeighted {
     return this.areas.map((area, cell) => area / this.weights[cell]);
   }
 
-  /** A class's segments come from the last to the first, so its rows are taken in that order too. */
+  /** A run's segments come from the last to the first, so its rows are taken in that order too. */
   private carry({ segment, rows, series }: SeriesBatch, { seconds, nanos }: Times): void {
     const { units, power } = doublesOf(this.reader.column(segment));
     for (let i = rows.length - 1; i >= 0; i--) {
@@ -144,7 +141,7 @@ export class TimeWeighted {
       if (time >= 0 || Number.isNaN(units[row]) || (held && time < held.time)) continue;
       const losesTie =
         held?.time === time &&
-        (held.segment.layout === segment.layout || compareRows(segment, row, held.segment, held.row) < 0);
+        (held.segment.run === segment.run || compareRows(segment, row, held.segment, held.row) < 0);
       if (!losesTie) points.carried = { time, value: units[row] / power, segment, row };
     }
   }

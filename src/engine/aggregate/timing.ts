@@ -1,10 +1,9 @@
 import { badInput, quote } from '../../errors.js';
 import { NumberColumn } from '../../graph/columns/column.js';
-import type { Part } from '../../graph/columns/header.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
-import type { Segment } from '../../graph/columns/segment.js';
 import { type Times, timesOf } from '../../graph/columns/times.js';
-import type { Layout } from '../../graph/format/layout.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import type { Segment } from '../../graph/runs/segment.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { regionOf } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';

@@ -1,9 +1,9 @@
 import type { CodeColumn } from '../../graph/columns/column.js';
 import { type Codebook, Dictionary } from '../../graph/columns/dictionary.js';
+import { isUnbroken, widened } from '../../graph/columns/vectors.js';
 import type { Value } from '../../values/datatype.js';
 import type { Signature } from '../documents/filter.js';
 import { keepByCode, keepEqualAll, keepSigned, verdictOf } from './kernels.js';
-import { isUnbroken, widened } from './vectors.js';
 
 /** Writes the rows that pass into `kept`, and says how many did. */
 type CodeFilter = (column: CodeColumn, rows: Int32Array, kept: Int32Array) => number;
@@ -41,9 +41,7 @@ export function listFilter(listed: ReadonlySet<Value | null>): CodeFilter {
     const { codebook: dictionary } = column;
     if (!(dictionary instanceof Dictionary)) return byValue(column, rows, kept);
     const { values } = dictionary;
-    if (known?.dictionary !== dictionary || known.verdicts.length < values.length) {
-      // While blocks are first read, the dictionary grows with each.
-      if (listed.size > rows.length) return byValue(column, rows, kept);
+    if (known?.dictionary !== dictionary) {
       const codes = [...listed].flatMap((value) => dictionary.find(value) ?? []);
       known = { dictionary, codes, verdicts: new Uint8Array(values.length).fill(verdictOf(false)) };
       for (const code of codes) known.verdicts[code] = verdictOf(true);

@@ -1,17 +1,22 @@
-import { overlapOf } from '../../graph/columns/directory.js';
-import { MOST_ROWS } from '../../graph/columns/segment.js';
+import { MOST_ROWS, NO_ROWS, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout } from '../../graph/format/layout.js';
-import { textKey } from '../../order-keys/text-key.js';
-import type { Region } from '../../time/region.js';
-import type { Filter } from '../documents/filter.js';
+import { regionFilter, type RowFilter } from '../../graph/slices/region-rows.js';
+import { textFromKey } from '../../order-keys/text-key.js';
+import type { Filter, IdFilter } from '../documents/filter.js';
+import { idsIn } from '../documents/matches.js';
+import type { DocumentSet } from './document-set.js';
 import { keepMarked, keepWhere, mark, unite } from './kernels.js';
-import type { RowFilter } from './row-filter.js';
-import { boxFilter, lengthFilter } from './time-filters.js';
+import { lengthFilter } from './length-filter.js';
 import { valueFilter } from './value-filter.js';
-import { NO_ROWS, Scratch } from './vectors.js';
 
-/** The filter must have had its links resolved. */
-export function compileFilter(layout: Layout, filter: Filter): RowFilter {
+/** A filter whose conditions through links have been turned into sets. A set holds rows, or what a link of theirs points to. */
+export type ColumnFilter =
+  | Filter
+  | { readonly kind: 'and' | 'or'; readonly parts: readonly ColumnFilter[] }
+  | { readonly kind: 'not'; readonly part: ColumnFilter }
+  | { readonly kind: 'set'; readonly set: DocumentSet; readonly link: string | undefined };
+
+export function compileFilter(layout: Layout, filter: ColumnFilter): RowFilter {
   switch (filter.kind) {
     case 'and':
       return all(filter.parts.map((part) => compileFilter(layout, part)));
@@ -26,22 +31,16 @@ export function compileFilter(layout: Layout, filter: Filter): RowFilter {
     case 'value':
       return valueFilter(layout, filter);
     case 'id':
-      return idFilter(filter.ids);
+      return idFilter(filter);
+    case 'set':
+      return filter.set.filter(layout, filter.link);
     default:
       throw new Error(`A ${filter.kind} filter was not resolved.`);
   }
 }
 
-/** It needs no parts of a segment that is all inside the region. */
-export function regionFilter(region: Region): RowFilter {
-  const boxes = any(region.map(boxFilter));
-  return {
-    parts: boxes.parts,
-    keep: (segment, rows) => (overlapOf(segment.bounds, region) === 'all' ? rows : boxes.keep(segment, rows)),
-  };
-}
-
 function all(filters: readonly RowFilter[]): RowFilter {
+  if (filters.length === 1) return filters[0];
   return {
     parts: filters.flatMap(({ parts }) => parts),
     keep: (segment, rows) =>
@@ -49,7 +48,7 @@ function all(filters: readonly RowFilter[]): RowFilter {
   };
 }
 
-/** One call has them at a time, and leaves none set. */
+/** A mark for each row of a segment. Every use clears the marks that it sets. */
 const marks = new Uint8Array(MOST_ROWS);
 
 function any(filters: readonly RowFilter[], isNegated = false): RowFilter {
@@ -69,8 +68,8 @@ function any(filters: readonly RowFilter[], isNegated = false): RowFilter {
   };
 }
 
-function idFilter(ids: readonly string[]): RowFilter {
-  const keys = new Set(ids.map(textKey));
+function idFilter(filter: IdFilter): RowFilter {
+  const ids = idsIn(filter);
   const scratch = new Scratch();
   return {
     parts: ['i'],
@@ -78,7 +77,7 @@ function idFilter(ids: readonly string[]): RowFilter {
       const kept = scratch.take(rows.length);
       return kept.subarray(
         0,
-        keepWhere(rows, kept, (row) => keys.has(segment.idKeyAt(row))),
+        keepWhere(rows, kept, (row) => ids.has(textFromKey(segment.idKeyAt(row)))),
       );
     },
   };

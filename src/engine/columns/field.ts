@@ -1,10 +1,9 @@
 import { CodeColumn, type Column, columnOf } from '../../graph/columns/column.js';
 import type { Codebook } from '../../graph/columns/dictionary.js';
-import type { Part } from '../../graph/columns/header.js';
-import { partsFor, type Segment } from '../../graph/columns/segment.js';
 import { DURATION } from '../../graph/columns/span-columns.js';
 import type { Doc } from '../../graph/format/document.js';
-import type { Layout } from '../../graph/format/layout.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import { partsFor, type Segment } from '../../graph/runs/segment.js';
 import type { Property } from '../../model/types.js';
 import { toDigits } from '../../order-keys/digits.js';
 import { ABSENT } from '../../order-keys/range.js';

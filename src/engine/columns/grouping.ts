@@ -1,6 +1,6 @@
-import type { Part } from '../../graph/columns/header.js';
 import { DURATION } from '../../graph/columns/span-columns.js';
-import type { Layout } from '../../graph/format/layout.js';
+import { Scratch } from '../../graph/columns/vectors.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
 import { ABSENT, exactly } from '../../order-keys/range.js';
 import { lengthOf, type Span } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
@@ -10,7 +10,6 @@ import { pointingTo } from '../documents/links.js';
 import { type Documents, type Field, FieldReader, prepareAll, sortKeyOf } from './field.js';
 import { Numbering, PairNumbering } from './numbering.js';
 import type { RowBatch } from './scan.js';
-import { Scratch } from './vectors.js';
 
 /** Numbers the distinct keys of some fields from 0, as they are met. With no fields, every row is in group 0. */
 export class Grouping {

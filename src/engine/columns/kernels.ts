@@ -5,7 +5,6 @@
  * The busiest take four rows a turn and call nothing, since V8 checks its arrays again after either. Their `| 0` saves
  * a check for overflow.
  */
-import type { TimeBound, Times } from '../../graph/columns/times.js';
 
 export function keepBetween(
   rows: Int32Array,
@@ -167,29 +166,6 @@ export function keepSigned(
     const bits = signatures[codes[rows[i]]];
     kept[count] = rows[i];
     count += +((bits & needs) === needs) | +(bits === 0);
-  }
-  return count;
-}
-
-export function keepInTime(
-  rows: Int32Array,
-  kept: Int32Array,
-  { seconds, nanos }: Times,
-  low: TimeBound,
-  high: TimeBound,
-): number {
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    const second = seconds[row];
-    kept[count] = row;
-    if (second !== low.second && second !== high.second) {
-      count += +(second > low.second) & +(second < high.second);
-    } else {
-      const nano = nanos ? nanos[row] : 0;
-      const isEarly = second < low.second || (second === low.second && nano < low.nano);
-      if (!isEarly && (second < high.second || (second === high.second && nano < high.nano))) count++;
-    }
   }
   return count;
 }

@@ -1,9 +1,9 @@
 import { type CodeColumn, type Column, NumberColumn } from '../../graph/columns/column.js';
 import { type Codebook, Dictionary } from '../../graph/columns/dictionary.js';
 import { valueFromUnits } from '../../graph/columns/quantities.js';
+import { widened } from '../../graph/columns/vectors.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
-import { widened } from './vectors.js';
 
 /** Whole units from 0 up to this are looked up in an array. */
 const SMALL = 2 ** 17;

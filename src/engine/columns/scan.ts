@@ -1,226 +1,239 @@
-import { rowsBefore } from '../../graph/columns/changed-segment.js';
-import { CodeColumn } from '../../graph/columns/column.js';
-import { type Stretch, stretchesOf } from '../../graph/columns/directory.js';
-import type { Part } from '../../graph/columns/header.js';
-import { readSegments, segmentsOf } from '../../graph/columns/read.js';
-import { POSITION_PARTS, type Segment } from '../../graph/columns/segment.js';
-import { comparePositions, type Ref } from '../../graph/format/document.js';
-import type { Layout } from '../../graph/format/layout.js';
-import { COSTS } from '../../graph/read/read-allowance.js';
-import { collect } from '../../graph/read/streams.js';
-import { type ClassType, valuesIn } from '../../model/types.js';
-import { ALL, PRESENT, type Range } from '../../order-keys/range.js';
-import { textFromKey } from '../../order-keys/text-key.js';
-import { EVERYWHERE } from '../../time/region.js';
-import { allOf, type Filter, not } from '../documents/filter.js';
-import { Selection, simplifyLink } from '../documents/selection.js';
-import { compileFilter, regionFilter } from './compile.js';
-import { costOfLinks, costOfLoading, costPerRow } from './cost.js';
-import { EVERY_ROW, widened } from './vectors.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import { documentColumns, type RowBatch } from '../../graph/runs/segment.js';
+import type { RowFilter } from '../../graph/slices/region-rows.js';
+import { type RowRequest, RunScan } from '../../graph/slices/run-scan.js';
+import { inChunks } from '../../graph/slices/value-scan.js';
+import { ALL, type Range } from '../../order-keys/range.js';
+import { allOf, type Filter } from '../documents/filter.js';
+import { type LinkFilter, linksIn, pointingTo } from '../documents/links.js';
+import { keepMatching } from '../documents/matches.js';
+import type { Selection } from '../documents/selection.js';
+import { type Choice, chooseRows, COSTS, listedRows } from './choose-rows.js';
+import { type ColumnFilter, compileFilter } from './compile.js';
+import { DenseNumbers } from './dense-numbers.js';
+import { DocumentSet } from './document-set.js';
 
-/** Some of a segment's rows. The vector lasts until the next batch is asked for. */
-export interface RowBatch {
-  readonly segment: Segment;
-  readonly rows: Int32Array;
-}
+export type { RowBatch };
 
 export interface ScanRequest {
   /** What the caller will read of a layout's segments. */
   parts(layout: Layout): readonly Part[];
   readonly reverse?: boolean;
-  /** Set if the caller may stop early. Passing true to `next` skips the rest of the current layout. */
-  readonly mayStop?: boolean;
-  /** Set to be given the segments that have no match too, and so a chance to pause. */
-  readonly reportsEmpty?: boolean;
+  /** How many matches the caller expects to need of each run, if it may stop early. */
+  readonly wanted?: number;
 }
 
-/** A layout's matches come together, and in order of position. */
+/**
+ * A run's matches come together, and in order of position. Passing true to `next` skips the rest of the current run.
+ * A batch has at least one row.
+ */
 export type RowBatches = AsyncGenerator<RowBatch, void, boolean | undefined>;
 
-/** The share of a scan's cost that is first spent on the indexes, in case the matches are few. */
-const PROBE_SHARE = 1 / 8;
-/** With fewer blocks, to sample one costs more than the probe that it may save. */
-const FEWEST_SAMPLED = 16;
-
-/** A selection's matches, by column: from the indexes if those find them all cheaply, and else from the blocks. */
+/** A selection's matches, by column. */
 export async function* scanColumns(selection: Selection, request: ScanRequest): RowBatches {
   const scan = await ColumnScan.plan(selection);
-  const few = await scan.probe();
-  yield* few ? batchesOf(selection, few, request) : scan.batches(request);
+  for (const run of scan.runs()) yield* scan.batches(run, request);
 }
 
-/** Documents that are known to match. */
-export async function* batchesOf(
-  { domain }: Selection,
-  matches: readonly Ref[],
-  request: ScanRequest,
-): RowBatches {
-  for (const layout of domain.layouts) {
-    const refs = matches.filter((ref) => ref.layout === layout).sort(comparePositions);
-    const read = { region: EVERYWHERE, parts: request.parts(layout), reverse: request.reverse };
-    for await (const segment of segmentsOf(domain.snapshot, layout, refs, read))
-      if (yield { segment, rows: EVERY_ROW.subarray(0, segment.count) }) break;
-  }
-}
+/** If a selection's links can be turned into sets for less than this, that is done at once. */
+const CHEAP_LINKS = 20 * COSTS.document;
 
-/** All of a selection's matches from the indexes, unless that would cost more than an allowance. */
-export function matchesWithin(selection: Selection, allowance: number): Promise<Ref[] | undefined> {
-  return selection.domain.snapshot.attempt(allowance, (snapshot) => collect(selection.on(snapshot).scan()));
-}
-
-/** A pass over the blocks that may hold a selection's matches. */
+/**
+ * Finds a selection's matches, run by run. A condition through a link is put to each candidate's own linked documents,
+ * for as long as that has cost less than it would to find all the documents at the other end that meet it.
+ */
 export class ColumnScan {
-  /** How many rows it looks at, and about how many microseconds that takes once the blocks are in memory. */
-  readonly rows: number;
-  readonly cost: number;
+  /** The conditions that the columns can decide. */
+  filters: readonly ColumnFilter[];
+  /** The others, and how much may still be spent on following their links one by one. */
+  private linked: readonly Filter[];
+  private allowance = 0;
 
-  private constructor(
-    readonly selection: Selection,
-    readonly stretches: readonly Stretch[],
-    private readonly window: Range,
-  ) {
-    const { domain, filters } = selection;
-    const perRow = costPerRow(allOf(filters));
-    this.rows = stretches.reduce((sum, { rows }) => sum + rows, 0);
-    this.cost = stretches.reduce(
-      (sum, { header, rows }) => sum + rows * (header ? perRow : COSTS.fetchedKey),
-      costOfLinks(domain.snapshot, domain.type, allOf(filters)),
-    );
+  private constructor(readonly selection: Selection) {
+    const isLinked = (filter: Filter): boolean => linksIn(filter).length > 0;
+    this.linked = selection.filters.filter(isLinked);
+    this.filters =
+      this.linked.length === 0 ? selection.filters : selection.filters.filter((each) => !isLinked(each));
   }
 
-  /** With a window, only the matches whose positions are in it. */
-  static async plan(selection: Selection, window: Range = ALL): Promise<ColumnScan> {
-    const { snapshot, layouts, region } = selection.domain;
-    const blocks = snapshot.during(() => 'find_blocks');
-    const stretches = await Promise.all(layouts.map((layout) => stretchesOf(blocks, layout, region, window)));
-    return new ColumnScan(selection, stretches.flat(), window);
+  static async plan(untraced: Selection): Promise<ColumnScan> {
+    const scan = new ColumnScan(untraced.during(() => `column_scan(${untraced.domain.type.name})`));
+    if (scan.linked.length === 0) return scan;
+    for (const link of scan.linked.flatMap(linksIn)) scan.allowance += await costOfLink(scan.selection, link);
+    if (scan.allowance <= CHEAP_LINKS) await scan.resolveLinks();
+    return scan;
   }
 
-  /** What it costs besides, for the blocks that are not in memory. */
-  get loadingCost(): number {
-    const { columns } = this.selection.domain.snapshot.context;
-    return costOfLoading(
-      this.stretches.filter(({ layout, header }) => header && !columns?.holds(layout, header)).length,
-    );
+  /** Whether `filters` are all of the selection's conditions. */
+  get isResolved(): boolean {
+    return this.linked.length === 0;
   }
 
-  /** The matches, if the indexes give them for a small part of what this scan would cost. */
-  async probe(): Promise<Ref[] | undefined> {
-    const { selection, stretches } = this;
-    const { batchCost } = selection.domain.snapshot;
-    if (selection.filters.some(({ kind }) => kind === 'id')) return collect(selection.scan());
-    const isPlentiful =
-      selection.filters.length === 0 && stretches.some(({ header, isInside }) => isInside || !header);
-    if (isPlentiful) return undefined;
-    const { loadingCost } = this;
-    const allowance = (this.cost + loadingCost) * PROBE_SHARE;
-    if (allowance < 4 * batchCost) return undefined;
-    if (loadingCost === 0 && (await this.sampledMatches()) * COSTS.scannedKey > allowance) return undefined;
-    return matchesWithin(
-      selection.during(() => 'probe_indexes'),
-      allowance,
-    );
-  }
-
-  /** About how many rows match, going by the middle block. Zero if that could not be told cheaply. */
-  private async sampledMatches(): Promise<number> {
-    const { domain, filters } = this.selection;
-    const middle = this.stretches[this.stretches.length >> 1];
-    if (this.stretches.length < FEWEST_SAMPLED || !middle.header) return 0;
-    if (costOfLinks(domain.snapshot, domain.type, allOf(filters)) > 0) return 0;
-    let matches = 0;
-    for await (const { rows } of this.batches({ parts: () => [] }, [middle])) matches += rows.length;
-    return (matches * this.rows) / Math.max(middle.rows, 1);
-  }
-
-  /** `stretches` may be some of its own. */
-  async *batches(
-    { parts, reverse, mayStop, reportsEmpty }: ScanRequest,
-    stretches = this.stretches,
-  ): RowBatches {
-    if (stretches.length === 0) return;
-    const { window } = this;
-    const { domain, filters } = this.selection.during(
-      () => `column_scan(${this.selection.domain.type.name})`,
-    );
-    const { snapshot, type, layouts, region } = domain;
-    const { meter } = snapshot;
-    const filter = await resolveLinks(this.selection.on(snapshot), type, allOf(filters));
-    const inRegion = region === EVERYWHERE ? undefined : regionFilter(region);
+  /** The runs that may hold matches. With a window, only the matches whose positions are in it. */
+  runs(window: Range = ALL): RunScan[] {
+    const { snapshot, layouts, region } = this.selection.domain;
+    const scans: RunScan[] = [];
     for (const layout of layouts) {
-      const others = compileFilter(layout, filter);
-      const needed = [
-        ...new Set([...parts(layout), ...others.parts, ...(window === ALL ? [] : POSITION_PARTS)]),
-      ];
-      const own = stretches.filter((stretch) => stretch.layout === layout);
-      for await (const segment of readSegments(snapshot, own, { region, parts: needed, reverse, mayStop })) {
-        // Many scans may wait for one pause, so each looks at the clock again just before its work.
-        for (let pause = meter.tick(); pause; pause = meter.tick()) await pause;
-        let rows = window === ALL ? EVERY_ROW.subarray(0, segment.count) : rowsIn(segment, window);
-        if (inRegion) rows = inRegion.keep(segment, rows);
-        if (rows.length > 0) rows = others.keep(segment, rows);
+      for (const run of snapshot.runsOf(layout)) {
+        const scan = new RunScan(snapshot, layout, run, region, window);
+        if (!scan.isEmpty) scans.push(scan);
+      }
+    }
+    return scans;
+  }
 
-        if ((rows.length > 0 || reportsEmpty) && (yield { segment, rows })) break;
+  /** About how many microseconds it takes to find every match. */
+  async cost(): Promise<number> {
+    const choices = await Promise.all(this.runs().map((run) => chooseRows(run, this.filters)));
+    return choices.reduce((sum, { cost }) => sum + cost + COSTS.run, this.isResolved ? 0 : this.allowance);
+  }
+
+  /** One run's matches. The rows to look at are chosen here, unless they are given. */
+  async *batches(
+    scan: RunScan,
+    { parts, reverse, wanted }: ScanRequest,
+    given?: Choice | Pick<RowRequest, 'among' | 'blocks'>,
+  ): RowBatches {
+    const { layout } = scan;
+    let choice = given ?? (await chooseRows(scan, this.filters, wanted));
+    if (!this.isResolved && wanted === undefined && 'cost' in choice && this.filters.length === 0) {
+      // Every row is a candidate, so it is known already whether following their links would cost too much.
+      if ((scan.to - scan.from) * COSTS.document > this.allowance) {
+        await this.resolveLinks();
+        choice = await chooseRows(scan, this.filters);
+      }
+    }
+    const listing = 'cost' in choice ? choice.listing : undefined;
+    if (listing?.count === 0) return;
+    const { linked, filters } = this;
+    const conditions = filters.filter((each) => each !== listing?.exactly);
+    const request: RowRequest = {
+      ...('cost' in choice ? undefined : choice),
+      parts: linked.length > 0 ? [...parts(layout), ...linkParts(layout, linked)] : parts(layout),
+      filter: conditions.length > 0 ? compileFilter(layout, { kind: 'and', parts: conditions }) : undefined,
+      reverse,
+      wanted,
+    };
+    // The rows of one value are read a few at a time, since there may be many more than are wanted.
+    const chunks =
+      listing?.isInOrder && wanted !== undefined ? inChunks(listing.slices[0].ranks, request) : [undefined];
+    for (const chunk of chunks) {
+      const among = chunk
+        ? (await listing!.slices[0].index.entries(chunk)).rows
+        : listing && (await listedRows(listing));
+      const batches = scan.batches(among ? { ...request, among } : request);
+      for (let step = await batches.next(); !step.done; step = await batches.next()) {
+        if (linked.length > 0) {
+          if (yield* this.followLinks(step.value, linked, filters.length, request)) return;
+        } else if (step.value.rows.length > 0 && (yield step.value)) return;
       }
     }
   }
+
+  /** Yields those of a batch's rows that meet the conditions through links, and says whether the caller has had enough. */
+  private async *followLinks(
+    { segment, rows: all }: RowBatch,
+    linked: readonly Filter[],
+    /** How many of `filters` the rows have met. Those that come after are the linked ones, once they are resolved. */
+    met: number,
+    { reverse, wanted = Infinity }: RowRequest,
+  ): AsyncGenerator<RowBatch, boolean, boolean | undefined> {
+    const { layout, run, block } = segment;
+    const { snapshot } = this.selection.domain;
+    for (let left = all, size = wanted; left.length > 0; size *= 2) {
+      if (!this.isResolved && (this.allowance -= Math.min(size, left.length) * COSTS.document) < 0)
+        await this.resolveLinks();
+      const taken = this.isResolved ? left.length : Math.min(size, left.length);
+      let rows = reverse ? left.subarray(left.length - taken) : left.subarray(0, taken);
+      left = reverse ? left.subarray(0, left.length - taken) : left.subarray(taken);
+      if (this.isResolved) {
+        rows = this.compiledFrom(layout, met).keep(segment, rows);
+      } else {
+        const [whole] = await run.segments(snapshot, layout, [block], documentColumns(layout, run));
+        const docs = await keepMatching(
+          this.selection,
+          allOf(linked),
+          Array.from(rows, (row) => whole.docAt(row)),
+        );
+        rows = Int32Array.from(docs, ({ row }) => row - block.first);
+      }
+      if (rows.length > 0 && (yield { segment, rows })) return true;
+    }
+    return false;
+  }
+
+  private readonly compiled = new Map<Layout, RowFilter>();
+
+  private compiledFrom(layout: Layout, first: number): RowFilter {
+    if (!this.compiled.has(layout))
+      this.compiled.set(layout, compileFilter(layout, { kind: 'and', parts: this.filters.slice(first) }));
+    return this.compiled.get(layout)!;
+  }
+
+  private async resolveLinks(): Promise<void> {
+    const { linked, filters } = this;
+    const resolved: ColumnFilter[] = [];
+    for (const filter of linked) resolved.push(await resolve(this.selection, filter));
+    [this.filters, this.linked] = [[...filters, ...resolved], []];
+  }
 }
 
-function rowsIn(segment: Segment, { low, high }: Range): Int32Array {
-  return EVERY_ROW.subarray(
-    rowsBefore(segment, low),
-    high === ALL.high ? segment.count : rowsBefore(segment, high),
-  );
+/** What the conditions through links read of a layout's own rows once they are resolved. */
+function linkParts({ type }: Layout, linked: readonly Filter[]): Part[] {
+  const partsOf = (filter: Filter): Part[] => {
+    if (filter.kind === 'and' || filter.kind === 'or') return filter.parts.flatMap(partsOf);
+    if (filter.kind === 'not') return partsOf(filter.part);
+    return filter.kind === 'link' || filter.kind === 'value'
+      ? [type.properties.get(filter.property)?.slot ?? 's']
+      : [];
+  };
+  return ['s', 'e', 'i', ...linked.flatMap(partsOf)];
 }
 
-/** A filter through a link is first a set: of the ids that it may lead to, or of those that are led to. */
-async function resolveLinks(selection: Selection, type: ClassType, written: Filter): Promise<Filter> {
-  const { snapshot } = selection.domain;
-  const filter = simplifyLink(written);
-  if (filter.kind === 'not') return not(await resolveLinks(selection, type, filter.part));
+/** What each link's condition came to for the last request that asked. A page, its count and its figures share it. */
+const resolutions = new WeakMap<
+  LinkFilter,
+  { context: object; commit: number; filter: Promise<ColumnFilter> }
+>();
+
+function resolutionOf(
+  { domain: { snapshot } }: Selection,
+  link: LinkFilter,
+): Promise<ColumnFilter> | undefined {
+  const known = resolutions.get(link);
+  return known?.context === snapshot.context && known.commit === snapshot.commit ? known.filter : undefined;
+}
+
+async function costOfLink(selection: Selection, link: LinkFilter): Promise<number> {
+  return resolutionOf(selection, link) ? 0 : (await ColumnScan.plan(selection.across(link))).cost();
+}
+
+/** The same filter, with each condition through a link turned into one on the documents' own ids or links. */
+async function resolve(selection: Selection, filter: Filter): Promise<ColumnFilter> {
+  if (filter.kind === 'not') return { kind: 'not', part: await resolve(selection, filter.part) };
   if (filter.kind === 'and' || filter.kind === 'or') {
-    const parts: Filter[] = [];
-    for (const part of filter.parts) parts.push(await resolveLinks(selection, type, part));
+    const parts: ColumnFilter[] = [];
+    for (const part of filter.parts) parts.push(await resolve(selection, part));
     return { kind: filter.kind, parts };
   }
-  if (filter.kind === 'backLink')
-    return {
-      kind: 'id',
-      ids: [...(await linkedFrom(new Selection(snapshot, filter.source, filter.filter), filter.property))],
-    };
-  if (filter.kind !== 'link') return filter;
-  const targets = await idsOf(
-    new Selection(snapshot, type.properties.get(filter.property)!.target!, filter.filter),
-  );
-  const test = { label: 'is a match', holds: (id: unknown) => targets.has(id) };
-  return { kind: 'value', property: filter.property, ranges: [PRESENT], tests: [test] };
+  if (filter.kind !== 'link' && filter.kind !== 'backLink') return filter;
+  const { context, commit } = selection.domain.snapshot;
+  const resolved = resolutionOf(selection, filter) ?? otherEnds(selection, filter);
+  resolutions.set(filter, { context, commit, filter: resolved });
+  resolved.catch(() => resolutions.delete(filter));
+  return resolved;
 }
 
-async function idsOf(selection: Selection): Promise<Set<unknown>> {
-  const ids = new Set<string>();
-  for await (const { segment, rows } of scanColumns(selection, { parts: () => ['i'] }))
-    for (const row of rows) ids.add(textFromKey(segment.idKeyAt(row)));
-  return ids;
-}
-
-async function linkedFrom(sources: Selection, name: string): Promise<Set<string>> {
-  const ids = new Set<string>();
-  const seen = new WeakMap<object, Uint8Array>();
-  const parts = ({ type }: Layout): Part[] => [type.properties.get(name)?.slot ?? []].flat();
-  for await (const { segment, rows } of scanColumns(sources, { parts })) {
-    const property = segment.layout.type.properties.get(name);
-    const column = property && segment.column(property);
-    if (!(column instanceof CodeColumn)) continue;
-    const { codes, codebook } = column;
-    const isSeen = widened(seen.get(codebook) ?? Uint8Array.of(1), codebook.values.length);
-    seen.set(codebook, isSeen);
-    for (let i = 0; i < rows.length; i++) {
-      const code = codes[rows[i]];
-      if (isSeen[code]) continue;
-      isSeen[code] = 1;
-      const held = String(codebook.values[code]);
-      for (const id of property?.many ? valuesIn(JSON.parse(held)) : [held]) ids.add(String(id));
-    }
+async function otherEnds(selection: Selection, link: LinkFilter): Promise<ColumnFilter> {
+  const { kind, property } = link;
+  const set = new DocumentSet(DenseNumbers.of(selection.domain.snapshot));
+  const parts = ({ type }: Layout): Part[] =>
+    kind === 'link' ? ['i'] : [type.properties.get(property)?.slot ?? []].flat();
+  for await (const batch of scanColumns(selection.across(link), { parts })) {
+    if (kind === 'link') set.addRows(batch);
+    else set.addTargets(batch, property);
   }
-  return ids;
+  const { ids } = set;
+  if (!ids) return { kind: 'set', set, link: kind === 'link' ? property : undefined };
+  return kind === 'link' ? pointingTo(property, ids) : { kind: 'id', ids };
 }

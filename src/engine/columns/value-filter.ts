@@ -1,6 +1,8 @@
 import { NumberColumn, valueAt } from '../../graph/columns/column.js';
-import { partsFor } from '../../graph/columns/segment.js';
+import { isUnbroken, NO_ROWS, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout } from '../../graph/format/layout.js';
+import { partsFor } from '../../graph/runs/segment.js';
+import type { RowFilter } from '../../graph/slices/region-rows.js';
 import { type Property, valuesIn } from '../../model/types.js';
 import { ABSENT, isSingle, setContains } from '../../order-keys/range.js';
 import { textFromKey } from '../../order-keys/text-key.js';
@@ -8,9 +10,7 @@ import type { Value } from '../../values/datatype.js';
 import type { ValueFilter } from '../documents/filter.js';
 import { codeFilter, listFilter } from './code-filters.js';
 import { keepBetween, keepBetweenAll, keepInRanges, keepWhere } from './kernels.js';
-import type { RowFilter } from './row-filter.js';
 import { unitsAtLeast } from './unit-bounds.js';
-import { isUnbroken, NO_ROWS, Scratch } from './vectors.js';
 
 export function valueFilter(layout: Layout, { property: name, ranges, tests = [] }: ValueFilter): RowFilter {
   const keepAbsent = tests.length === 0 && setContains(ranges, ABSENT);

@@ -1,9 +1,8 @@
 /** Reads the spans of a segment's rows with their dates placed in a query's zone. With no shift, they are as stored. */
 import { valueAt } from '../../graph/columns/column.js';
-import type { Part } from '../../graph/columns/header.js';
-import { partsFor, type Segment, SPAN_PARTS } from '../../graph/columns/segment.js';
 import type { Times } from '../../graph/columns/times.js';
-import type { Layout } from '../../graph/format/layout.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import { partsFor, type Segment, SPAN_PARTS } from '../../graph/runs/segment.js';
 import { regionOf } from '../../time/allen.js';
 import { type DayShift, WIDEST_SHIFT } from '../../time/day-shift.js';
 import { addNanos } from '../../time/instant.js';

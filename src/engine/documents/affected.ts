@@ -1,9 +1,9 @@
-import type { Change, Step } from '../../graph/history/changes.js';
 import type { Doc } from '../../graph/format/document.js';
+import type { Change, Step } from '../../graph/history/changes.js';
 import { collect } from '../../graph/read/streams.js';
 import { type ClassType, isA, valuesIn } from '../../model/types.js';
-import { pointingTo } from './links.js';
 import type { Filter } from './filter.js';
+import { linksIn, pointingTo } from './links.js';
 import { Selection } from './selection.js';
 
 /**
@@ -37,11 +37,4 @@ export async function affectedBy(
     }
   }
   return ids;
-}
-
-/** The parts of a filter that look at other documents. */
-export function linksIn(filter: Filter): Extract<Filter, { kind: 'link' | 'backLink' }>[] {
-  if (filter.kind === 'link' || filter.kind === 'backLink') return [filter];
-  if (filter.kind === 'not') return linksIn(filter.part);
-  return filter.kind === 'and' || filter.kind === 'or' ? filter.parts.flatMap(linksIn) : [];
 }

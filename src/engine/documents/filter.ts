@@ -1,9 +1,8 @@
-import type { Doc } from '../../graph/format/document.js';
 import type { ClassType } from '../../model/types.js';
+import type { RangeSet } from '../../order-keys/range.js';
 import type { Region } from '../../time/region.js';
 import type { Span } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
-import type { RangeSet } from '../../order-keys/range.js';
 
 /** A condition that no index can serve, and how it reads in a plan. */
 export interface Predicate<T> {
@@ -19,7 +18,7 @@ export interface Signature<T> {
   readonly needs: number;
 }
 
-/** A condition on one document of some class. `Selection` compiles it to constraints. */
+/** A condition on one document of some class. */
 export type Filter =
   | { readonly kind: 'and' | 'or'; readonly parts: readonly Filter[] }
   | { readonly kind: 'not'; readonly part: Filter }
@@ -41,14 +40,9 @@ export type Filter =
 export interface IdFilter {
   readonly kind: 'id';
   readonly ids: readonly string[];
-  /** Those of them that exist, if the caller has them already. */
-  readonly docs?: readonly Doc[];
   /** Whether they are a committed set of links to the class: all different, in order of key, and sure to exist. */
   readonly areLinks?: boolean;
 }
-
-/** Up to this many ids are fetched at once, whatever part of them is wanted. */
-export const FEW_IDS = 128;
 
 /** One of the property's values has its order key in the ranges, and passes the tests. No value at all is `ABSENT`. */
 export interface ValueFilter {

@@ -1,16 +1,46 @@
+import { Ref } from '../../graph/format/document.js';
 import type { Layout } from '../../graph/format/layout.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import type { Stream } from '../../graph/read/streams.js';
+import { scanSlice } from '../../graph/slices/slice.js';
 import type { ClassType } from '../../model/types.js';
-import { EVERYWHERE } from '../../time/region.js';
-import type { Variable } from '../constraints/constraint.js';
-import { Extent } from '../documents/extent.js';
+import type { Term } from '../../values/term.js';
+import type { Binding, Constraint, Variable } from '../constraints/constraint.js';
 
 /** The documents of a class and its subclasses. */
-export class IsA extends Extent {
+export class IsA implements Constraint {
+  readonly variables: readonly Variable[];
   readonly layouts: readonly Layout[];
 
-  constructor(snapshot: Snapshot, variable: Variable, type: ClassType) {
-    super({ snapshot, variable, type, layouts: snapshot.catalog.layoutsOf(type), region: EVERYWHERE });
-    this.layouts = this.domain.layouts;
+  constructor(
+    private readonly snapshot: Snapshot,
+    variable: Variable,
+    private readonly type: ClassType,
+  ) {
+    this.variables = [variable];
+    this.layouts = snapshot.catalog.layoutsOf(type);
+  }
+
+  estimate(): number {
+    return this.layouts.reduce((sum, layout) => sum + this.snapshot.statistics(layout).count, 0);
+  }
+
+  propose(_variable: Variable, _binding: Binding, wanted: number): Stream<Term> {
+    return scanSlice(this.snapshot, { layouts: this.layouts }, { wanted });
+  }
+
+  async confirm(
+    _variable: Variable,
+    _binding: Binding,
+    candidates: readonly Term[],
+  ): Promise<readonly Term[]> {
+    const refs = candidates.every((term) => term instanceof Ref)
+      ? candidates
+      : await this.snapshot.documents(candidates.flatMap((term) => (term.kind === 'node' ? term.id : [])));
+    return refs.filter((ref): ref is Ref => ref !== undefined && this.layouts.includes(ref.layout));
+  }
+
+  describe(): string {
+    return `triple_slice(?${this.variables[0]}, rdf:type, ${this.type.name})`;
   }
 }

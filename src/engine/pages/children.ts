@@ -1,20 +1,20 @@
 /** The same nested connection of many parents, in a number of batches that does not grow with them. */
-import type { Part } from '../../graph/columns/header.js';
-import type { Layout } from '../../graph/format/layout.js';
-import { COSTS } from '../../graph/read/read-allowance.js';
+import { Scratch } from '../../graph/columns/vectors.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Property } from '../../model/types.js';
 import { aggregate } from '../aggregate/aggregate.js';
 import { type Setting, Summary, Tally, type Wanted } from '../aggregate/tally.js';
 import { FieldReader } from '../columns/field.js';
 import { Numbering } from '../columns/numbering.js';
 import { ColumnScan, type RowBatch, scanColumns } from '../columns/scan.js';
-import { Scratch } from '../columns/vectors.js';
 import { pointingTo } from '../documents/links.js';
 import type { Selection } from '../documents/selection.js';
 import type { Row } from './ordering.js';
-import { pageOf, type PageRequest, readPage, shortOf } from './page.js';
-import { positionsOf, requestOf } from './sorts.js';
+import { pageOf, type PageRequest, positionsOf, readPage, requestOf, shortOf } from './page.js';
 import { TopRows } from './top-rows.js';
+
+/** About how many microseconds one parent's page takes in one run. */
+const COST_PER_SLICE = 15;
 
 /** The matches of a selection whose single link points to one of some parents. The ids must all differ. */
 export class Children {
@@ -38,26 +38,16 @@ export class Children {
     const { selection, parents, setting } = this;
     if (parents.length === 1) return [await readPage(this.of(parents), request, setting)];
     const page = pageOf(selection, request, setting);
-    const scan = await ColumnScan.plan(this.of(parents), positionsOf(page));
-    const perParent = 2 * COSTS.localBatch + Math.min(request.limit, 20) * COSTS.scannedKey;
-    const sliced =
-      parents.length * perParent < scan.cost &&
-      (await selection.domain.snapshot.attempt(scan.cost, (snapshot) =>
-        Promise.all(
-          parents.map((id) => readPage(this.of([id], selection.on(snapshot)), request, setting, false)),
-        ),
-      ));
-    if (sliced) return sliced;
-
-    const top = new TopRows(page.ordering, page.limit, page.from, setting, parents.length);
-    const batches = scan.batches({
-      ...requestOf(top, page),
-      parts: (layout) => [...top.parts(layout), ...this.parts(layout)],
-    });
-    for (let step = await batches.next(); !step.done;) {
-      await top.prepare(step.value);
-      step = await batches.next(top.add(step.value, this.parentsOf(step.value)));
-    }
+    const scan = await ColumnScan.plan(this.of(parents));
+    const runs = scan.runs(positionsOf(page));
+    if (parents.length * runs.length * COST_PER_SLICE < (await scan.cost()))
+      return Promise.all(parents.map((id) => readPage(this.of([id]), request, setting)));
+    const top = new TopRows(page, parents.length);
+    const parts = (layout: Layout): Part[] => [...top.parts(layout), ...this.parts(layout)];
+    for (const run of runs)
+      await top.addAll(scan.batches(run, { ...requestOf(top, page), parts }), (batch) =>
+        this.parentsOf(batch),
+      );
     return parents.map((_, parent) => shortOf(top.rowsOf(parent), page, request.to));
   }
 
@@ -76,8 +66,8 @@ export class Children {
     return parents.map((_, parent) => new Summary(tally, parent));
   }
 
-  private of(parents: readonly string[], selection = this.selection): Selection {
-    return selection.and(pointingTo(this.link.name, parents));
+  private of(parents: readonly string[]): Selection {
+    return this.selection.and(pointingTo(this.link.name, parents));
   }
 
   private parts(layout: Layout): readonly Part[] {

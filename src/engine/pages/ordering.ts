@@ -1,11 +1,9 @@
 import { DURATION } from '../../graph/columns/span-columns.js';
-import { Doc, type Ref } from '../../graph/format/document.js';
-import { orderKeys } from '../../graph/format/entries.js';
+import type { Ref } from '../../graph/format/document.js';
 import { clip, isClipped, SEPARATOR } from '../../graph/format/keys.js';
 import { above, atLeast, below, compareKeys, justAfter, type Range } from '../../order-keys/range.js';
-import { textKey } from '../../order-keys/text-key.js';
-import type { Field } from '../columns/field.js';
-import type { Domain } from '../documents/document-constraint.js';
+import type { Documents, Field } from '../columns/field.js';
+import type { Domain } from '../documents/selection.js';
 
 export interface OrderKey {
   /** Undefined means the id. */
@@ -21,6 +19,15 @@ export interface Row {
   readonly key: SortKey;
 }
 
+/** What is to be found: the first rows beyond `from`. */
+export interface Page {
+  readonly ordering: Ordering;
+  readonly limit: number;
+  readonly from: SortKey | undefined;
+  /** Where the documents that linked keys come from are looked up. */
+  readonly source: Documents;
+}
+
 /** A total order on a class's documents. Ties fall back on the default order, in the last key's direction. */
 export class Ordering {
   /** Which index has the documents sorted by the first key. It can be walked only if the ordering `isIndexed`. */
@@ -31,8 +38,6 @@ export class Ordering {
   readonly reverse: boolean;
   /** Whether that index also breaks the ties. */
   readonly hasOneKey: boolean;
-  /** Whether a sort key takes more than an index entry to make. */
-  readonly needsValues: boolean;
   /** What a sort key has before the position. With none, this is the default order or its reverse. */
   readonly keys: readonly OrderKey[];
   /** 1 or -1 for each part of a sort key. */
@@ -54,36 +59,14 @@ export class Ordering {
     );
     this.hasOneKey = used.length <= 1;
     this.keys = isStart && this.hasOneKey ? [] : used;
-    this.needsValues = this.keys.some((key) => key.field !== undefined);
     const sign = (key: OrderKey | undefined): number => ((key?.descending ?? false) === backward ? 1 : -1);
     this.directions = [...this.keys.map(sign), sign(used.at(-1))];
     this.reverse = sign(used[0]) < 0;
   }
 
-  /** `ref` must be a `Doc` if the ordering needs values. */
-  keyOf(ref: Ref): SortKey {
-    if (this.keys.length === 0) return [ref.position];
-    const keys = this.keys.map(({ field }, i) => {
-      if (!field) return textKey(ref.id);
-      if (i === 0 && this.first === 'position') return ref.start;
-      return orderKeys(field.property, ref instanceof Doc ? ref.get(field.property.name) : null)[0];
-    });
-    return [...keys, ref.position];
-  }
-
   compare(a: SortKey, b: SortKey): number {
     for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return compareKeys(a[i], b[i]) * this.directions[i];
     return 0;
-  }
-
-  /** What an entry of the first key's index is sorted by. */
-  leadingKeyOf(ref: Ref): string {
-    return this.first === 'position' ? ref.start : this.first === 'id' ? '' : ref.leadingKey;
-  }
-
-  /** The leading key of the entry that a sort key came from, when there is more than the position in it. */
-  leadingKeyIn(key: SortKey): string {
-    return clip(key[0]);
   }
 
   /** The part of the first key's index that holds everything after a row. */

@@ -1,16 +1,16 @@
 import { type Column, NumberColumn, valueAt } from '../../graph/columns/column.js';
 import type { Codebook } from '../../graph/columns/dictionary.js';
-import type { Part } from '../../graph/columns/header.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
-import { compareRows, POSITION_PARTS, type Segment } from '../../graph/columns/segment.js';
 import { instantAt } from '../../graph/columns/times.js';
-import type { Layout } from '../../graph/format/layout.js';
+import { Scratch } from '../../graph/columns/vectors.js';
+import type { Layout, Part } from '../../graph/format/layout.js';
+import type { Run } from '../../graph/runs/run.js';
+import { compareRows, POSITION_PARTS, type Segment } from '../../graph/runs/segment.js';
 import { compareKeys } from '../../order-keys/range.js';
-import { type Documents, FieldReader, prepareAll, sortKeyOf } from '../columns/field.js';
+import { FieldReader, prepareAll, sortKeyOf } from '../columns/field.js';
 import { keepBetween, keepByCode } from '../columns/kernels.js';
-import type { RowBatch } from '../columns/scan.js';
-import { Scratch } from '../columns/vectors.js';
-import type { Ordering, Row, SortKey } from './ordering.js';
+import type { RowBatch, RowBatches } from '../columns/scan.js';
+import type { Ordering, Page, Row, SortKey } from './ordering.js';
 
 /** With more distinct values than this, testing each for every segment saves nothing. */
 const FEW_CODES = 1024;
@@ -34,7 +34,7 @@ interface Candidate {
 interface Shortlist {
   candidates: Candidate[];
   worst: Candidate | undefined;
-  /** In the default order: how many rows it has taken from the current layout. */
+  /** In the default order: how many rows it has taken from the current run. */
   taken: number;
 }
 
@@ -44,38 +44,52 @@ export class TopRows {
   private readonly readers: (FieldReader | undefined)[];
   private readonly keysByCode: WeakMap<Codebook, string[]>[];
   private readonly scratch = new Scratch();
-  private layout: Layout | undefined;
+  private readonly ordering: Ordering;
+  private readonly limit: number;
+  /** Only rows beyond this one are kept. In the default order, the caller must leave the others out itself. */
+  private readonly from: SortKey | undefined;
+  private run: Run | undefined;
   private unfilled = 0;
 
-  constructor(
-    private readonly ordering: Ordering,
-    private readonly limit: number,
-    /** Only rows beyond this one. In the default order, the caller must leave the others out itself. */
-    private readonly from: SortKey | undefined,
-    source: Documents,
-    groups = 1,
-  ) {
+  constructor({ ordering, limit, from, source }: Page, groups = 1) {
+    [this.ordering, this.limit, this.from] = [ordering, limit, from];
     this.lists = Array.from({ length: groups }, () => ({ candidates: [], worst: undefined, taken: 0 }));
     this.readers = ordering.keys.map(({ field }) => field && new FieldReader(field, source));
     this.keysByCode = ordering.keys.map(() => new WeakMap());
+  }
+
+  /** Whether the first group has as many rows as are wanted. */
+  get isFull(): boolean {
+    return this.lists[0].candidates.length >= this.limit;
+  }
+
+  /** The position of the last row that the first group would give now, if it is full. */
+  worstPosition(): string | undefined {
+    const [list] = this.lists;
+    if (!this.isFull) return undefined;
+    const { segment, row } = (list.candidates = this.best(list))[this.limit - 1];
+    return segment.positionAt(row);
   }
 
   parts(layout: Layout): Part[] {
     return [...POSITION_PARTS, ...this.readers.flatMap((reader) => reader?.parts(layout) ?? [])];
   }
 
-  prepare(batch: RowBatch): Promise<unknown> | undefined {
-    return prepareAll(
-      this.readers.filter((reader) => reader !== undefined),
-      batch,
-    );
+  /** Takes one run's batches, for as long as they can matter. `groupsOf` gives the group of each of a batch's rows. */
+  async addAll(batches: RowBatches, groupsOf?: (batch: RowBatch) => Int32Array): Promise<void> {
+    const readers = this.readers.filter((reader) => reader !== undefined);
+    for (let step = await batches.next(); !step.done;) {
+      const preparing = readers.length > 0 && prepareAll(readers, step.value);
+      if (preparing) await preparing;
+      step = await batches.next(this.add(step.value, groupsOf?.(step.value)));
+    }
   }
 
-  /** Says whether no more of this layout's rows can be among the first. */
-  add({ segment, rows: all }: RowBatch, groups?: Int32Array): boolean {
+  /** Says whether no more of this run's rows can be among the first. */
+  private add({ segment, rows: all }: RowBatch, groups?: Int32Array): boolean {
     const { lists, limit, ordering } = this;
-    if (segment.layout !== this.layout) {
-      [this.layout, this.unfilled] = [segment.layout, lists.length];
+    if (segment.run !== this.run) {
+      [this.run, this.unfilled] = [segment.run, lists.length];
       for (const list of lists) list.taken = 0;
     }
     const columns = this.readers.map((_, i) => this.keyColumn(segment, i));
@@ -94,13 +108,23 @@ export class TopRows {
         this.consider(list, { segment, columns, row });
       }
     }
-    return this.unfilled === 0;
+    if (groups || columns.length === 0 || ordering.first !== 'position' || !this.isFull)
+      return this.unfilled === 0;
+    // The rows come in order of their first key, so none that starts beyond the worst so far can be better.
+    const last = columns[0].quick(all[ordering.reverse ? 0 : all.length - 1]);
+    const worst = this.best(lists[0])[limit - 1];
+    return compareKeys(String(last), String(worst.columns[0].quick(worst.row))) * ordering.directions[0] > 0;
   }
 
   rowsOf(group: number): Row[] {
     return this.best(this.lists[group]).map((candidate) => {
-      const ref = candidate.segment.refAt(candidate.row);
-      return { ref, key: [...candidate.columns.map(({ exact }) => exact(candidate.row)), ref.position] };
+      const { segment, columns, row } = candidate;
+      const ref = segment.refAt(row);
+      return {
+        ref,
+        key:
+          columns.length === 0 ? [ref.position] : [...columns.map(({ exact }) => exact(row)), ref.position],
+      };
     });
   }
 

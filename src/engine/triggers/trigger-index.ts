@@ -3,8 +3,8 @@ import type { Snapshot } from '../../graph/read/snapshot.js';
 import { type ClassType, isA, valuesIn } from '../../model/types.js';
 import { IntervalTree } from '../../order-keys/interval-tree.js';
 import { isSingle } from '../../order-keys/range.js';
-import { linksIn } from '../documents/affected.js';
 import type { Filter } from '../documents/filter.js';
+import { linksIn } from '../documents/links.js';
 import { type Axis, type Guard, guardsOf } from './guards.js';
 import { type Linked, meets, type Trigger } from './trigger.js';
 

@@ -3,9 +3,9 @@ import { type ClassType, valuesIn } from '../../model/types.js';
 import { inRegion } from '../../time/region.js';
 import { isPlaced } from '../../time/span.js';
 import { allOf, ANYTHING, type Filter, not, NOTHING } from '../documents/filter.js';
-import { linksIn } from '../documents/affected.js';
-import { hasValue } from '../documents/has-value.js';
-import { type Selection, simplifyLink } from '../documents/selection.js';
+import { linksIn, simplifyLink } from '../documents/links.js';
+import { hasValue } from '../documents/matches.js';
+import type { Selection } from '../documents/selection.js';
 
 /** Fires on a change to a document of a class, if the document meets the filter before the change or after it. */
 export interface Trigger {

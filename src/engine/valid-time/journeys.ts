@@ -1,7 +1,7 @@
-import type { Segment } from '../../graph/columns/segment.js';
+import { widened } from '../../graph/columns/vectors.js';
 import type { Ref } from '../../graph/format/document.js';
+import type { Segment } from '../../graph/runs/segment.js';
 import { BILLION, NANOS_PER_SECOND } from '../../time/instant.js';
-import { widened } from '../columns/vectors.js';
 
 /** The numbers of two stops: an absent link, and where every journey starts. */
 export const NOWHERE = 0;

@@ -1,10 +1,10 @@
-import type { Segment } from '../../graph/columns/segment.js';
+import { NO_ROWS, Scratch } from '../../graph/columns/vectors.js';
+import type { Segment } from '../../graph/runs/segment.js';
 import type { Numbering } from '../columns/numbering.js';
 import type { RowBatches } from '../columns/scan.js';
-import { NO_ROWS, Scratch } from '../columns/vectors.js';
 import type { Leg } from './journeys.js';
 
-/** Steps through one layout's legs in time order. It is itself the current leg, so a leg costs no allocation. */
+/** Steps through one run's legs in time order. It is itself the current leg, so a leg costs no allocation. */
 export class LegCursor implements Leg {
   source = 0;
   target = 0;

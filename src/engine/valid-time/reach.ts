@@ -1,13 +1,16 @@
-import { POSITION_PARTS } from '../../graph/columns/segment.js';
 import type { Ref } from '../../graph/format/document.js';
 import type { Layout } from '../../graph/format/layout.js';
+import { POSITION_PARTS } from '../../graph/runs/segment.js';
 import { ALL, below, compareKeys } from '../../order-keys/range.js';
 import { DISTANT_FUTURE, type Instant, secondsOf } from '../../time/instant.js';
 import { Numbering } from '../columns/numbering.js';
-import { batchesOf, ColumnScan, type RowBatches } from '../columns/scan.js';
+import { ColumnScan, type RowBatches } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
 import { type Journey, Journeys } from './journeys.js';
 import { LegCursor } from './leg-cursor.js';
+
+/** A search may stop early, but seldom before it has seen about this many legs. */
+const LEGS_WANTED = 1000;
 
 export interface ReachRequest {
   readonly from: string;
@@ -62,7 +65,7 @@ export async function reach(selection: Selection, request: ReachRequest): Promis
   return arrivals();
 }
 
-/** Merges the layouts' legs until one's batch runs out, and returns that one. */
+/** Merges the runs' legs until one's batch runs out, and returns that one. */
 function takeLegs(cursors: readonly LegCursor[], journeys: Journeys): LegCursor {
   for (;;) {
     let next = cursors[0];
@@ -72,7 +75,7 @@ function takeLegs(cursors: readonly LegCursor[], journeys: Journeys): LegCursor 
   }
 }
 
-/** For each layout, its matches that have an end. */
+/** For each run, its matches that have an end. */
 async function scanLegs(selection: Selection, { source, target }: ReachRequest): Promise<RowBatches[]> {
   const box = { start: ALL, end: below(DISTANT_FUTURE) };
   const legs = selection.and({ kind: 'time', region: [box] });
@@ -81,14 +84,8 @@ async function scanLegs(selection: Selection, { source, target }: ReachRequest):
       ...POSITION_PARTS,
       ...[source, target].map((name) => type.properties.get(name)!.slot),
     ],
-    mayStop: true,
+    wanted: LEGS_WANTED,
   };
   const scan = await ColumnScan.plan(legs);
-  const few = await scan.probe();
-  return legs.domain.layouts.map((layout) => {
-    const isOwn = (part: { layout: Layout }): boolean => part.layout === layout;
-    return few
-      ? batchesOf(legs, few.filter(isOwn), request)
-      : scan.batches(request, scan.stretches.filter(isOwn));
-  });
+  return scan.runs().map((run) => scan.batches(run, request));
 }

@@ -53,7 +53,7 @@ function difference(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 /** In the coarsest of seconds, milliseconds, microseconds and nanoseconds that is exact, unless that needs too many. */
-function scaled({ seconds, nanos }: Times): NumberColumn | undefined {
+export function scaled({ seconds, nanos }: Times): NumberColumn | undefined {
   let scale = 0;
   for (let row = 0; nanos && row < nanos.length; row++)
     while (nanos[row] % POWERS_OF_TEN[9 - scale] !== 0) scale += 3;

@@ -1,30 +1,11 @@
-import { startingWith } from '../../order-keys/range.js';
-import type { Storage } from '../../storage/port.js';
-import { serially } from '../../storage/serially.js';
-import { ERASED_IDS, OLDEST_KEY, PRUNING_KEY, PURGING_KEY, stampOf } from '../format/keys.js';
-import type { Watermark } from '../read/followers.js';
+import { below, startingWith, under } from '../../order-keys/range.js';
+import { chunks, deleting } from '../../storage/chunks.js';
+import type { Batch } from '../../storage/port.js';
+import { COMMITS, ERASED_IDS, PURGING_KEY, stamp, stampOf } from '../format/keys.js';
+import { Eras } from '../history/eras.js';
 import { Meter } from '../read/meter.js';
-import type { Snapshot } from '../read/snapshot.js';
-import { outdatedPositions, rebuildAround } from './blocks.js';
-import type { Chore } from './chore.js';
-import { cleanAuthors } from './clean-authors.js';
-import { cleanLog } from './clean-log.js';
-import { dropHistory } from './drop-history.js';
-import { Eras } from './eras.js';
-import { keysIn, readRanges } from './versions.js';
-
-const SYNC = { sync: true };
-
-/** What a forgetter needs of its graph. */
-export interface Host {
-  readonly storage: Storage;
-  /** The oldest commit that can be read. */
-  readonly oldest: Watermark;
-  read(): Promise<Snapshot>;
-  /** Runs `work` between two commits, as the only writer. */
-  alone(work: (head: number) => Promise<void>): Promise<unknown>;
-  stopFollowers(): Promise<void>;
-}
+import type { Run } from '../runs/run.js';
+import type { Host, Upkeep } from '../tables/upkeep.js';
 
 export interface Pruned {
   /** The oldest commit that can be read. */
@@ -34,100 +15,88 @@ export interface Pruned {
 }
 
 /**
- * Does the slow parts of erasing and pruning, one at a time and beside other work. Each has a key in the store until
- * it is done, and may be cut short and run again, by any process that shares the store.
+ * Does the slow parts of erasing and pruning beside other work. The store itself shows what is left to do, so either
+ * may be cut short and run again, by any process that shares the store.
  */
 export class Forgetter {
-  private readonly inTurn = serially();
-
-  constructor(private readonly host: Host) {}
+  constructor(
+    private readonly host: Host,
+    private readonly upkeep: Upkeep,
+    private readonly stopFollowers: () => Promise<void>,
+  ) {}
 
   /** Resolves once nothing is left of what the commits so far have erased. */
   finishErasures(): Promise<void> {
-    return this.inTurn(async () => {
-      const { storage, stopFollowers } = this.host;
-      const chore = this.chore();
-      const [owed] = await readRanges(chore.reader, [startingWith(ERASED_IDS)]);
-      const keys = keysIn(owed);
+    const { upkeep } = this;
+    const { storage } = this.host;
+    return upkeep.inTurn(async () => {
+      const [keys, ids] = [[] as string[], new Set<string>()];
+      for await (const rows of chunks(storage, startingWith(ERASED_IDS))) {
+        for (let i = 0; i < rows.length; i += 2) {
+          keys.push(rows[i]);
+          for (const id of JSON.parse(rows[i + 1]) as string[]) ids.add(id);
+        }
+      }
       if (keys.length > 0) {
-        // An erasure does not look among the versions that are waiting to be dropped.
-        await this.finishPruning(chore);
-        const ids = new Set(keys.flatMap((_, i): string[] => JSON.parse(owed[2 * i + 1])));
-        const last = stampOf(keys[keys.length - 1], ERASED_IDS.length);
-        await cleanLog(chore, ids, last);
-        await cleanAuthors(chore, ids, last);
-        const done = keys.flatMap((key) => [key, null]);
-        await chore.step(async () => [...done, PURGING_KEY, storage.purge ? '' : null], SYNC);
+        await upkeep.rewriteAll((runs) => runs.filter(({ erased }) => erased.size > 0).slice(0, 1));
+        await this.clearAuthors(ids, stampOf(keys[keys.length - 1], ERASED_IDS.length));
+        await upkeep.sweep(0, true);
+        await this.write([...deleting(keys), PURGING_KEY, storage.purge ? '' : null]);
       }
       if ((await storage.getMany([PURGING_KEY]))[0] === undefined) return;
-      await storage.purge?.(stopFollowers);
-      await chore.step(async () => [PURGING_KEY, null], SYNC);
+      await storage.purge?.(this.stopFollowers);
+      await this.write([PURGING_KEY, null]);
     });
   }
 
   /** Drops the versions that only commits before this one have. It must be no later than the head. */
   prune(commit: number, signal?: AbortSignal): Promise<Pruned> {
-    return this.inTurn(async () => {
-      const chore = this.chore(signal);
-      const snapshot = await this.host.read();
-      if (commit > snapshot.oldest) {
-        await this.rebuildOutdated(chore, await Eras.of(snapshot), commit);
-        await this.moveHorizon(chore, commit);
-      }
-      return { versions: await this.finishPruning(chore), oldest: this.host.oldest.commit };
+    const { upkeep, host } = this;
+    return upkeep.inTurn(async () => {
+      await upkeep.fold(({ tables }) => (commit > tables.manifest.oldest ? { oldest: commit } : undefined));
+      const snapshot = await host.read(new Meter({ signal }));
+      const { oldest } = snapshot;
+      const [all, readable] = [await Eras.of(snapshot), await Eras.of(snapshot, oldest)];
+      const columnsOf = (eras: Eras, code: string): number[] => {
+        const layout = eras.wholeLayout(code)!;
+        return layout.stored.map(({ slot }) => layout.columnOf(slot));
+      };
+      const isDue = ({ header, removals }: Run, code: string): boolean =>
+        (header.removed?.[0] ?? Infinity) <= oldest ||
+        removals.countAt(oldest) > 0 ||
+        // The values of a property that was dropped stay in their runs for as long as some commit can read them.
+        (all.wholeLayout(code) !== undefined &&
+          columnsOf(all, code).some(
+            (column) => header.columns[column] && !columnsOf(readable, code).includes(column),
+          ));
+      const versions = await upkeep.rewriteAll(
+        (runs, code) => runs.filter((run) => isDue(run, code)).slice(0, 1),
+        { signal },
+      );
+      await upkeep.sweep(0);
+      return { oldest, versions };
     });
   }
 
   /** Gives back the disk that deleted entries take, where the store's files are its own. */
   purge(signal?: AbortSignal): Promise<void> {
-    return this.inTurn(async () => this.host.storage.purge?.(this.host.stopFollowers, signal));
+    return this.upkeep.inTurn(async () => this.host.storage.purge?.(this.stopFollowers, { signal }));
   }
 
-  idle(): Promise<void> {
-    return this.inTurn(async () => undefined);
-  }
-
-  /** Once its versions are dropped, nothing else would lead an erasure to a block that still has them. */
-  private async rebuildOutdated({ reader, step }: Chore, eras: Eras, oldest: number): Promise<void> {
-    for (const layout of eras.layouts.values()) {
-      for (const position of await outdatedPositions(reader, layout, oldest))
-        await step(async (head) => {
-          // The class may have gained a property since the last step.
-          const latest = (await this.host.read()).catalog.withCode(layout.code) ?? layout;
-          return rebuildAround(reader, latest, [position], head);
-        });
+  /** A token's `sub` is the author of its commits, and is often a document's id. Clears the erased ones, up to a commit. */
+  private async clearAuthors(ids: ReadonlySet<string>, last: number): Promise<void> {
+    const reader = new Meter().watch(this.host.storage);
+    for await (const rows of chunks(reader, under(COMMITS, below(stamp(last + 1))))) {
+      const batch: string[] = [];
+      for (let i = 0; i < rows.length; i += 2) {
+        const { author, ...rest } = JSON.parse(rows[i + 1]);
+        if (ids.has(author)) batch.push(rows[i], JSON.stringify(rest));
+      }
+      if (batch.length > 0) await this.write(batch);
     }
   }
 
-  private async moveHorizon({ reader, step }: Chore, commit: number): Promise<void> {
-    await step(async () => {
-      const [stored = 0] = await reader.getMany([OLDEST_KEY]);
-      return commit > Number(stored) ? [OLDEST_KEY, String(commit), PRUNING_KEY, String(commit)] : [];
-    }, SYNC);
-    this.host.oldest.raise(commit);
-  }
-
-  private async finishPruning(chore: Chore): Promise<number> {
-    const owed = async (): Promise<string | undefined> => (await chore.reader.getMany([PRUNING_KEY]))[0];
-    const oldest = await owed();
-    if (oldest === undefined) return 0;
-    this.host.oldest.raise(Number(oldest));
-    const versions = await dropHistory(chore, Number(oldest));
-    // Another process may have moved the horizon further.
-    await chore.step(async () => ((await owed()) === oldest ? [PRUNING_KEY, null] : []), SYNC);
-    return versions;
-  }
-
-  private chore(signal?: AbortSignal): Chore {
-    const { storage, alone } = this.host;
-    return {
-      reader: new Meter({ signal }).watch(storage),
-      async step(make, options = { sync: false }) {
-        await alone(async (head) => {
-          const batch = await make(head);
-          if (batch.length > 0) await storage.write(batch, options);
-        });
-      },
-    };
+  private write(batch: Batch): Promise<void> {
+    return this.host.alone(async (head) => ({ head, batch }));
   }
 }

@@ -39,10 +39,7 @@ export async function keepHistory(graph: Graph, kept: Duration, pruning: Pruning
       const since = addDuration(now(), multiply(kept, -1), snapshot.schema.zone);
       const pruned = await graph.forgetter.prune(await commitAt(snapshot, since), signal);
       if (pruned.versions > 0) onPruned(pruned);
-      const documents = Object.values(snapshot.context.state.statistics).reduce(
-        (n, { count }) => n + count,
-        0,
-      );
+      const documents = snapshot.catalog.layouts.reduce((n, each) => n + snapshot.statistics(each).count, 0);
       if ((dropped += pruned.versions) > WORTH_PURGING * documents) {
         await graph.forgetter.purge(signal);
         dropped = 0;

@@ -1,25 +1,34 @@
 import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, quote, refusal } from '../../errors.js';
 import { subdocumentIds } from '../../model/document-json.js';
 import { valuesIn } from '../../model/types.js';
+import type { Eras } from '../history/eras.js';
+import { everLinking } from '../history/ever-linking.js';
 import type { Snapshot } from '../read/snapshot.js';
-import type { Eras } from './eras.js';
-import { everLinking, type Ids, isRequired, linkIndexes, linksAmong, without } from './links.js';
-import { type Life, readLives, type Version } from './versions.js';
+import { isReadable, type Version, versionsOf } from '../read/versions.js';
+import { type Ids, isRequired, linksAmong, without } from './links.js';
 
-/** An erasure is one batch, which is built in memory. */
+/** An erasure holds the versions that it reaches in memory. */
 const MOST_VERSIONS = 100_000;
 const LIVES_AT_ONCE = 1000;
+
+/** All that is stored under an id, oldest first. */
+export interface Life {
+  readonly id: string;
+  readonly versions: readonly Version[];
+}
 
 /** What an erasure reaches, by id. */
 export interface Plan {
   readonly erased: ReadonlyMap<string, Life>;
   /** The documents that stay, and lose links. */
   readonly unlinked: ReadonlyMap<string, Life>;
+  /** Both of those, and the documents that link to what is erased only in versions which cannot be read. */
+  readonly known: ReadonlyMap<string, Life>;
 }
 
-/** The versions that a commit which can still be read has. Any others are waiting to be pruned. */
+/** The versions that a commit which can still be read has. Any others are waiting to be dropped. */
 export const unpruned = ({ oldest }: Snapshot, { versions }: Life): Version[] =>
-  versions.filter(({ removed }) => removed > oldest);
+  versions.filter((version) => isReadable(version, oldest));
 
 /** Follows subdocuments and links, through every version. It only reads. */
 export async function planErasure(
@@ -28,8 +37,6 @@ export async function planErasure(
   ids: readonly string[],
   cascade: boolean,
 ): Promise<Plan> {
-  const { reader } = snapshot.versioned;
-  const indexes = linkIndexes(eras);
   const [known, erased, unlinked] = [1, 2, 3].map(() => new Map<string, Life>());
   let versions = 0;
 
@@ -37,9 +44,10 @@ export async function planErasure(
     const fresh = [...new Set(wanted)].filter((id) => !erased.has(id));
     const unread = fresh.filter((id) => !known.has(id));
     for (let from = 0; from < unread.length; from += LIVES_AT_ONCE) {
-      for (const life of await readLives(reader, eras, unread.slice(from, from + LIVES_AT_ONCE))) {
-        known.set(life.id, life);
-        if ((versions += life.versions.length) > MOST_VERSIONS) throw tooLarge();
+      const some = unread.slice(from, from + LIVES_AT_ONCE);
+      for (const [i, found] of (await versionsOf(snapshot, eras.layouts, some)).entries()) {
+        known.set(some[i], { id: some[i], versions: found });
+        if ((versions += found.length) > MOST_VERSIONS) throw tooLarge();
       }
     }
     return fresh.map((id) => known.get(id)!);
@@ -50,7 +58,7 @@ export async function planErasure(
   while (wave.length > 0) {
     for (const life of wave) erased.set(life.id, life);
     const next = wave.flatMap((life) => life.versions.flatMap(({ doc }) => subdocumentIds(doc)));
-    for (const life of await livesOf(await everLinking(reader, indexes, wave))) {
+    for (const life of await livesOf(await everLinking(snapshot, eras, wave))) {
       const linking = unpruned(snapshot, life).filter(({ doc }) => linksAmong(doc, erased).length > 0);
       if (linking.length > 0) unlinked.set(life.id, life);
       if (cascade && linking.some((version) => requires(eras, version, erased))) next.push(life.id);
@@ -59,7 +67,7 @@ export async function planErasure(
   }
   for (const id of erased.keys()) unlinked.delete(id);
   if (!cascade && unlinked.size > 0) throw refusal(stillLinked(snapshot, [...unlinked.values()], erased));
-  return { erased, unlinked };
+  return { erased, unlinked, known };
 }
 
 /** Under any of the schemas that the version lived under. */

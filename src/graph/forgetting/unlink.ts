@@ -2,12 +2,13 @@ import { refusal } from '../../errors.js';
 import { describeInversion, endpointLinks, placeRecord } from '../../model/place.js';
 import { type DocumentRecord, valuesIn } from '../../model/types.js';
 import { NOWHEN, type Span } from '../../time/span.js';
-import { commitsTouching } from '../history/changes.js';
+import { Doc } from '../format/document.js';
+import { commitsTouching } from '../history/touching.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { collect } from '../read/streams.js';
+import type { Version } from '../read/versions.js';
 import { timeOf } from '../write/document-writer.js';
 import { type Ids, linksAmong, without } from './links.js';
-import type { Version } from './versions.js';
 
 /** What a version would have been with no links to the ids: nearly always one version. */
 export async function unlink(snapshot: Snapshot, { doc, removed }: Version, ids: Ids): Promise<Version[]> {
@@ -16,9 +17,9 @@ export async function unlink(snapshot: Snapshot, { doc, removed }: Version, ids:
   const values = [...doc.values];
   for (const link of links) values[link.slot] = without(link, values[link.slot], ids);
   const record = { id: doc.id, type: doc.type, values };
-  const left = links.map(({ slot }) => [slot, values[slot]] as const);
+  const unlinked = (span: Span, commit: number): Doc => new Doc(doc.layout, doc.id, span, commit, values);
   if (!endpointLinks(doc.type).some((link) => links.includes(link)))
-    return [{ doc: doc.relinked(left), removed }];
+    return [{ doc: unlinked(doc, doc.commit), removed }];
 
   // A span that took an end from the erased document would go on telling its time. Placed again, it follows the
   // points that are left, whose moves may have made no difference before.
@@ -29,7 +30,7 @@ export async function unlink(snapshot: Snapshot, { doc, removed }: Version, ids:
   for (const [i, commit] of starts.sort((a, b) => a - b).entries()) {
     const until = starts[i + 1] ?? removed;
     const span = await place(await snapshot.at(Math.max(commit, snapshot.oldest)), record, points, until);
-    const placed = doc.relinked(left, span, commit);
+    const placed = unlinked(span, commit);
     const same = versions.at(-1)?.doc.position === placed.position ? versions.pop() : undefined;
     versions.push({ doc: same?.doc ?? placed, removed: until });
   }

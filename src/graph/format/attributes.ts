@@ -1,66 +1,71 @@
 /**
  * How a class changes without its documents being written again. A property's slot follows from its name, but its
- * attribute, which is its place in a stored document and the number of its index and column, lasts as long as the class's code.
+ * attribute, which numbers its column and its index, lasts as long as the class's code.
  */
-import type { ClassType, Property, Slot } from '../../model/types.js';
-import { becomesText, isWithin } from '../../values/widening.js';
+import { type ClassType, type Property, type Slot, valuesIn } from '../../model/types.js';
+import { isWithin } from '../../values/widening.js';
 
-/** Where a property is stored, and the commits before which it was stored otherwise. */
 export interface Attribute {
+  /** No other property of the class ever has this number, even after this property has been dropped. */
   readonly place: number;
-  /** Before this, documents and blocks lack it. So its index has no entries for absent values. */
+  /** The commit that added the property, unless the class has had it for as long as it has had its code. */
   readonly added?: number;
-  /** Before this, it held numbers where it now holds their digits. */
-  readonly quoted?: number;
-  /** Before this, it held one value where it now holds a collection. */
-  readonly listed?: number;
 }
 
-export function arePlain(attributes: readonly Attribute[]): boolean {
-  return attributes.every(
-    ({ place, added, quoted, listed }, slot) => place === slot && !(added ?? quoted ?? listed),
-  );
+/** A class's attributes by slot, and how many places it has given out. */
+export interface Attributes {
+  readonly attributes: readonly Attribute[];
+  readonly places: number;
 }
 
-/** A stored value as the property now holds it. */
-export function widen({ quoted, listed }: Attribute, stored: Slot): Slot {
-  const slot = listed && typeof stored !== 'object' ? [stored] : stored;
-  return quoted ? asDigits(slot) : slot;
+export function firstAttributes({ properties }: ClassType): Attributes {
+  return {
+    attributes: Array.from({ length: properties.size }, (_, place) => ({ place })),
+    places: properties.size,
+  };
 }
 
-function asDigits(slot: Slot): Slot {
-  return typeof slot === 'object' ? slot && slot.map(asDigits) : String(slot);
-}
-
-/** The attributes of a class from a commit on, by slot. Undefined if a stored value would have other entries. */
+/** The attributes of a class from a commit on. Undefined if the stored documents have to be written again. */
 export function attributesAfter(
-  attributes: readonly Attribute[],
+  before: Attributes,
   was: ClassType,
   is: ClassType,
   commit: number,
-): Attribute[] | undefined {
-  const next: Attribute[] = [];
-  let places = attributes.length;
+): Attributes | undefined {
+  const attributes: Attribute[] = [];
+  let { places } = before;
   for (const property of is.properties.values()) {
     const old = was.properties.get(property.name);
-    if (old ? !keepsEntries(old, property) : property.min > 0) return undefined;
-    next[property.slot] = old
-      ? {
-          ...attributes[old.slot],
-          ...(becomesText(old.datatype, property.datatype) && { quoted: commit }),
-          ...(property.many && !old.many && { listed: commit }),
-        }
-      : { place: places++, added: commit };
+    if (old ? !keepsValues(old, property) : property.min > 0) return undefined;
+    attributes[property.slot] = old ? before.attributes[old.slot] : { place: places++, added: commit };
   }
-  // A property that has gone would leave its entries behind.
-  return next.length === places ? next : undefined;
+  return { attributes, places };
 }
 
-function keepsEntries(was: Property, is: Property): boolean {
+function keepsValues(was: Property, is: Property): boolean {
   if (was.target?.subdocument !== is.target?.subdocument || !isWithin(was.datatype, is.datatype))
     return false;
   if (was.container === is.container) return true;
   if (was.many || is.container === 'one') return false;
-  // The entries of a single link have copies of the document, and those of a collection do not.
-  return !is.many || (is.container !== 'array' && !is.target);
+  // The ids of subdocuments depend on the kind of collection that holds them.
+  return !is.many || (is.container !== 'array' && !is.target?.subdocument);
+}
+
+/** Text that is the same for two versions of a property exactly when they hold their values in the same way. */
+export const shapeOf = ({ many, datatype }: Property): string =>
+  `${many ? 'many' : 'one'} ${datatype.numeric ?? datatype.family}`;
+
+/** A value that was stored for a narrower or a wider version of a property, as this version holds it. */
+export function reshape(stored: Slot, { many, datatype: { numeric } }: Property): Slot {
+  if (stored === null) return null;
+  const convert = (item: Slot): Slot => {
+    if (typeof item === 'object') return item && item.map(convert);
+    return numeric === undefined
+      ? item
+      : numeric === 'int' || numeric === 'float'
+        ? Number(item)
+        : String(item);
+  };
+  if (many) return convert(typeof stored === 'object' ? stored : [stored]);
+  return convert(valuesIn(stored)[0] ?? null);
 }

@@ -1,28 +1,29 @@
 import { MeanwhileError } from '../../errors.js';
 import { hasRules } from '../../model/access/rules.js';
 import { parseSchema } from '../../model/parse-schema.js';
+import { placingProperties } from '../../model/place.js';
 import { type NameChange, namesAdded, type Rename, withRenames } from '../../model/renames.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { toDigits } from '../../order-keys/digits.js';
-import { below, under } from '../../order-keys/range.js';
-import type { Reader } from '../../storage/port.js';
-import type { JsonObject } from '../../values/json.js';
-import { releasedSchema } from '../upgrade/released-schema.js';
-import { arePlain, type Attribute, attributesAfter } from './attributes.js';
-import { CATALOGS, CLASS_WIDTH, stamp } from './keys.js';
+import { type Attributes, attributesAfter } from './attributes.js';
+import { CLASS_WIDTH } from './keys.js';
 import { Layout, spanSlotsOf } from './layout.js';
 
-/** A concrete class's code and, unless they are plain, its attributes. */
-type Stored = readonly [className: string, code: string, attributes?: readonly Attribute[]];
+/** A concrete class's code and, unless they are those of a new class, its attributes. */
+type Stored = readonly [className: string, code: string, attributes?: Attributes];
+
+const storedOf = ({ type, code, attributes, places }: Layout): Stored => [
+  type.name,
+  code,
+  { attributes, places },
+];
 
 /** A change of schema. */
 export interface Evolution {
   readonly schema: Schema;
   readonly renames: readonly Rename[];
   readonly commit: number;
-  /** Whether a layout has no documents, so that a fresh one costs nothing. */
-  isEmpty(layout: Layout): boolean;
 }
 
 /** A schema, and the layout of each of its concrete classes. */
@@ -55,34 +56,35 @@ export class Catalog {
 
   static decode(text: string): Catalog {
     const { schema, codes, issued, renames } = JSON.parse(text) as {
-      schema: JsonObject[];
+      schema: unknown;
       codes: Stored[];
       issued: number;
       renames?: NameChange[][];
     };
-    return new Catalog(parseSchema(releasedSchema(schema)), codes, issued, renames ?? []);
+    return new Catalog(parseSchema(schema), codes, issued, renames ?? []);
   }
 
   encode(): string {
     const { schema, issued, renames } = this;
-    const codes = this.layouts.map(({ type, code, attributes, isPlain }) =>
-      isPlain ? [type.name, code] : [type.name, code, attributes],
-    );
+    const codes = this.layouts.map(storedOf);
     return JSON.stringify({ schema: schema.json, codes, issued, ...(renames.length > 0 && { renames }) });
   }
 
-  /** The catalog for another schema. A class whose stored documents keep their entries keeps its code. */
-  evolve({ schema, renames, commit, isEmpty }: Evolution): Catalog {
+  /** The catalog for another schema. A class whose stored documents need not be written again keeps its code. */
+  evolve({ schema, renames, commit }: Evolution): Catalog {
     const before = this.renamed([renames]);
-    const attributesOf = (old: Layout, type: ClassType): Attribute[] | undefined => {
-      // The ids of subdocuments have the name of their property in them.
-      const { properties } = this.layoutOf(type).type;
-      const movesIds = renames.some(
-        ([name, from]) => name === type.name && properties.get(from)?.target?.subdocument,
-      );
-      if (movesIds || placing(old.type, this.schema) !== placing(type, schema)) return undefined;
-      const attributes = attributesAfter(old.attributes, old.type, type, commit);
-      return attributes && isEmpty(old) && !arePlain(attributes) ? undefined : attributes;
+    const attributesOf = (old: Layout, type: ClassType): Attributes | undefined => {
+      if (placing(old.type, this.schema) !== placing(type, schema)) return undefined;
+      const { type: was } = this.layoutOf(type);
+      const isUnaffected = (property: Property): boolean => {
+        const { name } = [...old.type.properties.values()].find(({ slot }) => slot === property.slot) ?? {};
+        if (name === undefined || !type.properties.has(name)) return isEasilyDropped(was, property);
+        // The ids of subdocuments have the name of their property in them.
+        return name === property.name || !property.target?.subdocument;
+      };
+      return [...was.properties.values()].every(isUnaffected)
+        ? attributesAfter(old, old.type, type, commit)
+        : undefined;
     };
     let { issued } = this;
     const codes = [...schema.classes.values()]
@@ -110,11 +112,7 @@ export class Catalog {
     const schema = withRenames(this.schema, steps);
     const [oldNames, newNames] = [[...this.schema.classes.keys()], [...schema.classes.keys()]];
     const nameOf = new Map(oldNames.map((name, i) => [name, newNames[i]]));
-    const codes = this.layouts.map(({ type, code, attributes }): Stored => [
-      nameOf.get(type.name)!,
-      code,
-      attributes,
-    ]);
+    const codes = this.layouts.map(storedOf).map(([name, ...rest]): Stored => [nameOf.get(name)!, ...rest]);
     return new Catalog(schema, codes, this.issued, [...this.renames, ...steps], this);
   }
 
@@ -151,7 +149,15 @@ function placing(type: ClassType, schema: Schema): string | undefined {
   return type.placement && JSON.stringify([type.placement, sides, schema.zone.name], names);
 }
 
-/** The key and the text of the catalog that was in force at a commit, unless there was none. */
-export async function findCatalog(reader: Reader, commit: number): Promise<readonly string[]> {
-  return (await reader.scan(under(CATALOGS, below(stamp(commit + 1))), 1, true)).rows;
+/** Whether every document is still valid, with the same id and the same span, once a property is no longer read. */
+function isEasilyDropped(type: ClassType, property: Property): boolean {
+  const { subdocument, key, oneOf } = type;
+  return !(
+    subdocument ||
+    property.target?.subdocument ||
+    key.kind === 'ValueHash' ||
+    ('fields' in key && key.fields.includes(property)) ||
+    oneOf.some((group) => group.includes(property.name)) ||
+    placingProperties(type).includes(property)
+  );
 }

@@ -1,82 +1,74 @@
 /**
- * The keys and values of a store. Keys are ASCII; `·` below is a NUL, and `(n)` is a number in n sortable digits.
+ * The keys and values of a store. Keys are ASCII, and `(n)` below is a number in n sortable digits.
  *
- *   key                                      value
- *   v                                        the format version
- *   H                                        the head: `State` as JSON
- *   m                                        the head of format 1: see maintenance/upgrade.ts
- *   p                                        present while a commit is only partly written
- *   w                                        the last commit that retracted an entry
- *   c commit(6)                              its time, author and message, as JSON
- *   s commit(6)                              the schema, class codes, attributes and renames from that commit on, as JSON
- *   l commit(6) part(4)                      ids that the commit changed, as JSON
- *   x                                        the oldest commit that can be read, once any has been pruned
- *   oe commit(6)                             ids that the commit erased, as JSON, until they are out of the log
- *   op                                       the same as `x`, until all the history before it is deleted
- *   of                                       present while a folder's files may hold what was erased
- *   b …                                      the documents by column: see columns/header.ts
+ *   key                 value
+ *   v                   the format version
+ *   T                   the head: the last commit, its time, and the version of the manifest
+ *   M                   the manifest, which lists the runs of each class: see manifest.ts
+ *   L commit(6)         what one commit changed, until that is folded into runs: see tables/log.ts
+ *   c commit(6)         the commit's time, author and message, as JSON
+ *   s commit(6)         the schema, class codes, attributes and renames from that commit on, as JSON
+ *   G run               present while a run is being written, or after it was replaced: the time, in milliseconds
+ *   E commit(6)         the ids that the commit erased, as JSON, until no run holds them
+ *   P                   present while a folder's files may still hold what was erased
  *
- * An entry is stamped with the commit that added it:
+ * A run is a sorted set of versions of one class's documents. Its parts never change: see runs/packing.ts for their bytes.
  *
- *   d id                                     added(6) class(3) start ␣ end ␣ values as JSON
- *   i class(3) index(2) [value ·] position   added(6) [values as JSON]
- *   n name                                   added(6) text
- *
- * A position is `start · end · id`. Among the values, a dateTime that is the start or the end is written as 0.
- * A property that was added under the same class code comes last, is left out while it is null, and then has no entry.
- * The start index always has the values. For a class with a place in time, so do the other indexes of spans and
- * those of single links, unless the values are longer than `LONGEST_COPY`.
- *
- * Retracting an entry moves it to the history:
- *
- *   h key · added(6)                         removed(6) the rest of the value
+ *   R run h                        the header, which describes each block
+ *   R run b column(3) block(3)     one column of one block of rows
+ *   R run d column(3)              the dictionary that a column's blocks share, if they share one
+ *   R run l column(3) leaf(4)      a leaf of the column's index: values, each with a row that has it, in order
+ *   R run x column(3)              the directory of that index: the first entry of each leaf
+ *   R run f                        a Bloom filter of the ids
+ *   R run k count(6)               rows that later commits removed, after the `count` removals that come before them
  */
+import { randomBytes } from 'node:crypto';
 import { fromDigits, toDigits } from '../../order-keys/digits.js';
-import { textKey } from '../../order-keys/text-key.js';
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 export const FORMAT_KEY = 'v';
-export const STATE_KEY = 'H';
-export const FORMAT_1_STATE_KEY = 'm';
-export const PENDING_KEY = 'p';
-export const RETRACTED_KEY = 'w';
-export const OLDEST_KEY = 'x';
-export const PRUNING_KEY = 'op';
-export const PURGING_KEY = 'of';
+export const HEAD_KEY = 'T';
+export const MANIFEST_KEY = 'M';
+export const PURGING_KEY = 'P';
 
 export const COMMITS = 'c';
 export const CATALOGS = 's';
-export const LOG = 'l';
-export const COLUMNS = 'b';
-export const DOCUMENTS = 'd';
-export const INDEXES = 'i';
-export const NOTES = 'n';
-export const HISTORY = 'h';
-export const ERASED_IDS = 'oe';
+export const LOG = 'L';
+export const RUNS = 'R';
+export const GARBAGE = 'G';
+export const ERASED_IDS = 'E';
 
+/** Joins the parts of a position, and a value's order key to a position. */
 export const SEPARATOR = '\0';
 export const STAMP_WIDTH = 6;
 export const CLASS_WIDTH = 3;
 
 export const stamp = (commit: number): string => toDigits(commit, STAMP_WIDTH);
-export const stampOf = (value: string, from = 0): number => fromDigits(value, from, STAMP_WIDTH);
+export const stampOf = (text: string, from = 0): number => fromDigits(text, from, STAMP_WIDTH);
 
-export const documentKey = (id: string): string => DOCUMENTS + textKey(id);
-export const noteKey = (name: string): string => NOTES + textKey(name);
-export const erasedIdsKey = (commit: number): string => ERASED_IDS + stamp(commit);
-export const logKey = (commit: number, part: number): string => LOG + stamp(commit) + toDigits(part, 4);
+/** A run's id starts with the time, so that RocksDB adds new runs after old ones and seldom has to merge their files. */
+export const newRunId = (): string => toDigits(Date.now(), 8) + randomBytes(6).toString('base64url');
 
-/** What the history keys of all of an entry's past versions start with. */
-export const versionsOf = (key: string): string => HISTORY + key + SEPARATOR;
-export const keyOfVersion = (historyKey: string): string => historyKey.slice(1, -STAMP_WIDTH - 1);
+/** The numbers of the columns that every run has. Each attribute's column is numbered from `FIRST_ATTRIBUTE`. */
+export const [START, END, ID, ADDED, REMOVED] = [0, 1, 2, 3, 4];
+export const FIRST_ATTRIBUTE = 8;
 
-/** Fetching a document costs more than reading this many characters of it along with an index entry. */
-export const LONGEST_COPY = 256;
+/** The names of a run's parts. A part's key is `RUNS`, the run's id, and the name. */
+export const PART = {
+  header: 'h',
+  filter: 'f',
+  removals: 'k',
+  block: (column: number, block: number): string => `b${toDigits(column, 3)}${toDigits(block, 3)}`,
+  dictionary: (column: number): string => `d${toDigits(column, 3)}`,
+  leaf: (column: number, leaf: number): string => `l${toDigits(column, 3)}${toDigits(leaf, 4)}`,
+  directory: (column: number): string => `x${toDigits(column, 3)}`,
+};
 
-/** A longer order key is cut to this in an index, and compared in full from its document. */
+/** An index keeps only this much of a longer order key. Values that agree so far are compared from their columns. */
 const LONGEST_LEADING_KEY = 256;
 
 export const clip = (key: string): string =>
   key.length > LONGEST_LEADING_KEY ? key.slice(0, LONGEST_LEADING_KEY) : key;
+
 export const isClipped = (leadingKey: string): boolean => leadingKey.length >= LONGEST_LEADING_KEY;

@@ -1,75 +1,60 @@
 import { endpointLinks } from '../../model/place.js';
 import type { ClassType, Property } from '../../model/types.js';
-import { toDigits } from '../../order-keys/digits.js';
-import { arePlain, type Attribute } from './attributes.js';
-import { INDEXES } from './keys.js';
+import { type Attribute, type Attributes, firstAttributes, shapeOf } from './attributes.js';
+import { END, FIRST_ATTRIBUTE, ID, START } from './keys.js';
 
 interface SpanSlot {
   readonly slot: number;
   readonly side: 'start' | 'end';
 }
 
+/** What a reader may ask for of some rows: the starts, the ends, the ids, or the values in a property's slot. */
+export type Part = 's' | 'e' | 'i' | number;
+
 /**
- * Where one concrete class's entries are. Each index is named by the prefix of its keys.
- * A class gets a new code whenever its stored documents would have other entries.
+ * How one concrete class's documents are stored. A class gets a new code, and so a new table, whenever its stored
+ * documents have to be written again.
  */
-export class Layout {
-  private static made = 0;
-  /** Tells it from every other in this thread, those of the same class and code included. */
-  readonly serial = Layout.made++;
-  /** Documents in time order, with their values. It has no leading key. */
-  readonly byStart: string;
-  /** The leading key is the end. */
-  readonly byEnd: string;
-  /** Bounded intervals. The leading key is the tier. */
-  readonly byTier: string;
-  /** Bounded intervals. The leading key is the tier, the cell that the interval starts in, and its end. */
-  readonly byCell: string;
-  /** Whether a start and an end can differ. If not, there is only `byStart`. */
+export class Layout implements Attributes {
+  /** Whether a start and an end can differ. If not, only the start is stored. */
   readonly hasIntervals: boolean;
   /** The required property that alone gives the start, if there is one. */
   readonly startProperty?: Property;
-  /** The properties that need an index of their own, whose leading key is the value. */
-  readonly indexed: readonly Property[];
-  /** The slots whose values are the very start or end of the span. */
+  /** The slots whose values are the very start or end of the span, and so need no column of their own. */
   readonly spanSlots: readonly SpanSlot[];
+  /** The properties that have a column of their own. */
+  readonly stored: readonly Property[];
   /** By slot. */
   readonly attributes: readonly Attribute[];
-  /** Whether every document is stored just as its values are, slot by slot. */
-  readonly isPlain: boolean;
-  private readonly indexes: string[];
+  readonly places: number;
+  /** By slot: what `shapeOf` gives for the property. */
+  readonly shapes: string[] = [];
+  /** Everything that a whole document is read from. */
+  readonly parts: readonly Part[];
+  private readonly columns: number[];
 
   constructor(
     readonly type: ClassType,
     readonly code: string,
-    attributes?: readonly Attribute[],
+    { attributes, places }: Attributes = firstAttributes(type),
   ) {
-    this.attributes = attributes ?? Array.from({ length: type.properties.size }, (_, place) => ({ place }));
-    this.isPlain = arePlain(this.attributes);
-    const index = (number: number): string => INDEXES + code + toDigits(number, 2);
-    [this.byStart, this.byEnd, this.byTier, this.byCell] = [0, 1, 2, 3].map(index);
+    this.attributes = attributes;
+    this.places = places;
     this.hasIntervals = type.placement !== undefined && type.placement.kind !== 'point';
-
     const { start } = endpointProperties(type);
     this.startProperty = start?.container === 'one' ? start : undefined;
-    const own = this.attributes.map(({ place }) => index(8 + place));
-    this.indexes = [...own];
-    // An instant's order key is the instant, so the span's own indexes serve these two.
     this.spanSlots = spanSlotsOf(type);
-    for (const { slot, side } of this.spanSlots)
-      this.indexes[slot] = side === 'start' ? this.byStart : this.byEnd;
-    this.indexed = [...type.properties.values()].filter(({ slot }) => this.indexes[slot] === own[slot]);
+    this.columns = attributes.map(({ place }) => FIRST_ATTRIBUTE + place);
+    for (const { slot, side } of this.spanSlots) this.columns[slot] = side === 'start' ? START : END;
+    this.stored = [...type.properties.values()].filter(({ slot }) => this.columns[slot] >= FIRST_ATTRIBUTE);
+    for (const property of this.stored) this.shapes[property.slot] = shapeOf(property);
+    this.parts = ['s', 'e', 'i', ...this.stored.map(({ slot }) => slot)];
   }
 
-  /** The predicate–object–subject index of one of the class's own properties. */
-  indexOf(property: Property): string {
-    return this.indexes[property.slot];
-  }
-
-  /** Whether a property's index leaves out the documents that have no value, as it does if the property came later. */
-  isSparse(name: string): boolean {
-    const property = this.type.properties.get(name);
-    return property !== undefined && this.attributes[property.slot].added !== undefined;
+  /** The number of the column that holds a part, which is also the number of that column's index. */
+  columnOf(part: Part): number {
+    if (typeof part === 'number') return this.columns[part];
+    return part === 'i' ? ID : part === 'e' && this.hasIntervals ? END : START;
   }
 }
 

@@ -1,23 +1,29 @@
 import { MeanwhileError } from '../../errors.js';
-import { exclusively, type Reader, type Storage } from '../../storage/port.js';
 import { ALL } from '../../order-keys/range.js';
+import { exclusively, type Reader, type Storage } from '../../storage/port.js';
 import { FORMAT_KEY, FORMAT_VERSION } from './keys.js';
 
 /** Stands in place of the format version while a restore is filling the store. */
 export const RESTORING = 'restoring';
 
-/** Stands in its place while format 1 is being upgraded. Format 1 shows it, in refusing the store. */
-export const UPGRADING = '2 (being upgraded)';
+/**
+ * Stands in its place while an earlier format is being converted, and then while that format's keys are being deleted.
+ * Earlier versions show it, in refusing the store.
+ */
+export const UPGRADING = '3 (being upgraded)';
+export const CLEARING = '3 (being cleared)';
+/** Format 2 had this in place of its version while it upgraded format 1. */
+const RELEASED = ['1', '2 (being upgraded)', '2'];
 
 /** Refuses a store or a backup that this version cannot read. */
 export function checkVersion(subject: string, version: string): void {
-  if (['1', UPGRADING, String(FORMAT_VERSION)].includes(version)) return;
+  if ([...RELEASED, UPGRADING, CLEARING, String(FORMAT_VERSION)].includes(version)) return;
   const message = `${subject} has format ${version}, and this version reads formats up to ${FORMAT_VERSION}. Upgrade Meanwhile.`;
   throw new MeanwhileError('STORE_FORMAT', message);
 }
 
 export async function isBlank(reader: Reader): Promise<boolean> {
-  return (await reader.scan(ALL, 1)).rows.length === 0;
+  return (await reader.keys(ALL, 1)).length === 0;
 }
 
 /** Marks blank storage with the format, and refuses any that holds something else. Says whether it needs no upgrade. */

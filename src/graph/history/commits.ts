@@ -1,7 +1,7 @@
 import type { Instant } from '../../time/instant.js';
 import { parseInstant } from '../../time/iso.js';
-import { COMMITS, stamp } from '../format/keys.js';
-import { corrupt, type Snapshot } from '../read/snapshot.js';
+import { corrupt } from '../format/sealed.js';
+import type { Snapshot } from '../read/snapshot.js';
 import type { CommitInfo } from '../write/transaction.js';
 
 export interface Commit extends CommitInfo {
@@ -13,8 +13,8 @@ export interface Commit extends CommitInfo {
 }
 
 /** Commits are numbered from 1 with no gaps. */
-export async function readCommits({ versioned }: Snapshot, numbers: readonly number[]): Promise<Commit[]> {
-  const values = await versioned.reader.getMany(numbers.map((number) => COMMITS + stamp(number)));
+export async function readCommits({ context }: Snapshot, numbers: readonly number[]): Promise<Commit[]> {
+  const values = await context.commitRecords(numbers);
   return values.map((value, i) => {
     if (value === undefined) throw corrupt(`commit ${numbers[i]} is missing`);
     return { number: numbers[i], ...(JSON.parse(value) as Omit<Commit, 'number'>) };

@@ -1,65 +1,122 @@
 /**
- * A backup file is gzipped JSON Lines:
+ * A backup file is gzipped. Its first line says which format the rest has:
  *
- *   {"backup":"meanwhile","format":2,"commit":7}    the store's format, and the commit that was copied
- *   ["key","value","key","value",…]                 entries, as keys.ts specifies them, on any number of lines
- *   {"sha256":"…"}                                  of all the lines above, each with one newline
+ *   {"backup":"meanwhile","format":3,"commit":7}    the store's format, and the commit that was copied
+ *   key length(4) value length(4) key value         any number of entries, as keys.ts specifies them
+ *   eight zeros, and 32 bytes                       the SHA-256 of all that comes before those 32
+ *
+ * Lengths are little-endian. upgrade/released-archive.ts describes the backups of earlier formats.
  */
 import { createHash } from 'node:crypto';
-import { pipeline, Readable, type Transform } from 'node:stream';
-import { constants, createGunzip, createGzip } from 'node:zlib';
+import { pipeline, Readable } from 'node:stream';
+import { promisify } from 'node:util';
+import { constants, createGunzip, gzip } from 'node:zlib';
 import { MeanwhileError } from '../../errors.js';
-import { checkVersion } from '../format/version.js';
+import { MEGABYTE } from '../../memory.js';
 import { FORMAT_VERSION } from '../format/keys.js';
-import { mapBatches } from '../read/streams.js';
+import { checkVersion } from '../format/version.js';
+import { readReleasedEntries } from '../upgrade/released-archive.js';
+import { ByteReader, type Bytes, damaged } from './byte-reader.js';
+
+export type { Bytes };
+
+/** A key, its value, the next key, and so on. */
+export type Entries = readonly (string | Buffer)[];
 
 const OPENING = '{"backup":"meanwhile",';
 const GZIP_FIRST_BYTE = 0x1f;
-const CHUNK_BYTES = 2 ** 16;
+const LONGEST_KEY = 4096;
+/** The file is a series of gzip members of about this size, a few of which are compressed at once. */
+const MEMBER_BYTES = MEGABYTE;
+const MEMBERS_AT_ONCE = 3;
 
-export type Bytes = AsyncIterable<Uint8Array>;
+const compress = promisify(gzip);
 
-/** A key, its value, the next key, and so on. */
-export type Entries = readonly string[];
-
-/** A failure on either side ends both, and reaches whoever reads the result. */
-function through(source: AsyncIterable<unknown>, transform: Transform): Bytes {
-  return pipeline(Readable.from(source, { highWaterMark: 1 }), transform, () => undefined);
+function lengths(key: number, value: number): Buffer {
+  const bytes = Buffer.allocUnsafe(8);
+  bytes.writeUInt32LE(value, bytes.writeUInt32LE(key));
+  return bytes;
 }
 
 export async function* writeArchive(commit: number, entries: AsyncIterable<Entries>): Bytes {
   const hash = createHash('sha256');
-  const line = (content: unknown): string => {
-    const text = `${JSON.stringify(content)}\n`;
-    hash.update(text);
-    return text;
+  const members: Promise<Buffer>[] = [];
+  let pieces: Buffer[] = [
+    Buffer.from(`${JSON.stringify({ backup: 'meanwhile', format: FORMAT_VERSION, commit })}\n`),
+  ];
+  let size = 0;
+  const endMember = (isLast = false): void => {
+    const bytes = Buffer.concat(pieces);
+    hash.update(bytes);
+    const whole = isLast ? Buffer.concat([bytes, hash.digest()]) : bytes;
+    members.push(compress(whole, { level: constants.Z_BEST_SPEED, chunkSize: MEMBER_BYTES }));
+    [pieces, size] = [[], 0];
   };
-  async function* lines(): AsyncGenerator<string> {
-    yield line({ backup: 'meanwhile', format: FORMAT_VERSION, commit });
-    for await (const rows of entries) if (rows.length > 0) yield line(rows);
-    yield `${JSON.stringify({ sha256: hash.digest('hex') })}\n`;
+  for await (const rows of entries) {
+    for (let i = 0; i < rows.length; i += 2) {
+      const [key, value] = [rows[i], rows[i + 1]].map((item) =>
+        typeof item === 'string' ? Buffer.from(item) : item,
+      );
+      pieces.push(lengths(key.length, value.length), key, value);
+      size += key.length + value.length;
+    }
+    if (size >= MEMBER_BYTES) endMember();
+    if (members.length > MEMBERS_AT_ONCE) yield await members.shift()!;
   }
-  yield* through(lines(), createGzip({ level: constants.Z_BEST_SPEED, chunkSize: CHUNK_BYTES }));
+  pieces.push(lengths(0, 0));
+  endMember(true);
+  for (const member of members) yield await member;
 }
 
-/** Trust none of the entries until the last has been read: only then is the checksum known to hold. */
-export async function* readArchive(source: Bytes): AsyncGenerator<Entries> {
-  const hash = createHash('sha256');
-  let [number, ended] = [0, false];
-  for await (const line of linesOf(unzipped(source))) {
-    if (ended) throw damaged('there is more after its end');
-    const content = parseLine(line, ++number);
-    if (Array.isArray(content)) {
-      yield content;
-    } else if (number === 1) {
-      checkVersion('The backup', String(content.format));
-    } else {
-      if (content.sha256 !== hash.copy().digest('hex')) throw damaged('its checksum does not match');
-      ended = true;
-    }
-    hash.update(`${line}\n`);
+export interface Archive {
+  readonly format: string;
+  /** Trust none of them until the last has been read: only then is the checksum known to hold. */
+  readonly entries: AsyncIterable<Entries>;
+}
+
+/** Some other kind of file is refused at once, however long its first line. */
+export async function openArchive(source: Bytes): Promise<Archive> {
+  const reader = new ByteReader(unzipped(source));
+  try {
+    const opening = String(await reader.take(OPENING.length));
+    if (opening !== OPENING)
+      throw opening !== '' && OPENING.startsWith(opening) ? damaged('it is cut short') : notABackup();
+    const header = opening + String(await reader.line());
+    const format = /"format":(\d+)/.exec(header)?.[1];
+    if (format === undefined || !header.endsWith('\n')) throw damaged('its first line is cut short');
+    checkVersion('The backup', format);
+    const read = format === String(FORMAT_VERSION) ? readEntries : readReleasedEntries;
+    return { format, entries: reader.closingAfter(read(reader, header)) };
+  } catch (error) {
+    await reader.close();
+    throw error;
   }
-  if (!ended) throw number === 0 ? notABackup() : damaged('it is cut short');
+}
+
+async function* readEntries(reader: ByteReader, header: string): AsyncGenerator<Entries> {
+  const hash = createHash('sha256').update(header);
+  const take = async (length: number): Promise<Buffer> => {
+    const bytes = await reader.take(length);
+    if (bytes.length < length) throw damaged('it is cut short');
+    return bytes;
+  };
+  let [entries, size]: [(string | Buffer)[], number] = [[], 0];
+  for (;;) {
+    const head = await take(8);
+    const [keyLength, valueLength] = [head.readUInt32LE(), head.readUInt32LE(4)];
+    hash.update(head);
+    if (keyLength === 0) break;
+    if (keyLength > LONGEST_KEY) throw damaged('it holds a key that no backup has');
+    const entry = await take(keyLength + valueLength);
+    hash.update(entry);
+    entries.push(entry.toString('latin1', 0, keyLength), entry.subarray(keyLength));
+    if ((size += entry.length + 100) < 4 * MEGABYTE) continue;
+    yield entries;
+    [entries, size] = [[], 0];
+  }
+  if (!hash.digest().equals(await take(32))) throw damaged('its checksum does not match');
+  if ((await reader.take(1)).length > 0) throw damaged('there is more after its end');
+  yield entries;
 }
 
 /** The same bytes, which fail instead of ending unless they are a whole backup. */
@@ -71,22 +128,9 @@ export async function* checked(source: Bytes): Bytes {
       yield bytes;
     }
   }
-  for await (const parts of mapBatches(readArchive(tapped()), () => taken.splice(0))) yield* parts;
+  const entries = (await openArchive(tapped())).entries[Symbol.asyncIterator]();
+  while (!(await entries.next()).done) yield* taken.splice(0);
   yield* taken;
-}
-
-function parseLine(line: string, number: number): string[] | Record<string, unknown> {
-  let content: unknown;
-  try {
-    content = JSON.parse(line);
-  } catch {
-    throw damaged(`line ${number} is cut short, or is not JSON`);
-  }
-  const fits = Array.isArray(content)
-    ? content.length % 2 === 0 && content.every((item) => typeof item === 'string')
-    : typeof content === 'object' && content !== null;
-  if (!fits) throw damaged(`line ${number} holds no entries`);
-  return content as string[] | Record<string, unknown>;
 }
 
 /** A browser or an archiver may have unzipped the file already. */
@@ -99,9 +143,13 @@ async function* unzipped(source: Bytes): Bytes {
     yield* rest;
   }
   try {
-    yield* first[0] === GZIP_FIRST_BYTE
-      ? through(whole(), createGunzip({ chunkSize: CHUNK_BYTES }))
-      : whole();
+    if (first[0] !== GZIP_FIRST_BYTE) return yield* whole();
+    // A failure on either side ends both, and reaches whoever reads the result.
+    yield* pipeline(
+      Readable.from(whole(), { highWaterMark: 1 }),
+      createGunzip({ chunkSize: MEGABYTE / 4 }),
+      () => undefined,
+    );
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (!code?.startsWith('Z_')) throw error;
@@ -111,28 +159,8 @@ async function* unzipped(source: Bytes): Bytes {
   }
 }
 
-/** The lines that are not blank. Some other kind of file is refused at once, however long its first line. */
-async function* linesOf(source: Bytes): AsyncGenerator<string> {
-  const decoder = new TextDecoder();
-  let [opening, unfinished] = ['', ''];
-  for await (const bytes of source) {
-    const text = decoder.decode(bytes, { stream: true });
-    opening += text.slice(0, OPENING.length - opening.length);
-    if (!OPENING.startsWith(opening)) throw notABackup();
-    const lines = text.split('\n');
-    lines[0] = unfinished + lines[0];
-    unfinished = lines.pop()!;
-    yield* lines.map((line) => line.trim()).filter(Boolean);
-  }
-  if (unfinished.trim()) yield unfinished.trim();
-}
-
 function notABackup(): MeanwhileError {
   const message =
     'This is not a backup. Restore takes the file that backup wrote, byte for byte; import loads data.';
   return new MeanwhileError('INVALID_FILE', message);
-}
-
-export function damaged(how: string): MeanwhileError {
-  return new MeanwhileError('INVALID_FILE', `The backup is damaged: ${how}. Use another copy.`);
 }

@@ -1,28 +1,30 @@
 import { badInput } from '../../errors.js';
-import { chunks } from '../../storage/chunks.js';
-import { below, startingWith, under } from '../../order-keys/range.js';
+import { below, type Range, startingWith, under } from '../../order-keys/range.js';
+import { entriesIn } from '../../storage/chunks.js';
+import type { Reader } from '../../storage/port.js';
 import {
   CATALOGS,
   COMMITS,
-  DOCUMENTS,
   ERASED_IDS,
-  HISTORY,
-  INDEXES,
+  GARBAGE,
+  HEAD_KEY,
   LOG,
-  NOTES,
-  OLDEST_KEY,
-  PRUNING_KEY,
-  RETRACTED_KEY,
+  MANIFEST_KEY,
+  PART,
+  RUNS,
   stamp,
-  STATE_KEY,
-  stampOf,
 } from '../format/keys.js';
+import type { RunEntry } from '../format/manifest.js';
+import { seal } from '../format/sealed.js';
+import { RunReplaced } from '../read/run-replaced.js';
 import type { Snapshot } from '../read/snapshot.js';
+import { ABANDONED } from '../tables/garbage.js';
+import { storedHeadOf } from '../tables/tables.js';
 import { type Bytes, type Entries, writeArchive } from './archive.js';
 
 /**
  * The bytes of a backup file: the store as it was when the snapshot's commit was its head, with all its history.
- * Writes may go on meanwhile. Columns are left out, since a restore rebuilds them.
+ * Runs never change, so they are copied as they are, and writes may go on meanwhile.
  */
 export function backup(snapshot: Snapshot): Bytes {
   if (!snapshot.isHead) throw badInput('A backup is of the latest commit, and holds the earlier ones too.');
@@ -30,25 +32,41 @@ export function backup(snapshot: Snapshot): Bytes {
 }
 
 async function* entriesAt(snapshot: Snapshot): AsyncGenerator<Entries> {
-  const { versioned, commit, context } = snapshot;
-  const later = stamp(commit + 1);
-  // An erasure that is still owed is read before the log that it has yet to clean.
-  for (const prefix of [ERASED_IDS, CATALOGS, COMMITS, LOG]) {
-    for await (const { rows } of chunks(versioned.reader, under(prefix, below(later)), { wanted: 16 }))
-      yield rows;
+  const { commit, catalog, meter } = snapshot;
+  const { state, origin: tables, store } = snapshot.context;
+  const { manifest, log } = tables;
+  const reader = meter.watch(store.reader);
+  const release = store.hold();
+  try {
+    // An erasure that is still owed is read before the authors that it has yet to clear.
+    for (const prefix of [ERASED_IDS, CATALOGS, COMMITS])
+      yield* copy(reader, under(prefix, below(stamp(commit + 1))), 2048);
+    for (const run of Object.values(manifest.tables).flatMap(({ runs }) => runs))
+      yield* copyRun(snapshot, reader, run);
+    await snapshot.checkNotErased();
+  } finally {
+    release();
   }
-  // An entry that a later commit has retracted comes back from the history here, and is left out of it below.
-  for (const prefix of [DOCUMENTS, INDEXES, NOTES]) yield* versioned.scan(startingWith(prefix));
-  let retracted = 0;
-  for await (const { rows } of chunks(versioned.reader, startingWith(HISTORY))) {
-    const past = rows.filter((_, i) => rows[i | 1] < later);
-    for (let i = 1; i < past.length; i += 2) retracted = Math.max(retracted, stampOf(past[i]));
-    yield past;
-  }
+  for (const [i, record] of log.records.slice(0, commit - manifest.folded).entries())
+    yield [LOG + stamp(manifest.folded + 1 + i), record];
+  yield [MANIFEST_KEY, seal(manifest), HEAD_KEY, seal(storedHeadOf({ state, catalog, tables }))];
+}
+
+async function* copy(reader: Reader, range: Range, most?: number): AsyncGenerator<Entries> {
+  for await (const entries of entriesIn(reader, range, most))
+    yield entries.flatMap(([key, value]) => (value ? [key, value] : []));
+}
+
+async function* copyRun(
+  snapshot: Snapshot,
+  reader: Reader,
+  { id, removals }: RunEntry,
+): AsyncGenerator<Entries> {
+  const [all, later] = [startingWith(RUNS + id), startingWith(RUNS + id + PART.removals)];
+  yield* copy(reader, { low: all.low, high: later.low + stamp(removals) });
+  yield* copy(reader, { low: later.high, high: all.high });
+  const [mark, header] = await reader.getMany([GARBAGE + id, RUNS + id + PART.header]);
+  if (mark !== ABANDONED && header !== undefined) return;
   await snapshot.checkNotErased();
-  // A pruning may have been under way, so the copy is to look for what that left.
-  const oldest = String(Math.min(snapshot.oldest, commit));
-  if (oldest !== '0') yield [OLDEST_KEY, oldest, PRUNING_KEY, oldest];
-  if (retracted > 0) yield [RETRACTED_KEY, String(retracted)];
-  if (commit > 0) yield [STATE_KEY, JSON.stringify(context.state)];
+  throw new RunReplaced();
 }

@@ -1,11 +1,15 @@
 import { badInput } from '../../errors.js';
+import { complement, exactly } from '../../order-keys/range.js';
 import { deleteRange } from '../../storage/chunks.js';
 import { exclusively, type Storage } from '../../storage/port.js';
-import { complement, exactly } from '../../order-keys/range.js';
+import { FORMAT_KEY, FORMAT_VERSION, HEAD_KEY } from '../format/keys.js';
 import { isBlank, RESTORING } from '../format/version.js';
-import { FORMAT_1_STATE_KEY, FORMAT_KEY, STATE_KEY } from '../format/keys.js';
-import { type Bytes, damaged, readArchive } from './archive.js';
-import { finishStore, type OnUpgrade } from './upgrade.js';
+import { usualSizes } from '../runs/sizes.js';
+import { readHead } from '../tables/load-head.js';
+import type { OnUpgrade } from '../upgrade/progress.js';
+import { upgradeFrom } from '../upgrade/upgrade.js';
+import { type Bytes, type Entries, openArchive } from './archive.js';
+import { damaged } from './byte-reader.js';
 
 export interface Restored {
   /** The head of the new store. */
@@ -20,8 +24,12 @@ export interface Restored {
 export function restore(storage: Storage, source: Bytes, onProgress?: OnUpgrade): Promise<Restored> {
   return exclusively(storage, async () => {
     await claim(storage);
-    const entries = await copy(storage, source);
-    return { commit: await finishStore(storage, onProgress), entries };
+    const archive = await openArchive(source);
+    const entries = await copy(storage, archive.entries);
+    if (archive.format === String(FORMAT_VERSION))
+      await storage.write([FORMAT_KEY, archive.format], { sync: true });
+    else await upgradeFrom(archive.format, storage, usualSizes(), onProgress);
+    return { commit: readHead((await storage.getMany([HEAD_KEY]))[0]).commit, entries };
   });
 }
 
@@ -33,17 +41,17 @@ async function claim(storage: Storage): Promise<void> {
   for (const range of complement([exactly(FORMAT_KEY)])) await deleteRange(storage, range);
 }
 
-/** Each line is written while the next is read. */
-async function copy(storage: Storage, source: Bytes): Promise<number> {
+/** Each batch is written while the next is read. */
+async function copy(storage: Storage, batches: AsyncIterable<Entries>): Promise<number> {
   let entries = 0;
   let writing: Promise<void> | undefined;
   try {
-    for await (const rows of readArchive(source)) {
-      if (rows.some((key, i) => i % 2 === 0 && key === FORMAT_KEY))
+    for await (const rows of batches) {
+      // eslint-disable-next-line no-control-regex -- any ASCII character may be in a key
+      if (rows.some((key, i) => i % 2 === 0 && (key === FORMAT_KEY || /[^\0-\x7f]/.test(String(key)))))
         throw damaged('it holds a key that no backup has');
       await writing;
-      const upgraded = rows.map((item, i) => (i % 2 === 0 && item === FORMAT_1_STATE_KEY ? STATE_KEY : item));
-      writing = storage.write(upgraded, { sync: false });
+      writing = storage.write(rows, { sync: false });
       // A failure is reported by whatever waits for this write next.
       writing.catch(() => undefined);
       entries += rows.length / 2;

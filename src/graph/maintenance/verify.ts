@@ -1,19 +1,23 @@
+import { MeanwhileError } from '../../errors.js';
+import { under } from '../../order-keys/range.js';
 import { chunks } from '../../storage/chunks.js';
 import { parseInstant } from '../../time/iso.js';
-import { under } from '../../order-keys/range.js';
-import { verifyColumns } from '../columns/verify.js';
-import type { Commit } from '../history/commits.js';
 import { COMMITS, stamp, stampOf } from '../format/keys.js';
-import type { Snapshot } from '../read/snapshot.js';
-import { Census } from './census.js';
-import { checkDocuments, readDocuments } from './check-documents.js';
-import { checkEntries, checkForStrays } from './check-indexes.js';
+import { NOTES } from '../format/notes.js';
+import type { Commit } from '../history/commits.js';
+import { Eras } from '../history/eras.js';
+import { DocumentCache } from '../read/document-cache.js';
+import { Snapshot } from '../read/snapshot.js';
+import { HeadTracker } from '../tables/head-tracker.js';
+import { DocumentCheck } from './check-documents.js';
+import { checkIndexes } from './check-indexes.js';
 import { Findings } from './findings.js';
 
 export interface Verification {
   readonly commit: number;
-  /** Subdocuments count too. */
+  /** How many there are at that commit. Subdocuments count too. */
   readonly documents: number;
+  /** Those of every version. */
   readonly indexEntries: number;
   /** The store is sound if this is 0. */
   readonly problemCount: number;
@@ -21,30 +25,72 @@ export interface Verification {
   readonly problems: readonly string[];
 }
 
-/** Checks all that is derived from a commit's documents against them. It only reads, in constant memory. */
+/** Checks all that a store holds, its history included. It reads the store and never the cache, in bounded memory. */
 export async function verify(snapshot: Snapshot): Promise<Verification> {
+  const { commit, context } = snapshot;
   const findings = new Findings();
-  const census = new Census();
-  let indexEntries = 0;
-  for await (const docs of readDocuments(snapshot, findings)) {
-    census.add(docs);
-    indexEntries += await checkEntries(snapshot, docs, findings);
-    await checkDocuments(snapshot, docs, findings);
+  const heads = new HeadTracker(context.store.reader, context.origin.sizes, () => undefined);
+  const release = context.store.hold();
+  let counts = { documents: 0, indexEntries: 0 };
+  try {
+    await heads.refresh();
+    const { state, catalog, tables } = heads.current;
+    const catalogFrom = (from: number): Promise<typeof catalog> => heads.catalogFrom(from);
+    const fresh = {
+      ...context,
+      state,
+      origin: tables,
+      tables: () => tables,
+      cache: new DocumentCache(),
+      catalogFrom,
+    };
+    const head = new Snapshot(state.commit, catalog, fresh);
+    counts = await checkRuns(head, commit, findings);
+    await checkCommits(head, findings);
+  } catch (error) {
+    findings.add(describeDamage(error));
+  } finally {
+    release();
+    for (const { parts } of heads.current.tables.runs) parts.release();
   }
-  await checkForStrays(snapshot, indexEntries, findings);
-  census.check(snapshot, findings);
-  await checkCommits(snapshot, findings);
-  if (snapshot.isHead) for (const fault of await verifyColumns(snapshot)) findings.add(fault);
   if (findings.count > 0) await snapshot.checkNotErased();
-  const { count: problemCount, problems } = findings;
-  return { commit: snapshot.commit, documents: census.total, indexEntries, problemCount, problems };
+  return { commit, ...counts, problemCount: findings.count, problems: findings.problems };
+}
+
+/** Damaged bytes can fail to decode in any way. A failure of the storage itself is not a finding. */
+function describeDamage(error: unknown): string {
+  if (error instanceof MeanwhileError && error.code !== 'STORE_CORRUPT') throw error;
+  return (error as Error).message.replace(/ (Run verify, and r|R)estore a backup\.$/, '');
+}
+
+async function checkRuns(
+  head: Snapshot,
+  commit: number,
+  findings: Findings,
+): Promise<{ documents: number; indexEntries: number }> {
+  const eras = await Eras.of(head);
+  const documents = new DocumentCheck(head, commit, eras, findings);
+  let indexEntries = 0;
+  for (const layout of [...eras.layouts, NOTES]) {
+    for (const run of head.everyRunOf(layout.code)) {
+      const subject = `${run.isPast ? 'A run of past versions' : 'A run'} of ${layout.type.name}`;
+      const report = (fault: string): void => findings.add(`${subject} is wrong: ${fault}.`);
+      const unreadable = (error: unknown): number => (
+        findings.add(`${subject} cannot be read. ${describeDamage(error)}`),
+        0
+      );
+      await documents.check(layout, run, report).catch(unreadable);
+      indexEntries += await checkIndexes(head, layout, run, report).catch(unreadable);
+    }
+  }
+  return { documents: documents.count, indexEntries };
 }
 
 /** Commits are numbered with no gaps, and each is later than the one before. */
-async function checkCommits({ versioned, commit }: Snapshot, findings: Findings): Promise<void> {
+async function checkCommits({ context, meter, commit }: Snapshot, findings: Findings): Promise<void> {
   let [expected, previous] = [1, ''];
-  for await (const { rows } of chunks(
-    versioned.reader,
+  for await (const rows of chunks(
+    meter.watch(context.store.reader),
     under(COMMITS, { low: '', high: stamp(commit + 1) }),
   )) {
     for (let i = 0; i < rows.length; i += 2) {

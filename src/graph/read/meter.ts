@@ -1,7 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { MeanwhileError } from '../../errors.js';
 import { LONGEST_WAIT } from '../../limits.js';
-import { LARGEST_CHUNK } from '../../storage/chunks.js';
 import type { Reader } from '../../storage/port.js';
 import { onAbort } from './on-abort.js';
 
@@ -98,24 +97,23 @@ export class Meter {
         this.keysRead += chunk.rows.length / 2;
         return chunk;
       },
+      keys: async (range, limit) => {
+        count(0);
+        return reader.keys(range, limit);
+      },
+      getBytes: async (keys) => {
+        if (keys.length === 0) return [];
+        for (let pause = tick(); pause; pause = tick()) await pause;
+        count(keys.length);
+        return reader.getBytes(keys);
+      },
       getMany: async (keys) => {
         if (keys.length === 0) return [];
         for (let pause = tick(); pause; pause = tick()) await pause;
         count(keys.length);
-        const isShort = keys.length <= LARGEST_CHUNK || reader.nextBatch !== undefined;
-        return isShort ? reader.getMany(keys) : this.inParts(reader, keys);
+        return reader.getMany(keys);
       },
     };
-  }
-
-  /** A reader with no batches of its own keeps the thread for the whole of a call. */
-  private async inParts(reader: Reader, keys: readonly string[]): Promise<(string | undefined)[]> {
-    const parts: (string | undefined)[][] = [];
-    for (let i = 0; i < keys.length; i += LARGEST_CHUNK) {
-      parts.push(await reader.getMany(keys.slice(i, i + LARGEST_CHUNK)));
-      await this.tick();
-    }
-    return parts.flat();
   }
 
   private check(now: number): void {

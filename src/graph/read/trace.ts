@@ -1,13 +1,9 @@
-import type { Reader } from '../../storage/port.js';
-
 /** A step as `explain` reports it. Its counts include those of the steps inside it. */
 export interface StepReport {
   readonly step: string;
   readonly runs: number;
   readonly keys: number;
   readonly batches: number;
-  /** For a strategy that raced others: how many of its runs finished first. */
-  readonly won?: number;
   readonly steps?: readonly StepReport[];
 }
 
@@ -16,7 +12,6 @@ const MOST_STEPS = 32;
 
 /** One step of a plan as it ran, and what it read. Steps with one description are one step that ran several times. */
 export class Step {
-  won: number | undefined;
   private runs = 0;
   private keys = 0;
   private batches = 0;
@@ -36,33 +31,18 @@ export class Step {
     return step;
   }
 
-  /** The same reader, with its work counted in this step and in those around it. */
-  watch(reader: Reader): Reader {
-    return {
-      scan: async (range, limit, reverse) => {
-        const chunk = await reader.scan(range, limit, reverse);
-        this.count(chunk.rows.length / 2);
-        return chunk;
-      },
-      getMany: (keys) => {
-        if (keys.length > 0) this.count(keys.length);
-        return reader.getMany(keys);
-      },
-    };
-  }
-
   report(): StepReport[] {
     return [...this.inner.values()].map((each) => ({
       step: each.description,
       runs: each.runs,
       keys: each.keys,
       batches: each.batches,
-      ...(each.won !== undefined && { won: each.won }),
       ...(each.inner.size > 0 && { steps: each.report() }),
     }));
   }
 
-  private count(keys: number): void {
+  /** Counts one read of some keys, in this step and in those around it. */
+  count(keys: number): void {
     this.keys += keys;
     this.batches++;
     this.outer?.count(keys);

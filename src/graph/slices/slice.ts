@@ -1,54 +1,86 @@
-import { ALL, type RangeSet } from '../../order-keys/range.js';
+import { above, ALL, below, intersect, type Range, type RangeSet } from '../../order-keys/range.js';
 import { EVERYWHERE, type Region } from '../../time/region.js';
 import type { Ref } from '../format/document.js';
+import { ID } from '../format/keys.js';
 import type { Layout } from '../format/layout.js';
+import { RunReplaced } from '../read/run-replaced.js';
 import type { Snapshot } from '../read/snapshot.js';
 import type { Stream } from '../read/streams.js';
 import { describeBox, describeValues } from './describe.js';
-import { type OrderedScan, scanRegion } from './span-scan.js';
-import { scanByPosition, scanByValue } from './value-scan.js';
+import type { OrderedScan } from './run-scan.js';
+import { positionOfRef, scanRegion } from './span-scan.js';
+import { leadingKeyAndPosition, scanByValue } from './value-scan.js';
 
-/** Some classes' documents whose spans are in a region and, with a `property`, that have a value of it in some ranges. */
-export interface Slice {
-  readonly layouts: readonly Layout[];
-  readonly region?: Region;
-  readonly property?: string;
-  readonly ranges?: RangeSet;
-  /** In order of position, and not of value. The ranges must then pass `areSingleKeys`. With no property it always is. */
-  readonly byPosition?: boolean;
-}
+/** Some classes' documents: those whose spans are in a region, or those that have a value of a property in some ranges. */
+export type Slice = { readonly layouts: readonly Layout[] } & (
+  | { readonly region?: Region; readonly property?: undefined }
+  | { readonly property: string; readonly ranges?: RangeSet }
+);
 
 /**
- * The `triple_slice` operator: bounded scans of the indexes. Filters, relations, `tripleSlice` and WOQL all read the
- * indexes through it, and it is a step of its own in what `explain` reports.
+ * The `triple_slice` operator: a bounded scan of the runs, merged into one order. A region's documents come in order
+ * of position. For a property's, see `scanByValue`. It is a step of its own in what `explain` reports.
  */
-export function scanSlice(snapshot: Snapshot, slice: Slice, options?: OrderedScan): Stream<Ref> {
-  return snapshot.step ? traced(snapshot, slice, options) : open(snapshot, slice, options);
-}
-
-function open(snapshot: Snapshot, slice: Slice, options?: OrderedScan): Stream<Ref> {
-  const { layouts, region = EVERYWHERE, property, ranges = [ALL], byPosition } = slice;
-  if (property === undefined) return scanRegion(snapshot, layouts, region, options);
-  return (byPosition ? scanByPosition : scanByValue)(
-    snapshot,
-    { layouts, property, ranges, region },
+export async function* scanSlice(untraced: Snapshot, slice: Slice, options: OrderedScan = {}): Stream<Ref> {
+  const snapshot = untraced.during(() => describeSlice(slice));
+  const { layouts, property } = slice;
+  if (property === undefined)
+    return yield* resuming(
+      (rest) => scanRegion(snapshot, layouts, slice.region ?? EVERYWHERE, rest),
+      positionOfRef,
+      options,
+    );
+  const columns = layouts.flatMap((layout) => {
+    const own = layout.type.properties.get(property);
+    return own ? [[layout, layout.columnOf(own.slot)] as const] : [];
+  });
+  yield* resuming(
+    (rest) => scanByValue(snapshot, columns, slice.ranges ?? [ALL], rest),
+    leadingKeyAndPosition,
     options,
   );
 }
 
-/** A slice that is never read is no step. */
-async function* traced(snapshot: Snapshot, slice: Slice, options?: OrderedScan): Stream<Ref> {
-  yield* open(
-    snapshot.during(() => describe(slice)),
-    slice,
-    options,
-  );
+/** The documents whose ids' order keys are in a range, in that order. */
+export function scanIds(
+  snapshot: Snapshot,
+  layouts: readonly Layout[],
+  range: Range,
+  options: OrderedScan = {},
+): Stream<Ref> {
+  const columns = layouts.map((layout) => [layout, ID] as const);
+  return resuming((rest) => scanByValue(snapshot, columns, [range], rest), leadingKeyAndPosition, options);
 }
 
-function describe({ layouts, region = EVERYWHERE, property: name, ranges = [ALL] }: Slice): string {
-  const property = name === undefined ? undefined : layouts[0]?.type.properties.get(name);
-  const parts = [layouts.map(({ type }) => type.name).join(' | ')];
-  if (property) parts.push(`${name} ${describeValues(property, ranges)}`);
-  if (region !== EVERYWHERE) parts.push(region.map(describeBox).join(' | ') || 'nothing');
+/** A slow reader may outlast the runs that its scan began with. It then goes on from the same place in their successors. */
+async function* resuming(
+  open: (options: OrderedScan) => Stream<Ref>,
+  keyOf: (ref: Ref) => string,
+  options: OrderedScan,
+): Stream<Ref> {
+  for (let last: Ref | undefined; ;) {
+    const rest = last && (options.reverse ? below : above)(keyOf(last));
+    try {
+      for await (const refs of open(
+        rest ? { ...options, window: intersect(options.window ?? ALL, rest) } : options,
+      )) {
+        last = refs.at(-1) ?? last;
+        yield refs;
+      }
+      return;
+    } catch (error) {
+      if (!(error instanceof RunReplaced)) throw error;
+    }
+  }
+}
+
+export function describeSlice(slice: Slice): string {
+  const parts = [slice.layouts.map(({ type }) => type.name).join(' | ')];
+  if (slice.property !== undefined) {
+    const property = slice.layouts[0]?.type.properties.get(slice.property);
+    if (property) parts.push(`${property.name} ${describeValues(property, slice.ranges ?? [ALL])}`);
+  } else if (slice.region && slice.region !== EVERYWHERE) {
+    parts.push(slice.region.map(describeBox).join(' | ') || 'nothing');
+  }
   return `triple_slice(${parts.join(', ')})`;
 }

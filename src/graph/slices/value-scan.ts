@@ -1,130 +1,118 @@
+import { ALL, justAfter, type RangeSet, union } from '../../order-keys/range.js';
 import { LARGEST_CHUNK } from '../../storage/chunks.js';
-import { EVERYWHERE, inRegion, type Region } from '../../time/region.js';
-import {
-  ALL,
-  intersect,
-  intersectSets,
-  isSingle,
-  justAfter,
-  type Range,
-  type RangeSet,
-  under,
-  union,
-} from '../../order-keys/range.js';
 import type { Ref } from '../format/document.js';
-import { clip, isClipped, SEPARATOR } from '../format/keys.js';
+import { clip, ID, isClipped, SEPARATOR } from '../format/keys.js';
 import type { Layout } from '../format/layout.js';
+import { readRows } from '../read/rows.js';
 import type { Snapshot } from '../read/snapshot.js';
-import { indexEntries } from './index-entries.js';
-import { type OrderedScan, positionOfRef, startRanges } from './span-scan.js';
-import { merge, type Source, type Stream } from '../read/streams.js';
-
-/** The documents that have a value of one property in some ranges, and whose spans are in a region. */
-export interface ValueSlice {
-  readonly layouts: readonly Layout[];
-  readonly property: string;
-  readonly ranges: RangeSet;
-  readonly region?: Region;
-}
+import { merge, type Stream } from '../read/streams.js';
+import { type Bound, indexOf, type RunIndex } from '../runs/run-index.js';
+import type { Run } from '../runs/run.js';
+import { columnsOf, POSITION_PARTS } from '../runs/segment.js';
+import { type OrderedScan, rowsBefore } from './run-scan.js';
 
 /** The order of `scanByValue`. */
 export const leadingKeyAndPosition = (ref: Ref): string => ref.leadingKey + SEPARATOR + ref.position;
 
 /** The ranges of leading keys that hold every key in the given ranges. */
-function leadingKeyRanges(ranges: RangeSet): RangeSet {
+export function leadingKeyRanges(ranges: RangeSet): RangeSet {
   if (!ranges.some(({ low, high }) => isClipped(low) || isClipped(high))) return ranges;
   return union(
     ranges.map(({ low, high }) => ({ low: clip(low), high: isClipped(high) ? justAfter(clip(high)) : high })),
   );
 }
 
-/**
- * In order of value, then position. A document comes once for each of its leading keys in the ranges.
- * One whose leading key is clipped may be outside them, or out of order among those with the same leading key.
- */
-export function scanByValue(snapshot: Snapshot, slice: ValueSlice, options: OrderedScan = {}): Stream<Ref> {
-  const { reverse = false, wanted = LARGEST_CHUNK, window = ALL } = options;
-  const { layouts, region = EVERYWHERE } = slice;
-  const ranges = reverse ? leadingKeyRanges(slice.ranges).toReversed() : leadingKeyRanges(slice.ranges);
-  const each = { reverse, wanted: Math.ceil(wanted / Math.max(layouts.length, 1)) };
-  const keep = region === EVERYWHERE ? undefined : (ref: Ref): boolean => inRegion(region, ref);
-
-  async function* scanLayout(layout: Layout): Stream<Ref> {
-    const property = layout.type.properties.get(slice.property);
-    if (!property) return;
-    const index = layout.indexOf(property);
-    const starts = keep ? startRanges(snapshot, layout, region) : [ALL];
-    const parts = (leadingKeys: Range): RangeSet => {
-      if (index === layout.byStart)
-        return starts.map((range) => intersect(intersect(leadingKeys, range), withoutLeadingKey(window)));
-      const whole = isSingle(leadingKeys)
-        ? starts.map((range) => under(leadingKeys.low + SEPARATOR, range))
-        : [leadingKeys];
-      return whole.map((range) => intersect(intersect(range, endsIn(layout, index, region)), window));
-    };
-    for (const leadingKeys of ranges) {
-      for (const range of reverse ? parts(leadingKeys).toReversed() : parts(leadingKeys))
-        yield* indexEntries(snapshot, layout, property, range, each, keep);
-    }
-  }
-  const sources = layouts.map((layout) => ({
-    from: reverse ? ALL.high : ALL.low,
-    open: () => scanLayout(layout),
-  }));
-  return merge(sources, leadingKeyAndPosition, { reverse, wanted });
-}
-
-/** In the start index, the leading key is the position's own first part. */
-function withoutLeadingKey({ low, high }: Range): Range {
-  const shorten = (bound: string): string => {
-    const [leadingKey, start] = bound.split(SEPARATOR);
-    if (start === undefined) return bound;
-    if (start === leadingKey) return bound.slice(leadingKey.length + 1);
-    // The bound came from another class, whose documents have this value but start elsewhere.
-    return start < leadingKey ? leadingKey : justAfter(leadingKey);
-  };
-  return { low: shorten(low), high: shorten(high) };
-}
-
-function endsIn(layout: Layout, index: string, region: Region): Range {
-  if (index !== layout.byEnd) return ALL;
-  const ends = union(region.map(({ start, end }) => intersect(end, { low: start.low, high: ALL.high })));
-  return { low: ends[0]?.low ?? ALL.high, high: ends.at(-1)?.high ?? ALL.low };
+/** One index of one run. */
+export interface IndexScan {
+  readonly snapshot: Snapshot;
+  readonly layout: Layout;
+  readonly run: Run;
+  readonly column: number;
 }
 
 /**
- * The same documents in order of position, where each range is a single key that is not clipped.
- * A document that has two of the values comes twice in a row.
+ * The documents that have a value of a column in some ranges, in order of value and then of position. A document comes
+ * once for each of its leading keys in the ranges. One whose leading key is clipped may be outside the ranges, or out of
+ * order among those with the same leading key.
  */
-export function scanByPosition(
+export function scanByValue(
   snapshot: Snapshot,
-  slice: ValueSlice,
+  columns: readonly (readonly [Layout, column: number])[],
+  ranges: RangeSet,
   options: OrderedScan = {},
 ): Stream<Ref> {
-  const { reverse = false, wanted = LARGEST_CHUNK, window = ALL } = options;
-  const { layouts, ranges, region = EVERYWHERE } = slice;
-  const each = { reverse, wanted: Math.ceil(wanted / Math.max(layouts.length * ranges.length, 1)) };
-  const keep = region === EVERYWHERE ? undefined : (ref: Ref): boolean => inRegion(region, ref);
-  const sources = layouts.flatMap((layout) => {
-    const property = layout.type.properties.get(slice.property);
-    if (!property) return [];
-    const index = layout.indexOf(property);
-    return intersectSets([window], keep ? startRanges(snapshot, layout, region) : [ALL]).flatMap(
-      (positions) =>
-        ranges.map((key): Source<Ref> => {
-          const range =
-            index === layout.byStart ? intersect(key, positions) : under(key.low + SEPARATOR, positions);
-          return {
-            from: reverse ? positions.high : positions.low,
-            open: () => indexEntries(snapshot, layout, property, range, each, keep),
-          };
-        }),
-    );
-  });
-  return merge(sources, positionOfRef, { reverse, wanted });
+  const sources = columns.flatMap(([layout, column]) =>
+    snapshot.runsOf(layout).map((run) => {
+      const [low, high] =
+        column === ID ? [run.header.ids[0], justAfter(run.header.ids[1])] : [ALL.low, ALL.high];
+      return {
+        from: options.reverse ? high : low,
+        open: () => refsOf({ snapshot, layout, run, column }, ranges, options),
+      };
+    }),
+  );
+  return merge(sources, leadingKeyAndPosition, options);
 }
 
-/** Whether `scanByPosition` can serve these ranges. */
-export function areSingleKeys(ranges: RangeSet): boolean {
-  return ranges.every((range) => isSingle(range) && !isClipped(range.low));
+/** The ranks of the entries whose keys are in some ranges and whose sort keys are in a window: lows and highs in turn. */
+export async function ranksOf(
+  { snapshot, layout, run, column }: IndexScan,
+  index: RunIndex,
+  ranges: RangeSet,
+  window = ALL,
+): Promise<number[]> {
+  const boundOf = async (sortKey: string): Promise<Bound> => {
+    const cut = sortKey.indexOf(SEPARATOR);
+    if (cut < 0) return [sortKey, 0];
+    return [sortKey.slice(0, cut), await rowsBefore(snapshot, layout, run, sortKey.slice(cut + 1))];
+  };
+  const bounds: Bound[] = [];
+  for (const { low, high } of column === ID ? ranges : leadingKeyRanges(ranges))
+    bounds.push([low, 0], [high, 0]);
+  if (window === ALL) return index.ranks(bounds);
+  const [low, high, ...ranks] = await index.ranks([
+    await boundOf(window.low),
+    await boundOf(window.high),
+    ...bounds,
+  ]);
+  return ranks.map((rank) => Math.max(Math.min(rank, high), low));
+}
+
+/** Cuts ranges of ranks into chunks that grow, in the direction of a scan. Each chunk's own ranges are in ascending order. */
+export function* inChunks(ranks: readonly number[], { reverse, wanted }: OrderedScan): Generator<number[]> {
+  const left = ranks.slice();
+  let at = reverse ? left.length - 2 : 0;
+  for (let size = Math.max(wanted ?? LARGEST_CHUNK, 1); at >= 0 && at < left.length; size *= 2) {
+    const pieces: number[][] = [];
+    for (let room = Math.min(size, LARGEST_CHUNK); room > 0 && at >= 0 && at < left.length;) {
+      const taken = Math.min(left[at + 1] - left[at], room);
+      if (taken > 0)
+        pieces.push(
+          reverse ? [(left[at + 1] -= taken), left[at + 1] + taken] : [left[at], (left[at] += taken)],
+        );
+      if (left[at] >= left[at + 1]) at += reverse ? -2 : 2;
+      room -= Math.max(taken, 0);
+    }
+    if (pieces.length > 0) yield (reverse ? pieces.reverse() : pieces).flat();
+  }
+}
+
+async function* refsOf(scan: IndexScan, ranges: RangeSet, options: OrderedScan): Stream<Ref> {
+  const { snapshot, layout, run, column } = scan;
+  const index = await indexOf(snapshot, run, column);
+  const columns = columnsOf(layout, POSITION_PARTS);
+  for (const chunk of inChunks(await ranksOf(scan, index, ranges, options.window), options)) {
+    await snapshot.meter.tick();
+    const { rows, keyAt } = await index.entries(chunk);
+    const found = new Array<Ref | undefined>(rows.length);
+    await readRows(
+      snapshot,
+      { layout, run, rows, columns, commit: snapshot.commit },
+      (segment, row, entry) => {
+        (found[entry] = segment.refAt(row)).leadingKey = keyAt(entry);
+      },
+    );
+    const refs = found.filter((ref) => ref !== undefined);
+    yield options.reverse ? refs.reverse() : refs;
+  }
 }

@@ -1,13 +1,16 @@
 import { badInput, MeanwhileError, quote, refusal } from '../../errors.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
 import { patchValues } from '../../model/patch.js';
+import { placingProperties } from '../../model/place.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import type { JsonObject } from '../../values/json.js';
-import type { Doc } from '../format/document.js';
-import { spanProperties, splitDocument } from './portion.js';
+import type { Doc, Ref } from '../format/document.js';
+import { inLoadableBatches } from '../read/rows.js';
+import type { Snapshot } from '../read/snapshot.js';
+import { splitDocument } from './portion.js';
 import { checkUnlinked } from './split-links.js';
 import type { Transaction } from './transaction.js';
 
@@ -26,9 +29,7 @@ export function checkChange(type: ClassType, { patch = {}, portion }: Change): v
     throw badInput(
       '"portion" has neither a "start" nor an "end". Give one, or leave "portion" out to write whole documents.',
     );
-  const end = type.concrete
-    .flatMap(({ placement }) => spanProperties(placement))
-    .find(({ name }) => Object.hasOwn(patch, name));
+  const end = type.concrete.flatMap(placingProperties).find(({ name }) => Object.hasOwn(patch, name));
   if (end)
     throw badInput(`The patch sets ${quote(end.name)}, but with "portion" it may not set the span's ends.`);
 }
@@ -39,15 +40,28 @@ export function checkChange(type: ClassType, { patch = {}, portion }: Change): v
  */
 export async function changeMany(
   transaction: Transaction,
-  docs: readonly Doc[],
-  { patch, portion }: Change,
+  refs: readonly Ref[],
+  change: Change,
   create: (drafts: Draft[]) => Promise<unknown> = (drafts) => transaction.put(drafts, 'create'),
 ): Promise<string[]> {
-  if (!patch && !portion) {
-    await transaction.delete(docs.map(({ id }) => id));
-    return [];
-  }
   const snapshot = await transaction.read();
+  const standing: string[] = [];
+  // The parts of documents that are split may take each other's ids, so those documents are all written together.
+  for (const batch of change.portion ? [refs] : inLoadableBatches(refs)) {
+    if (!change.patch && !change.portion) await transaction.delete(batch.map(({ id }) => id));
+    else
+      standing.push(...(await changeSome(transaction, snapshot, await snapshot.load(batch), change, create)));
+  }
+  return standing;
+}
+
+async function changeSome(
+  transaction: Transaction,
+  snapshot: Snapshot,
+  docs: readonly Doc[],
+  { patch, portion }: Change,
+  create: (drafts: Draft[]) => Promise<unknown>,
+): Promise<string[]> {
   const { schema } = snapshot;
   const [gone, kept, added, standing]: [string[], Draft[], Draft[], Draft[]] = [[], [], [], []];
   const split: Doc[] = [];

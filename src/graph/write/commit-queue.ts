@@ -1,26 +1,25 @@
 import { setTimeout } from 'node:timers/promises';
 import { MeanwhileError } from '../../errors.js';
-import { shares } from '../../memory.js';
-import { Overlay } from '../../storage/overlay.js';
-import { exclusively, type Storage } from '../../storage/port.js';
+import { type Batch, exclusively, type Storage } from '../../storage/port.js';
 import { revocable } from '../../storage/revocable.js';
-import type { Horizon } from '../forgetting/horizon.js';
-import type { Catalog } from '../format/catalog.js';
+import { COMMITS, HEAD_KEY, stamp } from '../format/keys.js';
+import { seal } from '../format/sealed.js';
 import { Meter } from '../read/meter.js';
-import { rollBack } from './recovery.js';
-import { type CommitInfo, type Head, type Prepared, Transaction } from './transaction.js';
+import type { ReadContext } from '../read/snapshot.js';
+import type { Prepared } from '../tables/checkpoint.js';
+import { deleteRun } from '../tables/garbage.js';
+import type { HeadTracker } from '../tables/head-tracker.js';
+import { type Head, storedHeadOf } from '../tables/tables.js';
+import { type CommitInfo, Transaction } from './transaction.js';
 
 const LARGEST_GROUP = 256;
-const SPILL_AT = 30_000;
-/** Roughly what an entry takes, with its copies on the way to storage and the document that it is from. */
-const BYTES_PER_ENTRY = 4000;
 /** Bulk work that has been stopped gets this long to notice, and to close its files. */
 const BULK_GRACE_MS = 100;
 
 export interface WriteOptions extends CommitInfo {
-  /** For work that may be larger than memory. It runs alone, and is written as it goes. */
+  /** For work that may take long. No other commit waits for its sync. */
   readonly bulk?: boolean;
-  /** How many entries bulk work may hold in memory. */
+  /** How many bytes of rows the work may hold in memory. By default, that follows from the memory budget. */
   readonly spillAt?: number;
   readonly meter?: Meter;
 }
@@ -34,20 +33,17 @@ export interface Written<T> {
 /** What the queue needs of its graph. */
 export interface CommitTarget {
   readonly storage: Storage;
-  /** The head as storage has it. */
-  refresh(): Promise<Head>;
-  head(): Head;
-  catalogAt(commit: number): Promise<Catalog>;
-  onRetract(commit: number): void;
-  horizon(): Horizon;
+  readonly heads: HeadTracker;
+  contextOf(head: Head, meter: Meter): ReadContext;
+  afterCommit(): void;
   finishErasures(): Promise<void>;
-  publish(head: Head, changed: readonly Iterable<string>[] | undefined): void;
 }
 
 interface Job {
   readonly options: WriteOptions;
   readonly meter: Meter;
-  work(transaction: Transaction): Promise<unknown>;
+  /** Does the work on a head, after the commits that are ahead of it in its group. */
+  run(head: Head, ahead: readonly Prepared[]): Promise<{ result: unknown; prepared: Prepared | void }>;
   /** Ends its wait. False if it has timed out or been cancelled, and has had its answer. */
   start(): boolean;
   resolve(written: Written<unknown>): void;
@@ -67,14 +63,30 @@ export class CommitQueue {
   private running: Promise<void> | undefined;
   /** Ends the wait for another process's write lock, when no job is left to use it. */
   private lockWait: AbortController | undefined;
-  /** Whether storage may differ from the head in memory, because a write failed or the last process died. */
-  private unsure = true;
+  /** Set after a write that failed, which leaves its changes in memory and may or may not be in storage. */
+  private hasFailed = false;
 
   constructor(private readonly target: CommitTarget) {}
 
   submit<T>(options: WriteOptions, work: (transaction: Transaction) => Promise<T>): Promise<Written<T>> {
+    const { meter = new Meter() } = options;
+    return this.enqueue(options, meter, (head, ahead) => this.transact(options, meter, work, head, ahead));
+  }
+
+  /** Runs a step that makes no commit, between two commits and as the only writer, and writes what the step returns. */
+  async alone(step: (head: Head) => Promise<Prepared | void>): Promise<void> {
+    await this.enqueue({ bulk: true }, new Meter(), async (head) => ({
+      result: undefined,
+      prepared: await step(head),
+    }));
+  }
+
+  async idle(): Promise<void> {
+    await this.running;
+  }
+
+  private enqueue<T>(options: WriteOptions, meter: Meter, run: Job['run']): Promise<Written<T>> {
     return new Promise((resolve, reject) => {
-      const { meter = new Meter() } = options;
       let isStopped = false;
       const unwatch = meter.onStop((error) => {
         isStopped = true;
@@ -85,7 +97,7 @@ export class CommitQueue {
       const job: Job = {
         options,
         meter,
-        work,
+        run,
         start: () => (unwatch(), !isStopped),
         resolve: resolve as Job['resolve'],
         reject: (error) => (unwatch(), reject(error)),
@@ -93,10 +105,6 @@ export class CommitQueue {
       this.waiting.add(job);
       this.running ??= this.run();
     });
-  }
-
-  async idle(): Promise<void> {
-    await this.running;
   }
 
   private async run(): Promise<void> {
@@ -128,66 +136,85 @@ export class CommitQueue {
 
   /** Returns how to answer each job. None is answered sooner, since each may have seen those before it. */
   private async commit(group: readonly Job[]): Promise<(() => void)[]> {
-    const { storage, onRetract } = this.target;
-    if (this.unsure || storage.sharing) await this.recover();
-    const base = new Overlay(storage);
+    const { storage, heads } = this.target;
+    if (this.hasFailed) await this.recover();
+    else if (storage.sharing) await heads.refresh();
     const done: Prepared[] = [];
     const answers: (() => void)[] = [];
-    let head = this.target.head();
-    // The commits that are ahead in the group are not in storage yet.
-    const catalogAt = async (commit: number): Promise<Catalog> =>
-      done.find((each) => each.head.state.commit === commit)?.head.catalog ?? this.target.catalogAt(commit);
-    for (const { options, meter, work, start, resolve, reject } of group) {
+    const first = heads.current;
+    let head = first;
+    first.tables.isAhead = true;
+    for (const { run, start, resolve, reject } of group) {
       if (!start()) continue;
-      const { bulk, spillAt = Math.min(SPILL_AT, shares().importing / BYTES_PER_ENTRY) } = options;
-      const spillTo = bulk ? revocable(storage) : undefined;
-      const transaction = new Transaction({
-        head,
-        base,
-        spillTo,
-        spillAt,
-        info: options,
-        meter,
-        horizon: this.target.horizon(),
-        catalogAt,
-        onRetract,
-      });
-      const running = (async () => {
-        await meter.tick();
-        return { result: await work(transaction), prepared: await transaction.prepare() };
-      })();
       try {
-        const { result, prepared } = await meter.within(running);
-        if (prepared) {
-          base.apply(prepared.batch);
-          done.push(prepared);
-          head = prepared.head;
-        }
+        const { result, prepared } = await run(head, done);
+        const erases = prepared !== undefined && prepared.head.state.erased > head.state.erased;
+        if (prepared) head = done[done.push(prepared) - 1].head;
         const { commit } = head.state;
         const answer = (): void => resolve({ result, commit });
-        const erases = prepared?.head.state.erased === commit;
         answers.push(erases ? () => void this.finishErasure(commit).then(answer, reject) : answer);
       } catch (error) {
-        if (spillTo) {
-          await spillTo.close();
-          await Promise.race([running.catch(() => undefined), setTimeout(BULK_GRACE_MS)]);
-        }
-        if (await transaction.abandon()) await this.recover().catch(() => undefined);
         if (isStop(error)) reject(error);
         else answers.push(() => reject(error));
       }
     }
-    if (done.length === 0) return answers;
+    if (done.length > 0)
+      await this.write(
+        head,
+        done.flatMap(({ batch }) => batch),
+      );
+    first.tables.isAhead = false;
+    if (head.state.commit > first.state.commit) this.target.afterCommit();
+    return answers;
+  }
 
+  private async write(head: Head, batch: Batch): Promise<void> {
+    const { storage, heads } = this.target;
+    heads.writing = head;
     try {
-      await storage.write(base.batch, { sync: true });
+      await storage.write([...batch, HEAD_KEY, seal(storedHeadOf(head))], { sync: true });
+      heads.publish(head);
     } catch (error) {
+      heads.writing = undefined;
       await this.recover().catch(() => undefined);
       throw error;
+    } finally {
+      heads.writing = undefined;
     }
-    const changed = done.map((prepared) => prepared.changed);
-    this.target.publish(head, changed.every((ids) => ids !== undefined) ? changed : undefined);
-    return answers;
+  }
+
+  private async transact(
+    options: WriteOptions,
+    meter: Meter,
+    work: (transaction: Transaction) => Promise<unknown>,
+    head: Head,
+    ahead: readonly Prepared[],
+  ): ReturnType<Job['run']> {
+    const { storage } = this.target;
+    let lent: Storage | undefined;
+    const write = (batch: Batch): Promise<void> =>
+      (lent ??= revocable(storage)).write(batch, { sync: false });
+    const context = withCommitsAhead(this.target.contextOf(head, meter), ahead);
+    const transaction = new Transaction({ head, context, info: options, spillAt: options.spillAt, write });
+    const running = (async () => {
+      await meter.tick();
+      return { result: await work(transaction), prepared: await transaction.prepare() };
+    })();
+    const discard = async (): Promise<void> => {
+      const runs = transaction.abandon();
+      await (lent ??= revocable(storage)).close();
+      // What cannot be deleted now is marked as garbage, and is swept later.
+      for (const id of [...runs]) await deleteRun(storage, id).catch(() => undefined);
+    };
+    try {
+      const outcome = await meter.within(running);
+      if (!outcome.prepared) await discard();
+      return outcome;
+    } catch (error) {
+      await discard();
+      if (options.bulk) await Promise.race([running.catch(() => undefined), setTimeout(BULK_GRACE_MS)]);
+      throw error;
+    }
   }
 
   /** Only the job that erased waits for this. */
@@ -204,15 +231,24 @@ export class CommitQueue {
   }
 
   private async recover(): Promise<void> {
-    this.unsure = true;
-    const stored = await this.target.refresh();
-    const known = this.target.head().state;
-    // To build on a commit that the database has lost, in a failover, would damage the store.
-    if (stored.state.commit !== known.commit || stored.state.time !== known.time) {
-      const message = `The store no longer has commit ${known.commit} as this process saw it. Restart the process.`;
-      throw new MeanwhileError('STORAGE_ERROR', message);
-    }
-    await rollBack(this.target.storage, stored);
-    this.unsure = false;
+    this.hasFailed = true;
+    await this.target.heads.reload(true);
+    this.hasFailed = false;
   }
+}
+
+/** Lets a transaction read of the commits that are ahead of it in its group, which are not in storage yet. */
+function withCommitsAhead(context: ReadContext, ahead: readonly Prepared[]): ReadContext {
+  if (ahead.length === 0) return context;
+  const find = (commit: number): Prepared | undefined =>
+    ahead.find(({ head }) => head.state.commit === commit);
+  return {
+    ...context,
+    catalogFrom: async (commit) => find(commit)?.head.catalog ?? context.catalogFrom(commit),
+    commitRecords: async (commits) =>
+      (await context.commitRecords(commits)).map((stored, i) => {
+        const batch = find(commits[i])?.batch;
+        return stored ?? (batch?.[batch.indexOf(COMMITS + stamp(commits[i])) + 1] as string | undefined);
+      }),
+  };
 }

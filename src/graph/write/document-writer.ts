@@ -1,23 +1,23 @@
 import { type Origin, type Problem, quote, refusal } from '../../errors.js';
 import { subdocumentIds } from '../../model/document-json.js';
-import type { Draft } from '../../model/parse-document.js';
 import { ownerOf } from '../../model/ids.js';
+import type { Draft } from '../../model/parse-document.js';
 import { describeInversion, endpointLinks, placeRecord } from '../../model/place.js';
 import { type DocumentRecord, isA, type Property, valuesIn } from '../../model/types.js';
 import type { Instant } from '../../time/instant.js';
 import { isPlaced, NOWHEN, type Span } from '../../time/span.js';
 import type { Catalog } from '../format/catalog.js';
-import { Doc } from '../format/document.js';
+import { Doc, Ref } from '../format/document.js';
 import type { Layout } from '../format/layout.js';
+import type { Snapshot } from '../read/snapshot.js';
+import type { Replacement } from './edits.js';
 import { LinkCheck } from './link-check.js';
 import { MovedPoints } from './moved-points.js';
-import type { Snapshot } from '../read/snapshot.js';
-import type { Replacement } from './staging.js';
-import type { WorkingSet } from './working-set.js';
 
 const BATCH = 1000;
 /** Past this many, a load forgets which documents it found unchanged, and a later copy of one replaces it. */
 const MOST_CONFIRMED = 1_000_000;
+const MOST_TARGETS = 200_000;
 
 /**
  * What to do with a document whose id exists: `create` refuses it and `replace` replaces it. `load` replaces
@@ -34,7 +34,8 @@ export type Outcome = 'added' | 'changed' | 'unchanged' | 'repeated';
 /** What the writer needs of its transaction. */
 export interface Workspace {
   readonly commit: number;
-  readonly documents: WorkingSet;
+  /** Fetches by id, with all that has been applied so far. */
+  find(ids: readonly string[]): Promise<(Doc | undefined)[]>;
   catalog(): Catalog;
   /** Whether this commit changes the schema. */
   isMigrating(): boolean;
@@ -43,7 +44,10 @@ export interface Workspace {
   apply(replacements: readonly Replacement[]): Promise<void>;
 }
 
-type Found = ReadonlyMap<string, Doc | undefined>;
+type Found = ReadonlyMap<string, Ref | undefined>;
+
+/** Keeps none of a document's values alive. */
+const refOf = ({ layout, id, start, end }: Doc): Ref => new Ref(layout, id, start, end, undefined, -1);
 
 const linkLists = new WeakMap<Layout, Property[]>();
 
@@ -81,12 +85,15 @@ export class DocumentWriter {
   /** Documents that a load gave just as they are stored, so that their stamps do not show that it gave them. */
   private readonly confirmed = new Set<string>();
 
+  /** What is known of the ids that have been linked to. Many documents link to a few. */
+  private readonly targets = new Map<string, Ref | undefined>();
+
   constructor(private readonly space: Workspace) {}
 
   /** Writes all of the drafts or, if it throws, none. No two may have the same id. */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
     const records = drafts.flatMap((draft) => draft.records);
-    const olds = await this.space.documents.find(records.map(({ id }) => id));
+    const olds = await this.space.find(records.map(({ id }) => id));
     const targets = await this.targetsOf(records, this.space.isMigrating() ? [] : olds);
     const owned = await this.ownedBy(olds);
     const clashes = repeatedIds(records.length > drafts.length ? records : []);
@@ -135,9 +142,7 @@ export class DocumentWriter {
     const problems: Problem[] = [];
     const ids = [...this.unsettled.keys()];
     for (let from = 0; from < ids.length; from += BATCH) {
-      const docs = (await this.space.documents.find(ids.slice(from, from + BATCH))).filter(
-        (doc) => doc !== undefined,
-      );
+      const docs = (await this.space.find(ids.slice(from, from + BATCH))).filter((doc) => doc !== undefined);
       const targets = await this.targetsOf(docs);
       const replacements: Replacement[] = [];
       for (const old of docs) {
@@ -154,8 +159,14 @@ export class DocumentWriter {
     return problems;
   }
 
+  /** Call it for documents that change in any other way than through this writer. */
+  forget(replacements: readonly Replacement[]): void {
+    if (this.targets.size > 0) for (const [old, doc] of replacements) this.targets.delete((doc ?? old)!.id);
+  }
+
   private async apply(replacements: readonly Replacement[]): Promise<void> {
     await this.space.apply(replacements);
+    this.forget(replacements);
     for (const [old, doc] of replacements) {
       if (old && old.type.name !== doc?.type.name) this.links.lose(old);
       if (!doc) continue;
@@ -179,9 +190,12 @@ export class DocumentWriter {
         for (const id of valuesIn(values[slot])) if (!checked?.has(id)) ids.add(id as string);
       }
     }
-    const list = [...ids];
-    const docs = await this.space.documents.find(list, true);
-    return new Map(list.map((id, i) => [id, docs[i]]));
+    const { targets } = this;
+    if (targets.size > MOST_TARGETS) targets.clear();
+    const unknown = [...ids].filter((id) => !targets.has(id));
+    const docs = unknown.length > 0 ? await this.space.find(unknown) : [];
+    for (const [i, id] of unknown.entries()) targets.set(id, docs[i] && refOf(docs[i]));
+    return targets;
   }
 
   /** For each document that has subdocuments and is not one itself, all that it owns. */
@@ -190,7 +204,7 @@ export class DocumentWriter {
     for (const owner of docs) {
       if (!owner || owner.type.subdocument) continue;
       for (let ids = subdocumentIds(owner); ids.length > 0;) {
-        const level = (await this.space.documents.find(ids)).filter((doc) => doc !== undefined);
+        const level = (await this.space.find(ids)).filter((doc) => doc !== undefined);
         owned.set(owner.id, (owned.get(owner.id) ?? []).concat(level));
         ids = level.flatMap(subdocumentIds);
       }
@@ -220,12 +234,12 @@ export class DocumentWriter {
       }
     }
     if (!settled) this.unsettled.set(record.id, origin);
-    return Doc.of(layout, record, span, this.space.commit);
+    return new Doc(layout, record.id, span, this.space.commit, record.values);
   }
 }
 
 /** The time that a document gives to the intervals that link to it. */
-export function timeOf(doc: Doc | undefined): Instant | undefined {
+export function timeOf(doc: Ref | undefined): Instant | undefined {
   return doc?.type.placement?.kind === 'point' && isPlaced(doc) ? doc.start : undefined;
 }
 

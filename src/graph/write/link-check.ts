@@ -1,9 +1,9 @@
 import { type Origin, type Problem, quote } from '../../errors.js';
 import { type ClassType, isA } from '../../model/types.js';
 import type { Doc } from '../format/document.js';
-import { type Link, linksTo, referrers } from './referrers.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { collect } from '../read/streams.js';
+import { type Link, linksTo, referrers } from './referrers.js';
 
 const BATCH = 1000;
 
@@ -39,7 +39,9 @@ export class LinkCheck {
   }
 
   /** One problem for each missing document and each link to it, up to a limit. */
-  async problems(snapshot: Snapshot, limit: number): Promise<Problem[]> {
+  async problems(read: () => Snapshot, limit: number): Promise<Problem[]> {
+    if (this.deferred.size + this.lost.size === 0) return [];
+    const snapshot = read();
     const problems: Problem[] = [];
     const ids = [...new Set([...this.deferred.keys(), ...this.lost.keys()])];
     for (let from = 0; from < ids.length; from += BATCH) {

@@ -1,10 +1,9 @@
 import { MeanwhileError, type Problem, PROBLEMS_SHOWN } from '../../errors.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
 import type { ClassType, Property } from '../../model/types.js';
-import { ALL } from '../../order-keys/range.js';
 import type { Catalog } from '../format/catalog.js';
-import type { Doc } from '../format/document.js';
 import type { Snapshot } from '../read/snapshot.js';
+import { scanSlice } from '../slices/slice.js';
 
 /** Whether every stored document of a class is sure to be valid, as it is stored, under another catalog. */
 function staysValid(old: Snapshot, to: Catalog, was: ClassType, within: readonly ClassType[] = []): boolean {
@@ -22,7 +21,7 @@ function staysValid(old: Snapshot, to: Catalog, was: ClassType, within: readonly
     is.oneOf.every(keepsChoice) &&
     [...was.properties.values()].every(
       (property) =>
-        allowsAllOf(is.properties.get(property.name)!, property) &&
+        allowsAllOf(is.properties.get(property.name), property) &&
         (!property.target?.subdocument ||
           property.target.concrete.every((each) => staysValid(old, to, each, [...within, was]))),
     )
@@ -34,7 +33,8 @@ function identityOf({ subdocument, base, key }: ClassType): string {
 }
 
 /** The two have one attribute, so the datatypes are known to agree. */
-function allowsAllOf(is: Property, was: Property): boolean {
+function allowsAllOf(is: Property | undefined, was: Property): boolean {
+  if (!is) return false;
   const [choices, targets] = [new Set(is.enum?.values), new Set(is.target?.concrete.map(({ name }) => name))];
   return (
     is.min <= was.min &&
@@ -67,10 +67,10 @@ export async function migrate(
 
   for (const layout of old.catalog.layouts.filter(({ type }) => !type.subdocument)) {
     if (staysValid(old, to, layout.type)) continue;
-    for await (const refs of old.entries(layout, layout.byStart, ALL)) {
+    for await (const stored of old.loadAll(scanSlice(old, { layouts: [layout] }))) {
       const drafts: Draft[] = [];
       // What this commit has written since the change is valid already.
-      const docs = (refs as Doc[]).filter(({ commit }) => commit < old.commit);
+      const docs = stored.filter(({ commit }) => commit < old.commit);
       for (const [i, json] of (await old.json(docs)).entries()) {
         try {
           drafts.push(parseDocument(to.schema, json));

@@ -1,5 +1,6 @@
 import { badInput, quote } from '../../errors.js';
-import type { Placement, Property } from '../../model/types.js';
+import { placingProperties } from '../../model/place.js';
+import type { Property } from '../../model/types.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { instant, type Instant, isFiniteInstant, secondsOf } from '../../time/instant.js';
 import { formatDay, formatInstant } from '../../time/iso.js';
@@ -9,13 +10,6 @@ import type { JsonObject } from '../../values/json.js';
 import type { Doc } from '../format/document.js';
 
 type Side = keyof Span;
-
-/** The properties that give a class's documents their spans. */
-export function spanProperties(placement: Placement | undefined): readonly Property[] {
-  if (!placement) return [];
-  if (placement.kind === 'interval') return [...placement.start, ...placement.end];
-  return [placement.kind === 'point' ? placement.at : placement.period];
-}
 
 /**
  * What takes a document's place when the part of it that is in a portion is patched or, with no patch, deleted: up to
@@ -54,7 +48,7 @@ export function splitDocument(
 
 function givesStart(doc: Doc, field: Property): boolean {
   const placement = doc.type.placement!;
-  if (placement.kind !== 'interval') return spanProperties(placement).includes(field);
+  if (placement.kind !== 'interval') return placingProperties(doc.type).includes(field);
   return writable(doc, placement.start) === field;
 }
 

@@ -3,8 +3,8 @@ import { exactly, union } from '../../order-keys/range.js';
 import { textKey } from '../../order-keys/text-key.js';
 import type { Catalog } from '../format/catalog.js';
 import type { Doc } from '../format/document.js';
-import { orderKeys } from '../format/entries.js';
 import type { Layout } from '../format/layout.js';
+import { orderKeys } from '../format/value-keys.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { mapBatches, type Stream } from '../read/streams.js';
 import { scanSlice } from '../slices/slice.js';
@@ -33,9 +33,7 @@ export function referrers(
 ): Stream<Doc> {
   const keys = new Set(ids.map(textKey));
   const slice = { layouts: [layout], property: property.name, ranges: union([...keys].map(exactly)) };
-  return mapBatches(scanSlice(snapshot, slice, { wanted }), async (refs) =>
-    (await snapshot.load(refs)).filter(({ values }) =>
-      orderKeys(property, values[property.slot]).some((key) => keys.has(key)),
-    ),
+  return mapBatches(snapshot.loadAll(scanSlice(snapshot, slice, { wanted })), (docs) =>
+    docs.filter(({ values }) => orderKeys(property, values[property.slot]).some((key) => keys.has(key))),
   );
 }

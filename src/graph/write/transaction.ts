@@ -3,30 +3,24 @@ import { matchKeys } from '../../model/match-keys.js';
 import type { Draft } from '../../model/parse-document.js';
 import type { Rename } from '../../model/renames.js';
 import type { Schema } from '../../model/schema.js';
-import type { Batch, Reader, Storage } from '../../storage/port.js';
+import type { Batch } from '../../storage/port.js';
 import { addNanos, type Instant, now } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
+import { NOWHEN } from '../../time/span.js';
 import { Eraser } from '../forgetting/eraser.js';
-import type { Horizon } from '../forgetting/horizon.js';
 import type { Catalog } from '../format/catalog.js';
+import { Doc } from '../format/document.js';
+import { CATALOGS, COMMITS, LOG, stamp } from '../format/keys.js';
+import { ZONE_DATA } from '../format/manifest.js';
+import { NOTES } from '../format/notes.js';
+import { type ReadContext, Snapshot } from '../read/snapshot.js';
+import { checkpoint, type Prepared } from '../tables/checkpoint.js';
+import { RunWriter } from '../tables/run-writer.js';
+import { type Head, type State, stateOf } from '../tables/tables.js';
 import { DocumentWriter, type Outcome, type WriteMode } from './document-writer.js';
-import { CATALOGS, COMMITS, noteKey, PENDING_KEY, stamp, STATE_KEY } from '../format/keys.js';
-import type { Layout } from '../format/layout.js';
-import type { Meter } from '../read/meter.js';
+import { Edits, type Replacement } from './edits.js';
 import { migrate } from './migration.js';
 import { OverlapCheck } from './overlaps/overlap-check.js';
-import { Snapshot } from '../read/snapshot.js';
-import { type Replacement, Staging } from './staging.js';
-import type { State } from '../format/state.js';
-import { copyOf, include, noStatistics, type Statistics } from '../format/statistics.js';
-import { ColumnWriter } from '../columns/writer.js';
-import { VersionedReader } from '../read/versioned-reader.js';
-import { WorkingSet } from './working-set.js';
-
-export interface Head {
-  readonly state: State;
-  readonly catalog: Catalog;
-}
 
 export interface CommitInfo {
   readonly author?: string;
@@ -35,26 +29,14 @@ export interface CommitInfo {
 
 /** What a transaction is built on. */
 export interface TransactionOptions {
+  /** The store, with the commits that are ahead of this one in its group, and how to read that. */
   readonly head: Head;
-  /** The store, with the commits that are ahead of this one in its group. */
-  readonly base: Reader;
-  /** Set for a transaction that may be larger than memory. */
-  readonly spillTo?: Storage;
-  /** How many entries such a transaction holds before it hands them over. */
-  readonly spillAt: number;
-  readonly info: CommitInfo;
-  readonly meter: Meter;
-  readonly horizon: Horizon;
-  catalogAt(commit: number): Promise<Catalog>;
-  onRetract(commit: number): void;
-}
-
-/** A commit that is ready to be written. */
-export interface Prepared {
-  readonly head: Head;
-  readonly batch: Batch;
-  /** The ids that it changes, unless there were too many to keep. */
-  readonly changed?: Iterable<string>;
+  readonly context: ReadContext;
+  readonly info: CommitInfo & { readonly bulk?: boolean };
+  /** How many bytes of rows it holds in memory before it writes them as runs. */
+  readonly spillAt?: number;
+  /** Writes the parts of new runs. */
+  write(batch: Batch): Promise<void>;
 }
 
 /** The changes of one commit. Await each call before making the next. */
@@ -66,33 +48,24 @@ export class Transaction {
   private unmigrated: Catalog | undefined;
   private time: Instant | undefined;
   private overlaps: OverlapCheck;
-  private readonly lastNotes = new Map<string, string | null>();
-  private readonly staging: Staging;
-  private readonly statistics: Record<string, Statistics>;
-  private readonly documents: WorkingSet;
+  private hasEnded = false;
+  private readonly edits: Edits;
   private readonly writer: DocumentWriter;
-  private readonly columns: ColumnWriter;
   private readonly eraser: Eraser;
 
   constructor(private readonly options: TransactionOptions) {
-    const { head, base, meter, onRetract } = options;
+    const { head, context, write } = options;
     this.commit = head.state.commit + 1;
     this.catalog = head.catalog;
     this.overlaps = new OverlapCheck(head.catalog.schema);
-    this.statistics = copyOf(head.state.statistics);
-    this.staging = new Staging(meter.watch(base), this.commit, onRetract);
-    this.columns = new ColumnWriter(this.staging, options.spillTo);
-    this.eraser = new Eraser(this.staging, this.statistics);
-    this.documents = new WorkingSet(
-      this.staging.base,
-      this.statistics,
-      (code) => this.catalog.withCode(code) ?? head.catalog.withCode(code)!,
-    );
+    const runs = new RunWriter({ sizes: head.tables.sizes, meter: context.meter, write });
+    this.edits = new Edits(head.tables, this.commit, runs);
+    this.eraser = new Eraser(this.edits);
     this.writer = new DocumentWriter({
       commit: this.commit,
-      documents: this.documents,
+      find: (ids) => this.find(ids),
       catalog: () => this.catalog,
-      isMigrating: () => this.catalog !== head.catalog,
+      isMigrating: () => this.isMigrating,
       snapshot: () => this.snapshot(),
       apply: (replacements) => this.apply(replacements),
     });
@@ -108,13 +81,12 @@ export class Transaction {
    */
   setSchema(schema: Schema, renames: readonly Rename[] = []): void {
     if (renames.length === 0 && JSON.stringify(schema.json) === JSON.stringify(this.schema.json)) return;
-    if (this.staging.dirty)
+    if (this.edits.isDirty)
       throw badInput('A commit can set the schema once, before it changes anything else.');
     this.overlaps = new OverlapCheck(this.schema, schema, renames);
     this.unmigrated = this.catalog.renamed([renames]);
-    const isEmpty = ({ code }: Layout): boolean => !this.statistics[code]?.count;
-    this.catalog = this.catalog.evolve({ schema, renames, commit: this.commit, isEmpty });
-    this.staging.set(CATALOGS + stamp(this.commit), this.catalog.encode());
+    this.catalog = this.catalog.evolve({ schema, renames, commit: this.commit });
+    this.edits.isDirty = true;
   }
 
   /**
@@ -122,30 +94,19 @@ export class Transaction {
    * A refused batch may be partly written.
    */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
-    await matchKeys(this.schema, drafts, (ids) => this.documents.find(ids));
+    await matchKeys(this.schema, drafts, (ids) => this.find(ids));
     const outcomes: Outcome[][] = [];
-    const write = async (some: readonly Draft[]): Promise<void> => {
+    for (const some of withoutRepeatedIds(drafts)) {
       this.overlaps.expect(some);
       outcomes.push(await this.writer.put(some, mode));
-    };
-    const ids = new Set<string>();
-    let from = 0;
-    for (const [i, { records }] of drafts.entries()) {
-      if (ids.has(records[0].id)) {
-        await write(drafts.slice(from, i));
-        from = i;
-        ids.clear();
-      }
-      ids.add(records[0].id);
     }
-    await write(from === 0 ? drafts : drafts.slice(from));
-    return outcomes.flat();
+    return outcomes.length === 1 ? outcomes[0] : outcomes.flat();
   }
 
   /** Deletes documents, with their subdocuments. */
   async delete(ids: readonly string[]): Promise<void> {
     const distinct = [...new Set(ids)];
-    const docs = (await this.documents.find(distinct)).map((doc, i) => {
+    const docs = (await this.find(distinct)).map((doc, i) => {
       if (!doc)
         throw new MeanwhileError('NOT_FOUND', `There is no document ${quote(distinct[i])} to delete.`);
       if (doc.type.subdocument)
@@ -155,20 +116,27 @@ export class Transaction {
     await this.writer.delete(docs);
   }
 
-  /** Removes documents from every commit, and says how many went. It is not for a bulk transaction. */
+  /** Removes documents from every commit, and says how many went. */
   async erase(ids: readonly string[], cascade: boolean): Promise<number> {
     if (ids.length === 0) return 0;
-    const { count, replacements } = await this.eraser.erase(await this.read(), ids, cascade);
-    this.overlaps.record(replacements);
-    for (const [old, doc] of replacements) this.documents.set(old!.id, doc);
-    this.record(this.time);
-    return count;
+    await this.read();
+    await this.edits.fold();
+    const erasure = await this.eraser.plan(this.snapshot(), ids, cascade);
+    this.checkNotEnded();
+    this.overlaps.record(erasure.replacements);
+    this.writer.forget(erasure.replacements);
+    await this.eraser.apply(erasure);
+    return erasure.count;
   }
 
-  /** Notes are not in the change log, so a bulk transaction, which could not take one back, writes them last. */
   async setNote(name: string, text: string | null): Promise<void> {
-    if (this.options.spillTo) this.lastNotes.set(name, text);
-    else await this.writeNote(name, text);
+    await this.settleLayouts();
+    const [old] = await this.snapshot().find([name], [NOTES]);
+    if (text === (old?.stored[0] ?? null)) return;
+    this.checkNotEnded();
+    this.edits.replace([
+      [old, text === null ? undefined : new Doc(NOTES, name, NOWHEN, this.commit, [text])],
+    ]);
   }
 
   /** The graph with this transaction's changes so far. Do not keep it across further changes. */
@@ -176,7 +144,8 @@ export class Transaction {
     const problems = await this.migrate();
     if (problems.length > 0) throw refusal(problems);
     await this.writer.settle();
-    this.time ??= this.record();
+    if (this.edits.isLarge) await this.edits.fold();
+    this.time ??= this.nextTime();
     return this.snapshot();
   }
 
@@ -185,11 +154,13 @@ export class Transaction {
     const misfits = await this.migrate();
     if (misfits.length > 0) return misfits;
     const inverted = await this.writer.settle();
-    const problems = [...(await this.writer.links.problems(this.snapshot(), limit)), ...inverted];
+    // The checks may scan the new rows, which would sort them in memory and then again for storage.
+    if (this.edits.isLarge) await this.edits.fold();
+    const problems = [...(await this.writer.links.problems(() => this.snapshot(), limit)), ...inverted];
     // A document that is refused for another reason is in nobody's way.
     if (problems.length > 0) return problems;
     return this.overlaps.problems(
-      () => this.before(),
+      () => this.snapshot(this.catalog, this.commit - 1),
       () => this.snapshot(),
       limit,
     );
@@ -199,74 +170,99 @@ export class Transaction {
   async prepare(): Promise<Prepared | undefined> {
     const problems = await this.problems();
     if (problems.length > 0) throw refusal(problems);
-    const { staging, catalog } = this;
-    // The columns may hand over one more batch.
-    if (staging.dirty) await this.columns.finish();
-    await this.eraser.finish();
-    for (const [name, text] of this.lastNotes) await this.writeNote(name, text);
-    if (!staging.dirty) return undefined;
-
+    const { edits, catalog, commit } = this;
+    if (!edits.isDirty) return undefined;
+    const { zoneData } = edits.tables.manifest;
+    // Dates that this process places may differ from those that are stored, so the next opening must look at them all.
+    const mixesZoneData = zoneData !== ZONE_DATA && zoneData !== '';
+    if (mixesZoneData || (edits.hasFolded && edits.changes > 0)) await edits.fold();
+    this.checkNotEnded();
     // A time that has been shown stands, but a long load must not seem to have been there since it began.
-    const time = this.time === undefined || this.options.spillTo ? this.record() : this.time;
-    const state = { ...this.state(), time };
-    staging.set(STATE_KEY, JSON.stringify(state));
-    if (staging.spilled) staging.set(PENDING_KEY, null);
-    return {
-      head: { state, catalog },
-      batch: await staging.drain(),
-      changed: staging.spilled ? undefined : this.documents.changed,
-    };
+    if (this.time === undefined || this.options.info.bulk) this.time = this.nextTime();
+    const head = { state: this.state(), catalog, tables: edits.tables };
+    const batch = [COMMITS + stamp(commit), this.record()];
+    if (!edits.hasFolded) return { head, batch: [...batch, LOG + stamp(commit), edits.record()] };
+    if (this.isMigrating) batch.push(CATALOGS + stamp(commit), catalog.encode());
+    const { catalogs, erased } = head.state;
+    const prepared = checkpoint(head, { catalogs, erased, zoneData: mixesZoneData ? '' : zoneData });
+    return { head: prepared.head, batch: [...batch, ...this.eraser.owed, ...prepared.batch] };
   }
 
-  /** Waits until nothing of this transaction is being written. Says whether any of it reached storage. */
-  async abandon(): Promise<boolean> {
-    await this.staging.drain().catch(() => undefined);
-    return this.staging.spilled;
+  /** Takes back all that it did in memory, and gives the ids of the runs that it began to write. */
+  abandon(): readonly string[] {
+    this.hasEnded = true;
+    this.edits.rollBack();
+    return this.edits.writer.ids;
   }
 
-  private async writeNote(name: string, text: string | null): Promise<void> {
-    await this.staging.retract([noteKey(name)]);
-    if (text !== null) this.staging.add(noteKey(name), text);
+  private get isMigrating(): boolean {
+    return this.catalog !== this.options.head.catalog;
   }
 
-  /** Gives the commit a time, and lets the transaction's own reads find it among the others. */
-  private record(given?: Instant): Instant {
-    const { head, info } = this.options;
-    const [clock, previous] = [now(), head.state.time];
-    const time = given ?? (clock > previous ? clock : addNanos(previous, 1000n));
-    const { author, message } = info;
-    const text = JSON.stringify({ time: formatInstant(time), author, message, erased: this.eraser.count });
-    this.staging.annotate(COMMITS + stamp(this.commit), text);
-    return time;
+  /** Work that has timed out may run on for a moment, and must not touch the tables that the next commit is using. */
+  private checkNotEnded(): void {
+    if (this.hasEnded) throw new MeanwhileError('CANCELLED', 'The transaction has ended.');
+  }
+
+  /** A class's recent rows all have one layout, so they are folded before a new schema is used. */
+  private async settleLayouts(): Promise<void> {
+    if (this.isMigrating && !this.edits.hasFolded) await this.edits.fold();
+  }
+
+  /** Also finds the documents of a class that has a new code, and that have not yet been written again. */
+  private async find(ids: readonly string[]): Promise<(Doc | undefined)[]> {
+    const { catalog } = this;
+    if (!this.isMigrating) return this.snapshot().find(ids, catalog.layouts);
+    await this.settleLayouts();
+    const former = this.options.head.catalog.layouts.filter(({ code }) => !catalog.withCode(code));
+    return this.snapshot().find(ids, [...catalog.layouts, ...former]);
+  }
+
+  private nextTime(): Instant {
+    const [clock, previous] = [now(), this.options.head.state.time];
+    return clock > previous ? clock : addNanos(previous, 1000n);
+  }
+
+  private record(): string {
+    const { author, message } = this.options.info;
+    const time = formatInstant((this.time ??= this.nextTime()));
+    return JSON.stringify({ time, author, message, erased: this.eraser.count });
   }
 
   private state(): State {
-    const { head } = this.options;
-    const catalog = this.catalog === head.catalog ? head.state.catalog : this.commit;
-    const erased = this.eraser.count === undefined ? head.state.erased : this.commit;
-    return { commit: this.commit, time: head.state.time, catalog, erased, statistics: this.statistics };
+    const { commit } = this;
+    const { catalogs, erased, time } = this.options.head.state;
+    return stateOf(
+      { commit, time: this.time ?? time },
+      {
+        catalogs: this.isMigrating ? [...catalogs, commit] : catalogs,
+        erased: this.eraser.count === undefined ? erased : commit,
+      },
+    );
   }
 
-  private snapshot(catalog = this.catalog): Snapshot {
-    const { meter, horizon, catalogAt } = this.options;
-    // Earlier commits, seen from here, may have lost entries to this one.
-    const view = new VersionedReader(this.staging, this.commit, () => this.commit);
-    return new Snapshot(view, catalog, { state: this.state(), meter, horizon, catalogAt, isPending: true });
-  }
-
-  /** The entries as they were before this commit, read with its own catalog. */
-  private before(): Snapshot {
-    const { staging, commit } = this;
-    const { versioned, context } = this.snapshot();
-    // Until part of the commit is in storage, nothing there has moved to the history.
-    const reader = staging.spilled
-      ? versioned.at(commit - 1)
-      : new VersionedReader(staging.base, commit - 1, () => 0);
-    return new Snapshot(reader, this.catalog, context);
+  private snapshot(catalog = this.catalog, commit = this.commit): Snapshot {
+    const { context } = this.options;
+    return new Snapshot(commit, catalog, {
+      state: this.state(),
+      origin: this.edits.tables,
+      meter: context.meter,
+      cache: context.cache,
+      store: context.store,
+      isPending: true,
+      readParts: context.readParts,
+      tables: () => this.edits.tables,
+      catalogFrom: async (from) => (from === this.commit ? this.catalog : context.catalogFrom(from)),
+      commitRecords: async (commits) => {
+        const stored = await context.commitRecords(commits.filter((each) => each !== this.commit));
+        return commits.map((each) => (each === this.commit ? this.record() : stored.shift()));
+      },
+    });
   }
 
   private async migrate(): Promise<Problem[]> {
     if (!this.unmigrated) return [];
+    await this.settleLayouts();
     const problems = await migrate(this.snapshot(this.unmigrated), this.catalog, async (drafts) => {
       await this.put(drafts, 'replace');
     });
@@ -275,22 +271,26 @@ export class Transaction {
   }
 
   private async apply(replacements: readonly Replacement[]): Promise<void> {
-    await this.options.meter.tick();
-    await this.staging.replace(replacements);
-    await this.columns.record(replacements);
+    const pause = this.options.context.meter.tick();
+    if (pause) await pause;
+    this.checkNotEnded();
+    this.edits.replace(replacements);
     this.overlaps.record(replacements);
-    for (const [old, doc] of replacements) {
-      const { id } = (doc ?? old)!;
-      if (old ? old.commit < this.commit : !this.writer.links.wasLost(id)) this.staging.log(id);
-      if (old) this.statistics[old.layout.code].count--;
-      if (doc) include((this.statistics[doc.layout.code] ??= noStatistics()), doc);
-      for (const version of [old, doc])
-        if (version) this.statistics[version.layout.code].changed = this.commit;
-      this.documents.set(id, doc);
-    }
-    const { spillTo, spillAt } = this.options;
-    if (!spillTo || this.staging.size < spillAt) return;
-    await this.staging.spill(spillTo);
-    this.documents.spilled();
+    if (this.edits.isFull(this.options.spillAt)) await this.edits.fold();
   }
+}
+
+/** The drafts in order, in as few batches as have no id twice. */
+function* withoutRepeatedIds(drafts: readonly Draft[]): Generator<readonly Draft[]> {
+  const ids = new Set<string>();
+  let from = 0;
+  for (let i = 0; i < drafts.length && drafts.length > 1; i++) {
+    const { id } = drafts[i].records[0];
+    if (ids.size < ids.add(id).size) continue;
+    yield drafts.slice(from, i);
+    from = i;
+    ids.clear();
+    ids.add(id);
+  }
+  yield from === 0 ? drafts : drafts.slice(from);
 }

@@ -79,8 +79,11 @@ export class WriteRule {
   }
 
   /** A completed patch as it is to be put to some documents, which keep their links to hidden ones. */
-  async fitPatch(patch: JsonObject, docs: readonly Doc[]): Promise<JsonObject> {
-    return this.rule ? patchKeepingHidden(this.type, patch, docs, this.findHidden) : patch;
+  async fitPatch(
+    patch: JsonObject,
+    load: () => readonly Doc[] | Promise<readonly Doc[]>,
+  ): Promise<JsonObject> {
+    return this.rule ? patchKeepingHidden(this.type, patch, await load(), this.findHidden) : patch;
   }
 
   /** For documents that the caller can read, before they are changed. */

@@ -105,7 +105,7 @@ export function figureFields(types: Types, type: ClassType, t: AnyFields): Field
       nullable: true,
       description: `The ${name} document by a bucket's \`on\`, and then in the default order. Null if no document has a time.`,
       async resolve({ scope, summary: { [name]: ref } }) {
-        return ref && scope.source((await scope.load([ref]))[0]);
+        return ref && scope.source((await scope.view.load([ref]))[0]);
       },
     });
   }

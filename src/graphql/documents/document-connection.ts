@@ -23,7 +23,7 @@ export interface Matches {
 
 export function matchesOf({ view }: Scope, selection: Selection, order: readonly OrderKey[]): Matches {
   return {
-    count: selection.linkCount,
+    count: selection.linkedIds?.length,
     selection: () => selection,
     page: (request) => readPage(selection, { ...request, order }, view),
     summary: (wanted) => aggregate(selection, wanted, view),
@@ -85,7 +85,8 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
       {
         signature: `${className} ${describeOrder(order)}`,
         read: matches.page,
-        nodes: async (rows) => (await scope.load(rows.map(({ ref }) => ref))).map((doc) => scope.source(doc)),
+        nodes: async (rows) =>
+          (await scope.view.load(rows.map(({ ref }) => ref))).map((doc) => scope.source(doc)),
         count: async () => matches.count ?? (await matches.summary(ONLY_THE_COUNT)).count,
       },
       args,

@@ -1,6 +1,5 @@
 import type { FieldMap, FieldRef } from '@pothos/core';
 import { isPlacedByDates } from '../../engine/dates/end-sources.js';
-import { FEW_IDS } from '../../engine/documents/filter.js';
 import { pointingTo } from '../../engine/documents/links.js';
 import { forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
@@ -76,9 +75,7 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
           const missing = (await scope.view.documents(ids)).indexOf(undefined);
           if (missing >= 0) throw danglingLink(name, target, ids[missing], undefined);
         }
-        // The small sets of many parents are fetched together.
-        const docs = ids.length <= FEW_IDS ? await scope.documents(ids) : undefined;
-        return { scope, filter: { kind: 'id', ids, docs, areLinks } };
+        return { scope, filter: { kind: 'id', ids, areLinks } };
       },
     });
   }

@@ -1,7 +1,7 @@
 import DataLoader from 'dataloader';
 import type { View } from '../../engine/view.js';
-import { type AsOf } from '../../graph/history/as-of.js';
-import { Doc, type Ref } from '../../graph/format/document.js';
+import type { Doc } from '../../graph/format/document.js';
+import type { AsOf } from '../../graph/history/as-of.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { ClassType } from '../../model/types.js';
 import { placedAsOf } from '../history/placed-as-of.js';
@@ -31,7 +31,6 @@ export interface SourceFactory {
 /** A view, with the batching and the memory that one request's fields share. Whatever is reached from a scope stays in it. */
 export class Scope {
   private byId: DataLoader<string, Doc | undefined> | undefined;
-  private byRef: DataLoader<readonly Ref[], Doc[]> | undefined;
   private remembered: Map<unknown, unknown> | undefined;
 
   constructor(
@@ -87,26 +86,10 @@ export class Scope {
     return (await Promise.all(ids.map((id) => this.document(id)))).filter((doc) => doc !== undefined);
   }
 
-  /** Pages that are ready at the same moment are fetched together. */
-  load(refs: readonly Ref[]): readonly Doc[] | Promise<readonly Doc[]> {
-    return refs.every((ref) => ref instanceof Doc) ? refs : this.pages().load(refs);
-  }
-
   /** Does a piece of work once for the scope, such as compiling the `where` of a field that is repeated. */
   once<T>(key: unknown, make: () => T): T {
     this.remembered ??= new Map();
     if (!this.remembered.has(key)) this.remembered.set(key, make());
     return this.remembered.get(key) as T;
-  }
-
-  private pages(): DataLoader<readonly Ref[], Doc[]> {
-    return (this.byRef ??= new DataLoader(
-      async (pages) => {
-        const docs = await this.view.load(pages.flat());
-        let next = 0;
-        return pages.map(({ length }) => docs.slice(next, (next += length)));
-      },
-      { cache: false },
-    ));
   }
 }

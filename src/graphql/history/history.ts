@@ -1,12 +1,11 @@
 import type { FieldRef } from '@pothos/core';
 import type { View } from '../../engine/view.js';
-import type { Change } from '../../graph/history/changes.js';
 import type { Doc } from '../../graph/format/document.js';
+import type { Change } from '../../graph/history/changes.js';
 import type { ClassType } from '../../model/types.js';
 import { documentType } from '../documents/document-type.js';
+import type { DocumentSource, Scope } from '../execution/scope.js';
 import { changeId } from '../ids/versioned-ids.js';
-import { dynamicField } from '../schema/dynamic.js';
-import { commitsAround, commitType } from './commits.js';
 import {
   Connection,
   connectionFields,
@@ -15,8 +14,9 @@ import {
   type PageArgs,
   type ReadRequest,
 } from '../paging/connection.js';
-import type { DocumentSource, Scope } from '../execution/scope.js';
-import type { Composite, TypeHierarchy, Fields, Pothos, Types } from '../schema/types.js';
+import { dynamicField } from '../schema/dynamic.js';
+import type { Composite, Fields, Pothos, TypeHierarchy, Types } from '../schema/types.js';
+import { commitsAround, commitType } from './commits.js';
 
 export type ChangeKind = 'ADDED' | 'UPDATED' | 'REMOVED';
 

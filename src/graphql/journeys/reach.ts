@@ -40,7 +40,7 @@ function arrivalType(types: Types, type: ClassType): ObjectRef<Pothos, ArrivalSo
       type: scalar(types, 'DateTime'),
       description: 'When the last leg arrives.',
       async resolve({ arrival, scope }) {
-        const [leg] = scope.view.dayShift ? await scope.load([arrival.journey.leg]) : [];
+        const [leg] = scope.view.dayShift ? await scope.view.load([arrival.journey.leg]) : [];
         return formatInstant(leg ? scope.view.spanOf(leg).end : arrival.at);
       },
     }),
@@ -48,7 +48,7 @@ function arrivalType(types: Types, type: ClassType): ObjectRef<Pothos, ArrivalSo
       type: [documentType(types, type)],
       description: 'One journey that arrives then, in order.',
       resolve: async ({ arrival, scope }) =>
-        (await scope.load(legsOf(arrival))).map((doc) => scope.source(doc)),
+        (await scope.view.load(legsOf(arrival))).map((doc) => scope.source(doc)),
     }),
   }));
 }

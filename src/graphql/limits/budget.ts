@@ -73,6 +73,7 @@ class BudgetMeter extends Meter {
     return {
       ...watched,
       scan: (...given) => pacer.during(watched.scan(...given)),
+      getBytes: (...given) => pacer.during(watched.getBytes(...given)),
       getMany: (...given) => pacer.during(watched.getMany(...given)),
     };
   }

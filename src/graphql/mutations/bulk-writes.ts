@@ -112,10 +112,10 @@ export async function changeMatches(
   const refs = await collect(matches.scan(), MOST_WRITTEN + 1);
   if (refs.length > MOST_WRITTEN)
     throw tooMany(`More than ${formatCount(MOST_WRITTEN)} documents match`, 'Narrow "where", and repeat.');
-  const docs = await scope.view.load(refs.sort(comparePositions));
+  refs.sort(comparePositions);
   await rule.noteHiddenTargets();
-  const change = { patch: patch && (await rule.fitPatch(patch, docs)), portion };
-  const ids = await changeMany(context.transaction!, docs, change, (parts) =>
+  const change = { patch: patch && (await rule.fitPatch(patch, () => scope.view.load(refs))), portion };
+  const ids = await changeMany(context.transaction!, refs, change, (parts) =>
     rule.write(parts, 'create'),
   ).catch((error: unknown) => {
     // The document that links to a match may be hidden from a ruled caller.
@@ -123,5 +123,5 @@ export async function changeMatches(
     throw namesOthers && scope.view.rights ? discreetError(error) : error;
   });
   await rule.checkAfter(ids);
-  return { count: docs.length, ids, scope: await current(context) };
+  return { count: refs.length, ids, scope: await current(context) };
 }

@@ -50,11 +50,11 @@ export interface FieldPlan {
   readonly definition: GraphQLField<unknown, unknown>;
   readonly nodes: readonly FieldNode[];
   readonly value: ValuePlan;
-  /** Where the value's text is copied from, or `resolver`. */
-  readonly from: 'resolver' | 'id' | 'versionedId' | 'start' | 'end' | 'slot' | 'digits' | 'link';
-  /** Its place in the stored text. */
+  /** Where the value comes from, or `resolver`. */
+  readonly from: 'resolver' | 'id' | 'versionedId' | 'start' | 'end' | 'slot' | 'link';
+  /** The slot of its property. */
   readonly slot: number;
-  /** An enum's names by its values, all as JSON. */
+  /** An enum's names, as JSON, by its values. */
   readonly names: ReadonlyMap<string, string> | undefined;
   readonly follow: StoredField['follow'];
   /** Stands in for its resolver. */
@@ -64,8 +64,6 @@ export interface FieldPlan {
 export interface ObjectPlan {
   readonly fields: readonly FieldPlan[];
   readonly after: string;
-  /** Room for `findItems`, up to the last slot that is printed. */
-  readonly bounds: Int32Array;
   /** What each such object takes from the request's budget. */
   readonly cost: number;
 }
@@ -144,10 +142,9 @@ export class OperationPlan {
       });
       text = '';
     }
-    const lastSlot = fields.reduce((last, { slot }) => Math.max(last, slot), -1);
     const isFree = parentType === this.schema.getQueryType() || isIntrospectionType(parentType);
     const cost = isFree ? 0 : selected.size;
-    return { fields, after: flat(`${text}}`), bounds: new Int32Array(lastSlot + 2), cost };
+    return { fields, after: flat(`${text}}`), cost };
   }
 
   private planValue(declared: GraphQLOutputType, path: Path, nodes: readonly FieldNode[]): ValuePlan {
@@ -199,11 +196,10 @@ function sourceOf(
   const { property, names, follow } = stored;
   const side = layout.spanSlots.find(({ slot }) => slot === property.slot)?.side;
   if (side) return { from: side, slot: -1 };
-  const { place, quoted } = layout.attributes[property.slot];
   return {
-    from: follow ? 'link' : quoted ? 'digits' : 'slot',
-    slot: place,
-    names: names && new Map(names.map(([name, value]) => [JSON.stringify(value), `"${name}"`])),
+    from: follow ? 'link' : 'slot',
+    slot: property.slot,
+    names: names && new Map(names.map(([name, value]) => [value, `"${name}"`])),
     follow,
   };
 }

@@ -39,7 +39,6 @@ export class PrintedLinks {
     return links;
   }
 
-  /** `link` is the id as JSON. */
   get(field: object, link: string): PrintedLink | undefined {
     return this.texts.get(field)?.get(link);
   }
@@ -47,6 +46,6 @@ export class PrintedLinks {
   set(field: object, link: string, text: string, cost: number): void {
     if ((this.size += link.length + text.length + OVERHEAD) > shares().printedLinks) return;
     if (!this.texts.has(field)) this.texts.set(field, new Map());
-    this.texts.get(field)!.set(flat(link), { text: flat(text), cost });
+    this.texts.get(field)!.set(link, { text: flat(text), cost });
   }
 }

@@ -1,7 +1,7 @@
 /**
- * Stored values are JSON already. graphql-js would parse them, and make several objects for each, only for those to be
- * turned back into JSON. The printer writes a query's response as text instead: it copies stored values, and calls the
- * schema's own resolvers for the rest. It knows nothing of errors. At the first it gives up, and graphql-js runs the query.
+ * graphql-js would make several objects for each value, only for those to be turned into JSON. The printer writes a
+ * query's response as text instead: it prints stored values directly, and calls the schema's own resolvers for the rest.
+ * It knows nothing of errors. At the first it gives up, and graphql-js runs the query.
  */
 import {
   defaultFieldResolver,
@@ -11,7 +11,6 @@ import {
   type GraphQLResolveInfo,
   isObjectType,
 } from 'graphql';
-import { findItems } from '../../graph/format/stored-values.js';
 import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
 import type { Preparation } from '../execution/preparation.js';
@@ -91,16 +90,15 @@ class Printer {
     return '';
   };
 
-  private object({ fields, after, bounds, cost }: ObjectPlan, source: unknown): Printed {
+  private object({ fields, after, cost }: ObjectPlan, source: unknown): Printed {
     if (this.failed || !this.budget.spend(cost)) return this.fail();
-    if (bounds.length > 1) findItems((source as DocumentSource).__doc.text, bounds.length - 1, bounds);
     let text = '';
     let parts: Printed[] | undefined;
     for (const field of fields) {
       const printed =
         field.from === 'resolver'
           ? (field.print?.(source) ?? this.resolve(field, source))
-          : this.copy(field, source as DocumentSource, bounds);
+          : this.copy(field, source as DocumentSource);
       if (typeof printed === 'string') {
         text += field.before + printed;
       } else {
@@ -111,18 +109,17 @@ class Printer {
     return parts ? join(parts, text + after) : text + after;
   }
 
-  private copy(field: FieldPlan, source: DocumentSource, bounds: Int32Array): Printed {
+  private copy(field: FieldPlan, source: DocumentSource): Printed {
     const { __doc: doc, __scope: scope } = source;
     if (field.from === 'versionedId' && (scope.isPinned || scope.view.valid || scope.view.dayShift))
       return this.versionedId(field, source);
     if (field.from === 'id' || field.from === 'versionedId') return jsonText(doc.id);
     if (field.from === 'start') return printEnd(doc.start);
     if (field.from === 'end') return printEnd(doc.end);
-    const item = doc.text.slice(bounds[field.slot] + 1, bounds[field.slot + 1]) || 'null';
-    if (field.from === 'slot') return field.names?.get(item) ?? item;
-    if (item === 'null') return item;
-    if (field.from === 'link') return this.link(field, item, scope);
-    return item.startsWith('"') ? item : `"${item}"`;
+    const value = doc.stored[field.slot];
+    if (value === null) return 'null';
+    if (field.from === 'link') return this.link(field, value as string, scope);
+    return field.names?.get(value as string) ?? jsonText(value);
   }
 
   private versionedId(field: FieldPlan, source: DocumentSource): string {
@@ -133,17 +130,17 @@ class Printer {
     return jsonText(id);
   }
 
-  private link(field: FieldPlan, item: string, scope: Scope): Printed {
+  private link(field: FieldPlan, id: string, scope: Scope): Printed {
     if (this.links?.scope !== scope)
       this.links = { scope, texts: PrintedLinks.of(scope.view, scope.isPinned) };
     const { texts } = this.links;
-    const known = texts.get(field, item);
+    const known = texts.get(field, id);
     if (known !== undefined) return this.budget.spend(known.cost) ? known.text : this.fail();
     const [resolved, spent] = [this.resolved, this.budget.values];
     try {
-      const printed = this.value(field.value, field.follow!(scope, JSON.parse(item)), field);
+      const printed = this.value(field.value, field.follow!(scope, id), field);
       if (typeof printed === 'string' && this.resolved === resolved && !this.failed)
-        texts.set(field, item, printed, this.budget.values - spent);
+        texts.set(field, id, printed, this.budget.values - spent);
       return printed;
     } catch {
       return this.fail();

@@ -1,16 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Rights } from '../../engine/access/rights.js';
-import { affectedBy, linksIn } from '../../engine/documents/affected.js';
+import { affectedBy } from '../../engine/documents/affected.js';
 import { allOf, type Filter } from '../../engine/documents/filter.js';
+import { linksIn } from '../../engine/documents/links.js';
 import { Selection } from '../../engine/documents/selection.js';
 import { type Trigger, triggersOf } from '../../engine/triggers/trigger.js';
-import { changesAmong, changesIn, type Step } from '../../graph/history/changes.js';
 import type { Doc } from '../../graph/format/document.js';
+import { changesAmong, changesIn, type Step } from '../../graph/history/changes.js';
 import { distinct, inBatchesOf, mapBatches, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
+import type { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { ChangeKind } from '../history/history.js';
-import type { Scope } from '../execution/scope.js';
 import type { Loose, Types } from '../schema/types.js';
 import { hasUsedNow } from '../time/clock.js';
 

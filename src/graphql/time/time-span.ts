@@ -7,12 +7,12 @@ import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
 import { lengthOf } from '../../time/span.js';
 import { connectionField, type Origin } from '../documents/connections.js';
-import { allenRelation, describeRelation, standingIn } from './relations.js';
-import { scalar } from '../schema/scalars.js';
 import type { Scope } from '../execution/scope.js';
+import { scalar } from '../schema/scalars.js';
+import type { Pothos, Types } from '../schema/types.js';
+import { allenRelation, describeRelation, standingIn } from './relations.js';
 import { readSpan, spanInput, spanOfDocument } from './span-input.js';
 import type { GivenSpan } from './zone-conflicts.js';
-import type { Pothos, Types } from '../schema/types.js';
 
 export interface SpanSource {
   readonly span: GivenSpan;

@@ -1,5 +1,5 @@
 import type { CallerData } from '../../caller.js';
-import type { GraphHandle, HeadUpdate } from '../../graph/read/followers.js';
+import type { GraphHandle } from '../../graph/read/followers.js';
 import type { Answer } from '../../graphql/execution/answer.js';
 import type { Params } from '../../graphql/execution/pipeline.js';
 import type { SchemaOptions } from '../../graphql/schema/schema-options.js';
@@ -22,8 +22,7 @@ export interface Start {
 
 export type ToThread =
   | { readonly kind: 'run'; readonly id: number; readonly job: Job }
-  | { readonly kind: 'cancel'; readonly id: number }
-  | { readonly kind: 'commit'; readonly update: HeadUpdate };
+  | { readonly kind: 'cancel'; readonly id: number };
 
 export type FromThread =
   | { readonly kind: 'ready' }

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { MeanwhileError } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
-import type { Follower, HeadUpdate } from '../../graph/read/followers.js';
+import type { Follower } from '../../graph/read/followers.js';
 import type { Answer } from '../../graphql/execution/answer.js';
 import { MEGABYTE, shares } from '../../memory.js';
 import type { FromThread, Job, Start, ToThread } from './messages.js';
@@ -60,10 +60,6 @@ export class Thread implements Follower {
     if (!answer && !this.wasStopped)
       throw new MeanwhileError('UNAVAILABLE', 'The thread that ran the query stopped. Try again.');
     return answer;
-  }
-
-  notify(update: HeadUpdate): void {
-    this.send({ kind: 'commit', update });
   }
 
   async stop(): Promise<void> {

@@ -20,10 +20,8 @@ const schemaOptions = {
 const graph = await Graph.attach(handle);
 const pipeline = new Pipeline(graph, { limits, schemaOptions, report });
 const running = new Map<number, AbortController>();
-let caughtUp: Promise<unknown> = Promise.resolve();
 
 async function run({ params, caller, commit }: Job, signal: AbortSignal): Promise<Answer> {
-  await caughtUp;
   const parsed = pipeline.parse(params);
   const prepared =
     'errors' in parsed
@@ -33,7 +31,6 @@ async function run({ params, caller, commit }: Job, signal: AbortSignal): Promis
 }
 
 async function receive(message: ToThread): Promise<void> {
-  if (message.kind === 'commit') return void (caughtUp = caughtUp.then(() => graph.catchUp(message.update)));
   const { id } = message;
   if (message.kind === 'cancel') return running.get(id)?.abort();
   const cancel = new AbortController();

@@ -3,7 +3,7 @@
 const BYTEA = 17;
 
 /** A `bytea[]` in the protocol's binary form. */
-export function byteaArray(texts: readonly string[]): Buffer {
+export function byteaArray(texts: readonly (string | Uint8Array)[]): Buffer {
   const header = [1, 0, BYTEA, texts.length, 1];
   let size = header.length * 4;
   for (const text of texts) size += 4 + Buffer.byteLength(text);
@@ -11,7 +11,8 @@ export function byteaArray(texts: readonly string[]): Buffer {
   let end = 0;
   for (const number of header) end = array.writeInt32BE(number, end);
   for (const text of texts) {
-    const length = array.write(text, end + 4);
+    if (typeof text !== 'string') array.set(text, end + 4);
+    const length = typeof text === 'string' ? array.write(text, end + 4) : text.length;
     end = array.writeInt32BE(length, end) + length;
   }
   return array;

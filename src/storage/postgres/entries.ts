@@ -16,8 +16,8 @@ const PUT = {
 /** Applies a batch inside the client's transaction. */
 export async function writeEntries(client: Connection, batch: Batch): Promise<void> {
   // One statement may not change a row twice, and sorted keys touch fewer pages of the index.
-  const latest = new Map<string, string | null>();
-  for (let i = 0; i < batch.length; i += 2) latest.set(batch[i]!, batch[i + 1]);
+  const latest = new Map<string, Batch[number]>();
+  for (let i = 0; i < batch.length; i += 2) latest.set(batch[i] as string, batch[i + 1]);
   const keys = [...latest.keys()].sort(compareKeys);
   for (let from = 0; from < keys.length; from += ROWS_PER_STATEMENT) {
     const part = keys.slice(from, from + ROWS_PER_STATEMENT);

@@ -47,7 +47,7 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
     private readonly reading: Database,
     /** Apart, so that a crowd of reads cannot hold up the one process that may write. */
     private readonly writing: Database,
-    private readonly settings: LockOptions & { tracked: Map<string, (value: string | undefined) => void> },
+    private readonly settings: LockOptions,
   ) {
     super(reading, settings);
   }
@@ -62,7 +62,6 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
         dialect: await reading.attempt(0, dialectOf),
         leaseMs,
         patienceMs,
-        tracked: new Map(),
       };
       storage = new PostgresStorage(reading, writing, settings);
       await reading.attempt(0, checkTwoConnections);
@@ -100,10 +99,6 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
         await this.writes(() => lock.release());
       }
     });
-  }
-
-  track(key: string, listener: (value: string | undefined) => void): void {
-    this.settings.tracked.set(key, listener);
   }
 
   watch(listener: () => void): void {

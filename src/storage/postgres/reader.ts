@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Range } from '../../order-keys/range.js';
 import type { Chunk, Reader } from '../port.js';
+import { fromHex } from './bytes.js';
 import type { Database } from './database.js';
 import type { Dialect } from './dialect.js';
-import { type Scan, select, type Selected } from './select.js';
+import { type Scan, select, type Selected, selectKeys } from './select.js';
 
 /** A statement takes no more reads once it may return this many entries, so small reads never wait long for others. */
 const ENOUGH_ENTRIES = 8192;
@@ -14,8 +15,6 @@ export interface ReaderOptions {
   readonly patienceMs: number;
   /** Makes every read fail once the server is no longer a standby. */
   readonly isReplica?: boolean;
-  /** Keys that every statement reads too, and whom to tell of their values. */
-  readonly tracked: ReadonlyMap<string, (value: string | undefined) => void>;
 }
 
 interface Statement {
@@ -45,12 +44,25 @@ export class EntryReader implements Reader {
     return { rows, done: rows.length < limit * 2 };
   }
 
-  async getMany(keys: readonly string[]): Promise<(string | undefined)[]> {
+  keys(range: Range, limit: number): Promise<string[]> {
+    return this.database.attempt(this.options.patienceMs, (pool) => selectKeys(pool, range, limit));
+  }
+
+  getMany(keys: readonly string[]): Promise<(string | undefined)[]> {
+    return this.lookUp(keys, fromHex);
+  }
+
+  getBytes(keys: readonly string[]): Promise<(Buffer | undefined)[]> {
+    // A small buffer would otherwise be a slice of a pool, all of which it would keep alive.
+    return this.lookUp(keys, (hex) => Buffer.allocUnsafeSlow(hex.length / 2).fill(hex, 'hex'));
+  }
+
+  private async lookUp<T>(keys: readonly string[], decode: (hex: string) => T): Promise<(T | undefined)[]> {
     if (keys.length === 0) return [];
     const statement = this.join(keys.length);
     for (const key of keys) statement.keys.add(key);
     const { values } = await statement.result;
-    return keys.map((key) => values.get(key));
+    return keys.map((key) => (values.has(key) ? decode(values.get(key)!) : undefined));
   }
 
   private join(entries: number): Statement {
@@ -72,15 +84,11 @@ export class EntryReader implements Reader {
     this.nextBatch = ++statements;
   }
 
-  private async send(statement: Statement): Promise<Selected> {
+  private send(statement: Statement): Promise<Selected> {
     this.seal(statement);
-    const { patienceMs, tracked, isReplica } = this.options;
-    const listeners = [...tracked];
-    for (const [key] of listeners) statement.keys.add(key);
-    const selected = await this.database.attempt(patienceMs, (pool) =>
+    const { patienceMs, isReplica } = this.options;
+    return this.database.attempt(patienceMs, (pool) =>
       select(pool, [...statement.keys], statement.scans, isReplica),
     );
-    for (const [key, listener] of listeners) listener(selected.values.get(key));
-    return selected;
   }
 }

@@ -77,6 +77,8 @@ export class Replica {
         return current().nextBatch;
       },
       scan: (range, limit, reverse) => read((reader) => reader.scan(range, limit, reverse)),
+      keys: (range, limit) => read((reader) => reader.keys(range, limit)),
+      getBytes: (keys) => read((reader) => reader.getBytes(keys)),
       getMany: (keys) => read((reader) => reader.getMany(keys)),
     };
   }

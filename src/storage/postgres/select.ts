@@ -8,6 +8,7 @@ export interface Scan extends Range {
 }
 
 export interface Selected {
+  /** In hexadecimal. */
   readonly values: ReadonlyMap<string, string>;
   /** For each scan: a key, its value, the next key and so on. */
   readonly scanned: readonly string[][];
@@ -40,6 +41,8 @@ const STATEMENTS = {
 /** Adds a row of its own on a server that has been promoted, and so may have writes that the primary never had. */
 const PROMOTED = '-1';
 const IF_PROMOTED = ` UNION ALL SELECT ${PROMOTED}, '', '' WHERE NOT pg_is_in_recovery()`;
+
+const KEYS = `SELECT encode(key, 'hex') FROM meanwhile_entries WHERE key >= $1 AND key < $2 ORDER BY key LIMIT $3`;
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
@@ -86,9 +89,21 @@ export async function select(
   const values = new Map<string, string>();
   const scanned = scans.map((): string[] => []);
   for (const [scan, key, value] of rows) {
-    if (scan === '0') values.set(fromHex(key), fromHex(value));
+    if (scan === '0') values.set(fromHex(key), value);
     else if (scan === PROMOTED) throw new Error('it is no longer a standby');
     else scanned[Number(scan) - 1].push(fromHex(key), fromHex(value));
   }
   return { values, scanned: scanned.map((each, n) => inOrder(each, scans[n].reverse)) };
+}
+
+export async function selectKeys(pool: Pool, { low, high }: Range, limit: number): Promise<string[]> {
+  const values = [Buffer.from(low), Buffer.from(high), limit];
+  const { rows } = await pool.query<[string]>({
+    name: 'keys',
+    text: KEYS,
+    values,
+    rowMode: 'array',
+    types: AS_TEXT,
+  });
+  return rows.map(([key]) => fromHex(key));
 }

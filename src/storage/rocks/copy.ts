@@ -1,10 +1,10 @@
 import { MEGABYTE } from '../../memory.js';
-import { chunks } from '../chunks.js';
-import type { Batch, Reader } from '../port.js';
+import { entriesIn, LARGEST_CHUNK } from '../chunks.js';
+import type { Batch, PurgeOptions, Reader } from '../port.js';
 import type { Database } from './database.js';
 import { pack, type PackedBatch, WriterThread } from './writer-thread.js';
 
-const EVERY_KEY = { low: '', high: '\uffff' };
+const AFTER_EVERY_KEY = '\uffff';
 /** Batches wait until the scan is over, since RocksDB takes keys fastest in order, unless they come to this. */
 const MOST_HELD = 32 * MEGABYTE;
 /** Catching up ends when a round takes less than this, or after so many if the writes are faster. */
@@ -38,11 +38,18 @@ export class Copy {
   }
 
   /** Copies nearly everything, and leaves little in the log, so that `finish` and the next opening are quick. */
-  async fill(source: Reader, signal?: AbortSignal): Promise<void> {
-    for await (const { rows } of chunks(source, EVERY_KEY)) {
-      signal?.throwIfAborted();
-      await this.writer.write(pack(rows), [], false);
-      if (this.size > MOST_HELD) await this.replay(false);
+  async fill(source: Reader, { signal, dropping = [] }: PurgeOptions): Promise<void> {
+    for (const [i, low] of ['', ...dropping.map(({ high }) => high)].entries()) {
+      const range = { low, high: dropping[i]?.low ?? AFTER_EVERY_KEY };
+      for await (const entries of entriesIn(source, range, LARGEST_CHUNK / 8)) {
+        signal?.throwIfAborted();
+        await this.writer.write(
+          pack(entries.flatMap(([key, value]) => (value ? [key, value] : []))),
+          [],
+          false,
+        );
+        if (this.size > MOST_HELD) await this.replay(false);
+      }
     }
     await this.replay(true);
     await this.writer.stop();

@@ -23,7 +23,10 @@ export const SMALLEST: Sizes = { blockCache: 6 * MEGABYTE, writeBuffers: 6 * MEG
 /** The reads of one RocksDB database. They block, and throw the binding's own errors. */
 export interface DatabaseReader {
   scan(range: Range, limit: number, reverse: boolean): Chunk;
+  keys(range: Range, limit: number): string[];
   getMany(keys: readonly string[]): (string | undefined)[];
+  /** These values are not cached by RocksDB, since their reader keeps them. */
+  getBytes(keys: readonly string[]): (Buffer | undefined)[];
 }
 
 /** A database as the thread that owns it sees it. `writer.js` does the writing. */

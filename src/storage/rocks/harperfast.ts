@@ -72,8 +72,21 @@ export class HarperfastReader implements DatabaseReader {
     return { rows, done: true };
   }
 
+  keys(range: Range, limit: number): string[] {
+    const [low, high] = [cut(range.low), cut(range.high)];
+    const keys: string[] = [];
+    if (isEmpty({ low, high })) return keys;
+    const options = { start: low || undefined, end: high, values: false, fillCache: false, asyncIO: false };
+    for (const { key } of this.rocks.getRange(options)) if (keys.push(key) === limit) break;
+    return keys;
+  }
+
   getMany(keys: readonly string[]): (string | undefined)[] {
-    return this.rocks.getManyBinarySync(keys.map(cut)).map((value) => value?.toString());
+    return this.getBytes(keys).map((value) => value?.toString());
+  }
+
+  getBytes(keys: readonly string[]): (Buffer | undefined)[] {
+    return this.rocks.getManyBinarySync(keys.map(cut));
   }
 }
 

@@ -10,7 +10,7 @@ interface Level {
   open(options: object): Promise<void>;
   close(): Promise<void>;
   querySync(options: object): { rows: string[]; finished: boolean };
-  _getManySync(keys: readonly Buffer[], options: object): (string | undefined | null)[];
+  _getManySync<Value>(keys: readonly Buffer[], options: object): (Value | undefined | null)[];
 }
 
 interface Module {
@@ -54,14 +54,28 @@ export class NxteditionReader implements DatabaseReader {
     return { rows, done: finished && rows.length < limit * 2 };
   }
 
-  /** The binding's asynchronous lookup is no use: on a damaged block it throws where nothing can catch it. */
+  keys({ low, high }: Range, limit: number): string[] {
+    const encodings = { keyEncoding: 'utf8', valueEncoding: 'utf8' };
+    const options = { gte: low, lt: high, limit, values: false, fillCache: false, asyncIO: false };
+    return this.level.querySync({ ...options, ...encodings }).rows.filter((_, i) => i % 2 === 0);
+  }
+
   getMany(keys: readonly string[]): (string | undefined)[] {
-    const values = this.level._getManySync(
+    return this.lookUp(keys, { valueEncoding: 'utf8', fillCache: keys.length < BULK });
+  }
+
+  getBytes(keys: readonly string[]): (Buffer | undefined)[] {
+    return this.lookUp(keys, { valueEncoding: 'buffer', fillCache: false });
+  }
+
+  /** The binding's asynchronous lookup is no use: on a damaged block it throws where nothing can catch it. */
+  private lookUp<Value>(keys: readonly string[], options: object): (Value | undefined)[] {
+    const values = this.level._getManySync<Value>(
       keys.map((key) => Buffer.from(key)),
-      { valueEncoding: 'utf8', fillCache: keys.length < BULK },
+      options,
     );
     if (values.includes(null)) throw new Error('a read was aborted');
-    return values as (string | undefined)[];
+    return values as (Value | undefined)[];
   }
 }
 

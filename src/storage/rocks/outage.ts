@@ -23,8 +23,15 @@ export function fitToVolume(folder: string, sizes: Sizes): Sizes {
  * files. A database that is open can at least be read, so it is left alone until there is room for those.
  */
 export function roomLacking(folder: string, { roomToResume }: Database): number {
-  const logs = readdirSync(folder).filter((name) => /^\d+\.log$/.test(name));
-  const needed = logs.reduce((sum, name) => sum + statSync(join(folder, name)).size, SPARE_BYTES);
+  const { used, free } = spaceOf(folder, /^\d+\.log$/);
+  return Math.max(Math.max(used + SPARE_BYTES, roomToResume) - free, 0);
+}
+
+/** How many bytes some of a folder's files take, and how many are free on its disk. */
+export function spaceOf(folder: string, names = /./): { used: number; free: number } {
+  const sizes = readdirSync(folder)
+    .filter((name) => names.test(name))
+    .map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0);
   const { bavail, bsize } = statfsSync(folder);
-  return Math.max(Math.max(needed, roomToResume) - bavail * bsize, 0);
+  return { used: sizes.reduce((sum, size) => sum + size, 0), free: bavail * bsize };
 }

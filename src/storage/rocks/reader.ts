@@ -23,22 +23,27 @@ export class RocksReader implements Reader {
     return new RocksReader(folder, await attachDatabase(address));
   }
 
-  async scan(range: Range, limit: number, reverse = false): Promise<Chunk> {
-    if (this.reopening) await this.reopening;
-    this.checkOpen();
-    try {
-      return this.reader.scan(range, limit, reverse);
-    } catch (error) {
-      throw failure(this.folder, error);
-    }
+  scan(range: Range, limit: number, reverse = false): Promise<Chunk> {
+    return this.read(() => this.reader.scan(range, limit, reverse));
+  }
+
+  keys(range: Range, limit: number): Promise<string[]> {
+    return this.read(() => this.reader.keys(range, limit));
   }
 
   async getMany(keys: readonly string[]): Promise<(string | undefined)[]> {
-    if (keys.length === 0) return [];
+    return keys.length === 0 ? [] : this.read(() => this.reader.getMany(keys));
+  }
+
+  async getBytes(keys: readonly string[]): Promise<(Buffer | undefined)[]> {
+    return keys.length === 0 ? [] : this.read(() => this.reader.getBytes(keys));
+  }
+
+  private async read<T>(action: () => T): Promise<T> {
     if (this.reopening) await this.reopening;
     this.checkOpen();
     try {
-      return this.reader.getMany(keys);
+      return action();
     } catch (error) {
       throw failure(this.folder, error);
     }

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { shares } from '../../memory.js';
-import type { Address, Batch, Handle, Storage } from '../port.js';
+import type { Address, Batch, Handle, PurgeOptions, Storage } from '../port.js';
 import { serially } from '../serially.js';
 import { chooseBinding, openDatabase } from './binding.js';
 import { claimFolder } from './claim.js';
@@ -8,10 +8,9 @@ import type { Copy } from './copy.js';
 import type { Database, Sizes } from './database.js';
 import { diskFull, failure } from './failure.js';
 import { prepareFolder } from './folder.js';
-import { fitToVolume, roomLacking, stopsWrites } from './outage.js';
+import { fitToVolume, roomLacking, spaceOf, stopsWrites } from './outage.js';
 import { Purge } from './purge.js';
 import { RocksReader } from './reader.js';
-import { SparseRanges } from './sparse-ranges.js';
 import { WriteCounter } from './write-counter.js';
 import { pack, WriterThread } from './writer-thread.js';
 
@@ -31,6 +30,8 @@ interface Outage {
   /** Why the last try to resume failed. It may have left the database closed. */
   failure?: unknown;
 }
+
+const keysOf = (batch: Batch): string[] => batch.filter((_, i) => i % 2 === 0) as string[];
 
 /** A store in a folder. */
 export class RocksStorage extends RocksReader implements Storage {
@@ -54,9 +55,8 @@ export class RocksStorage extends RocksReader implements Storage {
     /** The folder's real path, since the process may move to another, and a symbolic link may be changed. */
     private readonly path: string,
     private readonly releaseClaim: () => void,
-    private readonly sparse = new SparseRanges(database),
   ) {
-    super(folder, sparse);
+    super(folder, database);
     this.address = database.address();
     this.writer = new WriterThread(this.address);
   }
@@ -91,17 +91,16 @@ export class RocksStorage extends RocksReader implements Storage {
   }
 
   write(batch: Batch, { sync }: { sync: boolean }): Promise<void> {
-    const [packed, changes] = [pack(batch), batch.slice()];
+    const [packed, keys] = [pack(batch), keysOf(batch)];
     return this.inTurn(this.writes, async () => {
       if (this.outage) await this.endOutage(this.outage);
       const extra = this.counter.changes;
-      const all = changes.concat(extra);
       this.hasWritten = true;
       try {
-        await this.sparse.during(all, () => this.writer.write(packed, extra, sync));
+        await this.writer.write(packed, extra, sync);
       } catch (error) {
         this.copy?.abandon(error);
-        if (stopsWrites(error)) this.beginOutage(all);
+        if (stopsWrites(error)) this.beginOutage([...keys, ...keysOf(extra)]);
         throw error;
       }
       this.copy?.follow(packed, extra);
@@ -114,16 +113,20 @@ export class RocksStorage extends RocksReader implements Storage {
     this.checkOpen();
   }
 
+  space(): { used: number; free: number } {
+    return spaceOf(this.path);
+  }
+
   beforeReopening(stopReaders: () => Promise<void>): void {
     this.stopReaders = stopReaders;
   }
 
-  purge(stopReaders: () => Promise<void>, signal?: AbortSignal): Promise<void> {
+  purge(stopReaders: () => Promise<void>, options: PurgeOptions = {}): Promise<void> {
     return this.inTurn(this.purges, async () => {
       const purge = await Purge.begin(this.path, this.address.binding);
       try {
         const copy = (this.copy = await purge.newCopy(this.sizes));
-        await copy.fill(this, signal);
+        await copy.fill(this, options);
         await this.writes(() => this.switchTo(copy, purge, stopReaders));
       } finally {
         const { copy } = this;
@@ -152,9 +155,8 @@ export class RocksStorage extends RocksReader implements Storage {
     if (this.outage?.failure) throw failure(this.folder, this.outage.failure);
   }
 
-  private beginOutage(failed: Batch): void {
-    const keys = failed.filter((_, i) => i % 2 === 0) as string[];
-    const values = this.database.getMany(keys);
+  private beginOutage(keys: readonly string[]): void {
+    const values = this.database.getBytes(keys);
     this.outage = {
       repair: keys.flatMap((key, i) => [key, values[i] ?? null]),
       retries: setInterval(() => this.checkWritable().catch(() => undefined), RETRY_MS).unref(),

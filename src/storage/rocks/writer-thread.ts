@@ -3,21 +3,19 @@ import type { Address, Batch } from '../port.js';
 
 /** A batch in one piece, which crosses to a thread far faster than many short strings. */
 export interface PackedBatch {
-  /** Its keys and values, in UTF-8. */
+  /** Its keys and values. Text is in UTF-8. */
   readonly bytes: Uint8Array;
   /** Of each key and value. A length of -1 stands for null. */
   readonly lengths: Int32Array;
 }
 
 export function pack(batch: Batch): PackedBatch {
-  const text = batch.join('');
-  const bytes = Buffer.allocUnsafeSlow(Buffer.byteLength(text));
-  const isAscii = bytes.length === text.length;
-  bytes.write(text, isAscii ? 'latin1' : 'utf8');
-  const lengths = new Int32Array(batch.length);
-  for (let i = 0; i < batch.length; i++) {
+  const lengths = Int32Array.from(batch, (item) => (item === null ? -1 : Buffer.byteLength(item)));
+  const bytes = Buffer.allocUnsafeSlow(lengths.reduce((sum, length) => sum + Math.max(length, 0), 0));
+  for (let i = 0, at = 0; i < batch.length; at += Math.max(lengths[i++], 0)) {
     const item = batch[i];
-    lengths[i] = item === null ? -1 : isAscii ? item.length : Buffer.byteLength(item);
+    if (typeof item === 'string') bytes.write(item, at);
+    else if (item) bytes.set(item, at);
   }
   return { bytes, lengths };
 }

@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import { HARPERFAST_OPTIONS, LONGEST_KEY } from './harperfast-options.js';
-import { nearlySorted } from './key-order.js';
 
 const load = createRequire(import.meta.url);
 
@@ -49,36 +48,14 @@ function harperfast(folder) {
 const address = workerData;
 const commit = address.binding === 'nxtedition' ? nxtedition(address.pointer) : harperfast(address.folder);
 
-const LONGEST_REUSED = 256;
-
-/** @returns {(source: DataView, from: number, length: number) => Buffer} Its result lasts until its next call. */
-function slicer() {
-  // The binding takes only whole buffers, and making one costs more than filling one.
-  const target = new DataView(new ArrayBuffer(LONGEST_REUSED + 4));
-  const buffers = Array.from({ length: LONGEST_REUSED + 1 }, (_, length) =>
-    Buffer.from(target.buffer, 0, length),
-  );
-  return (source, from, length) => {
-    if (length > LONGEST_REUSED || from + length + 4 > source.byteLength)
-      return Buffer.from(source.buffer, from, length);
-    for (let i = 0; i < length; i += 4) target.setInt32(i, source.getInt32(from + i, true), true);
-    return buffers[length];
-  };
-}
-const [sliceKey, sliceValue] = [slicer(), slicer()];
-
-/** @param {import('./writer-thread.js').PackedBatch & { extra: import('../port.js').Batch, sync: boolean }} message */
+/** @param {import('./writer-thread.js').PackedBatch & { extra: readonly (string | null)[], sync: boolean }} message */
 function write({ bytes, lengths, extra, sync }) {
-  const source = new DataView(bytes.buffer);
-  const starts = new Int32Array(lengths.length / 2);
-  for (let n = 1; n < starts.length; n++)
-    starts[n] = starts[n - 1] + lengths[2 * n - 2] + Math.max(lengths[2 * n - 1], 0);
+  let at = 0;
+  /** @param {number} length */
+  const next = (length) => Buffer.from(bytes.buffer, (at += length) - length, length);
   commit((change) => {
-    for (const n of nearlySorted(bytes, starts, lengths)) {
-      const [keyLength, valueLength] = [lengths[2 * n], lengths[2 * n + 1]];
-      const value = valueLength < 0 ? null : sliceValue(source, starts[n] + keyLength, valueLength);
-      change(sliceKey(source, starts[n], keyLength), value);
-    }
+    for (let i = 0; i < lengths.length; i += 2)
+      change(next(lengths[i]), lengths[i + 1] < 0 ? null : next(lengths[i + 1]));
     for (let i = 0; i < extra.length; i += 2) {
       const value = extra[i + 1];
       change(Buffer.from(extra[i] ?? ''), value === null ? null : Buffer.from(value));

@@ -1,7 +1,7 @@
 import { Stage } from '../../engine/search/stage.js';
 import { mapBatches } from '../../graph/read/streams.js';
-import { around, solverOf, stageOf, together, TRUE } from '../goals.js';
 import type { Compiler } from '../clause.js';
+import { around, solverOf, stageOf, together, TRUE } from '../goals.js';
 
 export const CONTROL: Record<string, Compiler> = {
   Optional: (clause) =>

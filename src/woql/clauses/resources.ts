@@ -82,7 +82,7 @@ export const RESOURCES: Record<string, Compiler> = {
 
   Size: measure(
     'size',
-    (_, { id, text }) => Buffer.byteLength(id) + Buffer.byteLength(text),
+    (_, { id, stored }) => Buffer.byteLength(id) + Buffer.byteLength(JSON.stringify(stored)),
     ({ json }) => Buffer.byteLength(JSON.stringify(json)),
   ),
 

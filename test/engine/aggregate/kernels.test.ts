@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { exactly } from '../../../src/engine/aggregate/decimals.js';
 import { select } from '../../../src/engine/aggregate/percentiles.js';
 import { ScaledSums } from '../../../src/engine/aggregate/scaled-sums.js';
-import { EVERY_ROW } from '../../../src/engine/columns/vectors.js';
 import { NumberColumn } from '../../../src/graph/columns/column.js';
+import { EVERY_ROW } from '../../../src/graph/columns/vectors.js';
 import { addDecimals, formatDecimal } from '../../../src/values/decimal.js';
 
 const CELLS = 3;

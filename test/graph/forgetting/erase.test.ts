@@ -7,8 +7,18 @@ import { parseInstant } from '../../../src/time/iso.js';
 import { data, failure } from '../../support/api.js';
 import { DRIVERS } from '../../support/drivers.js';
 import { commit, tempFolder } from '../../support/stores.js';
-import { ERASE, erase, expectForgotten, inBackup, inEntries, inFiles } from './support.js';
-import { person, SCHEMA, storeOf, team } from './support.js';
+import {
+  ERASE,
+  erase,
+  expectForgotten,
+  inBackup,
+  inEntries,
+  inFiles,
+  person,
+  SCHEMA,
+  storeOf,
+  team,
+} from './support.js';
 
 const token = (name) => createHash('sha256').update(name).digest('hex').slice(0, 20);
 const [HANDLE, FIRST, SECOND, STREET] = ['handle', 'first', 'second', 'street'].map(token);

@@ -1,10 +1,10 @@
 import { beforeAll, expect, test } from 'vitest';
-import { Graph } from '../../../src/graph/graph.js';
-import { Doc } from '../../../src/graph/format/document.js';
-import { entriesOf } from '../../../src/graph/format/entries.js';
-import { COMMITS, documentKey, INDEXES, stamp, STATE_KEY } from '../../../src/graph/format/keys.js';
-import { verify } from '../../../src/graph/maintenance/verify.js';
 import { HEADERS } from '../../../src/graph/columns/header.js';
+import { Doc } from '../../../src/graph/format/document.js';
+import { COMMITS, documentKey, INDEXES, stamp, STATE_KEY } from '../../../src/graph/format/keys.js';
+import { entriesOf } from '../../../src/graph/format/value-keys.js';
+import { Graph } from '../../../src/graph/graph.js';
+import { verify } from '../../../src/graph/maintenance/verify.js';
 import { Overlay } from '../../../src/storage/overlay.js';
 import { parseInstant } from '../../../src/time/iso.js';
 import { commit, graphWith } from '../../support/stores.js';

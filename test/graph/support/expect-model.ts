@@ -1,15 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'vitest';
-import { changesIn, commitsTouching, stepTo } from '../../../src/graph/history/changes.js';
+import { changesIn, stepTo } from '../../../src/graph/history/changes.js';
+import { commitsTouching } from '../../../src/graph/history/touching.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
-import { scanRegion } from '../../../src/graph/slices/span-scan.js';
 import { collect } from '../../../src/graph/read/streams.js';
+import { scanRegion } from '../../../src/graph/slices/span-scan.js';
 import { scanByValue } from '../../../src/graph/slices/value-scan.js';
+import { ABSENT, ALL, exactly } from '../../../src/order-keys/range.js';
 import { holds, regionOf, RELATIONS } from '../../../src/time/allen.js';
 import { DISTANT_FUTURE, DISTANT_PAST, fromEpochNanos } from '../../../src/time/instant.js';
 import { intersectRegions, PLACED } from '../../../src/time/region.js';
 import { isPlaced, NOWHEN } from '../../../src/time/span.js';
-import { ABSENT, ALL, exactly } from '../../../src/order-keys/range.js';
 import { schemaOf } from './model.js';
 
 const idsOf = (items) => [...new Set(items.map((item) => item.id ?? item['@id']))].sort();

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { commitsTouching } from '../../../src/graph/history/changes.js';
+import { commitsTouching } from '../../../src/graph/history/touching.js';
 import { collect } from '../../../src/graph/read/streams.js';
 import { data, failure, storeWith } from '../../support/api.js';
 import { keysOf } from '../../support/keys.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 
 import { expect, test } from 'vitest';
-import { prepare } from '../../support/pipeline.js';
 import { Naive } from '../../engine/naive.js';
 import { SCHEMA, where, world } from '../../engine/random-world.js';
 import { data, storeWith } from '../../support/api.js';
+import { prepare } from '../../support/pipeline.js';
 import { commit } from '../../support/stores.js';
 import { library } from '../library.js';
 

@@ -2,10 +2,10 @@ import { inspect } from 'node:util';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { freePort } from '../../../scripts/postgres-programs.js';
 import { Meter } from '../../../src/graph/read/meter.js';
+import { startingWith } from '../../../src/order-keys/range.js';
 import { describeLocation } from '../../../src/storage/location.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
 import { PostgresStorage } from '../../../src/storage/postgres/postgres-storage.js';
-import { startingWith } from '../../../src/order-keys/range.js';
 import { Cluster, hasPostgres, PASSWORD, sql } from '../../support/postgres.js';
 import { cleanUp, tempFolder } from '../../support/stores.js';
 

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { openStorage } from '../../../src/storage/open-storage.js';
 import { MEGABYTE } from '../../../src/memory.js';
+import { openStorage } from '../../../src/storage/open-storage.js';
 import { loadHarperfast } from '../../../src/storage/rocks/harperfast.js';
 import { loadNxtedition } from '../../../src/storage/rocks/nxtedition.js';
 import { cleanUp, tempFolder } from '../../support/stores.js';

@@ -5,7 +5,7 @@ import type { Schema } from '../../../model/schema.js';
 import { isA } from '../../../model/types.js';
 import { comparePositions, type Doc } from '../../format/document.js';
 import type { Snapshot } from '../../read/snapshot.js';
-import type { Replacement } from '../staging.js';
+import type { Replacement } from '../edits.js';
 import { blame } from './blame.js';
 import { Moves } from './moves.js';
 import { Probe } from './probe.js';

@@ -3,9 +3,9 @@ import { regionOf } from '../../../time/allen.js';
 import { intersectRegions, PLACED } from '../../../time/region.js';
 import type { Span } from '../../../time/span.js';
 import type { Doc, Ref } from '../../format/document.js';
-import { orderKeys } from '../../format/entries.js';
 import { clip, isClipped, SEPARATOR } from '../../format/keys.js';
 import type { Layout } from '../../format/layout.js';
+import { orderKeys } from '../../format/value-keys.js';
 import type { Snapshot } from '../../read/snapshot.js';
 import { mapBatches, type Stream } from '../../read/streams.js';
 import { scanSlice } from '../../slices/slice.js';
@@ -53,25 +53,22 @@ export class Probe {
   private waysBack(layout: Layout, doc: Doc, span: Span): Stream<Ref>[] {
     const { stored, rule } = this;
     const starts = below(span.start === span.end ? justAfter(span.start) : span.end);
+    const layouts = [layout];
     const back = { reverse: true, wanted: 1 };
-    if (rule.fields.length === 0) return [stored.entries(layout, layout.byStart, starts, back)];
+    if (rule.fields.length === 0) return [scanSlice(stored, { layouts }, { ...back, window: starts })];
 
     const ways: Stream<Ref>[] = [];
     for (const name of rule.fields) {
       const property = layout.type.properties.get(name)!;
-      if (!layout.indexed.includes(property)) continue;
+      if (!layout.stored.includes(property)) continue;
       const [key] = orderKeys(property, doc.get(name));
-      const way = stored.entries(
-        layout,
-        layout.indexOf(property),
-        under(clip(key) + SEPARATOR, starts),
-        back,
-      );
+      const window = under(clip(key) + SEPARATOR, starts);
+      const way = scanSlice(stored, { layouts, property: name }, { ...back, window });
       if (rule.fields.length === 1 && !isClipped(key)) return [way];
       ways.push(way);
     }
     const region = intersectRegions(regionOf('intersects', span), PLACED);
-    ways.push(scanSlice(stored, { layouts: [layout], region }, { wanted: 16 }));
+    ways.push(scanSlice(stored, { layouts, region }, { wanted: 16 }));
     const key = keyOf(rule, doc);
     return ways.map((way) =>
       mapBatches(way, async (refs) =>

@@ -1,7 +1,7 @@
 import { regionOf } from '../../../time/allen.js';
 import { intersectRegions, PLACED } from '../../../time/region.js';
 import type { Span } from '../../../time/span.js';
-import { Doc } from '../../format/document.js';
+import type { Doc } from '../../format/document.js';
 import type { Snapshot } from '../../read/snapshot.js';
 import type { Stream } from '../../read/streams.js';
 import { scanSlice } from '../../slices/slice.js';
@@ -17,9 +17,7 @@ export async function* sweep(snapshot: Snapshot, rule: OverlapRule, window?: Spa
   /** For each key, the document so far that ends last. */
   const furthest = new Map<string, Doc>();
   let pruneAt = FEWEST_KEPT;
-  for await (const refs of scanSlice(snapshot, { layouts, region })) {
-    const docs = await snapshot.load(refs);
-    Doc.decodeAll(docs);
+  for await (const docs of snapshot.loadAll(scanSlice(snapshot, { layouts, region }))) {
     const clashing: Doc[] = [];
     for (const doc of docs) {
       const key = keyOf(rule, doc);

@@ -5,8 +5,8 @@ import { Children } from '../../../../src/engine/pages/children.js';
 import { pageOf, readPage } from '../../../../src/engine/pages/page.js';
 import { positionsOf, sortColumns, sortMatches } from '../../../../src/engine/pages/sorts.js';
 import { walkCondition, walkOrder } from '../../../../src/engine/pages/walks.js';
-import { POSITION_PARTS } from '../../../../src/graph/columns/segment.js';
 import { collect } from '../../../../src/graph/read/streams.js';
+import { POSITION_PARTS } from '../../../../src/graph/runs/segment.js';
 import { DocumentConnection } from '../../../../src/graphql/documents/document-connection.js';
 import { data } from '../../../support/api.js';
 

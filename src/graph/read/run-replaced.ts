@@ -1,0 +1,19 @@
+import { MeanwhileError } from '../../errors.js';
+
+/** A read met a run that has been deleted, because a merge, an erasure or a pruning replaced it. A new read will not. */
+export class RunReplaced extends MeanwhileError {
+  constructor() {
+    super('UNAVAILABLE', 'The documents were rewritten while they were being read. Try again.');
+  }
+}
+
+/** Starts some reading again whenever it meets a run that has been deleted. */
+export async function retrying<T>(read: () => Promise<T>): Promise<T> {
+  for (;;) {
+    try {
+      return await read();
+    } catch (error) {
+      if (!(error instanceof RunReplaced)) throw error;
+    }
+  }
+}
