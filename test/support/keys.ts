@@ -1,6 +1,6 @@
 /** The keys that some work reads and writes, at the port. */
 export async function keysOf({ graph: { storage } }, work) {
-  const { scan, getMany, write } = storage;
+  const { scan, getMany, getBytes, write } = storage;
   const keys = { read: 0, written: 0 };
   Object.assign(storage, {
     async scan(...args) {
@@ -9,8 +9,9 @@ export async function keysOf({ graph: { storage } }, work) {
       return chunk;
     },
     getMany: (wanted) => ((keys.read += wanted.length), getMany.call(storage, wanted)),
+    getBytes: (wanted) => ((keys.read += wanted.length), getBytes.call(storage, wanted)),
     write: (batch, options) => ((keys.written += batch.length / 2), write.call(storage, batch, options)),
   });
-  await work().finally(() => Object.assign(storage, { scan, getMany, write }));
+  await work().finally(() => Object.assign(storage, { scan, getMany, getBytes, write }));
   return keys;
 }

@@ -24,8 +24,17 @@ export function tempFolder() {
   return folder;
 }
 
-export async function openGraph(location = tempFolder()) {
-  const graph = await Graph.open(await openStorage(location, { create: true }));
+/** With these, a few dozen documents make many blocks, leaves and runs, and every few commits fold and merge. */
+export const TINY = {
+  blockRows: 3,
+  leafEntries: 4,
+  runRows: 40,
+  recordChanges: 6,
+  logChanges: 8,
+};
+
+export async function openGraph(location = tempFolder(), sizes = {}) {
+  const graph = await Graph.open(await openStorage(location, { create: true }), { sizes });
   cleanUp(() => graph.close());
   return graph;
 }
