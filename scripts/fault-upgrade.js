@@ -1,7 +1,7 @@
-// Kills the upgrade of a copy of a store with SIGKILL, up to three times in a row, and then lets it finish. Every entry
-// but the columns' must be as an undisturbed upgrade leaves it, and verify, which checks the columns, must pass.
+// Kills the upgrade of a copy of a store with SIGKILL, up to three times in a row, and then lets it finish. Every commit
+// must then read as it does after an undisturbed upgrade, and verify must pass.
 //
-//   node scripts/fault-upgrade.js [--kills 100] [--store FOLDER_OF_FORMAT_1]
+//   node scripts/fault-upgrade.js [--kills 100] [--store FOLDER_OF_FORMAT_1_OR_2]
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -10,12 +10,11 @@ import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { COLUMNS, FORMAT_KEY, FORMAT_VERSION } from '../dist/graph/format/keys.js';
-import { UPGRADING } from '../dist/graph/format/version.js';
+import { FORMAT_KEY, FORMAT_VERSION } from '../dist/graph/format/keys.js';
+import { CLEARING, UPGRADING } from '../dist/graph/format/version.js';
 import { Graph } from '../dist/graph/graph.js';
 import { verify } from '../dist/graph/maintenance/verify.js';
 import { ALL } from '../dist/order-keys/range.js';
-import { chunks } from '../dist/storage/chunks.js';
 import { openStorage } from '../dist/storage/open-storage.js';
 
 const WRITER = join(import.meta.dirname, 'fault-writer.js');
@@ -24,7 +23,7 @@ const KILLS_IN_A_ROW = 3;
 const { values } = parseArgs({
   options: {
     kills: { type: 'string', default: '100' },
-    store: { type: 'string', default: join(import.meta.dirname, '../test/fixtures/format-1/store') },
+    store: { type: 'string', default: join(import.meta.dirname, '../test/fixtures/format-2/store') },
   },
 });
 const kills = Number(values.kills);
@@ -56,12 +55,15 @@ async function finish(folder) {
   const ms = performance.now() - began;
   assert.deepEqual((await verify(await graph.read())).problems, [], folder);
   const hash = createHash('sha256');
-  for await (const { rows } of chunks(storage, ALL))
-    for (let i = 0; i < rows.length; i += 2)
-      if (!rows[i].startsWith(COLUMNS)) hash.update(JSON.stringify([rows[i], rows[i + 1]]));
+  const head = await graph.read();
+  for (let commit = head.oldest; commit <= head.commit; commit++) {
+    const snapshot = await head.at(commit);
+    for await (const docs of snapshot.byId(ALL))
+      for (const json of await snapshot.json(docs)) hash.update(JSON.stringify([commit, json]));
+  }
   await graph.close();
   rmSync(folder, { recursive: true });
-  return { ms, entries: hash.digest('hex') };
+  return { ms, documents: hash.digest('hex') };
 }
 
 const undisturbed = await finish(copy());
@@ -71,10 +73,10 @@ while (totals.kills < kills) {
   for (let i = 0; i < KILLS_IN_A_ROW && totals.kills < kills; i++) {
     const format = await openAndKill(folder, undisturbed.ms);
     totals.kills++;
-    if (format === UPGRADING) totals.interrupted++;
+    if (format === UPGRADING || format === CLEARING) totals.interrupted++;
     if (format === String(FORMAT_VERSION)) break;
   }
-  assert.equal((await finish(folder)).entries, undisturbed.entries, 'The entries differ.');
+  assert.equal((await finish(folder)).documents, undisturbed.documents, 'The documents differ.');
   console.error(`Kill ${totals.kills}: sound.`);
 }
 console.log(JSON.stringify(totals));

@@ -7,6 +7,9 @@ import { parseSchema } from '../dist/model/parse-schema.js';
 import { openStorage } from '../dist/storage/open-storage.js';
 import { changesOf, schemaFor } from './fault-workload.js';
 
+/** So small that the log is folded every few commits, and runs are merged every few folds. */
+const SIZES = { logChanges: 64, blockRows: 512, runRows: 8192 };
+
 const [store, ...clients] = process.argv.slice(2);
 /** @param {string} line */
 const say = (line) => writeSync(1, `${line}\n`);
@@ -26,7 +29,7 @@ async function change(transaction, kind) {
 
 const storage = await openStorage(store, { create: true });
 say('opened');
-const graph = await Graph.open(storage);
+const graph = await Graph.open(storage, { sizes: SIZES });
 await Promise.all(
   clients.map(async (kind) => {
     while (kind === 'idle') await setTimeout(1000);

@@ -16,15 +16,15 @@ import { createInterface } from 'node:readline';
 import { parseArgs } from 'node:util';
 import { readCommits } from '../dist/graph/history/commits.js';
 import { Graph } from '../dist/graph/graph.js';
-import { ERASED_IDS, PENDING_KEY, PRUNING_KEY, PURGING_KEY } from '../dist/graph/format/keys.js';
+import { ERASED_IDS, GARBAGE, PURGING_KEY } from '../dist/graph/format/keys.js';
 import { verify } from '../dist/graph/maintenance/verify.js';
-import { chunks } from '../dist/storage/chunks.js';
+import { entriesIn } from '../dist/storage/chunks.js';
 import { openStorage } from '../dist/storage/open-storage.js';
 import { ALL, startingWith } from '../dist/order-keys/range.js';
 import { changesOf, TOKEN } from './fault-workload.js';
 
 /** @typedef {{ clients: string[], lifeMs: number }} Round */
-/** @typedef {{ commit: number, oldest: number, documents: Map<string, object>, erased: Set<string> }} Model */
+/** @typedef {{ commit: number, documents: Map<string, object>, erased: Set<string> }} Model */
 
 /** History makes each check slower, so a temporary store is replaced after this many kills. */
 const KILLS_PER_STORE = 10;
@@ -46,11 +46,11 @@ const totals = {
   kills: 0,
   acknowledged: 0,
   imports: 0,
+  /** Kills that left runs which an import, a fold or a merge had begun, or had replaced. */
   partlyWritten: 0,
   interruptedRecoveries: 0,
   erasures: 0,
   interruptedErasures: 0,
-  interruptedPrunings: 0,
 };
 
 /**
@@ -76,14 +76,12 @@ async function runAndKill(store, { clients, lifeMs }) {
 /** What the kill has left unfinished. @param {string} store */
 async function unfinishedIn(store) {
   const storage = await openStorage(store, { create: false });
-  const [write, purge, pruning] = await storage.getMany([PENDING_KEY, PURGING_KEY, PRUNING_KEY]);
-  const { rows } = await storage.scan(startingWith(ERASED_IDS), 1);
+  const [purge] = await storage.getMany([PURGING_KEY]);
+  const [runs, erasures] = await Promise.all(
+    [GARBAGE, ERASED_IDS].map((prefix) => storage.keys(startingWith(prefix), 1)),
+  );
   await storage.close();
-  return {
-    write: write !== undefined,
-    erasure: purge !== undefined || rows.length > 0,
-    pruning: pruning !== undefined,
-  };
+  return { write: runs.length > 0, erasure: purge !== undefined || erasures.length > 0 };
 }
 
 /** @param {string} store @param {Storage} storage @param {Set<string>} erased */
@@ -93,7 +91,7 @@ async function checkForgotten(store, storage, erased) {
     for (const token of text.match(TOKEN) ?? [])
       assert.ok(!erased.has(`Secret/${token}`), `${token} is in ${where}.`);
   };
-  for await (const { rows } of chunks(storage, ALL)) search(rows.join(), 'the store');
+  for await (const entries of entriesIn(storage, ALL)) search(entries.join(), 'the store');
   const files = storage.purge ? readdirSync(store, { recursive: true, withFileTypes: true }) : [];
   // To close any handle of the lock's file would give up the lock.
   for (const { parentPath, name } of files.filter((each) => each.isFile() && each.name !== 'LOCK')) {
@@ -132,28 +130,24 @@ async function check(snapshot, model, acknowledged) {
   }
   assert.equal(found, model.documents.size, 'Documents are missing.');
   assert.deepEqual((await verify(snapshot)).problems, []);
-  if (snapshot.oldest > model.oldest)
-    assert.deepEqual((await verify(await snapshot.at(snapshot.oldest))).problems, []);
-  model.oldest = snapshot.oldest;
 }
 
 /** @param {string} store @param {number} kills */
 async function torment(store, kills) {
-  const model = { commit: 0, oldest: 0, documents: new Map(), erased: new Set() };
+  const model = { commit: 0, documents: new Map(), erased: new Set() };
   for (let round = 0; totals.kills < kills; round++) {
     const acknowledged = await runAndKill(store, ROUNDS[CYCLE[round % CYCLE.length]]);
     const unfinished = await unfinishedIn(store);
     if (unfinished.erasure) totals.interruptedErasures++;
-    if (unfinished.pruning) totals.interruptedPrunings++;
     if (unfinished.write) {
-      // Every other time, the process that takes the import back is killed too.
+      // Every other time, the process that deletes those runs is killed too.
       if (++totals.partlyWritten % 2 === 1 && totals.kills < kills) {
         for (const entry of await runAndKill(store, ROUNDS.recovery)) acknowledged.set(...entry);
         if ((await unfinishedIn(store)).write) totals.interruptedRecoveries++;
       }
     }
     const graph = await Graph.open(await openStorage(store, { create: false }));
-    // A write waits for any that the dead process had under way in PostgreSQL, and takes back what is unfinished.
+    // A write waits for any that the dead process had under way in PostgreSQL.
     await graph.write({}, async () => undefined);
     if (graph.storage.sharing) await graph.forgetter.finishErasures();
     await check(await graph.read(), model, acknowledged);

@@ -2,10 +2,9 @@ import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { chunks, deleteRange } from '../../src/storage/chunks.js';
 import { openStorage } from '../../src/storage/open-storage.js';
-import { Overlay } from '../../src/storage/overlay.js';
 import { ALL, contains, startingWith, TOP } from '../../src/order-keys/range.js';
 import { DRIVERS } from '../support/drivers.js';
-import { cleanUp, tempFolder } from '../support/stores.js';
+import { cleanUp } from '../support/stores.js';
 
 const SYNC = { sync: true };
 
@@ -22,9 +21,9 @@ const scan = fc.record({
   reverse: fc.boolean(),
 });
 
-async function rowsIn(reader, range, options?) {
+async function rowsIn(reader, range) {
   const all = [];
-  for await (const { rows } of chunks(reader, range, options)) all.push(...rows);
+  for await (const rows of chunks(reader, range)) all.push(...rows);
   return all;
 }
 
@@ -46,13 +45,14 @@ async function expectToHold(reader, changes, scans, keys) {
     { ...ALL, limit: 3, reverse: false },
   ].entries()) {
     const inside = entries.filter(([each]) => contains(range, each));
-    const expected = (reverse ? inside.reverse() : inside).flat();
+    const expected = (reverse ? inside.toReversed() : inside).flat();
     const { rows, done } = await reader.scan(range, limit, reverse);
     if (i < scans.length) expect(together[i]).toEqual({ rows, done });
     expect(rows.length).toBeLessThanOrEqual(limit * 2);
     expect(rows).toEqual(done ? expected : expected.slice(0, Math.max(rows.length, 2)));
     expect(done || rows.length > 0).toBe(true);
-    expect(await rowsIn(reader, range, { reverse, wanted: limit })).toEqual(expected);
+    expect(await rowsIn(reader, range)).toEqual(inside.flat());
+    expect(await reader.keys(range, limit)).toEqual(inside.slice(0, limit).map(([each]) => each));
   }
 }
 
@@ -90,6 +90,14 @@ for (const { name, available, newLocation } of DRIVERS) {
       expect(await storage.getMany([absent, 'k10000'])).toEqual([undefined, '0']);
       expect((await storage.scan({ low: long, high: absent }, 5)).rows[0]).toBe(long);
       expect(await rowsIn(storage, startingWith('k'))).toEqual(many);
+    });
+
+    test('holds any bytes, and gives text as bytes too', async () => {
+      const bytes = Buffer.from(Array.from({ length: 70_000 }, (_, i) => i % 256));
+      await storage.write(['a', bytes.subarray(3), 'b', 'é', 'c', new Uint8Array(0)], SYNC);
+      const [a, ...rest] = await storage.getBytes(['a', 'b', 'c', 'd']);
+      expect(a.equals(bytes.subarray(3))).toBe(true);
+      expect(rest).toEqual([Buffer.from('é'), Buffer.alloc(0), undefined]);
     });
 
     test('applies writes in the order that they were asked for', async () => {
@@ -138,16 +146,3 @@ for (const { name, available, newLocation } of DRIVERS) {
     });
   });
 }
-
-test('an overlay reads as its base would with the changes written', async () => {
-  const base = await open(tempFolder());
-  await agreesWithAMap(async () => {
-    await clear(base);
-    let overlay;
-    return async (changes) => {
-      if (overlay) overlay.apply(changes);
-      else await base.write(changes, { sync: false });
-      return (overlay ??= new Overlay(base));
-    };
-  }, 150);
-});

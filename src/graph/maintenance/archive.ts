@@ -78,7 +78,9 @@ export interface Archive {
 export async function openArchive(source: Bytes): Promise<Archive> {
   const reader = new ByteReader(unzipped(source));
   try {
-    const opening = String(await reader.take(OPENING.length));
+    let opening = String(await reader.take(OPENING.length));
+    // A backup of an earlier format is text, which an editor may have saved.
+    if (opening.startsWith('\ufeff')) opening = opening.slice(1) + String(await reader.take(3));
     if (opening !== OPENING)
       throw opening !== '' && OPENING.startsWith(opening) ? damaged('it is cut short') : notABackup();
     const header = opening + String(await reader.line());

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { verifyColumns } from '../../../src/graph/columns/verify.js';
+import { verify } from '../../../src/graph/maintenance/verify.js';
 import { Store } from '../../../src/store.js';
 import { data } from '../../support/api.js';
 import { commit, graphWith } from '../../support/stores.js';
@@ -101,7 +101,7 @@ test('columns, documents and a naive computation agree through inserts, updates 
       await check(store, history.at(-1).all, question);
       const earlier = history[past % history.length];
       await check(store, earlier.all, question, { commit: earlier.number });
-      expect(await verifyColumns(await graph.read())).toEqual([]);
+      expect((await verify(await graph.read())).problems).toEqual([]);
     },
   );
   // Each case builds on the store that the last one left, so none can be shrunk alone.
@@ -115,7 +115,7 @@ test('they agree when commits are small and share a sync', async () => {
     ...all.slice(1500).map((run) => commit(graph, { put: [toDocument(run)] })),
     ...all.slice(0, 30).map(({ id }) => commit(graph, { remove: [`Run/${id}`] })),
   ]);
-  expect(await verifyColumns(await graph.read())).toEqual([]);
+  expect((await verify(await graph.read())).problems).toEqual([]);
   await fc.assert(
     fc.asyncProperty(questions, (question) => check(new Store(graph), all.slice(30), question)),
     { numRuns: 8 },

@@ -1,13 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { countOf } from '../../../src/engine/aggregate/aggregate.js';
-import { ColumnScan } from '../../../src/engine/columns/scan.js';
-import { builtBy } from '../../../src/graph/columns/header.js';
-import { verifyColumns } from '../../../src/graph/columns/verify.js';
+import { verify } from '../../../src/graph/maintenance/verify.js';
 import { Store } from '../../../src/store.js';
 import { DRIVERS } from '../../support/drivers.js';
-import { commit, openGraph } from '../../support/stores.js';
-import { childrenByWay, compile, matchesByWay, pageByColumns, pagesByWay } from './support/ways.js';
+import { commit, openGraph, TINY } from '../../support/stores.js';
+import { byEachWay, childrenByWay, compile, matchesOf, pageOf } from './support/ways.js';
 import { questions, sampleWorld, SCHEMA, spell, WideNaive } from './support/wide-world.js';
 
 const SEED = fc.readConfigureGlobal().seed;
@@ -22,7 +20,7 @@ class History {
   private store;
 
   constructor(
-    private graph,
+    readonly graph,
     private isFine,
   ) {
     this.store = new Store(graph);
@@ -36,9 +34,9 @@ class History {
     this.naives.push(new WideNaive([...this.documents.values()]));
   }
 
-  async headers(field) {
-    const { stretches } = await ColumnScan.plan((await compile(this.store, field, {})).selection);
-    return stretches.map(({ header }) => header);
+  async runsOf(name) {
+    const head = await this.graph.read();
+    return head.everyRunOf(head.catalog.layoutOf(head.schema.classNamed(name)).code);
   }
 
   /** Asks random questions of some commits. */
@@ -52,7 +50,7 @@ class History {
       seed: SEED * 100 + this.naives.length + 10 * this.isFine,
       endOnFailure: true,
     });
-    expect(await verifyColumns(await this.graph.read())).toEqual([]);
+    expect((await verify(await this.graph.read())).problems).toEqual([]);
   }
 
   private async ask({ field, where, orderBy }, number, { limit, backward }) {
@@ -63,16 +61,16 @@ class History {
     const compiled = await compile(this.store, field, variables);
 
     const sorted = expected.toSorted();
-    expect(await matchesByWay(compiled)).toEqual({ columns: sorted, slices: sorted });
-    expect(await countOf(compiled.selection)).toBe(expected.length);
+    const found = async () => [...(await matchesOf(compiled)), await countOf(compiled.selection)];
+    for (const [way, each] of await byEachWay(found)) expect(each, way).toEqual([sorted, sorted, sorted.length]);
 
     // The second page starts deep in the order, from a cursor that every way must read alike.
     const skipped = Math.floor(expected.length * 0.6);
-    const leading = await pageByColumns(compiled, { limit: skipped + 1, backward });
+    const leading = await pageOf(compiled, { limit: skipped + 1, backward });
     expect(leading.map(({ ref }) => ref.id)).toEqual(expected.slice(0, skipped + 1));
     for (const start of skipped > 0 ? [0, skipped] : [0]) {
       const request = { limit, backward, from: leading[start - 1]?.key };
-      const pages = await pagesByWay(compiled, request);
+      const pages = await byEachWay(() => pageOf(compiled, request));
       for (const [way, rows] of pages) {
         expect(
           rows.map(({ ref }) => ref.id),
@@ -98,33 +96,33 @@ const isItem = (doc) => doc['@type'] !== 'Owner';
 const everyNth = (n, count) => Array.from({ length: count }, (_, i) => `item/${12 + i * n}`);
 
 describe.each(DRIVERS)(
-  'on $name, columns, slices and a naive evaluator agree',
+  'on $name, columns, indexes and a naive evaluator agree',
   ({ name, available, newLocation }) => {
     const runs = name === 'RocksDB' ? 30 : 4;
 
     test.skipIf(!available).each([
       ['milliseconds', false],
       ['nanoseconds', true],
-    ])('in one block, with spans in %s, as changes pile up', async (_, isFine) => {
-      const history = new History(await openGraph(await newLocation()), isFine);
+    ])('with spans in %s, as changes pile up', async (_, isFine) => {
+      const sizes = isFine === (SEED % 2 === 0) ? { ...TINY, blockRows: 16 } : {};
+      const history = new History(await openGraph(await newLocation(), sizes), isFine);
       const fields = ['items', 'items', 'runs', 'runs', 'plains'];
       // The widest values come only with the changes, into blocks that were built of numbers.
       await history.write(sampleWorld(SEED, 150, { isWide: () => false }));
       await history.check(fields, [1], runs);
-      expect((await history.headers('items')).filter(({ omitted }) => omitted.length > 0)).toHaveLength(1);
 
       await history.write(sampleWorld(SEED + 1, 40, { isWide: () => false }), everyNth(9, 14));
       await history.write(
         sampleWorld(SEED + 2, 170).filter((_doc, i) => i % 3 === 0),
         everyNth(11, 5),
       );
-      expect((await history.headers('items')).every(({ changes }) => changes > 0)).toBe(true);
+      expect((await history.runsOf('Run')).length).toBeGreaterThan(1);
       await history.check(fields, [1, 2, 3, 3], 2 * runs);
     });
   },
 );
 
-test('they agree in several blocks, with changes pending and after a block is built again', async () => {
+test('they agree in several blocks, with recent rows, and after those are folded', async () => {
   const history = new History(await openGraph(), SEED % 2 === 0);
   const isLate = ({ from }) => Date.parse(from) > 5000;
   // Only the last block has the widest values, so one column is numbers in some blocks and text in another.
@@ -132,13 +130,13 @@ test('they agree in several blocks, with changes pending and after a block is bu
   const fields = ['runs'];
   const documents = sampleWorld(SEED, 6600, options);
   await history.write(documents);
-  expect((await history.headers('runs')).length).toBeGreaterThan(1);
+  expect((await history.runsOf('Run'))[0].blocks.length).toBeGreaterThan(1);
   await history.write(sampleWorld(SEED + 1, 120, options), everyNth(97, 60));
-  expect((await history.headers('runs')).every(({ changes }) => changes > 0)).toBe(true);
   await history.check(fields, [1, 2, 2], 10);
 
   const late = documents.filter((doc) => isItem(doc) && isLate(doc)).slice(-600);
   await history.write(late.map((doc, i) => ({ ...doc, size: (i % 7) - 2, price: 3 })));
-  expect((await history.headers('runs')).map(builtBy)).toEqual([1, 3]);
+  await history.graph.upkeep.fold();
+  expect((await history.runsOf('Run')).map(({ isPast }) => isPast).sort()).toEqual([false, false, true]);
   await history.check(fields, [2, 3], 6);
 });

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { expect } from 'vitest';
-import { readArchive } from '../../../src/graph/maintenance/archive.js';
+import { openArchive } from '../../../src/graph/maintenance/archive.js';
 import { backup } from '../../../src/graph/maintenance/backup.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { Store } from '../../../src/store.js';
@@ -92,7 +92,7 @@ export async function inEntries(storage, secrets) {
 export async function inBackup(graph, secrets) {
   const rows = [];
   const bytes = await buffer(backup(await graph.read()));
-  for await (const some of readArchive([bytes])) rows.push(...some);
+  for await (const some of (await openArchive([bytes])).entries) rows.push(...some.map(String));
   return among(rows, secrets);
 }
 

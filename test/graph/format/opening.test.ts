@@ -51,7 +51,7 @@ for (const { name, available, newLocation } of DRIVERS) {
       [
         'of a newer format',
         [FORMAT_KEY, String(FORMAT_VERSION + 1)],
-        /has format 3.*reads formats up to 2\. Upgrade/,
+        /has format 4.*reads formats up to 3\. Upgrade/,
       ],
       ['that holds other data', ['some', 'thing'], /not a Meanwhile store/],
     ])('a store %s is refused, and left as it was', async (_, entry, message) => {

@@ -1,9 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { checkFormat } from '../../../src/graph/format/version.js';
-import { COLUMNS } from '../../../src/graph/format/keys.js';
 import { backup } from '../../../src/graph/maintenance/backup.js';
 import { restore } from '../../../src/graph/maintenance/restore.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
@@ -12,6 +12,7 @@ import { openStorage } from '../../../src/storage/open-storage.js';
 import { ALL } from '../../../src/order-keys/range.js';
 import { DRIVERS } from '../../support/drivers.js';
 import { cleanUp, commit, openGraph, tempFolder } from '../../support/stores.js';
+import { expectFixture, fixture } from '../format/support.js';
 import { dump, load, readings, roundsIn, SCHEMA, SENSOR } from '../support/readings.js';
 
 async function withHistory(location?) {
@@ -40,7 +41,7 @@ for (const from of DRIVERS) {
         const location = await to.newLocation();
         expect(await restoreTo(location, backup(await graph.read()))).toMatchObject({ commit: 3 });
         const copy = await openGraph(location);
-        expect(await dump(copy.storage, COLUMNS)).toEqual(await dump(graph.storage, COLUMNS));
+        expect(await dump(copy.storage)).toEqual(await dump(graph.storage));
         expect((await verify(await copy.read())).problems).toEqual([]);
         expect(await commit(copy, { put: readings(1, 4) })).toBe(4);
         expect(await roundsIn(await (await copy.read()).at(1))).toEqual({ 1: 30 });
@@ -53,35 +54,37 @@ describe('a backup', () => {
   test('is of one commit, though others land before each of its reads', async () => {
     const graph = await withHistory();
     const { storage } = graph;
-    const expected = await dump(storage, COLUMNS);
+    const expected = await dump(storage);
     const snapshot = await graph.read();
-    const { reader } = snapshot.versioned;
-    const { scan } = reader;
-    let round = 10;
-    reader.scan = async (...args) => {
+    const keys = storage.keys.bind(storage);
+    let [round, isWriting] = [10, false];
+    storage.keys = async (...args) => {
+      if (isWriting) return keys(...args);
+      isWriting = true;
       await commit(graph, { put: readings(round, round++) });
-      return scan(...args);
+      await graph.upkeep.fold();
+      await graph.upkeep.idle();
+      await graph.upkeep.sweep(0);
+      isWriting = false;
+      return keys(...args);
     };
     const folder = tempFolder();
     await restoreTo(folder, backup(snapshot));
-    expect(graph.head).toBeGreaterThan(10);
-    expect(await dump((await openGraph(folder)).storage, COLUMNS)).toEqual(expected);
+    expect(graph.head).toBeGreaterThan(8);
+    expect(await dump((await openGraph(folder)).storage)).toEqual(expected);
   });
 
   test('leaves out a load that is under way', async () => {
     const graph = await withHistory();
-    const expected = await dump(graph.storage, COLUMNS);
+    const expected = await dump(graph.storage);
     const folder = tempFolder();
     await load(graph, readings(50, 3), async () => restoreTo(folder, backup(await graph.read())));
-    expect(await dump((await openGraph(folder)).storage, COLUMNS)).toEqual(expected);
+    expect(await dump((await openGraph(folder)).storage)).toEqual(expected);
   });
 
   test('of an empty store restores to one', async () => {
     const folder = tempFolder();
-    expect(await restoreTo(folder, backup(await (await openGraph()).read()))).toEqual({
-      commit: 0,
-      entries: 0,
-    });
+    expect(await restoreTo(folder, backup(await (await openGraph()).read()))).toMatchObject({ commit: 0 });
     expect((await openGraph(folder)).head).toBe(0);
   });
 
@@ -94,13 +97,14 @@ describe('a backup', () => {
 });
 
 describe('a restore', () => {
-  let file, text, lines, target;
+  const released = gunzipSync(readFileSync(fixture(2, 'store.backup'))).toString();
+  const lines = released.trimEnd().split('\n');
+  let file, plain, target;
   beforeAll(async () => {
     target = await openStorage(tempFolder(), { create: true });
     cleanUp(() => target.close());
     file = await buffer(backup(await (await withHistory()).read()));
-    text = gunzipSync(file).toString();
-    lines = text.trimEnd().split('\n');
+    plain = gunzipSync(file);
   });
 
   const bytewise = (bytes) => Readable.from([...bytes].map((byte) => Buffer.of(byte)));
@@ -108,13 +112,20 @@ describe('a restore', () => {
 
   test.each([
     ['a byte at a time', () => bytewise(file)],
-    ['unzipped', () => Buffer.from(text)],
-    ['unzipped, with a byte-order mark and CRLF', () => Buffer.from(`\ufeff${lines.join('\r\n')}`)],
+    ['unzipped', () => plain],
   ])('takes the file %s', async (_, source) => {
     const folder = tempFolder();
     await restoreTo(folder, source());
     expect(await (await (await openGraph(folder)).read()).note('é')).toBe('😀\0\r\n');
   });
+
+  test('takes a file of format 2 that was unzipped, and saved with a byte-order mark and CRLF', async () => {
+    const folder = tempFolder();
+    await restoreTo(folder, Buffer.from(`\ufeff${lines.join('\r\n')}`));
+    await expectFixture(await openGraph(folder), 2);
+  });
+
+  const edited = (from, to) => Buffer.from(plain.toString('latin1').replace(from, to), 'latin1');
 
   test.each([
     ['is empty', () => Buffer.alloc(0), /not a backup/],
@@ -123,14 +134,15 @@ describe('a restore', () => {
     ['is cut in half', () => file.subarray(0, file.length >> 1), /cut short/],
     ['lacks its last byte', () => file.subarray(0, -1), /cut short/],
     ['has a flipped bit', () => flipped(file, file.length >> 1), /is damaged/],
-    ['ends at a line', () => gzipSync(lines.slice(0, -1).join('\n')), /cut short/],
-    ['ends inside a line', () => Buffer.from(text.slice(0, -200)), /cut short/],
-    ['lacks a line', () => gzipSync(lines.toSpliced(2, 1).join('\n')), /checksum/],
-    ['was edited', () => gzipSync(text.replace('Reading/1', 'Reading/x')), /checksum/],
+    ['ends inside an entry', () => plain.subarray(0, -200), /cut short/],
+    ['was edited', () => edited('Reading/1', 'Reading/x'), /checksum/],
+    ['has format 2 and ends at a line', () => gzipSync(lines.slice(0, -1).join('\n')), /cut short/],
+    ['has format 2 and ends inside a line', () => Buffer.from(released.slice(0, -200)), /cut short/],
+    ['has format 2 and lacks a line', () => gzipSync(lines.toSpliced(2, 1).join('\n')), /checksum/],
     ['has a line of something else', () => gzipSync(lines.with(2, '["k"]').join('\n')), /line 3 holds no/],
     ['sets the format itself', () => gzipSync(lines.with(2, '["v","1"]').join('\n')), /is damaged/],
     ['is two backups', () => Buffer.concat([file, file]), /more after its end/],
-    ['is of a newer format', () => gzipSync(text.replace('"format":2', '"format":3')), /format 3.*Upgrade/],
+    ['is of a newer format', () => edited('"format":3', '"format":4'), /format 4.*Upgrade/],
   ])('refuses a file that %s, and what it leaves never opens', async (_, source, message) => {
     await deleteRange(target, ALL);
     await expect(restore(target, Readable.from([source()]))).rejects.toThrow(message);

@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { freePort } from '../../../scripts/postgres-programs.js';
-import { INDEXES } from '../../../src/graph/format/keys.js';
+import { COMMITS } from '../../../src/graph/format/keys.js';
 import { startingWith } from '../../../src/order-keys/range.js';
 import { hasPostgres, newDatabase, PASSWORD } from '../../support/postgres.js';
 import { cleanUp, commit, openGraph, tempFolder } from '../../support/stores.js';
@@ -90,11 +90,11 @@ test('a download that is not a whole backup leaves the last one in place', async
 test('verify prints what is wrong, and fails', async () => {
   const folder = await newStore();
   const graph = await openGraph(folder);
-  const [key] = (await graph.storage.scan(startingWith(INDEXES), 1, true)).rows;
+  const [key] = (await graph.storage.scan(startingWith(COMMITS), 1, true)).rows;
   await graph.storage.write([key, null], { sync: true });
   await graph.close();
   const { status, stdout, stderr } = await meanwhile(['verify', '--store', folder]);
-  expect([status, String(stdout)]).toEqual([1, 'The "sensor" index of Reading lacks "Reading/3".\n']);
+  expect([status, String(stdout)]).toEqual([1, 'Commit 2 is missing.\n']);
   expect(stderr).toMatch(/commit 2 has a problem.*STORE_CORRUPT/);
 });
 

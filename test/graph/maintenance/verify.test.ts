@@ -1,11 +1,11 @@
 import { beforeAll, expect, test } from 'vitest';
-import { HEADERS } from '../../../src/graph/columns/header.js';
 import { Doc } from '../../../src/graph/format/document.js';
-import { COMMITS, documentKey, INDEXES, stamp, STATE_KEY } from '../../../src/graph/format/keys.js';
-import { entriesOf } from '../../../src/graph/format/value-keys.js';
+import { COMMITS, stamp } from '../../../src/graph/format/keys.js';
 import { Graph } from '../../../src/graph/graph.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
-import { Overlay } from '../../../src/storage/overlay.js';
+import { collect } from '../../../src/graph/read/streams.js';
+import { scanSlice } from '../../../src/graph/slices/slice.js';
+import { ALL } from '../../../src/order-keys/range.js';
 import { parseInstant } from '../../../src/time/iso.js';
 import { commit, graphWith } from '../../support/stores.js';
 import { schemaOf } from '../support/model.js';
@@ -25,98 +25,100 @@ const DOCUMENTS = [
     steps: [{}],
   },
 ];
+const ada = (name) => ({ put: [{ '@type': 'Person', '@id': 'ada', name }] });
 
+// Its history is in a run's removals, in a run of past versions, and in the log.
 let graph, entries;
 beforeAll(async () => {
   graph = await graphWith(schemaOf({}), DOCUMENTS);
-  await commit(graph, { put: [{ '@type': 'Person', '@id': 'ada', name: 'Ada' }] });
+  await commit(graph, ada('A'));
+  await commit(graph, ada('Ad'));
+  await graph.upkeep.fold();
+  await commit(graph, ada('Ada'));
+  await graph.upkeep.idle();
+  await graph.upkeep.sweep(0);
   entries = await dump(graph.storage);
 });
 
-/** What verify says of the store with some damage laid over it. */
-async function problemsWith(damage) {
-  const damaged = new Overlay(graph.storage);
-  damaged.apply(damage);
-  return (await verify(await (await Graph.open(damaged)).read())).problems;
+/** Does some work while one entry has another value, or none. */
+async function withDamage(key, value, work) {
+  const write = (text) => graph.storage.write([key, text && Buffer.from(text, 'latin1')], { sync: false });
+  await write(value);
+  return work().finally(() => write(entries.get(key)));
 }
 
-const find = async (id) => (await graph.read()).document(id);
-const removal = (doc) => [...entriesOf(doc).keys()].flatMap((key) => [key, null]);
-const addition = (doc) => [...entriesOf(doc)].flatMap(([key, payload]) => [key, stamp(1) + payload]);
-const indexKeys = () => [...entries.keys()].filter((key) => key.startsWith(INDEXES));
+const problemsIn = async (each) => (await verify(await each.read())).problems;
+const problemsWith = (key, value) => withDamage(key, value, () => problemsIn(graph));
+
+/** What a process that has just started reads of every commit, by id and by each index. */
+async function readEverything() {
+  const head = await (await Graph.open(Object.create(graph.storage, { close: { value() {} } }))).read();
+  const found = [];
+  for (let number = 1; number <= head.commit; number++) {
+    const snapshot = await head.at(number);
+    found.push(await snapshot.json(await collect(snapshot.byId(ALL))));
+    for (const layout of snapshot.catalog.layouts)
+      for (const property of layout.type.properties.keys())
+        found.push((await collect(scanSlice(snapshot, { layouts: [layout], property }))).map(({ id }) => id));
+  }
+  return found;
+}
+
+function flipped(text, at) {
+  return text.slice(0, at) + String.fromCharCode(text.charCodeAt(at) ^ 1) + text.slice(at + 1);
+}
 
 test('a sound store has no problems', async () => {
-  expect(await verify(await graph.read())).toEqual({
-    commit: 2,
-    documents: 5,
-    indexEntries: indexKeys().length,
-    problemCount: 0,
-    problems: [],
-  });
+  expect(await verify(await graph.read())).toMatchObject({ commit: 4, documents: 5, problemCount: 0 });
 });
 
-test('any index entry that is missing, changed or stray is found', async () => {
-  for (const key of indexKeys()) {
-    expect((await problemsWith([key, null]))[0]).toMatch(/^The .+ index of \w+ lacks "/);
-    expect((await problemsWith([key, `${entries.get(key)} `]))[0]).toMatch(/has a wrong copy of "/);
-    expect((await problemsWith([`${key}x`, entries.get(key)]))[0]).toMatch(/has a stray entry for ".+x"/);
+test('an entry that is missing or has a flipped bit is found, and never gives a wrong answer', async () => {
+  const expected = await readEverything();
+  const sealed = [...entries].filter(([key]) => 'MLR'.includes(key[0]));
+  expect(sealed.length).toBeGreaterThan(50);
+  for (const [i, [key, text]] of sealed.entries()) {
+    for (const damage of [null, flipped(text, (i * 7919) % text.length)]) {
+      await withDamage(key, damage, async () => {
+        expect(await problemsIn(graph), key).not.toEqual([]);
+        const outcome = await readEverything().catch(({ code }) => code);
+        expect([expected, 'STORE_CORRUPT'], key).toContainEqual(outcome);
+      });
+    }
   }
 });
 
-test('a document that cannot be read is named, and the rest are still checked', async () => {
-  const damage = [documentKey('ada'), entries.get(documentKey('ada')).slice(0, -1)];
-  expect(await problemsWith(damage)).toEqual(
-    expect.arrayContaining([
-      '"ada" cannot be read.',
-      'The owner of "chore" is "ada", but there is no such Agent.',
-      'The statistics of Person count 1 documents, but there are 0.',
-    ]),
-  );
+/** What verify says after a commit that passed over every check. */
+async function problemsAfter(id, change) {
+  const faulty = await graphWith(schemaOf({}), DOCUMENTS);
+  const doc = await (await faulty.read()).document(id);
+  await faulty.write({}, async ({ edits }) => edits.replace([change(doc)]));
+  return problemsIn(faulty);
+}
+
+test.each([
+  ['ada', 'At commit 2, the owner of "chore" is "ada", but there is no such Agent.'],
+  ['chore', 'The subdocument "chore/steps/Step/0" has no owner.'],
+  ['chore/steps/Step/0', 'At commit 2, the steps of "chore" is "chore/steps/Step/0", but there is no such Step.'],
+])('what needed %s is found', async (id, problem) => {
+  expect(await problemsAfter(id, (doc) => [doc, undefined])).toContain(problem);
 });
 
-test('a subdocument and its owner need each other', async () => {
-  expect(await problemsWith(removal(await find('chore')))).toContain(
-    'The subdocument "chore/steps/Step/0" has no owner.',
-  );
-  expect(await problemsWith(removal(await find('chore/steps/Step/0')))).toContain(
-    'The steps of "chore" is "chore/steps/Step/0", but there is no such Step.',
-  );
-});
-
-test('an interval that is not at its point is found, though its indexes agree with it', async () => {
-  const day = await find('day');
-  const moved = Doc.of(day.layout, day, { start: parseInstant('2025-01-01'), end: day.end }, 1);
-  expect(await problemsWith([...removal(day), ...addition(moved)])).toContain(
+test('an interval that is not at its point is found', async () => {
+  const moved = (day) => new Doc(day.layout, day.id, { start: parseInstant('2025-01-01'), end: day.end }, 2, day.values);
+  expect(await problemsAfter('day', (day) => [day, moved(day)])).toContain(
     '"day" is not placed at 2025-01-01T06:00:00Z/+∞, where its values put it.',
   );
 });
 
-test.each([
-  ['Task', { count: 2 }, 'count 2 documents, but there are 1'],
-  ['Task', { longest: {} }, 'do not cover all of its documents'],
-  ['Task', { lastId: 'a' }, 'do not cover all of its documents'],
-  ['Event', { firstStart: parseInstant('2026-01-01') }, 'do not cover all of its documents'],
-  ['Phase', { openEnd: false }, 'do not cover all of its documents'],
-])('wrong statistics of %s are found: %j', async (name, change, problem) => {
-  const { catalog, schema } = await graph.read();
-  const state = JSON.parse(entries.get(STATE_KEY));
-  Object.assign(state.statistics[catalog.layoutOf(schema.classNamed(name)).code], change);
-  expect(await problemsWith([STATE_KEY, JSON.stringify(state)])).toEqual([
-    `The statistics of ${name} ${problem}.`,
-  ]);
+test('two versions of one document at one commit are found', async () => {
+  const again = (doc) => [undefined, new Doc(doc.layout, doc.id, doc, 2, doc.values)];
+  expect(await problemsAfter('ada', again)).toContain('"ada" has two versions at commit 2.');
 });
 
 test('damaged commits are found', async () => {
   const [first, second] = [1, 2].map((number) => COMMITS + stamp(number));
-  expect(await problemsWith([first, null])).toEqual(['Commit 1 is missing.']);
-  expect(await problemsWith([second, null])).toEqual(['Commit 2 is missing.']);
-  expect(await problemsWith([second, '{'])).toEqual(['Commit 2 cannot be read.']);
-  expect(await problemsWith([second, entries.get(first)])).toEqual([
-    'Commit 2 is no later than the one before it.',
-  ]);
-});
-
-test('a damaged column block is found', async () => {
-  const header = [...entries.keys()].find((key) => key.startsWith(HEADERS));
-  expect(await problemsWith([header, '['])).toEqual([expect.stringMatching(/^The column block of/)]);
+  expect(await problemsWith(first, null)).toEqual(['Commit 1 is missing.']);
+  expect(await problemsWith(COMMITS + stamp(4), null)).toEqual(['Commit 4 is missing.']);
+  expect(await problemsWith(second, '{')).toEqual(['Commit 2 cannot be read.']);
+  expect(await problemsWith(second, entries.get(first))).toEqual(['Commit 2 is no later than the one before it.']);
 });

@@ -4,8 +4,7 @@ import { changesIn, stepTo } from '../../../src/graph/history/changes.js';
 import { commitsTouching } from '../../../src/graph/history/touching.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { collect } from '../../../src/graph/read/streams.js';
-import { scanRegion } from '../../../src/graph/slices/span-scan.js';
-import { scanByValue } from '../../../src/graph/slices/value-scan.js';
+import { scanSlice } from '../../../src/graph/slices/slice.js';
 import { ABSENT, ALL, exactly } from '../../../src/order-keys/range.js';
 import { holds, regionOf, RELATIONS } from '../../../src/time/allen.js';
 import { DISTANT_FUTURE, DISTANT_PAST, fromEpochNanos } from '../../../src/time/instant.js';
@@ -31,14 +30,14 @@ async function contentsFrom(snapshot, docs) {
   return new Map(docs.map(({ id, start, end }, i) => [id, { json: json[i], start, end }]));
 }
 
-/** The documents are the model's, and `verify` finds that every index holds exactly what they imply. */
+/** The documents are the model's. At the head, `verify` also finds every version and index in order. */
 export async function expectDocuments(snapshot, model) {
   const expected = contentsOf(model);
   expect(await contentsFrom(snapshot, await collect(snapshot.byId(ALL, { wanted: 4 })))).toEqual(expected);
   expect(await contentsFrom(snapshot, await snapshot.documents([...expected.keys()]))).toEqual(expected);
   expect(snapshot.schema.json).toEqual(model.switches ? schemaOf(model.switches) : []);
   expect(await snapshot.note('note')).toBe(model.note);
-  expect((await verify(snapshot)).problems).toEqual([]);
+  if (snapshot.isHead) expect((await verify(snapshot)).problems).toEqual([]);
 }
 
 /** The scans that queries use find what the model says: by time, and by each property. */
@@ -50,9 +49,8 @@ export async function expectScans(snapshot, model, { pick, chance }) {
   for (const relation of placed.length > 0 ? ['intersects', pick(RELATIONS)] : []) {
     const operand = pick(placed);
     const timed = layouts.filter(({ type }) => type.placement);
-    const found = await collect(
-      scanRegion(snapshot, timed, intersectRegions(PLACED, regionOf(relation, operand)), options),
-    );
+    const region = intersectRegions(PLACED, regionOf(relation, operand));
+    const found = await collect(scanSlice(snapshot, { layouts: timed, region }, options));
     const expected = placed.filter((each) => holds(each, relation, operand)).map(({ json }) => json);
     expect(found.map(({ id }) => id).sort(), relation).toEqual(idsOf(expected));
   }
@@ -63,7 +61,7 @@ export async function expectScans(snapshot, model, { pick, chance }) {
         name in record ? [record[name]].flat().map((value) => datatype.key(value['@id'] ?? value)) : [ABSENT];
       const key = pick(keysOf(pick(records)));
       const slice = { layouts: [layout], property: name, ranges: [exactly(key)] };
-      const found = await snapshot.load(await collect(scanByValue(snapshot, slice, options)));
+      const found = await snapshot.load(await collect(scanSlice(snapshot, slice, options)));
       // An index holds only the start of a long value.
       const isSame = (other) => other.slice(0, 256) === key.slice(0, 256);
       expect(idsOf(found), name).toEqual(idsOf(records.filter((record) => keysOf(record).some(isSame))));

@@ -6,7 +6,7 @@ import { cleanUp } from '../../support/stores.js';
 export const DISK_FULL = { code: 'STORAGE_ERROR', message: 'No space left on device' };
 
 /** A graph on real storage whose writes can be made to fail, or be watched, at the port. */
-export async function openFaulty(location, { writesLeft = Infinity } = {}) {
+export async function openFaulty(location, { writesLeft = Infinity, sizes = {} } = {}) {
   const storage = await openStorage(location, { create: true });
   const disk = {
     /** How many more writes succeed. */
@@ -24,7 +24,7 @@ export async function openFaulty(location, { writesLeft = Infinity } = {}) {
     if (options.sync) disk.syncs++;
     await disk.afterWrite();
   };
-  const graph = await Graph.open(storage);
+  const graph = await Graph.open(storage, { sizes });
   cleanUp(() => graph.close());
   return { graph, disk };
 }

@@ -83,6 +83,13 @@ export class Model {
     return ends.includes(undefined) ? undefined : ends;
   }
 
+  /** The model after an erasure that cascades. Every link is optional, so it only loses those links. */
+  without(id) {
+    const unlinked = (doc) => JSON.parse(JSON.stringify(doc, (_, value) => (value === id ? undefined : value)));
+    const kept = [...this.documents].filter(([each]) => each !== id);
+    return new Model(this.switches, new Map(kept.map(([each, doc]) => [each, unlinked(doc)])), this.note);
+  }
+
   /** The model after a transaction, or the codes that its refusal may have. */
   after({ switches = this.switches, operations }) {
     const documents = new Map(this.documents);

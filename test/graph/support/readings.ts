@@ -1,7 +1,7 @@
 import { collect } from '../../../src/graph/read/streams.js';
 import { parseDocument } from '../../../src/model/parse-document.js';
 import { ALL } from '../../../src/order-keys/range.js';
-import { chunks } from '../../../src/storage/chunks.js';
+import { entriesIn } from '../../../src/storage/chunks.js';
 
 export const SCHEMA = [
   { '@type': 'Class', '@id': 'Sensor' },
@@ -49,9 +49,7 @@ export async function roundsIn(snapshot) {
 /** Every entry in storage, but for those whose keys start with one of the letters. */
 export async function dump(storage, without = '') {
   const entries = new Map();
-  for await (const { rows } of chunks(storage, ALL)) {
-    for (let i = 0; i < rows.length; i += 2)
-      if (!without.includes(rows[i][0])) entries.set(rows[i], rows[i + 1]);
-  }
+  for await (const some of entriesIn(storage, ALL, 1000))
+    for (const [key, value] of some) if (!without.includes(key[0])) entries.set(key, value.toString('latin1'));
   return entries;
 }

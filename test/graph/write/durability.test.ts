@@ -2,12 +2,12 @@ import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { HISTORY, RETRACTED_KEY } from '../../../src/graph/format/keys.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { collect } from '../../../src/graph/read/streams.js';
+import { scanIds, scanSlice } from '../../../src/graph/slices/slice.js';
 import { ALL } from '../../../src/order-keys/range.js';
 import { DRIVERS } from '../../support/drivers.js';
-import { commit, openGraph } from '../../support/stores.js';
+import { commit, openGraph, TINY } from '../../support/stores.js';
 import { DISK_FULL, openFaulty } from '../support/faulty.js';
 import { dump, load, readings, roundsIn, SCHEMA, SENSOR } from '../support/readings.js';
 
@@ -18,9 +18,9 @@ async function expectSound(graph, rounds) {
 }
 
 for (const { name, available, newLocation } of DRIVERS) {
-  async function filled(count = 20) {
+  async function filled(count = 20, sizes = {}) {
     const location = await newLocation();
-    const { graph, disk } = await openFaulty(location);
+    const { graph, disk } = await openFaulty(location, { sizes });
     await commit(graph, { schema: SCHEMA, put: [SENSOR, ...readings(count, 1)] });
     return { location, graph, disk };
   }
@@ -41,8 +41,7 @@ for (const { name, available, newLocation } of DRIVERS) {
 
     test('a load leaves no trace, whichever of its writes the disk fills at', async () => {
       const { graph, disk } = await filled();
-      // A rollback leaves what it put in the history, where that says nothing untrue.
-      const contents = () => dump(graph.storage, HISTORY + RETRACTED_KEY);
+      const contents = () => graph.upkeep.sweep(0).then(() => dump(graph.storage));
       const before = await contents();
       let writes = 0;
       for (; ; writes++) {
@@ -55,7 +54,6 @@ for (const { name, available, newLocation } of DRIVERS) {
         expect(error).toMatchObject(DISK_FULL);
         await expectSound(graph, { 1: 20 });
         disk.writesLeft = Infinity;
-        await commit(graph, {});
         expect(await contents()).toEqual(before);
       }
       expect(writes).toBeGreaterThan(4);
@@ -67,7 +65,7 @@ for (const { name, available, newLocation } of DRIVERS) {
       disk.writesLeft = 3;
       await expect(load(graph, readings(40, 2))).rejects.toMatchObject(DISK_FULL);
       await graph.close();
-      const reopened = await openFaulty(location, { writesLeft: 1 });
+      const reopened = await openFaulty(location, { writesLeft: 0 });
       await expectSound(reopened.graph, { 1: 20 });
       await expect(commit(reopened.graph, { put: readings(5, 3) })).rejects.toMatchObject(DISK_FULL);
       reopened.disk.writesLeft = Infinity;
@@ -84,33 +82,34 @@ for (const { name, available, newLocation } of DRIVERS) {
       await expectSound(graph, { 2: 15, 3: 5 });
     });
 
-    test('a long read sees one commit while writes land, and while a load is taken back', async () => {
-      const { graph, disk } = await filled(60);
+    test('a long read sees one commit while writes land, a load is taken back, and its runs are merged and deleted', async () => {
+      const { graph } = await filled(60, TINY);
       const snapshot = await graph.read();
-      const [layout] = snapshot.catalog.layoutsOf(snapshot.schema.classNamed('Reading'));
-      const scans = (options) =>
-        [
-          layout.byStart,
-          layout.byEnd,
-          layout.byTier,
-          layout.indexOf(layout.type.properties.get('round')),
-        ].map((index) => snapshot.entries(layout, index, ALL, options));
+      const layouts = snapshot.catalog.layoutsOf(snapshot.schema.classNamed('Reading'));
+      const scans = (options) => [
+        ...[undefined, 'to', 'round'].map((property) => scanSlice(snapshot, { layouts, property }, options)),
+        scanIds(snapshot, layouts, ALL, options),
+      ];
+      const placesOf = (refs) => refs.map(({ position }) => position);
       const directions = [{ wanted: 1 }, { wanted: 1, reverse: true }];
       const expected = await Promise.all(directions.flatMap(scans).map((scan) => collect(scan)));
 
-      // Each scan takes one step after each write to storage, so it meets every state that storage passes through.
       const running = directions.flatMap(scans).map((scan) => ({ scan, refs: [] }));
-      disk.afterWrite = async () => {
+      for (const write of [
+        () => commit(graph, { put: readings(10, 2), remove: ['Reading/30', 'Reading/59'] }),
+        () => expect(load(graph, readings(20, 3), () => Promise.reject(DISK_FULL))).rejects.toBe(DISK_FULL),
+        () => commit(graph, { put: readings(40, 3) }),
+        () => commit(graph, { schema: [SCHEMA[0], { ...SCHEMA[1], round: 'xsd:double' }] }),
+        () => load(graph, readings(70, 4)),
+      ]) {
         for (const { scan, refs } of running) refs.push(...((await scan.next()).value ?? []));
+        await write();
+        await graph.upkeep.idle();
+        await graph.upkeep.sweep(0);
         expect(await roundsIn(snapshot)).toEqual({ 1: 60 });
-      };
-      await commit(graph, { put: readings(10, 2), remove: ['Reading/30', 'Reading/59'] });
-      await expect(load(graph, readings(20, 3), () => Promise.reject(DISK_FULL))).rejects.toBe(DISK_FULL);
-      await commit(graph, { schema: [SCHEMA[0], { ...SCHEMA[1], round: 'xsd:double' }] });
-      await load(graph, readings(70, 4));
-      for (const [i, { scan, refs }] of running.entries()) {
-        expect([...refs, ...(await collect(scan))]).toEqual(expected[i]);
       }
+      for (const [i, { scan, refs }] of running.entries())
+        expect(placesOf([...refs, ...(await collect(scan))])).toEqual(placesOf(expected[i]));
       expect(expected.map((refs) => refs.length)).toEqual(Array(8).fill(60));
       await expectSound(graph, { 4: 70 });
     });

@@ -2,9 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { backup } from '../../../src/graph/maintenance/backup.js';
 import { restore } from '../../../src/graph/maintenance/restore.js';
+import { textKey } from '../../../src/order-keys/text-key.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
 import { DRIVERS } from '../../support/drivers.js';
-import { openGraph, tempFolder } from '../../support/stores.js';
+import { openGraph, tempFolder, TINY } from '../../support/stores.js';
+import { inEntries } from '../forgetting/support.js';
 import { expectChanges, expectDocuments, expectScans } from '../support/expect-model.js';
 import { DISK_FULL, openFaulty } from '../support/faulty.js';
 import { Model } from '../support/model.js';
@@ -12,12 +14,15 @@ import { perform, RandomWrites } from '../support/random-writes.js';
 
 /** Set RUNS, with SEED, for a longer search. */
 const RUNS = { RocksDB: Number(process.env.RUNS ?? 2), PostgreSQL: Number(process.env.RUNS ?? 1) };
-const STEPS = 50;
+const STEPS = 60;
+const ODDS = { write: 12, fail: 3, reopen: 2, fold: 1, erase: 1, prune: 1 };
+const KINDS_OF_STEP = Object.entries(ODDS).flatMap(([kind, odds]) => Array(odds).fill(kind));
 
 /** A store and its model, side by side. */
 class Run {
   /** The model at each commit. */
   models = [new Model()];
+  oldest = 0;
   graph;
   disk;
 
@@ -33,7 +38,34 @@ class Run {
 
   async reopen() {
     await this.graph?.close();
-    Object.assign(this, await openFaulty(this.location));
+    Object.assign(this, await openFaulty(this.location, { sizes: this.random.pick([TINY, TINY, {}]) }));
+    // The files have tests of their own, and rewriting them would be most of the time.
+    this.graph.storage.purge = undefined;
+  }
+
+  fold() {
+    return this.graph.upkeep.fold();
+  }
+
+  async prune() {
+    await this.expectHistory(this.graph);
+    this.oldest = Math.max(this.oldest, this.random.below(this.models.length));
+    await this.graph.forgetter.prune(this.oldest);
+    this.seen.add('pruned');
+  }
+
+  async erase() {
+    const kept = this.models.slice(this.oldest);
+    const docs = kept.flatMap(({ documents }) => [...documents.values()]);
+    const linked = docs.flatMap(({ from, to, owner, mentor }) => [from, to, owner, mentor]).filter(Boolean);
+    const id = this.random.pick(this.random.chance(50) ? linked : docs.map((doc) => doc['@id'])) ?? 'e/0';
+    const { result } = await this.graph.write({}, (transaction) => transaction.erase([id], true));
+    expect(result).toBe(Number(kept.some(({ documents }) => documents.has(id))));
+    this.models = [...this.models, this.model].map((model) => model.without(id));
+    await this.graph.upkeep.idle();
+    // Three characters may occur by chance among packed numbers.
+    if (id.length > 3) expect(await inEntries(this.graph.storage, [id, textKey(id)])).toEqual([]);
+    this.seen.add('erased');
   }
 
   /** Several transactions at once, so that they share a sync and build on each other's unwritten changes. */
@@ -73,6 +105,7 @@ class Run {
     const last = () => Promise.reject(DISK_FULL);
     await expect(perform(this.graph, transaction, last)).rejects.toHaveProperty('code');
     if (!crashes) return;
+    await this.graph.upkeep.idle();
     await expectDocuments(await this.graph.read(), this.model);
     this.disk.writesLeft = Infinity;
     if (this.random.chance(50)) await this.reopen();
@@ -81,11 +114,11 @@ class Run {
   async expectHistory(graph) {
     const head = await graph.read();
     expect(head.commit).toBe(this.models.length - 1);
-    for (const [commit, model] of this.models.entries()) {
+    for (const [commit, model] of [...this.models.entries()].slice(this.oldest)) {
       const snapshot = await head.at(commit);
       await expectDocuments(snapshot, model);
       await expectScans(snapshot, model, this.random);
-      if (commit > 0) await expectChanges(head, commit, this.models[commit - 1], model);
+      if (commit > this.oldest) await expectChanges(head, commit, this.models[commit - 1], model);
     }
   }
 }
@@ -99,9 +132,7 @@ for (const { name, available, newLocation } of DRIVERS) {
         const run = new Run(await newLocation(), new RandomWrites(stream), seen);
         await run.reopen();
         for (let step = 0; step < STEPS; step++) {
-          await run[
-            run.random.pick(['write', 'write', 'write', 'write', 'write', 'fail', 'fail', 'reopen'])
-          ]();
+          await run[run.random.pick(KINDS_OF_STEP)]();
           await expectDocuments(await run.graph.read(), run.model);
         }
         await run.expectHistory(run.graph);
@@ -116,7 +147,7 @@ for (const { name, available, newLocation } of DRIVERS) {
       });
       await fc.assert(property, { numRuns: RUNS[name], endOnFailure: true });
       expect([...seen]).toEqual(
-        expect.arrayContaining(['written', 'migrated', 'SCHEMA_MISMATCH', 'STILL_LINKED']),
+        expect.arrayContaining(['written', 'migrated', 'erased', 'pruned', 'SCHEMA_MISMATCH']),
       );
     });
   });

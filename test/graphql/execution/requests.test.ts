@@ -94,7 +94,7 @@ test('explain gives the plan of each field, and the true number of keys read', a
 test('an internal error is masked, and reported', async () => {
   const broken = await library();
   const report = vi.spyOn(console, 'error').mockImplementation(() => undefined);
-  vi.spyOn(broken.graph.storage, 'scan').mockRejectedValue(new Error('a secret'));
+  vi.spyOn(broken.graph.storage, 'getBytes').mockRejectedValue(new Error('a secret'));
   for (let run = 0; run < 4; run++) {
     expect(await failure(broken, '{ books { nodes { id } } }')).toEqual({
       code: 'INTERNAL_SERVER_ERROR',

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Meter, TIME_SLICE_MS } from '../../../src/graph/read/meter.js';
+import { TIME_SLICE_MS } from '../../../src/graph/read/meter.js';
 import { storeWith } from '../../support/api.js';
 import { prepare } from '../../support/pipeline.js';
 
@@ -36,12 +36,4 @@ test('printing gives other requests a turn, in one long list or in many short on
     expect(turns - alone.turns).toBeGreaterThanOrEqual(8);
     expect(result.text).toBe(JSON.stringify(await (await prepare(store, printed)).interpret()));
   }
-});
-
-test('so does fetching many keys', async () => {
-  const keys = Array.from({ length: 10_000 }, (_, i) => `${i}`);
-  const reader = { getMany: async (some) => some.map((key) => (key === '5000' ? undefined : key)) };
-  const { result, turns } = await turnsDuring(() => new Meter().watch(reader).getMany(keys));
-  expect(result).toEqual(await reader.getMany(keys));
-  expect(turns).toBeGreaterThanOrEqual(2);
 });

@@ -171,9 +171,8 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
   test('reads that are made together are one statement, and one batch to their meter', async () => {
     const storage = await open(await cluster.newDatabase());
     const parents = Array.from({ length: 100 }, (_, i) => `k${100 + i}.`);
-    await storage.write(['w', 'mark', ...parents.flatMap((each) => [`${each}a`, 'A', `${each}b`, 'B'])]);
-    const [query, listener, meter] = [vi.spyOn(storage.reading.pool, 'query'), vi.fn(), new Meter()];
-    storage.track('w', listener);
+    await storage.write(parents.flatMap((each) => [`${each}a`, 'A', `${each}b`, 'B']));
+    const [query, meter] = [vi.spyOn(storage.reading.pool, 'query'), new Meter()];
     const reader = meter.watch(storage);
     const read = async (parent, i) => {
       const { rows } = await reader.scan(startingWith(parent), 1, i % 2 === 1);
@@ -181,7 +180,6 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     };
     expect(await Promise.all(parents.map(read))).toEqual(parents.map((_, i) => ['AB'[i % 2]]));
     expect([query.mock.calls.length, meter.batches, meter.keysRead]).toEqual([2, 2, 200]);
-    expect(listener.mock.calls).toEqual([['mark'], ['mark']]);
   });
 
   describe('a process that has lost the lock cannot write', () => {

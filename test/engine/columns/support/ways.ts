@@ -1,10 +1,9 @@
 /** Each way that the engine has to answer a connection, taken alone, whatever the planner would choose. */
 import { vi } from 'vitest';
-import { ColumnScan } from '../../../../src/engine/columns/scan.js';
+import { COSTS } from '../../../../src/engine/columns/choose-rows.js';
+import { ColumnScan, scanColumns } from '../../../../src/engine/columns/scan.js';
 import { Children } from '../../../../src/engine/pages/children.js';
-import { pageOf, readPage } from '../../../../src/engine/pages/page.js';
-import { positionsOf, sortColumns, sortMatches } from '../../../../src/engine/pages/sorts.js';
-import { walkCondition, walkOrder } from '../../../../src/engine/pages/walks.js';
+import { readPage } from '../../../../src/engine/pages/page.js';
 import { collect } from '../../../../src/graph/read/streams.js';
 import { POSITION_PARTS } from '../../../../src/graph/runs/segment.js';
 import { DocumentConnection } from '../../../../src/graphql/documents/document-connection.js';
@@ -29,52 +28,44 @@ export async function compile(store, field, variables) {
   }
 }
 
-/** The sorted ids of all the matches, by each way. */
-export async function matchesByWay({ selection }) {
-  const columns = [];
-  const scan = await ColumnScan.plan(selection);
-  for await (const { segment, rows } of scan.batches({ parts: () => POSITION_PARTS }))
-    for (const row of rows) columns.push(segment.refAt(row).id);
-  return { columns: columns.sort(), slices: (await collect(selection.scan())).map(({ id }) => id).sort() };
-}
+/** Costs that leave the engine no choice. */
+const WAYS = {
+  columns: { range: 1e12, listedRow: 1e12, sortedRow: 1e12, scannedRow: 0, scannedId: 0 },
+  indexes: { range: 0, listedRow: 1e-9, sortedRow: 1e-9, scannedRow: 1e6, scannedId: 1e6 },
+  walks: { range: 0, listedRow: 1e-9, sortedRow: 1e6, scannedRow: 1e6, scannedId: 1e6 },
+  chosen: { ...COSTS },
+};
 
-async function finish(steps) {
-  for (;;) {
-    const { done, value } = await steps.next();
-    if (done) return value;
+/** Pairs of a way's name, and what some work gives when it is done that way. */
+export async function byEachWay(work) {
+  const found = [];
+  try {
+    for (const [way, costs] of Object.entries(WAYS)) {
+      Object.assign(COSTS, costs);
+      found.push([way, await work()]);
+    }
+  } finally {
+    Object.assign(COSTS, WAYS.chosen);
   }
+  return found;
 }
 
-const byColumns = (selection, page) =>
-  finish(sortColumns(() => ColumnScan.plan(selection, positionsOf(page)), page));
-
-export const pageByColumns = ({ selection, order, view }, request) =>
-  byColumns(selection, pageOf(selection, { ...request, order }, view));
-
-/** The rows of a page, by each strategy that applies and by their race. */
-export async function pagesByWay({ selection, order, view }, request) {
-  const page = pageOf(selection, { ...request, order }, view);
-  const { isIndexed, first } = page.ordering;
-  const found = {
-    sortColumns: await byColumns(selection, page),
-    sortMatches: await finish(sortMatches(selection, page)),
-    walkOrder: isIndexed && (await finish(walkOrder(selection, page))),
-    race: await readPage(selection, { ...request, order }, view),
-  };
-  for (const i of isIndexed && first === 'position' ? selection.conditions.keys() : [])
-    found[`walkCondition ${i}`] = await finish(walkCondition(selection, i, page));
-  return Object.entries(found).filter(([, rows]) => rows);
+/** The sorted ids of all the matches, as batches of columns give them and as a stream of documents does. */
+export async function matchesOf({ selection }) {
+  const batched = [];
+  for await (const { segment, rows } of scanColumns(selection, { parts: () => POSITION_PARTS }))
+    for (const row of rows) batched.push(segment.refAt(row).id);
+  return [batched.sort(), (await collect(selection.scan())).map(({ id }) => id).sort()];
 }
+
+export const pageOf = ({ selection, order, view }, request) => readPage(selection, { ...request, order }, view);
 
 /** The pages and counts of some owners' items: by a slice each, as if columns were dear, and by one pass, as if they were free. */
 export async function childrenByWay({ selection, order, view }, owners, request) {
-  const plan = ColumnScan.plan.bind(ColumnScan);
   const link = selection.domain.type.properties.get('owner');
   const found = {};
   for (const [way, cost] of Object.entries({ slices: 1e12, columns: 0 })) {
-    const spy = vi
-      .spyOn(ColumnScan, 'plan')
-      .mockImplementation(async (...args) => Object.assign(await plan(...args), { cost }));
+    const spy = vi.spyOn(ColumnScan.prototype, 'cost').mockResolvedValue(cost);
     try {
       const children = () => new Children(selection, link, owners, view);
       const pages = await children().pages({ ...request, order });

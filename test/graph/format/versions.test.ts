@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { LONGEST_COPY } from '../../../src/graph/format/keys.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { data, storeWith } from '../../support/api.js';
 import { commit } from '../../support/stores.js';
@@ -20,9 +19,9 @@ const SCHEMA = [
 const ROOM = { '@type': 'Room', '@id': 'Room/a' };
 const talk = (fields) => ({ '@type': 'Talk', '@id': 'Talk/1', room: 'Room/a', ...fields });
 
-test('each index has every version of a document that grows too long to copy, and shrinks again', async () => {
+test('each index has every version of a document that grows very long, and shrinks again', async () => {
   const span = { start: '2025-01-01T09:00:00Z', end: '2025-01-01T10:00:00Z' };
-  const versions = ['a', 'b', 'c'.repeat(LONGEST_COPY), 'd'.repeat(LONGEST_COPY), 'e'];
+  const versions = ['a', 'b', 'c'.repeat(3e6), 'd'.repeat(500), 'e'];
   const store = await storeWith(SCHEMA, [ROOM]);
   for (const notes of versions) await commit(store.graph, { put: [talk({ ...span, notes })] });
 
