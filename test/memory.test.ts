@@ -17,7 +17,7 @@ test.each([384, 512, 1000, 1024, 2048, 8192, 65_536])(
   'the shares of %iM leave room for the runtime',
   (size) => {
     for (const wanted of [1, 2, 4, 64]) {
-      const { total, blockCache, writeBuffers, importing, threads, heap, ...ofThread } = divide(
+      const { total, blockCache, writeBuffers, building, threads, heap, ...ofThread } = divide(
         size * MEGABYTE,
         wanted,
       );
@@ -26,7 +26,7 @@ test.each([384, 512, 1000, 1024, 2048, 8192, 65_536])(
       expect(blockCache + writeBuffers + Math.min(threads, wanted) * each).toBeLessThan(
         total - 280 * MEGABYTE,
       );
-      expect(blockCache + writeBuffers + importing).toBeLessThan(total - 280 * MEGABYTE);
+      expect(blockCache + writeBuffers + building).toBeLessThan(total - 280 * MEGABYTE);
       expect(heap).toBeGreaterThan(each);
     }
   },
@@ -40,12 +40,12 @@ test('the default is a share of the container, or else of the machine', () => {
 });
 
 test('a store sets the budget for RocksDB, for caches that exist already, and for new threads', async () => {
-  const cache = resized('columns', (bytes) => ({ bytes }));
+  const cache = resized('parts', (bytes) => ({ bytes }));
   expect(cache()).toBe(cache());
   const store = await openStore(tempFolder(), { memory: 512 * MEGABYTE });
   cleanUp(() => store.close());
   const expected = divide(512 * MEGABYTE);
-  expect(cache().bytes).toBe(expected.columns);
+  expect(cache().bytes).toBe(expected.parts);
   const { level, rocks } = store.graph.storage.database;
   const capacity = 'rocksdb.block-cache-capacity';
   expect(Number(level ? level.getProperty(capacity) : rocks.getDBProperty(capacity))).toBe(

@@ -12,6 +12,7 @@ import { StoreFilter } from '../../src/quad-filter/filter-store.js';
 import { toNQuads } from '../../src/quad-filter/n-quads.js';
 import { parseFilter } from '../../src/quad-filter/parse-filter.js';
 import { graphWith } from '../support/stores.js';
+import { forgetParts } from '../support/keys.js';
 
 const [DBR, DBO] = ['http://dbpedia.org/resource/', 'http://dbpedia.org/ontology/'];
 const TYPE = 'http://www.w3.org/1999/02/22-rdf-syntax-ns#type';
@@ -303,6 +304,7 @@ describe('a filter over a store', () => {
       ['not <P8>; (:size; "9"^xsd:int | :name; "n8", "n10") | <P11>; a', 3],
       ['; rdfs:label', 0],
     ]) {
+      forgetParts();
       const meter = new Meter();
       const filter = new StoreFilter(await large.read({ meter }), parseFilter(expression));
       expect(await collect(filter.triples()), expression).toHaveLength(count);

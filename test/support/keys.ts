@@ -1,7 +1,15 @@
+import { partCache } from '../../src/graph/runs/part-cache.js';
+
+/** Empties the cache of parts, so that the next request reads all that it looks at. */
+export function forgetParts() {
+  for (const part of [...partCache.parts]) partCache.remove(part);
+}
+
 /** The keys that some work reads and writes, at the port. */
 export async function keysOf({ graph: { storage } }, work) {
   const { scan, getMany, getBytes, write } = storage;
   const keys = { read: 0, written: 0 };
+  forgetParts();
   Object.assign(storage, {
     async scan(...args) {
       const chunk = await scan.apply(storage, args);

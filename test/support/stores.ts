@@ -50,8 +50,11 @@ export async function commit(graph, { schema, put = [], remove = [] }) {
   return written.commit;
 }
 
+/** With these, the keys that a read costs are about half of the rows that it looks at. */
+export const SMALL = { blockRows: 16, leafEntries: 16 };
+
 export async function graphWith(schema, documents) {
-  const graph = await openGraph();
+  const graph = await openGraph(tempFolder(), SMALL);
   await commit(graph, { schema, put: documents });
   return graph;
 }

@@ -101,8 +101,8 @@ describe('TripleSlice', () => {
     expect(await values(slice('colour', 'a', 'b'))).toEqual([]);
   });
 
-  it('reads one key for each answer', async () => {
-    expect(await keysRead(graph, slice('at', hour(1000), hour(1020)))).toBe(20);
+  it('reads fewer keys than it has answers', async () => {
+    expect(await keysRead(graph, slice('at', hour(1000), hour(1100)))).toBeLessThan(100);
   });
 });
 

@@ -4,6 +4,7 @@ import { importSources } from '../../src/formats/import.js';
 import { Meter } from '../../src/graph/read/meter.js';
 import { executeWoql } from '../../src/woql/execute.js';
 import { graphWith, openGraph, realData } from '../support/stores.js';
+import { forgetParts } from '../support/keys.js';
 
 /** Queries are built by the official client wherever it can build them. */
 export const { WOQL: W } = TerminusClient;
@@ -41,6 +42,7 @@ export async function answers(graph, query, options = {}) {
 
 export async function keysRead(graph, query) {
   const meter = new Meter();
+  forgetParts();
   await run(graph, query, { meter });
   return meter.keysRead;
 }

@@ -1,4 +1,3 @@
-import { Selection } from '../../engine/documents/selection.js';
 import { PROBLEMS_SHOWN, refusal } from '../../errors.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
@@ -119,7 +118,8 @@ async function storedClasses(
   const stored = new Map<ClassType, StoredClass>();
   for (const type of documentClasses(schema)) {
     const was = before.schema.classes.get(type.name);
-    if (!was || was.subdocument || (await new Selection(before, was).count()) === 0) continue;
+    if (!was || was.subdocument) continue;
+    if (before.catalog.layoutsOf(was).every((layout) => before.statistics(layout).count === 0)) continue;
     stored.set(
       type,
       new StoredClass(store, schema, type, classes.get(type.name)?.inferred === true, renames.length > 0),

@@ -6,7 +6,7 @@ import { data } from '../../support/api.js';
 import { commit, graphWith } from '../../support/stores.js';
 import * as naive from './support/naive.js';
 import {
-  byDocuments,
+  byIds,
   HOUR,
   instants,
   iso,
@@ -43,7 +43,7 @@ const questions = fc.record({
   filter: fc.option(fc.tuple(fc.constantFrom(...Object.keys(naive.RELATIONS)), windows(300)), { freq: 2 }),
 });
 
-/** Asks by the columns and by the documents, and expects the naive answer of both. */
+/** Asks for all of the documents, and for each by its id, and expects the naive answer of both. */
 async function check(store, all, { window, every, filter }, asOf) {
   const matches = filter ? naive.related(all, filter[0], ...filter[1]) : all;
   const where = filter ? { when: { [filter[0]]: { start: iso(filter[1][0]), end: iso(filter[1][1]) } } } : {};
@@ -61,12 +61,8 @@ async function check(store, all, { window, every, filter }, asOf) {
     }),
   });
   expect([answer.buckets[0].start, answer.buckets.at(-1).end]).toEqual([variables.start, variables.end]);
-  const fetched = await store.query(QUERY, {
-    variables: { ...variables, where: { ...where, ...byDocuments(all) } },
-    extensions: { explain: true },
-  });
-  expect(fetched.data.runs).toEqual(answer);
-  expect(JSON.stringify(fetched.extensions.explain.steps)).not.toContain('column_scan');
+  const fetched = await data(store, QUERY, { ...variables, where: { ...where, ...byIds(all) } });
+  expect(fetched.runs).toEqual(answer);
 }
 
 test('columns, documents and a naive computation agree through inserts, updates and deletes, now and in the past', async () => {

@@ -137,6 +137,6 @@ test('they agree in several blocks, with recent rows, and after those are folded
   const late = documents.filter((doc) => isItem(doc) && isLate(doc)).slice(-600);
   await history.write(late.map((doc, i) => ({ ...doc, size: (i % 7) - 2, price: 3 })));
   await history.graph.upkeep.fold();
-  expect((await history.runsOf('Run')).map(({ isPast }) => isPast).sort()).toEqual([false, false, true]);
+  expect((await history.runsOf('Run')).map(({ removals }) => removals.length > 600)).toEqual([true, false]);
   await history.check(fields, [2, 3], 6);
 });

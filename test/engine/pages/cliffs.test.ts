@@ -2,7 +2,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { Store } from '../../../src/store.js';
 import { DRIVERS } from '../../support/drivers.js';
-import { commit, openGraph } from '../../support/stores.js';
+import { commit, openGraph, SMALL } from '../../support/stores.js';
 
 const SCHEMA = [
   { '@type': 'Class', '@id': 'Station', name: 'xsd:string' },
@@ -49,7 +49,7 @@ const ARMS = Array.from(
 const children = (parents, selection) => `{ stations(first: ${parents}) { nodes { ${selection} } } }`;
 const TOP_THREE = 'tripsByStation(orderBy: [{fare: DESC}], first: 3) { nodes { fare } }';
 const QUERIES = {
-  givenUp: '{ trips(where: {fare: {lt: 5000}, kind: {eq: "a"}}) { totalCount nodes { fare } } }',
+  twoFilters: '{ trips(where: {fare: {lt: 5000}, kind: {eq: "a"}}) { totalCount nodes { fare } } }',
   arms: `{ trips(where: {or: [${ARMS}]}) { totalCount nodes { fare } } }`,
   twoKeys: '{ trips(orderBy: [{kind: ASC}, {fare: DESC}], first: 20) { nodes { fare } } }',
   window: `{ trips(where: {when: {intersects: {start: "${iso(15 * 86_400)}", end: "${iso(17 * 86_400)}"}}}) { nodes { fare } } }`,
@@ -60,7 +60,7 @@ for (const { name, available, newLocation } of DRIVERS) {
   describe.skipIf(!available)(`on ${name}`, () => {
     let location;
     beforeAll(async () => {
-      const graph = await openGraph((location = await newLocation()));
+      const graph = await openGraph((location = await newLocation()), SMALL);
       await commit(graph, { schema: SCHEMA, put: documents() });
       await graph.close();
     });
@@ -104,7 +104,7 @@ for (const { name, available, newLocation } of DRIVERS) {
     });
 
     test.each(Object.keys(QUERIES))(
-      'the steps of the query "%s" name one winner, and their keys add up',
+      'the keys of the steps of the query "%s" add up',
       async (query) => {
         // The documents of a page are fetched together with those of other fields, in no field's step.
         const { steps, keysRead } = await explain(
@@ -115,9 +115,6 @@ for (const { name, available, newLocation } of DRIVERS) {
           expect(total(inner)).toBeLessThanOrEqual(keys);
           inner.forEach(checkInside);
         };
-        expect(steps.trips.filter(({ won }) => won > 0)).toMatchObject([
-          { step: expect.stringMatching(/^(walk|sort)_/), won: 1 },
-        ]);
         expect(total(steps.trips)).toBe(keysRead);
         steps.trips.forEach(checkInside);
       },

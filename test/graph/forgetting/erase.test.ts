@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { backup } from '../../../src/graph/maintenance/backup.js';
-import { startingWith } from '../../../src/order-keys/range.js';
+import { entriesIn } from '../../storage/support.js';
 import { parseInstant } from '../../../src/time/iso.js';
 import { data, failure } from '../../support/api.js';
 import { DRIVERS } from '../../support/drivers.js';
@@ -163,15 +163,15 @@ describe('links', () => {
   });
 });
 
-test('an id that is the boundary of two column blocks, or a bound of the statistics, goes too', async () => {
+test("an id that is the boundary of two blocks, or a bound of a run's ids, goes too", async () => {
   const handles = Array.from({ length: 6200 }, (_, i) => `p${10_000 + i}x`);
   const store = await storeOf(
     tempFolder(),
     handles.map((handle) => person(handle)),
   );
   const gone = [handles[0], handles[4096], handles.at(-1)];
-  const { rows } = await store.graph.storage.scan(startingWith('bh'), 9);
-  expect(rows[0]).toContain(gone[1]);
+  const headers = (await entriesIn(store.graph.storage)).filter(([key]) => /^R.{16}h$/.test(key));
+  for (const handle of gone) expect(headers.join()).toContain(handle);
   const count = '{ people(where: { name: { contains: "x" } }) { aggregate { count } } }';
   await data(store, count);
   expect(
@@ -229,15 +229,14 @@ test('a backup that an erasure overtakes fails, and is not left half erased', as
   await expect(buffer(bytes)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
 });
 
-test('an id that one commit made and deleted goes from the log', async () => {
+test('an id that one commit made and deleted is never stored', async () => {
   const store = await storeOf(tempFolder(), [person('zoe')]);
   await commit(store.graph, {
     put: [person(HANDLE, { home: { '@type': 'Address', street: 'x' } })],
     remove: [ID],
   });
-  expect(await inEntries(store.graph.storage, [HANDLE])).toEqual([HANDLE]);
-  expect(await erase(store, [ID])).toBe(0);
   await expectForgotten(store.graph, [HANDLE]);
+  expect(await erase(store, [ID])).toBe(0);
 });
 
 test('a live query answers again without it', async () => {

@@ -121,7 +121,7 @@ test('a document that was deleted and pruned leaves no row or boundary for an er
 test('a server keeps as much history as it is told to', async () => {
   const store = await fourVersions();
   await served(store, { keepHistory: 'P90D' });
-  await store.graph.forgetter.idle();
+  await store.graph.upkeep.idle();
   expect(await nameAt(store, 1)).toBe('version-1');
   await served(store, { keepHistory: 'PT0.001S' });
   await vi.waitFor(() => expectForgotten(store.graph, ['version-1', 'version-3']), { timeout: 20_000 });

@@ -70,6 +70,7 @@ describe('a backup', () => {
     };
     const folder = tempFolder();
     await restoreTo(folder, backup(snapshot));
+    storage.keys = keys;
     expect(graph.head).toBeGreaterThan(8);
     expect(await dump((await openGraph(folder)).storage)).toEqual(expected);
   });

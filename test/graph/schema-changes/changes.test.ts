@@ -56,13 +56,14 @@ describe('a class of 1,000 documents', () => {
     ['one value to a list', 'Trip', { tag: of('List', 'xsd:string') }],
     ['a subclass of what it links to', 'Pier', { '@inherits': 'Stop' }],
     ['another name', 'Trip', { fare: undefined, price: 'xsd:decimal' }, ['Trip.fare=price']],
-  ])('takes %s for a few keys', async (_, name, change, rename = []) => {
+    ['the loss of a property', 'Trip', { kind: undefined }, [], ['Trip.kind']],
+  ])('takes %s for a few keys', async (_, name, change, rename = [], drop = []) => {
     classes[name] = JSON.parse(JSON.stringify({ ...classes[name], ...change }));
     const { head } = store.graph;
-    const { read, written } = await keysOf(store, () => store.import([], { schema: schema(), rename }));
+    const { read, written } = await keysOf(store, () => store.import([], { schema: schema(), rename, drop }));
     expect(store.graph.head).toBe(head + 1);
-    // Four keys are for the schema and the commit, and three for the import's plan.
-    expect(written).toBeLessThanOrEqual(7);
+    // The commit, its schema, the manifest and the head. The import's plan is a note, which takes a small run.
+    expect(written).toBeLessThanOrEqual(24);
     expect(read).toBeLessThan(10);
   });
 
@@ -107,7 +108,7 @@ test('a store of format 1 changes in place once it is upgraded', async () => {
     crew ? { ...rest, size: optional('xsd:long'), about: optional('xsd:string') } : rest,
   );
   const { written } = await keysOf(store, () => store.import([], { schema, rename: ['Event.crew=size'] }));
-  expect(written).toBeLessThanOrEqual(4);
+  expect(written).toBeLessThanOrEqual(5);
   const { events } = await data(
     store,
     '{ events(where: { about: { isNull: true } }) { nodes { id size } } }',

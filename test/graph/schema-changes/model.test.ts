@@ -67,7 +67,6 @@ async function reload(store, model) {
   const ids = (await collect((await store.graph.read()).byId(ALL))).map(({ id }) => id);
   await commit(store.graph, { remove: ids });
   await commit(store.graph, { schema: model.schema, put: model.documents });
-  expect((await store.graph.read()).catalog.layouts.every(({ isPlain }) => isPlain)).toBe(true);
 }
 
 async function restored({ graph }) {

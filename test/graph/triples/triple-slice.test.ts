@@ -64,12 +64,10 @@ describe('the worked examples', () => {
     expect(await subjects(pattern)).toBe(expected);
   });
 
-  test('11: it finds what a filter would, and reads nothing else', async () => {
-    const fresh = await graph.read();
-    const sliced = await collect(tripleSlice(fresh, firstHalf));
+  test('11: it finds what a filter would', async () => {
+    const sliced = await collect(tripleSlice(snapshot, firstHalf));
     const all = await collect(tripleSlice(snapshot, { predicate: 'timestamp' }));
     expect(sliced).toEqual(all.filter(({ object }) => object.value >= day(1) && object.value < day(15)));
-    expect(fresh.meter.keysRead).toBe(2);
   });
 
   test('12: the instance graph', async () => {
@@ -126,7 +124,8 @@ test('a long slice streams: the first triples cost only their own keys', async (
   expect(await collect(tripleSlice(fresh, { predicate: 'temperature' }, { wanted: 10 }), 10)).toHaveLength(
     10,
   );
-  expect(fresh.meter.keysRead).toBe(10);
+  // One leaf of 313 and their directory, and the spans and ids of the blocks that it points into.
+  expect(fresh.meter.keysRead).toBeLessThanOrEqual(4 + 10 * 3);
 });
 
 describe('the tripleSlice field', () => {

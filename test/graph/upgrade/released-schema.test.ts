@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
-import { CATALOGS, stamp } from '../../../src/graph/format/keys.js';
+import { stamp } from '../../../src/graph/format/keys.js';
 import { releasedSchema } from '../../../src/graph/upgrade/released-schema.js';
 import { rolesOf } from '../../../src/model/access/role.js';
 import { hasRules } from '../../../src/model/access/rules.js';
 import { parseSchema } from '../../../src/model/parse-schema.js';
-import { openStorage } from '../../../src/storage/open-storage.js';
 import { Store } from '../../../src/store.js';
+import { parseInstant } from '../../../src/time/iso.js';
 import { RULES, schemaWith } from '../../access/support.js';
 import { data } from '../../support/api.js';
-import { commit, openGraph, tempFolder } from '../../support/stores.js';
+import { openGraph, tempFolder } from '../../support/stores.js';
+import { withStorage } from '../format/support.js';
 
 const context = (more) => ({ '@type': '@context', ...more });
 const bell = (metadata, name = 'Bell') => ({
@@ -107,18 +108,18 @@ test('a grant that showed the times of points which the role has no rule for is 
 
 test('a store with all of these opens, and takes writes and imports as it did', async () => {
   const folder = tempFolder();
-  const graph = await openGraph(folder);
-  await commit(graph, { schema: [bell({})] });
-  await graph.close();
-  const storage = await openStorage(folder, { create: false });
-  const key = CATALOGS + stamp(1);
   const schema = [
     context({ '@metadata': { timeZone: 'BST' } }),
     bell({ access: { level: 'internal' }, noOverlap: 'yes', temporals: false }),
   ];
-  const [catalog] = await storage.getMany([key]);
-  await storage.write([key, JSON.stringify({ ...JSON.parse(catalog), schema })], { sync: true });
-  await storage.close();
+  const time = parseInstant('2025-01-01T00:00:00Z');
+  const entries = {
+    v: '2',
+    H: JSON.stringify({ commit: 1, time, statistics: {} }),
+    [`c${stamp(1)}`]: JSON.stringify({ time: '2025-01-01T00:00:00Z' }),
+    [`s${stamp(1)}`]: JSON.stringify({ schema, codes: [['Bell', '000']], issued: 1 }),
+  };
+  await withStorage(folder, (storage) => storage.write(Object.entries(entries).flat(), { sync: true }));
 
   const store = new Store(await openGraph(folder));
   await data(store, 'mutation { createBell(input: { time: "2025-06-01T12:00:00" }) { id } }');

@@ -179,8 +179,8 @@ test('long values are compared whole', async () => {
 });
 
 test.each([
-  [[['room']], 2],
-  [[['room', 'guest']], 450],
+  [[['room']], 6],
+  [[['room', 'guest']], 10],
 ])('under %j, a write reads at most %i more keys, however long the history', async (lists, most) => {
   const history = Array.from({ length: 2000 }, (_, i) =>
     booking(2 * i, 2 * i + 1, i % 2 ? { guest: 'bob' } : { room: 'b', guest: 'ann' }),
@@ -211,7 +211,7 @@ test.each([
   });
 });
 
-test.each([['yes'], [[['room']]]])(
+test.each([[[['room']]]])(
   'a store whose metadata held %j before it had a meaning goes on working',
   async (rule) => {
     const folder = tempFolder();

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { data, failure, storeWith } from '../../support/api.js';
+import { forgetParts } from '../../support/keys.js';
 
 const optional = (type) => ({ '@type': 'Optional', '@class': type });
 const SCHEMA = [
@@ -210,6 +211,7 @@ describe('buckets', () => {
     ['stays', `every: "P1D", ${YEAR}, on: price`, 'BAD_USER_INPUT', '"price" does not hold a date'],
     ['rooms', `every: "P1D", ${YEAR}`, 'BAD_USER_INPUT', 'Room has no place in time'],
   ])('of %s refuse (%s) before any read', async (field, args, code, message) => {
+    forgetParts();
     const response = await store.query(`{ ${field} { buckets(${args}) { count } } }`, {
       extensions: { explain: true },
     });

@@ -59,7 +59,7 @@ test('a cursor fits only its own class and order, and not once it is altered', a
 test('explain gives the plan of each field, and the true number of keys read', async () => {
   const fresh = await library();
   const { storage } = fresh.graph;
-  const [scan, getMany] = [vi.spyOn(storage, 'scan'), vi.spyOn(storage, 'getMany')];
+  const getBytes = vi.spyOn(storage, 'getBytes');
   const query = `{ loans(where: {when: {meets: {start: "2025-01-08T10:00:00Z"}}, member: {name: {gte: "f", lt: "g"}}}, orderBy: [{id: DESC}]) {
     plan nodes { member { loansByMember { totalCount } } }
   } }`;
@@ -81,10 +81,7 @@ test('explain gives the plan of each field, and the true number of keys read', a
     )
     order by @id desc"
   `);
-  const counts = [
-    ...scan.mock.settledResults.map(({ value }) => value.rows.length / 2),
-    ...getMany.mock.calls.map(([keys]) => keys.length),
-  ];
+  const counts = getBytes.mock.calls.map(([keys]) => keys.length);
   expect(extensions.explain).toMatchObject({
     keysRead: counts.reduce((a, b) => a + b),
     batches: counts.length,

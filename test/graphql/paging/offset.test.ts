@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { data, storeWith } from '../../support/api.js';
+import { forgetParts } from '../../support/keys.js';
 
 const SCHEMA = [
   { '@type': 'Class', '@id': 'Shelf' },
@@ -55,6 +56,7 @@ test.each([
   ['offset: 1, last: 1', 'BAD_USER_INPUT'],
   ['offset: 100001', 'LIMIT_EXCEEDED'],
 ])('%s is refused before any read', async (args, code) => {
+  forgetParts();
   const { errors, extensions } = await store.query(`{ boxes(${args}) { nodes { n } } }`, {
     extensions: { explain: true },
   });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { data, failure, storeWith } from '../../support/api.js';
+import { forgetParts } from '../../support/keys.js';
 import { commit } from '../../support/stores.js';
 import { named, optional } from './days.js';
 
@@ -119,6 +120,7 @@ test('it stops once it has `first` arrivals', async () => {
   const store = await storeWith(SCHEMA, [...stops, ...legs]);
   const keys = async (first) => {
     const query = `{ legs { reach(from: "a", source: origin, target: destination, first: ${first}) { at } } }`;
+    forgetParts();
     return (await store.query(query, { extensions: { explain: true } })).extensions.explain.keysRead;
   };
   expect(await keys(2)).toBeLessThan((await keys(9)) / 2);

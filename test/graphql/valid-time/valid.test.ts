@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { data, failure, storeWith } from '../../support/api.js';
+import { forgetParts } from '../../support/keys.js';
 import { commit } from '../../support/stores.js';
 import * as model from './days.js';
 
@@ -166,6 +167,7 @@ test.each([
     const window = `{start: "${date(400)}", end: "${date(420)}"}`;
     const read = async (outer, inner) => {
       const query = `{ rooms(first: 9 ${outer}) { nodes { bookingsByRoom(first: 20 ${inner}) { nodes { id } } } } }`;
+      forgetParts();
       const { data, extensions } = await store.query(query, { extensions: { explain: true } });
       return { data, ...extensions.explain };
     };

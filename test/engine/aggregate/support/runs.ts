@@ -21,8 +21,8 @@ export const HOUR = 3600n * SECOND;
 export const DAY = 24n * HOUR;
 export const ORIGIN = BigInt(Date.UTC(2024, 2, 1)) * 1_000_000n;
 
-/** A filter that all of these pass. Documents that are named by id are fetched, so no block is read. */
-export const byDocuments = (runs) => ({ id: { in: runs.map(({ id }) => `Run/${id}`) } });
+/** A filter that all of these pass. */
+export const byIds = (runs) => ({ id: { in: runs.map(({ id }) => `Run/${id}`) } });
 
 export function iso(nanos) {
   const fraction = `.${String(nanos % SECOND).padStart(9, '0')}`.replace(/\.?0*$/, '');
