@@ -4,7 +4,7 @@ import { freePort } from '../postgres-programs.js';
 import { Client } from './client.js';
 import { diskMegabytes, measure, start, until } from './processes.js';
 
-const CLI = join(import.meta.dirname, '../../dist/cli/main.js');
+export const CLI = join(import.meta.dirname, '../../dist/cli/main.js');
 
 /** Runs a command on a store. Gives its time in seconds and its peak memory in megabytes. */
 export const command = (name, store, ...args) =>

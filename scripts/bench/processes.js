@@ -56,9 +56,9 @@ export function memory({ pid }) {
 export const peakMemory = ({ pid }) => megabytes(pid, 'status', 'VmHWM');
 
 /** Runs a program to its end. Gives its time in seconds and its peak memory in megabytes. */
-export async function measure(program, args) {
+export async function measure(program, args, options = {}) {
   const began = performance.now();
-  const child = start(program, args);
+  const child = start(program, args, options);
   let peak = 0;
   const watch = setInterval(() => (peak = Math.max(peak, peakMemory(child))), 50);
   const [code] = await once(child, 'exit');

@@ -7,16 +7,25 @@ export function documentJson(
   record: DocumentRecord,
   subdocuments: ReadonlyMap<string, DocumentRecord>,
 ): JsonObject {
-  const convert = (property: Property, slot: Slot): unknown => {
-    if (slot === null) return null;
-    if (typeof slot === 'object') return slot.map((item) => convert(property, item));
-    if (!property.target?.subdocument) return valueToJson(property.datatype, slot);
-    return documentJson(subdocuments.get(slot as string)!, subdocuments);
-  };
   const fields = [...record.type.properties.values()]
     .filter(({ slot }) => record.values[slot] !== null)
-    .map((property): [string, unknown] => [property.name, convert(property, record.values[property.slot])]);
+    .map((property): [string, unknown] => [
+      property.name,
+      slotJson(property, record.values[property.slot], subdocuments),
+    ]);
   return { '@id': record.id, '@type': record.type.name, ...Object.fromEntries(fields) };
+}
+
+/** What one property holds, in the same form. */
+export function slotJson(
+  property: Property,
+  slot: Slot,
+  subdocuments: ReadonlyMap<string, DocumentRecord>,
+): unknown {
+  if (slot === null) return null;
+  if (typeof slot === 'object') return slot.map((item) => slotJson(property, item, subdocuments));
+  if (!property.target?.subdocument) return valueToJson(property.datatype, slot);
+  return documentJson(subdocuments.get(slot as string)!, subdocuments);
 }
 
 /** The ids of the subdocuments that a record holds directly. */

@@ -141,9 +141,11 @@ describe('CSV', () => {
 });
 
 test('an export reads only as far as its reader has got', async () => {
-  const graph = await graphWith([{ '@type': 'Class', '@id': 'T' }], Array(20_000).fill({ '@type': 'T' }));
+  const graph = await graphWith([{ '@type': 'Class', '@id': 'T' }], Array(20_000).fill({ '@type': 'T' }), {
+    blockRows: 128,
+  });
   const snapshot = await graph.read();
   for await (const chunk of exportGraph(snapshot, { format: 'nquads' })) if (chunk) break;
   expect(snapshot.meter.keysRead).toBeGreaterThan(0);
-  expect(snapshot.meter.keysRead).toBeLessThan(5000);
+  expect(snapshot.meter.keysRead).toBeLessThan(200);
 });

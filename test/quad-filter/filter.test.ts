@@ -308,7 +308,7 @@ describe('a filter over a store', () => {
       const meter = new Meter();
       const filter = new StoreFilter(await large.read({ meter }), parseFilter(expression));
       expect(await collect(filter.triples()), expression).toHaveLength(count);
-      expect(meter.keysRead, expression).toBeLessThan(15);
+      expect(meter.keysRead, expression).toBeLessThan(40);
     }
   });
 

@@ -2,8 +2,8 @@ import { expect } from 'vitest';
 import { Store } from '../../src/store.js';
 import { cleanUp, graphWith } from './stores.js';
 
-export async function storeWith(schema, documents = []) {
-  return new Store(await graphWith(schema, documents));
+export async function storeWith(schema, documents = [], sizes?) {
+  return new Store(await graphWith(schema, documents, sizes));
 }
 
 /** The data of a response that must have no errors. */

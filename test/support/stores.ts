@@ -53,8 +53,8 @@ export async function commit(graph, { schema, put = [], remove = [] }) {
 /** With these, the keys that a read costs are about half of the rows that it looks at. */
 export const SMALL = { blockRows: 16, leafEntries: 16 };
 
-export async function graphWith(schema, documents) {
-  const graph = await openGraph(tempFolder(), SMALL);
+export async function graphWith(schema, documents, sizes = SMALL) {
+  const graph = await openGraph(tempFolder(), sizes);
   await commit(graph, { schema, put: documents });
   return graph;
 }

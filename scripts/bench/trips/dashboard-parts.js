@@ -1,6 +1,5 @@
 // The parts of the suite that time dashboards: against the peers, after a restart, and after updates.
-import { cpSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { rmSync } from 'node:fs';
 import { EPOCH, iso, seeded } from '../data.js';
 import { serveStore } from '../gateway.js';
 import { memory, stop } from '../processes.js';
@@ -12,7 +11,7 @@ import { gatewaySide, medians } from './timing.js';
 const WRITERS = 32;
 
 /** A server that has been asked each question, so that the first to be timed is as warm as the last. */
-async function warmServer(location, questions) {
+export async function warmServer(location, questions) {
   const server = await serveStore(location);
   // A question that fails is reported when it is timed.
   for (const { ours, next } of [...questions, ...questions])
@@ -84,9 +83,7 @@ async function send(client, changes) {
 
 /** It changes DuckDB's table, so it must be the last part that asks DuckDB. */
 export async function updates(setting, { peer, load }) {
-  const copy = join(setting.folder, 'updated');
-  rmSync(copy, { recursive: true, force: true });
-  cpSync((await setting.store()).location, copy, { recursive: true });
+  const copy = await setting.copyOfStore();
   const peers = peer ? [await setting.duckdb()] : [];
   const { child, client } = await warmServer(copy, setting.dashboards);
   // DuckDB takes its turns both times, so that they are alike.

@@ -1,6 +1,7 @@
 // One data set of trips, and all that is made from it. Each thing is made when a part first needs it.
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import pg from 'pg';
 import { command, importStore } from '../gateway.js';
 import { kept } from '../kept.js';
 import { startPostgres, vacuum } from '../peer.js';
@@ -42,6 +43,26 @@ export class Setting {
     const { schema, tables } = this.data;
     this.#imported ??= await kept(folder, () => importStore(location, schema, Object.values(tables)));
     return { ...this.#imported, location };
+  }
+
+  /** The location of a copy of the store, which a part may write to and must remove. */
+  async copyOfStore() {
+    const copy = join(this.folder, 'copy');
+    rmSync(copy, { recursive: true, force: true });
+    cpSync((await this.store()).location, copy, { recursive: true });
+    return copy;
+  }
+
+  /** PostgreSQL with a copy of the tables, which a part may write to. `drop` removes it. */
+  async copyOfTables() {
+    const postgres = await this.#cluster();
+    await postgres.pool.query('DROP DATABASE IF EXISTS copy');
+    await postgres.pool.query('CREATE DATABASE copy');
+    const url = postgres.urlOf('copy');
+    const pool = new pg.Pool({ connectionString: url });
+    await loadTrips({ pool, url }, this.data);
+    const drop = () => pool.end().then(() => postgres.pool.query('DROP DATABASE copy WITH (FORCE)'));
+    return { pool, url, drop };
   }
 
   async #cluster() {

@@ -4,7 +4,9 @@ import { stop } from '../processes.js';
 import { count, eachWork, ratio, row, table } from '../report.js';
 import { dashboards, restart, updates } from './dashboard-parts.js';
 import { pages, postgres } from './page-parts.js';
+import { bulk } from './bulk-parts.js';
 import { Setting } from './setting.js';
+import { past, writes } from './write-parts.js';
 import { gatewaySide, medians } from './timing.js';
 
 const noteKept = (...loads) => {
@@ -23,7 +25,7 @@ async function loading(setting, { peer }) {
 }
 
 /** In the order that they run. */
-const RUN = { import: loading, dashboards, restart, updates, pages, postgres };
+const RUN = { import: loading, dashboards, restart, pages, bulk, past, writes, updates, postgres };
 export const PARTS = Object.keys(RUN);
 
 export async function trips(folder, options) {

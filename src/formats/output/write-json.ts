@@ -1,32 +1,47 @@
 import { stringify } from 'lossless-json';
 import type { Snapshot } from '../../graph/read/snapshot.js';
-import type { ClassType } from '../../model/types.js';
-import { documentsOf } from './documents.js';
+import type { ClassType, Property } from '../../model/types.js';
+import { type Cell, writeRows } from './write-rows.js';
 
-async function* linesOf(snapshot: Snapshot, types: readonly ClassType[]): AsyncGenerator<string[]> {
-  // Only a `sys:JSON` value can hold a number that `JSON.stringify` would not write exactly.
-  const hasJson = [...snapshot.schema.classes.values()].some(({ properties }) =>
-    [...properties.values()].some(({ datatype }) => datatype.family === 'json'),
-  );
-  for await (const docs of documentsOf(snapshot, types))
-    yield (await snapshot.json(docs)).map((json) => (hasJson ? stringify(json)! : JSON.stringify(json)));
+/** Only an object can hold a number that `JSON.stringify` would not write exactly. */
+const jsonText = (json: unknown): string =>
+  typeof json === 'object' ? stringify(json)! : JSON.stringify(json);
+
+function cellOf(property: Property): Cell {
+  const name = `,${JSON.stringify(property.name)}:`;
+  const { numeric } = property.datatype;
+  const quote = numeric === 'int' || numeric === 'float' ? '' : '"';
+  return { property, present: (json) => name + jsonText(json), absent: '', around: [name + quote, quote] };
 }
 
-export async function* writeJsonLines(
+/** Each document as one JSON object, with some text before it and after it. */
+async function* objects(
   snapshot: Snapshot,
   types: readonly ClassType[],
+  [before, after]: readonly [string, string],
 ): AsyncGenerator<string> {
-  for await (const lines of linesOf(snapshot, types)) yield `${lines.join('\n')}\n`;
+  for (const type of types) {
+    const typeField = `,"@type":${JSON.stringify(type.name)}`;
+    yield* writeRows(snapshot, type, {
+      opening: (id) => `${before}{"@id":${JSON.stringify(id)}${typeField}`,
+      cells: [...type.properties.values()].map(cellOf),
+      closing: `}${after}`,
+    });
+  }
+}
+
+export function writeJsonLines(snapshot: Snapshot, types: readonly ClassType[]): AsyncGenerator<string> {
+  return objects(snapshot, types, ['', '\n']);
 }
 
 export async function* writeJsonArray(
   snapshot: Snapshot,
   types: readonly ClassType[],
 ): AsyncGenerator<string> {
-  let before = '[\n';
-  for await (const lines of linesOf(snapshot, types)) {
-    yield before + lines.join(',\n');
-    before = ',\n';
+  let isEmpty = true;
+  for await (const text of objects(snapshot, types, [',\n', ''])) {
+    yield isEmpty ? `[${text.slice(1)}` : text;
+    isEmpty = false;
   }
-  yield before === '[\n' ? '[]\n' : '\n]\n';
+  yield isEmpty ? '[]\n' : '\n]\n';
 }

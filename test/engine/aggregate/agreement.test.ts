@@ -5,17 +5,7 @@ import { Store } from '../../../src/store.js';
 import { data } from '../../support/api.js';
 import { commit, graphWith } from '../../support/stores.js';
 import * as naive from './support/naive.js';
-import {
-  byIds,
-  HOUR,
-  instants,
-  iso,
-  nanosOf,
-  runs,
-  sample,
-  SCHEMA,
-  toDocument,
-} from './support/runs.js';
+import { byIds, HOUR, instants, iso, nanosOf, runs, sample, SCHEMA, toDocument } from './support/runs.js';
 
 const DAYS = 20;
 const anyRun = runs(DAYS, { awkward: true });

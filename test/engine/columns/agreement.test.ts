@@ -62,7 +62,8 @@ class History {
 
     const sorted = expected.toSorted();
     const found = async () => [...(await matchesOf(compiled)), await countOf(compiled.selection)];
-    for (const [way, each] of await byEachWay(found)) expect(each, way).toEqual([sorted, sorted, sorted.length]);
+    for (const [way, each] of await byEachWay(found))
+      expect(each, way).toEqual([sorted, sorted, sorted.length]);
 
     // The second page starts deep in the order, from a cursor that every way must read alike.
     const skipped = Math.floor(expected.length * 0.6);

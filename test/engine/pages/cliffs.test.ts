@@ -103,21 +103,18 @@ for (const { name, available, newLocation } of DRIVERS) {
       expect(batches).toBeLessThanOrEqual(10);
     });
 
-    test.each(Object.keys(QUERIES))(
-      'the keys of the steps of the query "%s" add up',
-      async (query) => {
-        // The documents of a page are fetched together with those of other fields, in no field's step.
-        const { steps, keysRead } = await explain(
-          QUERIES[query].replace('nodes { fare }', 'pageInfo { endCursor }'),
-        );
-        const total = (some) => some.reduce((sum, { keys }) => sum + keys, 0);
-        const checkInside = ({ keys, steps: inner = [] }) => {
-          expect(total(inner)).toBeLessThanOrEqual(keys);
-          inner.forEach(checkInside);
-        };
-        expect(total(steps.trips)).toBe(keysRead);
-        steps.trips.forEach(checkInside);
-      },
-    );
+    test.each(Object.keys(QUERIES))('the keys of the steps of the query "%s" add up', async (query) => {
+      // The documents of a page are fetched together with those of other fields, in no field's step.
+      const { steps, keysRead } = await explain(
+        QUERIES[query].replace('nodes { fare }', 'pageInfo { endCursor }'),
+      );
+      const total = (some) => some.reduce((sum, { keys }) => sum + keys, 0);
+      const checkInside = ({ keys, steps: inner = [] }) => {
+        expect(total(inner)).toBeLessThanOrEqual(keys);
+        inner.forEach(checkInside);
+      };
+      expect(total(steps.trips)).toBe(keysRead);
+      steps.trips.forEach(checkInside);
+    });
   });
 }

@@ -33,7 +33,9 @@ export async function withStorage(location, work) {
 
 /** Makes a store of format 2 from a backup, whose lines hold that store's own entries. */
 export async function unpackFormat2(file, location) {
-  const lines = String(gunzipSync(readFileSync(file))).trimEnd().split('\n');
+  const lines = String(gunzipSync(readFileSync(file)))
+    .trimEnd()
+    .split('\n');
   const entries = lines.slice(1, -1).flatMap((line) => JSON.parse(line));
   await withStorage(location, (storage) => storage.write([...entries, 'v', '2'], { sync: true }));
   return location;

@@ -12,7 +12,15 @@ import { hasPostgres, newDatabase } from '../../support/postgres.js';
 import { openGraph, tempFolder, TINY } from '../../support/stores.js';
 import { DISK_FULL, openFaulty } from '../support/faulty.js';
 import { dump } from '../support/readings.js';
-import { copyOfDatabase, copyOfFolder, expectFixture, fixture, topLevelIn, unpackFormat2, withStorage } from './support.js';
+import {
+  copyOfDatabase,
+  copyOfFolder,
+  expectFixture,
+  fixture,
+  topLevelIn,
+  unpackFormat2,
+  withStorage,
+} from './support.js';
 
 const HEAD_KEYS = ['m', 'H'];
 
@@ -30,33 +38,41 @@ describe.each([
     copy: async () => unpackFormat2(fixture(2, 'store.backup'), await newDatabase()),
   },
 ])('an upgrade of $name', ({ format, available, copy }) => {
-  const stores = [['a whole store', []], ...(format === 1 ? [['a store with an unfinished commit', UNFINISHED]] : [])];
-  test.skipIf(!available).each(stores)('of %s can be cut short at every write, and run again', async (_, leftovers) => {
-    for (let writesLeft = 0; ; writesLeft++) {
-      const location = await copy();
-      await withStorage(location, (storage) => storage.write(leftovers, { sync: true }));
-      const opened = await openFaulty(location, { writesLeft }).catch(
-        (error) => void expect(error).toMatchObject(DISK_FULL),
-      );
-      if (opened) await opened.graph.close();
-      else if (writesLeft > 0) {
-        // From its first write on, a process of the old format can neither open the store nor read its head.
-        const [version, head] = await withStorage(location, (storage) =>
-          storage.getMany([FORMAT_KEY, HEAD_KEYS[format - 1]]),
+  const stores = [
+    ['a whole store', []],
+    ...(format === 1 ? [['a store with an unfinished commit', UNFINISHED]] : []),
+  ];
+  test.skipIf(!available).each(stores)(
+    'of %s can be cut short at every write, and run again',
+    async (_, leftovers) => {
+      for (let writesLeft = 0; ; writesLeft++) {
+        const location = await copy();
+        await withStorage(location, (storage) => storage.write(leftovers, { sync: true }));
+        const opened = await openFaulty(location, { writesLeft }).catch(
+          (error) => void expect(error).toMatchObject(DISK_FULL),
         );
-        expect(version).not.toBe(String(format));
-        expect(() => JSON.parse(head)).toThrow();
+        if (opened) await opened.graph.close();
+        else if (writesLeft > 0) {
+          // From its first write on, a process of the old format can neither open the store nor read its head.
+          const [version, head] = await withStorage(location, (storage) =>
+            storage.getMany([FORMAT_KEY, HEAD_KEYS[format - 1]]),
+          );
+          expect(version).not.toBe(String(format));
+          expect(() => JSON.parse(head)).toThrow();
+        }
+        const graph = await openGraph(location);
+        await expectFixture(graph, format);
+        await graph.close();
+        if (opened) return expect(writesLeft).toBeGreaterThan(3);
       }
-      const graph = await openGraph(location);
-      await expectFixture(graph, format);
-      await graph.close();
-      if (opened) return expect(writesLeft).toBeGreaterThan(3);
-    }
-  });
+    },
+  );
 
   test.skipIf(!available)('leaves no key of the old format', async () => {
     const { storage } = await openGraph(await copy());
-    expect([...(await dump(storage, 'vTMLcsR')).keys()].filter((key) => !HEAD_KEYS.includes(key))).toEqual([]);
+    expect([...(await dump(storage, 'vTMLcsR')).keys()].filter((key) => !HEAD_KEYS.includes(key))).toEqual(
+      [],
+    );
   });
 
   test.skipIf(!available)('reports its progress, and happens once', async () => {
@@ -101,18 +117,26 @@ test('a store of format 1 that has no commit opens', async () => {
 
 describe.each(DRIVERS)('on $name', ({ available, newLocation }) => {
   // The release wrote this store at random, with changes of schema, two erasures and a pruning, and then read it back.
-  test.skipIf(!available)('a store of format 2 keeps its history, and what was forgotten stays so', async () => {
-    const graph = await openGraph(await unpackFormat2(fixture(2, 'forgotten.backup'), await newLocation()), TINY);
-    const head = await graph.read();
-    const commits = Object.entries(JSON.parse(readFileSync(fixture(2, 'forgotten.json'), 'utf8')));
-    expect([head.oldest, head.commit]).toEqual([commits[0][0], commits.at(-1)[0]].map(Number));
-    for (const [number, expected] of commits) {
-      const snapshot = await head.at(Number(number));
-      expect({ note: await snapshot.note('note'), documents: await topLevelIn(snapshot) }).toEqual(expected);
-    }
-    await expect(head.at(head.oldest - 1)).rejects.toMatchObject({ code: 'HISTORY_PRUNED' });
-    expect((await verify(head)).problems).toEqual([]);
-  });
+  test.skipIf(!available)(
+    'a store of format 2 keeps its history, and what was forgotten stays so',
+    async () => {
+      const graph = await openGraph(
+        await unpackFormat2(fixture(2, 'forgotten.backup'), await newLocation()),
+        TINY,
+      );
+      const head = await graph.read();
+      const commits = Object.entries(JSON.parse(readFileSync(fixture(2, 'forgotten.json'), 'utf8')));
+      expect([head.oldest, head.commit]).toEqual([commits[0][0], commits.at(-1)[0]].map(Number));
+      for (const [number, expected] of commits) {
+        const snapshot = await head.at(Number(number));
+        expect({ note: await snapshot.note('note'), documents: await topLevelIn(snapshot) }).toEqual(
+          expected,
+        );
+      }
+      await expect(head.at(head.oldest - 1)).rejects.toMatchObject({ code: 'HISTORY_PRUNED' });
+      expect((await verify(head)).problems).toEqual([]);
+    },
+  );
 });
 
 test('an upgrade that the disk has no room for changes nothing, and says how much it needs', async () => {

@@ -98,13 +98,17 @@ async function problemsAfter(id, change) {
 test.each([
   ['ada', 'At commit 2, the owner of "chore" is "ada", but there is no such Agent.'],
   ['chore', 'The subdocument "chore/steps/Step/0" has no owner.'],
-  ['chore/steps/Step/0', 'At commit 2, the steps of "chore" is "chore/steps/Step/0", but there is no such Step.'],
+  [
+    'chore/steps/Step/0',
+    'At commit 2, the steps of "chore" is "chore/steps/Step/0", but there is no such Step.',
+  ],
 ])('what needed %s is found', async (id, problem) => {
   expect(await problemsAfter(id, (doc) => [doc, undefined])).toContain(problem);
 });
 
 test('an interval that is not at its point is found', async () => {
-  const moved = (day) => new Doc(day.layout, day.id, { start: parseInstant('2025-01-01'), end: day.end }, 2, day.values);
+  const moved = (day) =>
+    new Doc(day.layout, day.id, { start: parseInstant('2025-01-01'), end: day.end }, 2, day.values);
   expect(await problemsAfter('day', (day) => [day, moved(day)])).toContain(
     '"day" is not placed at 2025-01-01T06:00:00Z/+∞, where its values put it.',
   );
@@ -120,5 +124,7 @@ test('damaged commits are found', async () => {
   expect(await problemsWith(first, null)).toEqual(['Commit 1 is missing.']);
   expect(await problemsWith(COMMITS + stamp(4), null)).toEqual(['Commit 4 is missing.']);
   expect(await problemsWith(second, '{')).toEqual(['Commit 2 cannot be read.']);
-  expect(await problemsWith(second, entries.get(first))).toEqual(['Commit 2 is no later than the one before it.']);
+  expect(await problemsWith(second, entries.get(first))).toEqual([
+    'Commit 2 is no later than the one before it.',
+  ]);
 });

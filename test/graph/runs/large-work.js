@@ -22,12 +22,14 @@ async function importRows(count, header, cells, options) {
   await store.import([file], options);
 }
 
-const importNotes = (count, length) => importRows(count, 'n,text', (n) => `${n},${text(length)}`, { schema: SCHEMA });
+const importNotes = (count, length) =>
+  importRows(count, 'n,text', (n) => `${n},${text(length)}`, { schema: SCHEMA });
 
 const WORK = {
   async 'one at a time'() {
     await store.import([], { schema: SCHEMA });
-    const create = 'mutation ($n: Int!, $text: String!) { createNote(input: {n: $n, text: $text}) { documentId } }';
+    const create =
+      'mutation ($n: Int!, $text: String!) { createNote(input: {n: $n, text: $text}) { documentId } }';
     let last;
     for (let n = 0; n < 514; n++) last = (await ask(create, { n, text: text(1_100_000) })).createNote;
     await ask(`mutation { erase(ids: ["${last.documentId}"]) }`);

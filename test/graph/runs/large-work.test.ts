@@ -14,7 +14,11 @@ test.each([
   ['wide rows', 'an import of 6,000 rows of 500 properties', 6000, upTo(6000)],
 ])('%s: %s stay within a budget of 512 MB', { timeout: 300_000 }, async (name, _, count, sum) => {
   const folder = tempFolder();
-  const { stdout } = await promisify(execFile)(process.execPath, [join(import.meta.dirname, 'large-work.js'), folder, name]);
+  const { stdout } = await promisify(execFile)(process.execPath, [
+    join(import.meta.dirname, 'large-work.js'),
+    folder,
+    name,
+  ]);
   rmSync(folder, { recursive: true });
   const { megabytes, ...answer } = JSON.parse(stdout);
   expect(answer).toEqual({ count, sum });

@@ -33,7 +33,10 @@ test('amounts of money take two bytes each', () => {
 
 test('the sorts agree with a stable comparison sort', () => {
   const sizes = fc.constantFrom(0, 5, 200, 3000).map((length) => ({ minLength: length, maxLength: length }));
-  const number = fc.oneof(fc.integer({ min: -3, max: 3 }), fc.double({ noNaN: true }).map((n) => n + 0));
+  const number = fc.oneof(
+    fc.integer({ min: -3, max: 3 }),
+    fc.double({ noNaN: true }).map((n) => n + 0),
+  );
   const key = fc
     .tuple(fc.constantFrom('', 'a shared start, longer than one pass/'), fc.string({ unit: 'binary-ascii' }))
     .map((parts) => parts.join(''));

@@ -66,14 +66,18 @@ test('dates that other zone data placed are placed again, at every commit', asyn
   await commit(graph, { schema, put: [holiday('2020-01-01')] });
   await commit(graph, { put: [holiday('2020-01-02')] });
   const startAt = async (each, number) =>
-    (await data(new Store(each), `{ holidays(asOf: { commit: ${number} }) { nodes { when { start } } } }`)).holidays.nodes[0].when.start;
+    (await data(new Store(each), `{ holidays(asOf: { commit: ${number} }) { nodes { when { start } } } }`))
+      .holidays.nodes[0].when.start;
   expect(await startAt(graph, 1)).toBe('2020-01-01T09:00:00Z');
   await graph.upkeep.fold(() => ({ zoneData: '2001a' }));
   await graph.close();
 
   Zone.named = named;
   const reopened = await openGraph(folder);
-  expect([await startAt(reopened, 1), await startAt(reopened, 2)]).toEqual(['2020-01-01T08:00:00Z', '2020-01-02T08:00:00Z']);
+  expect([await startAt(reopened, 1), await startAt(reopened, 2)]).toEqual([
+    '2020-01-01T08:00:00Z',
+    '2020-01-02T08:00:00Z',
+  ]);
   const head = await reopened.read();
   expect(head.context.origin.manifest.zoneData).toBe(ZONE_DATA);
   expect((await verify(head)).problems).toEqual([]);

@@ -85,7 +85,8 @@ export class Model {
 
   /** The model after an erasure that cascades. Every link is optional, so it only loses those links. */
   without(id) {
-    const unlinked = (doc) => JSON.parse(JSON.stringify(doc, (_, value) => (value === id ? undefined : value)));
+    const unlinked = (doc) =>
+      JSON.parse(JSON.stringify(doc, (_, value) => (value === id ? undefined : value)));
     const kept = [...this.documents].filter(([each]) => each !== id);
     return new Model(this.switches, new Map(kept.map(([each, doc]) => [each, unlinked(doc)])), this.note);
   }

@@ -50,6 +50,7 @@ export async function roundsIn(snapshot) {
 export async function dump(storage, without = '') {
   const entries = new Map();
   for await (const some of entriesIn(storage, ALL, 1000))
-    for (const [key, value] of some) if (!without.includes(key[0])) entries.set(key, value.toString('latin1'));
+    for (const [key, value] of some)
+      if (!without.includes(key[0])) entries.set(key, value.toString('latin1'));
   return entries;
 }

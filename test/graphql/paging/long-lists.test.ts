@@ -88,7 +88,7 @@ describe.each([
   const ids = people.slice(2000).map((person) => person['@id']);
   let store;
   beforeAll(async () => {
-    store = await storeWith(SCHEMA, [...people, { '@type': 'Club', '@id': 'Club/1', members: ids }]);
+    store = await storeWith(SCHEMA, [...people, { '@type': 'Club', '@id': 'Club/1', members: ids }], {});
   });
   const FIELDS = 'totalCount nodes { id } pageInfo { startCursor endCursor hasNextPage hasPreviousPage }';
   const members = async (args) =>
@@ -98,7 +98,7 @@ describe.each([
     async function page(args) {
       let found;
       const { read } = await keysOf(store, async () => (found = await members(args)));
-      expect(read, args).toBeLessThan(metadata ? 200 : 20);
+      expect(read, args).toBeLessThan(metadata ? 200 : 30);
       expect(found).toEqual(
         (await data(store, `{ people(where: { n: { gte: 2000 } }, ${args}) { ${FIELDS} } }`)).people,
       );

@@ -58,7 +58,8 @@ export async function matchesOf({ selection }) {
   return [batched.sort(), (await collect(selection.scan())).map(({ id }) => id).sort()];
 }
 
-export const pageOf = ({ selection, order, view }, request) => readPage(selection, { ...request, order }, view);
+export const pageOf = ({ selection, order, view }, request) =>
+  readPage(selection, { ...request, order }, view);
 
 /** The pages and counts of some owners' items: by a slice each, as if columns were dear, and by one pass, as if they were free. */
 export async function childrenByWay({ selection, order, view }, owners, request) {
