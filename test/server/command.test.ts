@@ -6,7 +6,7 @@ import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { commit, openGraph, tempFolder } from '../support/stores.js';
-import { addPerson, bearer, COUNT, firstError, jwt, next, post, SCHEMA, SECRET, STREAMS } from './support.js';
+import { addPerson, bearer, COUNT, jwt, next, post, SCHEMA, SECRET, STREAMS } from './support.js';
 
 const MAIN = resolve(import.meta.dirname, '../../dist/cli/main.js');
 const folder = tempFolder();
@@ -55,7 +55,7 @@ it('takes its secrets from the environment and the rest from flags, and drains o
   const stream = await STREAMS['graphql-ws'](url, { query }, await jwt({ scope: 'read' }));
   await next(stream);
   child.kill('SIGTERM');
-  expect(firstError(await next(stream)).code).toBe('UNAVAILABLE');
+  expect(await next(stream)).toEqual({ closed: 1001 });
   expect(await exited).toBe(0);
   expect(lines.map((line) => JSON.parse(line).msg)).toEqual(['Listening', 'Draining', 'Stopped']);
 });
