@@ -95,6 +95,8 @@ test.each(SEEDS)(
     }
     async function compare(query, transport = random.pick(['http', 'ws'])) {
       const [one, other] = await Promise.all(sides.map((each) => each[transport](query)));
+      // The errors of a list's items come in the order in which their reads happen to end.
+      for (const { errors } of [one, other]) errors?.sort((a, b) => `${a.path}`.localeCompare(`${b.path}`));
       expect(other, query).toEqual(one);
       expect(JSON.stringify(one), query).not.toContain('INTERNAL_SERVER_ERROR');
       return one;
