@@ -8,6 +8,7 @@ import ts from 'typescript-eslint';
 const LAYERS = [
   ['cli'],
   ['server', 'ui', 'example'],
+  ['agents'],
   ['graphql'],
   ['woql', 'quad-filter', 'formats'],
   ['engine'],

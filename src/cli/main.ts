@@ -9,6 +9,7 @@ import { exportCommand } from './commands/export.js';
 import { filterCommand } from './commands/filter.js';
 import { importCommand } from './commands/import.js';
 import { inferCommand } from './commands/infer.js';
+import { mcpCommand } from './commands/mcp.js';
 import { pruneCommand } from './commands/prune.js';
 import { queryCommand } from './commands/query.js';
 import { restoreCommand } from './commands/restore.js';
@@ -31,6 +32,7 @@ const COMMANDS = [
   exportCommand,
   queryCommand,
   sdlCommand,
+  mcpCommand,
   woqlCommand,
   filterCommand,
   backupCommand,

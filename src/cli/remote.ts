@@ -20,7 +20,9 @@ export interface RemoteRequest {
   readonly parameters?: Readonly<Record<string, unknown>>;
   readonly headers?: OutgoingHttpHeaders;
   /** With a body the method is POST, and otherwise GET. */
-  readonly body?: AsyncIterable<string | Uint8Array>;
+  readonly body?: AsyncIterable<string | Uint8Array> | readonly string[];
+  /** Closes the connection, which stops the server's work. */
+  readonly signal?: AbortSignal;
 }
 
 /**
@@ -55,11 +57,12 @@ export function routeUrl(server: string, path: string): URL {
   return new URL(url.origin + prefix + path);
 }
 
-function send(url: URL, { headers, body }: RemoteRequest): Promise<IncomingMessage> {
+function send(url: URL, { headers, body, signal }: RemoteRequest): Promise<IncomingMessage> {
   const token = process.env.MEANWHILE_TOKEN?.trim();
   return new Promise((resolve, reject) => {
     const options = {
       method: body ? 'POST' : 'GET',
+      signal,
       headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) },
     };
     const request = (url.protocol === 'https:' ? https : http)(url, options).on('error', reject);

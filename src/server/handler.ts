@@ -17,6 +17,7 @@ import { graphiqlRoute } from './routes/graphiql.js';
 import { graphqlRoute } from './routes/graphql.js';
 import { healthRoute } from './routes/health.js';
 import { ROUTES } from './routes/index.js';
+import { mcpRoute } from './routes/mcp.js';
 import { metricsRoute } from './routes/metrics.js';
 import { createServices, type Services } from './services.js';
 import { warmUp } from './warm-up.js';
@@ -80,6 +81,7 @@ export function allRoutes(services: Services, operations: Operations, sampleQuer
   return [
     graphiqlRoute(sampleQuery),
     graphqlRoute(operations, limits),
+    mcpRoute(services, operations),
     healthRoute,
     metricsRoute(metrics),
     ...ROUTES.map((route) => (trusted && route.scope ? forAdmins(route, trusted) : route)),

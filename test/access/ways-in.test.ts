@@ -17,6 +17,7 @@ import {
   TRANSPORTS,
 } from '../server/support.js';
 import { commit } from '../support/stores.js';
+import { overHttp } from '../agents/support.js';
 import { ADA, BOB, booking, ruledStore } from './support.js';
 
 const auth = { jwtSecret: SECRET, token: 'the-static-token' };
@@ -46,7 +47,10 @@ test('every route holds no data, obeys the rules, or refuses a ruled caller', as
         });
       const answer = await request(member);
       if (obeys.includes(name)) expect(idsIn(answer.json), name).toEqual(['Booking/a1', 'Booking/a2']);
-      else if (holdsNoData.includes(name)) expect(answer.text.includes('Booking/'), name).toBe(false);
+      else if (name === 'POST /mcp') {
+        const { call } = await overHttp(url, { token: await jwt(ADA) });
+        expect(idsIn((await call('query', { query: IDS })).json)).toEqual(['Booking/a1', 'Booking/a2']);
+      } else if (holdsNoData.includes(name)) expect(answer.text.includes('Booking/'), name).toBe(false);
       else {
         expect([answer.status, (await request({})).status], name).toEqual([403, 401]);
         refused.push(name);

@@ -34,6 +34,11 @@ const WOQL_READ = {
 const REQUESTS = {
   '/graphql text/html': { needs: null, headers: { accept: 'text/html' } },
   '/graphql': { needs: 'read', search: `?query=${encodeURIComponent(COUNT)}`, ...json({ query: COUNT }) },
+  '/mcp': {
+    needs: 'read',
+    headers: { 'content-type': 'application/json', accept: 'application/json, text/event-stream' },
+    body: JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/list' }),
+  },
   '/health': { needs: null },
   '/metrics': { needs: 'admin' },
   '/import': { needs: 'write', ...json({ '@type': 'Person', name: 'imported' }) },

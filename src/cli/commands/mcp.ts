@@ -1,0 +1,65 @@
+import { text } from 'node:stream/consumers';
+import { Command } from 'commander';
+import type { Endpoint } from '../../agents/endpoint.js';
+import { actingAs, owner, ROLE_HEADER } from '../../caller.js';
+import { answerOf } from '../../graphql/execution/answer.js';
+import { Pipeline } from '../../graphql/execution/pipeline.js';
+import { DEFAULT_LIMITS, LOOSEST_LIMITS } from '../../limits.js';
+import type { Store } from '../../store.js';
+import { storeOption } from '../options.js';
+import { say } from '../output.js';
+import { callServer, checkStoreOrUrl, routeUrl, urlOption } from '../remote.js';
+import { withStore } from '../with-store.js';
+
+interface Flags {
+  readonly store: string;
+  readonly url?: string;
+  readonly write?: boolean;
+  readonly role?: string;
+}
+
+type Connection = Pick<Endpoint, 'limits' | 'run'>;
+
+const report = (error: unknown): void => say(String(error instanceof Error ? error.stack : error));
+
+/** An agent's queries are not the owner's own, so they meet a server's default limits. */
+function toStore({ graph }: Store, { role }: Flags): Connection {
+  const limits = DEFAULT_LIMITS;
+  const pipeline = new Pipeline(graph, { limits, report });
+  const caller = actingAs(owner(), role);
+  return {
+    limits,
+    async run(params, signal) {
+      const parsed = pipeline.parse(params);
+      const prepared = 'errors' in parsed ? parsed : await pipeline.prepare(parsed, { caller, signal });
+      return ('errors' in prepared ? answerOf(prepared) : await prepared.print()).text;
+    },
+  };
+}
+
+function toServer(url: string, { role }: Flags): Connection {
+  // The address may be the one that other clients are given, which ends in /mcp.
+  const server = routeUrl(url, '/mcp').href.replace(/\/mcp$/, '');
+  const headers = { 'content-type': 'application/json', ...(role && { [ROLE_HEADER]: role }) };
+  return {
+    limits: LOOSEST_LIMITS,
+    run: (params, signal) =>
+      text(callServer(server, '/graphql', { headers, body: [JSON.stringify(params)], signal })),
+  };
+}
+
+export const mcpCommand = new Command('mcp')
+  .description('give an AI agent a store, by the Model Context Protocol on standard input and output')
+  .addOption(storeOption())
+  .addOption(urlOption())
+  .option('--write', 'also offer the tool "mutate"')
+  .option('--role <name>', 'act as this role of the access rules')
+  .action(async (flags: Flags, command: Command) => {
+    checkStoreOrUrl(command);
+    const { serveOnStdio } = await import('../../agents/stdio.js');
+    const serve = (connection: Connection): Promise<void> =>
+      serveOnStdio({ ...connection, mayWrite: flags.write ?? false, report });
+    await (flags.url
+      ? serve(toServer(flags.url, flags))
+      : withStore(flags.store, (store) => serve(toStore(store, flags))));
+  });
