@@ -1,4 +1,6 @@
-/** The order of day and month, and the decimal mark: things that a column does one way, and that one cell may not show. */
+/**
+ * The order of day and month, and the decimal mark: things that a column does one way, and that one cell may not show.
+ */
 import { quote, refusal } from '../errors.js';
 import { type DateOrder, findDate } from '../values/written/dates.js';
 import { type DecimalMark, markShownBy } from '../values/written/numbers.js';

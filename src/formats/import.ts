@@ -26,7 +26,10 @@ export type { ImportOptions, ImportProgress, ImportReport, ImportSource, Rejecti
 
 interface ImportSettings extends ImportOptions {
   readonly meter?: Meter;
-  /** Throws if the access rules of the schema to be committed are wrong. They use GraphQL's names, which are not known here. */
+  /**
+   * Throws if the access rules of the schema to be committed are wrong. They use GraphQL's names, which are not known
+   * here.
+   */
   readonly checkRules?: (schema: Schema, previous: Schema) => void;
 }
 

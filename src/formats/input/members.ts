@@ -7,7 +7,10 @@ import { headOf } from './peek.js';
 import { readText } from './text.js';
 import type { Input } from '../types.js';
 
-/** Hidden files, Office's locks, what macOS adds to a zip, Spark's unfinished files, and the rejected records of an earlier import. */
+/**
+ * Hidden files, Office's locks, what macOS adds to a zip, Spark's unfinished files, and the rejected records of an
+ * earlier import.
+ */
 const NOT_DATA = /(?:^|\/)(?:\.|~\$|__MACOSX\/|_temporary\/|rejected\d*\.jsonl$)/;
 const PROSE = /^(?:read_?me|licen[cs]e|copying|notice|changelog)\b/i;
 const HEAD_SIZE = 16 * 1024;

@@ -18,7 +18,9 @@ export interface Sources {
 /** Whether it is a stand-in such as `<stdin>`, which says nothing of what the file holds. */
 export const isNameless = (name: string): boolean => /^<.*>$/.test(name);
 
-/** Where a folder has these, a workbook or a text beside them is more often their source or their notes than more data. */
+/**
+ * Where a folder has these, a workbook or a text beside them is more often their source or their notes than more data.
+ */
 const PLAIN = /\.(?:[ct]sv|jsonl?|ndjson|ttl|trig|n[tq])(?:\.gz)?$/i;
 
 export function inputOf(source: ImportSource): Input {

@@ -14,7 +14,9 @@ export interface Known {
   hasClassFor(key: string): boolean;
   /** Whether the file's own class has a property for a top-level key. */
   hasProperty(key: string): boolean;
-  /** Whether that class has a collection, or JSON, where these keys lead. A record's own `data` is not its envelope's. */
+  /**
+   * Whether that class has a collection, or JSON, where these keys lead. A record's own `data` is not its envelope's.
+   */
   holds(path: readonly string[]): boolean;
 }
 

@@ -3,14 +3,14 @@ import type { Doc } from '../../graph/format/document.js';
 import type { Outcome } from '../../graph/write/document-writer.js';
 import type { Transaction } from '../../graph/write/transaction.js';
 import { documentIds, type Draft } from '../../model/parse-document.js';
+import { placingProperties } from '../../model/place.js';
 import { recipesOf, sourcesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { parseInstant } from '../../time/iso.js';
 import type { JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
-import type { ClassPlan, Findings } from '../plan/plan.js';
+import type { ClassPlan } from '../plan/plan.js';
 import { Fingerprints } from '../profile/fingerprints.js';
-import type { ImportOptions } from '../types.js';
 import {
   draftOf,
   type Entry,
@@ -21,21 +21,12 @@ import {
   type Target,
   withDerivedTimes,
 } from './entry.js';
-import { KeylessRows, type Periods, type ReadEntries } from './keyless-rows.js';
+import { KeylessRows, periodsIn } from './keyless-rows.js';
 import { RowIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';
 
 /** Thrown when an attempt has found something that the next one must start from. */
 export class Retry extends Error {}
-
-/** What the classes of one attempt share. */
-export interface Loading {
-  readonly target: Target;
-  readonly options: ImportOptions;
-  readonly findings: Findings;
-  readonly read: ReadEntries;
-  periods(): Promise<Periods>;
-}
 
 /** Loads one class: it finds the stored document that each record stands for, and counts what became of them. */
 export class ClassLoad {
@@ -53,25 +44,18 @@ export class ClassLoad {
   private readonly watched: Property | undefined;
 
   constructor(
-    private readonly loading: Loading,
+    private readonly target: Target,
     private readonly type: ClassType,
     /** Undefined if the class has no documents yet. */
     private readonly stored: StoredClass | undefined,
   ) {
-    const { target, options } = loading;
-    const { placement } = type;
+    const { options } = target;
     this.plan = target.classes.get(type.name) ?? {};
     if (stored && (options.sync || stored.needsConverting)) this.loaded = new Fingerprints();
-    const start =
-      placement?.kind === 'point'
-        ? placement.at
-        : placement?.kind === 'interval'
-          ? placement.start[0]
-          : undefined;
-    this.watched = stored && this.plan.keyIsInferred && !options.sync ? start : undefined;
+    if (stored && this.plan.keyIsInferred && !options.sync) [this.watched] = placingProperties(type);
   }
 
-  /** Gives each entry the id of the stored document that it stands for, and that document's values in the columns that its file lacks. */
+  /** Finds the stored document that each entry stands for, and fills in the columns that the entry's file lacks. */
   async identify(entries: readonly Entry[]): Promise<void> {
     const { type, stored } = this;
     const wanted: [Entry, string[]][] = [];
@@ -103,7 +87,7 @@ export class ClassLoad {
 
   /** Has the import planned again, if the key was only inferred. */
   doubtKey(problem: Problem): void {
-    const { findings, options } = this.loading;
+    const { findings, options } = this.target;
     const isSetAside = this.stored && options.skipInvalid && problem.code === 'DUPLICATE_ID';
     if (!this.plan.keyIsInferred || isSetAside || findings.failedKeys.has(this.type.name)) return;
     findings.failedKeys.set(this.type.name, problem);
@@ -116,7 +100,7 @@ export class ClassLoad {
    */
   async finish(transaction: Transaction, isInFiles: boolean, rejected: number): Promise<ClassPlan> {
     const { type, plan, counts, loaded, stored } = this;
-    const { options } = this.loading;
+    const { options } = this.target;
     const series = [...this.sources.keys()].flatMap((source) => source.series ?? []);
     const isGone = (doc: Doc): boolean =>
       (options.sync === true && isInFiles) ||
@@ -126,36 +110,26 @@ export class ClassLoad {
       const gone = others.filter(isGone).map(({ id }) => id);
       if (gone.length > 0 && rejected > 0)
         throw badInput(
-          `Some records are invalid, and ${quote(gone[0])} may be one of them, so it cannot be deleted as one that the files lack. Correct them first.`,
+          `Some records are invalid, and ${quote(gone[0])} may be one of them. Correct them first.`,
         );
       await transaction.delete(gone);
       counts.removed += gone.length;
-      const kept = stored!.needsConverting
-        ? await stored!.drafts(
-            others.filter((doc) => !isGone(doc)),
-            false,
-          )
-        : [];
-      await transaction.put(kept as Draft[], 'replace');
+      if (!stored!.needsConverting) continue;
+      const kept = others.filter((doc) => !isGone(doc));
+      await transaction.put((await stored!.drafts(kept, false)) as Draft[], 'replace');
     }
 
-    const absent =
-      counts.added + counts.changed > 0 && type.key.kind === 'Random'
-        ? [...this.sources.keys()].flatMap((source) => this.absentFrom(source))
-        : [];
-    const lacked = {
-      ...plan.lacked,
-      ...Object.fromEntries(absent.map((name) => [name, transaction.commit])),
-    };
-    return {
-      lacked: absent.length > 0 ? lacked : plan.lacked,
-      appends: plan.appends || (options.append && this.keylessSources.size > 0) || undefined,
-    };
+    const lacked = { ...plan.lacked };
+    if (counts.added + counts.changed > 0 && type.key.kind === 'Random')
+      for (const source of this.sources.keys())
+        for (const name of this.absentFrom(source)) lacked[name] = transaction.commit;
+    const appends = plan.appends || (options.append && this.keylessSources.size > 0) || undefined;
+    return { lacked: Object.keys(lacked).length > 0 ? lacked : undefined, appends };
   }
 
   /** Refuses rows with no key that may be changes to stored ones, unless `--append` has said that they are not. */
   checkIsUnambiguous(): void {
-    const { options, findings } = this.loading;
+    const { options, findings } = this.target;
     const doubt = options.sync ? undefined : this.keyless?.doubt();
     if (doubt && !this.plan.appends && !options.append) throw refusal([doubt]);
     if (!doubt || this.counts.added === 0) return;
@@ -165,7 +139,7 @@ export class ClassLoad {
 
   private async enter(source: EntrySource): Promise<readonly string[]> {
     // Under --sync the files are the whole truth, so a column that they lack has no values.
-    const keepsValues = this.stored && !this.loading.options.sync && this.type.key.kind !== 'ValueHash';
+    const keepsValues = this.stored && !this.target.options.sync && this.type.key.kind !== 'ValueHash';
     if (keepsValues && source.columns?.has(this.type)) await source.findColumns?.();
     if (this.stored && source.series) this.loaded ??= new Fingerprints();
     return this.sources.set(source, keepsValues ? this.absentFrom(source) : []).get(source)!;
@@ -182,8 +156,8 @@ export class ClassLoad {
   }
 
   private async enterKeyless(source: EntrySource): Promise<void> {
-    const { type, plan, stored, loading } = this;
-    const { options, findings } = loading;
+    const { type, plan, stored, target } = this;
+    const { options, findings } = target;
     this.keylessSources.add(source);
     if (plan.matchBy) return void (this.byKey ??= await this.indexBy(plan.matchBy));
     // Where --append only answered a question about the key, the rows that are stored already are still known.
@@ -191,8 +165,8 @@ export class ClassLoad {
       findings.appended.has(type.name) || (options.append && !findings.failedKeys.has(type.name));
     if (addsAll || (!stored && this.keylessSources.size === 1)) return;
     if (!this.keyless) {
-      this.keyless = new KeylessRows(loading.target, type, (await loading.periods()).get(type) ?? new Map());
-      if (!plan.appends && !options.append) await this.keyless.checkFilesDiffer(loading.read);
+      this.keyless = new KeylessRows(target, type, (await periodsIn(target)).get(type) ?? new Map());
+      if (!plan.appends && !options.append) await this.keyless.checkFilesDiffer();
     }
     if (stored) await this.keyless.prepare(source, stored);
   }
@@ -214,14 +188,14 @@ export class ClassLoad {
   private match(entry: Entry): void {
     if (!this.byKey && !(this.keyless && this.stored)) return;
     const origin = { file: entry.file, line: entry.record.line };
-    for (const row of unlessRefused(() => draftOf(this.loading.target.schema, entry, this.type, origin))) {
+    for (const row of unlessRefused(() => draftOf(this.target.schema, entry, this.type, origin))) {
       const id = this.byKey ? this.byKey.idFor(row) : this.keyless!.match(entry.from, row);
       if (id !== undefined) setId(entry, id);
     }
   }
 
   private idsOf(entry: Entry): string[] {
-    const { schema } = this.loading.target;
+    const { schema } = this.target;
     return unlessRefused(() =>
       documentIds(schema, withDerivedTimes(schema, this.type, jsonOf(entry)), this.type),
     ).flat();
@@ -231,7 +205,7 @@ export class ClassLoad {
   private checkHasNotMoved(entry: Entry, stored: JsonObject): void {
     if (!this.watched) return;
     const { name } = this.watched;
-    const { schema } = this.loading.target;
+    const { schema } = this.target;
     const [before, after] = [stored, jsonOf(entry)].map(
       (json) => unlessRefused(() => withDerivedTimes(schema, this.type, json)[name])[0],
     );

@@ -6,7 +6,9 @@ import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
-import type { ImportPlan } from '../plan/plan.js';
+import { Doubt } from '../conventions.js';
+import type { Findings, ImportPlan } from '../plan/plan.js';
+import type { ImportOptions } from '../types.js';
 
 /** One record of a file, on its way to being a document. */
 export interface Entry {
@@ -25,12 +27,15 @@ export interface Entry {
   readonly problems?: readonly Problem[];
 }
 
-/** What the files are read for. */
+/** The plan, as one attempt to load the files follows it. */
 export interface Target extends ImportPlan {
+  readonly options: ImportOptions;
+  readonly findings: Findings;
   /** Whether an earlier attempt found that no document has this id. */
   isMissing(id: string): boolean;
-  /** Whether rows of a class may lack required columns, since they may be changes to stored documents. */
-  mayBePartial(type: ClassType): boolean;
+  hasDocuments(type: ClassType): boolean;
+  /** Reads some of the files, or all of them, once more. */
+  read(sources?: readonly EntrySource[]): AsyncIterable<readonly Entry[]>;
 }
 
 export interface EntrySource {
@@ -44,6 +49,24 @@ export interface EntrySource {
   findColumns?(): Promise<void>;
   /** Gives the same entries each time. */
   entries(schema: Schema): AsyncIterable<readonly Entry[]>;
+}
+
+/** The entry for each record. A record with an ambiguous value is read again once `settle` has decided it. */
+export async function entriesOf<T extends Entry['record']>(
+  records: readonly T[],
+  entryOf: (record: T) => Entry,
+  settle: (doubt: Doubt, line: number) => Promise<unknown>,
+): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  while (entries.length < records.length) {
+    try {
+      entries.push(entryOf(records[entries.length]));
+    } catch (error) {
+      if (!(error instanceof Doubt)) throw error;
+      await settle(error, records[entries.length].line);
+    }
+  }
+  return entries;
 }
 
 export function typeOf(schema: Schema, { json, slots, expected }: Entry): ClassType | undefined {

@@ -16,8 +16,6 @@ import { draftOf, type Entry, type EntrySource, idOf, type Target, typeOf } from
 import { contentOf, RowIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';
 
-export type ReadEntries = (sources: readonly EntrySource[]) => AsyncIterable<readonly Entry[]>;
-
 /** When the rows of one class in one file start: from the first to the last, and at either infinity. */
 class Period {
   private first: Instant | undefined;
@@ -40,7 +38,7 @@ class Period {
   }
 }
 
-export type Periods = ReadonlyMap<ClassType, ReadonlyMap<EntrySource, Period>>;
+type Periods = ReadonlyMap<ClassType, ReadonlyMap<EntrySource, Period>>;
 
 const spanOf = ({ schema }: Target, { records }: Draft): Span =>
   placeRecord(records[0], schema.zone, () => undefined);
@@ -54,19 +52,20 @@ function* keylessIn(target: Target, entries: readonly Entry[]): Generator<[Entry
   }
 }
 
-/** Reads the files through, to find which of them hold each class with no key, and for what time. */
-export async function findPeriods(
-  target: Target,
-  batches: AsyncIterable<readonly Entry[]>,
-): Promise<Periods> {
+const found = new WeakMap<Target, Periods>();
+
+/** Which of the files hold each class with no key, and for what time. It reads them through once for each attempt. */
+export async function periodsIn(target: Target): Promise<Periods> {
+  if (found.has(target)) return found.get(target)!;
   const periods = new Map<ClassType, Map<EntrySource, Period>>();
-  for await (const entries of batches) {
+  for await (const entries of target.read()) {
     for (const [{ from }, draft] of keylessIn(target, entries)) {
       const { type } = draft.records[0];
       const own = periods.get(type) ?? periods.set(type, new Map()).get(type)!;
       (own.get(from) ?? own.set(from, new Period()).get(from)!).add(spanOf(target, draft).start);
     }
   }
+  found.set(target, periods);
   return periods;
 }
 
@@ -79,8 +78,7 @@ interface Candidates {
 }
 
 export class KeylessRows {
-  private readonly byColumns = new Map<string, Candidates>();
-  private readonly bySource = new Map<EntrySource, Candidates>();
+  private readonly candidates = new Map<EntrySource, Candidates>();
   /** The ids of the documents that a row has been found for. */
   private readonly taken = new Fingerprints();
   /** Every document that was compared, and when it starts. */
@@ -96,7 +94,7 @@ export class KeylessRows {
   ) {}
 
   /** Refuses equal rows in separate files, which may be one row in overlapping exports or two things that are alike. */
-  async checkFilesDiffer(read: ReadEntries): Promise<void> {
+  async checkFilesDiffer(): Promise<void> {
     const sources = [...this.periods.keys()];
     const ranges = [...this.periods.values()].flatMap((period) => period.ranges);
     if (new Set(sources.map(({ whole }) => whole)).size < 2 || union(ranges).length === ranges.length) return;
@@ -104,7 +102,7 @@ export class KeylessRows {
       .map((source) => this.columnsOf(source))
       .reduce((a, b) => a.filter((each) => b.includes(each)));
     const [contents, firstIn] = [new Fingerprints(), [] as EntrySource[]];
-    for await (const entries of shared.length > 0 ? read(sources) : []) {
+    for await (const entries of shared.length > 0 ? this.target.read(sources) : []) {
       for (const [{ from, file, record }, draft] of keylessIn(this.target, entries)) {
         if (draft.records[0].type !== this.type) continue;
         const { whole } = (firstIn[contents.add(contentOf(draft, shared))] ??= from);
@@ -119,22 +117,22 @@ export class KeylessRows {
 
   /** Reads the stored documents that a file's rows may be equal to. */
   async prepare(source: EntrySource, stored: StoredClass): Promise<void> {
-    const keyOf = (each: EntrySource): string =>
-      this.columnsOf(each)
-        .map(({ slot }) => slot)
-        .join();
-    if (!this.byColumns.has(keyOf(source))) {
-      const periods = [...this.periods]
-        .filter(([each]) => keyOf(each) === keyOf(source))
-        .map(([, period]) => period);
-      this.byColumns.set(keyOf(source), await this.readCandidates(stored, this.columnsOf(source), periods));
-    }
-    this.bySource.set(source, this.byColumns.get(keyOf(source))!);
+    if (this.candidates.has(source)) return;
+    const columns = this.columnsOf(source);
+    const isAlike = (other: readonly Property[]): boolean =>
+      other.length === columns.length && other.every((each, i) => each === columns[i]);
+    const alike = [...this.periods].filter(([each]) => isAlike(this.columnsOf(each)));
+    const candidates = await this.readCandidates(
+      stored,
+      columns,
+      alike.map(([, period]) => period),
+    );
+    for (const each of [source, ...alike.map(([file]) => file)]) this.candidates.set(each, candidates);
   }
 
   /** The id of the stored document that a row is equal to, if there is one. */
   match(source: EntrySource, row: Draft): string | undefined {
-    const { equal, open } = this.bySource.get(source)!;
+    const { equal, open } = this.candidates.get(source)!;
     for (const index of equal) {
       const id = index.find(row, this.taken);
       if (id === undefined) continue;

@@ -10,9 +10,8 @@ import { type Findings, type ImportPlan, updatePlan } from '../plan/plan.js';
 import { savePlan } from '../plan/stored-plan.js';
 import { Table } from '../table/table.js';
 import type { ImportOptions, ImportReport } from '../types.js';
-import { ClassLoad, type Loading, Retry } from './class-load.js';
+import { ClassLoad, Retry } from './class-load.js';
 import type { Entry, EntrySource, Target } from './entry.js';
-import { findPeriods, type Periods } from './keyless-rows.js';
 import type { LateFaults } from './late-faults.js';
 import { Loader } from './loader.js';
 import { ObjectEntries } from './object-entries.js';
@@ -44,22 +43,23 @@ export async function load(
   const { files, options, meter, findings, faults } = job;
   transaction.setSchema(plan.schema, plan.renames);
   const { schema } = transaction;
-  const hasFiles = files.records.length > 0 || files.rdf;
-  const stored = hasFiles
-    ? await storedClasses(before, { ...plan, schema })
-    : new Map<ClassType, StoredClass>();
+  const stored = await storedClasses(before, { ...plan, schema }, files);
+  const isMissing = (id: string): boolean => faults.isMissing(id);
   const target: Target = {
     ...plan,
     schema,
-    isMissing: (id) => faults.isMissing(id),
-    mayBePartial: (type) => stored.has(type) && type.key.kind !== 'Random' && !options.sync,
+    options,
+    findings,
+    read,
+    isMissing,
+    hasDocuments: (type) => stored.has(type),
   };
   const sources: EntrySource[] = files.records.map((file) =>
     file instanceof Table ? new RowEntries(file, target) : new ObjectEntries(file, target),
   );
   if (files.rdf) sources.unshift(files.rdf);
 
-  async function* read(some: readonly EntrySource[]): AsyncGenerator<Entry[]> {
+  async function* read(some: readonly EntrySource[] = sources): AsyncGenerator<Entry[]> {
     const linker = new DocumentLinker<Entry>(schema);
     for (const source of some) {
       for await (const entries of source.entries(schema)) {
@@ -69,21 +69,13 @@ export async function load(
     }
     yield linker.finish();
   }
-  let periods: Promise<Periods> | undefined;
-  const loading: Loading = {
-    target,
-    options,
-    findings,
-    read,
-    periods: () => (periods ??= findPeriods(target, read(sources))),
-  };
   const loads = new Map<ClassType, ClassLoad>();
   const loadOf = (type: ClassType): ClassLoad =>
-    loads.get(type) ?? loads.set(type, new ClassLoad(loading, type, stored.get(type))).get(type)!;
+    loads.get(type) ?? loads.set(type, new ClassLoad(target, type, stored.get(type))).get(type)!;
 
   const loader = new Loader(transaction, loadOf, faults, rejections, plan.isSampled ? 0 : PROBLEMS_SHOWN);
   let records = 0;
-  for await (const entries of read(sources)) {
+  for await (const entries of read()) {
     await loader.add(entries);
     records += entries.length;
     if (entries.length > 0) options.onProgress?.({ phase: 'loading', file: entries[0].file, records });
@@ -109,14 +101,15 @@ export async function load(
   return tally(inFiles, rejections?.count ?? 0);
 }
 
-/** The classes that have documents already. */
+/** The classes that have documents already. An import of a schema alone has no need to know them. */
 async function storedClasses(
   before: Snapshot,
   { schema, renames, classes }: ImportPlan,
+  { records, rdf }: Files,
 ): Promise<Map<ClassType, StoredClass>> {
   const store = before.renamed(renames);
   const stored = new Map<ClassType, StoredClass>();
-  for (const type of documentClasses(schema)) {
+  for (const type of records.length > 0 || rdf ? documentClasses(schema) : []) {
     const was = before.schema.classes.get(type.name);
     if (!was || was.subdocument) continue;
     if (before.catalog.layoutsOf(was).every((layout) => before.statistics(layout).count === 0)) continue;

@@ -7,12 +7,12 @@ import { canonicalDateTime } from '../../time/iso.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { lacksOffset } from '../../values/written/dates.js';
 import { meansOpen } from '../../values/written/words.js';
-import { Doubt } from '../conventions.js';
+import type { Doubt } from '../conventions.js';
 import { assumedClass, namedClass, propertyFinder } from '../find-class.js';
 import { hasType, type JsonRecord, type ObjectFile } from '../json/object-file.js';
 import type { RecordFile } from '../open-files.js';
 import { isNamedAsEnd } from '../time-words.js';
-import type { Entry, EntrySource, Target } from './entry.js';
+import { entriesOf, type Entry, type EntrySource, type Target } from './entry.js';
 import { checkedAgainstSample, dateReader, type Read } from './value-readers.js';
 
 /** The records of a JSON file or a calendar, as entries. */
@@ -38,20 +38,12 @@ export class ObjectEntries implements EntrySource {
 
   async *entries(): AsyncGenerator<Entry[]> {
     const { file, target } = this;
+    const settle = (doubt: Doubt, line: number): Promise<string> =>
+      file.conventions.settle(doubt, line, file.evidence(doubt.field));
     let count = 0;
     for await (const records of file.records()) {
-      const entries: Entry[] = [];
-      while (entries.length < records.length) {
-        const record = records[entries.length];
-        try {
-          entries.push(this.entryOf(record));
-        } catch (error) {
-          if (!(error instanceof Doubt)) throw error;
-          await file.conventions.settle(error, record.line, file.evidence(error.field));
-        }
-      }
-      count += entries.length;
-      yield entries;
+      count += records.length;
+      yield entriesOf(records, (record) => this.entryOf(record), settle);
     }
     const own = count === 0 && !this.series && namedClass(target.schema, file.name, file.options.className);
     if (own) this.columns.set(own, new Set());

@@ -1,13 +1,13 @@
-import { didYouMean, type Problem, quote, refusal } from '../../errors.js';
+import { badInput, didYouMean, type Problem, quote, refusal } from '../../errors.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { JsonObject } from '../../values/json.js';
-import { DECIMAL_MARK, Doubt } from '../conventions.js';
+import { DECIMAL_MARK, type Doubt } from '../conventions.js';
 import { assumedClass, noClass, propertyFinder } from '../find-class.js';
 import { collectionIn } from '../json/parse-piece.js';
 import type { Row } from '../table/split-rows.js';
 import { type Column, isKeyword, type Table } from '../table/table.js';
-import type { Entry, EntrySource, Target } from './entry.js';
+import { entriesOf, type Entry, type EntrySource, type Target } from './entry.js';
 import { applyZones, invalid, ObjectReader } from './object-entries.js';
 import { cellReader, type Read, readJson } from './value-readers.js';
 
@@ -23,7 +23,9 @@ interface Field {
 interface Mapping {
   readonly type: ClassType;
   readonly fields: readonly Field[];
-  /** Whether each value can go straight to its slot, since the class has no collections, subdocuments or derived times. */
+  /**
+   * Whether each value can go straight to its slot, since the class has no collections, subdocuments or derived times.
+   */
   readonly isPlain: boolean;
 }
 
@@ -51,32 +53,16 @@ export class RowEntries implements EntrySource {
   }
 
   async *entries(): AsyncGenerator<Entry[]> {
-    for await (const rows of this.table.rows()) {
-      const entries: Entry[] = [];
-      while (entries.length < rows.length) {
-        const row = rows[entries.length];
-        try {
-          entries.push(this.entryOf(row));
-        } catch (error) {
-          if (!(error instanceof Doubt)) throw error;
-          await this.settle(error, row.line);
-        }
-      }
-      yield entries;
-    }
+    for await (const rows of this.table.rows()) yield entriesOf(rows, this.entryOf, this.settle);
   }
 
-  private entryOf(record: Row<unknown>): Entry {
+  private readonly entryOf = (record: Row<unknown>): Entry => {
     const { name: file, options } = this.table;
     const { line, cells, fault } = record;
-    if (fault)
-      return {
-        from: this,
-        file,
-        record,
-        json: undefined,
-        problems: [{ code: 'INVALID_FILE', file, line, message: fault }],
-      };
+    if (fault) {
+      const problems: Problem[] = [{ code: 'INVALID_FILE', file, line, message: fault }];
+      return { from: this, file, record, json: undefined, problems };
+    }
     const written = this.typeAt < 0 ? undefined : cells[this.typeAt] || undefined;
     const type = written ? this.target.schema.findClass(String(written)) : this.assumed;
     if (!type) return { from: this, file, record, json: { '@type': written } };
@@ -91,18 +77,19 @@ export class RowEntries implements EntrySource {
       const cell = cells[column.index];
       if (cell === null || cell === undefined) continue;
       try {
-        if (!property) found.push(...unplaced(type, column, cell));
-        else if (slots) slots[property.slot] = read(cell);
-        else this.fill(json!, field, read(cell), found);
+        if (property && slots) slots[property.slot] = read(cell);
+        else if (property) this.fill(json!, field, read(cell), found);
+        // A column that belongs to another class, or has no heading, must be empty.
+        else if (cell !== '') throw badInput(noSuchProperty(type, column));
       } catch (error) {
-        found.push(invalid(error, property!.name, cell));
+        found.push(invalid(error, property?.name ?? column.heading, cell));
       }
     }
     if (json) applyZones(type, json, found);
     const problems = found.length > 0 ? found.map((each) => ({ ...each, file, line })) : undefined;
     const expected = isPlain || options.className === undefined ? type : this.assumed;
     return { from: this, file, record, json, slots, id, expected, problems };
-  }
+  };
 
   private fill(json: JsonObject, { property, isItem }: Field, value: unknown, problems: Problem[]): void {
     const { name, target } = property!;
@@ -128,8 +115,8 @@ export class RowEntries implements EntrySource {
         property.dimensions === 1 &&
         (table.repeats(column) || target.classes.get(type.name)?.inferred === true);
       const many: Read = (cell) => {
-        if (cell === '' || typeof cell !== 'string')
-          return cell === '' ? null : typeof cell === 'object' ? cell : one(cell);
+        if (cell === '') return null;
+        if (typeof cell !== 'string') return Array.isArray(cell) ? cell : one(cell);
         if (cell[0] !== '[' || table.repeats(column)) return one(cell);
         return isItem ? (collectionIn(cell) ?? one(cell)) : readJson(cell);
       };
@@ -156,33 +143,28 @@ export class RowEntries implements EntrySource {
       if (property && first !== column && !isItem)
         report(column.heading, `It and ${quote(first.heading)} are both the property ${property.name}.`);
     }
+    // Rows with a key may be changes to stored documents, which have the values that the table lacks.
+    const mayBePartial = target.hasDocuments(type) && type.key.kind !== 'Random' && !target.options.sync;
     for (const property of type.properties.values()) {
       const { name, min } = property;
       const isInKey = 'fields' in type.key && type.key.fields.includes(property);
-      const isNeeded = min > 0 && !recipesOf(type)[name] && (isInKey || !target.mayBePartial(type));
+      const isNeeded = min > 0 && !recipesOf(type)[name] && (isInKey || !mayBePartial);
       if (isNeeded && !this.columns.get(type)!.has(name))
         report(name, `A ${type.name} needs this, and the table has no such column.`);
     }
     if (problems.length > 0) throw refusal(problems);
   }
 
-  private async settle(doubt: Doubt, line: number): Promise<void> {
+  private readonly settle = async (doubt: Doubt, line: number): Promise<void> => {
     const family = doubt.question === DECIMAL_MARK ? 'number' : 'date';
     const peers = [...this.mappings.values()]
       .flatMap(({ fields }) => fields)
       .filter(({ property }) => property?.datatype.family.startsWith(family))
       .map(({ column }) => column);
     await this.table.conventions.settle(doubt, line, this.table.evidence(doubt.field, peers));
-  }
+  };
 }
 
 function noSuchProperty({ name, properties }: ClassType, { heading }: Column): string {
   return `${name} has no such property.${didYouMean(heading, properties.keys())} Rename the column, or leave it out with --ignore.`;
-}
-
-/** A column that belongs to another class, or has no heading, must be empty. */
-function unplaced(type: ClassType, column: Column, value: unknown): Problem[] {
-  return value === ''
-    ? []
-    : [{ code: 'INVALID_DOCUMENT', field: column.heading, value, message: noSuchProperty(type, column) }];
 }

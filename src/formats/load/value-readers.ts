@@ -148,7 +148,10 @@ function numberReader(
   return (text) => (!plain.test(text) ? rewrite(text) : numeric === 'decimal' ? text : Number(text));
 }
 
-/** A type from a sample must not change a later value in silence, by dropping the zeros of `007` or rounding a long number. */
+/**
+ * A type from a sample must not change a later value in silence, by dropping the zeros of `007` or rounding a long
+ * number.
+ */
 export function checkedAgainstSample(number: unknown, numeric: string | undefined, isText = false): unknown {
   const isRounded =
     numeric === 'float' && typeof number !== 'number' && ['integer', 'decimal'].includes(numberKind(number));

@@ -9,7 +9,11 @@ import type { ImportPlan } from './plan.js';
 export function describeClasses(before: Schema, { schema }: ImportPlan, profiler?: Profiler): string[] {
   const described = [...schema.classes.values()].flatMap((type) => {
     const was = before.classes.get(type.name);
-    if (was) return describeChanges(profiler ? 'Widened' : 'Changed', was, type);
+    const changes = was ? changesIn(was, type) : [];
+    if (was)
+      return changes.length > 0
+        ? [`${profiler ? 'Widened' : 'Changed'} ${type.name}:`, ...changes].join('\n')
+        : [];
     const hasIds = profiler !== undefined && profiler.classes.get(type.name)?.ids.total !== 0;
     return type.abstract ? [] : describeClass(profiler ? 'Inferred' : 'Added', type, hasIds);
   });
@@ -33,7 +37,7 @@ function describeClass(verb: string, type: ClassType, hasIds: boolean): string {
 const describeKey = ({ key }: ClassType): string =>
   'fields' in key ? `keyed by ${key.fields.map(({ name }) => name).join(', ')}` : 'with no key';
 
-export function describeChanges(verb: string, before: ClassType, after: ClassType): string[] {
+export function changesIn(before: ClassType, after: ClassType): string[] {
   const lines = [...after.properties.values()].flatMap((property) => {
     const old = before.properties.get(property.name);
     const [was, is] = [old && describeType(old), describeType(property)];
@@ -41,9 +45,10 @@ export function describeChanges(verb: string, before: ClassType, after: ClassTyp
   });
   for (const name of before.properties.keys())
     if (!after.properties.has(name)) lines.push(`  ${name} is gone`);
-  for (const describe of verb === 'Widened' ? [describePlacement] : [describePlacement, describeKey])
-    if (describe(before) !== describe(after)) lines.push(`  it is ${describe(after)}`);
-  return lines.length > 0 ? [[`${verb} ${after.name}:`, ...lines].join('\n')] : [];
+  for (const describe of [describePlacement, describeKey])
+    if (describe(before) !== describe(after))
+      lines.push(`  it is ${describe === describeKey ? 'a class ' : ''}${describe(after)}`);
+  return lines;
 }
 
 function describePlacement(type: ClassType): string {

@@ -8,7 +8,10 @@ import type { FieldProfile } from '../profile/profile.js';
 import type { ClassDraft } from './class-draft.js';
 import type { Place } from './time/time-sources.js';
 
-/** Spreadsheets count days from 1900, which cannot be told from a quantity. Nor can a count since 1970 among other numbers. */
+/**
+ * Spreadsheets count days from 1900, which cannot be told from a quantity. Nor can a count since 1970 among other
+ * numbers.
+ */
 const COUNTED_TIME = /^(?:[2-5]\d{4}|1\d{9}|1\d{12})(?:[.,]\d+)?$/;
 const NUMBER_WITH_UNIT = /^(?:[$€£¥] ?-?[\d.,]+|-?[\d.,]+(?: ?[%$€£¥]| \S{1,4}))$/;
 

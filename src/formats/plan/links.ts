@@ -13,6 +13,7 @@ import { givenFields, idField, isUnique } from './keys.js';
 
 /** What a link to another record of the same class is called. */
 const SELF = /^(?:parent|manager|previous|prev|next|reports?to|replyto)(?:id)?$/;
+const KEY_LIKE = /(?:id|code|key)$/;
 
 export class Links {
   /** The name of the class that each field links to. */
@@ -21,6 +22,7 @@ export class Links {
   readonly keys = new Map<ClassProfile, FieldProfile>();
   /** Stored links that are to be plain values again. */
   readonly undone = new Set<FieldProfile>();
+  private readonly possibleKeys = new Map<ClassProfile, { fields: FieldProfile[]; isSure: boolean }>();
   private readonly storedKeys = new Map<ClassType, Fingerprints>();
 
   constructor(
@@ -34,41 +36,51 @@ export class Links {
     for (const field of owner.fields.values()) {
       if (!field.values?.size || field.objects.size > 0 || field.kind === 'json') continue;
       if (await this.mustUndo(owner, field)) this.undone.add(field);
-      if (field.isTyped || (!owner.stored && this.keyOf(owner) === field)) continue;
+      const own = owner.stored ? undefined : this.keysOf(owner);
+      if (field.isTyped || (own?.isSure && own.fields[0] === field)) continue;
       const target = this.amongNew(owner, field) ?? (await this.amongStored(owner, field));
       if (target) this.targets.set(field, target);
     }
   }
 
-  /** The one field that is sure to be a new class's key, if it is to have a key of one field. */
-  private keyOf(profile: ClassProfile): FieldProfile | undefined {
-    const given = givenFields(profile, this.reading.options.key);
-    if (given) return given.length === 1 ? given[0] : undefined;
-    const id = idField(profile);
-    return this.keys.get(profile) ?? (id && isUnique(profile, id) ? id : undefined);
-  }
-
-  /** Any field that tells records apart becomes the key if something links to it, unless the class has a better one. */
-  private possibleKeys(profile: ClassProfile): FieldProfile[] {
-    const key = profile.ids.total > 0 ? profile.ids : this.keyOf(profile);
-    if (key || givenFields(profile, this.reading.options.key)) return key ? [key] : [];
-    return [...profile.fields.values()].filter(
-      (field) => isUnique(profile, field) && !this.targets.has(field),
-    );
+  /**
+   * The fields by which a new class can be linked to. `isSure` is false where it has no key yet, and then any field
+   * that tells its records apart becomes the key if something links to it.
+   */
+  private keysOf(profile: ClassProfile): { fields: FieldProfile[]; isSure: boolean } {
+    if (!this.possibleKeys.has(profile)) {
+      const [given, id] = [givenFields(profile, this.reading.options.key), idField(profile)];
+      const unique = [...profile.fields.values()].filter((field) => isUnique(profile, field));
+      const sure =
+        profile.ids.total > 0 ? [profile.ids] : (given ?? (id && unique.includes(id) ? [id] : undefined));
+      this.possibleKeys.set(profile, {
+        fields: sure && sure.length > 1 ? [] : (sure ?? unique),
+        isSure: sure !== undefined,
+      });
+    }
+    const linkedTo = this.keys.get(profile);
+    return linkedTo ? { fields: [linkedTo], isSure: true } : this.possibleKeys.get(profile)!;
   }
 
   private amongNew(owner: ClassProfile, field: FieldProfile): string | undefined {
-    const found = [...this.profiler.classes.values()]
-      .filter(({ stored }) => !stored)
-      .flatMap((target) => this.possibleKeys(target).map((key) => ({ target, key })))
-      .filter(({ target, key }) => key !== field && key.values && canHold(field, target, key))
-      .map((each) => ({ ...each, isNamed: isNamedAfter(owner.name, field, each.target.name, each.key.name) }))
-      // Small whole numbers fall among any keys by chance, so those must be named for their target.
-      .filter(
-        ({ target, key, isNamed }) =>
-          isNamed || (field.kind === 'text' && (key === this.keyOf(target) || field.prefix)),
-      )
-      .map((each) => ({ ...each, missing: field.values!.countOutside(each.key.values) }));
+    const found = [...this.profiler.classes.values()].flatMap((target) => {
+      const { fields, isSure } = target.stored ? { fields: [], isSure: true } : this.keysOf(target);
+      const isNamedAfter = namedAfter(owner.name, field, target.name);
+      return fields.flatMap((key) => {
+        if (
+          key === field ||
+          !key.values ||
+          (!isSure && this.targets.has(key)) ||
+          !canHold(field, target, key)
+        )
+          return [];
+        const isNamed = isNamedAfter(key.name);
+        // Small whole numbers fall among any keys by chance, so those must be named for their target.
+        const mayLink =
+          isNamed || (field.kind === 'text' && (field.prefix || (isSure && key !== target.ids)));
+        return mayLink ? { target, key, isNamed, missing: field.values!.countOutside(key.values) } : [];
+      });
+    });
     // The keys that seem to be missing may be among the records that were not read.
     if (found.some(({ target, missing }) => target.isSampled && missing > 0))
       this.findings.needsAllRecords = true;
@@ -86,10 +98,7 @@ export class Links {
       const [key, other] = 'fields' in type.key ? type.key.fields : [];
       if (!key || other || type.concrete.length > 1 || (field.notText && key.datatype.family === 'string'))
         continue;
-      if (
-        (field.prefix && field.prefix !== type.base) ||
-        !isNamedAfter(owner.name, field, type.name, key.name)
-      )
+      if ((field.prefix && field.prefix !== type.base) || !namedAfter(owner.name, field, type.name)(key.name))
         continue;
       const missing = await this.countMissing(field, type, key);
       if (missing === 0) return type.name;
@@ -134,25 +143,29 @@ export class Links {
 }
 
 /** Whether the field's values are written as the target's ids or keys would be. */
-function canHold({ prefix, kind, notText }: FieldProfile, target: ClassProfile, key: FieldProfile): boolean {
-  if (notText && kind !== 'text' && key.kind === 'text') return false;
+function canHold(field: FieldProfile, target: ClassProfile, key: FieldProfile): boolean {
+  const { prefix, notText } = field;
+  if (notText && field.kind !== 'text' && key.kind === 'text') return false;
   return prefix === key.prefix || (key !== target.ids && key.prefix === '' && prefix === `${target.name}/`);
 }
 
-/** Whether a field is named for a class, as `room`, `room_id`, `rooms` and `first_room` are for `Room`. */
-function isNamedAfter(owner: string, field: FieldProfile, target: string, key: string): boolean {
-  const [name, keyName] = [looseName(field.name), looseName(key)];
-  const isKeyLike = /(?:id|code|key)$/.test(keyName);
-  if (field.prefix === `${target}/`) return true;
-  if (owner === target) return isKeyLike && SELF.test(name);
-  const words = wordsOf(field.name);
-  const last = words.at(-1) ?? '';
-  const stem = words.length > 1 && [keyName, 'id', 'ids'].includes(last) ? words.slice(0, -1) : words;
-  const endings = stem.map((_, i) => looseName(classNameFor(stem.slice(i).join(' '))));
-  // Two tables that share a column are linked by it only if it repeats in one of them.
-  const isShared =
-    name === keyName && field.repeated !== undefined && (field.kind === 'text' || isKeyLike) && name !== 'id';
-  if (endings.includes(looseName(target)))
-    return isKeyLike || field.kind === 'text' || name.endsWith(keyName);
-  return isShared;
+/**
+ * Whether a field is named for a class that has a certain key, as `room`, `room_id`, `rooms` and `first_room` are
+ * for `Room`.
+ */
+function namedAfter(owner: string, field: FieldProfile, target: string): (key: string) => boolean {
+  const [name, words] = [looseName(field.name), wordsOf(field.name)];
+  if (field.prefix === `${target}/`) return () => true;
+  if (owner === target) return (key) => SELF.test(name) && KEY_LIKE.test(looseName(key));
+  const endsWithTarget = (stem: readonly string[]): boolean =>
+    stem.some((_, i) => looseName(classNameFor(stem.slice(i).join(' '))) === looseName(target));
+  const [whole, withoutLast] = [endsWithTarget(words), endsWithTarget(words.slice(0, -1))];
+  return (key) => {
+    const keyName = looseName(key);
+    const mayBeKey = KEY_LIKE.test(keyName) || field.kind === 'text';
+    const hasSuffix = words.length > 1 && [keyName, 'id', 'ids'].includes(words.at(-1)!);
+    if (hasSuffix ? withoutLast : whole) return mayBeKey || name.endsWith(keyName);
+    // Two tables that share a column are linked by it only if it repeats in one of them.
+    return name === keyName && name !== 'id' && field.repeated !== undefined && mayBeKey;
+  };
 }

@@ -2,7 +2,7 @@ import { badInput, quote } from '../../errors.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { parseSchema } from '../../model/parse-schema.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
-import { parseRenames, type Rename } from '../../model/renames.js';
+import { parseRenames } from '../../model/renames.js';
 import type { Schema } from '../../model/schema.js';
 import { checkAgainstWritten } from '../check-options.js';
 import { assumedClass, documentClasses, propertyFinder } from '../find-class.js';
@@ -11,7 +11,7 @@ import { Profiler } from '../profile/profiler.js';
 import { inferRdf, namespacesOf } from '../rdf/infer-rdf.js';
 import type { Reading } from '../reading.js';
 import type { ImportOptions } from '../types.js';
-import { describeChanges, describeClasses } from './describe-class.js';
+import { changesIn, describeClasses } from './describe-class.js';
 import { givenKey } from './keys.js';
 import { type ClassPlans, type Findings, type ImportPlan, type StoredPlan, updatePlan } from './plan.js';
 import { planClasses } from './plan-classes.js';
@@ -40,40 +40,35 @@ export async function makePlan(
   const remarking = { ...reading, note: (message: string) => void remarks.push(message) };
 
   const profiler = given ? undefined : await profile(files, store, stored.classes, findings, remarking);
-  const plan = profiler
-    ? {
-        ...stored,
-        renames: [],
-        schema: await planClasses(profiler, store, stored.classes, findings, remarking),
-      }
+  const inferred = profiler && (await planClasses(profiler, store, stored.classes, findings, remarking));
+  const plan = inferred
+    ? { ...stored, renames: [], schema: inferred }
     : adopt(given!, before, stored, options);
-  const { schema, classes, renames } = plan;
+  const { schema, classes } = plan;
   const isSampled = [...(profiler?.classes.values() ?? [])].some((each) => each.isSampled);
   if (isSampled && findings.needsAllRecords) return makePlan(files, store, given, findings, reading);
   checkZone(schema, options.timeZone);
-  const renamedSchema = store?.renamed(renames).schema;
-  for (const type of documentClasses(schema)) {
-    // Both throw if what a written schema says of times is malformed.
-    recipesOf(type);
-    zonesOf(type);
-    const was = renamedSchema?.classes.get(type.name);
-    if (!was || type.key.kind !== 'Random') continue;
-    // Stored documents lack each new property. A change of schema may write them again, which dates them anew.
-    const added = [...type.properties.keys()].filter((name) => !was.properties.has(name));
-    const names = [...Object.keys(classes.get(type.name)?.lacked ?? {}), ...added];
-    if (names.length > 0 && describeChanges('', was, type).length > 0)
-      updatePlan(classes, type.name, {
-        lacked: Object.fromEntries(names.map((name) => [name, store!.commit + 1])),
-      });
-  }
+  // Both throw if what a written schema says of times is malformed.
+  for (const type of schema.classes.values()) void [recipesOf(type), zonesOf(type)];
+  if (store) noteNewProperties(store, plan);
   if (!profiler?.classes.size) planWrittenKeys(files, schema, classes, options);
 
   const described = profiler || options.dryRun ? describeClasses(before, plan, profiler) : [];
-  return {
-    plan: { ...plan, isSampled },
-    notes: [...described, ...remarks],
-    written: [...(profiler?.written ?? [])],
-  };
+  const written = [...(profiler?.written ?? [])];
+  return { plan: { ...plan, isSampled }, notes: [...described, ...remarks], written };
+}
+
+/** Stored documents lack each new property. A change to their class may write them again, which dates them anew. */
+function noteNewProperties(store: Snapshot, { schema, classes, renames }: ImportPlan): void {
+  const before = store.renamed(renames).schema;
+  for (const type of documentClasses(schema)) {
+    const was = before.classes.get(type.name);
+    if (!was || type.key.kind !== 'Random') continue;
+    const added = [...type.properties.keys()].filter((name) => !was.properties.has(name));
+    const names = [...Object.keys(classes.get(type.name)?.lacked ?? {}), ...added];
+    const lacked = Object.fromEntries(names.map((name) => [name, store.commit + 1]));
+    if (names.length > 0 && changesIn(was, type).length > 0) updatePlan(classes, type.name, { lacked });
+  }
 }
 
 async function profile(
@@ -110,24 +105,18 @@ function adopt(schema: Schema, before: Schema, stored: StoredPlan, options: Impo
   for (const [className, { matchBy, appends, lacked }] of stored.classes) {
     const type = schema.classes.get(className);
     if (type?.key.kind !== 'Random') continue;
-    const nameNow = (name: string): string[] =>
-      renamed(renames, className, name).filter((each) => type.properties.has(each));
-    classes.set(className, {
-      matchBy: matchBy?.every((name) => nameNow(name).length > 0) ? matchBy.flatMap(nameNow) : undefined,
-      appends,
-      lacked:
-        lacked &&
-        Object.fromEntries(
-          Object.keys(lacked).flatMap((old) => nameNow(old).map((name) => [name, lacked[old]])),
-        ),
-    });
+    const moves = new Map(renames.filter(([each]) => each === className).map(([, from, to]) => [from, to]));
+    const namesNow = (names: readonly string[]): string[] =>
+      names
+        .flatMap((name) => (moves.has(name) ? (moves.get(name) ?? []) : name))
+        .filter((name) => type.properties.has(name));
+    const entries = Object.entries(lacked ?? {}).flatMap(([old, commit]) =>
+      namesNow([old]).map((name) => [name, commit]),
+    );
+    const key = matchBy && namesNow(matchBy).length === matchBy.length ? namesNow(matchBy) : undefined;
+    classes.set(className, { matchBy: key, appends, lacked: lacked && Object.fromEntries(entries) });
   }
   return { ...stored, schema, renames, classes, edits: [...rename, ...drop] };
-}
-
-function renamed(renames: readonly Rename[], className: string, name: string): string[] {
-  const rename = renames.find(([each, from]) => each === className && from === name);
-  return rename ? (rename.slice(2) as string[]) : [name];
 }
 
 /** `--key` may give a key to written classes that have none. Otherwise options may only repeat what the schema says. */

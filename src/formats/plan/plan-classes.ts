@@ -97,16 +97,11 @@ class ClassPlanner {
     const fields = [...profile.fields.values()];
     const retyped = fields.filter((field) => this.setShape(profile, field, draft));
     const leaves = this.leavesOf(profile);
-    const place = draft.isSubdocument
-      ? stored
-        ? undefined
-        : plainPlace(leaves)
-      : (given ??
-        (stored
-          ? plan.placedByUser
-            ? undefined
-            : betterPlace(leaves, draft)
-          : inferPlace(name, leaves, note)));
+    const inferred = (): Place | undefined => {
+      if (!stored) return draft.isSubdocument ? plainPlace(leaves) : inferPlace(name, leaves, note);
+      return draft.isSubdocument || plan.placedByUser ? undefined : betterPlace(leaves, draft);
+    };
+    const place = given ?? inferred();
     if (place) draft.place(place, profile.ids.total > 0);
     if (options.endInclusive && draft.temporal?.end && !draft.isSubdocument)
       draft.temporal = { ...draft.temporal, endInclusive: true };

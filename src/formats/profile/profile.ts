@@ -22,8 +22,11 @@ import {
 } from './kinds.js';
 import { TimeForms } from './time-forms.js';
 
-/** A field is followed as a possible key or link up to this many values, or without limit if its name suggests one. */
-const MOST_VALUES = 100_000;
+/**
+ * A field is followed as a possible key or link up to this many values, or without limit if its name suggests one.
+ * The limit is lower in a class of many fields, so that memory does not grow with a table's width.
+ */
+const mostValues = (fields: number): number => (fields <= 64 ? 100_000 : 1000);
 
 export interface Sighting extends Origin {
   readonly value: string;
@@ -70,6 +73,7 @@ export class FieldProfile {
 
   constructor(
     readonly name: string,
+    private readonly siblings: ReadonlyMap<string, FieldProfile>,
     /** The property that the store has for it. */
     readonly stored?: Property,
     /** Whether that property got its type from values. */
@@ -134,7 +138,8 @@ export class FieldProfile {
     if (!values) return;
     const mayBeKey =
       this.named.code || kind === 'text' || kind === 'int' || kind === 'long' || kind === 'integer';
-    if (!mayBeKey || (values.size >= MOST_VALUES && !this.named.code)) return void (this.values = undefined);
+    if (!mayBeKey || (values.size >= mostValues(this.siblings.size) && !this.named.code))
+      return void (this.values = undefined);
     const { size } = values;
     if (values.add(this.keyIn(kind === 'double' ? value.replace(/\.0+$/, '') : value)) < size)
       this.repeated ??= { file, line, value };
@@ -178,7 +183,7 @@ export class ClassProfile {
   count = 0;
   readonly fields = new Map<string, FieldProfile>();
   /** The values of `@id`. */
-  readonly ids = new FieldProfile('@id');
+  readonly ids = new FieldProfile('@id', this.fields);
   /** Set for objects whose keys are data, such as dates or ids, and so make no class. */
   isMap = false;
   /** The field that holds each record's key in a map. */
@@ -210,7 +215,7 @@ export class ClassProfile {
     const name = property?.name ?? spelling;
     field =
       this.fields.get(name) ??
-      new FieldProfile(name, property, property && !this.empty.includes(name), spelling);
+      new FieldProfile(name, this.fields, property, property && !this.empty.includes(name), spelling);
     this.fields.set(name, field);
     if (name !== spelling) this.bySpelling.set(spelling, field);
     return field;

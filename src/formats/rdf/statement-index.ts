@@ -22,7 +22,9 @@ export interface Statement {
   readonly line: number;
 }
 
-/** Statements that follow each other in a file and share a subject: the file, then predicate, object and line of each. */
+/**
+ * Statements that follow each other in a file and share a subject: the file, then predicate, object and line of each.
+ */
 type Run = [file: number, ...statements: (string | number)[]];
 
 /**

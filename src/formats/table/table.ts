@@ -22,6 +22,7 @@ export interface Column {
 export const isKeyword = ({ heading }: Column): boolean => heading === '@id' || heading === '@type';
 
 const TOTAL = /^(?:grand )?(?:totals?|sum):?$/i;
+const UNITS = 'looks like a row of units. Remove it, or pass --skip-invalid.';
 const REORDERED =
   'The header comes again, in another order. Split the file here or, if it has no header, pass --no-header.';
 
@@ -153,11 +154,7 @@ export class Table {
   private checked(row: Row<unknown>): Row<unknown> {
     const { line, cells, fault } = row;
     const { cells: headings } = this.header.row;
-    if (line === this.header.unitsLine)
-      return withFault(
-        row,
-        `${quote(row.text)} looks like a row of units. Remove it, or pass --skip-invalid.`,
-      );
+    if (line === this.header.unitsLine) return withFault(row, `${quote(row.text)} ${UNITS}`);
     if (fault || cells.length === headings.length) return row;
     const least = headings.findLastIndex(Boolean) + 1 || headings.length;
     if (cells.length >= least && !cells.slice(headings.length).some(Boolean)) return row;
@@ -168,12 +165,9 @@ export class Table {
   }
 }
 
-const withFault = ({ line, cells, text }: Row<unknown>, fault: string): Row<unknown> => ({
-  line,
-  cells,
-  text,
-  fault,
-});
+function withFault({ line, cells, text }: Row<unknown>, fault: string): Row<unknown> {
+  return { line, cells, text, fault };
+}
 
 function unguarded(row: Row): Row {
   return row.text.includes("'") ? { ...row, cells: row.cells.map((cell) => cell && unguard(cell)) } : row;

@@ -12,7 +12,9 @@ const spelling = (mark: string, separators: string): RegExp =>
     'i',
   );
 
-/** Accounts write a negative amount as `(12.50)` or `12.50-`. With no point or comma, it may be a footnote or a range. */
+/**
+ * Accounts write a negative amount as `(12.50)` or `12.50-`. With no point or comma, it may be a footnote or a range.
+ */
 const ACCOUNTING = /^(?=.*[.,]\d)(?:\((\d[^()]*)\)|(\d.*\d)-)$/;
 
 const SPELLINGS = { point: spelling('.', ','), comma: spelling(',', '.') };

@@ -35,7 +35,9 @@ export function findNamed(text: string, leaves: readonly Leaf[]): Named | undefi
   return one && { leaves: [one], unit };
 }
 
-/** The time in some fields. `found` are the times that were found unasked, and `dayOfStart` is for an end with no date. */
+/**
+ * The time in some fields. `found` are the times that were found unasked, and `dayOfStart` is for an end with no date.
+ */
 export function givenSource(
   flag: string,
   { leaves, unit: given }: Named,
