@@ -36,6 +36,7 @@ export function narrow(
       case 'not':
         return not(beyond(type, filter.part));
       case 'backLink':
+      case 'related':
         return { ...filter, source: whole(filter.source), filter: among(filter.source, filter.filter) };
       case 'link': {
         const { target, many } = type.properties.get(filter.property)!;

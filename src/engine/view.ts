@@ -139,17 +139,26 @@ export class View {
 
   /** The documents of a class that meet a filter. */
   select(type: ClassType, filter: Filter = ANYTHING, variable?: Variable): Selection {
-    const { snapshot, schema, valid, rights } = this;
+    return new Selection(
+      this.snapshot,
+      this.rights?.whole(type) ?? type,
+      this.narrowed(type, filter),
+      variable,
+    );
+  }
+
+  /** A filter on a class, rewritten so that it holds on the whole graph for just what it would select in this view. */
+  narrowed(type: ClassType, filter: Filter): Filter {
+    const { schema, valid, rights } = this;
     const inTime = valid ? narrow(type, filter, (each) => validIn(schema, each, valid)) : filter;
     const narrowed = this.onStoredSpans(type, inTime);
-    if (!rights) return new Selection(snapshot, type, narrowed, variable);
+    if (!rights) return narrowed;
     const whole = (each: ClassType): ClassType => rights.whole(each);
     const readable = (each: ClassType): Filter | undefined => {
       this.check(each);
       return this.conditionOn(each);
     };
-    const ruled = narrow(type, narrowed, readable, { cutsSingleLinks: true, whole });
-    return new Selection(snapshot, whole(type), ruled, variable);
+    return narrow(type, narrowed, readable, { cutsSingleLinks: true, whole });
   }
 
   /** Throws FORBIDDEN if a class is closed to this view as a whole. That does not depend on its documents. */

@@ -1,5 +1,6 @@
-import { above, ALL, atLeast, atMost, below, exactly, intersect, type Range } from '../order-keys/range.js';
-import { type Box, inRegion, type Region } from './region.js';
+import { above, ALL, atLeast, atMost, below, exactly, intersect } from '../order-keys/range.js';
+import { addNanos } from './instant.js';
+import { type Box, inRegion, intersectRegions, PLACED, type Region } from './region.js';
 import type { Span } from './span.js';
 
 /** `'start < end'` compares the start of the subject with the end of the operand. */
@@ -26,14 +27,27 @@ const ALLEN = {
 } satisfies Record<string, Comparison[]>;
 
 export type AllenRelation = keyof typeof ALLEN;
-export type Relation = AllenRelation | 'intersects' | 'within' | 'covers';
+export type Relation = AllenRelation | 'intersects' | 'within' | 'covers' | 'precedes' | 'succeeds';
 
 export const ALLEN_RELATIONS = Object.keys(ALLEN) as AllenRelation[];
-export const RELATIONS: readonly Relation[] = [...ALLEN_RELATIONS, 'intersects', 'within', 'covers'];
+export const RELATIONS: readonly Relation[] = [
+  ...ALLEN_RELATIONS,
+  'intersects',
+  'within',
+  'covers',
+  'precedes',
+  'succeeds',
+];
 
 const RANGES = { '<': below, '<=': atMost, '=': exactly, '>=': atLeast, '>': above };
 
-type Rule = readonly [subject: keyof Span, range: (key: string) => Range, operand: keyof Span];
+/** A comparison of one end of the subject with one end of the operand, after that has been moved by some nanoseconds. */
+export interface Rule {
+  readonly subject: keyof Span;
+  readonly operator: keyof typeof RANGES;
+  readonly operand: keyof Span;
+  readonly shift?: bigint;
+}
 
 function rules(comparisons: readonly Comparison[]): Rule[] {
   return comparisons.map((comparison) => {
@@ -42,7 +56,7 @@ function rules(comparisons: readonly Comparison[]): Rule[] {
       keyof typeof RANGES,
       keyof Span,
     ];
-    return [subject, RANGES[operator], operand];
+    return { subject, operator, operand };
   });
 }
 
@@ -55,24 +69,52 @@ function define(relation: Relation, interval: Comparison[][], point = interval):
 
 for (const relation of ALLEN_RELATIONS) define(relation, [ALLEN[relation]]);
 
-// The other three take spans as sets of instants: an interval leaves out its end, and a point holds itself.
+// The next three take spans as sets of instants: an interval leaves out its end, and a point holds itself.
 const CROSSES_START: Comparison[] = ['start < start', 'end > start'];
 const HOLDS_POINT: Comparison[][] = [CROSSES_START, ['start = start']];
 define('intersects', [CROSSES_START, ['start >= start', 'start < end']], HOLDS_POINT);
 define('within', [['start >= start', 'start < end', 'end <= end']], [ALLEN.equals]);
 define('covers', [['start <= start', 'end >= end']], HOLDS_POINT);
 
-function boxAround(operand: Span, comparisons: readonly Rule[]): Box {
+// These two are as in SQL:2011, so two points at one instant do both.
+define('precedes', [['end <= start']]);
+define('succeeds', [['start >= end']]);
+
+/** -1 if a relation puts the subject wholly before the operand, 1 if wholly after it, and else 0. */
+export function orderOf(relation: Relation): number {
+  return ['before', 'precedes'].includes(relation) ? -1 : +['after', 'succeeds'].includes(relation);
+}
+
+/** The rules of each of a relation's boxes. `maxGap`, in nanoseconds, needs a relation that has an order. */
+export function rulesOf(relation: Relation, shape: 'interval' | 'point', maxGap?: bigint): readonly Rule[][] {
+  const boxes = BOXES.get(relation)![shape];
+  if (maxGap === undefined) return boxes;
+  const near: Rule =
+    orderOf(relation) < 0
+      ? { subject: 'end', operator: '>=', operand: 'start', shift: -maxGap }
+      : { subject: 'start', operator: '<=', operand: 'end', shift: maxGap };
+  return boxes.map((box) => [...box, near]);
+}
+
+function boxAround(span: Span, comparisons: readonly Rule[]): Box {
   const box = { start: ALL, end: ALL };
-  for (const [subject, range, side] of comparisons)
-    box[subject] = intersect(box[subject], range(operand[side]));
+  for (const { subject, operator, operand, shift } of comparisons)
+    box[subject] = intersect(
+      box[subject],
+      RANGES[operator](shift ? addNanos(span[operand], shift) : span[operand]),
+    );
   return box;
 }
 
 /** The spans `x` for which "`x` relation `operand`" holds. */
-export function regionOf(relation: Relation, operand: Span): Region {
-  const boxes = BOXES.get(relation)![operand.start === operand.end ? 'point' : 'interval'];
+export function regionOf(relation: Relation, operand: Span, maxGap?: bigint): Region {
+  const boxes = rulesOf(relation, operand.start === operand.end ? 'point' : 'interval', maxGap);
   return boxes.map((comparisons) => boxAround(operand, comparisons));
+}
+
+/** The same for documents, which may have no place in time, and for an operand that may have none. */
+export function standingIn(relation: Relation, operand: Span | undefined, maxGap?: bigint): Region {
+  return operand ? intersectRegions(regionOf(relation, operand, maxGap), PLACED) : [];
 }
 
 export function holds(subject: Span, relation: Relation, operand: Span): boolean {
@@ -87,6 +129,8 @@ const CONVERSES = new Map<Relation, Relation>([
   ['intersects', 'intersects'],
   ['within', 'covers'],
   ['covers', 'within'],
+  ['precedes', 'succeeds'],
+  ['succeeds', 'precedes'],
 ]);
 
 // Four instants are enough to show every one of Allen's relations, and so to find each converse.

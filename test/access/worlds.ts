@@ -58,7 +58,7 @@ const HIDEABLE = {
 };
 
 /** A point, and an interval that may end at one. */
-const withPoints = (access) =>
+export const withPoints = (access) =>
   Object.entries({
     Moment: { time: 'xsd:dateTime', open: 'xsd:boolean' },
     Phase: { startTime: 'xsd:dateTime', endPoint: optional('Moment'), label: 'xsd:string' },

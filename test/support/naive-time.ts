@@ -23,11 +23,13 @@ export function naiveHolds(span, relation, operand) {
   if (relation === 'intersects') return has(span, operand[0]) || has(operand, span[0]);
   if (relation === 'within') return within(span, operand);
   if (relation === 'covers') return within(operand, span);
+  if (relation === 'precedes') return span[1] <= operand[0];
+  if (relation === 'succeeds') return span[0] >= operand[1];
   return naiveAllen(span, operand) === relation;
 }
 
 export const ALL_RELATIONS = [
   ...['before', 'meets', 'overlaps', 'starts', 'during', 'finishes', 'equals'],
   ...['after', 'metBy', 'overlappedBy', 'startedBy', 'contains', 'finishedBy'],
-  ...['intersects', 'within', 'covers'],
+  ...['intersects', 'within', 'covers', 'precedes', 'succeeds'],
 ];

@@ -20,16 +20,26 @@ export async function warmServer(location, questions) {
 }
 
 export async function dashboards(setting, { peer, load }) {
-  const { location } = await setting.store();
   const peers = peer ? [await setting.duckdb(), postgresSide(await setting.tables())] : [];
-  const { child, client } = await warmServer(location, setting.dashboards);
+  await compare(setting, 'dashboards', setting.dashboards, peers, load);
+}
+
+export async function joins(setting, { peer, load }) {
+  const peers = peer ? [await setting.duckdb()] : [];
+  await compare(setting, 'joins in time', setting.timeJoins, peers, load);
+  await compare(setting, 'questions across links', setting.acrossLinks, peers, load);
+}
+
+export async function compare(setting, title, questions, peers, load) {
+  if (questions.length === 0) return;
+  const { child, client } = await warmServer((await setting.store()).location, questions);
   table(
-    `${setting.title}: dashboards, median ms`,
+    `${setting.title}: ${title}, median ms`,
     'Question',
     'Meanwhile',
     ...peers.flatMap(({ name }) => [name, 'Ratio']),
   );
-  const results = await eachWork(setting.dashboards, async (question) => {
+  const results = await eachWork(questions, async (question) => {
     const [ours, ...theirs] = await medians(question, [gatewaySide(client), ...peers], load);
     row(question.name, ours, ...theirs.flatMap((time) => [time, ratio(time, ours)]));
     return { ratios: theirs.map((time) => time / ours) };

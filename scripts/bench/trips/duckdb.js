@@ -21,6 +21,7 @@ const load = ({ stations, riders, trips }) => `
   CREATE TYPE station AS ENUM (SELECT code FROM read_csv(${quoted(stations)}, header = true) ORDER BY 1);
   CREATE TYPE rider AS ENUM (SELECT code FROM read_csv(${quoted(riders)}, header = true) ORDER BY 1);
   CREATE TABLE stations AS SELECT code::station AS code, name, city FROM read_csv(${quoted(stations)}, header = true);
+  CREATE TABLE riders AS SELECT code::rider AS code, name, tier FROM read_csv(${quoted(riders)}, header = true);
   CREATE TABLE trips AS SELECT
     code, kind::kind AS kind, payment::payment AS payment, station::station AS station, rider::rider AS rider,
     startAt::timestamptz AS start_at, endAt::timestamptz AS end_at, fare::decimal(9, 2) AS fare,

@@ -10,6 +10,7 @@ import { count } from '../report.js';
 import { dashboards } from './dashboards.js';
 import { describeTrips, writeTrips } from './data.js';
 import { openDuckDB } from './duckdb.js';
+import { acrossLinks, timeJoins } from './joins.js';
 import { pages } from './pages.js';
 import { loadTrips } from './tables.js';
 import { neverAlike } from './timing.js';
@@ -33,6 +34,8 @@ export class Setting {
     this.data = data;
     this.title = `${count(data.rows)} trips`;
     this.dashboards = dashboards(data).filter(isChosen).map(neverAlike);
+    this.timeJoins = timeJoins(data).filter(isChosen).map(neverAlike);
+    this.acrossLinks = acrossLinks(data).filter(isChosen).map(neverAlike);
     this.pages = pages(data).filter(isChosen);
   }
 

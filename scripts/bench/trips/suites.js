@@ -2,7 +2,7 @@
 import { serveStore } from '../gateway.js';
 import { stop } from '../processes.js';
 import { count, eachWork, ratio, row, table } from '../report.js';
-import { dashboards, restart, updates } from './dashboard-parts.js';
+import { dashboards, joins, restart, updates } from './dashboard-parts.js';
 import { pages, postgres } from './page-parts.js';
 import { bulk } from './bulk-parts.js';
 import { Setting } from './setting.js';
@@ -25,7 +25,7 @@ async function loading(setting, { peer }) {
 }
 
 /** In the order that they run. */
-const RUN = { import: loading, dashboards, restart, pages, bulk, past, writes, updates, postgres };
+const RUN = { import: loading, dashboards, joins, restart, pages, bulk, past, writes, updates, postgres };
 export const PARTS = Object.keys(RUN);
 
 export async function trips(folder, options) {

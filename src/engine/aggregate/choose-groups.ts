@@ -1,4 +1,5 @@
 import type { Meter } from '../../graph/read/meter.js';
+import type { Property } from '../../model/types.js';
 import { ABSENT, compareKeys, type RangeSet, setContains } from '../../order-keys/range.js';
 import type { Value } from '../../values/datatype.js';
 import { type Field, sortKeyOf } from '../columns/field.js';
@@ -7,6 +8,8 @@ import type { Summary } from './tally.js';
 
 /** One figure of a group. */
 export interface Figure {
+  /** A property that could hold it. */
+  readonly as: Property;
   read(summary: Summary): Value | null;
   /** The order key of what `read` gave. */
   key(value: Value): string;
@@ -14,9 +17,21 @@ export interface Figure {
   readonly isNumeric: boolean;
 }
 
+/** A figure's order key is in some ranges. */
+export interface Condition {
+  readonly figure: Figure;
+  readonly ranges: RangeSet;
+}
+
+export const meetsAll = (conditions: readonly Condition[], summary: Summary): boolean =>
+  conditions.every(({ figure, ranges }) => {
+    const value = figure.read(summary);
+    return setContains(ranges, value === null ? ABSENT : figure.key(value));
+  });
+
 /** Which groups to give, and in what order. Ties go by key. */
 export interface GroupChoice {
-  readonly having?: readonly { readonly figure: Figure; readonly ranges: RangeSet }[];
+  readonly having?: readonly Condition[];
   readonly orderBy?: readonly { readonly by: Figure | Field; readonly descending: boolean }[];
   readonly first?: number;
 }
@@ -49,11 +64,7 @@ export async function choose<Group extends Candidate>(
     }
     return compareKeys(keyOf(a), keyOf(b));
   };
-  const meets = ({ summary }: Group): boolean =>
-    having.every(({ figure, ranges }) => {
-      const value = figure.read(summary);
-      return setContains(ranges, value === null ? ABSENT : figure.key(value));
-    });
+  const meets = ({ summary }: Group): boolean => meetsAll(having, summary);
 
   let best: Group[] = [];
   let worst: Group | undefined;

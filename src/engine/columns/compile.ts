@@ -4,17 +4,16 @@ import { regionFilter, type RowFilter } from '../../graph/slices/region-rows.js'
 import { textFromKey } from '../../order-keys/text-key.js';
 import type { Filter, IdFilter } from '../documents/filter.js';
 import { idsIn } from '../documents/matches.js';
-import type { DocumentSet } from './document-set.js';
 import { keepMarked, keepWhere, mark, unite } from './kernels.js';
 import { lengthFilter } from './length-filter.js';
 import { valueFilter } from './value-filter.js';
 
-/** A filter whose conditions through links have been turned into sets. A set holds rows, or what a link of theirs points to. */
+/** A filter whose conditions through links have been resolved, so that each can be decided from a row's own columns. */
 export type ColumnFilter =
   | Filter
   | { readonly kind: 'and' | 'or'; readonly parts: readonly ColumnFilter[] }
   | { readonly kind: 'not'; readonly part: ColumnFilter }
-  | { readonly kind: 'set'; readonly set: DocumentSet; readonly link: string | undefined };
+  | { readonly kind: 'resolved'; compile(layout: Layout): RowFilter };
 
 export function compileFilter(layout: Layout, filter: ColumnFilter): RowFilter {
   switch (filter.kind) {
@@ -32,8 +31,8 @@ export function compileFilter(layout: Layout, filter: ColumnFilter): RowFilter {
       return valueFilter(layout, filter);
     case 'id':
       return idFilter(filter);
-    case 'set':
-      return filter.set.filter(layout, filter.link);
+    case 'resolved':
+      return filter.compile(layout);
     default:
       throw new Error(`A ${filter.kind} filter was not resolved.`);
   }

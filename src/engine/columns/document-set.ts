@@ -3,6 +3,7 @@ import type { Codebook } from '../../graph/columns/dictionary.js';
 import { NO_ROWS, Scratch, widened } from '../../graph/columns/vectors.js';
 import type { Layout } from '../../graph/format/layout.js';
 import type { RowBatch } from '../../graph/runs/segment.js';
+import { sequence } from '../../graph/runs/sorting.js';
 import type { RowFilter } from '../../graph/slices/region-rows.js';
 import { type Slot, valuesIn } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
@@ -12,7 +13,7 @@ import type { DenseNumbers } from './dense-numbers.js';
 /** Up to this many members are listed, so that an index can be asked for them. */
 const MOST_LISTED = 256;
 
-const idsInCollection = (held: Value | null): readonly Value[] =>
+export const idsInCollection = (held: Value | null): readonly Value[] =>
   held === null ? [] : valuesIn(JSON.parse(String(held)) as Slot);
 
 /** Some documents, as a mark for each of their dense numbers. It is what a filter through a link comes down to. */
@@ -39,6 +40,10 @@ export class DocumentSet {
     this.mark(rows, undefined, this.numbers.ofIds(segment));
   }
 
+  addNumbers(numbers: Int32Array): void {
+    this.mark(sequence(numbers.length), undefined, numbers);
+  }
+
   /** Adds the documents that the rows link to. */
   addTargets({ segment, rows }: RowBatch, link: string): void {
     const property = segment.layout.type.properties.get(link);
@@ -51,13 +56,8 @@ export class DocumentSet {
     for (const code of rows.map((row) => codes[row])) {
       if (seen[code]) continue;
       seen[code] = 1;
-      const numbers = Int32Array.from(idsInCollection(codebook.values[code]), (id) =>
-        this.numbers.numberOf(id),
-      );
-      this.mark(
-        numbers.map((_, i) => i),
-        undefined,
-        numbers,
+      this.addNumbers(
+        Int32Array.from(idsInCollection(codebook.values[code]), (id) => this.numbers.numberOf(id)),
       );
     }
   }

@@ -17,6 +17,15 @@ export interface Field {
   readonly via?: Property;
   /** Set if the value is that document's id: the link itself, but absent where the document may not be read. */
   readonly isTargetId?: boolean;
+  /** Set if no document stores the value. */
+  readonly derivation?: Derivation;
+}
+
+/** Works out a column that is not stored. */
+export interface Derivation {
+  readonly parts: readonly Part[];
+  prepare(): Promise<void> | undefined;
+  column(segment: Segment): Column;
 }
 
 /** Where linked documents come from. One that is not there gives no value. */
@@ -49,12 +58,14 @@ export class FieldReader {
   ) {}
 
   parts(layout: Layout): readonly Part[] {
+    if (this.field.derivation) return this.field.derivation.parts;
     const own = counterpart(layout, this.field.via ?? this.field.property);
     return own ? partsFor(layout, own) : [];
   }
 
   /** Await this before reading a batch's rows. It fetches the linked documents that have not been seen. */
   prepare({ segment, rows }: RowBatch): Promise<void> | undefined {
+    if (this.field.derivation) return this.field.derivation.prepare();
     const links = this.field.via && this.ownColumn(segment);
     if (!(links instanceof CodeColumn)) return undefined;
     const { values } = this.through(links.codebook);
@@ -71,7 +82,9 @@ export class FieldReader {
       : column;
   }
 
-  private ownColumn(segment: Segment): Column {
+  /** For a linked field, this is the column of the links. */
+  ownColumn(segment: Segment): Column {
+    if (this.field.derivation) return this.field.derivation.column(segment);
     const property = this.field.via ?? this.field.property;
     const own = counterpart(segment.layout, property);
     return own ? segment.column(own) : columnOf(new Array(segment.count).fill(null), property);
@@ -94,11 +107,15 @@ export class FieldReader {
   }
 
   private valueOf(target: Doc): Value | null {
-    if (this.field.isTargetId) return target.id;
-    const own = counterpart(target.layout, this.field.property);
-    const value = own ? target.values[own.slot] : null;
-    return typeof value === 'object' ? null : value;
+    return this.field.isTargetId ? target.id : valueIn(target, this.field.property);
   }
+}
+
+/** A document's single value of a property, whichever version of the schema it was read under. */
+export function valueIn(doc: Doc, property: Property): Value | null {
+  const own = counterpart(doc.layout, property);
+  const value = own ? doc.values[own.slot] : null;
+  return typeof value === 'object' ? null : value;
 }
 
 /** Prepares several readers, with no promise if none needs one. */

@@ -77,15 +77,18 @@ export class Grouping {
   }
 }
 
-function having({ field: { property, via }, linked }: FieldReader, value: Value | null): Filter {
-  if (via) {
-    const ids = [...linked].filter(([, found]) => (value === null ? found !== null : found === value));
-    const pointing = pointingTo(
-      via.name,
-      ids.map(([id]) => String(id)),
-    );
-    return value === null ? not(pointing) : pointing;
-  }
+function having({ field, linked }: FieldReader, value: Value | null): Filter {
+  if (!field.via) return withValue(field, value);
+  const ids = [...linked].filter(([, found]) => (value === null ? found !== null : found === value));
+  const pointing = pointingTo(
+    field.via.name,
+    ids.map(([id]) => String(id)),
+  );
+  return value === null ? not(pointing) : pointing;
+}
+
+/** Holds for the documents that have a value in one of their own fields. */
+export function withValue({ property }: Field, value: Value | null): Filter {
   if (property !== DURATION)
     return {
       kind: 'value',

@@ -1,17 +1,16 @@
 import type { Layout, Part } from '../../graph/format/layout.js';
-import { documentColumns, type RowBatch } from '../../graph/runs/segment.js';
+import { columnsOf, documentColumns, type RowBatch } from '../../graph/runs/segment.js';
 import type { RowFilter } from '../../graph/slices/region-rows.js';
 import { type RowRequest, RunScan } from '../../graph/slices/run-scan.js';
 import { inChunks } from '../../graph/slices/value-scan.js';
 import { ALL, type Range } from '../../order-keys/range.js';
 import { allOf, type Filter } from '../documents/filter.js';
-import { type LinkFilter, linksIn, pointingTo } from '../documents/links.js';
+import { linksIn } from '../documents/links.js';
 import { keepMatching } from '../documents/matches.js';
 import type { Selection } from '../documents/selection.js';
 import { type Choice, chooseRows, COSTS, listedRows } from './choose-rows.js';
 import { type ColumnFilter, compileFilter } from './compile.js';
-import { DenseNumbers } from './dense-numbers.js';
-import { DocumentSet } from './document-set.js';
+import { isResolvedFor, resolve } from './resolve-links.js';
 
 export type { RowBatch };
 
@@ -59,7 +58,9 @@ export class ColumnScan {
   static async plan(untraced: Selection): Promise<ColumnScan> {
     const scan = new ColumnScan(untraced.during(() => `column_scan(${untraced.domain.type.name})`));
     if (scan.linked.length === 0) return scan;
-    for (const link of scan.linked.flatMap(linksIn)) scan.allowance += await costOfLink(scan.selection, link);
+    for (const link of scan.linked.flatMap(linksIn))
+      if (!isResolvedFor(scan, link))
+        scan.allowance += await (await ColumnScan.plan(scan.selection.across(link))).cost();
     if (scan.allowance <= CHEAP_LINKS) await scan.resolveLinks();
     return scan;
   }
@@ -109,7 +110,7 @@ export class ColumnScan {
     const conditions = filters.filter((each) => each !== listing?.exactly);
     const request: RowRequest = {
       ...('cost' in choice ? undefined : choice),
-      parts: linked.length > 0 ? [...parts(layout), ...linkParts(layout, linked)] : parts(layout),
+      parts: parts(layout),
       filter: conditions.length > 0 ? compileFilter(layout, { kind: 'and', parts: conditions }) : undefined,
       reverse,
       wanted,
@@ -147,7 +148,9 @@ export class ColumnScan {
       let rows = reverse ? left.subarray(left.length - taken) : left.subarray(0, taken);
       left = reverse ? left.subarray(0, left.length - taken) : left.subarray(taken);
       if (this.isResolved) {
-        rows = this.compiledFrom(layout, met).keep(segment, rows);
+        const filter = this.compiledFrom(layout, met);
+        const [tested] = await run.segments(snapshot, layout, [block], columnsOf(layout, filter.parts));
+        rows = filter.keep(tested, rows);
       } else {
         const [whole] = await run.segments(snapshot, layout, [block], documentColumns(layout, run));
         const docs = await keepMatching(
@@ -173,67 +176,7 @@ export class ColumnScan {
   private async resolveLinks(): Promise<void> {
     const { linked, filters } = this;
     const resolved: ColumnFilter[] = [];
-    for (const filter of linked) resolved.push(await resolve(this.selection, filter));
+    for (const filter of linked) resolved.push(await resolve(this, filter));
     [this.filters, this.linked] = [[...filters, ...resolved], []];
   }
-}
-
-/** What the conditions through links read of a layout's own rows once they are resolved. */
-function linkParts({ type }: Layout, linked: readonly Filter[]): Part[] {
-  const partsOf = (filter: Filter): Part[] => {
-    if (filter.kind === 'and' || filter.kind === 'or') return filter.parts.flatMap(partsOf);
-    if (filter.kind === 'not') return partsOf(filter.part);
-    return filter.kind === 'link' || filter.kind === 'value'
-      ? [type.properties.get(filter.property)?.slot ?? 's']
-      : [];
-  };
-  return ['s', 'e', 'i', ...linked.flatMap(partsOf)];
-}
-
-/** What each link's condition came to for the last request that asked. A page, its count and its figures share it. */
-const resolutions = new WeakMap<
-  LinkFilter,
-  { context: object; commit: number; filter: Promise<ColumnFilter> }
->();
-
-function resolutionOf(
-  { domain: { snapshot } }: Selection,
-  link: LinkFilter,
-): Promise<ColumnFilter> | undefined {
-  const known = resolutions.get(link);
-  return known?.context === snapshot.context && known.commit === snapshot.commit ? known.filter : undefined;
-}
-
-async function costOfLink(selection: Selection, link: LinkFilter): Promise<number> {
-  return resolutionOf(selection, link) ? 0 : (await ColumnScan.plan(selection.across(link))).cost();
-}
-
-/** The same filter, with each condition through a link turned into one on the documents' own ids or links. */
-async function resolve(selection: Selection, filter: Filter): Promise<ColumnFilter> {
-  if (filter.kind === 'not') return { kind: 'not', part: await resolve(selection, filter.part) };
-  if (filter.kind === 'and' || filter.kind === 'or') {
-    const parts: ColumnFilter[] = [];
-    for (const part of filter.parts) parts.push(await resolve(selection, part));
-    return { kind: filter.kind, parts };
-  }
-  if (filter.kind !== 'link' && filter.kind !== 'backLink') return filter;
-  const { context, commit } = selection.domain.snapshot;
-  const resolved = resolutionOf(selection, filter) ?? otherEnds(selection, filter);
-  resolutions.set(filter, { context, commit, filter: resolved });
-  resolved.catch(() => resolutions.delete(filter));
-  return resolved;
-}
-
-async function otherEnds(selection: Selection, link: LinkFilter): Promise<ColumnFilter> {
-  const { kind, property } = link;
-  const set = new DocumentSet(DenseNumbers.of(selection.domain.snapshot));
-  const parts = ({ type }: Layout): Part[] =>
-    kind === 'link' ? ['i'] : [type.properties.get(property)?.slot ?? []].flat();
-  for await (const batch of scanColumns(selection.across(link), { parts })) {
-    if (kind === 'link') set.addRows(batch);
-    else set.addTargets(batch, property);
-  }
-  const { ids } = set;
-  if (!ids) return { kind: 'set', set, link: kind === 'link' ? property : undefined };
-  return kind === 'link' ? pointingTo(property, ids) : { kind: 'id', ids };
 }

@@ -18,6 +18,7 @@ export function shiftFilter(schema: Schema, type: ClassType, filter: Filter, shi
     case 'not':
       return not(rewrite(type, filter.part));
     case 'backLink':
+    case 'related':
       return { ...filter, filter: rewrite(filter.source, filter.filter) };
     case 'link':
       return { ...filter, filter: rewrite(type.properties.get(filter.property)!.target!, filter.filter) };

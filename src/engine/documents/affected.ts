@@ -2,8 +2,10 @@ import type { Doc } from '../../graph/format/document.js';
 import type { Change, Step } from '../../graph/history/changes.js';
 import { collect } from '../../graph/read/streams.js';
 import { type ClassType, isA, valuesIn } from '../../model/types.js';
-import type { Filter } from './filter.js';
-import { linksIn, pointingTo } from './links.js';
+import { converseOf } from '../../time/allen.js';
+import { relatedTo } from '../related/related-to.js';
+import type { Filter, Join } from './filter.js';
+import { linksIn, pointingTo, readsLinkedFields } from './links.js';
 import { Selection } from './selection.js';
 
 /**
@@ -28,13 +30,28 @@ export async function affectedBy(
       // One that pointed to them only before this commit has itself changed.
       const pointing = new Selection(step.after, type, pointingTo(link.property, [...targets]));
       for (const { id } of await collect(pointing.scan())) ids.add(id);
+    } else if (readsLinkedFields(link)) {
+      for (const { id } of await collect(new Selection(step.after, type).scan())) ids.add(id);
     } else {
       const sources = [...(await affectedBy(step, changes, link.source, link.filter))];
       const versions = [...(await step.before.documents(sources)), ...(await step.after.documents(sources))];
-      for (const doc of versions) {
-        for (const id of valuesIn(doc?.get(link.property) ?? null)) ids.add(id as string);
+      for (const doc of versions.filter((each) => each !== undefined)) {
+        const found =
+          link.kind === 'related'
+            ? await joinedWith(doc, link, new Selection(step.after, type))
+            : valuesIn(doc.get(link.property));
+        for (const id of found) ids.add(id as string);
       }
     }
   }
   return ids;
+}
+
+/** The ids of the subjects of a join that have a document at its other end. */
+async function joinedWith(doc: Doc, join: Join, subjects: Selection): Promise<string[]> {
+  const same = join.same.map(({ own, other }) => ({ own: other, other: own }));
+  const filter = await relatedTo(doc, { ...join, relation: converseOf(join.relation), same });
+  return (await collect(subjects.and(join.reader.onStoredSpans(subjects.domain.type, filter)).scan())).map(
+    ({ id }) => id,
+  );
 }

@@ -1,9 +1,10 @@
 import { quote } from '../../errors.js';
 import { describeBox, describeValues } from '../../graph/slices/describe.js';
 import { intersectSets, PRESENT } from '../../order-keys/range.js';
+import { elapsed, formatDuration } from '../../time/duration.js';
 import { EVERYWHERE, intersectRegions, type Region } from '../../time/region.js';
 import { describeTree } from '../constraints/constraint.js';
-import type { Filter } from './filter.js';
+import type { Filter, KeyField } from './filter.js';
 import { idsIn } from './matches.js';
 import type { Selection } from './selection.js';
 
@@ -52,6 +53,18 @@ function describeFilter(selection: Selection, filter: Filter): string {
         ...tests.map(({ label }) => `test(?${variable}.${name}, ${label})`),
       ]);
     }
+    case 'related': {
+      const { relation, maxGap, same } = filter;
+      const other = selection.across(filter);
+      const nameOf = (field: KeyField): string =>
+        field === 'id' ? '@id' : [field.via?.name ?? [], field.property.name].flat().join('.');
+      const terms = [
+        `?${variable} ${relation} ?${other.domain.variable}`,
+        ...same.map((pair) => `${nameOf(pair.own)} = ${nameOf(pair.other)}`),
+        ...(maxGap === undefined ? [] : [`gap <= ${formatDuration(elapsed(maxGap))}`]),
+      ];
+      return describeAll([`time_join(${terms.join(', ')})`, describeSelection(other)]);
+    }
     default: {
       const other = selection.across(filter);
       const ends = [variable, other.domain.variable];
@@ -59,6 +72,9 @@ function describeFilter(selection: Selection, filter: Filter): string {
       return describeAll([
         `triple_slice(?${subject}, ${filter.property}, ?${object})`,
         describeSelection(other),
+        ...(filter.kind === 'backLink' && filter.having
+          ? [`having(?${subject}, ${filter.having.label})`]
+          : []),
       ]);
     }
   }

@@ -1,8 +1,13 @@
 import type { ClassType } from '../../model/types.js';
 import type { RangeSet } from '../../order-keys/range.js';
+import type { Relation } from '../../time/allen.js';
 import type { Region } from '../../time/region.js';
 import type { Span } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
+import type { Condition } from '../aggregate/choose-groups.js';
+import type { Setting, Wanted } from '../aggregate/tally.js';
+import type { Field } from '../columns/field.js';
+import type { View } from '../view.js';
 
 /** A condition that no index can serve, and how it reads in a plan. */
 export interface Predicate<T> {
@@ -28,13 +33,42 @@ export type Filter =
   | ValueFilter
   /** One of the documents that it links to meets the filter. */
   | { readonly kind: 'link'; readonly property: string; readonly filter: Filter }
-  /** One of the documents that link to it meets the filter. */
+  /** One of the documents that link to it meets the filter. With `having`, the figures of all those that do are tested. */
   | {
       readonly kind: 'backLink';
       readonly source: ClassType;
       readonly property: string;
       readonly filter: Filter;
-    };
+      readonly having?: Having;
+    }
+  | RelatedFilter;
+
+export interface Having {
+  readonly conditions: readonly Condition[];
+  readonly wanted: Wanted;
+  readonly setting: Setting;
+  readonly label: string;
+}
+
+/** One value of a document that a join compares, or the document itself. */
+export type KeyField = Field | 'id';
+
+/** How a document must stand to another: in a relation in time, and with equal values in some pairs of fields. */
+export interface Join {
+  readonly relation: Relation;
+  /** In nanoseconds. */
+  readonly maxGap?: bigint;
+  readonly same: readonly { readonly own: KeyField; readonly other: KeyField }[];
+  /** The view that places the spans, and shows the documents that linked fields come from. */
+  readonly reader: View;
+}
+
+/** It is joined to another document, of some class, that meets the filter. */
+export interface RelatedFilter extends Join {
+  readonly kind: 'related';
+  readonly source: ClassType;
+  readonly filter: Filter;
+}
 
 /** It is one of these. */
 export interface IdFilter {

@@ -5,11 +5,14 @@ import { type Property, valuesIn } from '../../model/types.js';
 import { ABSENT, setContains } from '../../order-keys/range.js';
 import { inRegion } from '../../time/region.js';
 import { isPlaced } from '../../time/span.js';
-import type { Filter, IdFilter, ValueFilter } from './filter.js';
+import { meetsAll } from '../aggregate/choose-groups.js';
+import { ChildFigures } from '../related/child-figures.js';
+import { relatedTo } from '../related/related-to.js';
+import { allOf, type Filter, type Having, type IdFilter, not, type ValueFilter } from './filter.js';
 import { type LinkFilter, pointingTo } from './links.js';
 import type { Selection } from './selection.js';
 
-/** How many documents' back-links are looked for at once, so that their reads share round trips. */
+/** How many documents are looked for at once, so that their reads share round trips. */
 const LOOKS_AT_ONCE = 64;
 
 const idSets = new WeakMap<IdFilter, ReadonlySet<string>>();
@@ -65,7 +68,15 @@ export async function keepMatching(
     case 'link':
       return keepLinking(selection, filter, docs);
     case 'backLink':
-      return keepLinkedFrom(selection, filter, docs);
+      if (filter.having) return keepHaving(selection.across(filter), filter.property, filter.having, docs);
+      return keepWithSome(selection.across(filter), docs, ({ id }) => pointingTo(filter.property, [id]));
+    case 'related':
+      return keepWithSome(selection.across(filter), docs, async (doc) =>
+        allOf([
+          not({ kind: 'id', ids: [doc.id] }),
+          filter.reader.narrowed(filter.source, await relatedTo(doc, filter)),
+        ]),
+      );
   }
 }
 
@@ -74,7 +85,11 @@ function without(docs: readonly Doc[], others: readonly Doc[]): readonly Doc[] {
   return docs.filter((doc) => !dropped.has(doc));
 }
 
-async function keepLinking(selection: Selection, filter: LinkFilter, docs: readonly Doc[]): Promise<Doc[]> {
+async function keepLinking(
+  selection: Selection,
+  filter: LinkFilter & { kind: 'link' },
+  docs: readonly Doc[],
+): Promise<Doc[]> {
   const linked = (doc: Doc): readonly string[] => valuesIn(doc.get(filter.property)) as string[];
   const targets = await selection.domain.snapshot.documents([...new Set(docs.flatMap(linked))]);
   const met = await selection.across(filter).keep(targets.filter((doc) => doc !== undefined));
@@ -82,14 +97,32 @@ async function keepLinking(selection: Selection, filter: LinkFilter, docs: reado
   return docs.filter((doc) => linked(doc).some((id) => ids.has(id)));
 }
 
-async function keepLinkedFrom(
-  selection: Selection,
-  filter: LinkFilter,
+async function keepHaving(
+  children: Selection,
+  link: string,
+  having: Having,
   docs: readonly Doc[],
 ): Promise<Doc[]> {
-  const sources = selection.across(filter);
-  const isLinked = async ({ id }: Doc): Promise<boolean> =>
-    (await collect(sources.and(pointingTo(filter.property, [id])).scan(1), 1)).length > 0;
+  const own = children.and(
+    pointingTo(
+      link,
+      docs.map(({ id }) => id),
+    ),
+  );
+  const figures = await ChildFigures.of(own, link, having.wanted, having.setting);
+  return docs.filter(({ id }) =>
+    meetsAll(having.conditions, figures.summaryOf(figures.numbers.numberOf(id))),
+  );
+}
+
+/** Keeps the documents for which one of some others meets the filter that `filterOf` gives. */
+async function keepWithSome(
+  others: Selection,
+  docs: readonly Doc[],
+  filterOf: (doc: Doc) => Filter | Promise<Filter>,
+): Promise<Doc[]> {
+  const isLinked = async (doc: Doc): Promise<boolean> =>
+    (await collect(others.and(await filterOf(doc)).scan(1), 1)).length > 0;
   const verdicts: boolean[] = [];
   for (let from = 0; from < docs.length; from += LOOKS_AT_ONCE)
     verdicts.push(...(await Promise.all(docs.slice(from, from + LOOKS_AT_ONCE).map(isLinked))));

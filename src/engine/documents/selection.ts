@@ -58,7 +58,7 @@ export class Selection {
   /** The documents at the other end of one of its filter's links that meet the link's own filter. */
   across(link: LinkFilter): Selection {
     const { snapshot, type, variable } = this.domain;
-    if (link.kind === 'backLink')
+    if (link.kind !== 'link')
       return new Selection(snapshot, link.source, link.filter, `${variable}.${link.source.name}`);
     const { name, target } = type.properties.get(link.property)!;
     return new Selection(snapshot, target!, link.filter, `${variable}.${name}`);

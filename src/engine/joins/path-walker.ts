@@ -11,7 +11,7 @@ import { PathAutomaton, type PathPattern, type PathStep } from './path-automaton
 import { inBatches } from '../search/probe.js';
 import { Subjects } from './subjects.js';
 
-const MOST_STEPS = 1_000_000;
+export const MOST_STEPS = 1_000_000;
 const FRONTIER_BATCH = 256;
 const EDGE_LISTS_KEPT = 10_000;
 
@@ -31,21 +31,22 @@ interface Position {
   readonly via?: Triple;
 }
 
-function tooFar(): MeanwhileError {
+export function tooFar(): MeanwhileError {
   const message = 'A path may take 1,000,000 steps from one start at most. Bound its repetitions.';
   return new MeanwhileError('LIMIT_EXCEEDED', message);
 }
 
-const farEnd = (edge: Triple, { inverse }: PathStep): RdfTerm => (inverse ? edge.subject : edge.object);
+export const farEnd = (edge: Triple, { inverse }: PathStep): RdfTerm =>
+  inverse ? edge.subject : edge.object;
 
 /** Follows one pattern through a snapshot. */
 export class PathWalker {
-  private readonly automaton: PathAutomaton;
+  readonly automaton: PathAutomaton;
   private readonly edgeLists = new Memo<Promise<Triple[]>>(EDGE_LISTS_KEPT);
   private readonly cellEdges = new Map<string, CellEdges>();
 
   constructor(
-    private readonly snapshot: Snapshot,
+    readonly snapshot: Snapshot,
     pattern: PathPattern,
   ) {
     this.automaton = new PathAutomaton(pattern);
@@ -141,7 +142,7 @@ export class PathWalker {
   }
 
   /** The edges by which a step can leave some terms. */
-  private async *edges(from: readonly Term[], step: PathStep): Stream<Triple> {
+  async *edges(from: readonly Term[], step: PathStep): Stream<Triple> {
     const { predicate, inverse } = step;
     const cells = this.cellsOf(step);
     const subjects = Subjects.of(this.snapshot);

@@ -55,7 +55,9 @@ export class Ordering {
       domain.layouts.every(({ startProperty }) => startProperty?.name === property);
     this.first = used.length === 0 || isStart ? 'position' : property === undefined ? 'id' : { property };
     this.isIndexed = used.every(
-      ({ field }) => !field || !(field.via || field.property === DURATION || field.property.enum?.ordered),
+      ({ field }) =>
+        !field ||
+        !(field.via || field.derivation || field.property === DURATION || field.property.enum?.ordered),
     );
     this.hasOneKey = used.length <= 1;
     this.keys = isStart && this.hasOneKey ? [] : used;

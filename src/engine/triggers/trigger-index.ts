@@ -102,7 +102,7 @@ class ClassTriggers<Owner> {
 }
 
 function countPaths(paths: Paths, filter: Filter, by: 1 | -1): void {
-  for (const link of linksIn(filter)) {
+  for (const link of linksIn(filter).filter((each) => each.kind === 'link')) {
     const path = paths.get(link.property) ?? { uses: 0, next: new Map() };
     countPaths(path.next, link.filter, by);
     if ((path.uses += by) === 0) paths.delete(link.property);

@@ -3,7 +3,7 @@ import { type ClassType, valuesIn } from '../../model/types.js';
 import { inRegion } from '../../time/region.js';
 import { isPlaced } from '../../time/span.js';
 import { allOf, ANYTHING, type Filter, not, NOTHING } from '../documents/filter.js';
-import { linksIn, simplifyLink } from '../documents/links.js';
+import { linksIn, readsLinkedFields, simplifyLink } from '../documents/links.js';
 import { hasValue } from '../documents/matches.js';
 import type { Selection } from '../documents/selection.js';
 
@@ -11,7 +11,7 @@ import type { Selection } from '../documents/selection.js';
 export interface Trigger {
   /** Left out for any class. */
   readonly type?: ClassType;
-  /** It has no back-link. */
+  /** It has no back-link and no join in time. */
   readonly filter: Filter;
 }
 
@@ -31,6 +31,8 @@ export function triggersOf({ domain, filters }: Selection, timeMoves: boolean): 
       ...links.flatMap((link) =>
         within(link.kind === 'link' ? targetOf(type, link.property) : link.source, link.filter),
       ),
+      // A linked field's value may change, or go out of a caller's sight, with a document of any class.
+      ...(links.some(readsLinkedFields) ? [{ filter: ANYTHING }] : []),
     ];
   }
 
@@ -47,6 +49,7 @@ export function triggersOf({ domain, filters }: Selection, timeMoves: boolean): 
       case 'link':
         return { ...filter, filter: relax(targetOf(type, filter.property), filter.filter, unknown) };
       case 'backLink':
+      case 'related':
         return assumed;
       case 'time':
         return timeMoves ? assumed : filter;
@@ -89,6 +92,7 @@ export function meets(doc: Doc, type: ClassType | undefined, filter: Filter, lin
         meets(target, targetOf(type!, filter.property), filter.filter, linked),
       );
     case 'backLink':
-      throw new Error('A trigger has no back-link.');
+    case 'related':
+      throw new Error('A trigger has no back-link and no join.');
   }
 }

@@ -20,7 +20,7 @@ export interface BufferColumn {
   /** Sets the value of the next row, and says roughly how many bytes that value has. */
   set(row: number, value: Slot): number;
   at(row: number): Slot;
-  /** The values of some rows, in the order given. A `CodeColumn` has only the values that those rows have, once each. */
+  /** The values of some rows, in the order given. A `CodeColumn` has only the values that those rows have. */
   gather(rows: Int32Array): Column;
   /** Forgets the rows from this one on. */
   truncate(length: number): void;
@@ -74,6 +74,9 @@ export class Recoder {
   }
 }
 
+/** A dictionary is read whole, so one with more values than this is cut up among the blocks. */
+export const MOST_SHARED_VALUES = 2 ** 17;
+
 export class CodeBuffer implements BufferColumn {
   bytes = 0;
   private readonly dictionary = new Dictionary();
@@ -81,17 +84,26 @@ export class CodeBuffer implements BufferColumn {
   /** For each code, the first row that has it. */
   private firstRows: Int32Array = new Int32Array(0);
   private readonly recoder = new Recoder();
+  /** Whether a value may have several codes. */
+  private mayRepeat = false;
 
   constructor(private readonly isMany: boolean) {}
 
   get distinctValues(): number {
-    return this.dictionary.values.length;
+    return this.mayRepeat ? Infinity : this.dictionary.values.length;
   }
 
   set(row: number, slot: Slot): number {
     const value = typeof slot === 'object' ? slot && JSON.stringify(slot) : slot;
     const known = this.dictionary.values.length;
-    const code = value === null ? 0 : this.dictionary.codeOf(value);
+    // With so many values, each block gets a dictionary of its own, and looking for repeats would cost more than it saves.
+    this.mayRepeat ||= known > MOST_SHARED_VALUES;
+    const code =
+      value === null
+        ? 0
+        : this.mayRepeat
+          ? this.dictionary.values.push(value) - 1
+          : this.dictionary.codeOf(value);
     if (row >= this.codes.length) this.codes = widened(this.codes, row + 16);
     this.codes[row] = code;
     if (code === known) {

@@ -6,7 +6,13 @@ import { CodeColumn, type Column, NumberColumn } from '../columns/column.js';
 import { instantAt, type Times } from '../columns/times.js';
 import { positionOf } from '../format/document.js';
 import { ADDED, END, ID, PART, REMOVED, START } from '../format/keys.js';
-import { type BufferColumn, CodeBuffer, gatherNumbers, Recoder } from './buffer-columns.js';
+import {
+  type BufferColumn,
+  CodeBuffer,
+  gatherNumbers,
+  MOST_SHARED_VALUES,
+  Recoder,
+} from './buffer-columns.js';
 import {
   type EncodedParts,
   encodeIndex,
@@ -23,8 +29,7 @@ import type { Sizes } from './sizes.js';
 import { sequence, sortByNumber, type Steps } from './sorting.js';
 import { PackedValues, StoredColumn, StoredTimes } from './stored-columns.js';
 
-/** A dictionary is read whole, so a larger one is cut up among the blocks. */
-const LARGEST_SHARED = { values: 2 ** 17, bytes: 14 * MEGABYTE };
+const MOST_SHARED_BYTES = 14 * MEGABYTE;
 
 /** The rows of a run, in the run's order. */
 interface Sorted {
@@ -215,7 +220,7 @@ function isWorthSharing(values: BufferColumn, property: Property, rows: number):
   if (!(values instanceof CodeBuffer)) return false;
   const { distinctValues, bytes } = values;
   const repeats = distinctValues <= rows / 2 || (holdsIds(property) && !property.many);
-  return repeats && distinctValues <= LARGEST_SHARED.values && bytes <= LARGEST_SHARED.bytes;
+  return repeats && distinctValues <= MOST_SHARED_VALUES && bytes <= MOST_SHARED_BYTES;
 }
 
 /** Some rows of a column. With a recoder, the result has a codebook of its own. */

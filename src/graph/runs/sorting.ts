@@ -145,6 +145,7 @@ const ROWS_PER_STEP = 2 ** 15;
 /** Sorts rows by their order keys, four characters at a time. */
 export function* sortByKey(order: Int32Array, keys: readonly string[]): Steps {
   if (order.length <= FEW) return insertionSort(order, keys);
+  if (order.every((row, i) => i === 0 || keys[order[i - 1]] <= keys[row])) return;
   const allWords = new Uint32Array(order.length);
   let sinceStep = 0;
   for (const ties = [0, order.length, 0]; ties.length > 0;) {

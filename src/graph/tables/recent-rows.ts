@@ -21,6 +21,8 @@ export class RecentRows {
   /** The last row of each id, and for each row the one before it with the same id, or -1. */
   private readonly lastRows = new Map<string, number>();
   private earlierRows: Int32Array = new Int32Array(0);
+  /** How many rows those two cover. They catch up when an id is looked for. */
+  private indexed = 0;
   /** No id is outside these. Ids are often given in order, and then need not be looked for. */
   private ids: [first: string, last: string] | undefined;
   /** They cover the first rows, in order. They are made only when a scan needs them. */
@@ -35,11 +37,7 @@ export class RecentRows {
   }
 
   add(id: string, span: Span, values: readonly Slot[], commit: number): number {
-    const earlier = this.lastRow(id);
     const row = this.buffer.push(id, span, values, commit);
-    if (row >= this.earlierRows.length) this.earlierRows = widened(this.earlierRows, row + 16);
-    this.earlierRows[row] = earlier;
-    this.lastRows.set(id, row);
     const ids = (this.ids ??= [id, id]);
     if (id > ids[1]) ids[1] = id;
     else if (id < ids[0]) ids[0] = id;
@@ -74,7 +72,8 @@ export class RecentRows {
   rollBack(commit: number): void {
     const { buffer, lastRows, earlierRows, removals } = this;
     const kept = this.countAt(commit - 1);
-    for (let row = buffer.length - 1; row >= kept; row--) {
+    while (this.indexed > kept) {
+      const row = --this.indexed;
       if (earlierRows[row] < 0) lastRows.delete(buffer.ids[row]);
       else lastRows.set(buffer.ids[row], earlierRows[row]);
     }
@@ -86,8 +85,14 @@ export class RecentRows {
   }
 
   private lastRow(id: string): number {
-    const { ids } = this;
-    return ids && id <= ids[1] && id >= ids[0] ? (this.lastRows.get(id) ?? -1) : -1;
+    const { ids, buffer, lastRows } = this;
+    if (!ids || id > ids[1] || id < ids[0]) return -1;
+    for (let row = this.indexed; row < buffer.length; row = ++this.indexed) {
+      if (row >= this.earlierRows.length) this.earlierRows = widened(this.earlierRows, row + 16);
+      this.earlierRows[row] = lastRows.get(buffer.ids[row]) ?? -1;
+      lastRows.set(buffer.ids[row], row);
+    }
+    return lastRows.get(id) ?? -1;
   }
 
   /** Makes a run of some rows, together with the runs before them that are not much larger. */

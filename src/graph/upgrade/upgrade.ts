@@ -141,6 +141,7 @@ async function writeRuns(
   let done = 0;
   onProgress?.({ done, total });
   for await (const versions of released.readVersions(meter.watch(storage), eras, commit)) {
+    const reported = done;
     for (const version of versions.filter((each) => isReadable(each, oldest))) {
       const { doc, removed } = version;
       let rows = waiting.get(doc.layout);
@@ -151,7 +152,7 @@ async function writeRuns(
     const buffers = [...waiting.values()].map(({ buffer }) => buffer);
     const bytes = buffers.reduce((sum, buffer) => sum + buffer.bytes, 0);
     if (bytes >= sizes.runBytes || buffers.some(({ length }) => length >= sizes.runRows)) await flush();
-    onProgress?.({ done, total });
+    if (done > reported) onProgress?.({ done, total });
   }
   await flush();
   await writer.flush();

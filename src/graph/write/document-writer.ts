@@ -87,6 +87,8 @@ export class DocumentWriter {
 
   /** What is known of the ids that have been linked to. Many documents link to a few. */
   private readonly targets = new Map<string, Ref | undefined>();
+  /** Whether any of those did not exist. */
+  private lacksTargets = false;
 
   constructor(private readonly space: Workspace) {}
 
@@ -161,7 +163,8 @@ export class DocumentWriter {
 
   /** Call it for documents that change in any other way than through this writer. */
   forget(replacements: readonly Replacement[]): void {
-    if (this.targets.size > 0) for (const [old, doc] of replacements) this.targets.delete((doc ?? old)!.id);
+    for (const [old, doc] of replacements)
+      if (old || this.lacksTargets) this.targets.delete((doc ?? old)!.id);
   }
 
   private async apply(replacements: readonly Replacement[]): Promise<void> {
@@ -182,19 +185,23 @@ export class DocumentWriter {
     records: readonly DocumentRecord[],
     olds: readonly (Doc | undefined)[] = [],
   ): Promise<Found> {
-    const ids = new Set<string>();
-    for (const [i, { type, values }] of records.entries()) {
-      const [layout, old] = [this.space.catalog().layoutOf(type), olds.at(i)];
-      for (const { slot, many } of linksOf(layout)) {
-        const checked = many && old?.layout === layout ? new Set(valuesIn(old.values[slot])) : undefined;
-        for (const id of valuesIn(values[slot])) if (!checked?.has(id)) ids.add(id as string);
-      }
-    }
     const { targets } = this;
     if (targets.size > MOST_TARGETS) targets.clear();
-    const unknown = [...ids].filter((id) => !targets.has(id));
+    const ids = new Set<string>();
+    for (let i = 0; i < records.length; i++) {
+      const { type, values } = records[i];
+      const layout = this.space.catalog().layoutOf(type);
+      for (const { slot, many } of linksOf(layout)) {
+        const checked =
+          many && olds[i]?.layout === layout ? new Set(valuesIn(olds[i]!.values[slot])) : undefined;
+        for (const id of valuesIn(values[slot]) as string[])
+          if (!targets.has(id) && !checked?.has(id)) ids.add(id);
+      }
+    }
+    const unknown = [...ids];
     const docs = unknown.length > 0 ? await this.space.find(unknown) : [];
     for (const [i, id] of unknown.entries()) targets.set(id, docs[i] && refOf(docs[i]));
+    this.lacksTargets ||= docs.includes(undefined);
     return targets;
   }
 
@@ -227,6 +234,7 @@ export class DocumentWriter {
       for (const id of valuesIn(record.values[property.slot]) as string[]) {
         const target = targets.get(id);
         if (!target && !targets.has(id)) continue;
+        // In a commit that changes the schema, the target may have been read under the old one.
         const type = target && catalog.schema.classes.get(target.type.name);
         if (type && isA(type, property.target!)) continue;
         this.links.defer(id, { layout, property }, record.id, origin);

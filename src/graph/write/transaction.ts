@@ -282,9 +282,11 @@ export class Transaction {
 
 /** The drafts in order, in as few batches as have no id twice. */
 function* withoutRepeatedIds(drafts: readonly Draft[]): Generator<readonly Draft[]> {
+  if (drafts.every(({ records }, i) => i === 0 || drafts[i - 1].records[0].id < records[0].id))
+    return yield drafts;
   const ids = new Set<string>();
   let from = 0;
-  for (let i = 0; i < drafts.length && drafts.length > 1; i++) {
+  for (let i = 0; i < drafts.length; i++) {
     const { id } = drafts[i].records[0];
     if (ids.size < ids.add(id).size) continue;
     yield drafts.slice(from, i);

@@ -87,6 +87,12 @@ function coerce(json: unknown, declared: GraphQLInputType, path: string, fill: F
       throw badInput(`"${path}" has no field ${quote(name)}.${didYouMean(name, Object.keys(fields))}`);
     if (type.name === 'TimeSpanInput' && SPAN_OPERANDS.includes(name))
       throw badInput(`"${path}.${name}": a rule cannot take a span from a document.`);
+    if (
+      type.name === 'TimeSpanFilter'
+        ? name === 'some' || name === 'none'
+        : name === 'having' && 'every' in fields
+    )
+      throw badInput(`"${path}.${name}": a rule can follow links, but cannot join in time or test figures.`);
     input[name] = coerce(value, fields[name].type, `${path}.${name}`, fill);
   }
   return input;

@@ -1,9 +1,8 @@
 import { badInput, quote } from '../../errors.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Scope } from '../execution/scope.js';
-import { fieldAt, type SingleField, singleFields } from '../filters/single-fields.js';
+import { fieldAt, propertyAt, type SingleField, singleFields } from '../filters/single-fields.js';
 import type { Enum, Types } from '../schema/types.js';
-import { propertyAt } from '../filters/where.js';
 
 /** The value of the enum that stands for the whole span. Only `buckets(on:)` takes it. */
 export const WHEN = '@when';
@@ -28,7 +27,10 @@ export function fieldEnum(types: Types, type: ClassType): Enum<string> | undefin
 
 /** The field that a value of that enum names. It is refused if the commit being read did not have it. */
 export function namedField(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
-  if (id === WHEN) throw badInput('"by" cannot have "when". To group by time, use "buckets".');
+  if (id === WHEN)
+    throw badInput(
+      '"when" is not one value, so nothing can be grouped or joined by it. To group by time, use "buckets".',
+    );
   return fieldAt(
     { scope },
     type,

@@ -8,10 +8,10 @@ import type { ClassType, Property } from '../../model/types.js';
 import { isJsonObject } from '../../values/json.js';
 import { valueFilter } from '../filters/operator-types.js';
 import { operatorsIn, readOperators } from '../filters/operators.js';
-import { directionEnum, soleEntry } from '../filters/order-by.js';
+import { directionEnum, soleEntry } from '../filters/directions.js';
 import { DURATION_FIELD, fieldAt, singleFields } from '../filters/single-fields.js';
 import type { AnyFields } from '../schema/dynamic.js';
-import type { Inputs, Loose, Pothos, Types } from '../schema/types.js';
+import type { Input, Inputs, Loose, Pothos, Types } from '../schema/types.js';
 import type { Operands } from '../time/span-input.js';
 import {
   asProperty,
@@ -33,6 +33,14 @@ export interface ChoiceArgs {
 const OF_DURATIONS = ['sum', 'avg', 'min', 'max'];
 const OF_FIELDS = [...OF_DURATIONS, 'distinct'];
 
+export function havingInput(types: Types, type: ClassType): Input<Loose> {
+  return types.input(
+    types.names.type(type, 'GroupHaving'),
+    "Conditions on a group's figures. All of them apply together.",
+    (t) => figureInputs(types, type, t, 'filter'),
+  );
+}
+
 export function choiceArgs(types: Types, type: ClassType, { arg }: AnyFields): InputFieldMap {
   const { names } = types;
   const order = types.input(
@@ -46,13 +54,11 @@ export function choiceArgs(types: Types, type: ClassType, { arg }: AnyFields): I
       ...figureInputs(types, type, t, 'order'),
     }),
   );
-  const having = types.input(
-    names.type(type, 'GroupHaving'),
-    "Conditions on a group's figures. All of them apply together.",
-    (t) => figureInputs(types, type, t, 'filter'),
-  );
   return {
-    having: arg({ type: having, description: 'Only the groups that meet these conditions.' }),
+    having: arg({
+      type: havingInput(types, type),
+      description: 'Only the groups that meet these conditions.',
+    }),
     orderBy: arg({
       type: [order],
       description: 'Ties go by key. A figure that is null comes last, in either direction.',
@@ -86,7 +92,7 @@ function perField(types: Types, type: ClassType, measures: Measures, purpose: Pu
   );
 }
 
-function figureInputs(types: Types, type: ClassType, t: Inputs, purpose: Purpose): InputFieldMap {
+export function figureInputs(types: Types, type: ClassType, t: Inputs, purpose: Purpose): InputFieldMap {
   const fields: InputFieldMap = {
     count: t.field({ type: leafOf(types, COUNT, purpose), description: 'How many documents there are.' }),
   };
@@ -123,7 +129,7 @@ export function readChoice(
   need: (field: Field, statistic: Statistic, figure: string) => void,
 ): GroupChoice {
   if (typeof first === 'number' && first < 0) throw badInput(`"first" is ${first}. Use a number from 0 up.`);
-  const figure = (as: Property, read: Figure['read']): Figure & { as: Property } => ({
+  const figure = (as: Property, read: Figure['read']): Figure => ({
     as,
     read,
     key: (value) => as.datatype.key(value),

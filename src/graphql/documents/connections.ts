@@ -56,7 +56,7 @@ export interface Origin {
 export interface ConnectionField<Source> {
   readonly type: ClassType;
   readonly description: string;
-  origin(source: Source, context: Context): Origin | Promise<Origin>;
+  origin(source: Source, context: Context, args: Loose, info: GraphQLResolveInfo): Origin | Promise<Origin>;
   /** Only a root field takes `asOf`. */
   readonly isRoot?: boolean;
   readonly moreArgs?: InputFieldMap;
@@ -84,7 +84,7 @@ export function connectionField<Source>(
   ) {
     const zoned: string[] = [];
     const where = await readWhere(types, type, args.where, { scope, zoned });
-    const order = readOrderBy(types, type, args.orderBy ?? [], { scope });
+    const order = await readOrderBy(types, type, args.orderBy ?? [], { scope, zoned });
     const view = scope.view.traced(explanation?.stepOf(info));
     const select = (filter: Filter): Selection => view.select(type, allOf([filter, where]), variable);
     let siblings: Siblings | undefined;
@@ -102,7 +102,12 @@ export function connectionField<Source>(
     context: Context,
     info: GraphQLResolveInfo,
   ): Promise<DocumentConnection> => {
-    const { scope: outer, filter = ANYTHING, operand, parent } = await origin(source, context);
+    const {
+      scope: outer,
+      filter = ANYTHING,
+      operand,
+      parent,
+    } = await origin(source, context, args as Loose, info);
     const scope =
       args.asOf || args.valid || typeof args.timeZone === 'string' ? await scopeFor(outer, args) : outer;
     const { view } = scope;

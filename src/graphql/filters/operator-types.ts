@@ -47,7 +47,12 @@ export function operatorFilter(
 }
 
 /** The filter for a collection, given the one for its items. */
-export function listFilter(types: Types, name: string, item: () => Input<Loose>): Input<Loose> {
+export function listFilter(
+  types: Types,
+  name: string,
+  item: () => Input<Loose>,
+  more?: (t: Inputs) => InputFieldMap,
+): Input<Loose> {
   return types.input(name, 'Conditions on a collection. All of them apply together.', (t) => ({
     some: t.field({
       type: item(),
@@ -58,6 +63,7 @@ export function listFilter(types: Types, name: string, item: () => Input<Loose>)
       description: 'No item fails this, which is true of an empty collection.',
     }),
     none: t.field({ type: item(), description: 'No item meets this. `{}` asks that it be empty.' }),
+    ...more?.(t),
   }));
 }
 

@@ -1,16 +1,12 @@
 import type { OrderKey } from '../../engine/pages/ordering.js';
-import { badInput, quote } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
-import type { Enum, Input, Loose, Types } from '../schema/types.js';
+import { figureInputs } from '../aggregates/group-choice.js';
+import type { Input, Loose, Types } from '../schema/types.js';
 import type { Operands } from '../time/span-input.js';
-import { fieldAt, singleFields } from './single-fields.js';
-
-export function directionEnum(types: Types): Enum<string> {
-  return types.enum('OrderDirection', 'Which way to sort.', [
-    ['ASC', 'ASC', 'Least first, and absent values last.'],
-    ['DESC', 'DESC', 'Absent values first, then the greatest.'],
-  ]);
-}
+import { readChildOrder } from './child-figures.js';
+import { directionEnum, soleEntry } from './directions.js';
+import { fieldAt, propertyAt, singleFields } from './single-fields.js';
+import { readWhere, whereInput } from './where.js';
 
 export function orderByInput(types: Types, type: ClassType): Input<Loose> {
   const direction = directionEnum(types);
@@ -27,27 +23,51 @@ export function orderByInput(types: Types, type: ClassType): Input<Loose> {
         }),
       ]),
     ),
+    ...Object.fromEntries(
+      types
+        .backLinks(type)
+        .map(([name, { source, property }]) => [
+          name,
+          t.field({
+            type: childOrderInput(types, source),
+            description: `By a figure of each ${source.name} whose ${property.name} it is.`,
+          }),
+        ]),
+    ),
   }));
 }
 
-/** The one field that an entry of an `orderBy` gives, and its value. */
-export function soleEntry(entry: Loose): [name: string, value: unknown] {
-  const given = Object.entries(entry).filter(([, value]) => value);
-  if (given.length === 1) return given[0];
-  throw badInput(
-    `Each entry of "orderBy" takes one field, but one is ${quote(entry)}. Write [{a: ASC}, {b: DESC}].`,
-  );
+function childOrderInput(types: Types, type: ClassType): Input<Loose> {
+  const description = `One figure of some ${type.name} documents. A figure that is null comes last, in either direction.`;
+  return types.input(types.names.type(type, 'FigureOrder'), description, (t) => ({
+    where: t.field({
+      type: whereInput(types, type),
+      description: 'Only those that meet these conditions count.',
+    }),
+    ...figureInputs(types, type, t, 'order'),
+  }));
 }
 
-export function readOrderBy(
+export async function readOrderBy(
   types: Types,
   type: ClassType,
   entries: readonly Loose[],
   operands: Operands,
-): OrderKey[] {
-  return entries.map((entry) => {
-    const [name, direction] = soleEntry(entry);
-    const field = singleFields(types, type).get(name);
-    return { field: field && fieldAt(operands, type, field), descending: direction === 'DESC' };
-  });
+): Promise<OrderKey[]> {
+  const keys: OrderKey[] = [];
+  for (const entry of entries) {
+    const [name, value] = soleEntry(entry);
+    if (typeof value === 'string') {
+      const field = singleFields(types, type).get(name);
+      keys.push({ field: field && fieldAt(operands, type, field), descending: value === 'DESC' });
+      continue;
+    }
+    const [, link] = types.backLinks(type).find(([each]) => each === name)!;
+    propertyAt(operands, link.source, link.property);
+    const { where, ...figure } = value as Loose;
+    const filter = await readWhere(types, link.source, where as Loose | undefined, operands);
+    const given = Object.fromEntries([soleEntry(figure)]);
+    keys.push(...readChildOrder(types, link, [given, filter], `${name} ${JSON.stringify(given)}`, operands));
+  }
+  return keys;
 }

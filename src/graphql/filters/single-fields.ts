@@ -1,9 +1,10 @@
 import type { Field } from '../../engine/columns/field.js';
+import { quote } from '../../errors.js';
 import { DURATION } from '../../graph/columns/span-columns.js';
 import type { ClassType, Property } from '../../model/types.js';
+import { outOfSchema } from '../documents/sources.js';
 import type { Types } from '../schema/types.js';
 import type { Operands } from '../time/span-input.js';
-import { propertyAt } from './where.js';
 
 export interface SingleField extends Field {
   /** Tells it from the class's others. For one of the class's own, it is the property's name. */
@@ -56,6 +57,18 @@ function list(types: Types, type: ClassType): Map<string, SingleField> {
     }
   }
   return fields;
+}
+
+/** A property as it was at the commit that is being read. */
+export function propertyAt({ scope }: Operands, type: ClassType, property: Property): Property {
+  const then = scope.view.schema.classes.get(type.name);
+  const stored = then ? then.properties.get(property.name) : property;
+  const same =
+    stored?.datatype.family === property.datatype.family &&
+    stored.many === property.many &&
+    stored.target?.name === property.target?.name;
+  if (!same) throw outOfSchema(`The property ${quote(property.name)} changed`);
+  return stored;
 }
 
 /** The field, provided that the commit being read had it. */

@@ -1,7 +1,7 @@
 import type { InputFieldMap } from '@pothos/core';
 import { allOf, type Filter, not, type SpanFilter } from '../../engine/documents/filter.js';
 import type { ClassType } from '../../model/types.js';
-import { regionOf, type Relation, RELATIONS } from '../../time/allen.js';
+import { regionOf, type Relation, RELATIONS, standingIn } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { addDuration, type Duration, elapsedNanos, parseDuration } from '../../time/duration.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
@@ -9,7 +9,7 @@ import { PLACED, pointsIn, withEndpoint } from '../../time/region.js';
 import { lengthOf, type Span } from '../../time/span.js';
 import type { Zone } from '../../time/zone.js';
 import { compareKeys } from '../../order-keys/range.js';
-import { describeRelation, standingIn } from '../time/relations.js';
+import { describeRelation } from '../time/relations.js';
 import { scalar } from '../schema/scalars.js';
 import { type Operands, readSpan, spanInput, type SpanInput } from '../time/span-input.js';
 import { zoneDependence } from '../time/zone-conflicts.js';
@@ -19,7 +19,7 @@ import { operatorsIn } from './operators.js';
 
 const ENDPOINT_RELATIONS: readonly Relation[] = ['before', 'equals', 'after', 'during', 'within'];
 
-export function whenFilter(types: Types): Input<Loose> {
+export function whenFilter(types: Types, timeline: () => Input<Loose>): Input<Loose> {
   const relations = (t: Inputs, names: readonly Relation[], subject: string): InputFieldMap =>
     Object.fromEntries(
       names.map((name) => [
@@ -45,6 +45,14 @@ export function whenFilter(types: Types): Input<Loose> {
         'Conditions on its length. An open span is longer than any duration. A day is 24 hours; months are counted from its start.',
     }),
     isNull: t.boolean({ description: 'Whether it has no place in time.' }),
+    // Subgraphs share this type, and a router keeps only the input fields that all of them have in the same form.
+    ...(!types.options.federation && {
+      some: t.field({
+        type: timeline(),
+        description: 'It stands in a relation to at least one such document.',
+      }),
+      none: t.field({ type: timeline(), description: 'It stands in a relation to no such document.' }),
+    }),
   }));
 }
 

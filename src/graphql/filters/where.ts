@@ -1,24 +1,39 @@
 import type { InputFieldMap } from '@pothos/core';
 import { allOf, ANYTHING, type Filter, not, NOTHING } from '../../engine/documents/filter.js';
-import { badInput, quote } from '../../errors.js';
+import { badInput } from '../../errors.js';
 import type { BackLink } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import { complement, intersectSets, PRESENT, setContains } from '../../order-keys/range.js';
+import { havingInput } from '../aggregates/group-choice.js';
 import { idsMeant } from '../documents/bare-keys.js';
-import { outOfSchema } from '../documents/sources.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { aOrAn } from '../schema/article.js';
 import type { Operands } from '../time/span-input.js';
 import type { Input, Loose, Types } from '../schema/types.js';
+import { readHaving } from './child-figures.js';
 import { listFilter, operatorFilter, valueFilter } from './operator-types.js';
 import { operatorsIn, readOperators } from './operators.js';
+import { readRelated, timelineFilter } from './related.js';
+import { propertyAt } from './single-fields.js';
 import { readWhen, whenFilter } from './when.js';
 
 export function whereInput(types: Types, type: ClassType): Input<Loose> {
   const { names } = types;
   const several = (item: ClassType): Input<Loose> =>
-    listFilter(types, names.type(item, 'ListFilter'), () => whereInput(types, item));
+    listFilter(
+      types,
+      names.type(item, 'ListFilter'),
+      () => whereInput(types, item),
+      (t) => ({
+        having: t.field({
+          type: havingInput(types, item),
+          description:
+            'On a back-link: conditions on the figures of its documents. With none, the count is 0.',
+        }),
+        where: t.field({ type: whereInput(types, item), description: 'Which documents count for `having`.' }),
+      }),
+    );
   return types.input(
     names.type(type, 'Where'),
     `Conditions on ${aOrAn(type.name)}. All of them apply together.`,
@@ -38,7 +53,10 @@ export function whereInput(types: Types, type: ClassType): Input<Loose> {
         }),
       };
       if (types.isTemporal(type))
-        fields.when = t.field({ type: whenFilter(types), description: 'Conditions on its place in time.' });
+        fields.when = t.field({
+          type: whenFilter(types, () => timelineFilter(types, (each) => whereInput(types, each))),
+          description: 'Conditions on its place in time.',
+        });
       for (const property of type.properties.values()) {
         const { name, target, many } = property;
         fields[names.field(type, name)] = t.field({
@@ -55,18 +73,6 @@ export function whereInput(types: Types, type: ClassType): Input<Loose> {
       return fields;
     },
   );
-}
-
-/** A property as it was at the commit that is being read. */
-export function propertyAt({ scope }: Operands, type: ClassType, property: Property): Property {
-  const then = scope.view.schema.classes.get(type.name);
-  const stored = then ? then.properties.get(property.name) : property;
-  const same =
-    stored?.datatype.family === property.datatype.family &&
-    stored.many === property.many &&
-    stored.target?.name === property.target?.name;
-  if (!same) throw outOfSchema(`The property ${quote(property.name)} changed`);
-  return stored;
 }
 
 /** Compiles a `where` argument. */
@@ -112,7 +118,7 @@ class WhereReader {
       return { kind: name, parts };
     }
     if (name === 'not') return not(await this.read(type, input, path));
-    if (name === 'when') return readWhen(type, input, path, this.operands);
+    if (name === 'when') return this.readTime(type, input, path);
     if (!field) return this.readIds(type, input, path);
     if ('source' in field) {
       const { source, property } = field;
@@ -134,6 +140,21 @@ class WhereReader {
       : link(await this.read(field.target, input, path));
   }
 
+  private async readTime(type: ClassType, { some, none, ...own }: Loose, path: string): Promise<Filter> {
+    const related = (input: unknown, name: string): Promise<Filter[]> | Filter[] =>
+      input
+        ? readRelated(
+            this.types,
+            type,
+            [input as Loose, `${path}.${name}`],
+            this.operands,
+            this.read.bind(this),
+          )
+        : [];
+    const parts = [await readWhen(type, own, path, this.operands), ...(await related(some, 'some'))];
+    return allOf([...parts, ...(await related(none, 'none')).map(not)]);
+  }
+
   private readIds(type: ClassType, input: Loose, path: string): Filter {
     const { scope, isRule } = this.operands;
     const parts = operatorsIn(input, path).map(([operator, operand]): Filter => {
@@ -150,11 +171,19 @@ class WhereReader {
 
   private async readList(
     item: ClassType,
-    input: Loose,
+    { having, where, ...input }: Loose,
     path: string,
     some: (filter: Filter) => Filter,
   ): Promise<Filter> {
     const parts: Filter[] = [];
+    if (where && !having)
+      throw badInput(`"${path}.where" needs "having". To ask that one of them meet it, write "some".`);
+    if (having) {
+      const link = some(await this.read(item, (where ?? {}) as Loose, `${path}.where`));
+      if (link.kind !== 'backLink')
+        throw badInput(`"${path}" is not a back-link, so it cannot take "having".`);
+      parts.push({ ...link, having: readHaving(this.types, item, having as Loose, this.operands) });
+    }
     for (const [quantifier, condition] of operatorsIn(input, path)) {
       const filter = await this.read(item, condition as Loose, `${path}.${quantifier}`);
       parts.push(

@@ -21,6 +21,7 @@ import {
   type ValueNode,
 } from 'graphql';
 import type { ClassType } from '../../model/types.js';
+import { timelineFilterName } from '../filters/related.js';
 import type { Types } from '../schema/types.js';
 
 declare module 'graphql' {
@@ -111,7 +112,7 @@ class Search {
     const type = getNamedType(declared);
     if (!value || value.kind === Kind.NULL) return false;
     if (value.kind === Kind.LIST) return value.values.some((item) => this.inInput(item, type));
-    const dependent = this.argument === 'valid' ? narrowedFilters(this.types) : TIME_INPUTS;
+    const dependent = this.argument === 'valid' ? narrowedFilters(this.types) : timeInputs(this.types);
     if (!isInputObjectType(type)) return dependent.has(type.name);
     if (value.kind === Kind.OBJECT) {
       const fields = type.getFields();
@@ -162,15 +163,19 @@ class Search {
   }
 }
 
-const TIME_INPUTS: ReadonlySet<string> = new Set(['DateTime', 'TimeSpanInput']);
+const timeInputs = (types: Types): ReadonlySet<string> =>
+  new Set(['DateTime', 'TimeSpanInput', timelineFilterName(types)]);
 
 const filterNames = new WeakMap<Types, ReadonlySet<string>>();
 
-/** The names of the input types for `some`, `every` and `none` over classes whose documents `valid` hides. */
+/** The names of the input types that look at other documents, of classes whose documents `valid` hides. */
 function narrowedFilters(types: Types): ReadonlySet<string> {
   if (!filterNames.has(types)) {
     const classes = [...types.schema.classes.values()].filter((type) => isHiddenByValid(types, type));
-    filterNames.set(types, new Set(classes.map((type) => types.names.type(type, 'ListFilter'))));
+    const names = classes.flatMap((type) =>
+      ['ListFilter', 'FigureOrder'].map((suffix) => types.names.type(type, suffix)),
+    );
+    filterNames.set(types, new Set([...names, timelineFilterName(types)]));
   }
   return filterNames.get(types)!;
 }

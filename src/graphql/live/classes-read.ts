@@ -61,6 +61,7 @@ function wordsIn(
       const isRootField = key === 'name' && types.getParentType() === schema.getSubscriptionType();
       if (!isRootField || value !== types.getFieldDef()?.name) words.add(value);
     },
+    StringValue: ({ value }) => void words.add(value),
     EnumValue: ({ value }) => void words.add(value),
     Field: () =>
       void (isOpaque ||=

@@ -98,7 +98,7 @@ function matchesAnyText(source: string): boolean {
 export function checkNoEmptyLink(type: ClassType, filter: Filter): void {
   if (filter.kind === 'and' || filter.kind === 'or')
     for (const part of filter.parts) checkNoEmptyLink(type, part);
-  if (filter.kind === 'backLink') checkNoEmptyLink(filter.source, filter.filter);
+  if (filter.kind === 'backLink' || filter.kind === 'related') checkNoEmptyLink(filter.source, filter.filter);
   if (filter.kind !== 'link') return;
   const { name, container, target } = type.properties.get(filter.property)!;
   if (container === 'one' && conjuncts(filter.filter).length === 0) throw widens(name, 'has no condition');
@@ -134,7 +134,7 @@ function verdictOf(type: ClassType, filter: Filter): boolean | undefined {
       return verdict === false || container === 'one' ? verdict : undefined;
     }
     case 'backLink':
-      return verdictOf(filter.source, filter.filter) === false ? false : undefined;
+      return !filter.having && verdictOf(filter.source, filter.filter) === false ? false : undefined;
     default:
       return undefined;
   }

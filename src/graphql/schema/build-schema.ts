@@ -10,6 +10,7 @@ import { addCommitsField } from '../history/commits.js';
 import { addLiveQuery } from '../live/fields.js';
 import { addMutations } from '../mutations/mutations.js';
 import { addPathField } from '../documents/paths.js';
+import { addRouteField } from '../documents/routes.js';
 import { addQuadsField } from '../triples/quads.js';
 import { addClassQueries, addGeneralQueries } from '../documents/queries.js';
 import { Sources } from '../documents/sources.js';
@@ -117,5 +118,6 @@ function addUnruledFields(types: Types): void {
   addWoqlFields(types);
   addEraseField(types);
   addPathField(types);
+  addRouteField(types);
   addQuadsField(types);
 }

@@ -1,6 +1,4 @@
-import { PLACED, intersectRegions, type Region } from '../../time/region.js';
-import { ALLEN_RELATIONS, type AllenRelation, regionOf, type Relation } from '../../time/allen.js';
-import type { Span } from '../../time/span.js';
+import { ALLEN_RELATIONS, type AllenRelation, type Relation } from '../../time/allen.js';
 import type { Enum, Types } from '../schema/types.js';
 
 /** What each relation says of a span, ending where the other span is named. */
@@ -23,6 +21,8 @@ const MEANINGS: Record<Relation, string> = {
     'shares an instant with %. This is "what is active in this window", which Allen\'s `overlaps` is not',
   within: 'has no instant outside %',
   covers: 'has every instant of %',
+  precedes: 'ends no later than the start of %',
+  succeeds: 'starts no earlier than the end of %',
 };
 
 export function describeRelation(subject: string, relation: Relation, operand: string): string {
@@ -43,9 +43,4 @@ export function allenRelation(types: Types): Enum<AllenRelation> {
     "Allen's 13 relations. Exactly one holds between any two spans, points included.",
     values,
   );
-}
-
-/** The spans of the documents that stand in a relation to an operand. */
-export function standingIn(relation: Relation, operand: Span | undefined): Region {
-  return operand ? intersectRegions(regionOf(relation, operand), PLACED) : [];
 }

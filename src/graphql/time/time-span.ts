@@ -1,16 +1,20 @@
 import type { ObjectRef } from '@pothos/core';
 import { isPlacedByDates } from '../../engine/dates/end-sources.js';
+import type { Join } from '../../engine/documents/filter.js';
+import { relatedTo } from '../../engine/related/related-to.js';
 import type { Doc } from '../../graph/format/document.js';
-import { converseOf, type Relation, relationBetween, RELATIONS } from '../../time/allen.js';
+import type { ClassType } from '../../model/types.js';
+import { converseOf, type Relation, relationBetween, RELATIONS, standingIn } from '../../time/allen.js';
 import { elapsed, formatDuration } from '../../time/duration.js';
 import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
 import { lengthOf } from '../../time/span.js';
 import { connectionField, type Origin } from '../documents/connections.js';
 import type { Scope } from '../execution/scope.js';
+import { type JoinArgs, joinArgs, readJoin } from '../filters/join-args.js';
 import { scalar } from '../schema/scalars.js';
 import type { Pothos, Types } from '../schema/types.js';
-import { allenRelation, describeRelation, standingIn } from './relations.js';
+import { allenRelation, describeRelation } from './relations.js';
 import { readSpan, spanInput, spanOfDocument } from './span-input.js';
 import type { GivenSpan } from './zone-conflicts.js';
 
@@ -25,6 +29,7 @@ export interface SpanSource {
 export interface TimelineSource extends Origin {
   readonly span: GivenSpan;
   readonly relation: Relation;
+  readonly doc: Doc | undefined;
 }
 
 export function timelineOf({ span, doc, scope }: SpanSource, relation: Relation): TimelineSource {
@@ -32,9 +37,30 @@ export function timelineOf({ span, doc, scope }: SpanSource, relation: Relation)
     scope,
     span,
     relation,
+    doc,
     operand: () => (doc ? spanOfDocument(doc, scope.view) : span),
     filter: { kind: 'time', region: standingIn(converseOf(relation), span) },
   };
+}
+
+/** The part of a timeline that `same` and `maxGap` leave. `place` is the field's place in the operation. */
+function joined(
+  types: Types,
+  type: ClassType,
+  source: TimelineSource,
+  args: JoinArgs,
+  place: object,
+): Origin | Promise<Origin> {
+  if (!args.same && !args.as && !args.maxGap) return source;
+  const { scope, doc, relation, span } = source;
+  const own = doc && scope.source(doc).__type;
+  const joins = scope.once(place, () => new Map<string, Join>());
+  // A fragment may be spread under several relations, and on several classes.
+  const key = `${relation} ${own?.name}`;
+  const join = joins.get(key) ?? readJoin(types, [own, type], relation, args, scope);
+  joins.set(key, join);
+  if (doc) return relatedTo(doc, join).then((filter) => ({ ...source, filter }));
+  return { ...source, filter: { kind: 'time', region: standingIn(converseOf(relation), span, join.maxGap) } };
 }
 
 const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInstant(at) : null);
@@ -43,15 +69,16 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
   const temporal = [...types.schema.classes.values()].filter((type) => types.isTemporal(type));
   const { classes } = (types.whole?.types ?? types).schema;
   const hasDates = temporal.some(({ name }) => isPlacedByDates(classes.get(name)!) !== false);
-  const timeline = (): ObjectRef<Pothos, Origin> =>
+  const timeline = (): ObjectRef<Pothos, TimelineSource> =>
     types.object('Timeline', 'The documents that stand in one relation to a span, by class.', (t) =>
       Object.fromEntries(
         temporal.map((type) => [
           types.names.many(type),
-          connectionField<Origin>(types, t, {
+          connectionField<TimelineSource>(types, t, {
             type,
             description: `Each such ${type.name}.`,
-            origin: (source) => source,
+            moreArgs: joinArgs(types, type, (definition) => t.arg(definition)),
+            origin: (source, _context, args, info) => joined(types, type, source, args, info.fieldNodes[0]),
           }),
         ]),
       ),

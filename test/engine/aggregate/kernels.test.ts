@@ -19,8 +19,8 @@ const segments = fc.record({
     minLength: 6,
     maxLength: 6,
   }),
-  repeats: fc.constantFrom(1, 7, 1365),
-  times: fc.constantFrom(1, 2, 40),
+  repeats: fc.constantFrom(1, 7, 682),
+  times: fc.constantFrom(1, 2, 80),
   inRuns: fc.boolean(),
 });
 

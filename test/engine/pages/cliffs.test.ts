@@ -2,7 +2,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { Store } from '../../../src/store.js';
 import { DRIVERS } from '../../support/drivers.js';
-import { commit, openGraph, SMALL } from '../../support/stores.js';
+import { commit, openGraph } from '../../support/stores.js';
 
 const SCHEMA = [
   { '@type': 'Class', '@id': 'Station', name: 'xsd:string' },
@@ -60,7 +60,7 @@ for (const { name, available, newLocation } of DRIVERS) {
   describe.skipIf(!available)(`on ${name}`, () => {
     let location;
     beforeAll(async () => {
-      const graph = await openGraph((location = await newLocation()), SMALL);
+      const graph = await openGraph((location = await newLocation()));
       await commit(graph, { schema: SCHEMA, put: documents() });
       await graph.close();
     });

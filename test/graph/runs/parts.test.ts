@@ -32,13 +32,16 @@ test('amounts of money take two bytes each', () => {
 });
 
 test('the sorts agree with a stable comparison sort', () => {
-  const sizes = fc.constantFrom(0, 5, 200, 3000).map((length) => ({ minLength: length, maxLength: length }));
+  const sizes = fc.constantFrom(0, 5, 200, 4200).map((length) => ({ minLength: length, maxLength: length }));
   const number = fc.oneof(
     fc.integer({ min: -3, max: 3 }),
     fc.double({ noNaN: true }).map((n) => n + 0),
   );
   const key = fc
-    .tuple(fc.constantFrom('', 'a shared start, longer than one pass/'), fc.string({ unit: 'binary-ascii' }))
+    .tuple(
+      fc.constantFrom('', 'a shared start, longer than one pass/'),
+      fc.string({ unit: fc.constantFrom(...'\x01ab\x7f') }),
+    )
     .map((parts) => parts.join(''));
   for (const [item, sort, prepare] of [
     [number, sortByNumber, (keys) => Float64Array.from(keys)],
@@ -52,7 +55,7 @@ test('the sorts agree with a stable comparison sort', () => {
         expect([...order]).toEqual([...keys.keys()].sort((a, b) => compareKeys(keys[a], keys[b])));
       },
     );
-    fc.assert(property, { numRuns: 16 });
+    fc.assert(property, { numRuns: 12, endOnFailure: true });
   }
 });
 

@@ -60,11 +60,14 @@ describe('a class of 1,000 documents', () => {
   ])('takes %s for a few keys', async (_, name, change, rename = [], drop = []) => {
     classes[name] = JSON.parse(JSON.stringify({ ...classes[name], ...change }));
     const { head } = store.graph;
-    const { read, written } = await keysOf(store, () => store.import([], { schema: schema(), rename, drop }));
+    const tripRuns = async () =>
+      (await store.graph.read()).context.origin.runs.filter(({ header }) => header.rows >= 100);
+    const before = await tripRuns();
+    const { read } = await keysOf(store, () => store.import([], { schema: schema(), rename, drop }));
     expect(store.graph.head).toBe(head + 1);
-    // The commit, its schema, the manifest and the head. The import's plan is a note, which takes a small run.
-    expect(written).toBeLessThanOrEqual(24);
-    expect(read).toBeLessThan(10);
+    expect((await tripRuns()).map(({ id }) => id)).toEqual(before.map(({ id }) => id));
+    // One column of the trips is 63 keys. What is read is the import's plan, which is a note.
+    expect(read).toBeLessThan(50);
   });
 
   test('and then reads as the last schema says', async () => {

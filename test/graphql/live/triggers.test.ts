@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { ADA, dataAs, hour, schemaWith } from '../../access/support.js';
-import { dice, someRules, someWorld } from '../../access/worlds.js';
+import { dice, someRules, someWorld, withPoints } from '../../access/worlds.js';
 import { storeWith } from '../../support/api.js';
 import { commit } from '../../support/stores.js';
 
@@ -20,7 +20,8 @@ test.each([0, 1, 2, 3])(
   'after each commit, a live query has the answer of a query: rules %i',
   async (seed) => {
     const random = dice(seed * 7919 + Number(process.env.SEED ?? 0));
-    const [schema, claims] = seed === 0 ? [schemaWith({})] : [someRules(random).schema, ADA];
+    const [schema, claims] =
+      seed === 0 ? [[...schemaWith({}), ...withPoints({})]] : [someRules(random).schema, ADA];
     const store = await storeWith(schema, someWorld(random));
     const latest = [];
     for (const [i, field] of FIELDS.entries()) {

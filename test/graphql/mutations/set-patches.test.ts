@@ -88,13 +88,13 @@ test('what is added must exist, what is kept must stay, and the set must still f
   expect(store.graph.head).toBe(1);
 });
 
-test('inside a mutation, a link that leads nowhere yet is not counted', async () => {
+test('inside a mutation, a set with a link that leads nowhere yet cannot be counted', async () => {
   const store = await storeWith(schemaWith(), DOCUMENTS);
   const mutation = update('addMembers: ["di"]', 'members { totalCount }').replace(
     /}$/,
     'createPerson(input: { name: "di" }) { id } }',
   );
-  expect((await data(store, mutation)).updateClub.members.totalCount).toBe(2);
+  expect((await failure(store, mutation)).code).toBe('DANGLING_LINK');
 });
 
 test('links that a set has already are checked again under a new schema', async () => {
