@@ -7,11 +7,27 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 const PROGRAM = `
+import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
+import { parse } from 'graphql';
 import { openStore } from 'meanwhile';
 
 const store = await openStore('db');
-const { data } = await store.query<{ events: { totalCount: number } }>('{ events { totalCount } }');
-const server = await store.serve({ port: 0 });
+type Counted = { events: { totalCount: number } };
+const named: TypedDocumentNode<Counted, { name: string }> = parse(
+  'query ($name: String!) { events(where: { name: { eq: $name } }) { totalCount } }',
+);
+const { data } = await store.query(named, { variables: { name: 'lunch' } });
+async function onlyCompiled(): Promise<Counted | null | undefined> {
+  // @ts-expect-error The variables are required.
+  await store.query(named);
+  // @ts-expect-error A name is text.
+  await store.subscribe(named, { variables: { name: 1 } });
+  // @ts-expect-error The data has no such field.
+  void data?.events.nodes;
+  await store.query(parse('{ __typename }'), { variables: { any: 1 } });
+  return (await store.query<Counted>('{ events { totalCount } }')).data;
+}
+const server = await store.serve({ port: 0, plugins: [{ onExecute: ({ args }) => void args }] });
 console.log(data?.events.totalCount, (await fetch(server.url)).status);
 await server.close();
 await store.close();
@@ -48,7 +64,6 @@ function check(name, source) {
     folder,
     resolve('node_modules/.bin/tsc'),
     '--strict',
-    '--skipLibCheck',
     '--module',
     'nodenext',
     '--types',

@@ -1,3 +1,5 @@
+import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
+import type { DocumentNode } from 'graphql';
 import { actingAs, type Claims, owner } from './caller.js';
 import { exportGraph, type ExportOptions } from './formats/export.js';
 import { type ImportOptions, type ImportReport, type ImportSource, importSources } from './formats/import.js';
@@ -13,6 +15,7 @@ import { checkRules } from './graphql/access/check-rules.js';
 import { type GraphQLResponse, responseOf } from './graphql/execution/answer.js';
 import { Pipeline, type Refused } from './graphql/execution/pipeline.js';
 import type { PreparedOperation } from './graphql/execution/prepared-operation.js';
+import { queryText } from './graphql/execution/query-text.js';
 import { buildSchema } from './graphql/schema/build-schema.js';
 import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/schema/schema-options.js';
 import { setBudget } from './memory.js';
@@ -35,8 +38,10 @@ export interface OpenOptions {
   readonly onUpgrade?: (progress: { readonly done: number; readonly total: number }) => void;
 }
 
-export interface QueryOptions {
-  readonly variables?: Readonly<Record<string, unknown>>;
+type AnyVariables = Readonly<Record<string, unknown>>;
+
+export interface QueryOptions<Variables = AnyVariables> {
+  readonly variables?: Variables;
   readonly operationName?: string;
   /** As in a request over HTTP: `explain`, `message`, `minCommit` and `asOf`. */
   readonly extensions?: Readonly<Record<string, unknown>>;
@@ -51,6 +56,12 @@ export interface QueryOptions {
   /** Stops the work when it aborts. */
   readonly signal?: AbortSignal;
 }
+
+/** The options may be left out, unless a typed document has a required variable. */
+type OptionsFor<Variables> =
+  Record<never, never> extends Variables
+    ? [options?: QueryOptions<Variables>]
+    : [options: QueryOptions<Variables> & { readonly variables: Variables }];
 
 export interface WoqlOptions
   extends Pick<ExecuteOptions, 'files' | 'maxRows'>, Pick<QueryOptions, 'author' | 'signal'> {
@@ -67,7 +78,7 @@ const OPEN: OptionNames<OpenOptions> = {
   memory: true,
   onUpgrade: true,
 };
-const QUERY: OptionNames<QueryOptions> = {
+const QUERY: OptionNames<QueryOptions<unknown>> = {
   variables: true,
   operationName: true,
   extensions: true,
@@ -116,22 +127,25 @@ export class Store {
     this.pipeline = new Pipeline(graph, { report: (error) => console.error(error) });
   }
 
-  /** Runs a query or a mutation. Errors come back in the response, as they do over HTTP. */
-  async query<Data = Record<string, unknown>>(
-    query: string,
-    options: QueryOptions = {},
+  /**
+   * Runs a query or a mutation. Errors come back in the response, as they do over HTTP. A `TypedDocumentNode` gives the
+   * types of the data and the variables.
+   */
+  async query<Data = Record<string, unknown>, Variables = AnyVariables>(
+    query: string | TypedDocumentNode<Data, Variables>,
+    ...[options = {}]: OptionsFor<NoInfer<Variables>>
   ): Promise<GraphQLResponse<Data>> {
-    checkOptions('query()', options, QUERY);
+    checkOptions<QueryOptions<unknown>>('query()', options, QUERY);
     const prepared = await this.prepare(query, options);
     return responseOf('errors' in prepared ? prepared : await prepared.execute());
   }
 
   /** Resolves once the subscription is in place. Leave the loop, or abort the signal, to end it. */
-  async subscribe<Data = Record<string, unknown>>(
-    query: string,
-    options: QueryOptions = {},
+  async subscribe<Data = Record<string, unknown>, Variables = AnyVariables>(
+    query: string | TypedDocumentNode<Data, Variables>,
+    ...[options = {}]: OptionsFor<NoInfer<Variables>>
   ): Promise<AsyncIterableIterator<GraphQLResponse<Data>>> {
-    checkOptions('subscribe()', options, QUERY);
+    checkOptions<QueryOptions<unknown>>('subscribe()', options, QUERY);
     const prepared = await this.prepare(query, options);
     const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
     const source = Symbol.asyncIterator in stream ? stream : [stream].values();
@@ -228,7 +242,10 @@ export class Store {
     return snapshotAsOf(await this.graph.read(), asOf);
   }
 
-  private async prepare(query: string, options: QueryOptions): Promise<PreparedOperation | Refused> {
+  private async prepare(
+    query: string | DocumentNode,
+    options: QueryOptions<unknown>,
+  ): Promise<PreparedOperation | Refused> {
     const {
       variables,
       operationName,
@@ -240,7 +257,12 @@ export class Store {
       signal,
     } = options;
     const caller = actingAs(owner(author, claims, findClaim(claims, roleClaim) ?? []), role);
-    const parsed = this.pipeline.parse({ query, variables, operationName, extensions });
+    const parsed = this.pipeline.parse({
+      query: queryText(query),
+      variables: variables as AnyVariables | undefined,
+      operationName,
+      extensions,
+    });
     return 'errors' in parsed ? parsed : this.pipeline.prepare(parsed, { caller, signal });
   }
 }

@@ -1,4 +1,3 @@
-import type { Plugin } from 'graphql-yoga';
 import { SCHEMA_OPTIONS, type SchemaOptions } from '../graphql/schema/schema-options.js';
 import type { Limits } from '../limits.js';
 import type { OptionNames } from '../options.js';
@@ -21,6 +20,13 @@ export interface AuthOptions {
 
 /** A pino logger is one. */
 export type Logger = Record<'debug' | 'info' | 'warn' | 'error', (fields: object, message: string) => void>;
+
+/**
+ * A plugin of Yoga or Envelop. This is not Yoga's own type, whose declarations compile only with `skipLibCheck`. For
+ * typed hooks, declare the plugin with that type.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- lets a hook that is written in place use its payload
+type Plugin = object | Readonly<Record<`on${string}`, (payload: any) => unknown>>;
 
 export interface HandlerOptions extends SchemaOptions {
   /** Without it, only callers on this machine are let in. They need no token, unless access rules ask for one. */

@@ -29,7 +29,8 @@ export interface Services {
 
 /** Throws a `MeanwhileError` if an option is wrong. `config` is the module that its `resolvers` are from. */
 export function createServices(graph: Graph, options: HandlerOptions, config?: string): Services {
-  const { logger = createLogger('warn'), plugins = [], trustedDocuments } = options;
+  const { logger = createLogger('warn'), trustedDocuments } = options;
+  const plugins = (options.plugins ?? []) as readonly Plugin[];
   checkKinds(options);
   const limits = readLimits(options.limits);
   const activity = new Activity(limits);
