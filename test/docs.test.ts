@@ -40,7 +40,8 @@ function workplace() {
   cpSync(demo, join(folder, 'demo'), { recursive: true });
   mkdirSync(join(folder, 'node_modules/.bin'), { recursive: true });
   symlinkSync(resolve('.'), join(folder, 'node_modules/meanwhile'));
-  symlinkSync(resolve('node_modules/terminusdb'), join(folder, 'node_modules/terminusdb'));
+  for (const name of ['terminusdb', '@envelop', '@opentelemetry'])
+    symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
   symlinkSync(resolve('dist/cli/main.js'), join(folder, 'node_modules/.bin/meanwhile'));
   return folder;
 }

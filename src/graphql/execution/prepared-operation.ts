@@ -4,6 +4,7 @@ import type { Trigger } from '../../engine/triggers/trigger.js';
 import { badInput, MeanwhileError } from '../../errors.js';
 import { discreetError } from '../access/discreet-error.js';
 import { checkSameRules } from '../access/open-view.js';
+import { executorContext } from '../extending/plugin-context.js';
 import { liveFieldOf, liveTriggersOf } from '../live/live-field.js';
 import type { Evaluation } from '../live/live-query.js';
 import { printQuery } from '../printing/printer.js';
@@ -134,14 +135,14 @@ export class PreparedOperation {
     return data;
   }
 
-  private argsWith(contextValue: Context): ExecutionArgs {
+  private argsWith(context: Context): ExecutionArgs {
     const { schema, document, definition, variables: variableValues } = this.preparation;
     return {
       schema,
       document: document.node,
       operationName: definition.name?.value,
       variableValues,
-      contextValue,
+      contextValue: executorContext(context),
     };
   }
 

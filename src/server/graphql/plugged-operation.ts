@@ -13,6 +13,7 @@ import type { Plugin, YogaServerInstance } from 'graphql-yoga';
 import type { Opened, ParsedOperation, Pipeline } from '../../graphql/execution/pipeline.js';
 import type { PreparedOperation, Results } from '../../graphql/execution/prepared-operation.js';
 import { coded } from '../../graphql/execution/present-error.js';
+import { acceptPluginContext } from '../../graphql/extending/plugin-context.js';
 
 const OPERATION = Symbol('operation');
 
@@ -28,7 +29,9 @@ export function pipelineEngine(): Plugin {
     onEnveloped({ context, setSchema }) {
       // A plugin may have replaced the schema, and would be asked to again for each request.
       const { schema } = operationOf(context!).opened;
-      if (schema !== current) setSchema((current = schema));
+      if (schema === current) return;
+      acceptPluginContext(schema);
+      setSchema((current = schema));
     },
     onParse: ({ context, setParseFn }) => setParseFn((source) => operationOf(context).parse(source)),
     onValidate: ({ context, setValidationFn }) =>
@@ -95,8 +98,10 @@ export class PluggedOperation {
     contextValue,
   }: ExecutionArgs): Promise<Outcome> {
     if (variables !== this.withDocument(document).params.variables) this.change({ variables });
-    const fromPlugins = contextValue as object;
-    const context = { ...fromPlugins, ...this.opened.context, fromPlugins };
+    const given = Object(contextValue);
+    // The pipeline writes to this object, so one that a plugin may share between requests is copied.
+    const fromPlugins = operationOf(given) === this ? given : { ...given };
+    const context = { ...this.opened.context, fromPlugins };
     const prepared = this.pipeline.bind(this.operation, { ...this.opened, schema, context });
     return 'errors' in prepared ? prepared : this.perform(prepared);
   }
