@@ -69,7 +69,7 @@ export class RowSplitter {
 
   private plain(text: string): Row {
     const cells: (string | null)[] = [];
-    for (let from = 0, end = 0; from <= text.length; from = end + 1) {
+    for (let from = 0, end: number; from <= text.length; from = end + 1) {
       end = text.indexOf(this.delimiter, from);
       if (end < 0) end = text.length;
       cells.push(this.bare(text.slice(from, end)));
