@@ -1,5 +1,6 @@
 import { badInput } from '../errors.js';
 import type { Snapshot } from '../graph/read/snapshot.js';
+import { printSdl } from '../model/sdl/print-sdl.js';
 import type { ClassType } from '../model/types.js';
 import { checkChoice } from './check-options.js';
 import { documentClasses } from './find-class.js';
@@ -7,7 +8,7 @@ import { writeCsv } from './output/write-csv.js';
 import { writeJsonArray, writeJsonLines } from './output/write-json.js';
 import { writeRdf } from './output/write-rdf.js';
 
-/** `schema` is the document schema, and not data. */
+/** `schema` and `sdl` are the document schema, as JSON and in GraphQL's language, and not data. */
 export const EXPORT_FORMATS = [
   'jsonl',
   'json',
@@ -17,6 +18,7 @@ export const EXPORT_FORMATS = [
   'ntriples',
   'nquads',
   'schema',
+  'sdl',
 ] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
@@ -35,8 +37,9 @@ export function exportGraph(snapshot: Snapshot, { format, className }: ExportOpt
   const types = documentClasses(schema).filter((type) => !chosen || chosen.concrete.includes(type));
   switch (format) {
     case 'schema':
+    case 'sdl':
       if (chosen) throw badInput('A schema is exported whole. Leave out the class.');
-      return once(`${JSON.stringify(schema.json, null, 2)}\n`);
+      return once(format === 'sdl' ? printSdl(schema.json) : `${JSON.stringify(schema.json, null, 2)}\n`);
     case 'jsonl':
       return writeJsonLines(snapshot, types);
     case 'json':

@@ -114,7 +114,7 @@ export async function importSources(
         if (error instanceof Retry) continue;
         const isSampleWrong =
           planned?.plan.isSampled && error instanceof MeanwhileError && error.problems.length > 0;
-        if (!isSampleWrong) throw withAdvice(error, planned?.written ?? [], !given);
+        if (!isSampleWrong) throw withAdvice(given?.located(error) ?? error, planned?.written ?? [], !given);
         [planned, findings.needsAllRecords] = [undefined, true];
       }
     }

@@ -10,6 +10,7 @@ export const MEDIA_TYPES: Readonly<Record<ExportFormat, string>> = {
   ntriples: 'application/n-triples',
   nquads: 'application/n-quads',
   schema: 'application/json',
+  sdl: 'text/plain',
 };
 
 /** What else may be imported. Workbooks, Parquet and archives are known by their first bytes. */

@@ -64,7 +64,7 @@ export interface FileOptions {
 }
 
 export interface ImportOptions extends FileOptions {
-  /** A schema file, or its parsed JSON. It replaces the store's. Without one, new classes are inferred. */
+  /** A schema file in SDL or JSON, or parsed JSON. It replaces the store's. Without one, classes are inferred. */
   readonly schema?: ImportSource | readonly object[];
   /** With `schema`: each `Class.old=new` moves a property's stored values to another name. */
   readonly rename?: readonly string[];

@@ -56,7 +56,9 @@ class SchemaParser {
     if (second) this.report(second, '@type', 'A schema has one @context at most.');
     const context =
       (written && this.attempt(written, undefined, () => new Context(written))) ?? new Context();
-    this.schema = new Schema(json, context, this.classes, this.enums, this.foreign);
+    this.schema = new Schema(json, context, this.classes, this.enums, this.foreign, (name, key) =>
+      locate(json.indexOf(this.definitions.get(name)!), key),
+    );
   }
 
   parse(): Schema {
@@ -186,6 +188,9 @@ class SchemaParser {
               name,
               owner: owner.name,
               description: comment(descriptions[written]),
+              deprecation: [type, ...type.ancestors]
+                .map(({ metadata }) => deprecationOf(metadata, written))
+                .find((reason) => reason !== undefined),
             });
         });
         return name;
@@ -232,7 +237,7 @@ class SchemaParser {
 }
 
 /** TerminusDB writes a flag as `[]`. */
-function isSet(flag: unknown): boolean {
+export function isSet(flag: unknown): boolean {
   return flag !== undefined && flag !== false && flag !== null;
 }
 
@@ -255,11 +260,19 @@ function parseEnum(name: string, definition: JsonObject): EnumType {
   const { comment: description, members } = documentation(definition);
   const metadata = definition['@metadata'];
   const ordered = isJsonObject(metadata) && metadata.ordered === true;
-  return { name, values, ordered, description, valueDescriptions: members };
+  const deprecations = new Map(values.map((value) => [value, deprecationOf(metadata, value)]));
+  return { name, values, ordered, description, valueDescriptions: members, deprecations };
+}
+
+/** `@metadata.deprecated` maps the names of properties or enum values to the reasons not to use them. */
+function deprecationOf(metadata: unknown, name: string): string | undefined {
+  const reasons = isJsonObject(metadata) ? metadata.deprecated : undefined;
+  const reason = isJsonObject(reasons) ? reasons[name] : undefined;
+  return typeof reason === 'string' ? reason : undefined;
 }
 
 /** `@documentation` is a string, an object, or one object for each language, of which the first is used. */
-function documentation(definition: JsonObject): { comment?: string; members: JsonObject } {
+export function documentation(definition: JsonObject): { comment?: string; members: JsonObject } {
   const [json]: unknown[] = [definition['@documentation']].flat();
   const members = isJsonObject(json) ? (json['@properties'] ?? json['@values']) : undefined;
   return { comment: comment(json), members: isJsonObject(members) ? members : {} };

@@ -1,4 +1,4 @@
-import { badInput, didYouMean, quote } from '../errors.js';
+import { badInput, didYouMean, MeanwhileError, type Origin, quote, refusal } from '../errors.js';
 import { Zone } from '../time/zone.js';
 import type { JsonObject } from '../values/json.js';
 import type { Context } from './context.js';
@@ -21,8 +21,18 @@ export class Schema {
     readonly classes: ReadonlyMap<string, ClassType>,
     readonly enums: ReadonlyMap<string, EnumType>,
     readonly foreign: ReadonlySet<string>,
+    /** Where a class, or one of its keys, is written. */
+    private readonly originOf: (name: string, key?: string) => Origin = () => ({}),
   ) {
     this.zone = context.zone;
+  }
+
+  /** Adds the file and the line to an error in this schema that was found after parsing, such as one in a rule. */
+  located(error: unknown): unknown {
+    if (!(error instanceof MeanwhileError) || error.code !== 'INVALID_SCHEMA') return error;
+    const { problems } = error;
+    if (problems.length === 0 || !problems.every(({ id }) => id && this.classes.has(id))) return error;
+    return refusal(problems.map((problem) => ({ ...this.originOf(problem.id!, problem.field), ...problem })));
   }
 
   /** The zone that a request names, or else the store's. */

@@ -8,6 +8,8 @@ export interface EnumType {
   readonly ordered: boolean;
   readonly description?: string;
   readonly valueDescriptions: Readonly<JsonObject>;
+  /** For each value that is deprecated, the reason. */
+  readonly deprecations: ReadonlyMap<string, string | undefined>;
 }
 
 export type Container = 'one' | 'optional' | 'set' | 'list' | 'array';
@@ -32,6 +34,8 @@ export interface Property {
   /** The class that declares it. */
   readonly owner: string;
   readonly description?: string;
+  /** Why it is deprecated, if it is. */
+  readonly deprecation?: string;
 }
 
 export type Key =

@@ -12,6 +12,11 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return prototype === Object.prototype || prototype === null;
 }
 
+export function nestsDeeper(json: unknown, levels: number): boolean {
+  if (!Array.isArray(json) && !isJsonObject(json)) return false;
+  return levels === 0 || Object.values(json).some((item) => nestsDeeper(item, levels - 1));
+}
+
 /** A number that a double might not hold: it has more than 15 digits, or an exponent. */
 const LONG_NUMBER = /(?:^|[:,[\s])-?\d(?:[\d.]{15}|[\d.]*[eE])/;
 

@@ -41,7 +41,7 @@ export const importCommand = withFileOptions(
     .description('load files as one commit, inferring classes unless there is a schema')
     .addOption(storeOption())
     .addOption(urlOption())
-    .option('--schema <file>', "a document schema, which replaces the store's")
+    .option('--schema <file>', "a document schema in SDL or JSON, which replaces the store's")
     .option(
       '--rename <Class.old=new>',
       "with --schema, move a property's values to a new name; may be repeated",

@@ -12,17 +12,21 @@ export type FileFlags = Omit<FileOptions, 'className' | 'noHeader' | 'key'> & {
   readonly key?: readonly string[];
 };
 
+const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+  new Option(flags, description).choices(choices);
+
 /** Adds the options that say how to read files, which `import` and `infer` share. */
-export function withFileOptions(command: Command): Command {
-  const choice = (flags: string, description: string, choices: readonly string[]): Option =>
-    new Option(flags, description).choices(choices);
+export function withFileOptions(
+  command: Command,
+  format = choice('--format <format>', "the files' format, where their names do not say", IMPORT_FORMATS),
+): Command {
   return command
     .argument(
       '[files...]',
       'data files (CSV, JSON, RDF, xlsx, Parquet, iCalendar), folders or zips of them, or - for standard input',
     )
     .option('--class <name>', "the class of rows and untyped documents (default: from the file's name)")
-    .addOption(choice('--format <format>', "the files' format, where their names do not say", IMPORT_FORMATS))
+    .addOption(format)
     .option('--encoding <name>', 'the encoding, where it is not UTF-8 and has no byte-order mark')
     .option('--delimiter <character>', 'what is between cells, or "tab"', (text) =>
       /^(?:tab|\\t)$/.test(text) ? '\t' : text,

@@ -1,5 +1,5 @@
 import { parse } from 'lossless-json';
-import { isJsonObject, MAX_NESTING, parseJson } from '../../values/json.js';
+import { MAX_NESTING, nestsDeeper, parseJson } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { fileError } from '../input/file-error.js';
 import type { Piece } from './split-json.js';
@@ -21,11 +21,6 @@ export function parsePiece(file: string, { line, text }: Piece): unknown {
 export function collectionIn(text: string): object | undefined {
   if (text[0] !== '[' && text[0] !== '{') return undefined;
   return unlessRefused(() => parsePiece('', { line: 1, text }) as object)[0];
-}
-
-function nestsDeeper(json: unknown, levels: number): boolean {
-  if (!Array.isArray(json) && !isJsonObject(json)) return false;
-  return levels === 0 || Object.values(json).some((item) => nestsDeeper(item, levels - 1));
 }
 
 function syntaxError(file: string, line: number, text: string, error: SyntaxError): Error {

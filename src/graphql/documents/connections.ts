@@ -56,6 +56,7 @@ export interface Origin {
 export interface ConnectionField<Source> {
   readonly type: ClassType;
   readonly description: string;
+  readonly deprecationReason?: string;
   origin(source: Source, context: Context, args: Loose, info: GraphQLResolveInfo): Origin | Promise<Origin>;
   /** Only a root field takes `asOf`. */
   readonly isRoot?: boolean;
@@ -72,7 +73,7 @@ interface ConnectionArgs extends PageArgs, ViewArgs {
 export function connectionField<Source>(
   types: Types,
   t: AnyFields,
-  { type, description, origin, isRoot, moreArgs, extensions }: ConnectionField<Source>,
+  { type, description, deprecationReason, origin, isRoot, moreArgs, extensions }: ConnectionField<Source>,
 ): FieldRef<Pothos> {
   const variable = types.names.one(type);
   /** What all of a field's parents share. */
@@ -126,6 +127,7 @@ export function connectionField<Source>(
   return dynamicField(t, {
     type: connectionType(types, type),
     description,
+    deprecationReason,
     args: {
       where: t.arg({ type: whereInput(types, type), description: 'Only those that meet these conditions.' }),
       orderBy: t.arg({

@@ -58,12 +58,13 @@ function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): Fie
 }
 
 function propertyField(types: Types, t: Fields<DocumentSource>, property: Property): FieldRef<Pothos> {
-  const { name, target, container, dimensions } = property;
+  const { name, target, container, dimensions, deprecation: deprecationReason } = property;
   const description = property.description ?? `Its ${name}.`;
   if (target && container === 'set' && !target.subdocument) {
     return connectionField<DocumentSource>(types, t, {
       type: target,
       description,
+      deprecationReason,
       origin: async ({ __doc: doc, __scope: scope }) => {
         // An earlier schema may have held something else there.
         const stored = doc.type.properties.get(name);
@@ -92,7 +93,14 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
     });
   const dependsOnValid = property.many && target !== undefined && isHiddenByValid(types, target);
   const extensions = { stored: storedField(types, property), dependsOnValid };
-  return dynamicField(t, { type, nullable: container === 'optional', description, resolve, extensions });
+  return dynamicField(t, {
+    type,
+    nullable: container === 'optional',
+    description,
+    deprecationReason,
+    resolve,
+    extensions,
+  });
 }
 
 function storedField({ names }: Types, property: Property): StoredField | undefined {

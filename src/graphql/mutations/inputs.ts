@@ -29,17 +29,22 @@ function propertyFields(types: Types, type: ClassType, t: Inputs, isPatch: boole
     const shape = nestedInputList(t, item, dimensions, container === 'array');
     const description =
       property.description ?? (target && !target.subdocument ? `Its ${name}, by id.` : `Its ${name}.`);
+    const required = !isPatch && min > 0 && !leadsBack(property, type);
+    // GraphQL does not let a required input be deprecated.
+    const deprecationReason = required ? undefined : property.deprecation;
     fields[types.names.field(type, name)] = t.field({
       type: shape,
-      required: !isPatch && min > 0 && !leadsBack(property, type),
+      required,
       description,
+      deprecationReason,
     });
     if (!isPatch || container !== 'set') continue;
     const [add, remove] = setFields(types, type, property);
-    fields[add] = t.field({ type: shape, description: `Adds to its ${name}.` });
+    fields[add] = t.field({ type: shape, description: `Adds to its ${name}.`, deprecationReason });
     fields[remove] = t.field({
       type: target?.subdocument ? ['ID'] : shape,
       description: `Removes from its ${name}${target ? ', by id' : ''}, before any are added.`,
+      deprecationReason,
     });
   }
   return fields;

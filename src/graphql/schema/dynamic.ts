@@ -13,6 +13,7 @@ export type Output = OutputType<Pothos>;
 export interface DynamicField<Source, Args> {
   readonly type: Output | [Output];
   readonly description: string;
+  readonly deprecationReason?: string;
   readonly nullable?: boolean;
   readonly args?: InputFieldMap;
   /** Without one, the field is the source's property of the same name. */

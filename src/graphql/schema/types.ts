@@ -96,10 +96,13 @@ export class Types {
   enum<Value extends string>(
     name: string,
     description: string,
-    values: Iterable<readonly [name: string, value: Value, description: string]>,
+    values: Iterable<readonly [name: string, value: Value, description: string, deprecationReason?: string]>,
   ): Enum<Value> {
     return this.once(name, () => {
-      const entries = [...values].map(([key, value, about]) => [key, { value, description: about }] as const);
+      const entries = [...values].map(
+        ([key, value, about, deprecationReason]) =>
+          [key, { value, description: about, deprecationReason }] as const,
+      );
       return this.builder.enumType(name, { description, values: Object.fromEntries(entries) }) as Enum<Value>;
     });
   }

@@ -1,32 +1,18 @@
 import type { InputType, OutputType } from '@pothos/core';
 import { comment } from '../../model/parse-schema.js';
+import { scalarOf } from '../../model/sdl/scalars.js';
 import { type EnumType, holdsIds, type Property } from '../../model/types.js';
-import type { Family, Value } from '../../values/datatype.js';
+import type { Value } from '../../values/datatype.js';
 import { isJsonObject, parseJson, sendable } from '../../values/json.js';
 import { splitLangString } from '../../values/text-types.js';
 import { jsonScalar, scalar, type ScalarName } from './scalars.js';
 import type { Enum, Pothos, Types } from './types.js';
 
-const BY_NUMERIC = { int: 'Int', float: 'Float', bigint: 'BigInt', decimal: 'Decimal' };
-const BY_FAMILY: Record<Exclude<Family, 'number'>, string> = {
-  string: 'String',
-  calendarPart: 'String',
-  boolean: 'Boolean',
-  unit: 'Boolean',
-  dateTime: 'DateTime',
-  date: 'Date',
-  time: 'Time',
-  duration: 'Duration',
-  interval: 'DateTimeInterval',
-  langString: 'LangString',
-  json: 'JSON',
-};
 const BUILT_IN = ['ID', 'String', 'Int', 'Float', 'Boolean'];
 
 /** The name of the type of a value that is not an enum's. A link's is `ID`. */
 export function scalarName(property: Property): string {
-  const { family, numeric } = property.datatype;
-  return holdsIds(property) ? 'ID' : family === 'number' ? BY_NUMERIC[numeric!] : BY_FAMILY[family];
+  return holdsIds(property) ? 'ID' : scalarOf(property.datatype);
 }
 
 function enumType(types: Types, type: EnumType): Enum<string> {
@@ -38,6 +24,7 @@ function enumType(types: Types, type: EnumType): Enum<string> {
           name,
           value,
           comment(type.valueDescriptions[value]) ?? `Stored as ${JSON.stringify(value)}.`,
+          type.deprecations.get(value),
         ] as const,
     );
   return types.enum(types.names.type(type), type.description ?? `One of the values of ${type.name}.`, values);

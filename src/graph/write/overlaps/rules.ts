@@ -1,4 +1,4 @@
-import { badInput, didYouMean, MeanwhileError, quote } from '../../../errors.js';
+import { badInput, didYouMean, MeanwhileError, quote, refusal } from '../../../errors.js';
 import type { Schema } from '../../../model/schema.js';
 import type { ClassType, DocumentRecord } from '../../../model/types.js';
 import { SEPARATOR } from '../../format/keys.js';
@@ -37,7 +37,7 @@ export function overlapRules(schema: Schema): OverlapRule[] {
       return overlapRulesOf(schema, type);
     } catch (error) {
       if (!(error instanceof MeanwhileError)) throw error;
-      throw new MeanwhileError('INVALID_SCHEMA', `${type.name}, "noOverlap": ${error.message}`);
+      throw refusal([{ code: 'INVALID_SCHEMA', id: type.name, field: 'noOverlap', message: error.message }]);
     }
   });
 }
