@@ -42,6 +42,8 @@ export async function listSources(sources: readonly ImportSource[]): Promise<Sou
   const notes: string[] = [];
   const all: ImportSource[] = [];
   for (const source of sources) all.push(...(await filesIn(source, (note) => notes.push(note))));
+  const sdl = all.map((source) => inputOf(source).name).find((name) => /\.(?:graphqls?|gql)$/i.test(name));
+  if (sdl) throw fileError(sdl, undefined, 'It is a schema, not data. Give it with --schema.');
   const [schema, second] = all.filter((source) => basename(inputOf(source).name) === 'schema.json');
   if (second) throw fileError(inputOf(second).name, undefined, 'An import takes one schema.json at most.');
   return { data: all.filter((source) => source !== schema), schema, notes };

@@ -3,7 +3,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import { parse } from 'graphql';
 import { expect, test } from 'vitest';
+import { readDefinition } from '../../../src/model/sdl/read-definition.js';
 import { readSdl } from '../../../src/model/sdl/read-sdl.js';
 import { data, served, storeWith } from '../../support/api.js';
 import { tempFolder } from '../../support/stores.js';
@@ -93,6 +95,23 @@ test.each([
   await expect(store.import([], { schema: source('s.graphql', sdl) })).rejects.toThrow(message);
 });
 
+test('a schema that is given as data is refused with the remedy', async () => {
+  const store = await storeWith([]);
+  await expect(store.import([source('s.graphql', 'type A')])).rejects.toThrow('Give it with --schema');
+});
+
+test('a number keeps its digits, as in a JSON file', () => {
+  const { json } = readSdl('type A { a: BigInt! @default(value: 9007199254740993) }', 's.graphql');
+  expect(String(json[0]['@metadata'].default.a)).toBe('9007199254740993');
+});
+
+test('@temporal passes on periods', () => {
+  const [node] = parse('type A @temporal(start: "from", periods: true)').definitions;
+  expect(readDefinition(node, new Map()).json['@metadata']).toEqual({
+    temporal: { start: 'from', periods: true },
+  });
+});
+
 const ROOMS = `enum Size {
   small
   tiny @deprecated(reason: "Use small.")
@@ -128,12 +147,12 @@ test('descriptions and deprecations reach the API, and deprecated fields still w
 });
 
 test('a server takes SDL in a form, whatever the name of the file, and exports it', async () => {
-  const server = await served(await storeWith([]));
+  const url = await served(await storeWith([]));
   const body = new FormData();
   body.append('schema', ROOMS);
-  const imported = await fetch(new URL('/import', server.url), { method: 'POST', body });
+  const imported = await fetch(new URL('/import', url), { method: 'POST', body });
   expect(imported.status, await imported.text()).toBe(200);
-  expect(await text((await fetch(new URL('/export?format=sdl', server.url))).body)).toBe(ROOMS);
+  expect(await text((await fetch(new URL('/export?format=sdl', url))).body)).toBe(ROOMS);
 });
 
 test('infer prints SDL, also for a file whose format must be named', async () => {

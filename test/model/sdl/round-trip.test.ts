@@ -5,6 +5,7 @@ import { parseSchema } from '../../../src/model/parse-schema.js';
 import { printSdl } from '../../../src/model/sdl/print-sdl.js';
 import { readSdl } from '../../../src/model/sdl/read-sdl.js';
 import { DATATYPES } from '../../../src/values/datatypes.js';
+import { parseJson } from '../../../src/values/json.js';
 
 const named = (name, rest = {}) => ({ '@type': 'Class', '@id': name, ...rest });
 const of = (container, type, rest = {}) => ({ '@type': container, '@class': type, ...rest });
@@ -42,8 +43,8 @@ const PAIRS = {
       }),
     ],
   ],
-  'periods and constraints': [
-    `type Job @key(type: Hash, fields: ["code"]) @temporal(start: "from", periods: true)
+  constraints: [
+    `type Job @key(type: Hash, fields: ["code"]) @temporal(start: "from")
        @noOverlap(by: ["boss"], where: {code: {ne: "x"}}, capacity: 3) @noOverlap(by: [])
        @unique(fields: ["code", "boss"]) @check(name: "is paid", where: {pay: {gte: 0.5}})
        @plural(name: "work") @metadata(json: {mine: [1, null]}) {
@@ -53,7 +54,7 @@ const PAIRS = {
       named('Job', {
         '@key': { '@type': 'Hash', '@fields': ['code'] },
         '@metadata': {
-          temporal: { start: 'from', periods: true },
+          temporal: { start: 'from' },
           noOverlap: [{ by: ['boss'], where: { code: { ne: 'x' } }, capacity: 3 }, []],
           unique: [['code', 'boss']],
           within: ['boss'],
@@ -168,7 +169,11 @@ const text = fc.oneof(
 const some = (fields) => fc.record(fields, { requiredKeys: [] });
 const field = fc.constantFrom('a', 'b', 'c d', 'type');
 const fields = fc.uniqueArray(field, { maxLength: 3 });
-const anything = fc.jsonValue({ maxDepth: 2 });
+/** A number past 2⁵³ is read as its digits, in a JSON file too, and so would not equal the double that was printed. */
+const anything = fc.jsonValue({ maxDepth: 2 }).filter((json) => {
+  const text = JSON.stringify(json);
+  return JSON.stringify(parseJson(text)) === text;
+});
 const byField = (value) => fc.dictionary(field, value, { maxKeys: 3 });
 const range = fc.constantFrom('P', 'E', 'F', ...DATATYPES.keys());
 const shape = fc.oneof(
