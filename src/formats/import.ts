@@ -58,11 +58,13 @@ export async function importSources(
   return Scratch.use(async (scratch) => {
     const listed = await listSources(sources);
     listed.notes?.forEach(reading.note);
-    const given = await readSchema(options.schema ?? listed.schema);
+    const written = await readSchema(options.schema ?? listed.schema);
+    const head = await graph.read();
+    // Stored schemas are compared as text, so the same schema in another order must not count as a change.
+    const given = written?.isSameAs(head.schema) ? parseSchema(head.schema.json) : written;
     checkImportOptions(options, given !== undefined);
     if (!given && listed.data.length === 0)
       throw badInput('There is nothing to import. Give files, or a schema.');
-    const head = await graph.read();
     const [schema, stored] = [
       given ?? head.schema,
       await readPlan(listed.data.length > 0 ? head : undefined),
@@ -114,7 +116,8 @@ export async function importSources(
         if (error instanceof Retry) continue;
         const isSampleWrong =
           planned?.plan.isSampled && error instanceof MeanwhileError && error.problems.length > 0;
-        if (!isSampleWrong) throw withAdvice(given?.located(error) ?? error, planned?.written ?? [], !given);
+        if (!isSampleWrong)
+          throw withAdvice(written?.located(error) ?? error, planned?.written ?? [], !given);
         [planned, findings.needsAllRecords] = [undefined, true];
       }
     }

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { badInput, didYouMean, MeanwhileError, type Origin, quote, refusal } from '../errors.js';
 import { Zone } from '../time/zone.js';
 import type { JsonObject } from '../values/json.js';
@@ -25,6 +26,15 @@ export class Schema {
     private readonly originOf: (name: string, key?: string) => Origin = () => ({}),
   ) {
     this.zone = context.zone;
+  }
+
+  /** Whether the two differ at most in the order of their keywords, as a schema and its translation to SDL do. */
+  isSameAs(other: Schema): boolean {
+    const order = ({ context, classes }: Schema): string[][] =>
+      [context.prefixes, ...[...classes.values()].map(({ properties }) => properties)].map((map) => [
+        ...map.keys(),
+      ]);
+    return isDeepStrictEqual(this.json, other.json) && isDeepStrictEqual(order(this), order(other));
   }
 
   /** Adds the file and the line to an error in this schema that was found after parsing, such as one in a rule. */

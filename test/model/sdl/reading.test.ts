@@ -112,6 +112,13 @@ test('@temporal passes on periods', () => {
   });
 });
 
+test("a store's own schema, imported as SDL, is no change", async () => {
+  const store = await storeWith([{ name: 'xsd:string', '@base': 'r/', '@id': 'Room', '@type': 'Class' }]);
+  const { commit } = await store.import([source('r.json', '{"@type": "Room", "name": "A"}')]);
+  const sdl = await text(store.export({ format: 'sdl' }));
+  expect(await store.import([], { schema: source('s.graphql', sdl) })).toMatchObject({ commit });
+});
+
 const ROOMS = `enum Size {
   small
   tiny @deprecated(reason: "Use small.")
