@@ -1,5 +1,5 @@
 import type { ClassType } from '../model/types.js';
-import { allOf, type Filter, not } from './documents/filter.js';
+import { allOf, type Filter, not, type Timing } from './documents/filter.js';
 
 /** What a view asks of a class's documents, or undefined if it shows them all. */
 export type Visibility = (type: ClassType) => Filter | undefined;
@@ -9,9 +9,15 @@ export interface Narrowing {
   readonly cutsSingleLinks: boolean;
   /** The version of a class that has every property which a condition may name. */
   whole(type: ClassType): ClassType;
+  /** If set, it is given to every link that is followed. */
+  readonly timing?: Timing;
 }
 
-const BY_TIME: Narrowing = { cutsSingleLinks: false, whole: (type) => type };
+export const byTime = (timing: Timing): Narrowing => ({
+  cutsSingleLinks: false,
+  whole: (type) => type,
+  timing,
+});
 
 /**
  * Rewrites a filter so that it sees only visible documents: the class's own, and those that it reaches through
@@ -21,7 +27,7 @@ export function narrow(
   type: ClassType,
   filter: Filter,
   visible: Visibility,
-  { cutsSingleLinks, whole } = BY_TIME,
+  { cutsSingleLinks, whole, timing }: Narrowing,
 ): Filter {
   function among(type: ClassType, filter: Filter): Filter {
     const condition = visible(type);
@@ -37,10 +43,19 @@ export function narrow(
         return not(beyond(type, filter.part));
       case 'backLink':
       case 'related':
-        return { ...filter, source: whole(filter.source), filter: among(filter.source, filter.filter) };
+        return {
+          ...filter,
+          ...(timing && { timing }),
+          source: whole(filter.source),
+          filter: among(filter.source, filter.filter),
+        };
       case 'link': {
         const { target, many } = type.properties.get(filter.property)!;
-        return { ...filter, filter: (many || cutsSingleLinks ? among : beyond)(target!, filter.filter) };
+        return {
+          ...filter,
+          ...(timing && { timing }),
+          filter: (many || cutsSingleLinks ? among : beyond)(target!, filter.filter),
+        };
       }
       default:
         return filter;

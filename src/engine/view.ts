@@ -8,10 +8,12 @@ import { type Change, changesAmong } from '../graph/history/changes.js';
 import { type Commit, readCommits } from '../graph/history/commits.js';
 import { type CommitRange, commitsTouching } from '../graph/history/touching.js';
 import type { Meter } from '../graph/read/meter.js';
+import { periodsOf, withEntities } from '../graph/read/periods.js';
 import type { Snapshot } from '../graph/read/snapshot.js';
 import { collect, type Stream } from '../graph/read/streams.js';
 import type { Step } from '../graph/read/trace.js';
 import { isRuled } from '../model/access/role-of.js';
+import { entityOf, hasPeriods } from '../model/periods.js';
 import type { Schema } from '../model/schema.js';
 import type { ClassType } from '../model/types.js';
 import { holds } from '../time/allen.js';
@@ -21,14 +23,17 @@ import type { Zone } from '../time/zone.js';
 import { decidingCommits } from './access/deciding-commits.js';
 import { outlineOf } from './access/outline.js';
 import type { Rights } from './access/rights.js';
+import { nowOf } from './clock.js';
 import type { Variable } from './constraints/constraint.js';
 import { shiftedSpan } from './dates/end-sources.js';
 import { shiftFilter } from './dates/shift-filter.js';
 import { affectedBy } from './documents/affected.js';
-import { allOf, ANYTHING, type Filter } from './documents/filter.js';
+import { allOf, ANYTHING, type Filter, type Timing } from './documents/filter.js';
 import { pointingTo } from './documents/links.js';
 import { Selection } from './documents/selection.js';
-import { narrow } from './narrow.js';
+import { byTime, narrow } from './narrow.js';
+import { periodFor } from './periods/nearest-period.js';
+import { PeriodIndex } from './periods/period-index.js';
 import { validIn } from './valid-time/valid-in.js';
 
 /**
@@ -150,7 +155,8 @@ export class View {
   /** A filter on a class, rewritten so that it holds on the whole graph for just what it would select in this view. */
   narrowed(type: ClassType, filter: Filter): Filter {
     const { schema, valid, rights } = this;
-    const inTime = valid ? narrow(type, filter, (each) => validIn(schema, each, valid)) : filter;
+    const isValid = (each: ClassType): Filter | undefined => valid && validIn(schema, each, valid);
+    const inTime = valid || this.dayShift ? narrow(type, filter, isValid, byTime(this.timing)) : filter;
     const narrowed = this.onStoredSpans(type, inTime);
     if (!rights) return narrowed;
     const whole = (each: ClassType): ClassType => rights.whole(each);
@@ -171,9 +177,35 @@ export class View {
     return !this.valid || !isPlaced(doc) || holds(this.spanOf(doc), 'intersects', this.valid);
   }
 
-  /** Fetches by id, in one batch, whatever the valid time: a single link always resolves. */
+  get timing(): Timing {
+    return { valid: this.valid, shift: this.dayShift };
+  }
+
+  /** All of some entities' periods, hidden ones too, in time order. They are only for `periodFor` to choose among. */
+  periodsOf(entities: readonly string[]): Promise<Doc[][]> {
+    return periodsOf(this.snapshot, entities);
+  }
+
+  /** Which of an entity's periods a document's link gives or, with no document, the entity's id does. */
+  periodFor(periods: readonly Doc[], linking?: Doc): Doc | undefined {
+    return periodFor(periods, linking, this.timing, nowOf(this.meter));
+  }
+
+  /** Makes the same choice for many rows. */
+  periodIndex(type: ClassType): Promise<PeriodIndex> {
+    return PeriodIndex.of(new Selection(this.snapshot, type), this.timing);
+  }
+
+  /** Fetches by id, in one batch, whatever the valid time: a single link always resolves. An entity's id gives a period. */
   documents(ids: readonly string[]): Promise<(Doc | undefined)[]> {
-    const docs = this.snapshot.documents(ids);
+    const { snapshot } = this;
+    const docs = snapshot
+      .documents(ids)
+      .then((found) =>
+        found.includes(undefined)
+          ? withEntities(snapshot, ids, found, (periods) => this.periodFor(periods))
+          : found,
+      );
     return this.rights ? docs.then((found) => this.readable(found)) : docs;
   }
 
@@ -218,7 +250,10 @@ export class View {
         ? this.relinkedSince(before, changes, target!)
         : flipped(target!));
       if (ids.length === 0) continue;
-      const filter = allOf([pointingTo(name, ids), this.conditionOn(holder) ?? ANYTHING]);
+      const filter = allOf([
+        pointingTo(name, hasPeriods(target) ? ids.map(entityOf) : ids),
+        this.conditionOn(holder) ?? ANYTHING,
+      ]);
       for (const { id } of await collect(new Selection(snapshot, rights.whole(holder), filter).scan()))
         found.push(id);
     }

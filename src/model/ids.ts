@@ -3,6 +3,7 @@ import { badInput, quote } from '../errors.js';
 import type { Value } from '../values/datatype.js';
 import { textKey } from '../order-keys/text-key.js';
 import { expectText } from '../values/text-types.js';
+import { entityOf, hasPeriods } from './periods.js';
 import type { Schema } from './schema.js';
 import { type ClassType, type Slot, valuesIn } from './types.js';
 
@@ -66,6 +67,12 @@ export function resolveId(schema: Schema, target: ClassType | undefined, input: 
     return expectText(input, 'an id');
   }
   return type.base + keySuffix(key.kind, [value]);
+}
+
+/** The id that a link holds. Given a period, that is its entity's. */
+export function resolveLink(schema: Schema, target: ClassType | undefined, input: unknown): string {
+  const id = resolveId(schema, target, input);
+  return hasPeriods(target) ? entityOf(id) : id;
 }
 
 /** A subdocument's id is its owner's, then three steps: the property, the class, and a key or position. */

@@ -2,7 +2,17 @@
 import { badInput, editDistance, quote } from '../errors.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
 
-const CLASS_KEYS = ['temporal', 'noOverlap', 'access', 'graphql', 'derived', 'zones'];
+const CLASS_KEYS = [
+  'temporal',
+  'noOverlap',
+  'unique',
+  'check',
+  'within',
+  'access',
+  'graphql',
+  'derived',
+  'zones',
+];
 
 /** By the `@type` of the definition. */
 const KEYS = new Map<unknown, readonly string[]>([

@@ -13,7 +13,16 @@ import { compareKeys } from '../order-keys/range.js';
 import { expectText } from '../values/text-types.js';
 import { classOf, propertyOf } from './class-of.js';
 import { type Branch, fingerprint, isTree, type Tree, treesIn } from './document-tree.js';
-import { checkId, freshSuffix, isSubdocumentId, keySuffix, resolveId, sha256, subdocumentId } from './ids.js';
+import {
+  checkId,
+  freshSuffix,
+  isSubdocumentId,
+  keySuffix,
+  resolveLink,
+  sha256,
+  subdocumentId,
+} from './ids.js';
+import { entityOf, periodId } from './periods.js';
 import { describeInversion, isPlainlyInOrder, placeRecord } from './place.js';
 import type { Schema } from './schema.js';
 import { isValueHashId, terminusSuffix } from './terminus-ids.js';
@@ -26,6 +35,8 @@ export interface Draft {
   readonly origin?: Origin;
   /** The other id that its key has, where TerminusDB spells keys differently. `matchKeys` keeps the two as one. */
   readonly alias?: Alias;
+  /** The id that a period was given, where its start now gives it another. It replaces the document that has this id. */
+  readonly formerId?: string;
 }
 
 export interface Alias {
@@ -79,6 +90,7 @@ export function documentIds(schema: Schema, json: JsonObject, type: ClassType): 
 class DocumentParser {
   private readonly problems: Problem[] = [];
   alias: Alias | undefined;
+  private formerId: string | undefined;
   private readonly records: DocumentRecord[] = [];
 
   constructor(
@@ -95,7 +107,7 @@ class DocumentParser {
 
   draft(): Draft {
     if (this.problems.length > 0) throw refusal(this.problems);
-    return { records: this.records, origin: this.origin, alias: this.alias };
+    return { records: this.records, origin: this.origin, alias: this.alias, formerId: this.formerId };
   }
 
   private report(
@@ -199,7 +211,8 @@ class DocumentParser {
     try {
       const { target, enum: choices } = property;
       if (target?.subdocument) return this.readTree(input, target, `${path}.`, depth + 1);
-      if (holdsIds(property)) return checkId(resolveId(this.schema, target, this.referenceIn(input, target)));
+      if (holdsIds(property))
+        return checkId(resolveLink(this.schema, target, this.referenceIn(input, target)));
       if (!choices) return property.datatype.parse(input, this.schema.zone);
       if (typeof input === 'string' && choices.values.includes(input)) return input;
       const hint =
@@ -240,8 +253,13 @@ class DocumentParser {
         : this.schema.context.compact(expectText(tree.id, '@id'));
     const suffix = this.suffixOf(tree);
     if (suffix === undefined) return given ?? type.base + freshSuffix();
-    const ours = type.base + suffix;
-    const other = terminusSuffix(this.schema, type, tree.values as Slot[]);
+    const isPeriod = type.placement?.periods;
+    const ours = isPeriod ? periodId(type.base + suffix, type, tree.values as Slot[]) : type.base + suffix;
+    if (isPeriod && given !== undefined && entityOf(given) === entityOf(ours)) {
+      if (given !== ours) this.formerId = given;
+      return ours;
+    }
+    const other = isPeriod ? undefined : terminusSuffix(this.schema, type, tree.values as Slot[]);
     const theirs = other === undefined ? ours : type.base + other;
     const chosen = given !== undefined;
     if (given === undefined || given === ours) {

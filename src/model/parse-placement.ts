@@ -4,7 +4,7 @@ import { localName } from './context.js';
 import type { ClassType, Placement, Property } from './types.js';
 
 const FORMS = '{"at": …}, {"start": …, "end": …} or {"interval": …}';
-const KEYS = ['at', 'start', 'end', 'interval', 'endInclusive'];
+const KEYS = ['at', 'start', 'end', 'interval', 'endInclusive', 'periods'];
 
 function isTime({ many, datatype }: Property): boolean {
   return !many && (datatype.family === 'date' || datatype.family === 'dateTime');
@@ -48,9 +48,10 @@ export function parsePlacement(type: ClassType): Placement | undefined {
   const unknown = Object.keys(declared).find((key) => !KEYS.includes(key));
   if (unknown)
     throw badInput(`${quote(unknown)} has no meaning here.${didYouMean(unknown, KEYS)} Use ${FORMS}.`);
-  const { at, start, end, interval, endInclusive = false } = declared;
-  if (typeof endInclusive !== 'boolean')
-    throw badInput(`endInclusive is ${quote(endInclusive)}, not true or false.`);
+  const { at, start, end, interval, endInclusive = false, periods = false } = declared;
+  if (typeof endInclusive !== 'boolean' || typeof periods !== 'boolean')
+    throw badInput(`endInclusive and periods are true or false, but ${quote(declared)} has another value.`);
+  if (periods && start === undefined) throw badInput('"periods" needs a "start".');
   if ([at, start ?? end, interval].filter((form) => form !== undefined).length !== 1) {
     throw badInput(`${quote(declared)} must be ${FORMS}.`);
   }
@@ -75,7 +76,7 @@ export function parsePlacement(type: ClassType): Placement | undefined {
       .map((name) =>
         property(name, (p) => isTime(p) || linksToPoint(p), 'date, dateTime or link to a point class'),
       );
-  return { kind: 'interval', start: side(start), end: side(end), endInclusive };
+  return { kind: 'interval', start: side(start), end: side(end), endInclusive, ...(periods && { periods }) };
 }
 
 function conventionalPlacement(type: ClassType): Placement | undefined {

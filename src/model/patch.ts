@@ -1,7 +1,7 @@
 import type { JsonObject } from '../values/json.js';
 import { followEdits } from './derived-times.js';
 import { holdsIds, type Property, type ClassType } from './types.js';
-import { resolveId } from './ids.js';
+import { resolveLink } from './ids.js';
 import type { Schema } from './schema.js';
 
 /** What a patch has in place of a whole set. Subdocuments are removed by id. */
@@ -47,6 +47,6 @@ function itemKey(schema: Schema, property: Property, item: unknown): string {
   if (target?.subdocument)
     return typeof item === 'string' ? schema.context.compact(item) : String((item as JsonObject)['@id']);
   return holdsIds(property)
-    ? resolveId(schema, target, item)
+    ? resolveLink(schema, target, item)
     : datatype.key(datatype.parse(item, schema.zone));
 }

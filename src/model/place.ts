@@ -29,7 +29,8 @@ export function placeRecord(
   }
 
   const [from, to] = [firstPresent(record, placement.start), firstPresent(record, placement.end)];
-  if (!from && !to) return NOWHEN;
+  // A period with neither end is the whole life of its entity.
+  if (!from && !to && !placement.periods) return NOWHEN;
   const read = (property: Property, inclusive: boolean): Instant | undefined => {
     const text = record.values[property.slot] as string;
     if (property.target) return timeOf(text);

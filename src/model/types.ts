@@ -43,7 +43,10 @@ export type Key =
   | { readonly kind: 'ValueHash' | 'Random' };
 
 /** How a class's documents are placed in time. An interval takes each end from the first property present. */
-export type Placement =
+export type Placement = {
+  /** Set if each document is one period of an entity: see periods.ts. */
+  readonly periods?: true;
+} & (
   | { readonly kind: 'point'; readonly at: Property }
   | { readonly kind: 'period'; readonly period: Property; readonly endInclusive: boolean }
   | {
@@ -51,7 +54,8 @@ export type Placement =
       readonly start: readonly Property[];
       readonly end: readonly Property[];
       readonly endInclusive: boolean;
-    };
+    }
+);
 
 export interface ClassType {
   readonly name: string;

@@ -24,7 +24,7 @@ export async function* chunks(reader: Reader, range: Range): AsyncGenerator<read
   }
 }
 
-export async function* keysIn(reader: Reader, range: Range): AsyncGenerator<string[]> {
+export async function* keysIn(reader: Reader, range: Range): AsyncGenerator<readonly string[]> {
   for (let left = range; !isEmpty(left);) {
     const keys = await reader.keys(left, LARGEST_CHUNK);
     if (keys.length > 0) yield keys;
@@ -46,8 +46,8 @@ export type Entry = readonly [key: string, value: Buffer | undefined];
 export async function* entriesIn(reader: Reader, range: Range, most = 32): AsyncGenerator<Entry[]> {
   let size = 1;
   for await (const keys of keysIn(reader, range)) {
-    while (keys.length > 0) {
-      const some = keys.splice(0, size);
+    for (let from = 0; from < keys.length;) {
+      const some = keys.slice(from, (from += size));
       const values = await reader.getBytes(some);
       yield some.map((key, i) => [key, values[i]]);
       size = Math.min(

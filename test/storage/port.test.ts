@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
-import { chunks, deleteRange } from '../../src/storage/chunks.js';
+import { chunks, deleteRange, entriesIn } from '../../src/storage/chunks.js';
 import { openStorage } from '../../src/storage/open-storage.js';
 import { ALL, contains, startingWith, TOP } from '../../src/order-keys/range.js';
 import { DRIVERS } from '../support/drivers.js';
@@ -90,6 +90,10 @@ for (const { name, available, newLocation } of DRIVERS) {
       expect(await storage.getMany([absent, 'k10000'])).toEqual([undefined, '0']);
       expect((await storage.scan({ low: long, high: absent }, 5)).rows[0]).toBe(long);
       expect(await rowsIn(storage, startingWith('k'))).toEqual(many);
+      const entries = [];
+      for await (const some of entriesIn(storage, startingWith('k'), 1000))
+        entries.push(...some.flat().map(String));
+      expect(entries).toEqual(many);
     });
 
     test('holds any bytes, and gives text as bytes too', async () => {

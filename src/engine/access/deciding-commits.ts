@@ -3,8 +3,10 @@ import type { Ref } from '../../graph/format/document.js';
 import { Eras } from '../../graph/history/eras.js';
 import { everLinking } from '../../graph/history/ever-linking.js';
 import { type CommitRange, commitsTouching, inRange } from '../../graph/history/touching.js';
+import { everPeriodsOf } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, type Stream } from '../../graph/read/streams.js';
+import { linkedIdOf } from '../../model/periods.js';
 import type { Schema } from '../../model/schema.js';
 import { valuesIn } from '../../model/types.js';
 import type { Filter } from '../documents/filter.js';
@@ -44,7 +46,7 @@ export async function* decidingCommits(
   const filter = rights.deciding(type);
   const found = new Set(await turningCommits(snapshot, rights));
   if (found.size === 0 && followedBy(filter).length === 0) return yield* commitsTouching(snapshot, id, range);
-  let eras: Eras | undefined;
+  const eras = await Eras.of(snapshot);
 
   async function visit(id: string, filter: Filter): Promise<void> {
     await snapshot.meter.tick();
@@ -61,8 +63,11 @@ export async function* decidingCommits(
       const others =
         link.kind === 'link'
           ? new Set(versions.flatMap(({ doc }) => valuesIn(doc.get(link.property) ?? null).map(String)))
-          : await everLinking(snapshot, (eras ??= await Eras.of(snapshot)), [{ id, versions }]);
-      for (const other of others) await visit(other, link.filter);
+          : await everLinking(snapshot, eras, [
+              { id: versions[0] ? linkedIdOf(versions[0].doc) : id, versions },
+            ]);
+      for (const other of [...others, ...(await everPeriodsOf(snapshot, eras.layouts, [...others]))])
+        await visit(other, link.filter);
     }
   }
   await visit(id, filter);

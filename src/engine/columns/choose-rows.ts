@@ -7,6 +7,7 @@ import { type Bound, countInRanges, indexOf, type RunIndex } from '../../graph/r
 import { describeValues } from '../../graph/slices/describe.js';
 import type { RunScan } from '../../graph/slices/run-scan.js';
 import { leadingKeyRanges } from '../../graph/slices/value-scan.js';
+import { periodKeys } from '../../model/periods.js';
 import {
   ABSENT,
   exactly,
@@ -126,7 +127,11 @@ export async function listingOf(
 async function ofIds(scan: RunScan, filter: IdFilter): Promise<Listing> {
   const [first, last] = scan.run.header.ids;
   const keys = filter.ids.map(textKey).filter((key) => first <= key && key <= last);
-  return { ...(await ofRanges(scan, ID, union(keys.map(exactly)), () => '@id')), exactly: filter };
+  const periods = scan.layout.type.placement?.periods ? filter.ids.map(periodKeys) : [];
+  return {
+    ...(await ofRanges(scan, ID, union([...keys.map(exactly), ...periods]), () => '@id')),
+    exactly: filter,
+  };
 }
 
 async function ofValues(scan: RunScan, filter: ValueFilter): Promise<Listing | undefined> {

@@ -1,6 +1,7 @@
 import { MOST_ROWS, NO_ROWS, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout } from '../../graph/format/layout.js';
 import { regionFilter, type RowFilter } from '../../graph/slices/region-rows.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { textFromKey } from '../../order-keys/text-key.js';
 import type { Filter, IdFilter } from '../documents/filter.js';
 import { idsIn } from '../documents/matches.js';
@@ -30,7 +31,7 @@ export function compileFilter(layout: Layout, filter: ColumnFilter): RowFilter {
     case 'value':
       return valueFilter(layout, filter);
     case 'id':
-      return idFilter(filter);
+      return idFilter(layout, filter);
     case 'resolved':
       return filter.compile(layout);
     default:
@@ -67,8 +68,9 @@ function any(filters: readonly RowFilter[], isNegated = false): RowFilter {
   };
 }
 
-function idFilter(filter: IdFilter): RowFilter {
+function idFilter({ type }: Layout, filter: IdFilter): RowFilter {
   const ids = idsIn(filter);
+  const has = (id: string): boolean => ids.has(id) || ids.has(linkedIdOf({ id, type }));
   const scratch = new Scratch();
   return {
     parts: ['i'],
@@ -76,7 +78,7 @@ function idFilter(filter: IdFilter): RowFilter {
       const kept = scratch.take(rows.length);
       return kept.subarray(
         0,
-        keepWhere(rows, kept, (row) => ids.has(textFromKey(segment.idKeyAt(row)))),
+        keepWhere(rows, kept, (row) => has(textFromKey(segment.idKeyAt(row)))),
       );
     },
   };

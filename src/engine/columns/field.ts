@@ -4,10 +4,14 @@ import { DURATION } from '../../graph/columns/span-columns.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { partsFor, type Segment } from '../../graph/runs/segment.js';
-import type { Property } from '../../model/types.js';
+import { hasPeriods, linkedIdOf } from '../../model/periods.js';
+import type { ClassType, Property } from '../../model/types.js';
 import { toDigits } from '../../order-keys/digits.js';
 import { ABSENT } from '../../order-keys/range.js';
 import type { Value } from '../../values/datatype.js';
+import { spanParts } from '../dates/shift-columns.js';
+import type { Timing } from '../documents/filter.js';
+import type { PeriodIndex } from '../periods/period-index.js';
 import type { RowBatch } from './scan.js';
 
 /** One value of each document, to sort, group or measure by: a property's, `DURATION`, or a linked document's. */
@@ -31,6 +35,9 @@ export interface Derivation {
 /** Where linked documents come from. One that is not there gives no value. */
 export interface Documents {
   documents(ids: readonly string[]): Promise<(Doc | undefined)[]>;
+  /** These two are needed only to follow a link to entities. */
+  periodIndex?(type: ClassType): Promise<PeriodIndex>;
+  readonly timing?: Timing;
 }
 
 /** What a value sorts by. Only for an ordered enum does that differ from its key in the index. */
@@ -51,21 +58,35 @@ export class FieldReader {
   /** For a linked field: the value that each id has led to. */
   readonly linked = new Map<Value, Value | null>();
   private readonly codebooks = new WeakMap<Codebook, { values: (Value | null)[] }>();
+  private periods: PeriodIndex | undefined;
 
   constructor(
     readonly field: Field,
-    private readonly source: Documents,
+    readonly source: Documents,
   ) {}
+
+  /** Whether the link leads to entities. The ids in `linked` are then those of the periods that it gives. */
+  get followsPeriods(): boolean {
+    return hasPeriods(this.field.via?.target);
+  }
 
   parts(layout: Layout): readonly Part[] {
     if (this.field.derivation) return this.field.derivation.parts;
     const own = counterpart(layout, this.field.via ?? this.field.property);
-    return own ? partsFor(layout, own) : [];
+    return [
+      ...(own ? partsFor(layout, own) : []),
+      ...(this.followsPeriods ? spanParts(layout, this.source.timing?.shift) : []),
+    ];
   }
 
   /** Await this before reading a batch's rows. It fetches the linked documents that have not been seen. */
   prepare({ segment, rows }: RowBatch): Promise<void> | undefined {
     if (this.field.derivation) return this.field.derivation.prepare();
+    if (this.followsPeriods && !this.periods)
+      return this.source.periodIndex!(this.field.via!.target!).then((index) => {
+        this.periods = index;
+        return this.prepare({ segment, rows });
+      });
     const links = this.field.via && this.ownColumn(segment);
     if (!(links instanceof CodeColumn)) return undefined;
     const { values } = this.through(links.codebook);
@@ -87,6 +108,7 @@ export class FieldReader {
     if (this.field.derivation) return this.field.derivation.column(segment);
     const property = this.field.via ?? this.field.property;
     const own = counterpart(segment.layout, property);
+    if (own && this.periods) return this.periods.column(segment, own);
     return own ? segment.column(own) : columnOf(new Array(segment.count).fill(null), property);
   }
 
@@ -107,7 +129,7 @@ export class FieldReader {
   }
 
   private valueOf(target: Doc): Value | null {
-    return this.field.isTargetId ? target.id : valueIn(target, this.field.property);
+    return this.field.isTargetId ? linkedIdOf(target) : valueIn(target, this.field.property);
   }
 }
 

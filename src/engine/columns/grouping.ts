@@ -77,13 +77,14 @@ export class Grouping {
   }
 }
 
-function having({ field, linked }: FieldReader, value: Value | null): Filter {
+function having({ field, linked, followsPeriods, source }: FieldReader, value: Value | null): Filter {
   if (!field.via) return withValue(field, value);
-  const ids = [...linked].filter(([, found]) => (value === null ? found !== null : found === value));
-  const pointing = pointingTo(
-    field.via.name,
-    ids.map(([id]) => String(id)),
+  const ids = [...linked].flatMap(([id, found]) =>
+    (value === null ? found !== null : found === value) ? String(id) : [],
   );
+  const pointing: Filter = followsPeriods
+    ? { kind: 'link', property: field.via.name, filter: { kind: 'id', ids }, timing: source.timing }
+    : pointingTo(field.via.name, ids);
   return value === null ? not(pointing) : pointing;
 }
 

@@ -1,15 +1,17 @@
 /** Turns each condition on other documents into one that a row's own columns decide, by reading the other end once. */
 import type { Layout, Part } from '../../graph/format/layout.js';
+import { hasPeriods } from '../../model/periods.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import type { Filter } from '../documents/filter.js';
 import { type LinkFilter, pointingTo } from '../documents/links.js';
-import { ChildFigures } from '../related/child-figures.js';
+import { throughPeriods } from '../periods/through-periods.js';
+import { countChildren, isCounted } from '../related/back-links.js';
 import { relatedRows } from '../related/related-rows.js';
 import type { ColumnFilter } from './compile.js';
 import { DenseNumbers } from './dense-numbers.js';
 import { DocumentSet } from './document-set.js';
-import { type ColumnScan, scanColumns } from './scan.js';
+import type { ColumnScan } from './scan.js';
 
 interface Resolution {
   readonly context: object;
@@ -61,20 +63,17 @@ export async function resolve(scan: ColumnScan, filter: Filter): Promise<ColumnF
 async function otherEnds({ selection }: ColumnScan, link: LinkFilter, hull: Span): Promise<ColumnFilter> {
   if (link.kind === 'related') return { kind: 'resolved', compile: await relatedRows(selection, link, hull) };
   const { kind, property } = link;
-  if (link.kind === 'backLink' && link.having) {
-    const figures = await ChildFigures.of(
-      selection.across(link),
-      property,
-      link.having.wanted,
-      link.having.setting,
-    );
-    const { set, holdsForChildless } = figures.exceptions(link.having);
+  if (link.kind === 'link' && hasPeriods(selection.across(link).domain.type))
+    return throughPeriods(selection, link);
+  if (link.kind === 'backLink' && isCounted(selection, link)) {
+    const { figures, conditions } = await countChildren(selection, link);
+    const { set, holdsForChildless } = figures.exceptions(conditions);
     return holdsForChildless ? { kind: 'not', part: among(set) } : among(set);
   }
   const set = new DocumentSet(DenseNumbers.of(selection.domain.snapshot));
   const parts = ({ type }: Layout): Part[] =>
     kind === 'link' ? ['i'] : [type.properties.get(property)?.slot ?? []].flat();
-  for await (const batch of scanColumns(selection.across(link), { parts })) {
+  for await (const batch of selection.across(link).columns({ parts })) {
     if (kind === 'link') set.addRows(batch);
     else set.addTargets(batch, property);
   }

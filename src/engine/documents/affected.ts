@@ -1,6 +1,8 @@
 import type { Doc } from '../../graph/format/document.js';
 import type { Change, Step } from '../../graph/history/changes.js';
+import { periodsOf } from '../../graph/read/periods.js';
 import { collect } from '../../graph/read/streams.js';
+import { entityOf, hasPeriods } from '../../model/periods.js';
 import { type ClassType, isA, valuesIn } from '../../model/types.js';
 import { converseOf } from '../../time/allen.js';
 import { relatedTo } from '../related/related-to.js';
@@ -28,7 +30,8 @@ export async function affectedBy(
       const targets = await affectedBy(step, changes, target, link.filter);
       if (targets.size === 0) continue;
       // One that pointed to them only before this commit has itself changed.
-      const pointing = new Selection(step.after, type, pointingTo(link.property, [...targets]));
+      const held = hasPeriods(target) ? [...targets].map(entityOf) : [...targets];
+      const pointing = new Selection(step.after, type, pointingTo(link.property, held));
       for (const { id } of await collect(pointing.scan())) ids.add(id);
     } else if (readsLinkedFields(link)) {
       for (const { id } of await collect(new Selection(step.after, type).scan())) ids.add(id);
@@ -40,7 +43,9 @@ export async function affectedBy(
           link.kind === 'related'
             ? await joinedWith(doc, link, new Selection(step.after, type))
             : valuesIn(doc.get(link.property));
-        for (const id of found) ids.add(id as string);
+        const periods =
+          link.kind === 'backLink' && hasPeriods(type) && (await periodsOf(step.after, found as string[]));
+        for (const id of periods ? periods.flat().map((period) => period.id) : found) ids.add(id as string);
       }
     }
   }

@@ -1,6 +1,7 @@
 import type { ClassType } from '../../model/types.js';
 import type { RangeSet } from '../../order-keys/range.js';
 import type { Relation } from '../../time/allen.js';
+import type { DayShift } from '../../time/day-shift.js';
 import type { Region } from '../../time/region.js';
 import type { Span } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
@@ -32,7 +33,7 @@ export type Filter =
   | SpanFilter
   | ValueFilter
   /** One of the documents that it links to meets the filter. */
-  | { readonly kind: 'link'; readonly property: string; readonly filter: Filter }
+  | { readonly kind: 'link'; readonly property: string; readonly filter: Filter; readonly timing?: Timing }
   /** One of the documents that link to it meets the filter. With `having`, the figures of all those that do are tested. */
   | {
       readonly kind: 'backLink';
@@ -40,8 +41,15 @@ export type Filter =
       readonly property: string;
       readonly filter: Filter;
       readonly having?: Having;
+      readonly timing?: Timing;
     }
   | RelatedFilter;
+
+/** What a view has to say about which period a link to an entity gives. */
+export interface Timing {
+  readonly valid?: Span;
+  readonly shift?: DayShift;
+}
 
 export interface Having {
   readonly conditions: readonly Condition[];
@@ -70,7 +78,7 @@ export interface RelatedFilter extends Join {
   readonly filter: Filter;
 }
 
-/** It is one of these. */
+/** It is one of these, or a period of one of these entities. */
 export interface IdFilter {
   readonly kind: 'id';
   readonly ids: readonly string[];

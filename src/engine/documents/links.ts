@@ -1,3 +1,4 @@
+import { isPeriodId } from '../../model/periods.js';
 import { exactly, PRESENT, union } from '../../order-keys/range.js';
 import { textKey } from '../../order-keys/text-key.js';
 import { conjuncts, type Filter, type ValueFilter } from './filter.js';
@@ -14,7 +15,9 @@ export function simplifyLink(filter: Filter): Filter {
   if (filter.kind !== 'link') return filter;
   const [only, ...others] = conjuncts(filter.filter);
   if (!only) return { kind: 'value', property: filter.property, ranges: [PRESENT] };
-  return only.kind === 'id' && others.length === 0 ? pointingTo(filter.property, only.ids) : filter;
+  return only.kind === 'id' && others.length === 0 && !only.ids.some(isPeriodId)
+    ? pointingTo(filter.property, only.ids)
+    : filter;
 }
 
 /** The parts of a filter that look at other documents. */

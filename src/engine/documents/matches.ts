@@ -1,14 +1,16 @@
 /** Puts a filter to documents one by one. It is for a few documents that are in hand: `columns/` filters many. */
 import type { Doc } from '../../graph/format/document.js';
 import { collect } from '../../graph/read/streams.js';
+import { hasPeriods, linkedIdOf } from '../../model/periods.js';
 import { type Property, valuesIn } from '../../model/types.js';
 import { ABSENT, setContains } from '../../order-keys/range.js';
 import { inRegion } from '../../time/region.js';
 import { isPlaced } from '../../time/span.js';
 import { meetsAll } from '../aggregate/choose-groups.js';
-import { ChildFigures } from '../related/child-figures.js';
+import { periodsLinkedBy } from '../periods/nearest-period.js';
+import { countChildren, isCounted } from '../related/back-links.js';
 import { relatedTo } from '../related/related-to.js';
-import { allOf, type Filter, type Having, type IdFilter, not, type ValueFilter } from './filter.js';
+import { allOf, type Filter, type IdFilter, not, type ValueFilter } from './filter.js';
 import { type LinkFilter, pointingTo } from './links.js';
 import type { Selection } from './selection.js';
 
@@ -21,6 +23,9 @@ export function idsIn(filter: IdFilter): ReadonlySet<string> {
   if (!idSets.has(filter)) idSets.set(filter, new Set(filter.ids));
   return idSets.get(filter)!;
 }
+
+export const hasId = (doc: Doc, filter: IdFilter): boolean =>
+  idsIn(filter).has(doc.id) || idsIn(filter).has(linkedIdOf(doc));
 
 export function hasValue(
   doc: Doc,
@@ -56,7 +61,7 @@ export async function keepMatching(
     case 'not':
       return without(docs, await keepMatching(selection, filter.part, docs));
     case 'id':
-      return docs.filter(({ id }) => idsIn(filter).has(id));
+      return docs.filter((doc) => hasId(doc, filter));
     case 'time':
       return docs.filter((doc) => inRegion(filter.region, doc));
     case 'span':
@@ -68,7 +73,7 @@ export async function keepMatching(
     case 'link':
       return keepLinking(selection, filter, docs);
     case 'backLink':
-      if (filter.having) return keepHaving(selection.across(filter), filter.property, filter.having, docs);
+      if (isCounted(selection, filter)) return keepCounted(selection, filter, docs);
       return keepWithSome(selection.across(filter), docs, ({ id }) => pointingTo(filter.property, [id]));
     case 'related':
       return keepWithSome(selection.across(filter), docs, async (doc) =>
@@ -90,29 +95,28 @@ async function keepLinking(
   filter: LinkFilter & { kind: 'link' },
   docs: readonly Doc[],
 ): Promise<Doc[]> {
-  const linked = (doc: Doc): readonly string[] => valuesIn(doc.get(filter.property)) as string[];
-  const targets = await selection.domain.snapshot.documents([...new Set(docs.flatMap(linked))]);
+  const { snapshot } = selection.domain;
+  const held = (doc: Doc): readonly string[] => valuesIn(doc.get(filter.property)) as string[];
+  const linked = hasPeriods(selection.across(filter).domain.type)
+    ? await periodsLinkedBy(snapshot, docs, held, filter.timing)
+    : held;
+  const targets = await snapshot.documents([...new Set(docs.flatMap(linked))]);
   const met = await selection.across(filter).keep(targets.filter((doc) => doc !== undefined));
   const ids = new Set(met.map(({ id }) => id));
   return docs.filter((doc) => linked(doc).some((id) => ids.has(id)));
 }
 
-async function keepHaving(
-  children: Selection,
-  link: string,
-  having: Having,
+async function keepCounted(
+  selection: Selection,
+  link: LinkFilter & { kind: 'backLink' },
   docs: readonly Doc[],
 ): Promise<Doc[]> {
-  const own = children.and(
-    pointingTo(
-      link,
-      docs.map(({ id }) => id),
-    ),
+  const { figures, conditions } = await countChildren(
+    selection,
+    link,
+    pointingTo(link.property, docs.map(linkedIdOf)),
   );
-  const figures = await ChildFigures.of(own, link, having.wanted, having.setting);
-  return docs.filter(({ id }) =>
-    meetsAll(having.conditions, figures.summaryOf(figures.numbers.numberOf(id))),
-  );
+  return docs.filter(({ id }) => meetsAll(conditions, figures.summaryOf(figures.numbers.numberOf(id))));
 }
 
 /** Keeps the documents for which one of some others meets the filter that `filterOf` gives. */

@@ -6,7 +6,7 @@ import type { Stream } from '../../graph/read/streams.js';
 import { POSITION_PARTS } from '../../graph/runs/segment.js';
 import type { ClassType } from '../../model/types.js';
 import { EVERYWHERE, inRegion, type Region } from '../../time/region.js';
-import { scanColumns } from '../columns/scan.js';
+import { type RowBatches, scanColumns, type ScanRequest } from '../columns/scan.js';
 import type { Variable } from '../constraints/constraint.js';
 import { describeSelection } from './describe-selection.js';
 import { allOf, ANYTHING, type Filter } from './filter.js';
@@ -53,6 +53,17 @@ export class Selection {
   and(filter: Filter): Selection {
     const { snapshot, type, variable } = this.domain;
     return new Selection(snapshot, type, allOf([filter, this.filter]), variable);
+  }
+
+  /** The documents of the same class that meet another filter instead. */
+  only(filter: Filter): Selection {
+    const { snapshot, type, variable } = this.domain;
+    return new Selection(snapshot, type, filter, variable);
+  }
+
+  /** Its matches, by column. */
+  columns(request: ScanRequest): RowBatches {
+    return scanColumns(this, request);
   }
 
   /** The documents at the other end of one of its filter's links that meet the link's own filter. */

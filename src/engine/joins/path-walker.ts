@@ -1,10 +1,15 @@
 import { MeanwhileError } from '../../errors.js';
+import type { Ref } from '../../graph/format/document.js';
+import { layoutsWithPeriods, periodsOf } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
 import { tripleSlice } from '../../graph/triples/triple-slice.js';
 import type { Triple } from '../../graph/triples/triples.js';
+import { entityOf, isPeriodId } from '../../model/periods.js';
 import { ALL, exactly, union } from '../../order-keys/range.js';
-import { type RdfTerm, type Term, termKey } from '../../values/term.js';
+import { holds } from '../../time/allen.js';
+import { isPlaced } from '../../time/span.js';
+import { node, type RdfTerm, type Term, termKey } from '../../values/term.js';
 import { Memo } from '../search/memo.js';
 import { CellEdges } from './cell-edges.js';
 import { PathAutomaton, type PathPattern, type PathStep } from './path-automaton.js';
@@ -141,8 +146,29 @@ export class PathWalker {
     return this.cellEdges.get(predicate);
   }
 
-  /** The edges by which a step can leave some terms. */
+  /** The edges by which a step can leave some terms. A link to an entity is an edge to each period that the document meets. */
   async *edges(from: readonly Term[], step: PathStep): Stream<Triple> {
+    const { snapshot } = this;
+    if (layoutsWithPeriods(snapshot.catalog.layouts).length === 0) return yield* this.storedEdges(from, step);
+    const [left, entities] = [
+      new Set(from.map(termKey)),
+      from.flatMap((term) => (term.kind === 'node' && isPeriodId(term.id) ? node(entityOf(term.id)) : [])),
+    ];
+    for await (const edges of this.storedEdges(step.inverse ? [...from, ...entities] : from, step)) {
+      const periods = await periodsOf(
+        snapshot,
+        edges.map(({ object }) => (object.kind === 'node' ? object.id : '')),
+      );
+      const toPeriods = edges.flatMap((edge, i) => {
+        const subject = edge.subject as Ref;
+        const met = periods[i].filter((period) => !isPlaced(subject) || holds(subject, 'intersects', period));
+        return periods[i].length === 0 ? edge : met.map((object) => ({ ...edge, object }));
+      });
+      yield step.inverse ? toPeriods.filter(({ object }) => left.has(termKey(object))) : toPeriods;
+    }
+  }
+
+  private async *storedEdges(from: readonly Term[], step: PathStep): Stream<Triple> {
     const { predicate, inverse } = step;
     const cells = this.cellsOf(step);
     const subjects = Subjects.of(this.snapshot);

@@ -3,15 +3,19 @@ import { CodeColumn, type Column, columnOf } from '../../graph/columns/column.js
 import { MOST_ROWS, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Property } from '../../model/types.js';
-import { meetsAll } from '../aggregate/choose-groups.js';
+import type { Value } from '../../values/datatype.js';
+import { type Condition, meetsAll } from '../aggregate/choose-groups.js';
 import { type Setting, Summary, Tally, type Wanted } from '../aggregate/tally.js';
 import { DenseNumbers } from '../columns/dense-numbers.js';
 import { DocumentSet, idsInCollection } from '../columns/document-set.js';
 import type { Derivation } from '../columns/field.js';
-import { scanColumns } from '../columns/scan.js';
-import type { Having } from '../documents/filter.js';
 import type { Selection } from '../documents/selection.js';
-import type { Value } from '../../values/datatype.js';
+import type { PeriodIndex } from '../periods/period-index.js';
+
+export interface Figures {
+  readonly wanted: Wanted;
+  readonly setting: Setting;
+}
 
 /** A parent's cell is its dense number. */
 export class ChildFigures {
@@ -22,30 +26,34 @@ export class ChildFigures {
     private readonly empty: number,
   ) {}
 
+  /** Where the parents are periods, `periods` must be their index. */
   static async of(
     children: Selection,
     link: string,
-    wanted: Wanted,
-    setting: Setting,
+    { wanted, setting }: Figures,
+    periods?: PeriodIndex,
   ): Promise<ChildFigures> {
-    const [numbers, tally, scratch] = [
-      DenseNumbers.of(children.domain.snapshot),
-      new Tally(wanted, setting),
-      new Scratch(),
-    ];
+    const numbers = periods?.periods.numbers ?? DenseNumbers.of(children.domain.snapshot);
+    const [tally, scratch] = [new Tally(wanted, setting), new Scratch()];
     const parts = (layout: Layout): Part[] => [
       ...tally.parts(layout),
-      layout.type.properties.get(link)?.slot ?? 's',
+      ...(periods ? periods.parts(layout, link) : [layout.type.properties.get(link)?.slot ?? []].flat()),
     ];
-    for await (const batch of scanColumns(children, { parts })) {
+    for await (const batch of children.columns({ parts })) {
       const { segment, rows } = batch;
       const property = segment.layout.type.properties.get(link);
       const column = property && segment.column(property);
       if (!(column instanceof CodeColumn)) continue;
       await tally.prepare(batch);
-      const all = property!.many
-        ? eachLink(column, rows, numbers)
-        : [{ rows, cells: parentsOf(column, rows, numbers, scratch) }];
+      const all = inPieces((add) => {
+        const dense = periods && numbers.ofCodes(periods.periods.ids);
+        if (dense) periods.forEach(segment, rows, property!, true, (row, code) => add(row, dense[code]));
+        else if (property!.many)
+          for (const row of rows)
+            for (const id of new Set(idsInCollection(column.codebook.values[column.codes[row]])))
+              add(row, numbers.numberOf(id));
+      });
+      if (!periods && !property!.many) all.push({ rows, cells: parentsOf(column, rows, numbers, scratch) });
       tally.reserve(numbers.size);
       for (const additions of all) tally.add({ segment, ...additions });
     }
@@ -58,7 +66,7 @@ export class ChildFigures {
   }
 
   /** The parents for which some conditions come out otherwise than for a parent with no children. */
-  exceptions({ conditions }: Having): { set: DocumentSet; holdsForChildless: boolean } {
+  exceptions(conditions: readonly Condition[]): { set: DocumentSet; holdsForChildless: boolean } {
     const holdsForChildless = meetsAll(conditions, this.summaryOf(this.empty));
     const { counts, onlyCounts } = this.tally;
     const [found, byCount]: [number[], boolean[]] = [[], []];
@@ -88,19 +96,12 @@ function parentsOf(
   return cells;
 }
 
-/** Each row once for each parent in its collection, in pieces that are no longer than a block. */
-function eachLink(
-  { codes, codebook }: CodeColumn,
-  all: Int32Array,
-  numbers: DenseNumbers,
+/** Collects pairs of a row and a cell, in pieces that are no longer than a block. */
+function inPieces(
+  fill: (add: (row: number, cell: number) => void) => void,
 ): { rows: Int32Array; cells: Int32Array }[] {
   const [rows, cells]: number[][] = [[], []];
-  for (const row of all) {
-    for (const id of new Set(idsInCollection(codebook.values[codes[row]]))) {
-      rows.push(row);
-      cells.push(numbers.numberOf(id));
-    }
-  }
+  fill((row, cell) => (rows.push(row), cells.push(cell)));
   return Array.from({ length: Math.ceil(rows.length / MOST_ROWS) }, (_, i) => {
     const piece = (items: number[]): Int32Array =>
       Int32Array.from(items.slice(i * MOST_ROWS, (i + 1) * MOST_ROWS));

@@ -3,6 +3,7 @@ import { CodeColumn, valueAt } from '../../graph/columns/column.js';
 import { Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { RowBatch } from '../../graph/runs/segment.js';
+import { entityOf } from '../../model/periods.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import type { DenseNumbers } from '../columns/dense-numbers.js';
@@ -69,6 +70,8 @@ export class Keys {
     if (!reader) {
       const ids = numbers.ofIds(segment);
       for (let i = 0; i < rows.length; i++) found[i] = ids[rows[i]];
+      if (segment.layout.type.placement?.periods)
+        found.set(found.map((number) => numbers.numberOf(entityOf(String(numbers.valueOf(number))))));
       return;
     }
     const { property, via } = reader.field;

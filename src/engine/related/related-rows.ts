@@ -11,10 +11,9 @@ import { addNanos } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import { DenseNumbers } from '../columns/dense-numbers.js';
 import { PairNumbering } from '../columns/numbering.js';
-import { scanColumns } from '../columns/scan.js';
 import { shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Filter, RelatedFilter } from '../documents/filter.js';
-import { Selection } from '../documents/selection.js';
+import type { Selection } from '../documents/selection.js';
 import { limitsOf, setBounds } from './bounds.js';
 import { Keys } from './keys.js';
 import { SpanList, Timelines } from './timelines.js';
@@ -53,7 +52,7 @@ export async function relatedRows(
   filter: RelatedFilter,
   hull: Span,
 ): Promise<(layout: Layout) => RowFilter> {
-  const { snapshot, type, layouts, region } = selection.domain;
+  const { snapshot, layouts } = selection.domain;
   const { same, reader } = filter;
   const { dayShift } = reader;
   const [numbers, pairs] = [DenseNumbers.of(snapshot), same.slice(1).map(() => new PairNumbering())];
@@ -75,7 +74,7 @@ export async function relatedRows(
   ];
 
   const list = new SpanList();
-  for await (const batch of scanColumns(others, { parts: (layout) => partsOf(otherKeys, layout) })) {
+  for await (const batch of others.columns({ parts: (layout) => partsOf(otherKeys, layout) })) {
     await otherKeys.prepare(batch);
     list.add(shiftedSpans(batch.segment, dayShift), batch.rows, otherKeys.of(batch));
     ids?.add(batch.segment.ids.keys, batch.rows);
@@ -83,11 +82,8 @@ export async function relatedRows(
   const timelines = new Timelines(list, await inTurns(list.byStart(), snapshot.meter));
   if (ownKeys.followsLinks) {
     const inHull = { start: atLeast(hull.start), end: atMost(hull.end) };
-    const candidates = new Selection(snapshot, type, {
-      kind: 'time',
-      region: region.length > 0 ? [inHull] : [],
-    });
-    for await (const batch of scanColumns(candidates, { parts: (layout) => ownKeys.parts(layout) }))
+    const candidates = selection.only({ kind: 'time', region: [inHull] });
+    for await (const batch of candidates.columns({ parts: (layout) => ownKeys.parts(layout) }))
       await ownKeys.prepare(batch);
   }
 

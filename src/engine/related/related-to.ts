@@ -1,13 +1,15 @@
 /** A join for one document: the filter on the other side that its span and its values come to. */
 import { DURATION } from '../../graph/columns/span-columns.js';
 import type { Doc } from '../../graph/format/document.js';
+import { hasPeriods, linkedIdOf } from '../../model/periods.js';
 import { converseOf, standingIn } from '../../time/allen.js';
 import { isPlaced, lengthOf } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
 import { formatDecimal } from '../../values/decimal.js';
-import { type Documents, valueIn } from '../columns/field.js';
+import { valueIn } from '../columns/field.js';
 import { withValue } from '../columns/grouping.js';
 import { allOf, type Filter, type Join, type KeyField, NOTHING } from '../documents/filter.js';
+import type { View } from '../view.js';
 
 /** Holds for the documents that one document stands in a join's relation to, and shares its keys with. */
 export async function relatedTo(doc: Doc, { relation, maxGap, same, reader }: Join): Promise<Filter> {
@@ -23,16 +25,18 @@ export async function relatedTo(doc: Doc, { relation, maxGap, same, reader }: Jo
   return allOf(parts);
 }
 
-async function valueOf(doc: Doc, field: KeyField, source: Documents): Promise<Value | null> {
-  if (field === 'id') return doc.id;
+async function valueOf(doc: Doc, field: KeyField, view: View): Promise<Value | null> {
+  if (field === 'id') return linkedIdOf(doc);
   if (field.property === DURATION) {
     const units = lengthOf(doc);
     return units === undefined ? null : formatDecimal({ units, scale: 9 });
   }
   if (!field.via) return valueIn(doc, field.property);
-  const id = valueIn(doc, field.via);
-  const [target] = id === null ? [] : await source.documents([String(id)]);
-  return !target ? null : field.isTargetId ? target.id : valueIn(target, field.property);
+  const held = valueIn(doc, field.via)?.toString();
+  const id =
+    held && hasPeriods(field.via.target) ? view.periodFor((await view.periodsOf([held]))[0], doc)?.id : held;
+  const [target] = id === undefined ? [] : await view.documents([id]);
+  return !target ? null : field.isTargetId ? linkedIdOf(target) : valueIn(target, field.property);
 }
 
 function equalTo(field: KeyField, value: Value): Filter {

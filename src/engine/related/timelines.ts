@@ -1,8 +1,9 @@
 /** The keyed join in time: spans are partitioned by key and sorted by start, and each probe searches one partition. */
+import type { Times } from '../../graph/columns/times.js';
 import { widened } from '../../graph/columns/vectors.js';
 import { gatherNumbers } from '../../graph/runs/buffer-columns.js';
 import { sequence, sortByNumber, type Steps } from '../../graph/runs/sorting.js';
-import type { Times } from '../../graph/columns/times.js';
+import { NANOS_PER_SECOND } from '../../time/instant.js';
 
 /** The spans whose start and end are between two bounds, both included. Each bound is seconds and then nanoseconds. */
 export type Bounds = Float64Array;
@@ -110,6 +111,25 @@ export class Timelines {
       } else if (high - at > FANOUT) at = this.skip(at, leastEnd, mostEnd);
     }
     return -1;
+  }
+
+  /** The number of a key's span that holds an instant or else is nearest to it, or -1. Its spans must not intersect. */
+  nearest(key: number, second: number, nano: number): number {
+    const { offsets, start, end, numbers } = this;
+    if (key + 2 >= offsets.length || offsets[key] === offsets[key + 1]) return -1;
+    let next = offsets[key + 1];
+    for (let low = offsets[key]; low < next;) {
+      const middle = (low + next) >> 1;
+      const from = start.seconds[middle];
+      if (from < second || (from === second && (start.nanos ? start.nanos[middle] : 0) <= nano))
+        low = middle + 1;
+      else next = middle;
+    }
+    if (next === offsets[key]) return numbers[next];
+    if (next === offsets[key + 1]) return numbers[next - 1];
+    const seconds = 2 * second - end.seconds[next - 1] - start.seconds[next];
+    const nanos = 2 * nano - (end.nanos ? end.nanos[next - 1] : 0) - (start.nanos ? start.nanos[next] : 0);
+    return numbers[seconds * NANOS_PER_SECOND + nanos <= 0 ? next - 1 : next];
   }
 
   /** Goes back from a place over the largest whole block before it in which no span ends between two times. */

@@ -1,4 +1,5 @@
 import type { Doc } from '../../graph/format/document.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { type ClassType, valuesIn } from '../../model/types.js';
 import { ABSENT, exactly, intersect, type Range } from '../../order-keys/range.js';
 import { EVERYWHERE } from '../../time/region.js';
@@ -21,7 +22,7 @@ export interface Guard extends Range {
 
 const pointAt = (key: string): Span => ({ start: key, end: key });
 
-const ID: Axis = { name: '@id', places: ({ id }) => [pointAt(id)] };
+const ID: Axis = { name: '@id', places: (doc) => [...new Set([doc.id, linkedIdOf(doc)])].map(pointAt) };
 const TIME: Axis = { name: '@when', places: (doc) => [doc] };
 
 /**

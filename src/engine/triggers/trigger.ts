@@ -1,10 +1,11 @@
 import type { Doc } from '../../graph/format/document.js';
+import { hasPeriods } from '../../model/periods.js';
 import { type ClassType, valuesIn } from '../../model/types.js';
 import { inRegion } from '../../time/region.js';
 import { isPlaced } from '../../time/span.js';
 import { allOf, ANYTHING, type Filter, not, NOTHING } from '../documents/filter.js';
 import { linksIn, readsLinkedFields, simplifyLink } from '../documents/links.js';
-import { hasValue } from '../documents/matches.js';
+import { hasId, hasValue } from '../documents/matches.js';
 import type { Selection } from '../documents/selection.js';
 
 /** Fires on a change to a document of a class, if the document meets the filter before the change or after it. */
@@ -28,9 +29,15 @@ export function triggersOf({ domain, filters }: Selection, timeMoves: boolean): 
     const links = linksIn(filter).map(simplifyLink).flatMap(linksIn);
     return [
       { type, filter: relax(type, filter, true) },
-      ...links.flatMap((link) =>
-        within(link.kind === 'link' ? targetOf(type, link.property) : link.source, link.filter),
-      ),
+      ...links.flatMap((link) => {
+        if (link.kind !== 'link') return within(link.source, link.filter);
+        const target = targetOf(type, link.property);
+        // A period that does not meet the filter may take the place of one that does.
+        return [
+          ...within(target, link.filter),
+          ...(hasPeriods(target) ? [{ type: target, filter: ANYTHING }] : []),
+        ];
+      }),
       // A linked field's value may change, or go out of a caller's sight, with a document of any class.
       ...(links.some(readsLinkedFields) ? [{ filter: ANYTHING }] : []),
     ];
@@ -47,6 +54,7 @@ export function triggersOf({ domain, filters }: Selection, timeMoves: boolean): 
       case 'not':
         return not(relax(type, filter.part, !unknown));
       case 'link':
+        if (hasPeriods(targetOf(type, filter.property))) return assumed;
         return { ...filter, filter: relax(targetOf(type, filter.property), filter.filter, unknown) };
       case 'backLink':
       case 'related':
@@ -80,7 +88,7 @@ export function meets(doc: Doc, type: ClassType | undefined, filter: Filter, lin
     case 'not':
       return !meets(doc, type, filter.part, linked);
     case 'id':
-      return filter.ids.includes(doc.id);
+      return hasId(doc, filter);
     case 'time':
       return inRegion(filter.region, doc);
     case 'span':

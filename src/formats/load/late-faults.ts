@@ -7,9 +7,10 @@ import { meansMissing } from '../../values/written/words.js';
 
 /** Leaving out a record can leave others dangling, and each round of that is one more reading of the files. */
 const MOST_ROUNDS = 24;
+const BROKEN_CONSTRAINTS = ['OVERLAP', 'DUPLICATE_VALUE', 'CHECK_FAILED', 'OUTSIDE_PERIOD'];
 
 /**
- * Faults that show only once every file is loaded: links that lead nowhere, overlaps, and intervals whose linked
+ * Faults that show only once every file is loaded: links that lead nowhere, broken constraints, and intervals whose linked
  * points are the wrong way round. An import learns them from one attempt, and leaves their records out of the next.
  */
 export class LateFaults {
@@ -36,7 +37,7 @@ export class LateFaults {
       if (problem.code === 'DANGLING_LINK' && (this.skipping || saysNoLink(target))) {
         if (!this.dangling.has(target)) this.dangling.set(target, new Map());
         keep(this.dangling.get(target)!, problem.field!, problem);
-      } else if (problem.code === 'OVERLAP' && this.skipping && problem.record !== undefined) {
+      } else if (BROKEN_CONSTRAINTS.includes(problem.code) && this.skipping && problem.record !== undefined) {
         keep(this.refused, `#${problem.record}`, problem);
         keep(this.refused, `=${problem.id}`, problem);
       } else if (problem.code === 'INVALID_DOCUMENT' && this.skipping) {

@@ -1,8 +1,10 @@
 import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, quote, refusal } from '../../errors.js';
 import { subdocumentIds } from '../../model/document-json.js';
+import { entityOf } from '../../model/periods.js';
 import { valuesIn } from '../../model/types.js';
 import type { Eras } from '../history/eras.js';
 import { everLinking } from '../history/ever-linking.js';
+import { everPeriodsOf } from '../read/periods.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { isReadable, type Version, versionsOf } from '../read/versions.js';
 import { type Ids, isRequired, linksAmong, without } from './links.js';
@@ -53,7 +55,13 @@ export async function planErasure(
     return fresh.map((id) => known.get(id)!);
   }
 
-  let wave = await livesOf(ids);
+  /** An entity is erased whole. Links hold its own id, which goes too. */
+  async function wholeLivesOf(given: readonly string[]): Promise<Life[]> {
+    const periods = await everPeriodsOf(snapshot, eras.layouts, given.map(entityOf));
+    return livesOf([...given, ...periods, ...periods.map(entityOf)]);
+  }
+
+  let wave = await wholeLivesOf(ids);
   wave.forEach(refuseSubdocument);
   while (wave.length > 0) {
     for (const life of wave) erased.set(life.id, life);
@@ -63,7 +71,7 @@ export async function planErasure(
       if (linking.length > 0) unlinked.set(life.id, life);
       if (cascade && linking.some((version) => requires(eras, version, erased))) next.push(life.id);
     }
-    wave = await livesOf(next);
+    wave = await wholeLivesOf(next);
   }
   for (const id of erased.keys()) unlinked.delete(id);
   if (!cascade && unlinked.size > 0) throw refusal(stillLinked(snapshot, [...unlinked.values()], erased));

@@ -1,6 +1,7 @@
 import { quote } from '../../errors.js';
 import { subdocumentIds } from '../../model/document-json.js';
 import { ownerOf } from '../../model/ids.js';
+import { entityOf } from '../../model/periods.js';
 import { isA, valuesIn } from '../../model/types.js';
 import { textKey } from '../../order-keys/text-key.js';
 import { formatEndpoint, type Span } from '../../time/span.js';
@@ -9,6 +10,7 @@ import { comparePositions, type Doc } from '../format/document.js';
 import type { Layout } from '../format/layout.js';
 import { NOTES } from '../format/notes.js';
 import type { Eras } from '../history/eras.js';
+import { everPeriodsOf } from '../read/periods.js';
 import { findRows, readRows } from '../read/rows.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { isReadable, type Version, versionsIn } from '../read/versions.js';
@@ -103,6 +105,9 @@ export class DocumentCheck {
         for (const id of valuesIn(doc.stored[slot]) as string[]) if (!targets.has(id)) unknown.add(id);
     const ids = [...unknown];
     for (const [i, lifetimes] of (await this.lifetimesOf(ids)).entries()) targets.set(ids[i], lifetimes);
+    const periods = await everPeriodsOf(this.head, this.eras.layouts, ids);
+    for (const [i, lifetimes] of (await this.lifetimesOf(periods)).entries())
+      targets.get(entityOf(periods[i]))?.push(...lifetimes);
     for (const version of versions) {
       const [{ doc }, commit] = [version, this.checkedAt(version)];
       const catalog = this.catalogs.get(commit) ?? (await this.catalogAt(commit));

@@ -257,7 +257,7 @@ export class Snapshot implements PartSource {
 
   /** Documents of every class, subdocuments too, in order of id. `range` is over the ids' order keys. */
   byId(range: Range, options?: OrderedScan): Stream<Doc> {
-    return this.loadAll(scanIds(this, this.catalog.layouts, range, options));
+    return this.loadAll(scanIds(this, this.catalog.layouts, [range], options));
   }
 
   /** Everything that these documents own, at any depth, by id. */

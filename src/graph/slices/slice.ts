@@ -1,4 +1,4 @@
-import { above, ALL, below, intersect, type Range, type RangeSet } from '../../order-keys/range.js';
+import { above, ALL, below, intersect, type RangeSet } from '../../order-keys/range.js';
 import { EVERYWHERE, type Region } from '../../time/region.js';
 import type { Ref } from '../format/document.js';
 import { ID } from '../format/keys.js';
@@ -41,15 +41,15 @@ export async function* scanSlice(untraced: Snapshot, slice: Slice, options: Orde
   );
 }
 
-/** The documents whose ids' order keys are in a range, in that order. */
+/** The documents whose ids' order keys are in some ranges, in that order. */
 export function scanIds(
   snapshot: Snapshot,
   layouts: readonly Layout[],
-  range: Range,
+  ranges: RangeSet,
   options: OrderedScan = {},
 ): Stream<Ref> {
   const columns = layouts.map((layout) => [layout, ID] as const);
-  return resuming((rest) => scanByValue(snapshot, columns, [range], rest), leadingKeyAndPosition, options);
+  return resuming((rest) => scanByValue(snapshot, columns, ranges, rest), leadingKeyAndPosition, options);
 }
 
 /** A slow reader may outlast the runs that its scan began with. It then goes on from the same place in their successors. */

@@ -5,12 +5,12 @@
 import { MeanwhileError } from '../../errors.js';
 import { guardedEnds } from '../../model/access/linked-points.js';
 import { writtenRules } from '../../model/access/rules.js';
+import { constraintsIn } from '../../model/constraints/constraints.js';
 import { nearMissesIn } from '../../model/metadata-keys.js';
 import { parseSchema } from '../../model/parse-schema.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
-import { overlapRulesOf } from '../write/overlaps/rules.js';
 
 /** The zones that ICU, and so format 1, took the ambiguous abbreviations for. */
 const MEANT_ZONES = new Map([
@@ -34,8 +34,14 @@ export function releasedSchema(stored: readonly JsonObject[]): JsonObject[] {
     if (definition['@type'] === '@context') nameZone(draft, definition);
   }
   const schema = parseSchema(draft.json);
-  for (const type of schema.classes.values())
-    if (fails(() => overlapRulesOf(schema, type))) draft.setAsideIn(schema, type, ['noOverlap']);
+  for (const type of schema.classes.values()) {
+    // These keys were the user's own, and so was a `noOverlap` that had any other form than lists of fields.
+    for (const key of ['unique', 'check', 'within'])
+      if (key in type.metadata) draft.setAsideIn(schema, type, [key]);
+    const hasObjects = [type.metadata.noOverlap].flat().some(isJsonObject);
+    if (hasObjects || fails(() => constraintsIn(schema, type, 'noOverlap')))
+      draft.setAsideIn(schema, type, ['noOverlap']);
+  }
   settleAccess(draft, schema);
   return draft.json;
 }

@@ -10,6 +10,7 @@ import type { JsonObject } from '../../values/json.js';
 import type { Doc, Ref } from '../format/document.js';
 import { inLoadableBatches } from '../read/rows.js';
 import type { Snapshot } from '../read/snapshot.js';
+import { joinPeriods } from './join-periods.js';
 import { splitDocument } from './portion.js';
 import { checkUnlinked } from './split-links.js';
 import type { Transaction } from './transaction.js';
@@ -18,6 +19,8 @@ import type { Transaction } from './transaction.js';
 export interface Change {
   readonly patch?: JsonObject;
   readonly portion?: Span;
+  /** Set if periods that the portion leaves equal must stay apart, as where the caller may not see them all. */
+  readonly keepsApart?: boolean;
 }
 
 /** Refuses a change that could suit no document of a class, whether or not any matches. */
@@ -52,7 +55,10 @@ export async function changeMany(
     else
       standing.push(...(await changeSome(transaction, snapshot, await snapshot.load(batch), change, create)));
   }
-  return standing;
+  const isJoined = change.portion && change.patch && !change.keepsApart && refs[0]?.type.placement?.periods;
+  return isJoined && refs.every(({ type }) => type.placement?.periods)
+    ? joinPeriods(transaction, standing)
+    : standing;
 }
 
 async function changeSome(

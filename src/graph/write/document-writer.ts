@@ -2,6 +2,7 @@ import { type Origin, type Problem, quote, refusal } from '../../errors.js';
 import { subdocumentIds } from '../../model/document-json.js';
 import { ownerOf } from '../../model/ids.js';
 import type { Draft } from '../../model/parse-document.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { describeInversion, endpointLinks, placeRecord } from '../../model/place.js';
 import { type DocumentRecord, isA, type Property, valuesIn } from '../../model/types.js';
 import type { Instant } from '../../time/instant.js';
@@ -9,6 +10,7 @@ import { isPlaced, NOWHEN, type Span } from '../../time/span.js';
 import type { Catalog } from '../format/catalog.js';
 import { Doc, Ref } from '../format/document.js';
 import type { Layout } from '../format/layout.js';
+import { withEntities } from '../read/periods.js';
 import type { Snapshot } from '../read/snapshot.js';
 import type { Replacement } from './edits.js';
 import { LinkCheck } from './link-check.js';
@@ -164,7 +166,7 @@ export class DocumentWriter {
   /** Call it for documents that change in any other way than through this writer. */
   forget(replacements: readonly Replacement[]): void {
     for (const [old, doc] of replacements)
-      if (old || this.lacksTargets) this.targets.delete((doc ?? old)!.id);
+      if (old || this.lacksTargets) this.targets.delete(linkedIdOf((doc ?? old)!));
   }
 
   private async apply(replacements: readonly Replacement[]): Promise<void> {
@@ -199,7 +201,10 @@ export class DocumentWriter {
       }
     }
     const unknown = [...ids];
-    const docs = unknown.length > 0 ? await this.space.find(unknown) : [];
+    const docs =
+      unknown.length > 0
+        ? await withEntities(this.space.snapshot(), unknown, await this.space.find(unknown))
+        : [];
     for (const [i, id] of unknown.entries()) targets.set(id, docs[i] && refOf(docs[i]));
     this.lacksTargets ||= docs.includes(undefined);
     return targets;

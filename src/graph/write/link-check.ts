@@ -1,6 +1,8 @@
 import { type Origin, type Problem, quote } from '../../errors.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { type ClassType, isA } from '../../model/types.js';
 import type { Doc } from '../format/document.js';
+import { linkTargets } from '../read/periods.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { collect } from '../read/streams.js';
 import { type Link, linksTo, referrers } from './referrers.js';
@@ -26,11 +28,14 @@ export class LinkCheck {
   }
 
   /** A document now exists, which settles the deferred links that it suits. */
-  found({ id, type }: Doc): void {
+  found(doc: Doc): void {
+    if (this.deferred.size === 0) return;
+    const [id, { type }] = [linkedIdOf(doc), doc];
     if (this.deferred.get(id)?.every(({ property }) => isA(type, property.target!))) this.deferred.delete(id);
   }
 
-  lose({ id, type }: Doc): void {
+  lose(doc: Doc): void {
+    const [id, { type }] = [linkedIdOf(doc), doc];
     this.lost.set(id, [...new Set(this.lost.get(id)).add(type)]);
   }
 
@@ -46,7 +51,7 @@ export class LinkCheck {
     const ids = [...new Set([...this.deferred.keys(), ...this.lost.keys()])];
     for (let from = 0; from < ids.length; from += BATCH) {
       const batch = ids.slice(from, from + BATCH);
-      for (const [i, target] of (await snapshot.documents(batch)).entries()) {
+      for (const [i, target] of (await linkTargets(snapshot, batch)).entries()) {
         if (problems.length >= limit) return problems;
         problems.push(...(await this.problemsWith(snapshot, batch[i], target)));
       }

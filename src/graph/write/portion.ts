@@ -30,7 +30,8 @@ export function splitDocument(
     ...(patch ? [part({ start, end }, { ...json, ...patch })] : []),
     ...(end < doc.end ? [part({ start: end, end: doc.end })] : []),
   ];
-  const { key, name } = doc.type;
+  const { key, name, placement } = doc.type;
+  if (placement?.periods) return parts.map((each) => ({ ...each, '@id': undefined }));
   const followsKey =
     key.kind === 'ValueHash' || ('fields' in key && key.fields.some((field) => givesStart(doc, field)));
   if (parts.length > 1 && !followsKey && 'fields' in key) {

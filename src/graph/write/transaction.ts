@@ -17,10 +17,10 @@ import { type ReadContext, Snapshot } from '../read/snapshot.js';
 import { checkpoint, type Prepared } from '../tables/checkpoint.js';
 import { RunWriter } from '../tables/run-writer.js';
 import { type Head, type State, stateOf } from '../tables/tables.js';
+import { ConstraintCheck } from './constraints/constraint-check.js';
 import { DocumentWriter, type Outcome, type WriteMode } from './document-writer.js';
 import { Edits, type Replacement } from './edits.js';
 import { migrate } from './migration.js';
-import { OverlapCheck } from './overlaps/overlap-check.js';
 
 export interface CommitInfo {
   readonly author?: string;
@@ -47,7 +47,7 @@ export class Transaction {
   /** Reads the documents that a new schema has yet to be put to. */
   private unmigrated: Catalog | undefined;
   private time: Instant | undefined;
-  private overlaps: OverlapCheck;
+  private constraints: ConstraintCheck;
   private hasEnded = false;
   private readonly edits: Edits;
   private readonly writer: DocumentWriter;
@@ -57,7 +57,7 @@ export class Transaction {
     const { head, context, write } = options;
     this.commit = head.state.commit + 1;
     this.catalog = head.catalog;
-    this.overlaps = new OverlapCheck(head.catalog.schema);
+    this.constraints = new ConstraintCheck(head.catalog.schema);
     const runs = new RunWriter({ sizes: head.tables.sizes, meter: context.meter, write });
     this.edits = new Edits(head.tables, this.commit, runs);
     this.eraser = new Eraser(this.edits);
@@ -83,7 +83,7 @@ export class Transaction {
     if (renames.length === 0 && JSON.stringify(schema.json) === JSON.stringify(this.schema.json)) return;
     if (this.edits.isDirty)
       throw badInput('A commit can set the schema once, before it changes anything else.');
-    this.overlaps = new OverlapCheck(this.schema, schema, renames);
+    this.constraints = new ConstraintCheck(this.schema, schema, renames);
     this.unmigrated = this.catalog.renamed([renames]);
     this.catalog = this.catalog.evolve({ schema, renames, commit: this.commit });
     this.edits.isDirty = true;
@@ -95,9 +95,10 @@ export class Transaction {
    */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
     await matchKeys(this.schema, drafts, (ids) => this.find(ids));
+    if (mode !== 'create' && drafts.some(({ formerId }) => formerId)) await this.deleteFormer(drafts);
     const outcomes: Outcome[][] = [];
     for (const some of withoutRepeatedIds(drafts)) {
-      this.overlaps.expect(some);
+      this.constraints.expect(some);
       outcomes.push(await this.writer.put(some, mode));
     }
     return outcomes.length === 1 ? outcomes[0] : outcomes.flat();
@@ -123,7 +124,7 @@ export class Transaction {
     await this.edits.fold();
     const erasure = await this.eraser.plan(this.snapshot(), ids, cascade);
     this.checkNotEnded();
-    this.overlaps.record(erasure.replacements);
+    this.constraints.record(erasure.replacements);
     this.writer.forget(erasure.replacements);
     await this.eraser.apply(erasure);
     return erasure.count;
@@ -159,9 +160,8 @@ export class Transaction {
     const problems = [...(await this.writer.links.problems(() => this.snapshot(), limit)), ...inverted];
     // A document that is refused for another reason is in nobody's way.
     if (problems.length > 0) return problems;
-    return this.overlaps.problems(
-      () => this.snapshot(this.catalog, this.commit - 1),
-      () => this.snapshot(),
+    return this.constraints.problems(
+      () => ({ before: this.snapshot(this.catalog, this.commit - 1), after: this.snapshot() }),
       limit,
     );
   }
@@ -193,6 +193,15 @@ export class Transaction {
     this.hasEnded = true;
     this.edits.rollBack();
     return this.edits.writer.ids;
+  }
+
+  /** A period whose start has changed has a new id, and takes the place of the document with its old one. */
+  private async deleteFormer(drafts: readonly Draft[]): Promise<void> {
+    const classes = new Map(
+      drafts.flatMap(({ formerId, records }) => (formerId ? [[formerId, records[0].type.name]] : [])),
+    );
+    const former = (await this.find([...classes.keys()])).filter((doc) => doc !== undefined);
+    await this.writer.delete(former.filter(({ id, type }) => classes.get(id) === type.name));
   }
 
   private get isMigrating(): boolean {
@@ -275,7 +284,7 @@ export class Transaction {
     if (pause) await pause;
     this.checkNotEnded();
     this.edits.replace(replacements);
-    this.overlaps.record(replacements);
+    this.constraints.record(replacements);
     if (this.edits.isFull(this.options.spillAt)) await this.edits.fold();
   }
 }

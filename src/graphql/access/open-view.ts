@@ -11,7 +11,7 @@ import { needsToken, roleOf } from '../../model/access/role-of.js';
 import type { Rule } from '../../model/access/rules.js';
 import type { Schema } from '../../model/schema.js';
 import { buildSchema } from '../schema/build-schema.js';
-import { hasUsedNow } from '../time/clock.js';
+import { hasUsedNow } from '../../engine/clock.js';
 import { ruleFilter } from './rule-where.js';
 
 /** By the values of the claims that the role's rules name. */

@@ -9,7 +9,7 @@ import { resolveId } from '../../model/ids.js';
 import { holdsIds } from '../../model/types.js';
 import { exactly, union } from '../../order-keys/range.js';
 import type { JsonObject } from '../../values/json.js';
-import { absoluteTime } from '../time/clock.js';
+import { absoluteTime } from '../../engine/clock.js';
 
 /** The values that each create and update gives to fields. */
 export function presetValues({ type, write }: Rule, claims: Claims | undefined, view: View): JsonObject {

@@ -2,9 +2,10 @@ import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import type { View } from '../../engine/view.js';
 import { type ErrorCode, forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
+import { linkTargets } from '../../graph/read/periods.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
 import type { Rule } from '../../model/access/rules.js';
-import { resolveId } from '../../model/ids.js';
+import { resolveLink } from '../../model/ids.js';
 import { matchKeys } from '../../model/match-keys.js';
 import type { Draft } from '../../model/parse-document.js';
 import { SetChange } from '../../model/patch.js';
@@ -68,7 +69,7 @@ export class WriteRule {
     for (const { name, target } of this.rule ? this.type.properties.values() : []) {
       const change = patch[name];
       if (!(change instanceof SetChange) || !target || target.subdocument) continue;
-      const removed = change.removed.map((id) => resolveId(this.context.scope.view.schema, target, id));
+      const removed = change.removed.map((id) => resolveLink(this.context.scope.view.schema, target, id));
       const hidden = await this.findHidden(removed);
       patch[name] = new SetChange(
         change.added,
@@ -147,9 +148,13 @@ export class WriteRule {
   private async prepareReplacing(drafts: readonly Draft[]): Promise<void> {
     const snapshot = await this.context.transaction!.read();
     await matchKeys(snapshot.schema, drafts, (ids) => snapshot.documents(ids));
-    const stored = (await snapshot.documents(idsOf(drafts))).filter((doc) => doc !== undefined);
+    const classes = new Map(
+      drafts.flatMap(({ records: [{ id, type }], formerId = id }) =>
+        [id, formerId].map((each) => [each, type.name] as const),
+      ),
+    );
+    const stored = (await snapshot.documents([...classes.keys()])).filter((doc) => doc !== undefined);
     const seen = await (await this.view()).documents(stored.map(({ id }) => id));
-    const classes = new Map(drafts.map(({ records: [{ id, type }] }) => [id, type.name]));
     const isReplaceable = ({ id }: Doc, i: number): boolean => seen[i]?.type.name === classes.get(id);
     await this.checkBefore(stored.filter(isReplaceable));
     const taken = stored.find((doc, i) => !isReplaceable(doc, i));
@@ -161,7 +166,7 @@ export class WriteRule {
   private readonly findHidden: FindHidden = async (given) => {
     const ids = [...new Set(given)];
     if (ids.length === 0) return new Set();
-    const stored = await (await this.context.transaction!.read()).documents(ids);
+    const stored = await linkTargets(await this.context.transaction!.read(), ids);
     const seen = await (await this.view()).documents(ids);
     return new Set(ids.filter((_, i) => stored[i] && !seen[i]));
   };
@@ -196,7 +201,7 @@ export class WriteRule {
       for (const item of [given instanceof SetChange ? given.added : given].flat(Infinity)) {
         if (isJsonObject(item)) this.noteLinks(item);
         else if (typeof item === 'string')
-          this.links.push({ field, target, id: resolveId(schema, target, item) });
+          this.links.push({ field, target, id: resolveLink(schema, target, item) });
       }
     }
   }

@@ -13,7 +13,7 @@ import { checkRoundedWindow } from '../../time/relative.js';
 import type { Scope } from '../execution/scope.js';
 import { DURATION_FIELD, fieldAt, singleFields } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
-import { readInstant } from '../time/clock.js';
+import { readInstant } from '../../engine/clock.js';
 import { checkZoneChange } from '../time/zone-conflicts.js';
 import { namedField, namedProperty, WHEN } from './field-enum.js';
 import { FIGURES } from './figure-kinds.js';

@@ -3,6 +3,7 @@ import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import { pointingTo } from '../../engine/documents/links.js';
 import { forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
+import { hasPeriods } from '../../model/periods.js';
 import { type ClassType, isA, type Property, type Slot, valuesIn } from '../../model/types.js';
 import { isPlaced } from '../../time/span.js';
 import type { StoredField } from '../printing/hints.js';
@@ -12,6 +13,7 @@ import { historyField } from '../history/history.js';
 import { isHiddenByValid } from '../ids/depends-on-view.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import { concreteType, documentType } from './document-type.js';
+import { chosenPeriods, linkingToPeriod, periodFields } from './period-fields.js';
 import { outOfSchema } from './sources.js';
 import { timeSpanType } from '../time/time-span.js';
 import { visibleLinks } from '../time/valid.js';
@@ -25,7 +27,7 @@ export function addDocumentFields(types: Types, type: ClassType): void {
 }
 
 function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): FieldMap {
-  const fields: FieldMap = {};
+  const fields = periodFields(types, type, t);
   if (types.isTemporal(type)) {
     fields.when = t.field({
       type: timeSpanType(types),
@@ -46,8 +48,10 @@ function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): Fie
     fields[name] = connectionField<DocumentSource>(types, t, {
       type: source,
       description: `Each ${source.name} whose ${property.name} this is.`,
-      origin: ({ id, __scope: scope }) => {
+      origin: ({ id, __doc: doc, __scope: scope }) => {
         const existed = scope.view.schema.classes.get(source.name)?.properties.has(property.name);
+        if (existed && doc.type.placement?.periods)
+          return { scope, filter: linkingToPeriod(scope, doc, { source, property }) };
         if (existed && !property.many) return { scope, parent: { id, link: property } };
         return { scope, filter: existed ? pointingTo(property.name, [id]) : { kind: 'id', ids: [] } };
       },
@@ -68,9 +72,13 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
       origin: async ({ __doc: doc, __scope: scope }) => {
         // An earlier schema may have held something else there.
         const stored = doc.type.properties.get(name);
+        const toEntities = hasPeriods(stored?.target);
         const areLinks =
-          !scope.view.isPending && stored?.container === 'set' && stored.target?.name === target.name;
-        const held = doc.get(name);
+          !scope.view.isPending &&
+          !toEntities &&
+          stored?.container === 'set' &&
+          stored.target?.name === target.name;
+        const held = toEntities ? await chosenPeriods(scope, doc, doc.get(name)) : doc.get(name);
         const ids = areLinks ? ((held ?? []) as string[]) : valuesIn(held).map(String);
         if (scope.view.isPending && !scope.view.rights) {
           const missing = (await scope.view.documents(ids)).indexOf(undefined);
@@ -88,11 +96,14 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
     target &&
     (({ __doc: doc, __scope: scope }: DocumentSource) => {
       const slot = doc.get(name) ?? (property.many ? [] : null);
-      if (!property.many || !(scope.view.valid || scope.view.rights)) return follow(scope, property, slot);
-      return visibleLinks(scope, property, slot).then((visible) => follow(scope, property, visible));
+      if (!hasPeriods(doc.type.properties.get(name)?.target)) return followVisible(scope, property, slot);
+      return chosenPeriods(scope, doc, slot).then((periods) => followVisible(scope, property, periods));
     });
-  const dependsOnValid = property.many && target !== undefined && isHiddenByValid(types, target);
-  const extensions = { stored: storedField(types, property), dependsOnValid };
+  const toEntities =
+    target !== undefined && hasPeriods((types.whole?.types ?? types).schema.classes.get(target.name));
+  const dependsOnValid =
+    toEntities || (property.many && target !== undefined && isHiddenByValid(types, target));
+  const extensions = { stored: toEntities ? undefined : storedField(types, property), dependsOnValid };
   return dynamicField(t, {
     type,
     nullable: container === 'optional',
@@ -110,6 +121,11 @@ function storedField({ names }: Types, property: Property): StoredField | undefi
     names: property.enum && names.enumValues(property.enum),
     follow: property.target && ((scope, id) => follow(scope, property, id)),
   };
+}
+
+function followVisible(scope: Scope, property: Property, slot: Slot): unknown {
+  if (!property.many || !(scope.view.valid || scope.view.rights)) return follow(scope, property, slot);
+  return visibleLinks(scope, property, slot).then((visible) => follow(scope, property, visible));
 }
 
 /** The documents that a slot's ids stand for, in the same shape. */

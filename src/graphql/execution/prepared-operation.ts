@@ -8,7 +8,7 @@ import { executorContext } from '../extending/plugin-context.js';
 import { liveFieldOf, liveTriggersOf } from '../live/live-field.js';
 import type { Evaluation } from '../live/live-query.js';
 import { printQuery } from '../printing/printer.js';
-import { hasUsedNow } from '../time/clock.js';
+import { hasUsedNow } from '../../engine/clock.js';
 import { type Answer, answerOf } from './answer.js';
 import type { Context } from './context.js';
 import { InnerQueries } from './inner-queries.js';

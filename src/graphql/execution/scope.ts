@@ -81,6 +81,14 @@ export class Scope {
     return this.view.cached(id) ?? (this.byId ??= new DataLoader((ids) => this.view.documents(ids))).load(id);
   }
 
+  /** For `View.periodFor`. Calls that are made together are one batch. */
+  periodsOf(entity: string): Promise<Doc[]> {
+    return this.once(
+      'periods',
+      () => new DataLoader((ids: readonly string[]) => this.view.periodsOf(ids)),
+    ).load(entity);
+  }
+
   /** Those that exist. */
   async documents(ids: readonly string[]): Promise<Doc[]> {
     return (await Promise.all(ids.map((id) => this.document(id)))).filter((doc) => doc !== undefined);

@@ -4,7 +4,7 @@ import type { View } from '../../engine/view.js';
 import { formatInstant } from '../../time/iso.js';
 import { isScalarName, scalarConfig } from '../schema/scalars.js';
 import type { Loose } from '../schema/types.js';
-import { readInstant } from '../time/clock.js';
+import { readInstant } from '../../engine/clock.js';
 import { mapTimes, type Typed } from '../time/map-times.js';
 
 /** A generated schema has only the scalars that its properties need. This adds those that `typeDefs` use and do not declare. */

@@ -5,6 +5,7 @@ import type { Field } from '../../engine/columns/field.js';
 import type { Filter, Having } from '../../engine/documents/filter.js';
 import type { OrderKey } from '../../engine/pages/ordering.js';
 import { ChildFigures, figureColumn } from '../../engine/related/child-figures.js';
+import { hasPeriods } from '../../model/periods.js';
 import type { BackLink } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { COUNT } from '../aggregates/figure-kinds.js';
@@ -42,8 +43,11 @@ export function readChildOrder(
   const [{ by, descending }] = orderBy!;
   if (!('read' in by)) throw new Error('The order of children has no key.');
   let figures: Promise<ChildFigures> | undefined;
-  const compute = (): Promise<ChildFigures> =>
-    (figures ??= ChildFigures.of(view.select(source, where), link.name, wanted, view));
+  const count = async (): Promise<ChildFigures> => {
+    const periods = hasPeriods(link.target) ? await view.periodIndex(link.target!) : undefined;
+    return ChildFigures.of(view.select(source, where), link.name, { wanted, setting: view }, periods);
+  };
+  const compute = (): Promise<ChildFigures> => (figures ??= count());
   const fieldOf = (name: string, as: Property, read: typeof by.read): Field => {
     const property = { ...as, name };
     return { property, derivation: figureColumn(compute, property, read) };

@@ -26,7 +26,7 @@ import { splitLangString } from '../../values/text-types.js';
 import { affordable, compilePattern } from '../../values/pattern.js';
 import type { Loose } from '../schema/types.js';
 import { inputToJson } from '../schema/value-types.js';
-import { absoluteTime } from '../time/clock.js';
+import { absoluteTime } from '../../engine/clock.js';
 import type { Operands } from '../time/span-input.js';
 import { isLocalTime } from '../time/zone-conflicts.js';
 import { bitsNeededBy, searchFor, signatureOf } from './search.js';

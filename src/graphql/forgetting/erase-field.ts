@@ -1,5 +1,6 @@
 import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { documentMeant } from '../documents/bare-keys.js';
 import { plainId } from '../ids/versioned-ids.js';
 import type { Types } from '../schema/types.js';
@@ -27,7 +28,7 @@ export function addEraseField({ builder, names }: Types): void {
         for (const [i, doc] of (
           await Promise.all(resolved.map((id) => documentMeant(current, undefined, id)))
         ).entries())
-          if (doc && doc.id !== resolved[i])
+          if (doc && ![doc.id, linkedIdOf(doc)].includes(resolved[i]))
             throw badInput(
               `${quote(ids[i])} is a key, but "erase" takes whole ids. Did you mean ${quote(doc.id)}?`,
             );

@@ -20,6 +20,7 @@ import {
   type SelectionSetNode,
   type ValueNode,
 } from 'graphql';
+import { hasPeriods } from '../../model/periods.js';
 import type { ClassType } from '../../model/types.js';
 import { timelineFilterName } from '../filters/related.js';
 import type { Types } from '../schema/types.js';
@@ -173,7 +174,9 @@ function narrowedFilters(types: Types): ReadonlySet<string> {
   if (!filterNames.has(types)) {
     const classes = [...types.schema.classes.values()].filter((type) => isHiddenByValid(types, type));
     const names = classes.flatMap((type) =>
-      ['ListFilter', 'FigureOrder'].map((suffix) => types.names.type(type, suffix)),
+      ['ListFilter', 'FigureOrder', ...(hasPeriods(type) ? ['Where'] : [])].map((suffix) =>
+        types.names.type(type, suffix),
+      ),
     );
     filterNames.set(types, new Set([...names, timelineFilterName(types)]));
   }

@@ -4,7 +4,7 @@ import type { ClassType } from '../../model/types.js';
 import type { Preparation } from '../execution/preparation.js';
 import { readWhere } from '../filters/where.js';
 import type { Loose, Types } from '../schema/types.js';
-import { hasUsedNow } from '../time/clock.js';
+import { hasUsedNow } from '../../engine/clock.js';
 import { classesRead } from './classes-read.js';
 
 /** A live query's answer changes only with its matches, or with what its caller sees of the other classes that it reads. */

@@ -1,5 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import { allOf, type Filter } from '../../engine/documents/filter.js';
+import { allOf, conjuncts, type Filter } from '../../engine/documents/filter.js';
 import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, refusal } from '../../errors.js';
 import { comparePositions } from '../../graph/format/document.js';
 import { collect } from '../../graph/read/streams.js';
@@ -20,6 +20,7 @@ import { readSpan, type SpanInput } from '../time/span-input.js';
 import { checkNoEmptyCondition, checkNoEmptyLink, isUnconditional } from './empty-conditions.js';
 import { inputJson, patchJson } from './inputs.js';
 import { checkConditionVariables } from './missing-variables.js';
+import { checkOnePeriodEach } from './whole-entities.js';
 
 /** A mutation is held in memory, and no other commit is made while it runs. */
 export const MOST_WRITTEN = 10_000;
@@ -112,9 +113,18 @@ export async function changeMatches(
   const refs = await collect(matches.scan(), MOST_WRITTEN + 1);
   if (refs.length > MOST_WRITTEN)
     throw tooMany(`More than ${formatCount(MOST_WRITTEN)} documents match`, 'Narrow "where", and repeat.');
+  if (!portion)
+    checkOnePeriodEach(
+      new Set(conjuncts(where).flatMap((part) => (part.kind === 'id' ? part.ids : []))),
+      refs,
+    );
   refs.sort(comparePositions);
   await rule.noteHiddenTargets();
-  const change = { patch: patch && (await rule.fitPatch(patch, () => scope.view.load(refs))), portion };
+  const change = {
+    patch: patch && (await rule.fitPatch(patch, () => scope.view.load(refs))),
+    portion,
+    keepsApart: Boolean(scope.view.rights),
+  };
   const ids = await changeMany(context.transaction!, refs, change, (parts) =>
     rule.write(parts, 'create'),
   ).catch((error: unknown) => {

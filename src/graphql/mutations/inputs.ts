@@ -9,7 +9,7 @@ import { aOrAn } from '../schema/article.js';
 import { nestedInputList } from '../schema/dynamic.js';
 import type { Input, Inputs, Loose, Types } from '../schema/types.js';
 import { inputToJson, valueInputType } from '../schema/value-types.js';
-import { absoluteTime } from '../time/clock.js';
+import { absoluteTime } from '../../engine/clock.js';
 
 /** The fields of a patch that add to a set and remove from it, such as `addMembers` and `removeMembers`. */
 function setFields({ names }: Types, type: ClassType, { name }: Property): [add: string, remove: string] {

@@ -7,6 +7,7 @@ import { collect } from '../../graph/read/streams.js';
 import { resolveId } from '../../model/ids.js';
 import { parseDocument } from '../../model/parse-document.js';
 import { patchValues } from '../../model/patch.js';
+import { entityOf, isPeriodId } from '../../model/periods.js';
 import { type ClassType, isA } from '../../model/types.js';
 import type { JsonObject } from '../../values/json.js';
 import { WriteRule } from '../access/write-rule.js';
@@ -18,6 +19,7 @@ import { plainId } from '../ids/versioned-ids.js';
 import { addBulkMutations } from './bulk-mutations.js';
 import { documentInput, inputJson, patchInput, patchJson } from './inputs.js';
 import { checkGuardVariable } from './missing-variables.js';
+import { checkOnePeriodEach } from './whole-entities.js';
 import { ID_ARGUMENT } from '../documents/queries.js';
 import { aOrAn } from '../schema/article.js';
 import type { Verb } from '../schema/names.js';
@@ -51,6 +53,13 @@ async function target(
   if (typeof ifCommit === 'number' && (doc || !view.rights))
     await checkUnchanged(view, snapshot, { id, type }, doc, ifCommit);
   if (doc && isA(doc.type, type)) {
+    if (doc.type.placement?.periods && !isPeriodId(plainId(written))) {
+      const entity = entityOf(doc.id);
+      checkOnePeriodEach(
+        new Set([entity]),
+        await collect(view.select(type, { kind: 'id', ids: [entity] }).scan(2), 2),
+      );
+    }
     await rule.checkBefore([doc]);
     return doc;
   }

@@ -13,7 +13,7 @@ import type { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { ChangeKind } from '../history/history.js';
 import type { Loose, Types } from '../schema/types.js';
-import { hasUsedNow } from '../time/clock.js';
+import { hasUsedNow } from '../../engine/clock.js';
 
 /** What a subscriber watches. */
 export interface Watch {

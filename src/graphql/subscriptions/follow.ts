@@ -6,7 +6,7 @@ import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Instant } from '../../time/instant.js';
 import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
-import { usedNow, withNow } from '../time/clock.js';
+import { usedNow, withNow } from '../../engine/clock.js';
 import { Backlog } from './backlog.js';
 import { Dispatcher, type Subscriber } from './dispatcher.js';
 

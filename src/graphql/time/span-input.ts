@@ -9,7 +9,7 @@ import type { Scope } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { scalar } from '../schema/scalars.js';
 import type { Input, Types } from '../schema/types.js';
-import { readInstant } from './clock.js';
+import { readInstant } from '../../engine/clock.js';
 import { type GivenSpan, isBareDate, isLocalTime } from './zone-conflicts.js';
 
 export type SpanInput = Partial<

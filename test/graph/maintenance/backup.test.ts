@@ -83,6 +83,14 @@ describe('a backup', () => {
     expect(await dump((await openGraph(folder)).storage)).toEqual(expected);
   });
 
+  test('holds a run of thousands of parts', async () => {
+    const graph = await openGraph(tempFolder(), { blockRows: 2, leafEntries: 2 });
+    await commit(graph, { schema: SCHEMA, put: [SENSOR, ...readings(1000, 1)] });
+    const [folder, expected] = [tempFolder(), await dump(graph.storage)];
+    expect((await restoreTo(folder, backup(await graph.read()))).entries).toBeGreaterThan(5000);
+    expect(await dump((await openGraph(folder)).storage)).toEqual(expected);
+  });
+
   test('of an empty store restores to one', async () => {
     const folder = tempFolder();
     expect(await restoreTo(folder, backup(await (await openGraph()).read()))).toMatchObject({ commit: 0 });

@@ -88,7 +88,7 @@ for (const { name, available, newLocation } of DRIVERS) {
       const layouts = snapshot.catalog.layoutsOf(snapshot.schema.classNamed('Reading'));
       const scans = (options) => [
         ...[undefined, 'to', 'round'].map((property) => scanSlice(snapshot, { layouts, property }, options)),
-        scanIds(snapshot, layouts, ALL, options),
+        scanIds(snapshot, layouts, [ALL], options),
       ];
       const placesOf = (refs) => refs.map(({ position }) => position);
       const directions = [{ wanted: 1 }, { wanted: 1, reverse: true }];

@@ -28,14 +28,14 @@ export class Moves {
     this.held.clear();
   }
 
-  /** Those in `held` that have a place in time. */
+  /** Those in `held` that exist. */
   docs(): Doc[] {
-    return [...this.held.values()].flatMap(({ doc }) => (doc && isPlaced(doc) ? doc : []));
+    return [...this.held.values()].flatMap(({ doc }) => doc ?? []);
   }
 
   /** A span that holds them all, if any has one. */
   window(): Span | undefined {
-    const spans = [...this.hull, ...this.docs()];
+    const spans = [...this.hull, ...this.docs().filter(isPlaced)];
     return spans.length > 0 ? hullOf(spans) : undefined;
   }
 

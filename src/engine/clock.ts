@@ -1,11 +1,16 @@
-import type { View } from '../../engine/view.js';
-import type { Meter } from '../../graph/read/meter.js';
-import { type Instant, now } from '../../time/instant.js';
-import { formatInstant, parseInstant } from '../../time/iso.js';
-import { isRelative, placeRelative } from '../../time/relative.js';
+import type { Meter } from '../graph/read/meter.js';
+import { type Instant, now } from '../time/instant.js';
+import { formatInstant, parseInstant } from '../time/iso.js';
+import { isRelative, placeRelative } from '../time/relative.js';
+import type { View } from './view.js';
 
 /** A request has one meter, and so one `now`: that of the first time that it asks. */
 const nows = new WeakMap<Meter, Instant>();
+
+export function nowOf(meter: Meter): Instant {
+  if (!nows.has(meter)) nows.set(meter, now());
+  return nows.get(meter)!;
+}
 
 /** Whether a request's answer may change with time alone. */
 export const hasUsedNow = (meter: Meter): boolean => nows.has(meter);
@@ -28,9 +33,7 @@ export async function withNow<T>(meter: Meter, at: Instant, work: () => T | Prom
 /** A `DateTime` argument as ISO text. One that is relative is placed; any other stays as it was written. */
 export function absoluteTime(text: string, { meter, zone }: Pick<View, 'meter' | 'zone'>): string {
   if (!isRelative(text)) return text;
-  const at = nows.get(meter) ?? now();
-  nows.set(meter, at);
-  return formatInstant(placeRelative(text, at, zone));
+  return formatInstant(placeRelative(text, nowOf(meter), zone));
 }
 
 /** The instant that a `DateTime` argument stands for. */

@@ -1,4 +1,5 @@
-import { below, justAfter, under } from '../../../order-keys/range.js';
+import { type Exclusion, keyOf } from '../../../model/constraints/constraints.js';
+import { ALL, below, justAfter, under } from '../../../order-keys/range.js';
 import { regionOf } from '../../../time/allen.js';
 import { intersectRegions, PLACED } from '../../../time/region.js';
 import type { Span } from '../../../time/span.js';
@@ -7,27 +8,38 @@ import { clip, isClipped, SEPARATOR } from '../../format/keys.js';
 import type { Layout } from '../../format/layout.js';
 import { orderKeys } from '../../format/value-keys.js';
 import type { Snapshot } from '../../read/snapshot.js';
-import { mapBatches, type Stream } from '../../read/streams.js';
+import { collect, mapBatches, type Stream } from '../../read/streams.js';
 import { scanSlice } from '../../slices/slice.js';
-import { keyOf, type OverlapRule } from './rules.js';
-import { hullOf, intersects } from './spans.js';
+import { hullOf, intersects, scanNear } from './spans.js';
 
 /** Finds what new documents clash with among the stored ones, which are taken to obey the rule. */
 export class Probe {
   constructor(
     private readonly stored: Snapshot,
-    private readonly rule: OverlapRule,
+    private readonly rule: Exclusion,
     /** Whether a stored document has since moved or gone. */
     private readonly isStale: (id: string) => boolean,
   ) {}
 
   /**
    * One stored document for each of these that clashes with any. They share a key, and are in time order.
-   * Most often nothing is stored anywhere among them, and one seek shows it.
+   * Most often nothing is stored anywhere among them, and one seek shows it. Where several may exist at one time, it
+   * gives all that may be in their way.
    */
   async clashes(layout: Layout, docs: readonly Doc[]): Promise<Ref[]> {
+    const { stored, rule } = this;
+    if (rule.capacity !== 1) {
+      const [name] = rule.fields;
+      const value =
+        name === undefined
+          ? undefined
+          : ([name, orderKeys(layout.type.properties.get(name)!, docs[0].get(name))[0]] as const);
+      return (await collect(scanNear(stored, layout, hullOf(docs), value))).filter(
+        ({ id }) => !this.isStale(id),
+      );
+    }
     const found = await this.find(layout, docs[0], hullOf(docs));
-    if (!found || docs.length === 1) return found ? [found] : [];
+    if (!found || docs.length === 1 || rule.isTimeless) return found ? [found] : [];
     const half = docs.length >> 1;
     return [
       ...(await this.clashes(layout, docs.slice(0, half))),
@@ -43,7 +55,7 @@ export class Probe {
       if (batch.done) return undefined;
       for (const ref of batch.value) {
         // Stored documents with one key do not intersect each other, so all that come before this one end sooner.
-        if (!intersects(ref, span)) return undefined;
+        if (!this.rule.isTimeless && !intersects(ref, span)) return undefined;
         if (!this.isStale(ref.id)) return ref;
       }
     }
@@ -52,23 +64,22 @@ export class Probe {
   /** Streams of the documents with the same key as `doc`. Each gives all that intersect the span before any other. */
   private waysBack(layout: Layout, doc: Doc, span: Span): Stream<Ref>[] {
     const { stored, rule } = this;
-    const starts = below(span.start === span.end ? justAfter(span.start) : span.end);
+    const starts = rule.isTimeless ? ALL : below(span.start === span.end ? justAfter(span.start) : span.end);
     const layouts = [layout];
     const back = { reverse: true, wanted: 1 };
-    if (rule.fields.length === 0) return [scanSlice(stored, { layouts }, { ...back, window: starts })];
-
-    const ways: Stream<Ref>[] = [];
+    const ways =
+      rule.fields.length === 0 ? [scanSlice(stored, { layouts }, { ...back, window: starts })] : [];
+    if (ways.length > 0 && !rule.where) return ways;
     for (const name of rule.fields) {
       const property = layout.type.properties.get(name)!;
-      if (!layout.stored.includes(property)) continue;
       const [key] = orderKeys(property, doc.get(name));
       const window = under(clip(key) + SEPARATOR, starts);
       const way = scanSlice(stored, { layouts, property: name }, { ...back, window });
-      if (rule.fields.length === 1 && !isClipped(key)) return [way];
+      if (rule.fields.length === 1 && !rule.where && !isClipped(key)) return [way];
       ways.push(way);
     }
     const region = intersectRegions(regionOf('intersects', span), PLACED);
-    ways.push(scanSlice(stored, { layouts, region }, { wanted: 16 }));
+    if (!rule.isTimeless) ways.push(scanSlice(stored, { layouts, region }, { wanted: 16 }));
     const key = keyOf(rule, doc);
     return ways.map((way) =>
       mapBatches(way, async (refs) =>
