@@ -3,6 +3,7 @@ import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { periods } from './periods.js';
 import { rules } from './rules.js';
 import { againstPeer, atScale } from './suites.js';
 import { formats } from './trips/formats.js';
@@ -39,6 +40,7 @@ const SUITES = {
   bursty: (folder) => againstPeer(join(folder, 'bursty'), { ...settings, bursty: true }),
   scale: (folder) => atScale(join(folder, 'scale'), settings),
   rules: (folder) => rules(join(folder, 'rules'), settings),
+  periods: (folder) => periods(join(folder, 'periods'), settings),
   valid: (folder) => validTime(join(folder, 'valid'), settings),
 };
 

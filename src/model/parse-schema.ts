@@ -9,7 +9,7 @@ import {
 } from '../errors.js';
 import { DATATYPES } from '../values/datatypes.js';
 import { EXTENDED_TYPES } from '../values/extended-types.js';
-import { isJsonObject, type JsonObject } from '../values/json.js';
+import { isJsonObject, type JsonObject, sendable } from '../values/json.js';
 import { Context, localName } from './context.js';
 import { checkMetadataKeys } from './metadata-keys.js';
 import { parsePlacement } from './parse-placement.js';
@@ -35,7 +35,9 @@ export function parseSchema(json: unknown, locate: Locator = () => ({})): Schema
       { ...locate(-1), code: 'INVALID_SCHEMA', message: 'A schema is a JSON array of objects.' },
     ]);
   }
-  return new SchemaParser(json, locate).parse();
+  // A schema is stored as plain JSON, so a number that a double cannot hold is kept as its digits.
+  const hasExactNumbers = JSON.stringify(json).includes('"isLosslessNumber"');
+  return new SchemaParser(hasExactNumbers ? (sendable(json) as JsonObject[]) : json, locate).parse();
 }
 
 type OpenClass = { -readonly [K in keyof ClassType]: ClassType[K] };

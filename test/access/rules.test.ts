@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { data } from '../support/api.js';
+import { keysOf } from '../support/keys.js';
 import { commit } from '../support/stores.js';
 import {
   ADA,
@@ -177,18 +178,12 @@ describe('reading', () => {
     const many = Array.from({ length: 400 }, (_, i) => booking(`m${i}`, i % 100 ? 'bob' : 'ada', 20 + 2 * i));
     const store = await ruledStore();
     await commit(store.graph, { put: many });
-    const { storage } = store.graph;
-    const scan = storage.scan.bind(storage);
-    let rows = 0;
-    storage.scan = async (...args) => ((found) => ((rows += found.rows.length), found))(await scan(...args));
-    const keysOf = async (claims, where) => {
-      rows = 0;
-      await dataAs(store, claims, `{ bookings(first: 5 ${where}) { nodes { id } } }`);
-      return rows;
-    };
-    const byHand = await keysOf(undefined, 'where: { owner: { id: { eq: "ada" } } }');
+    const keysRead = async (claims, where) =>
+      (await keysOf(store, () => dataAs(store, claims, `{ bookings(first: 5 ${where}) { nodes { id } } }`)))
+        .read;
+    const byHand = await keysRead(undefined, 'where: { owner: { id: { eq: "ada" } } }');
     expect(byHand).toBeGreaterThan(0);
-    expect(await keysOf(ADA, '')).toBe(byHand);
+    expect(await keysRead(ADA, '')).toBe(byHand);
   });
 });
 

@@ -35,6 +35,7 @@ async function timePostgres(setting, file) {
 export async function bulk(setting, { peer }) {
   const { location, seconds: importing } = await setting.store();
   const [file, restored] = ['output', 'restored'].map((name) => join(setting.folder, name));
+  rmSync(restored, { recursive: true, force: true });
   const theirs = peer ? await timePostgres(setting, file) : {};
   const exported = (format) =>
     timeOutput(

@@ -137,8 +137,10 @@ export class PeriodIndex {
   /** As `instantOfLink` and `nearestPeriod` choose. Code 0 is no period. */
   private codeOf(entity: number, start: Times, end: Times, row: number): number {
     const { times } = this;
-    let [second, nano] = [start.seconds[row], start.nanos ? start.nanos[row] : 0];
-    let [lastSecond, lastNano] = [end.seconds[row], end.nanos ? end.nanos[row] : 0];
+    let second = start.seconds[row];
+    let nano = start.nanos ? start.nanos[row] : 0;
+    let lastSecond = end.seconds[row];
+    let lastNano = end.nanos ? end.nanos[row] : 0;
     if (second === Infinity)
       return 1 + this.periods.timelines.nearest(entity, times.seconds[0], times.nanos?.[0] ?? 0);
     if (second !== lastSecond || nano !== lastNano) {

@@ -17,7 +17,7 @@ const isText = ({ datatype }: Property): boolean => datatype.family === 'string'
 export class Keys {
   /** One for each field but the id. A linked field's reader must be prepared for every row before its key is asked for. */
   private readonly readers: readonly (FieldReader | undefined)[];
-  private readonly scratches = [new Scratch(), new Scratch()];
+  private readonly scratches = [new Scratch(), new Scratch(), new Scratch()];
   /** For each field, the numbers of what a column holds where that is not text: a link to follow, or another value. */
   private readonly known: readonly Map<unknown, number>[];
 
@@ -52,7 +52,8 @@ export class Keys {
     const [keys, next] = this.scratches.map((scratch) => scratch.take(batch.rows.length));
     if (this.readers.length === 0) return keys.fill(0);
     this.number(0, batch, keys);
-    const isAbsent = keys.map((key) => +(key === 0));
+    const isAbsent = this.scratches[2].take(keys.length);
+    for (let n = 0; n < keys.length; n++) isAbsent[n] = +(keys[n] === 0);
     for (const [i, pairs] of this.pairs.entries()) {
       this.number(i + 1, batch, next);
       for (let n = 0; n < next.length; n++) if (next[n] === 0) isAbsent[n] = 1;

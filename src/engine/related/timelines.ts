@@ -1,6 +1,6 @@
 /** The keyed join in time: spans are partitioned by key and sorted by start, and each probe searches one partition. */
 import type { Times } from '../../graph/columns/times.js';
-import { widened } from '../../graph/columns/vectors.js';
+import { isUnbroken, widened } from '../../graph/columns/vectors.js';
 import { gatherNumbers } from '../../graph/runs/buffer-columns.js';
 import { sequence, sortByNumber, type Steps } from '../../graph/runs/sorting.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
@@ -12,6 +12,8 @@ export const [START_LOW, START_HIGH, END_LOW, END_HIGH] = [0, 2, 4, 6];
 
 /** The least and the greatest end are kept for each 16 spans, each 256, and so on. */
 const FANOUT = 16;
+/** A search tries this many neighbouring places before it halves what is left. */
+const NEAR_STEPS = 4;
 
 interface Level {
   readonly least: Float64Array;
@@ -34,7 +36,10 @@ export class SpanList {
     (this.keys = widened(this.keys, size)).set(keys, from);
     for (const side of ['start', 'end'] as const) {
       const [own, { seconds, nanos }] = [this[side], spans[side]];
-      (own.seconds = widened(own.seconds, size)).set(gatherNumbers(seconds, rows), from);
+      const some = isUnbroken(rows)
+        ? seconds.subarray(rows[0], rows[0] + rows.length)
+        : gatherNumbers(seconds, rows);
+      (own.seconds = widened(own.seconds, size)).set(some, from);
       if (nanos || own.nanos) own.nanos = widened(own.nanos ?? new Float64Array(0), size);
       if (nanos) own.nanos!.set(gatherNumbers(nanos, rows), from);
     }
@@ -55,59 +60,61 @@ function isAscending(numbers: Float64Array, length: number): boolean {
   return true;
 }
 
-/** For each key, its spans in order of start. */
+/** What is kept of each span, side by side, since a probe reads it all: its ends in seconds, its reach, and its number. */
+const [START, END, REACH, NUMBER, WIDTH] = [0, 1, 2, 3, 4];
+
+/** For each key, its spans in order of start. A span's reach is the greatest end of the key's spans up to it. */
 export class Timelines {
   /** Key `k` has the places from `offsets[k]` up to `offsets[k + 1]`. */
   private readonly offsets: Int32Array;
-  /** The number of the span in each place. */
-  private readonly numbers: Int32Array;
-  private readonly start: Times;
-  private readonly end: Times;
-  /** The greatest end, in seconds, of the key's spans up to each place. */
-  private readonly reach: Float64Array;
+  /** Where each key's last search ended. Probes mostly come in time order, so the next ends near there. */
+  private readonly fingers: Int32Array;
+  private readonly records: Float64Array;
+  /** By the spans' numbers. */
+  private readonly nanos: readonly (Float64Array | undefined)[];
   private readonly levels: Level[] = [];
 
-  constructor(list: SpanList, byStart: Int32Array) {
-    const { keys, length } = list;
-    const { seconds: starts } = list.start;
+  constructor({ keys, length, start, end }: SpanList, byStart: Int32Array) {
     let size = 0;
     for (let i = 0; i < length; i++) {
-      if (starts[i] === Infinity) keys[i] = -1;
+      if (start.seconds[i] === Infinity) keys[i] = -1;
       if (keys[i] >= size) size = keys[i] + 1;
     }
-    const offsets = (this.offsets = new Int32Array(size + 2));
-    for (let i = 0; i < length; i++) if (keys[i] >= 0) offsets[keys[i] + 2]++;
-    for (let key = 2; key < offsets.length; key++) offsets[key] += offsets[key - 1];
-    const numbers = (this.numbers = new Int32Array(offsets[size + 1]));
-    for (let i = 0; i < length; i++)
-      if (keys[byStart[i]] >= 0) numbers[offsets[keys[byStart[i]] + 1]++] = byStart[i];
-    [this.start, this.end] = [list.start, list.end].map(({ seconds, nanos }) => ({
-      seconds: gatherNumbers(seconds, numbers),
-      nanos: nanos && gatherNumbers(nanos, numbers),
-    }));
-    const reach = (this.reach = this.end.seconds.slice());
-    for (let key = 0; key < size; key++)
-      for (let at = offsets[key] + 1; at < offsets[key + 1]; at++)
-        if (reach[at] < reach[at - 1]) reach[at] = reach[at - 1];
+    const offsets = (this.offsets = new Int32Array(size + 1));
+    for (let i = 0; i < length; i++) if (keys[i] >= 0) offsets[keys[i] + 1]++;
+    for (let key = 1; key <= size; key++) offsets[key] += offsets[key - 1];
+    const records = (this.records = new Float64Array(offsets[size] * WIDTH));
+    const [next, reaches] = [offsets.slice(), new Float64Array(size).fill(-Infinity)];
+    for (let i = 0; i < length; i++) {
+      const number = byStart[i];
+      const key = keys[number];
+      if (key < 0) continue;
+      const at = next[key]++ * WIDTH;
+      records[at + START] = start.seconds[number];
+      records[at + END] = end.seconds[number];
+      records[at + REACH] = reaches[key] = Math.max(reaches[key], end.seconds[number]);
+      records[at + NUMBER] = number;
+    }
+    [this.fingers, this.nanos] = [offsets.slice(), [start.nanos, end.nanos]];
   }
 
   /** Of a key's spans within some bounds, the number of the last to start that `accepts` takes, or else -1. */
   findLast(key: number, bounds: Bounds, accepts?: (number: number) => boolean): number {
-    const { offsets, start, end, reach, numbers } = this;
-    if (key < 0 || key + 2 >= offsets.length) return -1;
-    const [first, leastEnd, mostEnd] = [offsets[key], bounds[END_LOW], bounds[END_HIGH]];
+    const { offsets, records } = this;
+    if (key < 0 || key + 1 >= offsets.length) return -1;
+    const first = offsets[key];
+    const leastEnd = bounds[END_LOW];
+    const mostEnd = bounds[END_HIGH];
     // No span starts after it ends.
     const latest = mostEnd < bounds[START_HIGH] ? END_HIGH : START_HIGH;
-    let high = offsets[key + 1];
-    for (let low = first; low < high;) {
-      const middle = (low + high) >> 1;
-      if (compare(start, middle, bounds, latest) <= 0) low = middle + 1;
-      else high = middle;
-    }
-    for (let at = high - 1; at >= first && reach[at] >= leastEnd; at--) {
-      if (compare(start, at, bounds, START_LOW) < 0) break;
-      if (compare(end, at, bounds, END_LOW) >= 0 && compare(end, at, bounds, END_HIGH) <= 0) {
-        if (!accepts || accepts(numbers[at])) return numbers[at];
+    const high = this.placeAfter(key, bounds[latest], bounds[latest + 1]);
+    for (let at = high - 1; at >= first && records[at * WIDTH + REACH] >= leastEnd; at--) {
+      if (this.compare(at, START, bounds[START_LOW], bounds[START_LOW + 1]) < 0) break;
+      if (
+        this.compare(at, END, leastEnd, bounds[END_LOW + 1]) >= 0 &&
+        this.compare(at, END, mostEnd, bounds[END_HIGH + 1]) <= 0
+      ) {
+        if (!accepts || accepts(this.numberAt(at))) return this.numberAt(at);
       } else if (high - at > FANOUT) at = this.skip(at, leastEnd, mostEnd);
     }
     return -1;
@@ -115,21 +122,47 @@ export class Timelines {
 
   /** The number of a key's span that holds an instant or else is nearest to it, or -1. Its spans must not intersect. */
   nearest(key: number, second: number, nano: number): number {
-    const { offsets, start, end, numbers } = this;
-    if (key + 2 >= offsets.length || offsets[key] === offsets[key + 1]) return -1;
-    let next = offsets[key + 1];
-    for (let low = offsets[key]; low < next;) {
-      const middle = (low + next) >> 1;
-      const from = start.seconds[middle];
-      if (from < second || (from === second && (start.nanos ? start.nanos[middle] : 0) <= nano))
-        low = middle + 1;
-      else next = middle;
+    const { offsets, records } = this;
+    if (key + 1 >= offsets.length || offsets[key] === offsets[key + 1]) return -1;
+    const next = this.placeAfter(key, second, nano);
+    if (next === offsets[key]) return this.numberAt(next);
+    if (next === offsets[key + 1]) return this.numberAt(next - 1);
+    const seconds = 2 * second - records[(next - 1) * WIDTH + END] - records[next * WIDTH + START];
+    const nanos = 2 * nano - this.nanoAt(next - 1, END) - this.nanoAt(next, START);
+    return this.numberAt(seconds * NANOS_PER_SECOND + nanos <= 0 ? next - 1 : next);
+  }
+
+  /** The place of a key's first span that starts after an instant. */
+  private placeAfter(key: number, second: number, nano: number): number {
+    const finger = this.fingers[key];
+    let low = this.offsets[key];
+    let high = this.offsets[key + 1];
+    for (
+      let step = 0, at = finger;
+      low < high;
+      at = ++step < NEAR_STEPS ? (at < low ? low : high - 1) : (low + high) >> 1
+    ) {
+      if (at === high) at--;
+      if (this.compare(at, START, second, nano) <= 0) low = at + 1;
+      else high = at;
     }
-    if (next === offsets[key]) return numbers[next];
-    if (next === offsets[key + 1]) return numbers[next - 1];
-    const seconds = 2 * second - end.seconds[next - 1] - start.seconds[next];
-    const nanos = 2 * nano - (end.nanos ? end.nanos[next - 1] : 0) - (start.nanos ? start.nanos[next] : 0);
-    return numbers[seconds * NANOS_PER_SECOND + nanos <= 0 ? next - 1 : next];
+    return (this.fingers[key] = low);
+  }
+
+  private numberAt(place: number): number {
+    return this.records[place * WIDTH + NUMBER] | 0;
+  }
+
+  private nanoAt(place: number, side: number): number {
+    const nanos = this.nanos[side];
+    return nanos ? nanos[this.numberAt(place)] : 0;
+  }
+
+  /** The sign of one end of a span, less an instant. */
+  private compare(place: number, side: number, second: number, nano: number): number {
+    const own = this.records[place * WIDTH + side];
+    if (own !== second) return own < second ? -1 : 1;
+    return this.nanoAt(place, side) - nano;
   }
 
   /** Goes back from a place over the largest whole block before it in which no span ends between two times. */
@@ -145,8 +178,10 @@ export class Timelines {
   }
 
   private levelOf(level: number): Level {
-    if (level === 0) return { least: this.end.seconds, most: this.end.seconds };
-    return (this.levels[level] ??= summarise(this.levelOf(level - 1)));
+    if (level > 0) return (this.levels[level] ??= summarise(this.levelOf(level - 1)));
+    const ends = new Float64Array(this.records.length / WIDTH);
+    for (let place = 0; place < ends.length; place++) ends[place] = this.records[place * WIDTH + END];
+    return { least: ends, most: ends };
   }
 }
 
@@ -159,11 +194,4 @@ function summarise(below: Level): Level {
     if (below.most[i] > most[block]) most[block] = below.most[i];
   }
   return { least, most };
-}
-
-/** The sign of one of some times, less a bound. */
-function compare({ seconds, nanos }: Times, at: number, bounds: Bounds, bound: number): number {
-  const second = seconds[at];
-  if (second !== bounds[bound]) return second < bounds[bound] ? -1 : 1;
-  return (nanos ? nanos[at] : 0) - bounds[bound + 1];
 }

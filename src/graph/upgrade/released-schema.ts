@@ -10,7 +10,7 @@ import { nearMissesIn } from '../../model/metadata-keys.js';
 import { parseSchema } from '../../model/parse-schema.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
-import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { isJsonObject, type JsonObject, sendable } from '../../values/json.js';
 
 /** The zones that ICU, and so format 1, took the ambiguous abbreviations for. */
 const MEANT_ZONES = new Map([
@@ -99,7 +99,7 @@ class Draft {
   private readonly aside = new Map<JsonObject, JsonObject>();
 
   constructor(stored: readonly JsonObject[]) {
-    this.json = JSON.parse(JSON.stringify(stored)) as JsonObject[];
+    this.json = sendable(stored) as JsonObject[];
   }
 
   /** `path` is the keys that lead from the definition to what is moved. */

@@ -155,6 +155,19 @@ test('a load too large to remember is checked by passes over its class', async (
   });
 });
 
+test('a bound that no double can hold is kept exactly', async () => {
+  const store = await storeWith(undefined);
+  const sdl = 'type Account @check(name: "small", where: {n: {lte: 9007199254740993}}) { n: BigInt! }';
+  await store.import([], { schema: { name: 'schema.graphql', open: () => [Buffer.from(sdl)] } });
+  const create = async (n) =>
+    (await store.query(`mutation { createAccount(input: {n: "${n}"}) { n } }`)).errors?.[0].extensions.code;
+  expect([await create('9007199254740993'), await create('9007199254740994')]).toEqual([
+    undefined,
+    'CHECK_FAILED',
+  ]);
+  expect(JSON.stringify(store.graph.schema.json)).toContain('{"lte":"9007199254740993"}');
+});
+
 test('a ruled caller learns only that there is a clash', async () => {
   const access = (where) => ({ access: { member: { read: { where }, write: {} } } });
   const schema = schemaWith(
