@@ -4,7 +4,7 @@ import { forbidden } from '../errors.js';
 import type { Catalog } from '../graph/format/catalog.js';
 import type { Doc, Ref } from '../graph/format/document.js';
 import { type AsOf, snapshotAsOf } from '../graph/history/as-of.js';
-import { type Change, changesAmong } from '../graph/history/changes.js';
+import { type Change, changesAmong, type Step as CommitStep } from '../graph/history/changes.js';
 import { type Commit, readCommits } from '../graph/history/commits.js';
 import { type CommitRange, commitsTouching } from '../graph/history/touching.js';
 import type { Meter } from '../graph/read/meter.js';
@@ -233,12 +233,17 @@ export class View {
       : commitsTouching(snapshot, id, range);
   }
 
+  /** For finding which documents were written since another view. It obeys no rule, so read those through the views. */
+  stepSince(before: View): CommitStep {
+    return { before: before.snapshot, after: this.snapshot };
+  }
+
   /** The documents of a class that link to one which some changes have brought into the caller's sight, or out of it. */
   async relinkedSince(before: View, changes: readonly Change[], type: ClassType): Promise<string[]> {
     const { snapshot, schema, rights } = this;
     if (!rights) return [];
     const flipped = async (target: ClassType): Promise<string[]> => {
-      const step = { before: before.snapshot, after: snapshot };
+      const step = this.stepSince(before);
       const ids = [...(await affectedBy(step, changes, rights.whole(target), this.conditionOn(target)!))];
       const [olds, news] = [await before.documents(ids), await this.documents(ids)];
       return ids.filter((_, i) => !olds[i] !== !news[i]);
@@ -269,7 +274,7 @@ export class View {
 
   /** Those of some documents that the caller can tell from what they were in another view. */
   async changesSince(before: View, ids: readonly string[]): Promise<Change[]> {
-    if (!this.rights) return changesAmong({ before: before.snapshot, after: this.snapshot }, ids);
+    if (!this.rights) return changesAmong(this.stepSince(before), ids);
     // Whether a document was written must not matter: the write may have been to what is hidden.
     const { role } = this.rights;
     const [olds, news] = [await before.documents(ids), await this.documents(ids)];

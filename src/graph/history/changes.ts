@@ -1,17 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { ClassType } from '../../model/types.js';
 import type { Doc } from '../format/document.js';
 import type { Snapshot } from '../read/snapshot.js';
 import type { Stream } from '../read/streams.js';
-import { idsWrittenBy } from './written.js';
+import { idsWrittenIn } from './written.js';
 
-/** A document on each side of one commit. Undefined means that it did not exist. */
+/** A document on each side of a step. Undefined means that it did not exist. */
 export interface Change {
   readonly id: string;
   readonly previous?: Doc;
   readonly document?: Doc;
 }
 
-/** The graph just before a commit, and at it. */
+/** The graph at two commits. In a feed or a history, they are neighbours. */
 export interface Step {
   readonly before: Snapshot;
   readonly after: Snapshot;
@@ -36,10 +37,10 @@ export async function changesAmong({ before, after }: Step, ids: readonly string
   return changes.filter((change) => !unchanged.has(change));
 }
 
-/** Everything that the step changed, subdocuments included: first what it wrote, and then what it deleted. */
-export async function* changesIn(step: Step): Stream<Change> {
-  for await (const ids of idsWrittenBy(step.after, step.after.commit)) yield await changesAmong(step, ids);
-  for await (const ids of idsWrittenBy(step.before, step.after.commit)) {
+/** Everything that the step changed, subdocuments included: first what it wrote, and then what it deleted. `types` limits it to some classes. */
+export async function* changesIn(step: Step, types?: readonly ClassType[]): Stream<Change> {
+  for await (const ids of idsWrittenIn(step, step.after, types)) yield await changesAmong(step, ids);
+  for await (const ids of idsWrittenIn(step, step.before, types)) {
     const left = await step.after.find(ids, step.after.catalog.layouts);
     const deleted = ids.filter((_, i) => !left[i]);
     if (deleted.length > 0) yield await changesAmong(step, deleted);

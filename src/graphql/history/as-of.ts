@@ -2,7 +2,7 @@ import type { ArgBuilder, ArgumentRef } from '@pothos/core';
 import type { AsOf } from '../../graph/history/as-of.js';
 import type { ClassType } from '../../model/types.js';
 import { scalar } from '../schema/scalars.js';
-import type { Pothos, Types } from '../schema/types.js';
+import type { Input, Pothos, Types } from '../schema/types.js';
 
 type AsOfArg = { asOf: ArgumentRef<Pothos, AsOf | null | undefined> };
 
@@ -10,7 +10,12 @@ type AsOfArg = { asOf: ArgumentRef<Pothos, AsOf | null | undefined> };
 export function asOfArg(types: Types, arg: ArgBuilder<Pothos>, of?: ClassType): AsOfArg {
   // A resolver finds it absent either way.
   if (!types.hasPast(of)) return {} as AsOfArg;
-  const type = types.input<AsOf>(
+  const description = 'Read the store as it was. This holds for everything below the field.';
+  return { asOf: arg({ type: asOfInput(types), description }) };
+}
+
+export function asOfInput(types: Types): Input<AsOf> {
+  return types.input<AsOf>(
     'AsOf',
     'A moment in the history of the store. Give exactly one of the two.',
     (t) => ({
@@ -21,7 +26,4 @@ export function asOfArg(types: Types, arg: ArgBuilder<Pothos>, of?: ClassType): 
       }),
     }),
   );
-  return {
-    asOf: arg({ type, description: 'Read the store as it was. This holds for everything below the field.' }),
-  };
 }

@@ -16,6 +16,7 @@ import {
 } from '../paging/connection.js';
 import { dynamicField } from '../schema/dynamic.js';
 import type { Composite, Fields, Pothos, TypeHierarchy, Types } from '../schema/types.js';
+import { changedFields } from './changed-fields.js';
 import { commitsAround, commitType } from './commits.js';
 
 export type ChangeKind = 'ADDED' | 'UPDATED' | 'REMOVED';
@@ -32,15 +33,17 @@ export interface ChangeSource extends Change {
 
 function changeHierarchy(types: Types): TypeHierarchy<ChangeSource> {
   const kind = types.enum<ChangeKind>('ChangeKind', 'What a commit did to a document.', [
-    ['ADDED', 'ADDED', 'It was created or, in a subscription, it entered the filter.'],
+    ['ADDED', 'ADDED', 'It was created or, with a `where`, it entered the filter.'],
     ['UPDATED', 'UPDATED', 'Its values, its subdocuments or its span changed.'],
-    ['REMOVED', 'REMOVED', 'It was deleted or, in a subscription, it left the filter.'],
+    ['REMOVED', 'REMOVED', 'It was deleted or, with a `where`, it left the filter.'],
   ]);
+  const ifOfClass = (doc: Doc | undefined, type: ClassType): Doc | undefined =>
+    doc?.type.name === type.name ? doc : undefined;
   const side = (scope: Scope, doc: Doc | undefined, type: ClassType): DocumentSource | null =>
-    doc?.type.name === type.name ? scope.source(doc) : null;
+    ifOfClass(doc, type) ? scope.source(doc!) : null;
   return {
     suffix: 'Change',
-    describe: (type) => `What one commit did to one ${type.name}.`,
+    describe: (type) => `What one commit, or all the commits between two, did to one ${type.name}.`,
     classOf: ({ type }) => type,
     fields: (type, t) => ({
       kind: t.field({ type: kind, description: 'What happened.', resolve: (change) => change.kind }),
@@ -48,7 +51,7 @@ function changeHierarchy(types: Types): TypeHierarchy<ChangeSource> {
       documentId: t.exposeID('id', { description: "The document's id." }),
       commit: t.field({
         type: commitType(types),
-        description: 'The commit that did it.',
+        description: 'The commit that did it. For a net change, it is the commit `to`.',
         resolve: ({ after }) => after.once('commit', () => after.view.record()),
       }),
       document: t.field({
@@ -60,8 +63,16 @@ function changeHierarchy(types: Types): TypeHierarchy<ChangeSource> {
       previous: t.field({
         type: documentType(types, type),
         nullable: true,
-        description: 'The document just before, or null if it did not exist.',
+        description: 'The document just before, or at the commit `from`. Null if it did not exist.',
         resolve: (change) => side(change.before, change.previous, change.type),
+      }),
+      fields: t.stringList({
+        description: 'The names of the properties that differ between `previous` and `document`.',
+        resolve: (change) =>
+          changedFields(types, change.type, [
+            { doc: ifOfClass(change.previous, change.type), scope: change.before },
+            { doc: ifOfClass(change.document, change.type), scope: change.after },
+          ]),
       }),
       endsCommit: t.exposeBoolean('endsCommit', {
         description:

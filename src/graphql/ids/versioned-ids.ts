@@ -49,8 +49,19 @@ export function versionedId(types: Types, source: DocumentSource, info: GraphQLR
 }
 
 /** An event and a row of `history` differ even for one commit, because only the event's `document` has the plain id. */
-export function changeId({ id, kind, after }: { id: string; kind: string; after: Scope }): string {
-  return CHANGE + encode([id, after.view.commit, kind, after.isPinned, ...viewOf(after)]);
+export function changeId({
+  id,
+  kind,
+  before,
+  after,
+}: {
+  id: string;
+  kind: string;
+  before: Scope;
+  after: Scope;
+}): string {
+  const [from, to] = [before.view.commit, after.view.commit];
+  return CHANGE + encode([id, from === to - 1 ? to : [from, to], kind, after.isPinned, ...viewOf(after)]);
 }
 
 /** Undefined for any text that `versionedId` did not make. */

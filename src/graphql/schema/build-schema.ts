@@ -5,8 +5,10 @@ import type { Schema } from '../../model/schema.js';
 import { addCoverageFields } from '../aggregates/coverage.js';
 import { addDocumentFields } from '../documents/document-fields.js';
 import { documentType } from '../documents/document-type.js';
+import { addSegmentsField } from '../documents/segments.js';
 import { addEraseField } from '../forgetting/erase-field.js';
 import { addCommitsField } from '../history/commits.js';
+import { addNetChangesQuery } from '../history/net-changes.js';
 import { addLiveQuery } from '../live/fields.js';
 import { addMutations } from '../mutations/mutations.js';
 import { addPathField } from '../documents/paths.js';
@@ -99,8 +101,10 @@ function generate(types: Types, { storeWide = true } = {}): GraphQLSchema {
   for (const type of classes) documentType(types, type);
   for (const type of classes) addDocumentFields(types, type);
   for (const type of classes) addCoverageFields(types, type);
+  for (const type of classes) addSegmentsField(types, type);
   for (const type of roots) {
     addClassQueries(types, type);
+    addNetChangesQuery(types, type);
     if (VERBS.some((verb) => types.mayWrite(type, verb))) addMutations(types, type);
     addSubscription(types, type);
     addLiveQuery(types, type);

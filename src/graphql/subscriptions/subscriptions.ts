@@ -2,12 +2,13 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { Rights } from '../../engine/access/rights.js';
 import type { Step } from '../../graph/history/changes.js';
 import { readCommits } from '../../graph/history/commits.js';
-import type { Stream } from '../../graph/read/streams.js';
+import { inBatchesOf, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
 import { now } from '../../time/instant.js';
 import { formatInstant, parseInstant } from '../../time/iso.js';
 import { isRelative, placeRelative } from '../../time/relative.js';
-import { type Watch, watchedChanges, watchTriggers } from './change-feed.js';
+import { watchTriggers } from './watch-triggers.js';
+import { Comparison, type Watch } from '../history/comparison.js';
 import { commitType } from '../history/commits.js';
 import { readWhere, whereInput } from '../filters/where.js';
 import { follow } from './follow.js';
@@ -19,6 +20,8 @@ import type { Loose, Types } from '../schema/types.js';
 import { mapTimes } from '../time/map-times.js';
 
 const AFTER_COMMIT = 'First replay every commit after this one. By default, start from now.';
+/** A subscriber holds the documents of one batch while it is being read. */
+const LARGEST_BATCH = 50;
 
 interface ChangesArgs {
   readonly where?: Loose | null;
@@ -97,13 +100,12 @@ async function* changesOf(
   earlierRights?: Rights,
 ): Stream<ChangeSource> {
   let held: ChangeSource[] = [];
-  for await (const changes of watchedChanges(watch, scope, step, earlierRights)) {
+  const comparison = await Comparison.of(watch, scope, step, earlierRights);
+  for await (const ids of inBatchesOf(LARGEST_BATCH, comparison.candidates())) {
+    const changes = await comparison.changesAmong(ids);
     // A scope keeps each document that it fetches, so each batch has its own.
     const [before, after] = [scope.on(step.before).anew(true), scope.on(step.after).anew(false)];
-    const sources = changes.map((change) => {
-      const type = watch.types.schema.classes.get(change.type.name) ?? change.type;
-      return { ...change, type, before, after, endsCommit: false };
-    });
+    const sources = changes.map((change) => ({ ...change, before, after, endsCommit: false }));
     const batch = [...held, ...sources];
     held = batch.splice(-1);
     yield batch;
