@@ -26,7 +26,9 @@ function inferClass(schema: Schema, json: JsonObject, within: ClassType | undefi
     const given = names.map((name) => propertyOf(schema, type, name));
     return (
       given.every(Boolean) &&
-      [...type.properties.values()].every((each) => each.min === 0 || given.includes(each))
+      [...type.properties.values()].every(
+        (each) => each.min === 0 || each.default !== undefined || given.includes(each),
+      )
     );
   };
   const candidates =

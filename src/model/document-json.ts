@@ -2,13 +2,16 @@ import { valueToJson } from '../values/datatypes.js';
 import type { JsonObject } from '../values/json.js';
 import { type DocumentRecord, type Property, type Slot, valuesIn } from './types.js';
 
-/** The inverse of `parseDocument`. `subdocuments` holds, by id, every record that this one owns. */
+/**
+ * The inverse of `parseDocument`. `subdocuments` holds, by id, every record that this one owns. An empty property is
+ * left out, unless it would then take a default: that one is null.
+ */
 export function documentJson(
   record: DocumentRecord,
   subdocuments: ReadonlyMap<string, DocumentRecord>,
 ): JsonObject {
   const fields = [...record.type.properties.values()]
-    .filter(({ slot }) => record.values[slot] !== null)
+    .filter((property) => record.values[property.slot] !== null || property.default !== undefined)
     .map((property): [string, unknown] => [
       property.name,
       slotJson(property, record.values[property.slot], subdocuments),

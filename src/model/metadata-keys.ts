@@ -8,6 +8,7 @@ const CLASS_KEYS = [
   'unique',
   'check',
   'within',
+  'default',
   'access',
   'graphql',
   'derived',

@@ -26,7 +26,14 @@ import { entityOf, periodId } from './periods.js';
 import { describeInversion, isPlainlyInOrder, placeRecord } from './place.js';
 import type { Schema } from './schema.js';
 import { isValueHashId, terminusSuffix } from './terminus-ids.js';
-import { type ClassType, type DocumentRecord, holdsIds, type Property, type Slot } from './types.js';
+import {
+  type ClassType,
+  type DocumentRecord,
+  holdsIds,
+  type Property,
+  type Slot,
+  takesDefault,
+} from './types.js';
 
 /** A valid document, ready to write. */
 export interface Draft {
@@ -51,13 +58,21 @@ export interface Alias {
  * Throws one error that holds all of the document's problems.
  */
 export function parseDocument(schema: Schema, json: unknown, expected?: ClassType, origin?: Origin): Draft {
-  const parser = new DocumentParser(schema, origin);
-  try {
-    parser.finish(parser.readTree(json, expected, '', 0));
-  } catch (error) {
-    parser.caught(error, undefined, undefined);
-  }
-  return parser.draft();
+  return new DocumentParser(schema, origin).parse(json, expected);
+}
+
+/** Like `parseDocument`, for a document that was stored under an earlier schema. Its empty optional properties stay empty. */
+export function parseStored(schema: Schema, json: JsonObject): Draft {
+  return new DocumentParser(schema, undefined, null).parse(json, undefined);
+}
+
+/** Checks what is given for one property that holds no subdocuments, and returns it as it is stored. */
+export function parseValue(schema: Schema, property: Property, input: unknown): Slot {
+  const parser = new DocumentParser(schema, undefined);
+  const value = parser.readSlot(property, input, property.name, 0);
+  const message = parser.problems[0]?.message ?? countFault(property, value);
+  if (message) throw badInput(message);
+  return value as Slot;
 }
 
 /** Like `parseDocument`, for a row of a table: `inputs` holds the value for each slot of a concrete class. */
@@ -88,7 +103,7 @@ export function documentIds(schema: Schema, json: JsonObject, type: ClassType): 
 }
 
 class DocumentParser {
-  private readonly problems: Problem[] = [];
+  readonly problems: Problem[] = [];
   alias: Alias | undefined;
   private formerId: string | undefined;
   private readonly records: DocumentRecord[] = [];
@@ -96,7 +111,18 @@ class DocumentParser {
   constructor(
     private readonly schema: Schema,
     private readonly origin: Origin | undefined,
+    /** What a property that is left out counts as. Unlike undefined, null keeps an optional property from its default. */
+    private readonly omitted?: null,
   ) {}
+
+  parse(json: unknown, expected: ClassType | undefined): Draft {
+    try {
+      this.finish(this.readTree(json, expected, '', 0));
+    } catch (error) {
+      this.caught(error, undefined, undefined);
+    }
+    return this.draft();
+  }
 
   /** Gives a document its id, and turns it and its subdocuments into records. */
   finish(tree: Tree): void {
@@ -131,11 +157,14 @@ class DocumentParser {
     const type = classOf(this.schema, json, expected);
     const values = new Array<Branch>(type.properties.size).fill(null);
     const problemsBefore = this.problems.length;
+    let given: Map<Property, unknown> | undefined;
 
     for (const name in json) {
       const input = json[name];
-      if (input === null || input === undefined || name === '@type' || name === '@id') continue;
+      if (input === undefined || name === '@type' || name === '@id') continue;
       const property = propertyOf(this.schema, type, name);
+      if (property?.default !== undefined) (given ??= new Map()).set(property, input);
+      if (input === null) continue;
       if (property) {
         values[property.slot] = this.readSlot(property, input, path + name, depth);
       } else if (name === '@capture') {
@@ -144,6 +173,12 @@ class DocumentParser {
         const hint = didYouMean(name, type.properties.keys());
         this.report(path + name, input, `${type.name} has no such property to hold ${quote(input)}.${hint}`);
       }
+    }
+
+    for (const property of type.properties.values()) {
+      if (property.default === undefined) continue;
+      if (takesDefault(property, given?.has(property) ? given.get(property) : this.omitted))
+        values[property.slot] = this.readSlot(property, property.default, path + property.name, depth);
     }
 
     const tree = { type, path, id: json['@id'], values };
@@ -155,7 +190,8 @@ class DocumentParser {
     const values = new Array<Branch>(type.properties.size);
     let isComplete = type.oneOf.length === 0;
     for (const property of type.properties.values()) {
-      const input = inputs[property.slot] ?? null;
+      const given = inputs[property.slot];
+      const input = takesDefault(property, given) ? property.default : (given ?? null);
       values[property.slot] = input === null ? null : this.readSlot(property, input, property.name, 0);
       if (input === null ? property.min > 0 : property.many) isComplete = false;
     }
@@ -170,16 +206,11 @@ class DocumentParser {
       this.problems
         .slice(problemsBefore)
         .some(({ field }) => field === path + name || field?.startsWith(`${path}${name}[`));
-    for (const { name, slot, many, min, max } of type.properties.values()) {
-      const value = values[slot];
-      const count = value === null ? 0 : many ? (value as Branch[]).length : 1;
-      if ((count >= min && count <= max) || failed(name)) continue;
-      const wanted = count < min ? `at least ${min}` : `at most ${max}`;
-      this.report(
-        path + name,
-        json?.[name],
-        many ? `It has ${count} values, but needs ${wanted}.` : `A ${type.name} needs a value here.`,
-      );
+    for (const property of type.properties.values()) {
+      const { name, slot, many } = property;
+      const fault = countFault(property, values[slot]);
+      if (fault && !failed(name))
+        this.report(path + name, json?.[name], many ? fault : `A ${type.name} needs a value here.`);
     }
     for (const group of type.oneOf) {
       const given = group.filter((name) => values[type.properties.get(name)!.slot] !== null || failed(name));
@@ -189,7 +220,7 @@ class DocumentParser {
     }
   }
 
-  private readSlot(property: Property, input: unknown, path: string, depth: number): Branch {
+  readSlot(property: Property, input: unknown, path: string, depth: number): Branch {
     if (!property.many) return this.readValue(property, input, path, depth);
     const readItems = (items: unknown, at: string, dimensions: number): Branch => {
       if ((items === null || items === undefined) && property.container === 'array') return null;
@@ -338,6 +369,12 @@ class DocumentParser {
     }
     return ids;
   }
+}
+
+function countFault({ many, min, max }: Property, value: Branch): string | undefined {
+  const count = value === null ? 0 : many ? (value as Branch[]).length : 1;
+  if (count >= min && count <= max) return undefined;
+  return `It has ${count} values, but needs ${count < min ? `at least ${min}` : `at most ${max}`}.`;
 }
 
 export function isIdOnly(json: JsonObject): boolean {

@@ -11,6 +11,7 @@ import { DATATYPES } from '../values/datatypes.js';
 import { EXTENDED_TYPES } from '../values/extended-types.js';
 import { isJsonObject, type JsonObject, sendable } from '../values/json.js';
 import { Context, localName } from './context.js';
+import { readDefaults } from './defaults.js';
 import { checkMetadataKeys } from './metadata-keys.js';
 import { parsePlacement } from './parse-placement.js';
 import { checkKeywords, parsePropertyShape, type PropertyShape } from './parse-property.js';
@@ -73,6 +74,7 @@ class SchemaParser {
     this.step(undefined, (type) => this.readProperties(type));
     this.step('@key', (type) => (type.key = this.keyOf(type)));
     this.step('@metadata', (type) => (type.placement = parsePlacement(type)));
+    this.step('@metadata', (type) => readDefaults(this.schema, type));
     return this.schema;
   }
 

@@ -32,7 +32,7 @@ export function patchValues(
     if (!(change instanceof SetChange)) return change;
     const keyOf = (item: unknown): string => itemKey(schema, type.properties.get(name)!, item);
     const removed = new Set(change.removed.map(keyOf));
-    const held = (Object.hasOwn(json, name) ? json[name] : []) as readonly unknown[];
+    const held = ((Object.hasOwn(json, name) ? json[name] : null) ?? []) as readonly unknown[];
     // Of equal items a set keeps the last, so a subdocument that is added again keeps its id.
     return [...change.added, ...(removed.size > 0 ? held.filter((item) => !removed.has(keyOf(item))) : held)];
   };

@@ -31,6 +31,8 @@ export interface Property {
   readonly enum?: EnumType;
   /** The name of the `Foreign` type that it points to. Such an id need not exist in the store. */
   readonly foreign?: string;
+  /** The value that it takes when a document is written without it, as a document's JSON would give it. */
+  readonly default?: unknown;
   /** The class that declares it. */
   readonly owner: string;
   readonly description?: string;
@@ -97,6 +99,11 @@ export function valuesIn(slot: Slot): readonly Value[] {
 /** Whether its values are ids of documents, here or elsewhere. */
 export function holdsIds(property: Property): boolean {
   return property.target !== undefined || property.foreign !== undefined;
+}
+
+/** Whether a property takes its default in place of what is given. Null leaves a property empty, if it may be empty. */
+export function takesDefault(property: Property, given: unknown): boolean {
+  return property.default !== undefined && (given === undefined || (given === null && property.min > 0));
 }
 
 export function isA(type: ClassType, ancestor: ClassType): boolean {

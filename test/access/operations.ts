@@ -65,7 +65,7 @@ export function operationsFor({ int, pick }, schema, readable) {
     const fields = fieldsOf(type);
     if (type.name === 'TimeSpanInput') return spanForm().map((name) => type.getFields()[name]);
     if (/(Input|Patch)$/.test(type.name))
-      return fields.filter((field) => isNonNullType(field.type) || int(4) === 0);
+      return fields.filter((field) => isNonNullType(field.type) || (depth < 3 && int(4) === 0));
     return depth > 3 && /Where$/.test(type.name) ? [] : [pick(fields)];
   }
 
@@ -83,7 +83,7 @@ export function operationsFor({ int, pick }, schema, readable) {
     const given = chosen(type, depth)
       .filter((field) => !isNew || field.name !== 'id')
       .map((field) => `${field.name}: ${value(field.type, field.name, own, depth + 1)}`);
-    return `{ ${isNew ? `id: "${type.name.replace('Input', '')}/new${serial++}"` : ''} ${given} }`;
+    return `{ ${isNew ? `id: "${type.name.replace(/(Without.*)?Input$/, '')}/new${serial++}"` : ''} ${given} }`;
   }
 
   function argumentsOf(field, fixed = {}) {

@@ -71,7 +71,7 @@ export class ClassLoad {
     const docs = await stored!.find(wanted.map(([, ids]) => ids));
     const jsons = await stored!.json(docs.filter((doc) => doc !== undefined));
     for (const [i, [entry]] of wanted.filter((_, at) => docs[at]).entries()) {
-      for (const name of this.sources.get(entry.from)!) jsonOf(entry)[name] = jsons[i][name];
+      for (const name of this.sources.get(entry.from)!) jsonOf(entry)[name] = jsons[i][name] ?? null;
       this.checkHasNotMoved(entry, jsons[i]);
     }
   }

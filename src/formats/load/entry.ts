@@ -2,8 +2,9 @@ import type { Origin, Problem } from '../../errors.js';
 import { classOf } from '../../model/class-of.js';
 import { deriveTimes } from '../../model/derived-times.js';
 import { type Draft, parseDocument, parseRow } from '../../model/parse-document.js';
+import { recipesOf } from '../../model/recipes.js';
 import type { Schema } from '../../model/schema.js';
-import type { ClassType } from '../../model/types.js';
+import { type ClassType, takesDefault } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { Doubt } from '../conventions.js';
@@ -107,6 +108,9 @@ export function withDerivedTimes(
 ): JsonObject {
   if (type.metadata.derived === undefined) return json;
   const copy = { ...json };
+  // A time may be derived from a default.
+  for (const [name, property] of type.properties)
+    if (takesDefault(property, copy[name]) && !(name in recipesOf(type))) copy[name] = property.default;
   deriveTimes(type, copy, zone, origin);
   return copy;
 }

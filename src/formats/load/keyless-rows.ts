@@ -192,8 +192,10 @@ export class KeylessRows {
       draft: Draft,
       isUnknown: (name: string) => boolean,
     ): void => {
+      // Where a file lacked a column, its documents have no value there, or else the default.
       const known = columns.filter(
-        ({ name, slot }) => draft.records[0].values[slot] !== null || !isUnknown(name),
+        ({ name, slot, default: value }) =>
+          (draft.records[0].values[slot] !== null && value === undefined) || !isUnknown(name),
       );
       const key = known.length === columns.length ? '' : known.map(({ slot }) => slot).join();
       if (known.length > 0) (indexes.get(key) ?? indexes.set(key, new RowIndex(known)).get(key)!).add(draft);

@@ -75,7 +75,13 @@ export class RowEntries implements EntrySource {
     for (const field of fields) {
       const { column, property, read } = field;
       const cell = cells[column.index];
-      if (cell === null || cell === undefined) continue;
+      if (cell === null || cell === undefined) {
+        // An empty cell says that there is no value, which keeps an optional property from its default.
+        if (property?.default === undefined) continue;
+        if (slots) slots[property.slot] = null;
+        else json![property.name] ??= null;
+        continue;
+      }
       try {
         if (property && slots) slots[property.slot] = read(cell);
         else if (property) this.fill(json!, field, read(cell), found);
@@ -148,7 +154,8 @@ export class RowEntries implements EntrySource {
     for (const property of type.properties.values()) {
       const { name, min } = property;
       const isInKey = 'fields' in type.key && type.key.fields.includes(property);
-      const isNeeded = min > 0 && !recipesOf(type)[name] && (isInKey || !mayBePartial);
+      const isFilledIn = property.default !== undefined || name in recipesOf(type);
+      const isNeeded = min > 0 && !isFilledIn && (isInKey || !mayBePartial);
       if (isNeeded && !this.columns.get(type)!.has(name))
         report(name, `A ${type.name} needs this, and the table has no such column.`);
     }

@@ -2,7 +2,7 @@ import { Selection } from '../../engine/documents/selection.js';
 import { MeanwhileError, refusal } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
-import { type Draft, parseDocument } from '../../model/parse-document.js';
+import { type Draft, parseStored } from '../../model/parse-document.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
@@ -74,7 +74,7 @@ export class StoredClass {
       return docs.map(({ id, values }) => ({ records: [{ id, type, values }] }));
     return (await this.json(docs)).map((json, i) => {
       try {
-        return parseDocument(schema, this.needsConverting ? withDerivedTimes(schema, type, json) : json);
+        return parseStored(schema, this.needsConverting ? withDerivedTimes(schema, type, json) : json);
       } catch (error) {
         if (!(error instanceof MeanwhileError)) throw error;
         if (isLenient) return undefined;

@@ -11,7 +11,9 @@ function cellOf(property: Property): Cell {
   const name = `,${JSON.stringify(property.name)}:`;
   const { numeric } = property.datatype;
   const quote = numeric === 'int' || numeric === 'float' ? '' : '"';
-  return { property, present: (json) => name + jsonText(json), absent: '', around: [name + quote, quote] };
+  // Without the null, an import would give the property its default.
+  const absent = property.default === undefined ? '' : `${name}null`;
+  return { property, present: (json) => name + jsonText(json), absent, around: [name + quote, quote] };
 }
 
 /** Each document as one JSON object, with some text before it and after it. */

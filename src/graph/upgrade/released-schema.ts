@@ -32,6 +32,7 @@ export function releasedSchema(stored: readonly JsonObject[]): JsonObject[] {
   for (const definition of draft.json) {
     for (const { path } of nearMissesIn(definition)) draft.setAside(definition, path);
     if (definition['@type'] === '@context') nameZone(draft, definition);
+    if (hasOwnDefault(definition)) draft.setAside(definition, ['@metadata', 'default']);
   }
   const schema = parseSchema(draft.json);
   for (const type of schema.classes.values()) {
@@ -44,6 +45,11 @@ export function releasedSchema(stored: readonly JsonObject[]): JsonObject[] {
   }
   settleAccess(draft, schema);
   return draft.json;
+}
+
+/** No release read a class's `default`, so it is the user's own key even if it looks like defaults. */
+function hasOwnDefault({ '@type': kind, '@metadata': metadata }: JsonObject): boolean {
+  return (kind === 'Class' || kind === 'TaggedUnion') && isJsonObject(metadata) && 'default' in metadata;
 }
 
 function nameZone(draft: Draft, context: JsonObject): void {

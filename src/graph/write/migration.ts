@@ -1,5 +1,5 @@
 import { MeanwhileError, type Problem, PROBLEMS_SHOWN } from '../../errors.js';
-import { type Draft, parseDocument } from '../../model/parse-document.js';
+import { type Draft, parseStored } from '../../model/parse-document.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Catalog } from '../format/catalog.js';
 import type { Snapshot } from '../read/snapshot.js';
@@ -73,7 +73,7 @@ export async function migrate(
       const docs = stored.filter(({ commit }) => commit < old.commit);
       for (const [i, json] of (await old.json(docs)).entries()) {
         try {
-          drafts.push(parseDocument(to.schema, json));
+          drafts.push(parseStored(to.schema, json));
         } catch (error) {
           if (!(error instanceof MeanwhileError)) throw error;
           for (const problem of error.problems) refuse(docs[i].id, problem);

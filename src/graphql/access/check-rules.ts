@@ -25,8 +25,8 @@ function checkCreatable(schema: Schema, { role, type, write }: Rule): void {
   const { classes } = rolesOf(schema).get(role)!.schema;
   for (const { name: className, properties } of type.concrete) {
     const shown = classes.get(className)!.properties;
-    for (const { name, min } of properties.values())
-      if (min > 0 && !shown.has(name) && !Object.hasOwn(write.set, name))
+    for (const { name, min, default: value } of properties.values())
+      if (min > 0 && value === undefined && !shown.has(name) && !Object.hasOwn(write.set, name))
         throw badInput(
           `"access.${role}.write": a new ${className} needs ${quote(name)}, which the role cannot see. Give it in "set", or leave "create" out of "only".`,
         );

@@ -1,7 +1,7 @@
 import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import type { View } from '../../engine/view.js';
 import { type ErrorCode, forbidden, MeanwhileError, quote } from '../../errors.js';
-import type { Doc } from '../../graph/format/document.js';
+import type { Doc, Ref } from '../../graph/format/document.js';
 import { linkTargets } from '../../graph/read/periods.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
 import type { Rule } from '../../model/access/rules.js';
@@ -88,7 +88,7 @@ export class WriteRule {
   }
 
   /** For documents that the caller can read, before they are changed. */
-  async checkBefore(docs: readonly Doc[]): Promise<void> {
+  async checkBefore(docs: readonly Ref[]): Promise<void> {
     if (!this.rule) return;
     const refused = await this.firstRefused(await this.view(), docs);
     if (refused) throw forbidden(`The role "${this.rule.role}" may not change ${quote(refused.id)}.`);
@@ -175,7 +175,7 @@ export class WriteRule {
     return this.context.scope.view.on(await this.context.transaction!.read());
   }
 
-  private async firstRefused(view: View, docs: readonly Doc[]): Promise<Doc | undefined> {
+  private async firstRefused(view: View, docs: readonly Ref[]): Promise<Ref | undefined> {
     const kept = new Set((await view.select(this.type).and(this.where).keep(docs)).map(({ id }) => id));
     return docs.find(({ id }) => !kept.has(id));
   }

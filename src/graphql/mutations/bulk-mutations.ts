@@ -8,8 +8,11 @@ import { dynamicField } from '../schema/dynamic.js';
 import type { Verb } from '../schema/names.js';
 import type { Loose, Pothos, Types } from '../schema/types.js';
 import { spanInput } from '../time/span-input.js';
-import { changeMatches, type MatchArgs, MOST_WRITTEN, writeInputs, type Written } from './bulk-writes.js';
-import { documentInput, patchInput } from './inputs.js';
+import { changeMatches, type MatchArgs, writeInputs, type Written } from './bulk-writes.js';
+import { CASCADE_ARGUMENT } from './cascade.js';
+import { documentInput } from './inputs.js';
+import { MOST_WRITTEN } from './most-written.js';
+import { patchArgs } from './patch-args.js';
 
 /** The four mutations that write many of a class's documents at once. */
 export function addBulkMutations(types: Types, type: ClassType): void {
@@ -43,7 +46,7 @@ export function addBulkMutations(types: Types, type: ClassType): void {
         },
         resolve: (_root, { inputs }, context) => writeInputs(types, type, inputs, mode, context),
       });
-    const change = (description: string, hasPatch: boolean): FieldRef<Pothos> =>
+    const change = (description: string, verb: 'update' | 'delete'): FieldRef<Pothos> =>
       dynamicField<unknown, MatchArgs>(t, {
         type: written,
         description,
@@ -53,13 +56,9 @@ export function addBulkMutations(types: Types, type: ClassType): void {
             description: 'Only those that meet these conditions.',
           }),
           all: t.arg.boolean({ description: 'Must be true if `where` has no condition.' }),
-          ...(hasPatch && {
-            patch: t.arg({
-              type: patchInput(types, type),
-              required: true,
-              description: 'The fields to change.',
-            }),
-          }),
+          ...(verb === 'update'
+            ? patchArgs(types, type, t.arg)
+            : { cascade: t.arg.boolean({ description: CASCADE_ARGUMENT }) }),
           ...([type, ...type.concrete].some((each) => types.isTemporal(each)) && {
             portion: t.arg({
               type: spanInput(types),
@@ -68,13 +67,13 @@ export function addBulkMutations(types: Types, type: ClassType): void {
             }),
           }),
         },
-        resolve: (_root, args, context, info) => changeMatches(types, type, args, context, info),
+        resolve: (_root, args, context, info) => changeMatches(types, type, verb, args, context, info),
       });
     return types.mutations(type, field, {
       create: () => put(`Adds ${type.name} documents. Fails with DUPLICATE_ID if an id is taken.`, 'create'),
       upsert: () => put(`Adds ${type.name} documents, or replaces those that have their ids.`, 'replace'),
-      update: () => change(`Changes some fields of each ${type.name} that matches, ${atMost}.`, true),
-      delete: () => change(`Deletes each ${type.name} that matches, ${atMost}.`, false),
+      update: () => change(`Changes some fields of each ${type.name} that matches, ${atMost}.`, 'update'),
+      delete: () => change(`Deletes each ${type.name} that matches, ${atMost}.`, 'delete'),
     });
   });
 }

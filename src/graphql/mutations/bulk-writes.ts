@@ -1,12 +1,11 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { allOf, conjuncts, type Filter } from '../../engine/documents/filter.js';
-import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, refusal } from '../../errors.js';
+import { badInput, MeanwhileError } from '../../errors.js';
 import { comparePositions } from '../../graph/format/document.js';
 import { collect } from '../../graph/read/streams.js';
 import { changeMany, checkChange } from '../../graph/write/change-many.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
 import { formatCount } from '../../limits.js';
-import { type Draft, parseDocument } from '../../model/parse-document.js';
 import type { ClassType } from '../../model/types.js';
 import { NOWHEN } from '../../time/span.js';
 import { standingIn } from '../../time/allen.js';
@@ -17,13 +16,13 @@ import type { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { Loose, Types } from '../schema/types.js';
 import { readSpan, type SpanInput } from '../time/span-input.js';
+import { deleteCascading } from './cascade.js';
 import { checkNoEmptyCondition, checkNoEmptyLink, isUnconditional } from './empty-conditions.js';
-import { inputJson, patchJson } from './inputs.js';
 import { checkConditionVariables } from './missing-variables.js';
+import { MOST_WRITTEN, tooMany } from './most-written.js';
+import { type PatchArgs, readPatch } from './patch-args.js';
+import { putInputs } from './put-inputs.js';
 import { checkOnePeriodEach } from './whole-entities.js';
-
-/** A mutation is held in memory, and no other commit is made while it runs. */
-export const MOST_WRITTEN = 10_000;
 
 /** What a `…Written`'s resolvers are given. */
 export interface Written {
@@ -33,16 +32,11 @@ export interface Written {
   readonly scope: Scope;
 }
 
-export interface MatchArgs {
+export interface MatchArgs extends PatchArgs {
   readonly where?: Loose | null;
   readonly all?: boolean | null;
-  readonly patch?: Loose;
+  readonly cascade?: boolean | null;
   readonly portion?: SpanInput | null;
-}
-
-function tooMany(fault: string, remedy: string): MeanwhileError {
-  const limit = `one mutation writes ${formatCount(MOST_WRITTEN)} at most, so nothing was written`;
-  return new MeanwhileError('LIMIT_EXCEEDED', `${fault}, but ${limit}. ${remedy}`);
 }
 
 const current = async ({ scope, transaction }: Context): Promise<Scope> =>
@@ -60,42 +54,22 @@ export async function writeInputs(
       `"inputs" has ${formatCount(inputs.length)} documents`,
       'Send them in parts, or import them.',
     );
-  const transaction = context.transaction!;
-  const rule = await WriteRule.of(types, type, context);
-  const drafts: Draft[] = [];
-  const problems: Problem[] = [];
-  for (const [i, input] of inputs.entries()) {
-    const origin = { file: `inputs[${i}]` };
-    try {
-      drafts.push(
-        parseDocument(
-          transaction.schema,
-          rule.complete(inputJson(types, type, input, context.scope.view)),
-          undefined,
-          origin,
-        ),
-      );
-    } catch (error) {
-      if (!(error instanceof MeanwhileError)) throw error;
-      const { code, message } = error;
-      problems.push(...(error.problems.length > 0 ? error.problems : [{ ...origin, code, message }]));
-      if (problems.length > PROBLEMS_SHOWN) break;
-    }
-  }
-  if (problems.length > 0) throw refusal(problems);
-  const ids = await rule.put(drafts, mode);
+  const given = inputs.map((input, i) => ({ input, path: `inputs[${i}]` }));
+  const ids = await putInputs(types, type, given, mode, context);
   return { count: inputs.length, ids, scope: await current(context) };
 }
 
-/** Patches what matches or, with no patch, deletes it. */
 export async function changeMatches(
   types: Types,
   type: ClassType,
+  verb: 'update' | 'delete',
   args: MatchArgs,
   context: Context,
   info: GraphQLResolveInfo,
 ): Promise<Written> {
   checkConditionVariables(info);
+  if (args.cascade && args.portion)
+    throw badInput('"cascade" deletes whole documents, so it cannot go with "portion".');
   checkNoEmptyCondition(args.where, args.all === true, info);
   const scope = await current(context);
   const where = await readWhere(types, type, args.where, { scope });
@@ -104,7 +78,9 @@ export async function changeMatches(
   if (!args.all) checkNoEmptyLink(type, where);
   const rule = await WriteRule.of(types, type, context);
   const patch =
-    args.patch && (await rule.completePatch(patchJson(types, type, args.patch, context.scope.view)));
+    verb === 'update'
+      ? await rule.completePatch(readPatch(types, type, args, context.scope.view))
+      : undefined;
   const portion = args.portion ? ((await readSpan(args.portion, 'portion', { scope })) ?? NOWHEN) : undefined;
   checkChange(type, { patch, portion });
 
@@ -119,6 +95,10 @@ export async function changeMatches(
       refs,
     );
   refs.sort(comparePositions);
+  if (args.cascade) {
+    await deleteCascading(types, refs, context);
+    return { count: refs.length, ids: [], scope: await current(context) };
+  }
   await rule.noteHiddenTargets();
   const change = {
     patch: patch && (await rule.fitPatch(patch, () => scope.view.load(refs))),

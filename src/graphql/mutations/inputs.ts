@@ -1,35 +1,47 @@
 import type { InputFieldMap } from '@pothos/core';
-import type { View } from '../../engine/view.js';
-import { badInput, quote } from '../../errors.js';
-import { SetChange } from '../../model/patch.js';
+import { quote } from '../../errors.js';
+import type { BackLink } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
-import type { JsonObject } from '../../values/json.js';
-import { plainId } from '../ids/versioned-ids.js';
 import { aOrAn } from '../schema/article.js';
 import { nestedInputList } from '../schema/dynamic.js';
 import type { Input, Inputs, Loose, Types } from '../schema/types.js';
-import { inputToJson, valueInputType } from '../schema/value-types.js';
-import { absoluteTime } from '../../engine/clock.js';
+import { valueInputType } from '../schema/value-types.js';
 
 /** The fields of a patch that add to a set and remove from it, such as `addMembers` and `removeMembers`. */
-function setFields({ names }: Types, type: ClassType, { name }: Property): [add: string, remove: string] {
+export function setFields(
+  { names }: Types,
+  type: ClassType,
+  { name }: Property,
+): [add: string, remove: string] {
   const field = names.field(type, name);
   const named = (verb: string): string =>
     names.builtIn(type, verb + field[0].toUpperCase() + field.slice(1), `${verb}\0${name}`);
   return [named('add'), named('remove')];
 }
 
-function propertyFields(types: Types, type: ClassType, t: Inputs, isPatch: boolean): InputFieldMap {
+/** The properties that the caller gives values to: all but those that its rule sets. */
+export function givenProperties({ role }: Types, type: ClassType): Property[] {
+  const presets = role?.ruleFor(type)?.write?.set ?? {};
+  return [...type.properties.values()].filter(({ name }) => !Object.hasOwn(presets, name));
+}
+
+function propertyFields(
+  types: Types,
+  type: ClassType,
+  t: Inputs,
+  isPatch: boolean,
+  except?: string,
+): InputFieldMap {
   const fields: InputFieldMap = {};
-  const presets = types.role?.ruleFor(type)?.write?.set ?? {};
-  for (const property of type.properties.values()) {
-    if (Object.hasOwn(presets, property.name)) continue;
+  for (const property of givenProperties(types, type)) {
+    if (property.name === except) continue;
     const { name, target, container, dimensions, min } = property;
     const item = target?.subdocument ? subdocumentInput(types, target) : valueInputType(types, property);
     const shape = nestedInputList(t, item, dimensions, container === 'array');
-    const description =
+    const about =
       property.description ?? (target && !target.subdocument ? `Its ${name}, by id.` : `Its ${name}.`);
-    const required = !isPatch && min > 0 && !leadsBack(property, type);
+    const description = isPatch ? about : about + describeDefault(types, property);
+    const required = !isPatch && min > 0 && property.default === undefined && !leadsBack(property, type);
     // GraphQL does not let a required input be deprecated.
     const deprecationReason = required ? undefined : property.deprecation;
     fields[types.names.field(type, name)] = t.field({
@@ -48,6 +60,12 @@ function propertyFields(types: Types, type: ClassType, t: Inputs, isPatch: boole
     });
   }
   return fields;
+}
+
+/** The id of a document that may be hidden from a role is not the role's to know. */
+function describeDefault({ role }: Types, property: Property): string {
+  if (property.default === undefined) return '';
+  return role?.isGuarded(property) ? ' It has a default.' : ` The default is ${quote(property.default)}.`;
 }
 
 /**
@@ -70,13 +88,19 @@ function orPlaceholder(fields: InputFieldMap, t: Inputs): InputFieldMap {
 }
 
 export function documentInput(types: Types, type: ClassType): Input<Loose> {
+  return types.input(types.names.type(type, 'Input'), `A whole ${type.name}.`, (t) =>
+    wholeFields(types, type, t),
+  );
+}
+
+/** The fields of a whole document's input. A nested input leaves out the link to the document that holds it. */
+function wholeFields(types: Types, type: ClassType, t: Inputs, except?: string): InputFieldMap {
   const choosesId = type.key.kind === 'Random' && !type.subdocument;
-  return types.input(types.names.type(type, 'Input'), `A whole ${type.name}.`, (t) => {
-    const id = choosesId
-      ? { id: t.id({ description: 'Its id. Without one, it gets a new one.' }) }
-      : undefined;
-    return orPlaceholder({ ...id, ...propertyFields(types, type, t, false) }, t);
-  });
+  const id = choosesId ? { id: t.id({ description: 'Its id. Without one, it gets a new one.' }) } : undefined;
+  return orPlaceholder(
+    { ...id, ...propertyFields(types, type, t, false, except), ...nestedFields(types, type, t) },
+    t,
+  );
 }
 
 export function patchInput(types: Types, type: ClassType): Input<Loose> {
@@ -87,80 +111,66 @@ export function patchInput(types: Types, type: ClassType): Input<Loose> {
   );
 }
 
-/** GraphQL has no unions of inputs, so a subdocument that may be of several classes has a field for each. */
 function subdocumentInput(types: Types, type: ClassType): Input<Loose> {
-  if (type.concrete.length === 1) return documentInput(types, type.concrete[0]);
-  return types.input(
-    types.names.type(type, 'Choice'),
-    `Any ${type.name}. Give exactly one field, to say of which class.`,
-    (t) => {
-      const choices = type.concrete.map((each) => [
-        types.names.one(each),
-        t.field({ type: documentInput(types, each), description: `For ${aOrAn(each.name)}.` }),
-      ]);
-      return orPlaceholder(Object.fromEntries(choices), t);
-    },
+  return choiceInput(
+    types,
+    type,
+    () => types.names.type(type, 'Choice'),
+    (each) => documentInput(types, each),
   );
 }
 
-/** An input as a document's JSON. A field that was given as null is null in it. */
-export function inputJson(types: Types, type: ClassType, input: Loose, view: View): JsonObject {
-  const json: JsonObject = Object.assign(Object.create(null), { '@type': type.name });
-  if (typeof input.id === 'string') json['@id'] = plainId(input.id);
-  for (const property of type.properties.values()) {
-    const field = types.names.field(type, property.name);
-    if (Object.hasOwn(input, field) && input[field] !== undefined)
-      json[property.name] = valueJson(types, property, input[field], view);
-  }
-  return json;
-}
-
-/** The same for a patch, which may have a `SetChange` in place of a set. */
-export function patchJson(types: Types, type: ClassType, patch: Loose, view: View): JsonObject {
-  const json = inputJson(types, type, patch, view);
-  for (const property of type.properties.values()) {
-    if (property.container !== 'set') continue;
-    const { name, target } = property;
-    const [add, remove] = setFields(types, type, property);
-    if (!patch[add] && !patch[remove]) continue;
-    if (name in json) {
-      const both = `${quote(types.names.field(type, name))} and ${quote(patch[add] ? add : remove)}`;
-      throw badInput(`The patch has both ${both}. Give the whole set or the changes to it.`);
-    }
-    const items = (field: string): unknown[] =>
-      valueJson(types, property, patch[field] ?? [], view) as unknown[];
-    json[name] = new SetChange(
-      items(add),
-      target?.subdocument ? ((patch[remove] ?? []) as string[]).map(plainId) : items(remove),
-    );
-  }
-  return json;
-}
-
-function valueJson(
+/** GraphQL has no unions of inputs, so the input of a document that may be of several classes has a field for each. */
+function choiceInput(
   types: Types,
-  property: Property,
-  value: unknown,
-  view: View,
-  dimensions = property.dimensions,
-): unknown {
-  if (value === null) return null;
-  if (dimensions > 0 && Array.isArray(value))
-    return value.map((item) => valueJson(types, property, item, view, dimensions - 1));
-  if (property.datatype.family === 'dateTime') return absoluteTime(String(value), view);
-  if (property.target && typeof value === 'string') return plainId(value);
-  return property.target?.subdocument
-    ? subdocumentJson(types, property.target, value as Loose, view)
-    : inputToJson(property, value);
+  type: ClassType,
+  name: () => string,
+  inputOf: (concrete: ClassType) => Input<Loose>,
+): Input<Loose> {
+  if (type.concrete.length === 1) return inputOf(type.concrete[0]);
+  return types.input(name(), `Any ${type.name}. Give exactly one field, to say of which class.`, (t) => {
+    const choices = type.concrete.map((each) => [
+      types.names.one(each),
+      t.field({ type: inputOf(each), description: `For ${aOrAn(each.name)}.` }),
+    ]);
+    return orPlaceholder(Object.fromEntries(choices), t);
+  });
 }
 
-function subdocumentJson(types: Types, type: ClassType, input: Loose, view: View): JsonObject {
-  if (type.concrete.length === 1) return inputJson(types, type.concrete[0], input, view);
-  const [chosen, other] = type.concrete.filter(
-    (each) => Object.hasOwn(input, types.names.one(each)) && input[types.names.one(each)],
-  );
-  if (chosen && !other) return inputJson(types, chosen, input[types.names.one(chosen)] as Loose, view);
-  throw badInput(
-    `${quote(input)} must have exactly one of: ${type.concrete.map((each) => types.names.one(each)).join(', ')}.`,
-  );
+/** The back-links through which the input of a new document may hold the documents that link to it, by their fields' names. */
+export function nestedLinks(types: Types, type: ClassType): [field: string, link: BackLink][] {
+  if (type.subdocument) return [];
+  return types.backLinks(type).filter(([, { source, property }]) => {
+    const canHoldLink = (each: ClassType): boolean =>
+      !each.subdocument &&
+      types.mayWrite(each, 'create') &&
+      givenProperties(types, each).some(({ name }) => name === property.name);
+    return property.container !== 'array' && source.concrete.length > 0 && source.concrete.every(canHoldLink);
+  });
+}
+
+function nestedFields(types: Types, type: ClassType, t: Inputs): InputFieldMap {
+  const fields = nestedLinks(types, type).map(([field, { source, property }]) => {
+    const link = types.names.field(source, property.name);
+    const suffix = `Without${link[0].toUpperCase()}${link.slice(1)}`;
+    const input = (each: ClassType): Input<Loose> =>
+      types.input(
+        types.names.builtIn(
+          'type',
+          `${types.names.type(each)}${suffix}Input`,
+          `${each.name}\0${link}\0Input`,
+        ),
+        `A whole ${each.name}, whose ${property.name} is the document that it is created with.`,
+        (t) => wholeFields(types, each, t, property.name),
+      );
+    const name = (): string =>
+      types.names.builtIn(
+        'type',
+        `${types.names.type(source)}${suffix}Choice`,
+        `${source.name}\0${link}\0Choice`,
+      );
+    const description = `In a create: each ${source.name} to create with it, whose ${property.name} it will be.`;
+    return [field, t.field({ type: [choiceInput(types, source, name, input)], description })];
+  });
+  return Object.fromEntries(fields);
 }

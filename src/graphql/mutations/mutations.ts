@@ -9,7 +9,6 @@ import { parseDocument } from '../../model/parse-document.js';
 import { patchValues } from '../../model/patch.js';
 import { entityOf, isPeriodId } from '../../model/periods.js';
 import { type ClassType, isA } from '../../model/types.js';
-import type { JsonObject } from '../../values/json.js';
 import { WriteRule } from '../access/write-rule.js';
 import { documentMeant } from '../documents/bare-keys.js';
 import { concreteType, documentType } from '../documents/document-type.js';
@@ -17,23 +16,25 @@ import type { Context } from '../execution/context.js';
 import type { DocumentSource } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { addBulkMutations } from './bulk-mutations.js';
-import { documentInput, inputJson, patchInput, patchJson } from './inputs.js';
+import { CASCADE_ARGUMENT, deleteCascading } from './cascade.js';
+import { documentInput } from './inputs.js';
 import { checkGuardVariable } from './missing-variables.js';
+import { type PatchArgs, patchArgs, readPatch } from './patch-args.js';
+import { putInputs } from './put-inputs.js';
 import { checkOnePeriodEach } from './whole-entities.js';
 import { ID_ARGUMENT } from '../documents/queries.js';
 import { aOrAn } from '../schema/article.js';
+import { dynamicField } from '../schema/dynamic.js';
 import type { Verb } from '../schema/names.js';
 import type { Types } from '../schema/types.js';
 
-/** Writes a document, and returns it as the transaction now has it. */
-async function write(
-  { transaction, scope }: Context,
-  rule: WriteRule,
-  json: JsonObject,
-  mode: WriteMode,
-): Promise<DocumentSource> {
-  const draft = parseDocument(transaction!.schema, json);
-  const [id] = await rule.put([draft], mode);
+interface UpdateArgs extends PatchArgs {
+  readonly id: string;
+  readonly ifCommit?: number | null;
+}
+
+/** A document as the transaction now has it. */
+async function written({ transaction, scope }: Context, id: string): Promise<DocumentSource> {
   const snapshot = await transaction!.read();
   return scope.on(snapshot).source((await snapshot.document(id))!);
 }
@@ -43,17 +44,17 @@ async function target(
   { transaction, scope }: Context,
   rule: WriteRule,
   type: ClassType,
-  written: string,
+  given: string,
   ifCommit: number | null | undefined,
 ): Promise<Doc> {
   const snapshot = await transaction!.read();
   const view = scope.view.on(snapshot);
-  const doc = await documentMeant(scope.within(view), type, plainId(written));
-  const id = doc?.id ?? resolveId(snapshot.schema, type, plainId(written));
+  const doc = await documentMeant(scope.within(view), type, plainId(given));
+  const id = doc?.id ?? resolveId(snapshot.schema, type, plainId(given));
   if (typeof ifCommit === 'number' && (doc || !view.rights))
     await checkUnchanged(view, snapshot, { id, type }, doc, ifCommit);
   if (doc && isA(doc.type, type)) {
-    if (doc.type.placement?.periods && !isPeriodId(plainId(written))) {
+    if (doc.type.placement?.periods && !isPeriodId(plainId(given))) {
       const entity = entityOf(doc.id);
       checkOnePeriodEach(
         new Set([entity]),
@@ -117,45 +118,43 @@ export function addMutations(types: Types, type: ClassType): void {
           }),
         },
         async resolve(_root, { input }, context) {
-          const rule = await WriteRule.of(types, type, context);
-          return write(context, rule, rule.complete(inputJson(types, type, input, context.scope.view)), mode);
+          const [id] = await putInputs(types, type, [{ input }], mode, context);
+          return written(context, id);
         },
       });
     return types.mutations(type, field, {
       create: () => put(`Adds ${aOrAn(type.name)}. Fails with DUPLICATE_ID if its id is taken.`, 'create'),
       upsert: () => put(`Adds ${aOrAn(type.name)}, or replaces the document that has its id.`, 'replace'),
       update: () =>
-        t.field({
+        dynamicField<unknown, UpdateArgs>(t, {
           type: documentType(types, type),
           description: `Changes some fields of ${aOrAn(type.name)}. Those of its key cannot change.`,
-          args: {
-            id: args.id,
-            patch: t.arg({
-              type: patchInput(types, type),
-              required: true,
-              description: 'The fields to change.',
-            }),
-            ifCommit: args.ifCommit,
-          },
-          resolve: async (_root, { id, patch, ifCommit }, context, info) => {
+          args: { id: args.id, ...patchArgs(types, type, t.arg), ifCommit: args.ifCommit },
+          resolve: async (_root, { id, ifCommit, ...change }, context, info) => {
             checkGuardVariable(info);
+            const { view } = context.scope;
+            const patch = readPatch(types, type, change, view);
             const rule = await WriteRule.of(types, type, context);
             const doc = await target(context, rule, type, id, ifCommit);
             const [json] = await (await context.transaction!.read()).json([doc]);
-            const { view } = context.scope;
-            const given = await rule.completePatch(patchJson(types, type, patch, view));
-            const changes = patchValues(view.schema, doc.type, json, given);
-            return write(context, rule, { ...json, ...changes, '@type': doc.type.name }, 'replace');
+            const changes = patchValues(view.schema, doc.type, json, await rule.completePatch(patch));
+            const draft = parseDocument(context.transaction!.schema, {
+              ...json,
+              ...changes,
+              '@type': doc.type.name,
+            });
+            const [updated] = await rule.put([draft], 'replace');
+            return written(context, updated);
           },
         }),
       delete: () =>
         t.id({
           description: `Deletes ${aOrAn(type.name)} and returns its id. Fails with STILL_LINKED if anything links to it at the end of the request.`,
-          args,
-          resolve: async (_root, { id, ifCommit }, context, info) => {
+          args: { ...args, cascade: t.arg.boolean({ description: CASCADE_ARGUMENT }) },
+          resolve: async (_root, { id, ifCommit, cascade }, context, info) => {
             checkGuardVariable(info);
             const doc = await target(context, await WriteRule.of(types, type, context), type, id, ifCommit);
-            await context.transaction!.delete([doc.id]);
+            await (cascade ? deleteCascading(types, [doc], context) : context.transaction!.delete([doc.id]));
             return doc.id;
           },
         }),

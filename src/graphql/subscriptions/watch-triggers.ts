@@ -2,7 +2,7 @@ import { type Trigger, triggersOf } from '../../engine/triggers/trigger.js';
 import type { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { Watch } from '../history/comparison.js';
-import { hasUsedNow } from '../time/clock.js';
+import { hasUsedNow } from '../../engine/clock.js';
 
 /** A commit that fires none of these, as they are at its own schema, has no changes for the subscriber. */
 export async function watchTriggers(

@@ -1,6 +1,7 @@
 import { badInput, didYouMean, quote } from '../../errors.js';
 import { RDF_TYPE } from '../../graph/triples/triples.js';
 import { resolveId } from '../../model/ids.js';
+import { parseValue } from '../../model/parse-document.js';
 import type { Schema } from '../../model/schema.js';
 import {
   type ClassType,
@@ -59,6 +60,8 @@ export function editRecord(
       left.get(property.name) ?? null,
       objects('add', property.name),
     );
+    if (!old && property.default !== undefined)
+      values[property.slot] ??= parseValue(schema, property, property.default);
   }
   return { id, type, values };
 }

@@ -50,6 +50,11 @@ test.each([
     { noOverlap: [[]], setAside: { noOverlaps: [[]] } },
   ],
   [{ graphql: { plurals: 'x' } }, { graphql: {}, setAside: { 'graphql.plurals': 'x' } }],
+  [{ default: true }, { setAside: { default: true } }],
+  [
+    { default: { time: '2025-01-01T00:00:00Z' } },
+    { setAside: { default: { time: '2025-01-01T00:00:00Z' } } },
+  ],
   [{ noOverlap: 'yes' }, { setAside: { noOverlap: 'yes' } }],
   [{ noOverlap: [['missing']] }, { setAside: { noOverlap: [['missing']] } }],
   [{ access: { level: 'internal' } }, { setAside: { access: { level: 'internal' } } }],
