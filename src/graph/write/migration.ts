@@ -28,6 +28,12 @@ function staysValid(old: Snapshot, to: Catalog, was: ClassType, within: readonly
   );
 }
 
+/** Whether a class had a property in an earlier catalog that it no longer has. */
+export function losesProperty(before: Catalog, { name, properties }: ClassType): boolean {
+  const was = before.schema.classes.get(name);
+  return was !== undefined && [...was.properties.keys()].some((each) => !properties.has(each));
+}
+
 function identityOf({ subdocument, base, key }: ClassType): string {
   return JSON.stringify([subdocument, base, key.kind, 'fields' in key && key.fields.map(({ name }) => name)]);
 }
@@ -48,11 +54,13 @@ function allowsAllOf(is: Property | undefined, was: Property): boolean {
 
 /**
  * Reads each document that a change of schema may affect, as if it were written again under the new one.
- * `old` reads the transaction's own entries with the old layouts, under the new names. Returns what does not fit.
+ * `old` reads the transaction's own entries with the old layouts, under the new names. `corrected` has the ids of
+ * documents that the commit has already given under the new schema. Returns what does not fit.
  */
 export async function migrate(
   old: Snapshot,
   to: Catalog,
+  corrected: ReadonlySet<string>,
   rewrite: (drafts: Draft[]) => Promise<void>,
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
@@ -70,7 +78,7 @@ export async function migrate(
     for await (const stored of old.loadAll(scanSlice(old, { layouts: [layout] }))) {
       const drafts: Draft[] = [];
       // What this commit has written since the change is valid already.
-      const docs = stored.filter(({ commit }) => commit < old.commit);
+      const docs = stored.filter(({ id, commit }) => commit < old.commit && !corrected.has(id));
       for (const [i, json] of (await old.json(docs)).entries()) {
         try {
           drafts.push(parseStored(to.schema, json));

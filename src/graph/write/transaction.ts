@@ -20,7 +20,7 @@ import { type Head, type State, stateOf } from '../tables/tables.js';
 import { ConstraintCheck } from './constraints/constraint-check.js';
 import { DocumentWriter, type Outcome, type WriteMode } from './document-writer.js';
 import { Edits, type Replacement } from './edits.js';
-import { migrate } from './migration.js';
+import { losesProperty, migrate } from './migration.js';
 
 export interface CommitInfo {
   readonly author?: string;
@@ -46,6 +46,8 @@ export class Transaction {
   private catalog: Catalog;
   /** Reads the documents that a new schema has yet to be put to. */
   private unmigrated: Catalog | undefined;
+  /** Documents that were given again without a property that the new schema lacks. No new version shows that they were. */
+  private readonly corrected = new Set<string>();
   private time: Instant | undefined;
   private constraints: ConstraintCheck;
   private hasEnded = false;
@@ -96,6 +98,8 @@ export class Transaction {
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
     await matchKeys(this.schema, drafts, (ids) => this.find(ids));
     if (mode !== 'create' && drafts.some(({ formerId }) => formerId)) await this.deleteFormer(drafts);
+    for (const { records } of this.unmigrated ? drafts : [])
+      if (losesProperty(this.unmigrated!, records[0].type)) this.corrected.add(records[0].id);
     const outcomes: Outcome[][] = [];
     for (const some of withoutRepeatedIds(drafts)) {
       this.constraints.expect(some);
@@ -272,9 +276,14 @@ export class Transaction {
   private async migrate(): Promise<Problem[]> {
     if (!this.unmigrated) return [];
     await this.settleLayouts();
-    const problems = await migrate(this.snapshot(this.unmigrated), this.catalog, async (drafts) => {
-      await this.put(drafts, 'replace');
-    });
+    const problems = await migrate(
+      this.snapshot(this.unmigrated),
+      this.catalog,
+      this.corrected,
+      async (drafts) => {
+        await this.put(drafts, 'replace');
+      },
+    );
     if (problems.length === 0) this.unmigrated = undefined;
     return problems;
   }
