@@ -175,8 +175,13 @@ test('a role sees no change to what is hidden from it, and needs the history', a
   ).toEqual({
     bookingChanges: { totalCount: 1, nodes: [{ documentId: 'Booking/a1', fields: ['title'] }] },
   });
-  const { booking: own } = await dataAs(store, ADA, '{ booking(id: "Booking/a1") { history(last: 1) { nodes { fields } } } }');
+  const { booking: own } = await dataAs(
+    store,
+    ADA,
+    '{ booking(id: "Booking/a1") { history(last: 1) { nodes { fields } } } }',
+  );
   expect(own.history.nodes).toEqual([{ fields: ['title'] }]);
-  expect((await failureAs(store, ADA, '{ personChanges(from: { commit: 1 }) { totalCount } }')).message,
+  expect(
+    (await failureAs(store, ADA, '{ personChanges(from: { commit: 1 }) { totalCount } }')).message,
   ).toContain('Cannot query field');
 });
