@@ -66,7 +66,11 @@ export function operationsFor({ int, pick }, schema, readable) {
     if (type.name === 'TimeSpanInput') return spanForm().map((name) => type.getFields()[name]);
     if (/(Input|Patch)$/.test(type.name))
       return fields.filter((field) => isNonNullType(field.type) || (depth < 3 && int(4) === 0));
-    return depth > 3 && /Where$/.test(type.name) ? [] : [pick(fields)];
+    if (depth > 3 && /Where$/.test(type.name)) return [];
+    const field = pick(fields);
+    // A back-link's `where` only narrows its `having`.
+    const { having } = type.getFields();
+    return field.name === 'where' && having ? [field, having] : [field];
   }
 
   function value(declared, name, ids, depth = 0) {

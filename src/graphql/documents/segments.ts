@@ -4,6 +4,7 @@ import type { View } from '../../engine/view.js';
 import { badInput, MeanwhileError } from '../../errors.js';
 import { inLoadableBatches } from '../../graph/read/rows.js';
 import { formatCount } from '../../limits.js';
+import { linkedIdOf } from '../../model/periods.js';
 import type { BackLink } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { holds } from '../../time/allen.js';
@@ -34,10 +35,10 @@ export function addSegmentsField(types: Types, type: ClassType): void {
   const links = new Map(family.flatMap((each) => linksInTime(types, each)));
   const resolve = async (source: DocumentSource, { of, within }: SegmentsArgs): Promise<Segment[]> => {
     if (of.length === 0) throw badInput('"of" is empty. Name the back-links whose documents cut the window.');
-    const window = await windowOf(source.__scope, within);
+    const window = await windowOf(source, within);
     if (!window) return [];
     const chosen = [...new Set(of)].map((name) => links.get(name)!);
-    const cuts = await cutsIn(source.__scope.view.during(window), window, source.id, chosen);
+    const cuts = await cutsIn(source.__scope.view.during(window), window, linkedIdOf(source.__doc), chosen);
     return [window.start, ...cuts].map((start, i) => ({ start, end: cuts[i] ?? window.end, source }));
   };
   for (const ref of new Set([
@@ -119,16 +120,27 @@ function segmentHierarchy(types: Types): TypeHierarchy<Segment> {
   };
 }
 
-/** What `within` and the inherited `valid` have in common, so that no segment shows what `valid` hides. */
-async function windowOf(scope: Scope, within: SpanInput | null | undefined): Promise<Span | undefined> {
-  const always = { start: DISTANT_PAST, end: DISTANT_FUTURE };
-  const given = within ? await readSpan(within, 'within', { scope }) : always;
-  const valid = scope.view.valid ?? always;
-  if (!given || !isPlaced(valid) || !holds(given, 'intersects', valid)) return undefined;
-  return {
-    start: given.start > valid.start ? given.start : valid.start,
-    end: given.end < valid.end ? given.end : valid.end,
-  };
+/**
+ * What `within` and the inherited `valid` have in common, so that no segment shows what `valid` hides. The window of
+ * an entity's period is also cut to that period, since the documents that link to it at other times are not its own.
+ */
+async function windowOf(
+  { __doc: doc, __scope: scope }: DocumentSource,
+  within: SpanInput | null | undefined,
+): Promise<Span | undefined> {
+  const { view } = scope;
+  let window = within
+    ? await readSpan(within, 'within', { scope })
+    : { start: DISTANT_PAST, end: DISTANT_FUTURE };
+  for (const limit of [view.valid, doc.type.placement?.periods ? view.spanOf(doc) : undefined]) {
+    if (!window || !limit) continue;
+    if (!isPlaced(limit) || !holds(window, 'intersects', limit)) return undefined;
+    window = {
+      start: window.start > limit.start ? window.start : limit.start,
+      end: window.end < limit.end ? window.end : limit.end,
+    };
+  }
+  return window;
 }
 
 /** The instants strictly inside the window at which a document that links to `id` starts or ends, in order. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Doc } from '../../graph/format/document.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { type ClassType, type Property, type Slot, valuesIn } from '../../model/types.js';
 import type { Scope } from '../execution/scope.js';
 import type { Types } from '../schema/types.js';
@@ -37,7 +38,7 @@ function visibleValues(
     // A change of schema may have widened the datatype, or made one value a collection, and left the values as they were.
     if (!property.target?.subdocument && !types.role?.isGuarded(property)) return [asText(slot)].flat();
     const linked = await scope.documents(valuesIn(slot).map(String));
-    if (!property.target!.subdocument) return linked.map(({ id }) => id);
+    if (!property.target!.subdocument) return linked.map(linkedIdOf);
     return Promise.all(
       linked.map(async (held) => {
         const own = types.schema.classes.get(held.type.name);

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Rights } from '../../engine/access/rights.js';
 import { affectedBy } from '../../engine/documents/affected.js';
 import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
-import { linksIn } from '../../engine/documents/links.js';
+import { linksIn, readsLinkedFields } from '../../engine/documents/links.js';
 import type { Selection } from '../../engine/documents/selection.js';
 import type { View } from '../../engine/view.js';
 import type { Doc } from '../../graph/format/document.js';
@@ -150,7 +150,13 @@ async function matching({ matches }: Side, docs: readonly (Doc | undefined)[]): 
 function classesLinked(type: ClassType, filter: Filter): ClassType[] {
   return linksIn(filter).flatMap((link) => {
     const other = link.kind === 'link' ? type.properties.get(link.property)!.target! : link.source;
-    return [other, ...classesLinked(other, link.filter)];
+    // A join's keys and a back-link's aggregates may come through a single link at either end.
+    const further = readsLinkedFields(link)
+      ? [type, other].flatMap(({ properties }) =>
+          [...properties.values()].flatMap(({ target }) => target ?? []),
+        )
+      : [];
+    return [other, ...further, ...classesLinked(other, link.filter)];
   });
 }
 

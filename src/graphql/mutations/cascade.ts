@@ -9,11 +9,13 @@ import type { View } from '../../engine/view.js';
 import { forbidden, quote } from '../../errors.js';
 import { isRequired, without } from '../../graph/forgetting/links.js';
 import type { Doc, Ref } from '../../graph/format/document.js';
+import { periodsOf } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect } from '../../graph/read/streams.js';
 import { documentJson } from '../../model/document-json.js';
 import { ownerOf } from '../../model/ids.js';
 import { parseDocument } from '../../model/parse-document.js';
+import { linkedIdOf } from '../../model/periods.js';
 import type { BackLink } from '../../model/schema.js';
 import type { ClassType, DocumentRecord } from '../../model/types.js';
 import { WriteRule } from '../access/write-rule.js';
@@ -30,17 +32,19 @@ interface Unlinked {
   readonly properties: Set<string>;
 }
 
-/** What a cascade reaches, by id. Both maps may have subdocuments. */
+/** What a cascade reaches, by id. Subdocuments are included. */
 interface Plan {
   readonly deleted: ReadonlyMap<string, Ref>;
   readonly unlinked: ReadonlyMap<string, Unlinked>;
+  /** The ids that no link may hold afterwards. An entity is among them only if all its periods are deleted. */
+  readonly gone: ReadonlySet<string>;
 }
 
 /** `refs` are documents that the caller may delete. Every other document is held to the rule of its own class. */
 export async function deleteCascading(types: Types, refs: readonly Ref[], context: Context): Promise<void> {
   const transaction = context.transaction!;
   const snapshot = await transaction.read();
-  const plan = await planCascade(types, context.scope.view.on(snapshot), refs);
+  const plan = await planCascade(types, snapshot, context.scope.view.on(snapshot), refs);
   const deleted = [...plan.deleted.values()].filter(({ type }) => !type.subdocument);
   const unlinked = await ownersOf(
     snapshot,
@@ -82,20 +86,31 @@ export async function deleteCascading(types: Types, refs: readonly Ref[], contex
 }
 
 /** Follows links backwards, a wave at a time. A subdocument's owner counts as linking to it. */
-async function planCascade(types: Types, view: View, refs: readonly Ref[]): Promise<Plan> {
+async function planCascade(
+  types: Types,
+  snapshot: Snapshot,
+  view: View,
+  refs: readonly Ref[],
+): Promise<Plan> {
   const deleted = new Map<string, Ref>(refs.map((ref) => [ref.id, ref]));
   const unlinked = new Map<string, Unlinked>();
+  const gone = new Set<string>();
   for (let wave = refs; wave.length > 0;) {
     const next: Ref[] = [];
     for (const [type, targets] of byClass(wave)) {
-      const ids = targets.map(({ id }) => id);
+      let ids = [...new Set(targets.map(linkedIdOf))];
+      if (type.placement?.periods) {
+        const periods = await periodsOf(snapshot, ids);
+        ids = ids.filter((_, i) => periods[i].every(({ id }) => deleted.has(id)));
+      }
+      for (const id of ids) gone.add(id);
       for (const {
         source,
         property: { name },
       } of linksTo(types, type)) {
         const linking = await collect(view.select(source, pointingTo(name, ids)).scan(), MOST_WRITTEN + 1);
         for (const doc of await view.load(linking.filter(({ id }) => !deleted.has(id)))) {
-          const left = without(doc.type.properties.get(name)!, doc.get(name), deleted);
+          const left = without(doc.type.properties.get(name)!, doc.get(name), gone);
           if (isRequired(doc.type, name, left)) {
             deleted.set(doc.id, doc);
             unlinked.delete(doc.id);
@@ -114,7 +129,7 @@ async function planCascade(types: Types, view: View, refs: readonly Ref[]): Prom
     }
     wave = next;
   }
-  return { deleted, unlinked };
+  return { deleted, unlinked, gone };
 }
 
 /** The properties that the caller can see and that may lead to a document or a subdocument of a class. */
@@ -134,11 +149,11 @@ async function ownersOf(snapshot: Snapshot, docs: readonly Doc[]): Promise<Doc[]
   return [...owners.values()];
 }
 
-function withoutLinks(doc: Doc, { deleted, unlinked }: Plan): DocumentRecord {
+function withoutLinks(doc: Doc, { gone, unlinked }: Plan): DocumentRecord {
   const values = [...doc.values];
   for (const name of unlinked.get(doc.id)?.properties ?? []) {
     const property = doc.type.properties.get(name)!;
-    values[property.slot] = without(property, values[property.slot], deleted);
+    values[property.slot] = without(property, values[property.slot], gone);
   }
   return { id: doc.id, type: doc.type, values };
 }

@@ -1,6 +1,7 @@
 import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, quote, refusal } from '../../errors.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
+import { linkedIdOf } from '../../model/periods.js';
 import type { ClassType } from '../../model/types.js';
 import type { JsonObject } from '../../values/json.js';
 import { WriteRule } from '../access/write-rule.js';
@@ -92,7 +93,11 @@ function nestedIn(
         if (!byClass.has(concrete)) byClass.set(concrete, []);
         byClass
           .get(concrete)!
-          .push({ input, path: `${path}.${field}[${n}]`, link: { [property.name]: ids[i] } });
+          .push({
+            input,
+            path: `${path}.${field}[${n}]`,
+            link: { [property.name]: linkedIdOf({ id: ids[i], type }) },
+          });
       }
     }
   }
