@@ -11,7 +11,7 @@ import { holds } from '../../time/allen.js';
 import { DISTANT_FUTURE, DISTANT_PAST, type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
 import { isPlaced, type Span } from '../../time/span.js';
-import type { DocumentSource, Scope } from '../execution/scope.js';
+import type { DocumentSource } from '../execution/scope.js';
 import { dynamicField } from '../schema/dynamic.js';
 import { scalar } from '../schema/scalars.js';
 import type { Enum, TypeHierarchy, Types } from '../schema/types.js';
