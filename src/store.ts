@@ -18,6 +18,7 @@ import type { PreparedOperation } from './graphql/execution/prepared-operation.j
 import { queryText } from './graphql/execution/query-text.js';
 import { buildSchema } from './graphql/schema/build-schema.js';
 import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/schema/schema-options.js';
+import { mapStream } from './iterators.js';
 import { setBudget } from './memory.js';
 import { findClaim } from './model/access/claims.js';
 import { checkOptions, type OptionNames } from './options.js';
@@ -148,19 +149,7 @@ export class Store {
     checkOptions<QueryOptions<unknown>>('subscribe()', options, QUERY);
     const prepared = await this.prepare(query, options);
     const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
-    const source = Symbol.asyncIterator in stream ? stream : [stream].values();
-    const responses: AsyncIterableIterator<GraphQLResponse<Data>> = {
-      [Symbol.asyncIterator]: () => responses,
-      async next() {
-        const step = await source.next();
-        return step.done ? { done: true, value: undefined } : { value: responseOf(step.value) };
-      },
-      async return() {
-        await source.return?.();
-        return { done: true, value: undefined };
-      },
-    };
-    return responses;
+    return mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>);
   }
 
   /** Runs a WOQL query, given as JSON or from the `terminusdb` client's builder. One that writes is one commit. */

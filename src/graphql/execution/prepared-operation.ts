@@ -2,6 +2,7 @@ import { normalizedExecutor } from '@graphql-tools/executor';
 import { execute, type ExecutionArgs, type ExecutionResult, OperationTypeNode, subscribe } from 'graphql';
 import type { Trigger } from '../../engine/triggers/trigger.js';
 import { badInput, MeanwhileError } from '../../errors.js';
+import { stoppable } from '../../iterators.js';
 import { discreetError } from '../access/discreet-error.js';
 import { checkSameRules } from '../access/open-view.js';
 import { executorContext } from '../extending/plugin-context.js';
@@ -94,18 +95,14 @@ export class PreparedOperation {
     }
     const stream = await subscribe(this.argsWith(context));
     if (!(Symbol.asyncIterator in stream)) return this.present(stream);
-    const results: Results = {
-      [Symbol.asyncIterator]: () => results,
-      next: () => {
-        context.budget.values = 0;
-        return stream.next().then(
-          (step) => (step.done ? step : { value: this.present(step.value) }),
-          (error: unknown) => ({ value: this.failure(error) }),
-        );
-      },
-      return: () => stream.return(),
+    const next = (): Promise<IteratorResult<ExecutionResult>> => {
+      context.budget.values = 0;
+      return stream.next().then(
+        (step) => (step.done ? step : { value: this.present(step.value) }),
+        (error: unknown) => ({ value: this.failure(error) }),
+      );
     };
-    return results;
+    return stoppable(next, () => stream.return());
   }
 
   /** One run of a live query, whose field is resolved as a query's would be. */

@@ -10,6 +10,7 @@ import {
   type GraphQLResolveInfo,
   isUnionType,
 } from 'graphql';
+import { DONE, stoppable } from '../../iterators.js';
 import type { ClassType } from '../../model/types.js';
 import { findDocument } from '../documents/find-document.js';
 import { type Context, latest } from '../execution/context.js';
@@ -144,21 +145,13 @@ function untilAborted(stream: unknown, signal: AbortSignal | undefined): unknown
   if (!signal || typeof stream !== 'object' || stream === null || !(Symbol.asyncIterator in stream))
     return stream;
   const source = (stream as AsyncIterable<unknown>)[Symbol.asyncIterator]();
-  const done = { done: true, value: undefined } as const;
   let wake: ((step: IteratorResult<unknown>) => void) | undefined;
-  signal.addEventListener('abort', () => wake?.(done));
-  const events: AsyncIterableIterator<unknown> = {
-    [Symbol.asyncIterator]: () => events,
-    next: () =>
-      new Promise((resolve, reject) => {
-        wake = resolve;
-        if (signal.aborted) resolve(done);
-        else source.next().then(resolve, reject);
-      }),
-    async return() {
-      source.return?.().catch(() => undefined);
-      return done;
-    },
-  };
-  return events;
+  signal.addEventListener('abort', () => wake?.(DONE));
+  const next = (): Promise<IteratorResult<unknown>> =>
+    new Promise((resolve, reject) => {
+      wake = resolve;
+      if (signal.aborted) resolve(DONE);
+      else source.next().then(resolve, reject);
+    });
+  return stoppable(next, () => void source.return?.().catch(() => undefined));
 }

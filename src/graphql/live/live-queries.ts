@@ -1,10 +1,9 @@
 import type { ExecutionResult } from 'graphql';
 import type { Graph } from '../../graph/graph.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import { DONE, stoppable } from '../../iterators.js';
 import { Dispatcher, type Subscriber as Watcher } from '../subscriptions/dispatcher.js';
 import { type Evaluation, isOutdated, LiveQuery, type Update, updateOf } from './live-query.js';
-
-const DONE = { done: true, value: undefined } as const;
 
 /** One subscriber's part in a live query. */
 export interface Subscriber {
@@ -59,28 +58,21 @@ export class LiveQueries {
       return sent.result;
     }
 
-    const results: AsyncIterableIterator<ExecutionResult> = {
-      [Symbol.asyncIterator]: () => results,
-      async next() {
-        while (query.listeners.has(listener)) {
-          const latest = query.latest!;
-          if (latest.commit >= oldestWanted || oldestWanted > graph.head) oldestWanted = 0;
-          if (!unsent && oldestWanted === 0 && latest.text !== sent.text) unsent = latest;
-          if (unsent) {
-            [sent, unsent] = [unsent, undefined];
-            if (!sent.field) leave();
-            return { value: sent.result };
-          }
-          await new Promise<void>((resolve) => (wake = resolve));
+    const next = async (): Promise<IteratorResult<ExecutionResult>> => {
+      while (query.listeners.has(listener)) {
+        const latest = query.latest!;
+        if (latest.commit >= oldestWanted || oldestWanted > graph.head) oldestWanted = 0;
+        if (!unsent && oldestWanted === 0 && latest.text !== sent.text) unsent = latest;
+        if (unsent) {
+          [sent, unsent] = [unsent, undefined];
+          if (!sent.field) leave();
+          return { value: sent.result };
         }
-        return DONE;
-      },
-      async return() {
-        leave();
-        return DONE;
-      },
+        await new Promise<void>((resolve) => (wake = resolve));
+      }
+      return DONE;
     };
-    return results;
+    return stoppable(next, leave);
   }
 
   private join(key: string, query: LiveQuery, listener: () => void, triggersAt: Watcher['triggersAt']): void {

@@ -2,12 +2,11 @@ import type { ExecutionResult } from 'graphql';
 import type { Caller } from '../../caller.js';
 import type { MeanwhileError } from '../../errors.js';
 import { Meter } from '../../graph/read/meter.js';
+import { DONE, stoppable } from '../../iterators.js';
 import { onLapse, stillValid } from '../access/caller.js';
 import type { Activity, Task } from '../activity.js';
 
 type Results = AsyncIterableIterator<ExecutionResult>;
-
-const DONE = { done: true, value: undefined } as const;
 
 /**
  * A subscription's life on the server. It holds a place under the limit until its client leaves, its token
@@ -54,20 +53,16 @@ export class Subscription {
     };
     // A replay to a fast reader never has to wait, and would keep the thread.
     const turns = new Meter();
-    const results: Results = {
-      [Symbol.asyncIterator]: () => results,
-      next: async () => {
-        await turns.tick();
-        const step = this.signal.aborted ? DONE : await source.next();
-        // The timer may be late.
-        await stillValid(this.caller)?.catch((reason) => this.stop(reason));
-        if (step.done || this.signal.aborted) return finish();
-        onResult(step.value);
-        return step;
-      },
-      return: () => finish().then(() => DONE),
+    const next = async (): Promise<IteratorResult<ExecutionResult>> => {
+      await turns.tick();
+      const step = this.signal.aborted ? DONE : await source.next();
+      // The timer may be late.
+      await stillValid(this.caller)?.catch((reason) => this.stop(reason));
+      if (step.done || this.signal.aborted) return finish();
+      onResult(step.value);
+      return step;
     };
-    return results;
+    return stoppable(next, finish);
   }
 
   private stop(reason: MeanwhileError): void {

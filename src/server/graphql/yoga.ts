@@ -4,6 +4,7 @@ import type { Params } from '../../graphql/execution/pipeline.js';
 import type { Results } from '../../graphql/execution/prepared-operation.js';
 import type { Claims } from '../../caller.js';
 import { badInput } from '../../errors.js';
+import { mapStream } from '../../iterators.js';
 import { isJsonObject } from '../../values/json.js';
 import { HttpError } from '../http-error.js';
 import { pipelineEngine } from './plugged-operation.js';
@@ -93,23 +94,9 @@ const afterPlugins: Plugin<object, YogaContext> = {
   onResultProcess({ result, setResult, serverContext }) {
     const finish = serverContext[TRANSPORT].finish!;
     if (Array.isArray(result)) setResult(result.map(finish));
-    else setResult(Symbol.asyncIterator in result ? finishEach(result, finish) : finish(result));
+    else setResult(Symbol.asyncIterator in result ? mapStream(result, finish) : finish(result));
   },
 };
-
-/** Unlike a generator, it passes `return` on while it waits. */
-function finishEach(
-  stream: AsyncIterable<ExecutionResult>,
-  finish: (result: ExecutionResult) => ExecutionResult,
-): Results {
-  const source = stream[Symbol.asyncIterator]();
-  const results: Results = {
-    [Symbol.asyncIterator]: () => results,
-    next: () => source.next().then((step) => (step.done ? step : { value: finish(step.value) })),
-    return: async () => (await source.return?.()) ?? { done: true, value: undefined },
-  };
-  return results;
-}
 
 /** What a plugin or a transport threw, if Yoga has put it in a result. It is not yet fit to send. */
 export function thrownIn({ errors }: ExecutionResult): unknown {

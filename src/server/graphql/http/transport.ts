@@ -6,6 +6,7 @@ import type { Params, ParsedOperation } from '../../../graphql/execution/pipelin
 import type { Results } from '../../../graphql/execution/prepared-operation.js';
 import { Budget } from '../../../graphql/limits/budget.js';
 import type { Limits } from '../../../limits.js';
+import { serially } from '../../../storage/serially.js';
 import { HttpError } from '../../http-error.js';
 import type { Call } from '../../route.js';
 import type { Asking, Operations } from '../operations.js';
@@ -19,7 +20,7 @@ type Sendable = ExecutionResult & { stringify?(): string };
 export class HttpTransport implements Transport {
   /** Set for a batch. */
   private budget: Budget | undefined;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = serially();
 
   constructor(
     private readonly operations: Operations,
@@ -38,9 +39,7 @@ export class HttpTransport implements Transport {
 
   /** The operations of a batch run in turn, so that each sees what those before it wrote. */
   run(params: Params, context: object, request: Request): Promise<ExecutionResult | Results> {
-    const outcome = this.turn.then(() => this.runNow(params, context, request));
-    this.turn = outcome.catch(() => undefined);
-    return outcome;
+    return this.inTurn(() => this.runNow(params, context, request));
   }
 
   readonly finish = (result: Sendable): Sendable => {

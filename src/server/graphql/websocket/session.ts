@@ -6,6 +6,7 @@ import { type Caller, ROLE_HEADER } from '../../../caller.js';
 import { MeanwhileError } from '../../../errors.js';
 import type { Params } from '../../../graphql/execution/pipeline.js';
 import type { Results } from '../../../graphql/execution/prepared-operation.js';
+import { DONE, stoppable } from '../../../iterators.js';
 import { isJsonObject, type JsonObject } from '../../../values/json.js';
 import { admitToGraphQL } from '../../access/admit.js';
 import { onLapse, stillValid } from '../../access/caller.js';
@@ -133,16 +134,13 @@ export class Session {
   private run(payload: SubscribePayload): Results {
     const left = new AbortController();
     const source = this.results(payload, left.signal);
-    const results: Results = {
-      [Symbol.asyncIterator]: () => results,
-      next: () =>
-        source.next().then((step) => (left.signal.aborted ? { done: true, value: undefined } : step)),
-      return() {
+    return stoppable(
+      () => source.next().then((step) => (left.signal.aborted ? DONE : step)),
+      () => {
         left.abort();
         return source.return(undefined);
       },
-    };
-    return results;
+    );
   }
 
   private async *results(
