@@ -12,7 +12,6 @@ import { SAMPLE_QUERY } from '../../src/example/questions.js';
 import { EXAMPLE_SCHEMA } from '../../src/example/schema.js';
 import { served, storeWith } from '../support/api.js';
 import { hasRealData, realData, tempFolder } from '../support/stores.js';
-import type { IncidentWhere } from './schema';
 import { addPerson, bearer, eventually, metric, post, smallStore, start, term, wsClient } from './support.js';
 
 describe('the graphql-http audit', async () => {
@@ -55,7 +54,8 @@ describe('GraphQL Code Generator', () => {
 
   it("makes types that compile from the example's schema", async () => {
     const usage = `
-            export const where: IncidentWhere = { when: { intersects: { at: '2025-03-25' } } };
+      import type { IncidentWhere } from './schema';
+      export const where: IncidentWhere = { when: { intersects: { at: '2025-03-25' } } };
       export const title = ({ incidents }: ActiveInAWindowQuery): string => incidents.nodes[0].title;
       // @ts-expect-error An open incident has no end.
       export const end = ({ incidents }: ActiveInAWindowQuery): string => incidents.nodes[0].resolvedAt;`;
