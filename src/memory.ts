@@ -29,6 +29,8 @@ export interface Shares {
   readonly parsedQueries: number;
   readonly plans: number;
   readonly persistedQueries: number;
+  /** The values that one request keeps for percentiles, distinct counts and the like, until it ends. */
+  readonly keptValues: number;
   /** The heap at which a query thread is stopped. */
   readonly heap: number;
 }
@@ -61,6 +63,8 @@ export function divide(total: number, wantedThreads = USUAL_THREADS): Shares {
     parsedQueries: share(thread * 0.04, 64),
     plans: share(thread * 0.02, 32),
     persistedQueries: share(thread * 0.01, 16),
+    // These are short-lived, so they have what the caches leave and the thread's part of the last quarter.
+    keptValues: Math.min(share(thread * 0.7), 960_000_000),
     heap: share(thread * 2),
   };
 }

@@ -16,10 +16,11 @@ const UNITS: Record<string, Duration> = {
   d: { months: 0, days: 1, nanos: 0n },
   w: { months: 0, days: 7, nanos: 0n },
   M: { months: 1, days: 0, nanos: 0n },
+  Q: { months: 3, days: 0, nanos: 0n },
   y: { months: 12, days: 0, nanos: 0n },
 };
 
-const STEP = String.raw`([+-]\d{1,9}|/)([smhdwMy])`;
+const STEP = String.raw`([+-]\d{1,9}|/)([smhdwMQy])`;
 const RELATIVE = new RegExp(`^now(?:${STEP}){0,10}$`);
 /** As seconds this is the year 5138, and as milliseconds it is 1973. */
 const LEAST_MILLISECONDS = 1e11;
@@ -29,12 +30,12 @@ const MOST_DAYS = 20_000 * 366;
 export const isRelative = (text: string): boolean => text.startsWith('now');
 
 /** Whether a relative time depends on the zone. Rounding to an hour does, because some offsets are not whole hours. */
-export const followsCalendar = (text: string): boolean => /[dwMy]|\/h/.test(text.slice('now'.length));
+export const followsCalendar = (text: string): boolean => /[dwMQy]|\/h/.test(text.slice('now'.length));
 
 export function checkRelative(text: string): void {
   if (!RELATIVE.test(text))
     throw badInput(
-      `${quote(text)} is not a relative time. Write now, now-24h, now/d or now-1M/M, with the units s m h d w M y.`,
+      `${quote(text)} is not a relative time. Write now, now-24h, now/d or now-1M/M, with the units s m h d w M Q y.`,
     );
 }
 
@@ -73,7 +74,7 @@ function roundDown(at: Instant, unit: string, zone: Zone): Instant {
       ? day
       : unit === 'w'
         ? day - remainder(day + 3, 7)
-        : dayNumber(year, unit === 'M' ? month : 1, 1);
+        : dayNumber(year, month - ((month - 1) % UNITS[unit].months), 1);
   return instant(zone.startOfDay(first));
 }
 

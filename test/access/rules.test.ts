@@ -58,7 +58,7 @@ describe('reading', () => {
     ]);
     const query = `{ bookings(orderBy: [{spare: DESC}]) {
       nodes { spare { id } start }
-      aggregate { distinct { spare } }
+      aggregate { distinct { spare } matching(where: {spare: {}}) { count } }
       groups(by: [spare]) { key { spare { id } } count }
     } }`;
     const room = { id: 'Room/B' };
@@ -68,7 +68,7 @@ describe('reading', () => {
         { spare: null, start: hour(0) },
         { spare: room, start: hour(4) },
       ],
-      aggregate: { distinct: { spare: 1 } },
+      aggregate: { distinct: { spare: 1 }, matching: { count: 1 } },
       groups: [
         { key: { spare: room }, count: 1 },
         { key: { spare: null }, count: 2 },

@@ -28,8 +28,13 @@ export interface Accumulator {
 export interface Keeper extends Accumulator {
   /** The number that it keeps for each of some rows, or NaN for a row with no value. They last until its next call. */
   numbersOf(segment: Segment, rows: Int32Array): Float64Array;
-  /** The numbers that `add` gave to one cell. */
-  samplesOf(cell: number): Float64Array;
-  /** Computes a cell's result from these numbers instead. It may reorder them, and must not hold on to them. */
-  settle(cell: number, numbers: Float64Array): void;
+  /** Prepares to take the long rows of `size` buckets. `visits` is the number of buckets that each is in, added up. */
+  sweep(size: number, visits: number): Sweep;
 }
+
+/**
+ * Computes one cell's result from the values that `add` gave it, and from the long rows that are in its bucket. It is
+ * called for neighbouring buckets of one series for as long as it returns true, which says that a long row lasts on.
+ * `entering` has the long rows whose first bucket this is: each row's number, followed by its last bucket.
+ */
+export type Sweep = (cell: number, bucket: number, entering: readonly number[]) => boolean;

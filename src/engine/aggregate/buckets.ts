@@ -1,13 +1,12 @@
-import { MeanwhileError } from '../../errors.js';
 import { Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Instant } from '../../time/instant.js';
-import type { Field } from '../columns/field.js';
+import { type Field, FieldReader } from '../columns/field.js';
 import { Grouping } from '../columns/grouping.js';
 import { PairNumbering } from '../columns/numbering.js';
 import { scanColumns } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
-import { BucketFeed } from './bucket-feed.js';
+import { BucketFeed, checkCells, interleave } from './bucket-feed.js';
 import { choose } from './choose-groups.js';
 import { finite } from './doubles.js';
 import { Grid } from './grid.js';
@@ -15,24 +14,20 @@ import { checkFound, checkReturned, type Group, type GroupRequest, type Groups }
 import { Occupancy } from './occupancy.js';
 import { Peaks } from './peaks.js';
 import type { Series } from './series.js';
+import { Shares } from './shares.js';
 import { Spread } from './spread.js';
-import { type Setting, Summary, Tally, type Wanted } from './tally.js';
+import { type Setting, summariesOf, type Summarize, Summary, Tally, type Wanted } from './tally.js';
 import { TimeWeighted } from './time-weighted.js';
 import type { Timing } from './timing.js';
 
-/** How many buckets all the series of one field may have together. */
-const MOST_CELLS = 1_000_000;
-
 export interface WantedOfBuckets extends Wanted {
   readonly count?: boolean;
-  readonly seconds?: boolean;
   readonly peak?: boolean;
   readonly timeWeighted?: readonly Field[];
 }
 
 export interface BucketFigures {
   readonly summary: Summary;
-  readonly seconds: number | undefined;
   readonly peak: number | undefined;
   timeWeightedAvg(field: Field): number | null;
 }
@@ -51,10 +46,7 @@ export class Buckets {
     const [{ edges, timing, setting }, { count }] = [this, series];
     if (edges.length < 2) return Array.from({ length: count }, () => []);
     const grid = new Grid(edges);
-    if (grid.size * count > MOST_CELLS) {
-      const message = `${count} groups of ${grid.size} buckets make more than 1,000,000. Give "groups" a "first", or use longer buckets.`;
-      throw new MeanwhileError('LIMIT_EXCEEDED', message);
-    }
+    checkCells(grid.size, count);
     const tally = new Tally(wanted, setting);
     const spread = new Spread(grid.size, Spread.mayHaveLevels(grid.size, count));
     const feed = new BucketFeed(tally, spread, grid.size, setting.meter);
@@ -82,7 +74,7 @@ export class Buckets {
       for (const [{ rows, buckets: cells, series: ofRows, runEnds }, onlyTotals] of isTallied
         ? feed.place(batch, runs)
         : []) {
-        if (count > 1) interleave(cells, count, ofRows);
+        interleave(cells, count, ofRows);
         tally.reserve(spread.used * count);
         tally.add(
           {
@@ -98,17 +90,18 @@ export class Buckets {
       }
     }
 
-    spread.finish(tally, count);
+    spread.finish((into, from) => {
+      for (let each = 0; each < count; each++) tally.merge(into * count + each, from * count + each);
+    });
     await feed.finish((bucket, each) => bucket * count + each);
-    const [seconds, peak] = [occupancy?.finish(), await peaks?.finish(setting.meter)];
+    const [secondsIn, peak] = [occupancy?.finish(), await peaks?.finish(setting.meter)];
     const averages = new Map<Field, Float64Array>();
     for (const each of weighted) {
       await each.carryInto(edges[0]);
       averages.set(each.reader.field, await each.finish());
     }
     const figuresOf = (each: number, bucket: number, cell = bucket * count + each): BucketFigures => ({
-      summary: new Summary(tally, cell),
-      seconds: seconds?.[cell],
+      summary: new Summary(tally, cell, secondsIn?.(bucket, bucket + 1, each)),
       peak: peak?.[each][bucket],
       timeWeightedAvg: (field) => finite(orNull(averages.get(field)?.[cell]), 'time-weighted average', field),
     });
@@ -117,15 +110,64 @@ export class Buckets {
     );
   }
 
-  /** The groups of each bucket, in one pass. A bucket has only the groups that have a document in it. */
-  async groups(request: GroupRequest): Promise<Groups[]> {
+  /** Each field's shares. The cell of a bucket is `bucket × series.count + series`. */
+  async shares(
+    fields: readonly Field[],
+    series: Series,
+  ): Promise<(field: Field, cell: number) => number | null> {
     const { timing, setting } = this;
     const grid = new Grid(this.edges);
-    const [grouping, tally] = [new Grouping(request.by, setting), new Tally(request.wanted, setting)];
-    const [spread, pairs, scratch] = [new Spread(grid.size, false), new PairNumbering(), new Scratch()];
-    const feed = new BucketFeed(tally, spread, grid.size, setting.meter);
+    const all = new Map(
+      fields.map((field) => [field, new Shares(new FieldReader(field, setting), grid, series.count)]),
+    );
+    const parts = (layout: Layout): Part[] =>
+      [timing, series, ...all.values()].flatMap((each) => each.parts(layout));
+    for await (const found of scanColumns(this.near(), { parts })) {
+      await series.prepare(found);
+      const batch = series.split(found);
+      const spans = timing.spansOf(batch.segment);
+      const runs = grid.locate(spans, batch.rows);
+      for (const each of all.values()) each.add(batch, spans, runs);
+    }
+    return (field, cell) => finite(orNull(all.get(field)?.read(cell)), 'share', field);
+  }
+
+  /** The groups of each bucket, in one pass. A bucket has only the groups that have a document in it. */
+  async groups(request: GroupRequest): Promise<Groups[]> {
+    const { edges, setting } = this;
+    const [grouping, pairs] = [new Grouping(request.by, setting), new PairNumbering()];
+    const tally = await this.tallyGroups(this.near(), request, grouping, pairs);
+    const summarize: Summarize = async (filter, wanted) =>
+      summariesOf(await this.tallyGroups(this.near().and(filter), { ...request, wanted }, grouping, pairs));
+    const found = Array.from({ length: edges.length - 1 }, (): Group[] => []);
+    for (const [cell, bucket] of pairs.firsts.entries())
+      found[bucket].push({ number: pairs.seconds[cell], summary: new Summary(tally, cell) });
+    const chosen: Groups[] = [];
+    let returned = 0;
+    for (const [bucket, candidates] of found.entries()) {
+      const groups = await choose(candidates, grouping, request, setting.meter);
+      checkReturned((returned += groups.length), request);
+      chosen.push({ selection: () => this.inside(bucket), grouping, groups, summarize });
+    }
+    return chosen;
+  }
+
+  /** A cell is the number that `pairs` gives to a bucket and a group, so it is the same in every pass. */
+  private async tallyGroups(
+    matches: Selection,
+    request: GroupRequest,
+    grouping: Grouping,
+    pairs: PairNumbering,
+  ): Promise<Tally> {
+    const { edges, timing, setting } = this;
+    const grid = new Grid(edges);
+    const inside = { edges, edgeOf: (cell: number) => pairs.firsts[cell] };
+    const tally = new Tally({ ...request.wanted, inside }, setting);
+    const scratch = new Scratch();
+    const feed = new BucketFeed(tally, new Spread(grid.size, false), grid.size, setting.meter);
     const parts = (layout: Layout): Part[] => [timing, grouping, tally].flatMap((each) => each.parts(layout));
-    for await (const batch of scanColumns(this.near(), { parts })) {
+    tally.reserve(pairs.firsts.length);
+    for await (const batch of scanColumns(matches, { parts })) {
       const { segment } = batch;
       await grouping.prepare(batch);
       await tally.prepare(batch);
@@ -150,17 +192,7 @@ export class Buckets {
       cells ??= new Map(pairs.firsts.map((first, cell) => [pairs.seconds[cell] * grid.size + first, cell]));
       return cells.get(group * grid.size + bucket)!;
     });
-    const found = Array.from({ length: grid.size }, (): Group[] => []);
-    for (const [cell, bucket] of pairs.firsts.entries())
-      found[bucket].push({ number: pairs.seconds[cell], summary: new Summary(tally, cell) });
-    const chosen: Groups[] = [];
-    let returned = 0;
-    for (const [bucket, candidates] of found.entries()) {
-      const groups = await choose(candidates, grouping, request, setting.meter);
-      checkReturned((returned += groups.length), request);
-      chosen.push({ selection: () => this.inside(bucket), grouping, groups });
-    }
-    return chosen;
+    return tally;
   }
 
   /** The matches in any bucket, and perhaps a few that are in none. */
@@ -176,7 +208,3 @@ export class Buckets {
 
 const orNull = (number: number | undefined): number | null =>
   number === undefined || Number.isNaN(number) ? null : number;
-
-function interleave(buckets: Int32Array, count: number, series: Int32Array): void {
-  for (let i = 0; i < buckets.length; i++) buckets[i] = Math.imul(buckets[i], count) + series[i];
-}

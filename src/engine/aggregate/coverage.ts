@@ -1,41 +1,46 @@
-import { MeanwhileError } from '../../errors.js';
 import { instantAt, instantFrom } from '../../graph/columns/times.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Run } from '../../graph/runs/run.js';
 import { intersect, isEmpty, type Range, union } from '../../order-keys/range.js';
-import type { DayShift } from '../../time/day-shift.js';
 import type { Span } from '../../time/span.js';
 import { scanColumns } from '../columns/scan.js';
 import { nearWindow, shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Selection } from '../documents/selection.js';
+import { checkSpanCount, DepthSweep } from './depth-sweep.js';
 import type { Spans } from './grid.js';
 import type { Series, SeriesBatch } from './series.js';
+import type { Setting } from './tally.js';
 
-/** How many separate spans all the series of one field may come to. */
-const MOST_SPANS = 1_000_000;
+export interface Coverage {
+  readonly within: Span;
+  readonly depth: number;
+}
 
-/** For each series, the time that its matches cover, cut to a window. Spans that meet are merged; points cover nothing. */
+/**
+ * For each series, the time in which at least `depth` of its matches are active, cut to a window. Spans that meet are
+ * merged, and points cover nothing.
+ */
 export async function coverageOf(
   selection: Selection,
-  within: Span,
+  { within, depth }: Coverage,
   series: Series,
-  shift: DayShift | undefined,
+  { dayShift: shift, meter }: Setting,
 ): Promise<Span[][]> {
-  const sweep = new Sweep(series.count);
+  const sweep = depth === 1 ? new Sweep(series.count) : new DepthSweep(series.count, depth, meter);
   const parts = (layout: Layout): Part[] => [...spanParts(layout, shift), ...series.parts(layout)];
   const inside = selection.and(nearWindow(within, shift));
   let run: Run | undefined;
   for await (const batch of scanColumns(inside, { parts })) {
     // Only one run's rows are in order of start.
-    if (batch.segment.run !== run) sweep.close();
+    if (batch.segment.run !== run && sweep instanceof Sweep) sweep.close();
     run = batch.segment.run;
     await series.prepare(batch);
     sweep.add(series.split(batch), shiftedSpans(batch.segment, shift));
   }
-  sweep.close();
+  const covered = await sweep.finish();
   const window = { low: within.start, high: within.end };
   const cut = (ranges: Range[]): Range[] => union(ranges).map((range) => intersect(range, window));
-  return sweep.covered.map((ranges) =>
+  return covered.map((ranges) =>
     cut(ranges).flatMap((range) => (isEmpty(range) ? [] : { start: range.low, end: range.high })),
   );
 }
@@ -50,7 +55,7 @@ export function gapsIn(covered: readonly Span[], within: Span): Span[] {
 
 /** Merges spans that come in order of start. A span that is out of order, as a shifted date can be, is kept apart. */
 class Sweep {
-  readonly covered: Range[][];
+  private readonly covered: Range[][];
   private spans = 0;
   /** For each series, the start of the span that is still growing, if there is one, and its end so far. */
   private readonly starts: (string | undefined)[];
@@ -99,14 +104,15 @@ class Sweep {
     for (const each of this.starts.keys()) this.closeOne(each);
   }
 
+  finish(): Range[][] {
+    this.close();
+    return this.covered;
+  }
+
   private closeOne(each: number): void {
     const low = this.starts[each];
     if (low === undefined) return;
-    if (++this.spans > MOST_SPANS)
-      throw new MeanwhileError(
-        'LIMIT_EXCEEDED',
-        'The coverage has more than 1,000,000 separate spans. Use a shorter "within", or a filter.',
-      );
+    checkSpanCount(++this.spans);
     this.covered[each].push({ low, high: instantFrom(this.endSeconds[each], this.endNanos[each]) });
     this.starts[each] = undefined;
   }

@@ -3,7 +3,7 @@ import type { Meter } from '../../graph/read/meter.js';
 import type { Segment } from '../../graph/runs/segment.js';
 import type { FieldReader } from '../columns/field.js';
 import { Numbering } from '../columns/numbering.js';
-import type { Additions, Keeper } from './accumulator.js';
+import type { Additions, Keeper, Sweep } from './accumulator.js';
 import { countKept, Samples } from './samples.js';
 
 /** A value that is new takes about as much memory as this many that have been seen. */
@@ -54,15 +54,37 @@ export class DistinctCounts implements Keeper {
   }
 
   numbersOf(segment: Segment, rows: Int32Array): Float64Array {
-    return Float64Array.from(this.assign(segment, rows), (number) => number || NaN);
+    const [assigned, numbers] = [this.assign(segment, rows), new Float64Array(rows.length)];
+    for (let i = 0; i < rows.length; i++) numbers[i] = assigned[i] || NaN;
+    return numbers;
   }
 
-  samplesOf(cell: number): Float64Array {
-    return this.samples.of(cell, this.cellCount);
-  }
-
-  settle(cell: number, numbers: Float64Array): void {
-    this.allCounts()[cell] = this.countDifferent(numbers);
+  /** Follows when each value comes and goes, so its work does not depend on how many buckets a row is in. */
+  sweep(size: number): Sweep {
+    const counts = this.allCounts();
+    /** For each value, how many calls will have been made when its last long row ends. */
+    const presentUntil = new Int32Array(this.numbering.values.length);
+    /** For each bucket, how many of the values that are present have it as their last. */
+    const leaving = new Int32Array(size);
+    let [calls, present] = [0, 0];
+    return (cell, bucket, entering) => {
+      const offset = ++calls - bucket;
+      for (let i = 0; i < entering.length; i += 2) {
+        const number = entering[i] | 0;
+        const last = entering[i + 1] | 0;
+        const lastSoFar = presentUntil[number] - offset;
+        if (last <= lastSoFar) continue;
+        if (lastSoFar >= bucket) leaving[lastSoFar]--;
+        else present++;
+        leaving[last]++;
+        presentUntil[number] = offset + last;
+      }
+      const short = this.samples.of(cell, this.cellCount);
+      counts[cell] = present + this.countDifferent(short.filter((number) => presentUntil[number] < calls));
+      present -= leaving[bucket];
+      leaving[bucket] = 0;
+      return present > 0;
+    };
   }
 
   read(cell: number): number {
@@ -79,7 +101,7 @@ export class DistinctCounts implements Keeper {
 
   private allCounts(): Int32Array {
     return (this.counts ??= new Int32Array(this.cellCount).map((_, cell) =>
-      this.countDifferent(this.samplesOf(cell)),
+      this.countDifferent(this.samples.of(cell, this.cellCount)),
     ));
   }
 

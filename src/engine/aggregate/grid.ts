@@ -27,12 +27,15 @@ export class Grid {
   private readonly nanos: Float64Array;
   private readonly perSecond: number;
 
+  /** The first edge may be the distant past. */
   constructor(edges: readonly Instant[]) {
     const { seconds, nanos = new Float64Array(edges.length) } = timesOf(edges);
     this.size = edges.length - 1;
     this.seconds = Float64Array.of(-Infinity, ...seconds, Infinity);
     this.nanos = Float64Array.of(-1, ...nanos, 1);
-    this.perSecond = this.size / (seconds[this.size] - seconds[0] + (nanos[this.size] - nanos[0]) / 1e9);
+    const first = seconds[0] === -Infinity ? 1 : 0;
+    const length = seconds[this.size] - seconds[first] + (nanos[this.size] - nanos[first]) / 1e9;
+    this.perSecond = (this.size - first) / length;
   }
 
   secondsAt(edge: number): number {
@@ -62,14 +65,17 @@ export class Grid {
     return runs;
   }
 
-  /** Buckets are of nearly one length, so a guess from the average is at most a few steps out. */
+  /** Buckets are mostly of nearly one length, so a guess from the average is tried before a search. */
   bucketOf(second: number, nano: number): number {
     const { seconds, nanos, size } = this;
-    const guess = (second - seconds[1] + (nano - nanos[1]) * 1e-9) * this.perSecond;
+    const guess = size + (second - seconds[size + 1] + (nano - nanos[size + 1]) * 1e-9) * this.perSecond;
     let item = guess >= size ? size + 1 : guess >= 0 ? (guess | 0) + 1 : 0;
-    while (second < seconds[item] || (second === seconds[item] && nano < nanos[item])) item--;
-    while (second > seconds[item + 1] || (second === seconds[item + 1] && nano >= nanos[item + 1])) item++;
-    return item - 1;
+    for (let low = 0, high = size + 1; ; item = (low + high) >> 1) {
+      if (second < seconds[item] || (second === seconds[item] && nano < nanos[item])) high = item - 1;
+      else if (second > seconds[item + 1] || (second === seconds[item + 1] && nano >= nanos[item + 1]))
+        low = item + 1;
+      else return item - 1;
+    }
   }
 
   /** Of points in order, the next whose seconds alone do not show that it is in a bucket. */

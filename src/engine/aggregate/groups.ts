@@ -5,7 +5,7 @@ import { Grouping } from '../columns/grouping.js';
 import { scanColumns } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
 import { choose, type GroupChoice, narrows } from './choose-groups.js';
-import { type Setting, Summary, Tally, type Wanted } from './tally.js';
+import { type Setting, summariesOf, type Summarize, Summary, Tally, type Wanted } from './tally.js';
 
 /** How many groups one field may return, and how many it may choose those among. Those of all its buckets count together. */
 const MOST_RETURNED = 100_000;
@@ -27,6 +27,8 @@ export interface Groups {
   selection(): Selection;
   readonly grouping: Grouping;
   readonly groups: readonly Group[];
+  /** Its cells are those of the groups' own summaries. */
+  readonly summarize: Summarize;
 }
 
 export async function groupsOf(
@@ -34,31 +36,36 @@ export async function groupsOf(
   request: GroupRequest,
   setting: Setting,
 ): Promise<Groups> {
-  const [grouping, tally, scratch] = [
-    new Grouping(request.by, setting),
-    new Tally(request.wanted, setting),
-    new Scratch(),
-  ];
-  let isEmpty = true;
-  for await (const batch of scanColumns(selection, {
-    parts: (layout) => [...grouping.parts(layout), ...tally.parts(layout)],
-  })) {
-    await grouping.prepare(batch);
-    await tally.prepare(batch);
-    const cells = scratch.take(batch.rows.length);
-    grouping.assign(batch, cells);
-    checkFound(grouping.size, request);
+  const grouping = new Grouping(request.by, setting);
+  async function tallyOf(matches: Selection, wanted: Wanted): Promise<Tally> {
+    const [tally, scratch] = [new Tally(wanted, setting), new Scratch()];
     tally.reserve(grouping.size);
-    tally.add({ segment: batch.segment, rows: batch.rows, cells });
-    isEmpty = false;
+    for await (const batch of scanColumns(matches, {
+      parts: (layout) => [...grouping.parts(layout), ...tally.parts(layout)],
+    })) {
+      await grouping.prepare(batch);
+      await tally.prepare(batch);
+      const cells = scratch.take(batch.rows.length);
+      grouping.assign(batch, cells);
+      checkFound(grouping.size, request);
+      tally.reserve(grouping.size);
+      tally.add({ segment: batch.segment, rows: batch.rows, cells });
+    }
+    return tally;
   }
-  const found = Array.from({ length: isEmpty ? 0 : grouping.size }, (_, number) => ({
+
+  const tally = await tallyOf(selection, request.wanted);
+  // With no fields there is one group, even if nothing matches.
+  const size = tally.counts[0] > 0 ? grouping.size : 0;
+  const found = Array.from({ length: size }, (_, number) => ({
     number,
     summary: new Summary(tally, number),
   }));
   const groups = await choose(found, grouping, request, setting.meter);
   checkReturned(groups.length, request);
-  return { selection: () => selection, grouping, groups };
+  const summarize: Summarize = async (filter, wanted) =>
+    summariesOf(await tallyOf(selection.and(filter), { ...wanted, inside: request.wanted.inside }));
+  return { selection: () => selection, grouping, groups, summarize };
 }
 
 export function checkFound(count: number, request: GroupRequest): void {

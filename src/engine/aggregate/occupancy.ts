@@ -33,28 +33,41 @@ export class Occupancy {
         steps[entered + (series ? series[i] : 0)]++;
         steps[left + (series ? series[i] : 0)]--;
       }
-      if (first >= 0) this.takeOff(first, first, start, batch, run, 1);
+      if (first >= 0) this.takeOff(first, this.finiteEdge(first), start, batch, run, 1);
       if (last < size) this.takeOff(last, last + 1, end, batch, run, -1);
     }
   }
 
-  /** Seconds, for each cell. */
-  finish(): Float64Array {
-    const { grid, seriesCount, steps } = this;
-    const inNanos = (seconds: number, nanos: number): bigint => BigInt(seconds) * BILLION + BigInt(nanos);
-    return Float64Array.from({ length: grid.size * seriesCount }, (_, cell) => {
-      const b = Math.floor(cell / seriesCount);
-      if (b > 0) steps[cell] += steps[cell - seriesCount];
-      if (steps[cell] === 0) return 0;
+  /** Gives one series' seconds in the buckets from `from` up to `to`. A span with no beginning may make them infinite. */
+  finish(): (from: number, to: number, series: number) => number {
+    const { grid, seriesCount, steps, seconds, nanos } = this;
+    const inNanos = (whole: number, fraction: number): bigint => BigInt(whole) * BILLION + BigInt(fraction);
+    /** The nanoseconds in all the buckets before each cell's own. */
+    const before = new Array<bigint>((grid.size + 1) * seriesCount).fill(0n);
+    for (let cell = 0; cell < grid.size * seriesCount; cell++) {
+      const bucket = Math.floor(cell / seriesCount);
+      if (bucket > 0) steps[cell] += steps[cell - seriesCount];
+      before[cell + seriesCount] = before[cell];
+      if (steps[cell] === 0 || !Number.isFinite(seconds[cell])) continue;
+      const edge = this.finiteEdge(bucket);
       const length = inNanos(
-        grid.secondsAt(b + 1) - grid.secondsAt(b),
-        grid.nanosAt(b + 1) - grid.nanosAt(b),
+        grid.secondsAt(bucket + 1) - grid.secondsAt(edge),
+        grid.nanosAt(bucket + 1) - grid.nanosAt(edge),
       );
+      before[cell + seriesCount] += BigInt(steps[cell]) * length - inNanos(seconds[cell], nanos[cell]);
+    }
+    return (from, to, series) => {
+      if (!Number.isFinite(seconds[from * seriesCount + series])) return Infinity;
       return toDouble({
-        units: BigInt(steps[cell]) * length - inNanos(this.seconds[cell], this.nanos[cell]),
+        units: before[to * seriesCount + series] - before[from * seriesCount + series],
         scale: 9,
       });
-    });
+    };
+  }
+
+  /** A bucket that starts in the distant past is measured from its end, so the time before a start is negative there. */
+  private finiteEdge(edge: number): number {
+    return this.grid.secondsAt(edge) === -Infinity ? edge + 1 : edge;
   }
 
   private takeOff(

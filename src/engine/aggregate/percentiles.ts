@@ -1,9 +1,13 @@
+import { MeanwhileError } from '../../errors.js';
+import { widened } from '../../graph/columns/vectors.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { Segment } from '../../graph/runs/segment.js';
 import type { FieldReader } from '../columns/field.js';
-import type { Additions, Keeper } from './accumulator.js';
+import type { Additions, Keeper, Sweep } from './accumulator.js';
 import { doublesOf } from './doubles.js';
 import { Samples } from './samples.js';
+
+const MOST_VISITS = 1_000_000_000;
 
 /** Keeps all of one field's values, so that any percentile of a cell is exact. */
 export class Percentiles implements Keeper {
@@ -42,26 +46,59 @@ export class Percentiles implements Keeper {
 
   numbersOf(segment: Segment, rows: Int32Array): Float64Array {
     const { units, power } = doublesOf(this.reader.column(segment));
-    return Float64Array.from(rows, (row) => units[row] / power);
+    const numbers = new Float64Array(rows.length);
+    for (let i = 0; i < rows.length; i++) numbers[i] = units[rows[i]] / power;
+    return numbers;
   }
 
-  samplesOf(cell: number): Float64Array {
-    return this.samples.of(cell, this.cellCount);
-  }
-
-  settle(cell: number, values: Float64Array): void {
-    this.settled.set(
-      cell,
-      this.shares.map((share) => percentileOf(values, share)),
-    );
+  /** Gathers all of each bucket's values in turn, so its work is the number of visits. */
+  sweep(_size: number, visits: number): Sweep {
+    if (visits > MOST_VISITS)
+      throw new MeanwhileError(
+        'LIMIT_EXCEEDED',
+        'A percentile may compare 1,000,000,000 values, and a document counts once for each bucket or window that ' +
+          'it is in. Use fewer buckets, a shorter "rolling" or a filter.',
+      );
+    let [values, lasts, gathered] = [new Float64Array(0), new Int32Array(0), new Float64Array(0)];
+    let active = 0;
+    return (cell, bucket, entering) => {
+      values = widened(values, active + entering.length / 2);
+      lasts = widened(lasts, active + entering.length / 2);
+      for (let i = 0; i < entering.length; i += 2, active++) {
+        values[active] = entering[i];
+        lasts[active] = entering[i + 1];
+      }
+      const short = this.samples.of(cell, this.cellCount);
+      gathered = widened(gathered, active + short.length);
+      gathered.set(values.subarray(0, active));
+      gathered.set(short, active);
+      const all = gathered.subarray(0, active + short.length);
+      this.settled.set(
+        cell,
+        this.shares.map((share) => percentileOf(all, share)),
+      );
+      return (active = dropEnded(values, lasts, active, bucket)) > 0;
+    };
   }
 
   read(cell: number, share: number): number | null {
     const settled = this.settled.get(cell);
     if (settled) return settled[this.shares.indexOf(share)];
-    const values = this.samplesOf(cell);
+    const values = this.samples.of(cell, this.cellCount);
     return values.length === 0 ? null : percentileOf(values, share);
   }
+}
+
+/** Removes the rows whose last bucket this is, and returns how many are left. */
+function dropEnded(values: Float64Array, lasts: Int32Array, count: number, bucket: number): number {
+  let left = count;
+  for (let i = count - 1; i >= 0; i--) {
+    if (lasts[i] > bucket) continue;
+    left--;
+    values[i] = values[left];
+    lasts[i] = lasts[left];
+  }
+  return left;
 }
 
 /** As SQL's `percentile_cont`: between two values, it is on the line that joins them. */

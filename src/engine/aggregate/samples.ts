@@ -1,18 +1,23 @@
 import { MeanwhileError } from '../../errors.js';
 import type { Meter } from '../../graph/read/meter.js';
+import { formatCount } from '../../limits.js';
+import { shares } from '../../memory.js';
 
-/** How many values one request may keep, for the figures that need every value and not just a total. */
-const MOST_KEPT = 30_000_000;
+const BYTES_PER_VALUE = 32;
+
+/** How many values one request may keep, for the aggregates that need every value and not just a total. */
+export const mostKept = (): number => Math.floor(shares().keptValues / BYTES_PER_VALUE);
 
 const keptBy = new WeakMap<Meter, number>();
 
-/** Counts values against the request's limit. One takes up to 32 bytes. */
+/** Counts values against the request's limit. */
 export function countKept(meter: Meter, values: number): void {
   const kept = (keptBy.get(meter) ?? 0) + values;
   keptBy.set(meter, kept);
-  if (kept <= MOST_KEPT) return;
+  if (kept <= mostKept()) return;
   const message =
-    'Percentiles, distinct counts and time-weighted averages may keep 30,000,000 values in one request. ' +
+    'Percentiles, distinct counts, histograms, time-weighted averages and "gaps" with "below" may keep ' +
+    `${formatCount(mostKept())} values in one request, under this budget of memory. ` +
     'Use a shorter window, fewer buckets or a filter.';
   throw new MeanwhileError('LIMIT_EXCEEDED', message);
 }

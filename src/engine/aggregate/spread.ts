@@ -1,7 +1,6 @@
 import { MOST_ROWS } from '../../graph/columns/vectors.js';
 import type { Run } from './grid.js';
 import type { SeriesBatch } from './series.js';
-import type { Tally } from './tally.js';
 
 /** A row that is in more buckets than this is worth noting at its two ends. */
 const LONG = 4;
@@ -65,13 +64,9 @@ export class Spread {
     if (length > 0) yield this.first(length);
   }
 
-  /** Completes the buckets, in a tally whose cell for a bucket is `bucket × seriesCount + series`. */
-  finish(tally: Tally, seriesCount: number): void {
+  /** Completes the buckets. `merge` adds what one bucket holds to another, in every series. */
+  finish(merge: (into: number, from: number) => void): void {
     const { size } = this;
-    const merge = (into: number, from: number): void => {
-      for (let series = 0; series < seriesCount; series++)
-        tally.merge(into * seriesCount + series, from * seriesCount + series);
-    };
     for (let level = 1; level * size < this.used; level++) {
       const [base, half] = [level * size, 1 << (level - 1)];
       for (let middle = half; middle < size; middle += 2 * half) {

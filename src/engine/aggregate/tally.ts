@@ -3,17 +3,21 @@ import type { Ref } from '../../graph/format/document.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Meter } from '../../graph/read/meter.js';
 import { POSITION_PARTS } from '../../graph/runs/segment.js';
+import type { DayShift } from '../../time/day-shift.js';
 import type { Value } from '../../values/datatype.js';
 import { type Documents, type Field, FieldReader, prepareAll } from '../columns/field.js';
 import type { RowBatch } from '../columns/scan.js';
+import type { Filter } from '../documents/filter.js';
 import type { Accumulator, Additions, Keeper } from './accumulator.js';
 import { Deviations } from './deviations.js';
 import { DistinctCounts } from './distinct-counts.js';
 import { finite } from './doubles.js';
 import { Extremes } from './extremes.js';
+import { type Bin, Histograms } from './histograms.js';
 import { Outermost } from './outermost.js';
 import { Percentiles } from './percentiles.js';
 import { Sums } from './sums.js';
+import { type CellWindows, TimeInside } from './time-inside.js';
 
 /** What is kept of a field. An average needs the sum. */
 const ACCUMULATORS = {
@@ -36,11 +40,16 @@ export interface Wanted {
   readonly shares?: readonly number[];
   readonly earliest?: boolean;
   readonly latest?: boolean;
+  readonly histograms?: readonly { readonly field: Field; readonly width: number }[];
+  /** Whether to add up the time that the documents spend inside their bucket, their window or `inside`. */
+  readonly seconds?: boolean;
+  readonly inside?: CellWindows;
 }
 
 /** Where figures are computed: the request's meter, and its view of linked documents. */
 export interface Setting extends Documents {
   readonly meter: Meter;
+  readonly dayShift?: DayShift;
 }
 
 /** Counts and figures in numbered cells. */
@@ -49,10 +58,13 @@ export class Tally {
   readonly kept = new Map<Field, Kept>();
   readonly earliest: Outermost | undefined;
   readonly latest: Outermost | undefined;
+  readonly histograms: Histograms[] = [];
+  readonly timeInside: TimeInside | undefined;
   private readonly readers: FieldReader[] = [];
   private readonly accumulators: Accumulator[] = [];
 
-  constructor({ measures, shares = [], earliest, latest }: Wanted, setting: Setting) {
+  constructor(wanted: Wanted, setting: Setting) {
+    const { measures, shares = [], earliest, latest, histograms = [], seconds, inside } = wanted;
     for (const [field, statistics] of measures) {
       const reader = new FieldReader(field, setting);
       const made = [...statistics].map(
@@ -62,6 +74,14 @@ export class Tally {
       this.kept.set(field, Object.fromEntries(made));
       this.accumulators.push(...made.map(([, accumulator]) => accumulator));
     }
+    for (const { field, width } of histograms) {
+      const made = new Histograms(new FieldReader(field, setting), width, setting.meter);
+      this.readers.push(made.reader);
+      this.histograms.push(made);
+      this.accumulators.push(made);
+    }
+    if (seconds && inside)
+      this.accumulators.push((this.timeInside = new TimeInside(inside, setting.dayShift)));
     if (earliest) this.accumulators.push((this.earliest = new Outermost(-1)));
     if (latest) this.accumulators.push((this.latest = new Outermost(1)));
   }
@@ -78,6 +98,7 @@ export class Tally {
     return [
       ...this.readers.flatMap((reader) => reader.parts(layout)),
       ...((this.earliest ?? this.latest) ? POSITION_PARTS : []),
+      ...(this.timeInside?.parts(layout) ?? []),
     ];
   }
 
@@ -120,15 +141,34 @@ function countRuns(counts: Int32Array, cells: Int32Array, runEnds: readonly numb
   }
 }
 
+/** The summary of each of some numbered cells. */
+export type Summaries = (cell: number) => Summary;
+
+export const summariesOf =
+  (tally: Tally): Summaries =>
+  (cell) =>
+    new Summary(tally, cell);
+
+/** Makes another pass over some cells, for those of their documents that also meet a filter. */
+export type Summarize = (filter: Filter, wanted: Wanted) => Promise<Summaries>;
+
 /** The figures of one cell. One that has no values to go on, or was not wanted, is null. */
 export class Summary {
   constructor(
     private readonly tally: Tally,
-    private readonly cell: number,
+    readonly cell: number,
+    /** Given for a bucket or a window, whose time is not kept in the tally. */
+    private readonly occupied?: number,
   ) {}
 
   get count(): number {
     return this.tally.counts[this.cell];
+  }
+
+  /** The time that the documents spend inside the cell's window, or null if that time is infinite. */
+  get seconds(): number | null {
+    const seconds = this.occupied ?? this.tally.timeInside?.read(this.cell);
+    return seconds === undefined || seconds === Infinity ? null : seconds;
   }
 
   get earliest(): Ref | undefined {
@@ -162,6 +202,11 @@ export class Summary {
 
   percentile(field: Field, share: number): number | null {
     return finite(this.tally.kept.get(field)?.percentile?.read(this.cell, share), 'percentile', field);
+  }
+
+  histogram(field: Field, width: number): Bin[] {
+    const found = this.tally.histograms.find((each) => each.reader.field === field && each.width === width);
+    return found?.read(this.cell) ?? [];
   }
 
   distinct(field: Field): number | null {

@@ -8,10 +8,12 @@ import { hasPeriods, linkedIdOf } from '../../model/periods.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { toDigits } from '../../order-keys/digits.js';
 import { ABSENT } from '../../order-keys/range.js';
+import type { Zone } from '../../time/zone.js';
 import type { Value } from '../../values/datatype.js';
 import { spanParts } from '../dates/shift-columns.js';
 import type { Timing } from '../documents/filter.js';
 import type { PeriodIndex } from '../periods/period-index.js';
+import { CalendarColumns, type CalendarField } from './calendar.js';
 import type { RowBatch } from './scan.js';
 
 /** One value of each document, to sort, group or measure by: a property's, `DURATION`, or a linked document's. */
@@ -21,6 +23,8 @@ export interface Field {
   readonly via?: Property;
   /** Set if the value is that document's id: the link itself, but absent where the document may not be read. */
   readonly isTargetId?: boolean;
+  /** Set if the value is a calendar part of a stored time. `property` then only gives the value's type. */
+  readonly calendar?: CalendarField;
   /** Set if no document stores the value. */
   readonly derivation?: Derivation;
 }
@@ -34,6 +38,8 @@ export interface Derivation {
 
 /** Where linked documents come from. One that is not there gives no value. */
 export interface Documents {
+  /** The zone of calendar parts. */
+  readonly zone: Zone;
   documents(ids: readonly string[]): Promise<(Doc | undefined)[]>;
   /** These two are needed only to follow a link to entities. */
   periodIndex?(type: ClassType): Promise<PeriodIndex>;
@@ -53,17 +59,23 @@ export function counterpart({ type }: Layout, property: Property): Property | un
   return own && !own.many && own.datatype.family === property.datatype.family ? own : undefined;
 }
 
+/** The document's own property that a field's value comes from. */
+const storedProperty = ({ via, calendar, property }: Field): Property => via ?? calendar?.of ?? property;
+
 /** Gives one field's column of any segment, for one request. */
 export class FieldReader {
   /** For a linked field: the value that each id has led to. */
   readonly linked = new Map<Value, Value | null>();
+  readonly calendar: CalendarColumns | undefined;
   private readonly codebooks = new WeakMap<Codebook, { values: (Value | null)[] }>();
   private periods: PeriodIndex | undefined;
 
   constructor(
     readonly field: Field,
     readonly source: Documents,
-  ) {}
+  ) {
+    this.calendar = field.calendar && new CalendarColumns(field.calendar, source.zone);
+  }
 
   /** Whether the link leads to entities. The ids in `linked` are then those of the periods that it gives. */
   get followsPeriods(): boolean {
@@ -72,7 +84,7 @@ export class FieldReader {
 
   parts(layout: Layout): readonly Part[] {
     if (this.field.derivation) return this.field.derivation.parts;
-    const own = counterpart(layout, this.field.via ?? this.field.property);
+    const own = counterpart(layout, storedProperty(this.field));
     return [
       ...(own ? partsFor(layout, own) : []),
       ...(this.followsPeriods ? spanParts(layout, this.source.timing?.shift) : []),
@@ -98,6 +110,7 @@ export class FieldReader {
 
   column(segment: Segment): Column {
     const column = this.ownColumn(segment);
+    if (this.calendar) return this.calendar.of(column);
     return this.field.via && column instanceof CodeColumn
       ? new CodeColumn(column.codes, this.through(column.codebook))
       : column;
@@ -106,7 +119,7 @@ export class FieldReader {
   /** For a linked field, this is the column of the links. */
   ownColumn(segment: Segment): Column {
     if (this.field.derivation) return this.field.derivation.column(segment);
-    const property = this.field.via ?? this.field.property;
+    const property = storedProperty(this.field);
     const own = counterpart(segment.layout, property);
     if (own && this.periods) return this.periods.column(segment, own);
     return own ? segment.column(own) : columnOf(new Array(segment.count).fill(null), property);

@@ -77,7 +77,11 @@ export class Grouping {
   }
 }
 
-function having({ field, linked, followsPeriods, source }: FieldReader, value: Value | null): Filter {
+function having(
+  { field, linked, calendar, followsPeriods, source }: FieldReader,
+  value: Value | null,
+): Filter {
+  if (calendar) return calendar.withValue(value);
   if (!field.via) return withValue(field, value);
   const ids = [...linked].flatMap(([id, found]) =>
     (value === null ? found !== null : found === value) ? String(id) : [],

@@ -14,6 +14,8 @@ import type { View } from '../view.js';
 export interface Predicate<T> {
   readonly label: string;
   holds(subject: T): boolean;
+  /** For a test of dates or dateTimes: the same verdict, from the seconds since 1970 that a column holds. */
+  holdsAt?(seconds: number): boolean;
   readonly signature?: Signature<T>;
 }
 

@@ -1,14 +1,15 @@
-import type { FieldRef, ObjectRef } from '@pothos/core';
+import type { FieldMap, FieldRef, ObjectRef } from '@pothos/core';
 import type { ClassType } from '../../model/types.js';
 import { formatInstant } from '../../time/iso.js';
 import { type AnyFields, type DynamicField, dynamicField } from '../schema/dynamic.js';
 import { scalar } from '../schema/scalars.js';
 import type { Pothos, Types } from '../schema/types.js';
 import { fieldEnum } from './field-enum.js';
-import { AVERAGES, measuredFields } from './figure-kinds.js';
-import { figureFields, measuresType } from './figures.js';
+import { AVERAGES, measuredFields, SHARES } from './figure-kinds.js';
+import { aggregateType, figureFields, measuresType } from './figures.js';
 import type { BucketSource } from './lists.js';
 import type { BucketArgs } from './requests.js';
+import { hasIntervals, WINDOW_FIELDS } from './window-fields.js';
 
 export function bucketType(types: Types, type: ClassType): ObjectRef<Pothos, BucketSource> {
   const dateTime = scalar(types, 'DateTime');
@@ -27,7 +28,7 @@ export function bucketType(types: Types, type: ClassType): ObjectRef<Pothos, Buc
     ...figureFields(types, type, t),
     seconds: t.float({
       description: 'The time that the documents spend inside this bucket, added up. A point spends none.',
-      resolve: ({ figures }) => figures.seconds!,
+      resolve: ({ summary }) => summary.seconds!,
     }),
     peak: t.int({
       description:
@@ -43,7 +44,35 @@ export function bucketType(types: Types, type: ClassType): ObjectRef<Pothos, Buc
         resolve: ({ figures }) => figures.timeWeightedAvg,
       }),
     }),
+    ...(types.isTemporal(type) &&
+      measuredFields(types, type, SHARES).length > 0 && {
+        share: dynamicField<BucketSource>(t, {
+          type: measuresType(types, type, SHARES),
+          description:
+            "Each interval's value, divided among buckets by its time in each, whatever `on` is. " +
+            "A point's whole value is in its own bucket, and an open interval is left out.",
+          resolve: ({ cells, cell }, _args, _context, { path }) => cells.share(cell, path.key),
+        }),
+      }),
+    ...windowFields(types, type, t),
   }));
+}
+
+function windowFields(types: Types, type: ClassType, t: AnyFields): FieldMap {
+  const offered = [...WINDOW_FIELDS].filter(
+    ([, { needsIntervals }]) => !needsIntervals || hasIntervals(type),
+  );
+  return Object.fromEntries(
+    offered.map(([name, { description, args }]) => [
+      name,
+      dynamicField<BucketSource>(t, {
+        type: aggregateType(types, type),
+        description,
+        args: args?.(types, t),
+        resolve: ({ cells, cell }, _args, _context, { path }) => cells.window(cell, path.key),
+      }),
+    ]),
+  );
 }
 
 export function bucketsField<Source>(

@@ -1,5 +1,5 @@
 import type { FieldMap } from '@pothos/core';
-import { coverageOf, gapsIn } from '../../engine/aggregate/coverage.js';
+import { type Coverage, coverageOf, gapsIn } from '../../engine/aggregate/coverage.js';
 import { Series } from '../../engine/aggregate/series.js';
 import { badInput } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
@@ -22,6 +22,7 @@ import type { GroupSource } from './lists.js';
 interface CoverageArgs {
   readonly within?: SpanInput | null;
   readonly atLeast?: string | null;
+  readonly below?: number | null;
 }
 
 const ALL_TIME: Span = { start: DISTANT_PAST, end: DISTANT_FUTURE };
@@ -33,18 +34,16 @@ export function addCoverageFields(types: Types, type: ClassType): void {
     coverageFields<DocumentConnection>(
       types,
       t,
-      async ({ scope, selection }, within) =>
-        (await coverageOf(selection, within, new Series(), scope.view.dayShift))[0],
+      async ({ scope, selection }, asked) =>
+        (await coverageOf(selection, asked, new Series(), scope.view))[0],
     ),
   );
   if (!fieldEnum(types, type)) return;
   types.addFields(groupType(types, type), (t) =>
-    coverageFields<GroupSource>(types, t, async ({ list, index }, within, key) => {
+    coverageFields<GroupSource>(types, t, async ({ list, index }, asked, key) => {
       const { found, scope } = list;
       return (
-        await list.once(key, () =>
-          coverageOf(found.selection(), within, new Series(found), scope.view.dayShift),
-        )
+        await list.once(key, () => coverageOf(found.selection(), asked, new Series(found), scope.view))
       )[index];
     }),
   );
@@ -54,7 +53,7 @@ export function addCoverageFields(types: Types, type: ClassType): void {
 function coverageFields<Source extends { readonly scope: Scope }>(
   types: Types,
   t: AnyFields,
-  cover: (source: Source, within: Span, key: string | number) => Promise<readonly Span[]>,
+  cover: (source: Source, asked: Coverage, key: string | number) => Promise<readonly Span[]>,
 ): FieldMap {
   const windowOf = async ({ within }: CoverageArgs, scope: Scope): Promise<Span> =>
     within ? ((await readSpan(within, 'within', { scope })) ?? NOWHEN) : ALL_TIME;
@@ -68,24 +67,30 @@ function coverageFields<Source extends { readonly scope: Scope }>(
       extensions: { dependsOnZone: true },
       async resolve(source, args, _context, { path }) {
         const { scope } = source;
-        return (await cover(source, await windowOf(args, scope), path.key)).map((span) => ({ span, scope }));
+        const asked = { within: await windowOf(args, scope), depth: 1 };
+        return (await cover(source, asked, path.key)).map((span) => ({ span, scope }));
       },
     }),
     gaps: dynamicField<Source, CoverageArgs>(t, {
       type: [timeSpanType(types)],
-      description: 'The parts of a window that no document covers, in order.',
+      description: 'The parts of a window that no document covers, or that fewer than `below` do, in order.',
       args: {
         within: t.arg({ ...within, required: true }),
         atLeast: t.arg({
           type: scalar(types, 'Duration'),
           description: 'Only the gaps that last this long.',
         }),
+        below: t.arg.int({
+          description: 'A gap is a time in which fewer than this many documents are active. By default, 1.',
+        }),
       },
       async resolve(source, args, _context, { path }) {
         const { scope } = source;
         const isLongEnough = lasting(args.atLeast ?? 'PT0S', scope.view.zone);
+        const depth = args.below ?? 1;
+        if (depth < 1) throw badInput(`"below" is ${depth}. Use a number from 1 up.`);
         const window = await windowOf(args, scope);
-        return gapsIn(await cover(source, window, path.key), window)
+        return gapsIn(await cover(source, { within: window, depth }, path.key), window)
           .filter(isLongEnough)
           .map((span) => ({ span, scope }));
       },

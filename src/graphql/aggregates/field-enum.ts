@@ -1,20 +1,21 @@
 import { badInput, quote } from '../../errors.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Scope } from '../execution/scope.js';
-import { fieldAt, propertyAt, type SingleField, singleFields } from '../filters/single-fields.js';
+import { propertyAt, type SingleField } from '../filters/single-fields.js';
 import type { Enum, Types } from '../schema/types.js';
+import { keyFieldAt, keyFields } from './key-fields.js';
 
 /** The value of the enum that stands for the whole span. Only `buckets(on:)` takes it. */
 export const WHEN = '@when';
 
 /** The enum of what a class can be grouped by, unless it has nothing. Its values are the fields' ids. */
 export function fieldEnum(types: Types, type: ClassType): Enum<string> | undefined {
-  const fields = [...singleFields(types, type)];
+  const fields = [...keyFields(types, type)];
   if (fields.length === 0) return undefined;
   const isInTime = [type, ...type.concrete].some((each) => types.isTemporal(each));
   return types.enum(
     types.names.type(type, 'Field'),
-    `A field of ${type.name} that holds one value, or one that is a link away.`,
+    `A field of ${type.name} that holds one value, one that is a link away, or a calendar part of a time.`,
     [
       ...fields.map(
         ([name, { id, label, property, via }]) =>
@@ -25,16 +26,27 @@ export function fieldEnum(types: Types, type: ClassType): Enum<string> | undefin
   );
 }
 
-/** The field that a value of that enum names. It is refused if the commit being read did not have it. */
-export function namedField(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
+/** The field that a value of that enum names. `when` names none. */
+export function fieldWithId(types: Types, type: ClassType, id: string): SingleField | undefined {
+  for (const field of keyFields(types, type).values()) if (field.id === id) return field;
+  return undefined;
+}
+
+/** The same, as a key of a group. It is refused if the commit being read did not have it. */
+export function namedKey(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
   if (id === WHEN)
     throw badInput(
       '"when" is not one value, so nothing can be grouped or joined by it. To group by time, use "buckets".',
     );
-  return fieldAt(
-    { scope },
-    type,
-    [...singleFields(types, type).values()].find((field) => field.id === id)!,
+  return keyFieldAt({ scope }, type, fieldWithId(types, type, id)!);
+}
+
+/** The same, as a field to join by. */
+export function namedField(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
+  const field = namedKey(types, type, id, scope);
+  if (!field.calendar) return field;
+  throw badInput(
+    `${quote(field.property.name)} is a calendar part, which can be grouped by but not joined by.`,
   );
 }
 

@@ -1,21 +1,37 @@
 import type { ObjectRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
+import { aggregate } from '../../engine/aggregate/aggregate.js';
 import { groupsOf } from '../../engine/aggregate/groups.js';
+import type { Wanted } from '../../engine/aggregate/tally.js';
 import type { ClassType } from '../../model/types.js';
 import type { DocumentConnection } from '../documents/document-connection.js';
-import type { Scope } from '../execution/scope.js';
+import { dynamicField } from '../schema/dynamic.js';
 import type { Pothos, Types } from '../schema/types.js';
 import { checkZoneChange } from '../time/zone-conflicts.js';
 import { bucketsField, bucketType } from './buckets.js';
 import { fieldEnum } from './field-enum.js';
-import { figureFields, type Summarized } from './figures.js';
+import { aggregateType } from './figures.js';
 import { groupsField, groupType } from './groups.js';
-import { BucketList, type BucketSource, GroupList, type GroupSource } from './lists.js';
+import {
+  BucketCells,
+  type BucketSource,
+  Cells,
+  GroupList,
+  type GroupSource,
+  type Summarized,
+} from './lists.js';
 import { type BucketsRequest, RequestReader } from './requests.js';
 
 function checkZone(matches: DocumentConnection, buckets: BucketsRequest): void {
   const [above, below] = [matches.scope.view.zone, buckets.scope.view.zone];
   if (above !== below) checkZoneChange(matches.zonedConditions(), above, below);
+}
+
+/** Under a relation, `seconds` are counted inside the related span. */
+function inRelated(wanted: Wanted, { related }: DocumentConnection): Wanted {
+  if (!related) return wanted;
+  const { start, end } = related();
+  return { ...wanted, inside: { edges: [start, end] } };
 }
 
 /** Gives a class's connection `aggregate`, `groups` and `buckets`, and lets groups and buckets have each other. */
@@ -24,37 +40,49 @@ export function addAggregateFields(
   type: ClassType,
   connection: ObjectRef<Pothos, DocumentConnection>,
 ): void {
-  const aggregateType = types.object<Summarized>(
-    types.names.type(type, 'Aggregate'),
-    `Figures for some ${type.name} documents together.`,
-    (t) => figureFields(types, type, t),
-  );
   /** A field that is repeated in a list is read once. */
   const read = <Request>(
-    scope: Scope,
+    { scope, related }: DocumentConnection,
     info: GraphQLResolveInfo,
     from: (reader: RequestReader) => Request,
-  ): Request => scope.once(info.fieldNodes, () => from(new RequestReader(types, type, scope, info)));
+  ): Request =>
+    scope.once(info.fieldNodes, () =>
+      from(new RequestReader(types, type, scope, info, { hasWindow: !!related })),
+    );
 
   types.addFields(connection, (t) => ({
-    aggregate: t.field({
-      type: aggregateType,
+    aggregate: dynamicField<DocumentConnection>(t, {
+      type: aggregateType(types, type),
       description: 'Figures for all that match.',
-      async resolve(matches, _args, _context, info) {
+      async resolve(matches, _args, _context, info): Promise<Summarized> {
         const { scope } = matches;
-        return { scope, summary: await matches.summary(read(scope, info, (reader) => reader.wanted(info))) };
+        const request = await read(matches, info, (reader) => reader.aggregate(info));
+        const cells = new Cells(scope, request, async (filter, wanted) => {
+          const summary = await aggregate(
+            matches.selection.and(filter),
+            inRelated(wanted, matches),
+            scope.view,
+          );
+          return () => summary;
+        });
+        return { scope, summary: await matches.summary(inRelated(request.wanted, matches)), cells, cell: 0 };
       },
     }),
     ...groupsField<DocumentConnection>(types, type, t, async (matches, args, _context, info) => {
       const { scope, selection } = matches;
-      const request = read(scope, info, (reader) => reader.groups(info, args));
+      const request = await read(matches, info, (reader) => reader.groups(info, args));
       for (const buckets of request.buckets.values()) checkZone(matches, buckets);
-      return new GroupList(scope, await groupsOf(selection, request, scope.view), request).sources();
+      const found = await groupsOf(
+        selection,
+        { ...request, wanted: inRelated(request.wanted, matches) },
+        scope.view,
+      );
+      return new GroupList(scope, found, request).sources();
     }),
-    buckets: bucketsField<DocumentConnection>(types, type, t, (matches, args, _context, info) => {
-      const request = read(matches.scope, info, (reader) => reader.buckets(info, args));
+    buckets: bucketsField<DocumentConnection>(types, type, t, async (matches, args, _context, info) => {
+      const request = await read(matches, info, (reader) => reader.buckets(info, args));
       checkZone(matches, request);
-      return BucketList.of(matches.selection, request);
+      return (await new BucketCells(matches.selection, request).sources())[0];
     }),
   }));
   if (!fieldEnum(types, type)) return;

@@ -4,8 +4,9 @@ import { isMeasurable } from '../../graph/columns/quantities.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Datatype, Value } from '../../values/datatype.js';
 import { DATATYPES } from '../../values/datatypes.js';
-import { DURATION_FIELD, type SingleField, singleFields } from '../filters/single-fields.js';
+import { DURATION_FIELD, type SingleField } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
+import { keyFields } from './key-fields.js';
 
 /** Some figures that are of the same fields, and have the same types. */
 export interface Measures {
@@ -22,7 +23,7 @@ export interface Measures {
 const [FLOAT, INT, BIG_INT] = ['xsd:double', 'xsd:int', 'xsd:integer'].map((name) => DATATYPES.get(name)!);
 
 const isStored = (field: SingleField): boolean =>
-  !field.via && field !== DURATION_FIELD && isMeasurable(field.property);
+  !field.via && !field.calendar && field !== DURATION_FIELD && isMeasurable(field.property);
 const isNumeric = (field: SingleField): boolean =>
   isStored(field) && field.property.datatype.family === 'number';
 
@@ -41,6 +42,13 @@ export const AVERAGES: Measures = {
   has: isNumeric,
   datatypeOf: () => FLOAT,
   nullable: true,
+};
+/** Groups cannot be sorted or filtered by shares, so only the first suffix is used. */
+export const SHARES: Measures = {
+  ...AVERAGES,
+  suffixes: ['Shares', 'NumberOrder', 'AverageFilter'],
+  description: 'The part of each number that falls in one bucket.',
+  describe: (label) => `The share of ${label}, or null if no document in the bucket has one to divide.`,
 };
 const EXTREMES: Measures = {
   suffixes: ['Extremes', 'ExtremeOrder', 'ExtremeFilter'],
@@ -134,7 +142,7 @@ export function measuredFields(
   type: ClassType,
   { has }: Measures,
 ): [name: string, field: SingleField][] {
-  return [...singleFields(types, type)].filter(([, field]) => has(field));
+  return [...keyFields(types, type)].filter(([, field]) => has(field));
 }
 
 /** A figure, as if it were a property: for its GraphQL type, and to read a filter on it. */

@@ -3,7 +3,7 @@ import type { Summary } from '../../engine/aggregate/tally.js';
 import type { Field } from '../../engine/columns/field.js';
 import type { ClassType } from '../../model/types.js';
 import { documentType } from '../documents/document-type.js';
-import type { Scope } from '../execution/scope.js';
+import { whereInput } from '../filters/where.js';
 import { type AnyFields, dynamicField, type Output } from '../schema/dynamic.js';
 import type { Types } from '../schema/types.js';
 import { valueType } from '../schema/value-types.js';
@@ -15,12 +15,8 @@ import {
   type Measures,
   readSeconds,
 } from './figure-kinds.js';
-
-/** An aggregate, a group or a bucket. */
-export interface Summarized {
-  readonly scope: Scope;
-  readonly summary: Summary;
-}
+import { histogramField } from './histogram.js';
+import type { Summarized } from './lists.js';
 
 export interface PercentileArgs {
   readonly p: number;
@@ -70,6 +66,14 @@ function durationType(types: Types): Output {
   );
 }
 
+export function aggregateType(types: Types, type: ClassType): Output {
+  return types.object<Summarized>(
+    types.names.type(type, 'Aggregate'),
+    `Figures for some ${type.name} documents together.`,
+    (t) => figureFields(types, type, t),
+  );
+}
+
 /** `count`, and each figure that the class has something for. */
 export function figureFields(types: Types, type: ClassType, t: AnyFields): FieldMap {
   const fields: FieldMap = {
@@ -98,6 +102,14 @@ export function figureFields(types: Types, type: ClassType, t: AnyFields): Field
       description,
       resolve: ({ summary }) => summary,
     });
+    fields.seconds = dynamicField<Summarized>(t, {
+      type: 'Float',
+      nullable: true,
+      description:
+        'Under a relation or a bucket: the time that the documents spend inside the related span or the window, added up. ' +
+        'Null if that time is infinite.',
+      resolve: ({ summary }) => summary.seconds,
+    });
   }
   for (const name of ['earliest', 'latest'] as const) {
     fields[name] = dynamicField<Summarized>(t, {
@@ -109,5 +121,11 @@ export function figureFields(types: Types, type: ClassType, t: AnyFields): Field
       },
     });
   }
-  return fields;
+  fields.matching = dynamicField<Summarized>(t, {
+    type: aggregateType(types, type),
+    description: 'Figures for those of these documents that also meet a filter.',
+    args: { where: t.arg({ type: whereInput(types, type), required: true, description: 'The conditions.' }) },
+    resolve: ({ cells, cell }, _args, _context, { path }) => cells.matching(cell, path.key),
+  });
+  return { ...fields, ...histogramField(types, type, t) };
 }

@@ -5,11 +5,13 @@ import type { Statistic } from '../../engine/aggregate/tally.js';
 import type { Field } from '../../engine/columns/field.js';
 import { badInput, quote } from '../../errors.js';
 import type { ClassType, Property } from '../../model/types.js';
+import { ABSENT } from '../../order-keys/range.js';
+import type { Value } from '../../values/datatype.js';
 import { isJsonObject } from '../../values/json.js';
 import { valueFilter } from '../filters/operator-types.js';
 import { operatorsIn, readOperators } from '../filters/operators.js';
 import { directionEnum, soleEntry } from '../filters/directions.js';
-import { DURATION_FIELD, fieldAt, singleFields } from '../filters/single-fields.js';
+import { DURATION_FIELD } from '../filters/single-fields.js';
 import type { AnyFields } from '../schema/dynamic.js';
 import type { Input, Inputs, Loose, Pothos, Types } from '../schema/types.js';
 import type { Operands } from '../time/span-input.js';
@@ -23,6 +25,7 @@ import {
   readSeconds,
   SECONDS,
 } from './figure-kinds.js';
+import { keyFieldAt, keyFields } from './key-fields.js';
 
 export interface ChoiceArgs {
   readonly orderBy?: readonly Loose[] | null;
@@ -141,23 +144,26 @@ export function readChoice(
   function figureOf(outer: string, inner: string): typeof count {
     const { needs, measures, read } = FIGURES.get(outer === 'duration' ? inner : outer)!;
     const field =
-      outer === 'duration' ? DURATION_FIELD : fieldAt(operands, type, singleFields(types, type).get(inner)!);
+      outer === 'duration' ? DURATION_FIELD : keyFieldAt(operands, type, keyFields(types, type).get(inner)!);
     need(field, needs, outer === 'duration' ? inner : outer);
     if (outer === 'duration') return figure(SECONDS, (summary) => readSeconds(inner, summary, 0));
     return figure(asProperty(measures.datatypeOf(field.property)), (summary) => read(summary, field, 0));
   }
 
   function keyOf(name: string): Field {
-    const field = singleFields(types, type).get(name)!;
+    const field = keyFields(types, type).get(name)!;
     if (!by.includes(field))
       throw badInput(`"orderBy" has the key ${quote(name)}, which is not in "by". Add it there.`);
     return field;
   }
 
-  const condition = (of: typeof count, input: unknown, path: string) => ({
-    figure: of,
-    ranges: readOperators(operands, of.as, fieldsIn(input), path).ranges,
-  });
+  function condition(of: typeof count, input: unknown, path: string): NonNullable<GroupChoice['having']>[0] {
+    const { ranges, tests } = readOperators(operands, of.as, fieldsIn(input), path);
+    // Where there are tests, such as on a calendar part, the ranges never hold `ABSENT`.
+    const key = (value: Value): string => (tests.every((test) => test.holds(value)) ? of.key(value) : ABSENT);
+    return { figure: { ...of, key }, ranges };
+  }
+
   return {
     first: first ?? undefined,
     orderBy: (orderBy ?? []).map((entry) => {

@@ -5,7 +5,7 @@ import { BILLION } from '../../time/instant.js';
 import type { Value } from '../../values/datatype.js';
 import { toDecimal } from '../../values/decimal.js';
 import { documentType } from '../documents/document-type.js';
-import { DURATION_FIELD, type SingleField, singleFields } from '../filters/single-fields.js';
+import { DURATION_FIELD, type SingleField } from '../filters/single-fields.js';
 import { type AnyFields, type DynamicField, dynamicField } from '../schema/dynamic.js';
 import { scalar } from '../schema/scalars.js';
 import type { Pothos, Types } from '../schema/types.js';
@@ -13,6 +13,7 @@ import { outputConverter, valueType } from '../schema/value-types.js';
 import { fieldEnum } from './field-enum.js';
 import { figureFields } from './figures.js';
 import { choiceArgs } from './group-choice.js';
+import { keyFields } from './key-fields.js';
 import type { GroupSource } from './lists.js';
 import type { GroupArgs } from './requests.js';
 
@@ -51,7 +52,7 @@ export function groupType(types: Types, type: ClassType): ObjectRef<Pothos, Grou
     "What a group's documents share.",
     (t) =>
       Object.fromEntries(
-        [...singleFields(types, type)].map(([name, field]) => [name, keyField(types, t, field)]),
+        [...keyFields(types, type)].map(([name, field]) => [name, keyField(types, t, field)]),
       ),
   );
   const description = `The ${type.name} documents that have the same values in some fields.`;

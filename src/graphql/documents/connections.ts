@@ -117,10 +117,19 @@ export function connectionField<Source>(
       compile(scope, args, context, info),
     );
     const matches = parent ? siblingsBy(parent.link).of(parent.id) : matchesOf(scope, select(filter), order);
-    const connection = new DocumentConnection(scope, matches, type.name, order, args, () => [
+    const zonedConditions = (): string[] => [
       ...zoned,
       ...[operand?.(), view.valid].flatMap((span) => zoneDependence(view, type, span)),
-    ]);
+    ];
+    const connection = new DocumentConnection(
+      scope,
+      matches,
+      type.name,
+      order,
+      args,
+      zonedConditions,
+      operand,
+    );
     context.explanation?.setPlan(info, () => connection.plan());
     return connection;
   };

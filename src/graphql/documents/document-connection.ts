@@ -7,6 +7,7 @@ import { Children } from '../../engine/pages/children.js';
 import type { OrderKey, Row } from '../../engine/pages/ordering.js';
 import { readPage } from '../../engine/pages/page.js';
 import type { Property } from '../../model/types.js';
+import type { Span } from '../../time/span.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import { Connection, type PageArgs, type ReadRequest } from '../paging/connection.js';
 
@@ -80,6 +81,8 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
     args: PageArgs,
     /** The labels of its conditions that would select other documents in another zone. */
     readonly zonedConditions: () => readonly string[],
+    /** Under a relation, the span that its documents are related to. */
+    readonly related?: () => Span,
   ) {
     super(
       {

@@ -1,10 +1,16 @@
 import type { InputFieldMap, InputType } from '@pothos/core';
 import type { Property } from '../../model/types.js';
+import { calendarPartsOf } from '../../time/calendar-parts.js';
 import type { Input, Inputs, Loose, Pothos, Types } from '../schema/types.js';
 import { scalarName, valueInputType } from '../schema/value-types.js';
+import { CALENDAR_VALUE } from './calendar.js';
 
 const UNORDERED = ['ID', 'Boolean', 'JSON', 'LangString'];
 const TEXTUAL = ['String', 'LangString'];
+const TIME_FAMILIES = new Map<string | undefined, string>([
+  ['Date', 'date'],
+  ['DateTime', 'dateTime'],
+]);
 
 /** The filter for values of one type, such as `IntFilter`. */
 export function operatorFilter(
@@ -32,6 +38,15 @@ export function operatorFilter(
           }
         : {}),
       isNull: t.boolean({ description: 'Whether there is no value.' }),
+      ...Object.fromEntries(
+        calendarPartsOf(TIME_FAMILIES.get(kind) ?? '').map(({ name, description }) => [
+          name,
+          t.field({
+            type: valueFilter(types, CALENDAR_VALUE),
+            description: `Conditions on its ${description}.`,
+          }),
+        ]),
+      ),
       ...(kind !== undefined && TEXTUAL.includes(kind)
         ? {
             startsWith: t.string({ description: 'Starts with this text, in the same case.' }),

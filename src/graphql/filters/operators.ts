@@ -3,6 +3,7 @@ import type { View } from '../../engine/view.js';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
 import { holdsIds, type Property } from '../../model/types.js';
+import { calendarPartsOf } from '../../time/calendar-parts.js';
 import { instant } from '../../time/instant.js';
 import { parseMoment } from '../../time/iso.js';
 import type { Value } from '../../values/datatype.js';
@@ -18,6 +19,7 @@ import {
   PRESENT,
   type Range,
   type RangeSet,
+  setContains,
   startingWith,
   union,
 } from '../../order-keys/range.js';
@@ -29,6 +31,7 @@ import { inputToJson } from '../schema/value-types.js';
 import { absoluteTime } from '../../engine/clock.js';
 import type { Operands } from '../time/span-input.js';
 import { isLocalTime } from '../time/zone-conflicts.js';
+import { CALENDAR_VALUE, partTest } from './calendar.js';
 import { bitsNeededBy, searchFor, signatureOf } from './search.js';
 
 const EQUALITIES = ['eq', 'ne', 'in', 'notIn'];
@@ -45,23 +48,34 @@ export function operatorsIn(input: Loose, field: string): [operator: string, ope
 
 /** What a filter such as `{gte: 3, lt: 7}` asks of one value. */
 export function readOperators(
-  { scope: { view }, zoned }: Operands,
+  operands: Operands,
   property: Property,
   input: Loose,
   field: string,
 ): { ranges: RangeSet; tests: Predicate<Value>[] } {
+  const [{ view }, { zoned }] = [operands.scope, operands];
   let ranges: RangeSet = [ALL];
   const tests: Predicate<Value>[] = [];
   for (const [operator, operand] of operatorsIn(input, field)) {
+    const part = calendarPartsOf(property.datatype.family).find(({ name }) => name === operator);
+    const ofPart =
+      part && readOperators(operands, CALENDAR_VALUE, operand as Loose, `${field}.${operator}`).ranges;
+    // A part is absent just where its time is. A filter that allows absence asks for that alone, or asks for nothing.
+    if (ofPart && setContains(ofPart, ABSENT)) {
+      ranges = intersectSets(ranges, ofPart);
+      continue;
+    }
     try {
-      const test = textTest(property, operator, operand);
+      const test = ofPart
+        ? partTest(property, part, operand as Loose, ofPart, view.zone)
+        : textTest(property, operator, operand);
       if (test) tests.push(test);
       const allowed = test
         ? [PRESENT]
         : (enumRanges(property, operator, operand) ??
           rangesFor(operator, operand, (value) => keysOf(view, property, value)));
       const hasTimes = property.datatype.family === 'dateTime' && operator !== 'isNull';
-      if (zoned && hasTimes && [operand].flat().some((text) => isLocalTime(String(text))))
+      if (zoned && hasTimes && (part || [operand].flat().some((text) => isLocalTime(String(text)))))
         zoned.push(quote(`${field}.${operator}`));
       ranges = intersectSets(ranges, operator === 'isNull' ? allowed : intersectSets(allowed, [PRESENT]));
     } catch (error) {

@@ -7,8 +7,8 @@ export interface Written {
   readonly to: string;
 }
 
-const UNITS = { s: 'second', m: 'minute', h: 'hour', d: 'day', w: 'week', M: 'month', y: 'year' } as const;
-const RELATIVE = /^now(([+-]\d{1,9}|\/)[smhdwMy]){0,10}$/;
+const UNITS = { s: 'second', m: 'minute', h: 'hour', d: 'day', w: 'week', M: 'month', Q: 'quarter', y: 'year' } as const;
+const RELATIVE = /^now(([+-]\d{1,9}|\/)[smhdwMQy]){0,10}$/;
 
 const unitOf = (letter: string): (typeof UNITS)[keyof typeof UNITS] => UNITS[letter as keyof typeof UNITS];
 

@@ -1,5 +1,5 @@
 import { afterEach, beforeAll, expect, test, vi } from 'vitest';
-import { countKept } from '../../../src/engine/aggregate/samples.js';
+import { countKept, mostKept } from '../../../src/engine/aggregate/samples.js';
 import { View } from '../../../src/engine/view.js';
 import { data, failure, served, storeWith } from '../../support/api.js';
 
@@ -129,17 +129,20 @@ test('the groups of one field may have 1,000,000 buckets together', async () => 
 test.each([
   'aggregate { percentile(p: 0.5) { ms } }',
   'aggregate { distinct { ms } }',
+  'groups(by: [ms]) { histogram(of: ms, width: 1) { count } }',
+  'buckets(every: "1d", start: "now-6d", end: "now") { cumulative { distinct { ms } } }',
+  'gaps(within: {start: "now-6d"}, below: 2) { start }',
   'buckets(every: "1d", start: "now-6d", end: "now") { timeWeightedAvg { ms } }',
-])('%s counts against the 30,000,000 values that a request may keep', async (selection) => {
+])('%s counts against the values that a request may keep', async (selection) => {
   const { select } = View.prototype;
   vi.spyOn(View.prototype, 'select').mockImplementationOnce(function (...args) {
-    countKept(this.meter, 30_000_000 - 100);
+    countKept(this.meter, mostKept() - 100);
     return select.apply(this, args);
   });
   const query = `{ pings { ${selection} } }`;
   expect(await failure(store, query)).toMatchObject({
     code: 'LIMIT_EXCEEDED',
-    message: expect.stringContaining('30,000,000 values'),
+    message: expect.stringContaining(`${mostKept().toLocaleString('en-US')} values`),
   });
   await data(store, query);
 });
