@@ -2,7 +2,7 @@ import { toInstant, zoneNamed } from './calendar/instants.js';
 import { type Range, showable } from './calendar/range.js';
 import { isRelative, isRolling, resolveTime, tidyTime, type Written } from './calendar/relative.js';
 
-const OPTIONS = ['show', 'by', 'rows', 'top', 'search'] as const;
+const OPTIONS = ['show', 'by', 'rows', 'top', 'average', 'compare', 'search'] as const;
 
 /** What the URL says of one lane. `api/lane/settings.ts` checks it against the class. */
 export interface LaneOptions extends Readonly<Partial<Record<(typeof OPTIONS)[number], string>>> {

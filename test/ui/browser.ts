@@ -107,6 +107,22 @@ export async function firstBucket(chart) {
   return chart.locator('[aria-live]').textContent();
 }
 
+/** Steps through every bucket of every chart by key, and returns each tooltip's title and lines. */
+export const tooltipsOf = (page) =>
+  page.locator('.buckets').evaluateAll((charts) =>
+    charts.map((chart) => {
+      const tooltip = document.getElementById('tooltip');
+      const found = [];
+      for (let key = 'Home'; ; key = 'ArrowDown') {
+        chart.dispatchEvent(new KeyboardEvent('keydown', { key }));
+        const [title, ...lines] = tooltip.children;
+        if (title.textContent === found.at(-1)?.title) return found;
+        const pairs = lines.map((line) => [...line.children].slice(-2).map((part) => part.textContent));
+        found.push({ title: title.textContent, values: Object.fromEntries(pairs) });
+      }
+    }),
+  );
+
 /** The details panel's fields, by name. */
 export async function fields(page) {
   const [names, values] = await Promise.all(['dt', 'dd'].map((tag) => page.locator(tag).allInnerTexts()));

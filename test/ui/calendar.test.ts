@@ -111,7 +111,7 @@ test('days start at midnight again after one that had none', () => {
 });
 
 test('a relative time means what it does to the server', () => {
-  const step = fc.tuple(fc.constantFrom('/', '-1', '+1', '-30'), fc.constantFrom(...'smhdwMy'));
+  const step = fc.tuple(fc.constantFrom('/', '-1', '+1', '-30'), fc.constantFrom(...'smhdwMQy'));
   check(
     fc.property(
       fc.array(step, { maxLength: 3 }),

@@ -3,7 +3,17 @@ import { beforeAll, expect, test } from 'vitest';
 import { formatBucket, formatCount, formatNumber, formatSeconds } from '../../src/ui/calendar/format.js';
 import { data } from '../support/api.js';
 import { commit } from '../support/stores.js';
-import { copiedQuery, inBrowser, legend, marks, newTab, rows, settled, summary } from './browser.js';
+import {
+  copiedQuery,
+  inBrowser,
+  legend,
+  marks,
+  newTab,
+  rows,
+  settled,
+  summary,
+  tooltipsOf,
+} from './browser.js';
 import { AWKWARD, HOUR, job, servingJobs } from './jobs.js';
 
 /** The clocks go back in New York on the day before this, and in Lord Howe they go forward a month before. */
@@ -72,22 +82,6 @@ function addressOf({ window, zone, commit, condition, ...options }) {
   ];
   return `?${new URLSearchParams(entries.filter(([, value]) => value !== undefined))}`;
 }
-
-/** Steps through every bucket of every chart by key, and returns each tooltip's title and lines. */
-const tooltipsOf = (page) =>
-  page.locator('.buckets').evaluateAll((charts) =>
-    charts.map((chart) => {
-      const tooltip = document.getElementById('tooltip');
-      const found = [];
-      for (let key = 'Home'; ; key = 'ArrowDown') {
-        chart.dispatchEvent(new KeyboardEvent('keydown', { key }));
-        const [title, ...lines] = tooltip.children;
-        if (title.textContent === found.at(-1)?.title) return found;
-        const pairs = lines.map((line) => [...line.children].slice(-2).map((part) => part.textContent));
-        found.push({ title: title.textContent, values: Object.fromEntries(pairs) });
-      }
-    }),
-  );
 
 /** What the screen calls a group's value of an attribute. */
 function nameOf(attribute, { key }) {

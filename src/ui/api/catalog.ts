@@ -24,6 +24,10 @@ export interface TimeClass {
   readonly isSubclass: boolean;
   /** The fields that can be averaged, with fractions first, since integers are often codes. */
   readonly numbers: readonly string[];
+  /** Those of them that hold integers. */
+  readonly wholeNumbers: readonly string[];
+  /** What `histogram(of:)` calls the length of a span. A class of points has none. */
+  readonly durationField?: string;
   /** The dates and dateTimes that `buckets(on:)` takes. */
   readonly times: readonly string[];
   readonly attributes: readonly Attribute[];
@@ -77,6 +81,8 @@ function timeClass(schema: GraphQLSchema, field: Field): TimeClass {
     isRoot: typeOfField(schema.getQueryType(), field.name) === connection,
     isSubclass: type.getInterfaces().some((parent) => 'when' in parent.getFields()),
     numbers: averaged.sort((a, b) => isWhole(a) - isWhole(b)),
+    wholeNumbers: averaged.filter(isWhole),
+    durationField: groups.find((name) => /^duration_*$/.test(name) && !typeOfField(type, name)),
     times: singleFields(type)
       .filter(({ name, type }) => groups.includes(name) && /^Date(Time)?$/.test(getNamedType(type).name))
       .map(({ name }) => name),

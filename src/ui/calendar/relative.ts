@@ -7,10 +7,25 @@ export interface Written {
   readonly to: string;
 }
 
-const UNITS = { s: 'second', m: 'minute', h: 'hour', d: 'day', w: 'week', M: 'month', Q: 'quarter', y: 'year' } as const;
+const UNITS = {
+  s: 'second',
+  m: 'minute',
+  h: 'hour',
+  d: 'day',
+  w: 'week',
+  M: 'month',
+  Q: 'quarter',
+  y: 'year',
+} as const;
 const RELATIVE = /^now(([+-]\d{1,9}|\/)[smhdwMQy]){0,10}$/;
 
 const unitOf = (letter: string): (typeof UNITS)[keyof typeof UNITS] => UNITS[letter as keyof typeof UNITS];
+
+/** Such as `1 week` for `1w`, or `3 months` for `3M`. */
+export function unitsInWords(text: string): string {
+  const count = parseInt(text);
+  return `${count} ${unitOf(text.slice(-1))}${count === 1 ? '' : 's'}`;
+}
 
 /** A `+` that is typed into an address arrives as a space. */
 export const tidyTime = (text: string): string =>

@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import { queriesAt } from '../api/client.js';
 import { type Details, type FieldValues, readDetails, type Value } from '../api/document.js';
+import { sharedLinks } from '../api/related.js';
 import { formatCount, formatDuration, formatInstant, formatWhen } from '../calendar/format.js';
 import { type Range, rangeOf } from '../calendar/range.js';
 import { Latest } from '../latest.js';
@@ -20,6 +21,7 @@ export class DetailsPanel {
   private readonly loading = new Latest();
   private hasChanged = changeDetector();
   private open?: { readonly id: string; readonly relations: Relations };
+  private reload = (): void => {};
   private opener: HTMLElement | null = null;
 
   constructor(private readonly host: DetailsHost) {
@@ -33,6 +35,7 @@ export class DetailsPanel {
     const { id, moment, zone, classes } = subject;
     const [fields, related] = [byId('fields'), byId('related')];
     if (this.open?.id !== id) this.begin(id);
+    this.reload = () => void this.load(subject, schema);
     const { relations } = this.open!;
     this.panel.ariaBusy = 'true';
     const work = async (signal: AbortSignal): Promise<void> => {
@@ -42,16 +45,13 @@ export class DetailsPanel {
       this.host.mark(details?.when ? rangeOf(details.when) : undefined);
       if (details?.when && classes.length > 0) {
         if (!relations.element.isConnected) fill(related, relations.element);
-        await relations.load(subject, signal);
+        await relations.load(subject, sharedLinks(schema, details, classes), signal);
       } else fill(related);
       this.panel.ariaBusy = 'false';
     };
     await this.loading.run(work, (error) => {
       this.panel.ariaBusy = 'false';
-      fill(
-        related,
-        failure(error, () => void this.load(subject, schema)),
-      );
+      fill(related, failure(error, this.reload));
     });
   }
 
@@ -68,7 +68,7 @@ export class DetailsPanel {
   private begin(id: string): void {
     const focused = document.activeElement as HTMLElement | null;
     if (!this.panel.contains(focused)) this.opener = focused;
-    this.open = { id, relations: new Relations(this.host.select) };
+    this.open = { id, relations: new Relations(this.host.select, () => this.reload()) };
     this.hasChanged = changeDetector();
     fill(byId('fields'), make('p', { class: 'id' }, id));
     fill(byId('related'));

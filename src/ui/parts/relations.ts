@@ -1,14 +1,13 @@
 import type { TimeClass } from '../api/catalog.js';
 import { queriesAt, type Moment } from '../api/client.js';
-import { countRelated, listRelated, type TimedLink } from '../api/related.js';
+import { countRelated, listRelated, type Origin, type SharedLink, type TimedLink } from '../api/related.js';
 import { formatCount, formatWhen } from '../calendar/format.js';
 import { Latest } from '../latest.js';
-import { button, changeDetector, failure, fill, make } from './dom.js';
+import { button, changeDetector, failure, fill, make, setChoices } from './dom.js';
 import { placeAcross } from './frame.js';
 
 /** What the details are read from and shown in. */
-export interface Subject {
-  readonly id: string;
+export interface Subject extends Origin {
   readonly moment: Moment;
   readonly zone: string;
   readonly classes: readonly TimeClass[];
@@ -73,12 +72,12 @@ class RelationRow {
   private async load(): Promise<void> {
     if (!this.element.open || !this.shown) return;
     const { subject, counts } = this.shown;
-    const { id, moment, zone, classes } = subject;
+    const { moment, zone, classes } = subject;
     const work = async (signal: AbortSignal): Promise<void> => {
       const read = (each: TimeClass): Promise<TimedLink[]> =>
         listRelated(
           queriesAt(moment, signal),
-          id,
+          subject,
           this.relation,
           each,
           this.sizes.get(each.field) ?? FIRST_PAGE,
@@ -129,13 +128,19 @@ function withoutRepeats(classes: readonly TimeClass[]): TimeClass[] {
 
 /** The other documents, of the classes that have lanes, that are at the same time as one, and then by Allen's relation. */
 export class Relations {
+  private readonly sharing = make('select', { class: 'sharing', 'aria-label': 'Which related documents' });
   private readonly sameTime = make('div');
   private readonly sameTimeRows = new Map<string, RelationRow>();
   private readonly allenRows: Map<string, RelationRow>;
   private readonly haveClassesChanged = changeDetector();
   readonly element: HTMLElement;
 
-  constructor(private readonly select: (id: string) => void) {
+  /** `reload` is called when the user keeps to the documents of the same link, or stops. */
+  constructor(
+    private readonly select: (id: string) => void,
+    reload: () => void,
+  ) {
+    this.sharing.onchange = reload;
     this.allenRows = new Map(
       Object.keys(ALLEN).map((name) => [name, new RelationRow(name, allenLabel(name), select)]),
     );
@@ -144,6 +149,7 @@ export class Relations {
     this.element = make(
       'div',
       {},
+      this.sharing,
       section('same-time', 'At the same time', this.sameTime),
       section(
         'allen',
@@ -153,10 +159,15 @@ export class Relations {
     );
   }
 
-  async load(subject: Subject, signal: AbortSignal): Promise<void> {
-    const { id, moment, classes } = subject;
+  async load(whole: Subject, links: readonly SharedLink[], signal: AbortSignal): Promise<void> {
+    const same = links.find(({ name }) => name === this.sharing.value);
+    const choices = links.map(({ name }) => [name, `Only those of the same ${name}`] as const);
+    setChoices(this.sharing, [['', 'All related documents'], ...choices], same?.name ?? '');
+    this.sharing.hidden = links.length === 0;
+    const subject = { ...whole, same, classes: same?.classes ?? whole.classes };
+    const { moment, classes } = subject;
     const relations = ['intersects', ...this.allenRows.keys()];
-    const counts = await countRelated(queriesAt(moment, signal), id, relations, classes);
+    const counts = await countRelated(queriesAt(moment, signal), subject, relations, classes);
     const rows = classes.map((each) => this.sameTimeRow(each));
     if (this.haveClassesChanged(classes.map(({ field }) => field)))
       fill(this.sameTime, ...rows.map(({ element }) => element));

@@ -1,7 +1,7 @@
 import { DURATION, fieldLabel } from '../attributes.js';
 import type { TimeClass } from '../catalog.js';
 
-/** One number for each bucket or group. */
+/** One number for each bucket or group, or else a histogram, of which only `kind`, `of` and `isSeconds` are used. */
 export interface Aggregate {
   /** A key of `KINDS`, or another percentile. */
   readonly kind: string;
@@ -33,6 +33,7 @@ export const KINDS: ReadonlyMap<string, string> = new Map([
   ['max', 'Greatest'],
   ['p50', 'Median'],
   ...['p90', 'p95', 'p99'].map((kind) => [kind, kind] as const),
+  ['histogram', 'Histogram'],
 ]);
 
 const PLAIN = new Map([
@@ -42,7 +43,9 @@ const PLAIN = new Map([
 ]);
 
 /** The fields that a kind of aggregate can measure. Undefined if it takes no field. */
-export function subjectsOf(kind: string, { numbers, attributes }: TimeClass): string[] | undefined {
+export function subjectsOf(kind: string, timeClass: TimeClass): string[] | undefined {
+  const { numbers, attributes, durationField } = timeClass;
+  if (kind === 'histogram') return durationField ? [...numbers, DURATION] : [...numbers];
   if (!/^(distinct|sum|avg|min|max|p\d.*)$/.test(kind)) return undefined;
   if (kind === 'distinct') return attributes.filter(({ group }) => group).map(({ name }) => name);
   return kind === 'sum' ? [...numbers] : [...numbers, DURATION];

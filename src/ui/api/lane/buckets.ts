@@ -8,23 +8,25 @@ import type { Bucket, Buckets, LaneRequest, Measured, Outline } from './data.js'
 import { type Aggregate, aggregateNamed, numberAt } from './aggregates.js';
 import { filterOf } from './filters.js';
 import { groupKey, groupsField, type RawGroup, withinTop } from './groups.js';
+import { canCompare, leadInEdges, movingAverage, overlaysOf, reachingBack } from './overlays.js';
 import { answer, type Question } from './query.js';
 
 const PIXELS_PER_BUCKET = 7;
 /** The most buckets of a chart in which each bucket is a question of its own. */
 const MOST_SINGLE_BUCKETS = 50;
 
-type RawBucket = When & { readonly count: number };
+type RawBucket = When & { readonly count: number; readonly earlier?: unknown };
 interface RawChart {
   readonly buckets: readonly RawBucket[];
   readonly groups: readonly (RawGroup & RawChart)[];
 }
 
-/** Cuts a lane's window into buckets, and those into the runs that the server can be asked for. */
+/** Cuts a lane's window into buckets, and those into the runs that the server can be asked for. `leadIn` starts a moving average. */
 function planRuns(
-  { range, zone, width, startField }: LaneRequest,
+  request: LaneRequest,
   { onlyStarts }: Aggregate,
-): { step: Step; runs: Run[] } {
+): { step: Step; runs: Run[]; leadIn: Run[] } {
+  const { range, zone, width, startField, average } = request;
   // With no field for `on`, only a filter for each bucket can add a span to the bucket where it starts and no other.
   const isOneByOne = onlyStarts && !startField;
   const step = stepFor(
@@ -34,7 +36,9 @@ function planRuns(
   const whole = bucketEdges(range, step, zone);
   // A sum's outer buckets stop at the window's ends, so that its bars add up to the window's total.
   const edges = onlyStarts ? whole.map((edge) => clamp(edge, range.start, range.end)) : whole;
-  return { step, runs: isOneByOne ? singleRuns(edges) : evenRuns(edges, step, zone) };
+  const runsOf = (all: readonly number[]): Run[] =>
+    isOneByOne ? singleRuns(all) : evenRuns(all, step, zone);
+  return { step, runs: runsOf(edges), leadIn: average ? runsOf(leadInEdges(request, step, average)) : [] };
 }
 
 /** The least and the greatest value, which are drawn as a band around an average that is not split into series. */
@@ -50,14 +54,24 @@ function questionsFor(run: Run, suffix: string, request: LaneRequest, outline: O
   const { onlyStarts } = aggregate;
   const on = onlyStarts ? `, on: ${request.startField ?? 'when'}` : '';
   const given = `every: "${run.every}", start: "${toInstant(window.start)}", end: "${toInstant(window.end)}"${on}`;
-  const buckets = (aggregates: readonly Aggregate[]): string =>
+  const buckets = (aggregates: readonly Pick<Aggregate, 'selection'>[]): string =>
     `buckets(${given}) { start end count ${aggregates.map(({ selection }) => selection).join(' ')} }`;
 
   const where = allOf(filterOf(request), withinTop(rows));
-  // Beside series, the whole's aggregate is needed only to work out "others", which only an additive aggregate has.
-  const whole = buckets(series && !aggregate.isAdditive ? [] : [aggregate, ...bandOf(request, outline)]);
-  const selection = rows ? groupsField([rows.attribute], whole) : whole;
-  const ofWhole = { name: suffix && `part${suffix}`, window, onlyStarts, where, selection };
+  // Beside series, the whole's aggregate is needed only for a moving average, or to work out "others" if it is additive.
+  const needsWhole = !series || aggregate.isAdditive || request.average;
+  const back = canCompare(request, aggregate) ? request.compare : undefined;
+  const whole = buckets([
+    ...(needsWhole ? [aggregate, ...bandOf(request, outline)] : []),
+    ...(back ? [{ selection: `earlier(by: "${back}") { ${aggregate.selection} }` }] : []),
+  ]);
+  const ofWhole = {
+    name: suffix && `part${suffix}`,
+    window: back ? reachingBack(window, back, request.zone) : window,
+    onlyStarts,
+    where,
+    selection: rows ? groupsField([rows.attribute], whole) : whole,
+  };
   if (!series) return [ofWhole];
   const by = rows ? [rows.attribute, series.attribute] : [series.attribute];
   return [
@@ -82,16 +96,22 @@ export async function readBuckets(
   signal: AbortSignal,
 ): Promise<Buckets> {
   const { aggregate, rows, series } = outline;
-  const { step, runs } = planRuns(request, aggregate);
+  const { step, runs, leadIn } = planRuns(request, aggregate);
   const asked = runs.map((run, i) => questionsFor(run, i === 0 ? '' : String(i + 1), request, outline));
-  const questions = asked.flat();
+  const leadQuestions = leadIn.map((run, i) => ({
+    ...questionsFor(run, '', { ...request, compare: undefined }, { ...outline, series: undefined })[0],
+    name: `before${i + 1}`,
+  }));
+  const questions = [...asked.flat(), ...leadQuestions];
   const answers = await answer<RawChart>(request, questions, signal);
   const answered = asked.map((ofRun) => ofRun.map((question) => answers[questions.indexOf(question)]));
 
   const [least, greatest] = bandOf(request, outline);
+  const valueOf = (found: unknown): number | null =>
+    numberAt(found, aggregate.path) ?? (aggregate.isAmount ? 0 : null);
   const measure = (bucket: RawBucket | undefined): Measured => ({
     count: bucket?.count ?? 0,
-    value: numberAt(bucket, aggregate.path) ?? (aggregate.isAmount ? 0 : null),
+    value: valueOf(bucket),
   });
   function chartOf(row?: Key): Bucket[] {
     const isInRow = (group: RawGroup): boolean => !rows || groupKey(rows.attribute, group) === row;
@@ -102,20 +122,31 @@ export async function readBuckets(
     const keys = (series?.groups ?? [])
       .map(({ key }) => key)
       .filter((key) => linesByRun.some((lines) => lines.has(key)));
-    return answered.flatMap(([whole], run) => {
-      const buckets = (rows ? whole.groups.find(isInRow) : whole)?.buckets ?? emptyBuckets(runs[run]);
-      return buckets.map((bucket, i) => ({
+    const bucketsIn = (whole: RawChart, run: Run): readonly RawBucket[] =>
+      (rows ? whole.groups.find(isInRow) : whole)?.buckets ?? emptyBuckets(run);
+    const chart = answered.flatMap(([whole], run) =>
+      bucketsIn(whole, runs[run]).map((bucket, i) => ({
         ...rangeOf(bucket),
         ...measure(bucket),
+        earlier: valueOf(bucket.earlier),
         spread: least && ([numberAt(bucket, least.path), numberAt(bucket, greatest.path)] as const),
         parts: new Map(keys.map((key) => [key, measure(linesByRun[run].get(key)?.[i])])),
-      }));
-    });
+      })),
+    );
+    if (!request.average) return chart;
+    // The lead-in ends with the whole of the chart's first bucket, which a sum cuts at the window's start.
+    const lead = leadIn.flatMap((run, i) => bucketsIn(answers[questions.indexOf(leadQuestions[i])], run));
+    const averages = movingAverage(
+      [...lead.map(valueOf), ...chart.slice(1).map(({ value }) => value)],
+      request.average,
+    );
+    return chart.map((bucket, i) => ({ ...bucket, average: averages[lead.length - 1 + i] }));
   }
   return {
     ...outline,
     questions: [...questions, ...outline.questions],
     step,
+    overlays: overlaysOf(request, aggregate),
     buckets: rows ? rows.groups.map(({ key }) => chartOf(key)) : [chartOf()],
   };
 }

@@ -63,7 +63,13 @@ export interface Measured {
   readonly value: number | null;
 }
 
-export interface Bucket extends Range, Measured {
+/** A line that is drawn over a lane's buckets. */
+export interface Overlay {
+  readonly kind: 'average' | 'earlier';
+  readonly name: string;
+}
+
+export interface Bucket extends Range, Measured, Partial<Record<Overlay['kind'], number | null>> {
   /** The least and the greatest value, around an average. */
   readonly spread?: readonly [number | null, number | null];
   /** By series. */
@@ -79,6 +85,18 @@ export interface Buckets extends Outline {
   /** For each row, or for the whole lane if it has none. */
   readonly buckets: readonly (readonly Bucket[])[];
   readonly step: Step;
+  readonly overlays: readonly Overlay[];
 }
 
-export type LaneData = Documents | Buckets;
+export interface Bin {
+  readonly from: number;
+  readonly to: number;
+  readonly count: number;
+}
+
+export interface Histogram extends Outline {
+  readonly bins: readonly Bin[];
+  readonly binWidth: number;
+}
+
+export type LaneData = Documents | Buckets | Histogram;

@@ -3,6 +3,7 @@ import { readBuckets } from './buckets.js';
 import type { LaneData, LaneRequest, Outline } from './data.js';
 import { MOST_ITEMS, readDocuments } from './documents.js';
 import { aggregateNamed } from './aggregates.js';
+import { readHistogram } from './histogram.js';
 import { readOutline } from './outline.js';
 
 const MOST_DOTS = 80;
@@ -16,13 +17,15 @@ export const sum = (numbers: readonly number[]): number => numbers.reduce((total
 /** Reads a lane in two steps: the outline finds its rows and series, and then their buckets or documents are read. */
 export async function readLane(request: LaneRequest, signal: AbortSignal): Promise<LaneData> {
   const { timeClass, show, width, isPoints } = request;
+  if (typeof show !== 'string' && show.kind === 'histogram') return readHistogram(request, show, signal);
   if (typeof show !== 'string') return readBuckets(request, await readOutline(request, show, signal), signal);
   const counted = await readOutline(request, aggregateNamed('count', timeClass)!, signal);
   const average = isPoints ? aggregateNamed(`avg.${timeClass.numbers[0] ?? ''}`, timeClass) : undefined;
   // A line of values says more than a field of dots, so the line is kept until the dots are few.
   const room = average ? MOST_DOTS : clamp(width / PIXELS_PER_ITEM, 50, 400);
   const counts = countsOf(counted);
-  const canList = sum(counts) <= MOST_ITEMS;
+  // Only buckets can have a line over them.
+  const canList = sum(counts) <= MOST_ITEMS && !request.average && !request.compare;
   if (show === 'documents' || (canList && Math.max(...counts) <= room))
     return readDocuments(request, counted, signal);
 

@@ -12,15 +12,20 @@ export interface LaneSettings {
   readonly rows?: Attribute;
   /** How many values get a row or, with no rows, a colour. */
   readonly top?: number;
+  /** How many buckets a moving average has. */
+  readonly average?: number;
+  /** How far back the period to compare with is, such as `1w`. */
+  readonly compare?: string;
   readonly search: string;
   readonly conditions: readonly Condition[];
 }
 
 export const COLOURS = 8;
 export const MOST_ROWS = 100;
+const LONGEST_AVERAGE = 30;
 
 const SHOWS =
-  'one of auto, documents, count, peak, active, or an aggregate and a field, such as sum.price, p95.price or distinct.guest';
+  'one of auto, documents, count, peak, active, or an aggregate and a field, such as sum.price, p95.price, histogram.price or distinct.guest';
 
 export const splitsOf = ({ attributes }: TimeClass): Attribute[] => attributes.filter(({ group }) => group);
 
@@ -69,15 +74,23 @@ export function readSettings(
   const names = splits.map(({ name }) => name);
   const show = (name: string): LaneSettings['show'] | undefined =>
     name === 'auto' || name === 'documents' ? name : aggregateNamed(name, timeClass);
-  const top = (text: string): number | undefined =>
-    /^[1-9]\d*$/.test(text) && Number(text) <= MOST_ROWS ? Number(text) : undefined;
+  const between = (least: number, most: number) => (text: string) =>
+    /^[1-9]\d*$/.test(text) && Number(text) >= least && Number(text) <= most ? Number(text) : undefined;
+  const period = (text: string): string | undefined =>
+    /^[1-9]\d{0,2}[hdwMy]$/.test(text) ? text : undefined;
   const search = (text: string): string | undefined =>
     timeClass.attributes.some(isSearchable) ? text : undefined;
   const settings = {
     show: read('show', show, SHOWS) ?? 'auto',
     by: read('by', (name) => (name === '-' ? null : split(name)), `one of ${[...names, '-'].join(', ')}`),
     rows: read('rows', split, `one of ${names.join(', ')}`),
-    top: read('top', top, `a number from 1 to ${MOST_ROWS}`),
+    top: read('top', between(1, MOST_ROWS), `a number from 1 to ${MOST_ROWS}`),
+    average: read('average', between(2, LONGEST_AVERAGE), `a number of buckets from 2 to ${LONGEST_AVERAGE}`),
+    compare: read(
+      'compare',
+      period,
+      'a number of hours, days, weeks, months or years, such as 12h, 1d, 1w, 3M or 1y',
+    ),
     search: read('search', search, 'for a class that has text') ?? '',
     conditions: (options.where ?? []).flatMap(([test, value]) => {
       const condition = readCondition(timeClass, test, value);

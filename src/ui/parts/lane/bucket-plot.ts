@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import type { Bucket } from '../../api/lane/data.js';
+import type { Bucket, Buckets, Overlay } from '../../api/lane/data.js';
 import type { Aggregate } from '../../api/lane/aggregates.js';
 import { cssValue, type Series, valueIn } from './palette.js';
 import { valueAxis } from './value-axis.js';
@@ -11,6 +11,7 @@ export interface Drawing {
   readonly buckets: readonly Bucket[];
   readonly aggregate: Aggregate;
   readonly series: readonly Series[];
+  readonly overlays: readonly Overlay[];
   readonly scale: Scale;
   /** A row has its name where the value axis would be. */
   readonly isRow: boolean;
@@ -36,13 +37,15 @@ function stack(bucket: Bucket, series: readonly Series[]): [number, number][] {
   });
 }
 
-export function scaleOf(buckets: readonly Bucket[], aggregate: Aggregate, series: readonly Series[]): Scale {
+export function scaleOf({ buckets, aggregate, overlays }: Buckets, series: readonly Series[]): Scale {
   const values = buckets
-    .flatMap((bucket) =>
-      hasBars(aggregate, series)
+    .flat()
+    .flatMap((bucket) => [
+      ...(hasBars(aggregate, series)
         ? stack(bucket, series).flat()
-        : (bucket.spread ?? series.map((each) => valueIn(bucket, each))),
-    )
+        : (bucket.spread ?? series.map((each) => valueIn(bucket, each)))),
+      ...overlays.map(({ kind }) => bucket[kind] ?? null),
+    ])
     .filter((value) => value !== null);
   if (values.length === 0) return [0, 1];
   const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
@@ -108,10 +111,24 @@ function lines({ buckets, series }: Drawing): Plot {
   };
 }
 
+/** A moving average is a solid line in the colour of text, and an earlier period is a faint dashed one. */
+function overlaid({ buckets, overlays }: Drawing): Plot {
+  return {
+    columns: overlays.map(({ kind }) => bridged(buckets.map((bucket) => bucket[kind] ?? null))),
+    series: overlays.map(({ kind }) => ({
+      stroke: () => cssValue(kind === 'average' ? 'ink' : 'faint'),
+      dash: kind === 'average' ? undefined : [4, 3].map((length) => length * uPlot.pxRatio),
+      width: 1.5,
+      points: { show: false },
+    })),
+  };
+}
+
 /** The lanes share one time axis, which is drawn elsewhere, so this has only a value axis, in the gutter. */
 export function plotBuckets(drawing: Drawing, target: HTMLElement): uPlot {
   const { buckets, aggregate, series, scale, isRow } = drawing;
   const plot = (hasBars(aggregate, series) ? stacked : lines)(drawing);
+  const over = overlaid(drawing);
   const [least, most] = scale;
   const isFromZero = aggregate.isAmount || aggregate.isSeconds;
   const options: uPlot.Options = {
@@ -127,8 +144,9 @@ export function plotBuckets(drawing: Drawing, target: HTMLElement): uPlot {
       },
     },
     axes: [{ show: false }, isRow ? { show: false } : valueAxis(aggregate, most)],
-    series: [{}, ...plot.series],
+    series: [{}, ...plot.series, ...over.series],
     bands: plot.bands,
   };
-  return new uPlot(options, [buckets.map(({ start, end }) => (start + end) / 2), ...plot.columns], target);
+  const times = buckets.map(({ start, end }) => (start + end) / 2);
+  return new uPlot(options, [times, ...plot.columns, ...over.columns], target);
 }

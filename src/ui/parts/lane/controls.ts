@@ -5,6 +5,7 @@ import { KINDS, subjectsOf } from '../../api/lane/aggregates.js';
 import { ROWS, SERIES } from '../../api/lane/outline.js';
 import { COLOURS, MOST_ROWS, splitsOf } from '../../api/lane/settings.js';
 import { isSearchable } from '../../api/where.js';
+import { unitsInWords } from '../../calendar/relative.js';
 import type { LaneOptions } from '../../view.js';
 import { button, make, setChoices } from '../dom.js';
 
@@ -17,6 +18,8 @@ export interface ControlsHost {
 
 /** How long typing must pause before it is searched for. */
 const TYPING = 250;
+const AVERAGES = ['3', '7', '12', '24', '30'];
+const PERIODS = ['1d', '1w', '4w', '1M', '1y'];
 
 /** A lane's search box, menus and buttons. They offer only what its class has. */
 export class Controls {
@@ -24,7 +27,10 @@ export class Controls {
   /** Where a lane is narrow, this shows and hides the rest. */
   readonly toggle: HTMLElement;
   private readonly search: HTMLInputElement;
-  private readonly selects: Record<'rows' | 'by' | 'top' | 'show' | 'of', HTMLSelectElement>;
+  private readonly selects: Record<
+    'rows' | 'by' | 'top' | 'show' | 'of' | 'average' | 'compare',
+    HTMLSelectElement
+  >;
   private searched = '';
   private typing = 0;
 
@@ -44,6 +50,8 @@ export class Controls {
       top: select(`How many values of ${name}`, (top) => ({ top })),
       show: select(`What to draw for ${name}`, () => this.aggregate()),
       of: select(`Field to measure for ${name}`, () => this.aggregate()),
+      average: select(`Moving average of ${name}`, (average) => ({ average: average || undefined })),
+      compare: select(`Earlier period for ${name}`, (compare) => ({ compare: compare || undefined })),
     };
     this.search = make('input', {
       type: 'search',
@@ -118,6 +126,28 @@ export class Controls {
       of,
     );
     selects.of.hidden = !of;
+    if (kind === 'histogram') selects.rows.hidden = selects.by.hidden = true;
+    this.showOverlays(request, kind !== 'histogram' && kind !== 'documents' && !(drawn && 'items' in drawn));
+  }
+
+  /** A value that only the address has is added to its menu. */
+  private showOverlays({ average, compare = '' }: LaneRequest, hasBuckets: boolean): void {
+    const { selects } = this;
+    const offer = (
+      select: HTMLSelectElement,
+      values: string[],
+      value: string,
+      label: (each: string) => string,
+    ): void => {
+      setChoices(select, new Map(['', ...values, value].map((each) => [each, label(each)])), value);
+      select.hidden = !hasBuckets;
+    };
+    offer(selects.average, AVERAGES, String(average ?? ''), (each) =>
+      each ? `Average of ${each}` : 'No average',
+    );
+    offer(selects.compare, PERIODS, compare, (each) =>
+      each ? `${unitsInWords(each)} earlier` : 'No comparison',
+    );
   }
 
   /** Another kind of aggregate keeps the field if it can. */

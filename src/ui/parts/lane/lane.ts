@@ -14,11 +14,12 @@ import { ignored, type LaneOptions, type View } from '../../view.js';
 import { button, changeDetector, failure, fill, make, setText, swatch } from '../dom.js';
 import type { Frame } from '../frame.js';
 import { showNotices } from '../messages.js';
-import { scaleOf } from './bucket-plot.js';
+import { type Scale, scaleOf } from './bucket-plot.js';
 import { Conditions, keeping } from './conditions.js';
 import { Controls } from './controls.js';
 import { openFilterMenu } from './filter-menu.js';
-import { Palette, type Series } from './palette.js';
+import { HistogramChart } from './histogram-chart.js';
+import { overlayColour, Palette, type Series } from './palette.js';
 import { openQueryMenu } from './query-menu.js';
 import { Tracks } from './tracks.js';
 import { summarize } from './wording.js';
@@ -44,6 +45,7 @@ export class Lane {
   private readonly conditions = new Conditions((conditions) => this.filter(conditions));
   private readonly controls: Controls;
   private readonly tracks: Tracks;
+  private readonly histogram: HistogramChart;
   private readonly palette = new Palette();
   private readonly hasLegendChanged = changeDetector();
   private readonly loading = new Latest();
@@ -60,6 +62,7 @@ export class Lane {
       copy: (source) => this.data && void openQueryMenu(source, queryOf([this.data])),
     });
     this.tracks = new Tracks(name, { ...host, keep: (key) => this.keep(this.data?.rows, key) });
+    this.histogram = new HistogramChart(name);
     const heading = make('h2', { title: type.description ?? undefined }, name);
     const about = make('div', { class: 'about' }, this.summary, this.conditions.element, this.legend);
     const header = make('header', {}, heading, this.controls.toggle, this.controls.element, about);
@@ -141,13 +144,23 @@ export class Lane {
     const { conditions, search } = request;
     const split = data.series ? this.palette.seriesOf(data.series, data.aggregate.isAdditive) : [];
     const series = split.length > 0 ? split : [{ name: this.timeClass.name, colour: this.colour }];
-    const scale = scaleOf('buckets' in data ? data.buckets.flat() : [], data.aggregate, series);
+    const scale: Scale = 'buckets' in data ? scaleOf(data, series) : [0, 1];
+    const overlays = 'buckets' in data ? data.overlays : [];
     this.present(data, summarize(data, request, scale));
-    this.showLegend(split);
+    this.showLegend([
+      ...split,
+      ...overlays.map((each) => ({ name: each.name, colour: overlayColour(each) })),
+    ]);
     if (data.count === 0 || data.rows?.groups.length === 0) {
       const text =
         conditions.length > 0 || search ? 'Nothing matches in this window.' : 'Nothing in this window.';
       return this.hold(make('p', { class: 'blank' }, text));
+    }
+    if ('bins' in data) {
+      if (data.bins.length === 0)
+        return this.hold(make('p', { class: 'blank' }, 'None of these has a value.'));
+      this.hold(this.histogram.element);
+      return this.histogram.show(data, this.colour);
     }
     this.hold(this.tracks.element);
     this.tracks.show(data, series, scale, this.host.frame());

@@ -1,5 +1,5 @@
 import type { Key } from '../../api/attributes.js';
-import type { Bucket, Ranking } from '../../api/lane/data.js';
+import type { Bucket, Overlay, Ranking } from '../../api/lane/data.js';
 import { sum } from '../../api/lane/read.js';
 import { COLOURS, isCategory } from '../../api/lane/settings.js';
 
@@ -12,6 +12,8 @@ export interface Series {
 }
 
 export const OTHERS: Series = { name: 'others', colour: 'colour-others' };
+
+export const overlayColour = ({ kind }: Overlay): string => `line-${kind}`;
 
 /** Series start from the first colour, so a plain lane takes one that few of them reach. */
 export const laneColour = (index: number): string => `colour-${3 + (index % (COLOURS - 3))}`;

@@ -66,7 +66,11 @@ export class Tracks {
         content.show(data.items[i], seriesOf, frame, Boolean(row));
       } else if (content instanceof BucketChart && 'buckets' in data) {
         content.element.ariaLabel = `${subject} buckets. The up and down keys read them, and Enter zooms in.`;
-        content.show({ buckets: data.buckets[i], aggregate, series, scale, isRow: Boolean(row) }, frame);
+        const { overlays } = data;
+        content.show(
+          { buckets: data.buckets[i], aggregate, series, overlays, scale, isRow: Boolean(row) },
+          frame,
+        );
       }
     }
     if (focused && !this.element.contains(document.activeElement))

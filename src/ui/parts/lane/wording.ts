@@ -1,12 +1,14 @@
 import { fieldLabel } from '../../api/attributes.js';
 import type { Bucket, LaneData, LaneRequest, Ranking } from '../../api/lane/data.js';
 import { type Aggregate, aggregateWords } from '../../api/lane/aggregates.js';
+import { canCompare } from '../../api/lane/overlays.js';
 import { countsOf, sum } from '../../api/lane/read.js';
 import { formatCount, formatNumber, formatSeconds } from '../../calendar/format.js';
 import { stepName } from '../../calendar/steps.js';
 import type { TooltipRow } from '../tooltip.js';
-import type { Scale } from './bucket-plot.js';
-import { type Series, valueIn } from './palette.js';
+import type { Drawing, Scale } from './bucket-plot.js';
+import { formatEdge } from './histogram-chart.js';
+import { overlayColour, valueIn } from './palette.js';
 
 export function formatValue({ isSeconds }: Aggregate, value: number | null): string {
   return value === null ? '—' : (isSeconds ? formatSeconds : formatNumber)(value);
@@ -20,6 +22,8 @@ function drawn(data: LaneData, request: LaneRequest): string | false {
     const { length } = data.items.flat();
     return length < sum(countsOf(data)) && `the first ${formatCount(length)} drawn`;
   }
+  if ('bins' in data)
+    return `${aggregateWords(data.aggregate)} in bins of ${formatEdge(data, data.binWidth)}`;
   const { aggregate, series, step } = data;
   const per = `per ${stepName(step)}`;
   if (aggregate.onlyStarts && !request.isPoints)
@@ -41,15 +45,16 @@ export function summarize(data: LaneData, request: LaneRequest, scale: Scale): s
     data.sum !== undefined && `total ${formatValue(data.aggregate, data.sum)}`,
     extent,
     ranking && topOf(ranking),
+    'buckets' in data &&
+      request.compare &&
+      !canCompare(request, data.aggregate) &&
+      'this cannot be compared with an earlier period',
   ];
   return parts.filter(Boolean).join(' · ');
 }
 
 /** A bucket's aggregates, with its series in the order in which they are seen from the top. */
-export function describeBucket(
-  bucket: Bucket,
-  { aggregate, series }: { readonly aggregate: Aggregate; readonly series: readonly Series[] },
-): TooltipRow[] {
+export function describeBucket(bucket: Bucket, { aggregate, series, overlays }: Drawing): TooltipRow[] {
   const row = (name: string, value: number | null = null, colour?: string): TooltipRow[] =>
     value === null ? [] : [{ name, colour, value: formatValue(aggregate, value) }];
   const isSplit = series[0].key !== undefined;
@@ -65,6 +70,7 @@ export function describeBucket(
     ...(hasWhole ? row(aggregateWords(aggregate), bucket.value) : []),
     ...row('greatest', bucket.spread?.[1]),
     ...row('least', bucket.spread?.[0]),
+    ...overlays.flatMap((overlay) => row(overlay.name, bucket[overlay.kind], overlayColour(overlay))),
     { name: 'documents', value: formatCount(bucket.count) },
   ];
 }
