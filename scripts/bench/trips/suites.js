@@ -2,6 +2,7 @@
 import { serveStore } from '../gateway.js';
 import { stop } from '../processes.js';
 import { count, eachWork, ratio, row, table } from '../report.js';
+import { analyticsPart } from './analytics.js';
 import { dashboards, joins, restart, updates } from './dashboard-parts.js';
 import { pages, postgres } from './page-parts.js';
 import { bulk } from './bulk-parts.js';
@@ -25,7 +26,19 @@ async function loading(setting, { peer }) {
 }
 
 /** In the order that they run. */
-const RUN = { import: loading, dashboards, joins, restart, pages, bulk, past, writes, updates, postgres };
+const RUN = {
+  import: loading,
+  dashboards,
+  analytics: analyticsPart,
+  joins,
+  restart,
+  pages,
+  bulk,
+  past,
+  writes,
+  updates,
+  postgres,
+};
 export const PARTS = Object.keys(RUN);
 
 export async function trips(folder, options) {
