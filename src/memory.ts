@@ -63,8 +63,8 @@ export function divide(total: number, wantedThreads = USUAL_THREADS): Shares {
     parsedQueries: share(thread * 0.04, 64),
     plans: share(thread * 0.02, 32),
     persistedQueries: share(thread * 0.01, 16),
-    // These are short-lived, so they have what the caches leave and the thread's part of the last quarter.
-    keptValues: Math.min(share(thread * 0.7), 960_000_000),
+    // These are short-lived, so they may use the thread's part of the last quarter.
+    keptValues: Math.min(share(thread * 0.5), 960_000_000),
     heap: share(thread * 2),
   };
 }
