@@ -51,10 +51,10 @@ const MOST_DAYS_REMEMBERED = 50_000;
 
 /** Reads one calendar part of many instants. Instants that come in order cost two comparisons each. */
 export class CalendarReader {
-  /** The part has this value from `from` up to `to`, in seconds since 1970. */
+  /** The value that `at` last gave holds from `from` up to `to`, in seconds since 1970. */
+  from = Infinity;
+  to = -Infinity;
   private value = 0;
-  private from = Infinity;
-  private to = -Infinity;
   private readonly offsets = new Map<number, DayOffsets>();
 
   constructor(

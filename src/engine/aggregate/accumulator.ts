@@ -28,6 +28,8 @@ export interface Accumulator {
 export interface Keeper extends Accumulator {
   /** The number that it keeps for each of some rows, or NaN for a row with no value. They last until its next call. */
   numbersOf(segment: Segment, rows: Int32Array): Float64Array;
+  /** Whether a long row would change no result, given those before it. If not, the row must be kept. */
+  isRepeat?(number: number, series: number, first: number, last: number): boolean;
   /** Prepares to take the long rows of `size` buckets. `visits` is the number of buckets that each is in, added up. */
   sweep(size: number, visits: number): Sweep;
 }

@@ -16,6 +16,9 @@ export class DistinctCounts implements Keeper {
   private readonly scratch = new Scratch();
   /** For each value, one more than the last cell that it was kept for. It saves keeping most repeats. */
   private lastCells = new Int32Array(0);
+  /** For each value, three numbers: the series, the first bucket and the last bucket of its last long row. */
+  private lastLongRows = new Int32Array(0);
+  private numbers = new Float64Array(0);
   private cellCount = 0;
   private counts: Int32Array | undefined;
   /** For each value, the number of the last count that met it. */
@@ -54,9 +57,21 @@ export class DistinctCounts implements Keeper {
   }
 
   numbersOf(segment: Segment, rows: Int32Array): Float64Array {
-    const [assigned, numbers] = [this.assign(segment, rows), new Float64Array(rows.length)];
+    const assigned = this.assign(segment, rows);
+    const numbers = (this.numbers = widened(this.numbers, rows.length));
     for (let i = 0; i < rows.length; i++) numbers[i] = assigned[i] || NaN;
+    this.lastLongRows = widened(this.lastLongRows, 3 * this.numbering.values.length, -1);
     return numbers;
+  }
+
+  isRepeat(number: number, series: number, first: number, last: number): boolean {
+    const held = this.lastLongRows;
+    const at = 3 * (number | 0);
+    if (held[at] === series && held[at + 1] <= first && held[at + 2] >= last) return true;
+    held[at] = series;
+    held[at + 1] = first;
+    held[at + 2] = last;
+    return false;
   }
 
   /** Follows when each value comes and goes, so its work does not depend on how many buckets a row is in. */

@@ -46,10 +46,10 @@ export async function groupsOf(
       await grouping.prepare(batch);
       await tally.prepare(batch);
       const cells = scratch.take(batch.rows.length);
-      grouping.assign(batch, cells);
+      const runEnds = grouping.assign(batch, cells);
       checkFound(grouping.size, request);
       tally.reserve(grouping.size);
-      tally.add({ segment: batch.segment, rows: batch.rows, cells });
+      tally.add({ segment: batch.segment, rows: batch.rows, cells, runEnds });
     }
     return tally;
   }

@@ -50,9 +50,11 @@ export class Histograms implements Accumulator {
     while (this.cells.length < cells) this.cells.push(NO_COUNTS);
   }
 
-  add({ segment, rows, cells }: Additions): void {
+  add(additions: Additions): void {
+    const { segment, rows, cells } = additions;
     const column = this.reader.column(segment);
     if (!(column instanceof NumberColumn)) return this.addWide(column, rows, cells);
+    if (this.addRuns(column, additions)) return;
     const [{ units }, power] = [column, POWERS_OF_TEN[column.scale]];
     const binsPerUnit = 1 / (power * this.width);
     for (let i = 0; i < rows.length; i++) {
@@ -68,10 +70,7 @@ export class Histograms implements Accumulator {
   }
 
   merge(into: number, from: number): void {
-    const { first, counts } = occupied(this.cells[from]);
-    if (counts.length === 0) return;
-    const target = this.covering(into, first, first + counts.length - 1);
-    for (let i = 0; i < counts.length; i++) target.counts[first - target.first + i] += counts[i];
+    this.addCounts(into, this.cells[from]);
   }
 
   /** The bins from the first that has a value to the last. */
@@ -83,6 +82,34 @@ export class Histograms implements Accumulator {
       to: this.edge(first + i + 1),
       count,
     }));
+  }
+
+  /** Counts long runs of whole units by integer division, if a bin is a whole number of units. False if it cannot. */
+  private addRuns(
+    { units, scale, least, most, isWhole, isFull }: NumberColumn,
+    additions: Additions,
+  ): boolean {
+    const { rows, cells, runEnds } = additions;
+    const unitsPerBin = this.widthUnits * POWERS_OF_TEN[scale - this.exactWidth.scale];
+    if (!runEnds || !isWhole || !isFull || !(Math.max(most, -least, unitsPerBin) < FURTHEST_BIN))
+      return false;
+    const first = Math.floor(least / unitsPerBin);
+    const size = Math.floor(most / unitsPerBin) - first + 1;
+    if (size * runEnds.length > rows.length) return false;
+    const counts = new Int32Array(size);
+    for (const [run, end] of runEnds.entries()) {
+      const from = run > 0 ? runEnds[run - 1] : 0;
+      countBins(counts.fill(0), units, rows.subarray(from, end), first * unitsPerBin, unitsPerBin);
+      this.addCounts(cells[from], { first, counts });
+    }
+    return true;
+  }
+
+  private addCounts(cell: number, added: Counts): void {
+    const { first, counts } = occupied(added);
+    if (counts.length === 0) return;
+    const target = this.covering(cell, first, first + counts.length - 1);
+    for (let i = 0; i < counts.length; i++) target.counts[first - target.first + i] += counts[i];
   }
 
   private count(cell: number, bin: number): void {
@@ -146,6 +173,16 @@ export class Histograms implements Accumulator {
         '2^50 widths from zero. Use a larger "width", or filter out the furthest values.',
     );
   }
+}
+
+function countBins(
+  counts: Int32Array,
+  units: Float64Array,
+  rows: Int32Array,
+  origin: number,
+  width: number,
+): void {
+  for (let i = 0; i < rows.length; i++) counts[((units[rows[i]] - origin) / width) | 0]++;
 }
 
 /** The same counts, without the empty bins at either end. */

@@ -25,17 +25,23 @@ export class LongRows {
   ) {}
 
   add({ segment, rows, series }: SeriesBatch, runs: readonly Run[]): void {
-    const numbers = this.keeper.numbersOf(segment, rows);
+    const { keeper } = this;
+    const numbers = keeper.numbersOf(segment, rows);
     for (const run of runs) {
-      const [{ from, to }, first, last] = [run, Math.max(run.first, 0), Math.min(run.last, this.size - 1)];
-      countKept(this.meter, to - from);
+      const { from, to } = run;
+      const first = Math.max(run.first, 0);
+      const last = Math.min(run.last, this.size - 1);
       this.visits += (to - from) * (last - first + 1);
       let list: number[] | undefined;
+      let kept = 0;
       for (let i = from; i < to; i++) {
-        if (Number.isNaN(numbers[i])) continue;
-        if (series || !list) list = this.listOf(series ? series[i] : 0, first);
+        const each = series ? series[i] : 0;
+        if (Number.isNaN(numbers[i]) || keeper.isRepeat?.(numbers[i], each, first, last)) continue;
+        if (series || !list) list = this.listOf(each, first);
         list.push(numbers[i], last);
+        kept++;
       }
+      countKept(this.meter, kept);
     }
   }
 

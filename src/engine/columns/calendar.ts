@@ -1,8 +1,8 @@
 /** The calendar parts of a date or a dateTime, such as its day of the week: as a column, and as a filter's test. */
-import { CodeColumn, type Column, NumberColumn } from '../../graph/columns/column.js';
+import { CodeColumn, type Column, type NumberColumn } from '../../graph/columns/column.js';
 import type { Codebook } from '../../graph/columns/dictionary.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
-import { Scratch } from '../../graph/columns/vectors.js';
+import { EVERY_ROW, Scratch } from '../../graph/columns/vectors.js';
 import type { Property } from '../../model/types.js';
 import { ABSENT, exactly, PRESENT } from '../../order-keys/range.js';
 import { type CalendarPart, CalendarReader } from '../../time/calendar-parts.js';
@@ -34,10 +34,30 @@ function codebookOf(part: CalendarPart): Codebook {
   return codebooks.get(part)!;
 }
 
+/** A column that says where its code may change. Times that are in order have long stretches of one code. */
+export class StretchedColumn extends CodeColumn {
+  constructor(
+    codes: Int32Array,
+    codebook: Codebook,
+    /** The first row of each stretch. */
+    readonly starts: Int32Array,
+  ) {
+    super(codes, codebook);
+  }
+}
+
+/** The first row from `row` on whose units are not from `low` up to `high`. */
+function endOfStretch(units: Float64Array, row: number, low: number, high: number): number {
+  let end = row;
+  while (end < units.length && units[end] >= low && units[end] < high) end++;
+  return end;
+}
+
 /** Turns columns of dates or dateTimes into columns of one of their parts. */
 export class CalendarColumns {
   private readonly reader: CalendarReader;
-  private readonly scratch = new Scratch();
+  private readonly codes = new Scratch();
+  private readonly starts = new Scratch();
 
   constructor(
     private readonly field: CalendarField,
@@ -47,21 +67,27 @@ export class CalendarColumns {
   }
 
   /** The result lasts until the next call. */
-  of(times: Column): CodeColumn {
-    const { reader } = this;
-    const shift = 1 - this.field.part.least;
-    const codes = this.scratch.take(times instanceof NumberColumn ? times.units.length : times.codes.length);
-    if (times instanceof NumberColumn) {
-      const [{ units }, power] = [times, POWERS_OF_TEN[times.scale]];
-      for (let row = 0; row < units.length; row++)
-        codes[row] = units[row] === units[row] ? reader.at(units[row] / power) + shift : 0;
-    } else {
-      for (let row = 0; row < codes.length; row++) {
-        const value = times.codebook.values[times.codes[row]];
-        codes[row] = value === null ? 0 : reader.at(secondsIn(value)) + shift;
-      }
+  of(times: Column): StretchedColumn {
+    const { reader, field } = this;
+    const shift = 1 - field.part.least;
+    if (times instanceof CodeColumn) {
+      const codeOf = (value: Value | null): number =>
+        value === null ? 0 : reader.at(secondsIn(value)) + shift;
+      const codes = times.codes.map((code) => codeOf(times.codebook.values[code]));
+      return new StretchedColumn(codes, codebookOf(field.part), EVERY_ROW.subarray(0, codes.length));
     }
-    return new CodeColumn(codes, codebookOf(this.field.part));
+    const [{ units }, power] = [times, POWERS_OF_TEN[times.scale]];
+    const [codes, starts] = [this.codes.take(units.length), this.starts.take(units.length)];
+    let stretches = 0;
+    for (let row = 0, end; row < units.length; row = end) {
+      const isAbsent = units[row] !== units[row];
+      const code = isAbsent ? 0 : reader.at(units[row] / power) + shift;
+      end = isAbsent ? row + 1 : endOfStretch(units, row + 1, reader.from * power, reader.to * power);
+      if (end === row + 1) codes[row] = code;
+      else codes.fill(code, row, end);
+      starts[stretches++] = row;
+    }
+    return new StretchedColumn(codes, codebookOf(field.part), starts.subarray(0, stretches));
   }
 
   /** Holds for the documents whose part has one value, or with null for those that have no time. */
@@ -88,5 +114,19 @@ export function calendarTest(
     const value = reader.at(seconds);
     return (verdicts[value - least] ||= meets(value) ? 2 : 1) === 2;
   };
-  return { label: `${name} ${label}`, holds: (value) => holdsAt(secondsIn(value)), holdsAt };
+  function keep({ units, scale }: NumberColumn, rows: Int32Array, kept: Int32Array): number {
+    const power = POWERS_OF_TEN[scale];
+    let count = 0;
+    for (let i = 0; i < rows.length;) {
+      const step = +holdsAt(units[rows[i]] / power);
+      const low = reader.from * power;
+      const high = reader.to * power;
+      do {
+        kept[count] = rows[i++];
+        count += step;
+      } while (i < rows.length && units[rows[i]] >= low && units[rows[i]] < high);
+    }
+    return count;
+  }
+  return { label: `${name} ${label}`, holds: (value) => holdsAt(secondsIn(value)), keep };
 }

@@ -38,8 +38,8 @@ export interface Derivation {
 
 /** Where linked documents come from. One that is not there gives no value. */
 export interface Documents {
-  /** The zone of calendar parts. */
-  readonly zone: Zone;
+  /** This is needed only to read a calendar part. */
+  readonly zone?: Zone;
   documents(ids: readonly string[]): Promise<(Doc | undefined)[]>;
   /** These two are needed only to follow a link to entities. */
   periodIndex?(type: ClassType): Promise<PeriodIndex>;
@@ -74,7 +74,7 @@ export class FieldReader {
     readonly field: Field,
     readonly source: Documents,
   ) {
-    this.calendar = field.calendar && new CalendarColumns(field.calendar, source.zone);
+    this.calendar = field.calendar && new CalendarColumns(field.calendar, source.zone!);
   }
 
   /** Whether the link leads to entities. The ids in `linked` are then those of the periods that it gives. */

@@ -1,5 +1,6 @@
+import type { Column } from '../../graph/columns/column.js';
 import { DURATION } from '../../graph/columns/span-columns.js';
-import { Scratch } from '../../graph/columns/vectors.js';
+import { countBelow, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { ABSENT, exactly } from '../../order-keys/range.js';
 import { lengthOf, type Span } from '../../time/span.js';
@@ -7,9 +8,13 @@ import type { Value } from '../../values/datatype.js';
 import { formatDecimal } from '../../values/decimal.js';
 import { allOf, type Filter, not } from '../documents/filter.js';
 import { pointingTo } from '../documents/links.js';
+import { StretchedColumn } from './calendar.js';
 import { type Documents, type Field, FieldReader, prepareAll, sortKeyOf } from './field.js';
 import { Numbering, PairNumbering } from './numbering.js';
 import type { RowBatch } from './scan.js';
+
+/** Runs that are shorter than this on average are not worth telling apart. */
+const SHORT_RUN = 16;
 
 /** Numbers the distinct keys of some fields from 0, as they are met. With no fields, every row is in group 0. */
 export class Grouping {
@@ -41,12 +46,26 @@ export class Grouping {
     return prepareAll(this.readers, batch);
   }
 
-  /** Writes the group of each row. */
-  assign({ segment, rows }: RowBatch, groups: Int32Array): void {
+  /** Writes the group of each row. If long runs of neighbours are known to share a group, it gives the end of each. */
+  assign({ segment, rows }: RowBatch, groups: Int32Array): number[] | undefined {
+    const columns = this.readers.map((reader) => reader.column(segment));
+    const runEnds = runsIn(columns, rows);
+    if (!runEnds) return void this.assignRows(columns, rows, groups);
+    const ofRuns = new Int32Array(runEnds.length);
+    this.assignRows(
+      columns,
+      Int32Array.from(runEnds, (end) => rows[end - 1]),
+      ofRuns,
+    );
+    for (const [run, end] of runEnds.entries()) groups.fill(ofRuns[run], run > 0 ? runEnds[run - 1] : 0, end);
+    return runEnds;
+  }
+
+  private assignRows(columns: readonly Column[], rows: Int32Array, groups: Int32Array): void {
     if (this.by.length === 0) groups.fill(0);
     for (const [i, numbering] of this.numberings.entries()) {
       const numbers = i === 0 ? groups : this.scratch.take(rows.length);
-      numbering.assign(this.readers[i].column(segment), rows, numbers);
+      numbering.assign(columns[i], rows, numbers);
       if (i > 0) this.pairs[i - 1].assign(groups, this.sizeUpTo(i - 1), numbers, numbering.values.length);
     }
   }
@@ -75,6 +94,17 @@ export class Grouping {
         ? this.numberings[0].values.length
         : this.pairs[index - 1].firsts.length;
   }
+}
+
+/** Where no column changes within long runs of some rows, the end of each run. Only calendar parts can tell. */
+function runsIn(columns: readonly Column[], rows: Int32Array): number[] | undefined {
+  const isSteady = (column: Column): column is StretchedColumn =>
+    column instanceof StretchedColumn && column.starts.length * SHORT_RUN <= rows.length;
+  if (columns.length === 0 || !columns.every(isSteady)) return undefined;
+  const ends = new Set([rows.length]);
+  for (const { starts } of columns) for (const start of starts) ends.add(countBelow(rows, start));
+  ends.delete(0);
+  return [...ends].sort((a, b) => a - b);
 }
 
 function having(

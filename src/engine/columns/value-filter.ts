@@ -1,5 +1,4 @@
 import { NumberColumn, valueAt } from '../../graph/columns/column.js';
-import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import { isUnbroken, NO_ROWS, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout } from '../../graph/format/layout.js';
 import { partsFor } from '../../graph/runs/segment.js';
@@ -38,7 +37,7 @@ export function valueFilter(layout: Layout, { property: name, ranges, tests = []
       ? listFilter(new Set(keepAbsent ? [...listed, null] : listed))
       : codeFilter(passes, property.many ? undefined : tests.find((test) => test.signature)?.signature);
   const edgesAt = edgesByScale(property, ranges);
-  const timeTests = tests.flatMap(({ holdsAt }) => holdsAt ?? []);
+  const columnTests = tests.flatMap(({ keep }) => keep ?? []);
 
   function keepByRange(column: NumberColumn, rows: Int32Array, kept: Int32Array): Int32Array {
     const edges = edgesAt(column.scale);
@@ -59,33 +58,16 @@ export function valueFilter(layout: Layout, { property: name, ranges, tests = []
     keep(segment, rows) {
       const [column, kept] = [segment.column(property), scratch.take(rows.length)];
       if (!(column instanceof NumberColumn)) return kept.subarray(0, byCode(column, rows, kept));
-      if (tests.length > timeTests.length)
+      if (tests.length > columnTests.length)
         return kept.subarray(
           0,
           keepWhere(rows, kept, (row) => passes(valueAt(column, row, property))),
         );
       let passing = keepByRange(column, rows, kept);
-      for (const holdsAt of timeTests) passing = kept.subarray(0, keepTimes(passing, kept, column, holdsAt));
+      for (const test of columnTests) passing = kept.subarray(0, test(column, passing, kept));
       return passing;
     },
   };
-}
-
-/** `kept` may be the same array as `rows`, and every row must have a value. */
-function keepTimes(
-  rows: Int32Array,
-  kept: Int32Array,
-  { units, scale }: NumberColumn,
-  holdsAt: (seconds: number) => boolean,
-): number {
-  const power = POWERS_OF_TEN[scale];
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    kept[count] = row;
-    count += +holdsAt(units[row] / power);
-  }
-  return count;
 }
 
 function edgesByScale(property: Property, ranges: ValueFilter['ranges']): (scale: number) => Float64Array {

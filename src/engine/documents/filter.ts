@@ -1,3 +1,4 @@
+import type { NumberColumn } from '../../graph/columns/column.js';
 import type { ClassType } from '../../model/types.js';
 import type { RangeSet } from '../../order-keys/range.js';
 import type { Relation } from '../../time/allen.js';
@@ -14,8 +15,8 @@ import type { View } from '../view.js';
 export interface Predicate<T> {
   readonly label: string;
   holds(subject: T): boolean;
-  /** For a test of dates or dateTimes: the same verdict, from the seconds since 1970 that a column holds. */
-  holdsAt?(seconds: number): boolean;
+  /** The same test of some rows that all have a value. It writes those that pass to `kept`, which may be `rows`, and counts them. */
+  keep?(column: NumberColumn, rows: Int32Array, kept: Int32Array): number;
   readonly signature?: Signature<T>;
 }
 

@@ -7,6 +7,7 @@ import { placeRelative } from '../../../src/time/relative.js';
 import { earlierWindows } from '../../../src/time/windows.js';
 import { Zone } from '../../../src/time/zone.js';
 import { data, failure, storeWith } from '../../support/api.js';
+import { histogramOf } from './naive-analytics.js';
 
 const optional = (type) => ({ '@type': 'Optional', '@class': type });
 const SCHEMA = [
@@ -112,6 +113,33 @@ test('a number with more digits than a double is in its own bin', async () => {
     [0, 1],
     [5, 1],
   ]);
+});
+
+test('long runs of rows in order give the same bins and parts as rows taken one at a time', async () => {
+  const prices = Array.from({ length: 600 }, (_, i) => (((i * 37) % 200) - 50) / 100);
+  const many = await storeWith(
+    SCHEMA,
+    prices.map((price, i) => stay(`2025-03-0${1 + (i % 4)}`, undefined, String(price))),
+    { blockRows: 256 },
+  );
+  const bins = 'histogram(of: price, width: 0.1) { from to count }';
+  const parts = 'key { from_dayOfWeek from_month } count sum { price }';
+  const { stays } = await data(
+    many,
+    `{ stays(where: {price: {ne: 0.13}}) {
+      aggregate { ${bins} }
+      inRuns: groups(by: [from_dayOfWeek, from_month]) { ${parts} ${bins} }
+      oneByOne: groups(by: [from_dayOfWeek, from_month, room]) { ${parts} ${bins} }
+    } }`,
+  );
+  expect(stays.aggregate.histogram).toEqual(
+    histogramOf(
+      prices.filter((price) => price !== 0.13),
+      0.1,
+    ),
+  );
+  expect(stays.inRuns).toHaveLength(4);
+  expect(stays.inRuns).toEqual(stays.oneByOne);
 });
 
 test('a rolling sum adds each document once, whatever its length', async () => {
