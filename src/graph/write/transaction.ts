@@ -21,6 +21,7 @@ import { ConstraintCheck } from './constraints/constraint-check.js';
 import { DocumentWriter, type Outcome, type WriteMode } from './document-writer.js';
 import { Edits, type Replacement } from './edits.js';
 import { losesProperty, migrate } from './migration.js';
+import { formerPeriods } from './moved-periods.js';
 
 export interface CommitInfo {
   readonly author?: string;
@@ -97,7 +98,8 @@ export class Transaction {
    */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<Outcome[]> {
     await matchKeys(this.schema, drafts, (ids) => this.find(ids));
-    if (mode !== 'create' && drafts.some(({ formerId }) => formerId)) await this.deleteFormer(drafts);
+    if (mode !== 'create' && drafts.some(({ formerId }) => formerId))
+      await this.writer.delete(await formerPeriods(drafts, (ids) => this.find(ids)));
     for (const { records } of this.unmigrated ? drafts : [])
       if (losesProperty(this.unmigrated!, records[0].type)) this.corrected.add(records[0].id);
     const outcomes: Outcome[][] = [];
@@ -197,15 +199,6 @@ export class Transaction {
     this.hasEnded = true;
     this.edits.rollBack();
     return this.edits.writer.ids;
-  }
-
-  /** A period whose start has changed has a new id, and takes the place of the document with its old one. */
-  private async deleteFormer(drafts: readonly Draft[]): Promise<void> {
-    const classes = new Map(
-      drafts.flatMap(({ formerId, records }) => (formerId ? [[formerId, records[0].type.name]] : [])),
-    );
-    const former = (await this.find([...classes.keys()])).filter((doc) => doc !== undefined);
-    await this.writer.delete(former.filter(({ id, type }) => classes.get(id) === type.name));
   }
 
   private get isMigrating(): boolean {
