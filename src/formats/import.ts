@@ -81,7 +81,8 @@ export async function importSources(
       // Until the transaction commits, the head is the commit before it.
       const store = await graph.read();
       const plan = async (): Promise<Planned> => {
-        const basis = [store.commit, findings.failedKeys.size, findings.setAside.size].join();
+        const { failedKeys, overlaps, setAside } = findings;
+        const basis = [store.commit, failedKeys.size, overlaps.size, setAside.size].join();
         if (planned?.basis !== basis)
           planned = { basis, ...(await makePlan(files, store, given, findings, reading)) };
         return planned;

@@ -40,6 +40,8 @@ export class ClassLoad {
   private byKey: RowIndex | undefined;
   /** The ids that have been loaded, where it matters which stored documents have not. */
   private loaded: Fingerprints | undefined;
+  /** The stored ids of periods that the plan's schema gives other ids, by those. */
+  private formerIds: ReadonlyMap<string, string> | undefined;
   /** The time by which a record would show that its inferred key names two different things. */
   private readonly watched: Property | undefined;
 
@@ -52,14 +54,18 @@ export class ClassLoad {
     const { options } = target;
     this.plan = target.classes.get(type.name) ?? {};
     if (stored && (options.sync || stored.needsConverting)) this.loaded = new Fingerprints();
-    if (stored && this.plan.keyIsInferred && !options.sync) [this.watched] = placingProperties(type);
+    if (stored && this.plan.keyIsInferred && !options.sync && !type.placement?.periods)
+      [this.watched] = placingProperties(type);
   }
 
   /** Finds the stored document that each entry stands for, and fills in the columns that the entry's file lacks. */
   async identify(entries: readonly Entry[]): Promise<void> {
     const { type, stored } = this;
     const wanted: [Entry, string[]][] = [];
+    this.formerIds ??= await stored?.formerIds();
     for (const entry of entries) {
+      const former = this.formerIds?.size ? this.formerIds.get(this.idsOf(entry).at(-1)!) : undefined;
+      if (former) setId(entry, former);
       const lacking = this.sources.get(entry.from) ?? (await this.enter(entry.from));
       const isKeyless = type.key.kind === 'Random' && idOf(entry) === undefined;
       if (isKeyless && !this.keylessSources.has(entry.from)) await this.enterKeyless(entry.from);
@@ -79,7 +85,9 @@ export class ClassLoad {
   count(draft: Draft, outcome: Outcome): void {
     const { id } = draft.records[0];
     this.loaded?.add(id);
-    if (outcome !== 'repeated') this.counts[outcome]++;
+    if (draft.formerId) this.loaded?.add(draft.formerId);
+    if (outcome === 'added' && this.formerIds?.has(id)) this.counts.changed++;
+    else if (outcome !== 'repeated') this.counts[outcome]++;
     // Files that overlap repeat each other's records, but one file does not repeat its own.
     else if (this.sources.size === 1)
       this.doubtKey({ ...draft.origin, code: 'DUPLICATE_ID', message: `${quote(id)} comes twice.` });
@@ -194,11 +202,14 @@ export class ClassLoad {
     }
   }
 
+  /** The ids under which an entry's document may be stored. A period may have been given the id that it had before. */
   private idsOf(entry: Entry): string[] {
     const { schema } = this.target;
-    return unlessRefused(() =>
+    const given = this.type.placement?.periods ? idOf(entry) : undefined;
+    const ids = unlessRefused(() =>
       documentIds(schema, withDerivedTimes(schema, this.type, jsonOf(entry)), this.type),
     ).flat();
+    return typeof given === 'string' ? [schema.context.compact(given), ...ids] : ids;
   }
 
   /** Files whose ids start again from 1 each day have other times under the same ids. */

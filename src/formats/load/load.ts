@@ -15,6 +15,7 @@ import type { Entry, EntrySource, Target } from './entry.js';
 import type { LateFaults } from './late-faults.js';
 import { Loader } from './loader.js';
 import { ObjectEntries } from './object-entries.js';
+import { explainOverlaps } from './overlapping-periods.js';
 import type { Rejections } from './rejections.js';
 import { RowEntries } from './row-entries.js';
 import { StoredClass } from './stored-class.js';
@@ -93,8 +94,10 @@ export async function load(
     updatePlan(classes, type.name, await each.finish(transaction, inFiles.has(type), rejections?.count ?? 0));
 
   const problems = await transaction.problems(options.skipInvalid ? Infinity : 5 * PROBLEMS_SHOWN);
-  if (problems.length > 0)
-    throw (await faults.learn(problems, transaction)) ? new Retry() : refusal(problems);
+  if (problems.length > 0) {
+    const explained = explainOverlaps(problems, target, before.schema, [...inFiles.keys()]);
+    throw (await faults.learn(explained, transaction)) ? new Retry() : refusal(explained);
+  }
   // This comes last, since a row whose link says `NA` equals its stored document only once that is known to be no link.
   for (const each of loads.values()) each.checkIsUnambiguous();
   await savePlan(transaction, before, { ...plan, classes }, files.records);

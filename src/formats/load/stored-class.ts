@@ -2,13 +2,14 @@ import { Selection } from '../../engine/documents/selection.js';
 import { MeanwhileError, refusal } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
-import { type Draft, parseStored } from '../../model/parse-document.js';
+import { documentIds, type Draft, parseStored } from '../../model/parse-document.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { RangeSet } from '../../order-keys/range.js';
 import { withEndpoint } from '../../time/region.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { unlessRefused } from '../../values/unless-refused.js';
 import { meansMissing } from '../../values/written/words.js';
 import { propertyFinder } from '../find-class.js';
 import { withDerivedTimes } from './entry.js';
@@ -19,6 +20,7 @@ export class StoredClass {
   readonly needsConverting: boolean;
   private readonly was: ClassType;
   private readonly isUnchanged: boolean;
+  private moves: Promise<ReadonlyMap<string, string>> | undefined;
 
   /** `store` has the plan's renames already. */
   constructor(
@@ -54,6 +56,28 @@ export class StoredClass {
     );
   }
 
+  /**
+   * A period's id holds its start as that is stored, so ids change when the class gains periods or its start gains a
+   * time of day. This gives the stored id for each id that the plan's schema makes of one.
+   */
+  formerIds(): Promise<ReadonlyMap<string, string>> {
+    return (this.moves ??= this.findFormerIds());
+  }
+
+  private async findFormerIds(): Promise<Map<string, string>> {
+    const { schema, was, type } = this;
+    const former = new Map<string, string>();
+    if (!type.placement?.periods || (!this.needsConverting && startOf(was) === startOf(type))) return former;
+    for await (const docs of this.scan()) {
+      for (const [i, json] of (await this.json(docs)).entries()) {
+        const derive = (): JsonObject => (this.needsConverting ? withDerivedTimes(schema, type, json) : json);
+        for (const [id] of unlessRefused(() => documentIds(schema, derive(), type)))
+          if (id !== docs[i].id) former.set(id, docs[i].id);
+      }
+    }
+    return former;
+  }
+
   async json(docs: readonly Doc[]): Promise<JsonObject[]> {
     const all = await this.store.json(docs);
     if (!this.needsConverting) return all;
@@ -85,6 +109,12 @@ export class StoredClass {
     });
   }
 }
+
+/** What decides how the ids of a class's periods end. */
+const startOf = ({ placement }: ClassType): string | undefined =>
+  placement?.kind === 'interval' && placement.periods
+    ? placement.start.map(({ name, datatype }) => `${name} ${datatype.name}`).join()
+    : undefined;
 
 function needsConverting(was: ClassType, is: ClassType, within: readonly ClassType[] = []): boolean {
   if (within.includes(is)) return false;

@@ -19,6 +19,8 @@ export class ClassDraft {
   readonly properties = new Map<string, Shape>();
   key: readonly string[] | undefined;
   temporal: (Partial<Record<Role, string>> & { endInclusive?: true }) | undefined;
+  /** Whether the key names an entity, and each document is one period of it. */
+  hasPeriods = false;
   recipes: Record<string, Recipe> = {};
   zones: Record<string, string> = {};
 
@@ -31,7 +33,9 @@ export class ClassDraft {
     const draft = new ClassDraft(type.name, type.subdocument);
     for (const [name, property] of type.properties) draft.properties.set(name, storedShape(property));
     draft.key = 'fields' in type.key ? type.key.fields.map(({ name }) => name) : undefined;
-    draft.temporal = type.metadata.temporal as ClassDraft['temporal'];
+    const { periods, ...temporal } = (type.metadata.temporal ?? {}) as JsonObject;
+    draft.temporal = Object.keys(temporal).length > 0 ? temporal : undefined;
+    draft.hasPeriods = periods === true;
     draft.recipes = { ...recipesOf(type) };
     draft.zones = { ...(type.metadata.zones as ClassDraft['zones']) };
     return draft;
@@ -88,7 +92,8 @@ export class ClassDraft {
   }
 
   definition(): JsonObject {
-    const { name, isSubdocument, key, temporal, recipes, zones } = this;
+    const { name, isSubdocument, key, recipes, zones } = this;
+    const temporal = this.hasPeriods ? { ...this.temporal, periods: true } : this.temporal;
     const more = Object.entries({ derived: recipes, zones }).filter(
       ([, each]) => Object.keys(each).length > 0,
     );

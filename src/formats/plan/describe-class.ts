@@ -34,8 +34,11 @@ function describeClass(verb: string, type: ClassType, hasIds: boolean): string {
   return [`${verb} ${name}, ${identity}${time}:`, ...lines].join('\n');
 }
 
-const describeKey = ({ key }: ClassType): string =>
-  'fields' in key ? `keyed by ${key.fields.map(({ name }) => name).join(', ')}` : 'with no key';
+function describeKey({ key, placement }: ClassType): string {
+  if (!('fields' in key)) return 'with no key';
+  const names = key.fields.map(({ name }) => name).join(', ');
+  return placement?.periods ? `with periods for each ${names}` : `keyed by ${names}`;
+}
 
 export function changesIn(before: ClassType, after: ClassType): string[] {
   const lines = [...after.properties.values()].flatMap((property) => {

@@ -51,7 +51,7 @@ export const isUnique = (profile: ClassProfile, field: FieldProfile): boolean =>
   field.values !== undefined && !field.repeated && isPlain(profile, field);
 
 /** Whether every record has one plain value. */
-function isPlain({ count }: ClassProfile, field: FieldProfile): boolean {
+export function isPlain({ count }: ClassProfile, field: FieldProfile): boolean {
   const { present, arrayDepth, objects, words, kind } = field;
   if (present < count || arrayDepth > 0 || objects.size > 0 || field.isEmpty) return false;
   return kind === 'text'
@@ -59,18 +59,30 @@ function isPlain({ count }: ClassProfile, field: FieldProfile): boolean {
     : kind !== 'json' && kind !== 'langString' && !field.count('word');
 }
 
-/** The key of a new class, and whether it was inferred. */
+/** The key of a new class, whether it was inferred, and whether it names an entity with periods. */
 export function chooseKey(
   profile: ClassProfile,
   draft: ClassDraft,
-  { links, findings, options, note }: Planning,
-): { fields?: readonly FieldProfile[]; keyIsInferred?: true } {
+  { links, entityKeys, findings, options, note }: Planning,
+): { fields?: readonly FieldProfile[]; keyIsInferred?: true; hasPeriods?: true } {
   const id = idField(profile);
   const given = givenFields(profile, options.key) ?? (profile.isCalendar ? id && [id] : undefined);
+  const [entity, linkedTo] = [entityKeys.get(profile), links.keys.get(profile)];
+  const start = draft.temporal?.start;
+  const overlap = findings.overlaps.get(draft.name);
+  if (entity && start && !overlap && (!linkedTo || entity.includes(linkedTo)))
+    return { fields: entity, keyIsInferred: given ? undefined : true, hasPeriods: true };
   if (given || profile.ids.total > 0) return { fields: given };
-  const linkedTo = links.keys.get(profile);
+  if (overlap)
+    note(
+      `${profile.name} has no periods, because ${overlap.file}:${overlap.line} overlaps another row with its ${entity![0].name}. ` +
+        'If more columns name what a row is a period of, give them all with --key.',
+    );
   const failure = findings.failedKeys.get(draft.name);
-  const version = linkedTo || failure ? undefined : versionKey(profile, draft);
+  // The rows of a history table that overlap are still told apart by their ids and starts.
+  const startField = start === undefined ? undefined : profile.fields.get(start);
+  const isVersioned = entity && !linkedTo && !failure && startField && isPlain(profile, startField);
+  const version = isVersioned ? [...entity, startField] : undefined;
   const single =
     linkedTo ??
     (id && isUnique(profile, id) ? id : guessKey(profile, draft, (field) => links.targets.has(field)));
@@ -83,19 +95,6 @@ export function chooseKey(
     note(`${profile.name}.${id.name} is not the key: ${reason}.`);
   }
   return { fields, keyIsInferred: fields && true };
-}
-
-/**
- * A table that keeps its history has a row for each version of a thing, so its key is the thing's id and the
- * version's start. Columns such as `valid_from` show this even in a file in which no id has repeated yet.
- */
-function versionKey(profile: ClassProfile, { temporal }: ClassDraft): FieldProfile[] | undefined {
-  const start = temporal?.start === undefined ? undefined : profile.fields.get(temporal.start);
-  if (!start || !isPlain(profile, start)) return undefined;
-  const own = idField(profile);
-  const [only, other] = [...profile.fields.values()].filter(({ named }) => named.code);
-  const id = isNamedForValidity(start.name) ? (own ?? (other ? undefined : only)) : own?.repeated && own;
-  return id && isPlain(profile, id) ? [id, start] : undefined;
 }
 
 /**
@@ -147,7 +146,8 @@ export function reviseKey(
 
   const [start] = draft.times;
   const isLinkedTo = draft.key && profiler.schema.backLinks(profile.stored!).length > 0;
-  const isHistory = key?.length === 1 && start !== undefined && isNamedForValidity(start);
+  const isHistory =
+    !draft.hasPeriods && key?.length === 1 && start !== undefined && isNamedForValidity(start);
   if (wanted && isLinkedTo)
     throw badInput(
       `${name} is keyed by ${key!.join(', ')}, and links depend on that. Use --key with another --class or a new store.`,
@@ -168,5 +168,6 @@ export function reviseKey(
       : `${name} no longer has a key.`,
   );
   draft.key = undefined;
+  draft.hasPeriods = false;
   return { matchBy, keyIsInferred: undefined };
 }

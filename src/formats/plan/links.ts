@@ -9,6 +9,7 @@ import type { ClassProfile, FieldProfile } from '../profile/profile.js';
 import type { Profiler } from '../profile/profiler.js';
 import type { Reading } from '../reading.js';
 import type { Findings } from './plan.js';
+import type { Planning } from './plan-classes.js';
 import { givenFields, idField, isUnique } from './keys.js';
 
 /** What a link to another record of the same class is called. */
@@ -30,31 +31,43 @@ export class Links {
     private readonly store: Snapshot | undefined,
     private readonly reading: Reading,
     private readonly findings: Findings,
+    private readonly entityKeys: Planning['entityKeys'],
   ) {}
 
-  async find(owner: ClassProfile): Promise<void> {
-    for (const field of owner.fields.values()) {
-      if (!field.values?.size || field.objects.size > 0 || field.kind === 'json') continue;
-      if (await this.mustUndo(owner, field)) this.undone.add(field);
-      const own = owner.stored ? undefined : this.keysOf(owner);
-      if (field.isTyped || (own?.isSure && own.fields[0] === field)) continue;
-      const target = this.amongNew(owner, field) ?? (await this.amongStored(owner, field));
-      if (target) this.targets.set(field, target);
-    }
+  /** The keys of history tables come first, because nothing may link to a table by a key that is itself a link. */
+  async find(owners: readonly ClassProfile[]): Promise<void> {
+    for (const areEntityKeys of [true, false])
+      for (const owner of owners)
+        for (const field of owner.fields.values())
+          if (this.isEntityKey(owner, field) === areEntityKeys) await this.findFor(owner, field);
+  }
+
+  private async findFor(owner: ClassProfile, field: FieldProfile): Promise<void> {
+    if (!field.values?.size || field.objects.size > 0 || field.kind === 'json') return;
+    if (await this.mustUndo(owner, field)) this.undone.add(field);
+    const own = owner.stored ? undefined : this.keysOf(owner);
+    if (field.isTyped || (own?.isSure && own.fields[0] === field)) return;
+    const target = this.amongNew(owner, field) ?? (await this.amongStored(owner, field));
+    if (target) this.targets.set(field, target);
+  }
+
+  private isEntityKey(owner: ClassProfile, field: FieldProfile): boolean {
+    return this.entityKeys.get(owner)?.includes(field) === true;
   }
 
   /**
    * The fields by which a new class can be linked to. `isSure` is false where it has no key yet, and then any field
-   * that tells its records apart becomes the key if something links to it.
+   * that tells its records or its entities apart becomes the key if something links to it.
    */
   private keysOf(profile: ClassProfile): { fields: FieldProfile[]; isSure: boolean } {
     if (!this.possibleKeys.has(profile)) {
       const [given, id] = [givenFields(profile, this.reading.options.key), idField(profile)];
       const unique = [...profile.fields.values()].filter((field) => isUnique(profile, field));
-      const sure =
-        profile.ids.total > 0 ? [profile.ids] : (given ?? (id && unique.includes(id) ? [id] : undefined));
+      const entity = this.findings.overlaps.has(profile.name) ? undefined : this.entityKeys.get(profile);
+      const isSurelyId = id && unique.includes(id) && (!entity || entity[0] === id);
+      const sure = profile.ids.total > 0 ? [profile.ids] : (given ?? (isSurelyId ? [id] : undefined));
       this.possibleKeys.set(profile, {
-        fields: sure && sure.length > 1 ? [] : (sure ?? unique),
+        fields: sure && sure.length > 1 ? [] : (sure ?? [...new Set([...(entity ?? []), ...unique])]),
         isSure: sure !== undefined,
       });
     }
@@ -78,15 +91,19 @@ export class Links {
         // Small whole numbers fall among any keys by chance, so those must be named for their target.
         const mayLink =
           isNamed || (field.kind === 'text' && (field.prefix || (isSure && key !== target.ids)));
-        return mayLink ? { target, key, isNamed, missing: field.values!.countOutside(key.values) } : [];
+        // Histories of salaries and of titles may both have `employee_id`, and neither is the employee.
+        const isLastResort = this.isEntityKey(target, key) && !isNamedAfter('id');
+        if (!mayLink || (isLastResort && this.isEntityKey(owner, field))) return [];
+        return { target, key, isNamed, isLastResort, missing: field.values!.countOutside(key.values) };
       });
     });
     // The keys that seem to be missing may be among the records that were not read.
     if (found.some(({ target, missing }) => target.isSampled && missing > 0))
       this.findings.needsAllRecords = true;
-    const whole = found.filter(({ missing }) => missing === 0);
+    const hasRivals = found.filter(({ isNamed }) => isNamed).length > 1;
+    const whole = found.filter(({ missing, isLastResort }) => missing === 0 && !(isLastResort && hasRivals));
     const link = whole.find(({ isNamed }) => isNamed) ?? (whole.length === 1 ? whole[0] : undefined);
-    const near = found.find(({ isNamed, missing }) => isNamed && missing < field.values!.size);
+    const near = found.find(({ isNamed, missing }) => isNamed && missing > 0 && missing < field.values!.size);
     if (link && link.key !== link.target.ids) this.keys.set(link.target, link.key);
     if (!link && near) this.noteNearLink(owner, field, near.missing, near.target.name);
     return link?.target.name;
@@ -98,8 +115,9 @@ export class Links {
       const [key, other] = 'fields' in type.key ? type.key.fields : [];
       if (!key || other || type.concrete.length > 1 || (field.notText && key.datatype.family === 'string'))
         continue;
-      if ((field.prefix && field.prefix !== type.base) || !namedAfter(owner.name, field, type.name)(key.name))
-        continue;
+      const isNamedAfter = namedAfter(owner.name, field, type.name);
+      if ((field.prefix && field.prefix !== type.base) || !isNamedAfter(key.name)) continue;
+      if (type.placement?.periods && !isNamedAfter('id') && this.isEntityKey(owner, field)) continue;
       const missing = await this.countMissing(field, type, key);
       if (missing === 0) return type.name;
       if (missing < field.values!.size) this.noteNearLink(owner, field, missing, type.name);

@@ -10,6 +10,7 @@ import type { Note, Reading } from '../reading.js';
 import { type ImportOptions, TIME_OPTIONS } from '../types.js';
 import { ClassDraft } from './class-draft.js';
 import { explainExport, explainTimes, explainType } from './explain-type.js';
+import { entityKey } from './history-tables.js';
 import { chooseKey, givenFields, reviseKey } from './keys.js';
 import { Links } from './links.js';
 import { type ClassPlans, type Findings, updatePlan } from './plan.js';
@@ -22,6 +23,8 @@ import { type Leaf, leavesOf, type Place } from './time/time-sources.js';
 export interface Planning {
   readonly profiler: Profiler;
   readonly links: Links;
+  /** For each new class that is a history table, the fields that name its entities. */
+  readonly entityKeys: ReadonlyMap<ClassProfile, readonly FieldProfile[]>;
   readonly findings: Findings;
   readonly options: ImportOptions;
   readonly note: Note;
@@ -35,9 +38,14 @@ export async function planClasses(
   findings: Findings,
   reading: Reading,
 ): Promise<Schema> {
-  const links = new Links(profiler, store, reading, findings);
-  const planner = new ClassPlanner({ ...reading, profiler, links, findings }, plans);
-  for (const profile of planner.names.keys()) await links.find(profile);
+  const entityKeys = new Map<ClassProfile, readonly FieldProfile[]>();
+  const links = new Links(profiler, store, reading, findings, entityKeys);
+  const planner = new ClassPlanner({ ...reading, profiler, links, entityKeys, findings }, plans);
+  for (const profile of profiler.classes.values()) {
+    const key = planner.entityKeyOf(profile);
+    if (key) entityKeys.set(profile, key);
+  }
+  await links.find([...planner.names.keys()]);
   const definitions = [...profiler.schema.json, ...planner.drafts().map((draft) => draft.definition())];
   return parseSchema([...new Map(definitions.map((each) => [each['@id'], each])).values()]);
 }
@@ -64,6 +72,17 @@ class ClassPlanner {
           this.names.set(inner, inner.declared ? inner.name : freeName(inner.name, isTaken));
       }
     }
+  }
+
+  /** Links need to know the history tables, so this places a new class before its links are known, and in silence. */
+  entityKeyOf(profile: ClassProfile): readonly FieldProfile[] | undefined {
+    const { options, findings } = this.planning;
+    if (profile.stored || findings.failedKeys.has(profile.name)) return undefined;
+    const silent: Note = () => undefined;
+    const leaves = this.leavesOf(profile);
+    const place =
+      givenPlace(profile.name, leaves, options, silent) ?? inferPlace(profile.name, leaves, silent);
+    return place && entityKey(profile, place, options.key);
   }
 
   drafts(): ClassDraft[] {
@@ -102,7 +121,12 @@ class ClassPlanner {
       return draft.isSubdocument || plan.placedByUser ? undefined : betterPlace(leaves, draft);
     };
     const place = given ?? inferred();
+    const formerStart = draft.temporal?.start;
     if (place) draft.place(place, profile.ids.total > 0);
+    if (draft.hasPeriods && draft.temporal?.start !== formerStart)
+      throw badInput(
+        `${name} has periods that start at ${formerStart}, and their ids depend on that. To place it otherwise, use another --class or a new store.`,
+      );
     if (options.endInclusive && draft.temporal?.end && !draft.isSubdocument)
       draft.temporal = { ...draft.temporal, endInclusive: true };
 
@@ -110,7 +134,8 @@ class ClassPlanner {
       explainType(name, field, draft.properties.get(this.nameOf(profile, field))!.range).forEach(note);
     explainTimes(draft, place, retyped, profiler.schema.zone).forEach(note);
     if (!stored && !draft.isSubdocument) {
-      const { fields: key, keyIsInferred } = chooseKey(profile, draft, this.planning);
+      const { fields: key, keyIsInferred, hasPeriods = false } = chooseKey(profile, draft, this.planning);
+      draft.hasPeriods = hasPeriods;
       draft.key = key?.map((field) => this.nameOf(profile, field));
       updatePlan(this.plans, name, { keyIsInferred });
       if (profile.ids.total > 0) note(explainExport(draft));
@@ -146,7 +171,7 @@ class ClassPlanner {
       : widerShape(stored, field, fresh, role);
     // An empty column that was taken for the end may turn out to hold something else.
     if (isFirstTyped && name === draft.times[1] && !shape.range.startsWith('xsd:date'))
-      draft.temporal = { at: draft.times[0] };
+      draft.temporal = { [draft.hasPeriods ? 'start' : 'at']: draft.times[0] };
     if (links.undone.has(field)) draft.properties.delete(name);
     draft.properties.set(this.nameOf(profile, field), shape);
     return !stored || shape.range !== storedShape(stored).range;
@@ -197,17 +222,18 @@ class ClassPlanner {
 }
 
 /**
- * Records that lack the key only share the class's name. With no key, so do those that lack the time or most of
- * the required columns. Loading then refuses them.
+ * Records that lack the key, or a period's start, only share the class's name. With no key, so do those that lack the
+ * time or most of the required columns. Loading then refuses them.
  */
 function isAnotherKind(draft: ClassDraft, lacking: readonly string[], isPlacedAnew: boolean): boolean {
   if (draft.isSubdocument) return false;
-  if (draft.key) return draft.key.some((name) => lacking.includes(name));
+  const [start] = draft.times;
+  const times = isPlacedAnew || !start ? [] : (draft.recipes[start]?.from ?? [start]);
+  if (draft.key)
+    return [...draft.key, ...(draft.hasPeriods ? times : [])].some((name) => lacking.includes(name));
   const needed = [...draft.properties]
     .filter(([, each]) => !each.optional && each.dimensions === 0)
     .map(([name]) => name);
   const absent = needed.filter((name) => lacking.includes(name));
-  const [start] = draft.times;
-  const times = isPlacedAnew || !start ? [] : (draft.recipes[start]?.from ?? [start]);
   return times.some((name) => absent.includes(name)) || absent.length * 2 > needed.length;
 }

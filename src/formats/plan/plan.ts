@@ -72,6 +72,8 @@ export function updatePlan(plans: ClassPlans, name: string, changes: ClassPlan):
 export class Findings {
   /** By class, why its inferred key does not tell its records apart. */
   readonly failedKeys = new Map<string, Problem>();
+  /** By new class, a row that overlaps another with its inferred key. The rows are then not periods of entities. */
+  readonly overlaps = new Map<string, Problem>();
   /** By file, the lines of the records that `--skip-invalid` set aside for their values. */
   readonly setAside = new Map<string, Set<number>>();
   /** The classes whose rows are all to be added, since an earlier `--append` has answered a doubt about them. */
