@@ -1,5 +1,6 @@
 import { Ref } from '../../graph/format/document.js';
 import type { Layout } from '../../graph/format/layout.js';
+import { refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Stream } from '../../graph/read/streams.js';
 import { scanSlice } from '../../graph/slices/slice.js';
@@ -34,13 +35,21 @@ export class IsA implements Constraint {
     _binding: Binding,
     candidates: readonly Term[],
   ): Promise<readonly Term[]> {
-    const refs = candidates.every((term) => term instanceof Ref)
-      ? candidates
-      : await this.snapshot.documents(candidates.flatMap((term) => (term.kind === 'node' ? term.id : [])));
+    const refs = candidates.every((term) => term instanceof Ref) ? candidates : await this.fetch(candidates);
     return refs.filter((ref): ref is Ref => ref !== undefined && this.layouts.includes(ref.layout));
   }
 
   describe(): string {
     return `triple_slice(?${this.variables[0]}, rdf:type, ${this.type.name})`;
+  }
+
+  private async fetch(terms: readonly Term[]): Promise<(Ref | undefined)[]> {
+    const ids = terms.flatMap((term) => (term.kind === 'node' ? term.id : []));
+    const docs = await this.snapshot.documents(ids);
+    await refuseEntities(
+      this.snapshot,
+      ids.filter((_, i) => !docs[i]),
+    );
+    return docs;
   }
 }

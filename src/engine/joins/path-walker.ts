@@ -1,15 +1,17 @@
 import { MeanwhileError } from '../../errors.js';
-import type { Ref } from '../../graph/format/document.js';
-import { layoutsWithPeriods, periodsOf } from '../../graph/read/periods.js';
+import { Ref } from '../../graph/format/document.js';
+import { layoutsWithPeriods, periodsOf, refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
 import { tripleSlice } from '../../graph/triples/triple-slice.js';
-import type { Triple } from '../../graph/triples/triples.js';
-import { entityOf, isPeriodId } from '../../model/periods.js';
+import { byTermKey, type Triple } from '../../graph/triples/triples.js';
 import { ALL, exactly, union } from '../../order-keys/range.js';
 import { holds } from '../../time/allen.js';
 import { isPlaced } from '../../time/span.js';
-import { node, type RdfTerm, type Term, termKey } from '../../values/term.js';
+import { type RdfTerm, type Term, termKey } from '../../values/term.js';
+import { nowOf } from '../clock.js';
+import { periodFor } from '../periods/nearest-period.js';
+import { heldFor } from '../periods/period-links.js';
 import { Memo } from '../search/memo.js';
 import { CellEdges } from './cell-edges.js';
 import { PathAutomaton, type PathPattern, type PathStep } from './path-automaton.js';
@@ -62,7 +64,7 @@ export class PathWalker {
     const { snapshot } = this;
     const { moves, accepts } = this.automaton.transitionsFrom(0);
     const edgesOf = (step: PathStep): Stream<Triple> =>
-      this.cellsOf(step)?.all() ?? tripleSlice(snapshot, { predicate: step.predicate });
+      this.toPeriods(this.cellsOf(step)?.all() ?? tripleSlice(snapshot, { predicate: step.predicate }));
     async function* all(): Stream<Term> {
       if (accepts) yield* snapshot.byId(ALL);
       for (const { step } of moves) {
@@ -146,26 +148,43 @@ export class PathWalker {
     return this.cellEdges.get(predicate);
   }
 
-  /** The edges by which a step can leave some terms. A link to an entity is an edge to each period that the document meets. */
+  /** The edges by which a step can leave some terms. */
   async *edges(from: readonly Term[], step: PathStep): Stream<Triple> {
     const { snapshot } = this;
-    if (layoutsWithPeriods(snapshot.catalog.layouts).length === 0) return yield* this.storedEdges(from, step);
-    const [left, entities] = [
-      new Set(from.map(termKey)),
-      from.flatMap((term) => (term.kind === 'node' && isPeriodId(term.id) ? node(entityOf(term.id)) : [])),
-    ];
-    for await (const edges of this.storedEdges(step.inverse ? [...from, ...entities] : from, step)) {
+    if (!this.hasPeriods) return yield* this.storedEdges(from, step);
+    if (!step.inverse) return yield* this.toPeriods(this.storedEdges(from, step));
+    await refuseEntities(
+      snapshot,
+      from.flatMap((term) => (term.kind === 'node' ? term.id : [])),
+    );
+    const left = new Set(from.map(termKey));
+    const held = [...byTermKey(from.map((term) => heldFor(snapshot.schema, term))).values()];
+    for await (const edges of this.toPeriods(this.storedEdges(held, step)))
+      yield edges.filter(({ object }) => left.has(termKey(object)));
+  }
+
+  private get hasPeriods(): boolean {
+    return layoutsWithPeriods(this.snapshot.catalog.layouts).length > 0;
+  }
+
+  /** A link to an entity is an edge to each period that the document meets. If it meets none, it leads to the nearest. */
+  private toPeriods(stored: Stream<Triple>): Stream<Triple> {
+    const { snapshot } = this;
+    if (!this.hasPeriods) return stored;
+    return mapBatches(stored, async (edges) => {
       const periods = await periodsOf(
         snapshot,
         edges.map(({ object }) => (object.kind === 'node' ? object.id : '')),
       );
-      const toPeriods = edges.flatMap((edge, i) => {
-        const subject = edge.subject as Ref;
-        const met = periods[i].filter((period) => !isPlaced(subject) || holds(subject, 'intersects', period));
-        return periods[i].length === 0 ? edge : met.map((object) => ({ ...edge, object }));
+      return edges.flatMap((edge, i) => {
+        if (periods[i].length === 0) return edge;
+        const { subject } = edge;
+        const placed = subject instanceof Ref && isPlaced(subject) ? subject : undefined;
+        const met = periods[i].filter((period) => !placed || holds(placed, 'intersects', period));
+        const objects = met.length > 0 ? met : [periodFor(periods[i], placed, {}, nowOf(snapshot.meter))!];
+        return objects.map((object) => ({ ...edge, object }));
       });
-      yield step.inverse ? toPeriods.filter(({ object }) => left.has(termKey(object))) : toPeriods;
-    }
+    });
   }
 
   private async *storedEdges(from: readonly Term[], step: PathStep): Stream<Triple> {

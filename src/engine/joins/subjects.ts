@@ -1,4 +1,5 @@
 import { Doc, Ref } from '../../graph/format/document.js';
+import { refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { byTermKey, objectOf, RDF_TYPE, type Triple } from '../../graph/triples/triples.js';
 import { type ClassType, type Property, valuesIn } from '../../model/types.js';
@@ -63,6 +64,8 @@ export class Subjects {
     if (refs.length + ids.length === 0) return resolved as (Ref | undefined)[];
     const docs = [...(await this.snapshot.load(refs)), ...(await this.snapshot.documents(ids))];
     const fetched = new Map([...refs.map(({ id }) => id), ...ids].map((id, i) => [id, docs[i]]));
+    const missing = ids.filter((id) => !fetched.get(id));
+    if (missing.length > 0) await refuseEntities(this.snapshot, missing);
     for (const [id, doc] of fetched) this.documents.set(id, doc);
     return resolved.map((found) => (typeof found === 'string' ? fetched.get(found) : found));
   }

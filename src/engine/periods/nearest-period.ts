@@ -1,5 +1,5 @@
 /** Which of an entity's periods a link gives. `PeriodIndex` makes the same choice for many rows at once. */
-import type { Doc } from '../../graph/format/document.js';
+import { Doc, type Ref } from '../../graph/format/document.js';
 import { periodsOf } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { holds } from '../../time/allen.js';
@@ -26,11 +26,11 @@ export function instantOfLink(own: Span | undefined, valid: Span | undefined, no
  */
 export function periodFor(
   periods: readonly Doc[],
-  linking: Doc | undefined,
+  linking: Ref | undefined,
   { valid, shift }: Timing,
   now: Instant,
 ): Doc | undefined {
-  const spanOf = (doc: Doc): Span => (shift ? shiftedSpan(doc, shift) : doc);
+  const spanOf = (doc: Ref): Span => (shift && doc instanceof Doc ? shiftedSpan(doc, shift) : doc);
   const at = instantOfLink(linking && spanOf(linking), valid, now);
   const next = periods.findIndex((period) => spanOf(period).start > at);
   if (next <= 0) return periods.at(next);

@@ -1,4 +1,5 @@
 /** Finds entities' periods. Their ids start with the entity's, so each entity is one range of the index of ids. */
+import { badInput, quote } from '../../errors.js';
 import { entityOf, isPeriodId, periodKeys } from '../../model/periods.js';
 import { compareKeys, union } from '../../order-keys/range.js';
 import { textFromKey } from '../../order-keys/text-key.js';
@@ -22,6 +23,21 @@ export async function periodsOf(snapshot: Snapshot, entities: readonly string[])
     for await (const docs of snapshot.loadAll(scanIds(snapshot, layouts, union(wanted.map(periodKeys)))))
       for (const doc of docs) found.get(entityOf(doc.id))?.push(doc);
   return entities.map((id) => found.get(id)?.sort((a, b) => compareKeys(a.start, b.start)) ?? []);
+}
+
+/** Throws if one of some ids names an entity. Triples are about periods, so a search for it would find nothing. */
+export async function refuseEntities(snapshot: Snapshot, ids: readonly string[]): Promise<void> {
+  const [period] = (
+    await periodsOf(
+      snapshot,
+      ids.filter((id) => !isPeriodId(id)),
+    )
+  ).flat();
+  if (!period) return;
+  throw badInput(
+    `${quote(entityOf(period.id))} is an entity, and only its periods are documents. Name one of them, such as ` +
+      `${quote(period.id)}, or find them by their key. An entity's id can be written as the object of a link.`,
+  );
 }
 
 /** Adds, to documents that were fetched by the ids that links hold, one period of each entity that is among those. */

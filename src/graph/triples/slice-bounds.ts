@@ -1,5 +1,6 @@
 import { badInput, MeanwhileError, quote } from '../../errors.js';
-import { resolveId } from '../../model/ids.js';
+import { resolveLink } from '../../model/ids.js';
+import { entityOf, hasPeriods } from '../../model/periods.js';
 import type { Schema } from '../../model/schema.js';
 import { holdsIds, type Property } from '../../model/types.js';
 import { STRING } from '../../values/datatypes.js';
@@ -79,10 +80,13 @@ export function looseRanges(schema: Schema, bounds: Bounds, nodes: boolean): Ran
 /** Bounds are cast to the property's type, and it is an error if they cannot be. A typed object is left as it is. */
 export function castRanges(schema: Schema, property: Property, bounds: Bounds): RangeSet {
   return allowed(bounds, (bound, exact) => {
+    // A link to a period holds its entity.
+    if (exact && typeof bound !== 'string' && bound.kind === 'node' && hasPeriods(property.target))
+      return node(entityOf(bound.id));
     if (typeof bound !== 'string' && (exact || sortOf(bound) === sortOfProperty(property))) return bound;
     const text = typeof bound === 'string' ? bound : bound.kind === 'node' ? bound.id : String(bound.value);
     if (holdsIds(property))
-      return node(exact ? resolveId(schema, property.target, text) : schema.context.compact(text));
+      return node(exact ? resolveLink(schema, property.target, text) : schema.context.compact(text));
     try {
       return objectOf(schema, property, property.datatype.parse(text, schema.zone));
     } catch (error) {

@@ -7,6 +7,7 @@ import { schemaGraph } from './schema-graph.js';
 import { looseRanges, typedRanges } from './slice-bounds.js';
 import { partsOf, type SlicePart, type SlicePattern } from './slice-parts.js';
 import { scanParts, type SlicedTriple, type SliceOptions } from './slice-scan.js';
+import { refuseEntities } from '../read/periods.js';
 import type { Snapshot } from '../read/snapshot.js';
 import type { Stream } from '../read/streams.js';
 import { type GraphName, type Triple, triplesOf } from './triples.js';
@@ -47,8 +48,9 @@ async function* sliceSubject(
   parts: readonly SlicePart[],
   options: SliceOptions,
 ): Stream<SlicedTriple> {
-  const doc = await snapshot.document(snapshot.schema.context.compact(id));
-  if (!doc) return;
+  const subject = snapshot.schema.context.compact(id);
+  const doc = await snapshot.document(subject);
+  if (!doc) return refuseEntities(snapshot, [subject]);
   const own = new Map(
     parts
       .filter(({ layouts }) => layouts.includes(doc.layout))

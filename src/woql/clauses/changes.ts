@@ -1,5 +1,6 @@
 import { valueOf } from '../../engine/joins/operand.js';
 import { ANY_OBJECT } from '../../engine/joins/triple-pattern.js';
+import { followLinks } from '../../engine/periods/period-links.js';
 import { changesAmong, changesIn, type Step, stepTo } from '../../graph/history/changes.js';
 import type { Doc } from '../../graph/format/document.js';
 import { schemaGraph } from '../../graph/triples/schema-graph.js';
@@ -9,6 +10,7 @@ import type { Stream } from '../../graph/read/streams.js';
 import { type GraphName, type Triple, tripleKey, triplesOf } from '../../graph/triples/triples.js';
 import { type RangeSet, setContains } from '../../order-keys/range.js';
 import { node, termKey } from '../../values/term.js';
+import { periodObject } from '../entities.js';
 import { stageOf } from '../goals.js';
 import type { Compiler } from '../clause.js';
 import { extend } from '../template.js';
@@ -27,13 +29,14 @@ const changed =
       for (const { graph, subject, predicate, object, objects } of step ? shapes : []) {
         const known = valueOf(subject, binding);
         const id = known && (known.kind === 'node' ? known.id : '');
-        const operands = object ? [subject, predicate, object] : [subject, predicate];
+        const period = periodObject(clause.schema, predicate, clause.at('object').operand());
+        const operands = [subject, predicate, period ?? object].filter((each) => each !== undefined);
         for await (const triples of triplesChanged(step!, direction, graph, id)) {
-          yield triples
-            .filter((triple) => setContains(objects, termKey(triple.object)))
-            .flatMap((triple) =>
-              extend(binding, operands, [node(triple.subject.id), node(triple.predicate), triple.object]),
-            );
+          const fitting = triples.filter((triple) => setContains(objects, termKey(triple.object)));
+          const side = direction === 'added' ? step!.after : step!.before;
+          yield (period ? await followLinks(side, fitting) : fitting).flatMap((triple) =>
+            extend(binding, operands, [node(triple.subject.id), node(triple.predicate), triple.object]),
+          );
         }
       }
     });

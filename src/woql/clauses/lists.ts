@@ -3,6 +3,7 @@ import { indexOf } from '../../engine/joins/table.js';
 import { setContains } from '../../order-keys/range.js';
 import { type Term, termKey } from '../../values/term.js';
 import { derive, relate } from '../derive.js';
+import { refuseEntitiesIn } from '../entities.js';
 import { fieldOf } from '../fields.js';
 import type { Compiler } from '../clause.js';
 import { keysEqualTo, type Operator, rangesWhere } from '../ranges.js';
@@ -40,8 +41,9 @@ const extreme =
 export const LISTS: Record<string, Compiler> = {
   Length: (clause) => derive(clause, ['list'], 'length', (list) => number(itemsOf(list).length)),
 
-  Member(clause) {
+  async Member(clause) {
     const [member, list] = [clause.at('member').value(), clause.at('list').value()];
+    await refuseEntitiesIn(clause, [member, list]);
     // With its place, an item that is in the list twice is two solutions.
     const place = clause.env.scope.hidden('place');
     return relate(clause, [

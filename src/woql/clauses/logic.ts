@@ -7,6 +7,7 @@ import { Not } from '../../engine/constraints/not.js';
 import { Or } from '../../engine/constraints/or.js';
 import type { Clause, Compiler } from '../clause.js';
 import { relate } from '../derive.js';
+import { refuseEntitiesIn } from '../entities.js';
 import { FALSE, solverOf, stageOf, together, TRUE } from '../goals.js';
 import { narrow } from '../narrow.js';
 import { isOperand, type Template } from '../template.js';
@@ -46,7 +47,11 @@ export const LOGIC: Record<string, Compiler> = {
     return new Not(together(clause, compiled), clause.snapshot.meter, shared);
   },
 
-  Equals: (clause) => equate(clause, clause.at('left').value(), clause.at('right').value()),
+  async Equals(clause) {
+    const [left, right] = [clause.at('left').value(), clause.at('right').value()];
+    await refuseEntitiesIn(clause, [left, right]);
+    return equate(clause, left, right);
+  },
 };
 
 /** Two lists or dictionaries that both hold variables are equated part by part, so each can bind the other's. */

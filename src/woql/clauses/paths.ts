@@ -8,6 +8,7 @@ import type { Triple } from '../../graph/triples/triples.js';
 import type { Term } from '../../values/term.js';
 import { touchesCells } from '../cell-patterns.js';
 import type { Clause, Compiler } from '../clause.js';
+import { refuseEntitiesIn } from '../entities.js';
 import { EDGE } from '../fields.js';
 import { stageOf } from '../goals.js';
 import { extend, type Template } from '../template.js';
@@ -48,12 +49,13 @@ function readPattern(clause: Clause): PathPattern {
 }
 
 export const PATHS: Record<string, Compiler> = {
-  Path(clause) {
+  async Path(clause) {
     if (clause.env.graphs.includes('schema')) throw clause.error('A path follows the instance graph only.');
     clause.env.run.quotas.paths.spend();
     const subject = clause.at('subject').operand();
     const pattern = readPattern(clause.at('pattern'));
     const object = clause.at('object').operand();
+    await refuseEntitiesIn(clause, [subject, object]);
     const path = clause.optional('path')?.value();
     return path
       ? routes(clause, subject, pattern, object, path)

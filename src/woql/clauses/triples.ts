@@ -8,10 +8,12 @@ import {
   valueOf,
   variablesAmong,
 } from '../../engine/joins/operand.js';
+import { PeriodPattern } from '../../engine/joins/period-pattern.js';
 import { tableOf } from '../../engine/joins/table.js';
 import { Test } from '../../engine/joins/test.js';
 import { ANY_OBJECT, TriplePattern, type TripleShape } from '../../engine/joins/triple-pattern.js';
 import { Or } from '../../engine/constraints/or.js';
+import { heldFor } from '../../engine/periods/period-links.js';
 import { schemaGraph } from '../../graph/triples/schema-graph.js';
 import { LITERALS, NODES } from '../../graph/triples/slice-bounds.js';
 import { type GraphName, graphNamed } from '../../graph/triples/triples.js';
@@ -20,6 +22,7 @@ import { node, termKey } from '../../values/term.js';
 import { cellPattern } from '../cell-patterns.js';
 import type { Clause, Compiler } from '../clause.js';
 import { relate } from '../derive.js';
+import { periodObject } from '../entities.js';
 import { objectsBetween, objectsEqualTo } from '../objects.js';
 import { isBlank } from '../read-value.js';
 
@@ -39,12 +42,18 @@ export function shapeOf(clause: Clause, graph: GraphName, sorts: RangeSet): Trip
   const field = clause.at('object');
   const object = field.operand();
   if (isVariable(object)) return { subject, predicate, object, objects: sorts };
-  const objects = field.attempt(() => objectsEqualTo(clause.schema, graph, predicate, object));
+  const period = graph === 'instance' ? periodObject(clause.schema, predicate, object) : undefined;
+  const held = period && !isVariable(period) ? heldFor(clause.schema, period) : object;
+  const objects = field.attempt(() => objectsEqualTo(clause.schema, graph, predicate, held));
   return { subject, predicate, objects: intersectSets(objects, sorts), label: describeOperand(object) };
 }
 
-function pattern({ snapshot, schema }: Clause, graph: GraphName, shape: TripleShape): Constraint {
-  if (graph === 'instance') return new TriplePattern(snapshot, shape);
+function pattern(clause: Clause, graph: GraphName, shape: TripleShape): Constraint {
+  const { snapshot, schema } = clause;
+  if (graph === 'instance') {
+    const period = periodObject(schema, shape.predicate, clause.at('object').operand());
+    return period ? new PeriodPattern(snapshot, shape, period) : new TriplePattern(snapshot, shape);
+  }
   const operands = [shape.subject, shape.predicate, ...(shape.object ? [shape.object] : [])];
   const rows = schemaGraph(schema)
     .filter(({ object }) => setContains(shape.objects, termKey(object)))

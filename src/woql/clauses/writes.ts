@@ -88,7 +88,8 @@ const document =
       const { id, type } = draft.records[0];
       if (kind === 'replace' && type.key.kind === 'Random' && !isNamed)
         throw badInput(`Nothing says which ${type.name} to update. Give its "@id", or use InsertDocument.`);
-      if (given && idOf(clause, given) !== id) throw notA(`the document's id, ${id}`, given);
+      if (given && ![id, draft.formerId].includes(idOf(clause, given)))
+        throw notA(`the document's id, ${id}`, given);
       return {
         // A document whose key is its content may be written any number of times.
         effects: [

@@ -1,3 +1,4 @@
+import { refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Transaction } from '../../graph/write/transaction.js';
 import { tripleKey, triplesOf } from '../../graph/triples/triples.js';
@@ -18,13 +19,17 @@ export async function applyEffects(
 ): Promise<{ inserts: number; deletes: number }> {
   if (effects.length === 0) return { inserts: 0, deletes: 0 };
   const original = await transaction.read();
-  const ids = await rootsOf(original, effects.map(idOf));
+  await refuseEntities(original, effects.map(idOf));
+  // A period whose start moves has one id before the write and another after it.
+  const formerIds = effects.flatMap((effect) => ('draft' in effect ? (effect.draft.formerId ?? []) : []));
+  const ids = await rootsOf(original, [...effects.map(idOf), ...formerIds]);
   const before = await triplesUnder(original, ids);
 
   await editDocuments(transaction, effects.filter((effect) => !isTripleEdit(effect)) as DocumentEdit[]);
-  await editDocuments(transaction, await editTriples(await transaction.read(), effects.filter(isTripleEdit)));
+  const edited = await editTriples(await transaction.read(), effects.filter(isTripleEdit));
+  await editDocuments(transaction, edited);
 
-  const after = await triplesUnder(await transaction.read(), ids);
+  const after = await triplesUnder(await transaction.read(), [...new Set([...ids, ...edited.map(idOf)])]);
   const kept = [...after].filter((triple) => before.has(triple)).length;
   return { inserts: after.size - kept, deletes: before.size - kept };
 }

@@ -1,6 +1,6 @@
 import { badInput, didYouMean, quote } from '../../errors.js';
 import { RDF_TYPE } from '../../graph/triples/triples.js';
-import { resolveId } from '../../model/ids.js';
+import { resolveLink } from '../../model/ids.js';
 import { parseValue } from '../../model/parse-document.js';
 import type { Schema } from '../../model/schema.js';
 import {
@@ -89,7 +89,7 @@ function valueFor(schema: Schema, property: Property, term: RdfTerm): Value {
       term.type.family === datatype.family || (term.type.family === 'date' && datatype.family === 'dateTime');
     if (!fits) throw notA(`a value for ${quote(property.name)}`, term);
   }
-  if (holdsIds(property)) return resolveId(schema, target?.subdocument ? undefined : target, textOf(term));
+  if (holdsIds(property)) return resolveLink(schema, target?.subdocument ? undefined : target, textOf(term));
   const named = property.enum && enumValueOf(schema, textOf(term));
   if (named && named.type === property.enum!.name) return named.value;
   return datatype.parse(term.kind === 'node' ? term.id : valueToJson(term.type, term.value), schema.zone);

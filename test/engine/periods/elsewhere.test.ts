@@ -1,0 +1,127 @@
+/** Periods in the features that were built for plain documents. */
+import { Readable } from 'node:stream';
+import { gql, InMemoryCache } from '@apollo/client';
+import { expect, onTestFinished, test } from 'vitest';
+import { post, start } from '../../server/support.js';
+import { data, failure, storeWith } from '../../support/api.js';
+import { period, schemaWith } from './support.js';
+
+const [ENG, OLD, NEW] = ['', '@2010-01-01', '@2020-01-01'].map((suffix) => `Department/eng${suffix}`);
+const open = (options?) =>
+  storeWith(schemaWith(options), [
+    period('eng', 'Engineering', '2010-01-01', '2020-01-01'),
+    period('eng', 'Platform', '2020-01-01'),
+    { '@type': 'Job', '@id': 'Job/long', department: 'eng', from: '2018-01-01' },
+    { '@type': 'Sale', '@id': 'Sale/1', department: 'eng', day: '2011-01-01' },
+  ]);
+const rename = (name, from) =>
+  `mutation { updateDepartments(where: {id: {eq: "eng"}}, portion: {start: "${from}"}, patch: {name: "${name}"}) { count } }`;
+const exported = async (store, format) => (await Readable.from(store.export({ format })).toArray()).join('');
+
+test.each([
+  [`updateDepartment(id: "${NEW}", patch: {from: "2010-01-01"}) { id }`, 'OVERLAP'],
+  ['updateDepartments(where: {code: {eq: "eng"}}, patch: {from: "2005-01-01"}) { count }', 'DUPLICATE_ID'],
+])('a period does not replace another by taking its start: %s', async (mutation, code) => {
+  expect((await failure(await open(), `mutation { ${mutation} }`)).code).toBe(code);
+});
+
+test('a slice has periods as subjects, and entities as the objects of links', async () => {
+  const store = await open();
+  const slice = (args) => `{ tripleSlice(${args}) { nodes { subject object { node value } } } }`;
+  const nodes = async (args) => (await data(store, slice(args))).tripleSlice.nodes;
+  expect((await nodes('predicate: "name"')).map(({ subject }) => subject)).toEqual([OLD, NEW]);
+  for (const id of [ENG, OLD])
+    expect(await nodes(`predicate: "department", object: {node: "${id}"}`)).toEqual(
+      ['Sale/1', 'Job/long'].map((subject) => ({ subject, object: { node: ENG, value: null } })),
+    );
+  expect((await failure(store, slice(`subject: "${ENG}"`))).message).toMatch(/is an entity/);
+});
+
+test.each([
+  ['turtle', 'all.ttl'],
+  ['ntriples', 'all.nt'],
+])('an export as %s imports again as it was', async (format, name) => {
+  const [store, copy] = [await open(), await storeWith(schemaWith())];
+  const text = await exported(store, format);
+  await copy.import({ name, open: () => [Buffer.from(text)] });
+  expect(await exported(copy, 'jsonl')).toBe(await exported(store, 'jsonl'));
+});
+
+test('a router finds a period by its id, and the current one by its entity', async () => {
+  const { url } = await start({ federation: true }, await open());
+  const representations = [OLD, ENG, `${ENG}@1999-01-01`].map(
+    (id) => `{__typename: "Department", id: "${id}"}`,
+  );
+  const { json } = await post(
+    url,
+    `{ _entities(representations: [${representations}]) { ... on Department { id } } }`,
+  );
+  expect(json).toEqual({ data: { _entities: [{ id: OLD }, { id: NEW }, null] } });
+});
+
+test("a period's history shows a split, and a past version's link gives the period of that commit", async () => {
+  const store = await open();
+  await data(store, rename('Core', '2023-01-01'));
+  const query = `{ departments { nodes { history { nodes { kind document { to } } } } }
+    job(id: "Job/long") { department { name } history { nodes { document { department { name } } } } } }`;
+  const { departments, job } = await data(store, query);
+  expect(
+    departments.nodes.map(({ history }) =>
+      history.nodes.map(({ kind, document }) => `${kind} ${document.to}`),
+    ),
+  ).toEqual([['ADDED 2020-01-01'], ['ADDED null', 'UPDATED 2023-01-01'], ['ADDED null']]);
+  expect([job.department.name, job.history.nodes[0].document.department.name]).toEqual(['Core', 'Platform']);
+});
+
+test.each([
+  'jobs(throttle: 0) { nodes { department { name } } }',
+  'jobs(throttle: 0) { groups(by: [department_name]) { key { department_name } } }',
+  'departments(where: {id: {eq: "eng"}}, last: 1, throttle: 0) { nodes { name } }',
+])('a live query answers again when a new period takes over: %s', async (field) => {
+  const store = await open();
+  const stream = await store.subscribe(`subscription { ${field} }`);
+  onTestFinished(() => stream.return());
+  const next = async () => JSON.stringify((await stream.next()).value);
+  expect(await next()).toContain('"Platform"');
+  await data(store, rename('Core', '2023-01-01'));
+  expect(await next()).toContain('"Core"');
+});
+
+test('a normalising cache keeps periods apart, and the links that give them under each valid time', async () => {
+  const [store, cache] = [await open(), new InMemoryCache()];
+  const selection = '{ __typename id department { __typename id name } }';
+  const queries = ['', ', valid: {at: "2019-01-01"}'].map(
+    (valid) => `{ job(id: "Job/long"${valid}) ${selection} }`,
+  );
+  for (const query of queries) cache.writeQuery({ query: gql(query), data: await data(store, query) });
+  const names = queries.map((query) => cache.readQuery({ query: gql(query) }).job.department.name);
+  expect(names).toEqual(['Platform', 'Engineering']);
+});
+
+test("a cascade reaches what links to an entity only with the entity's last period", async () => {
+  const store = await open();
+  const links = '{ jobs { totalCount } sales { nodes { department { name } } } }';
+  await data(store, `mutation { deleteDepartment(id: "${OLD}", cascade: true) }`);
+  expect(await data(store, links)).toEqual({
+    jobs: { totalCount: 1 },
+    sales: { nodes: [{ department: { name: 'Platform' } }] },
+  });
+  await data(store, 'mutation { deleteDepartment(id: "eng", cascade: true) }');
+  expect(await data(store, links)).toEqual({
+    jobs: { totalCount: 0 },
+    sales: { nodes: [{ department: null }] },
+  });
+});
+
+test('the documents that are created inside a period link to its entity', async () => {
+  const store = await open({ within: ['department'] });
+  const create = (
+    code,
+    from,
+  ) => `mutation { createDepartment(input: {code: "${code}", name: "n", from: "2020-01-01",
+    jobsByDepartment: [{from: "${from}"}]}) { jobsByDepartment { nodes { department { entityId } } } } }`;
+  expect((await data(store, create('ops', '2021-01-01'))).createDepartment.jobsByDepartment.nodes).toEqual([
+    { department: { entityId: 'Department/ops' } },
+  ]);
+  expect((await failure(store, create('hr', '2019-01-01'))).code).toBe('OUTSIDE_PERIOD');
+});
