@@ -62,7 +62,8 @@ export class Setting {
     await postgres.pool.query('DROP DATABASE IF EXISTS copy');
     await postgres.pool.query('CREATE DATABASE copy');
     const url = postgres.urlOf('copy');
-    const pool = new pg.Pool({ connectionString: url });
+    // Dropping the database may end a connection that is still closing.
+    const pool = new pg.Pool({ connectionString: url }).on('error', () => undefined);
     await loadTrips({ pool, url }, this.data);
     const drop = () => pool.end().then(() => postgres.pool.query('DROP DATABASE copy WITH (FORCE)'));
     return { pool, url, drop };

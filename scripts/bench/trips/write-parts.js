@@ -97,7 +97,7 @@ function singleWrites({ rows, riders, seconds }) {
       draw: newTrip,
       ours: asking('mutation ($trip: TripInput!) { createTrip(input: $trip) { code } }', { kind: 'car' }),
       peer: asking('mutation ($trip: TripInput!) { createTrip(input: {trip: $trip}) { trip { code } } }', {
-        kind: 'CAR',
+        kind: 'car',
       }),
     },
     {

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { Store } from '../../../src/store.js';
@@ -158,7 +159,7 @@ test('a load too large to remember is checked by passes over its class', async (
 test('a bound that no double can hold is kept exactly', async () => {
   const store = await storeWith(undefined);
   const sdl = 'type Account @check(name: "small", where: {n: {lte: 9007199254740993}}) { n: BigInt! }';
-  await store.import([], { schema: { name: 'schema.graphql', open: () => [Buffer.from(sdl)] } });
+  await store.import([], { schema: { name: 'schema.graphql', open: () => Readable.from([Buffer.from(sdl)]) } });
   const create = async (n) =>
     (await store.query(`mutation { createAccount(input: {n: "${n}"}) { n } }`)).errors?.[0].extensions.code;
   expect([await create('9007199254740993'), await create('9007199254740994')]).toEqual([
