@@ -1,4 +1,7 @@
-/** `Accept`, as RFC 9110 reads it: names in any case, and the most specific range gives a type its quality. */
+/**
+ * Parses `Accept` as RFC 9110 specifies: names are case-insensitive, and a type takes the q-value of the most
+ * specific range.
+ */
 interface MediaRange {
   readonly type: string;
   readonly quality: number;
@@ -8,16 +11,16 @@ interface MediaRange {
 /** How much a client wants one media type. */
 export interface Preference {
   readonly type: string;
-  /** 0 is not at all. */
+  /** The q-value. 0 means that the client refuses the type. */
   readonly quality: number;
   /** Whether it was asked for by name, and not by a wildcard. */
   readonly isNamed: boolean;
-  /** Where in the header. */
+  /** The position of the matching range in the header. */
   readonly position: number;
   readonly parameters: ReadonlyMap<string, string>;
 }
 
-/** Those of `types` that the client takes, the best first. Types of one quality stay in the order given. */
+/** The `types` that the client accepts, best first. Types with equal q-values stay in the order given. */
 export function preferences(header: string | undefined, types: readonly string[]): Preference[] {
   const ranges = (header?.trim() || '*/*')
     .toLowerCase()

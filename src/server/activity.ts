@@ -13,7 +13,7 @@ export type Kind = keyof typeof FAULTS;
 
 /** How to end a piece of work when the server closes. */
 export interface Stoppable {
-  /** Called first. Work that has no end of its own must now find one. */
+  /** Called when the drain begins. Work that would run forever, such as a subscription, must now end. */
   wrapUp?(reason: MeanwhileError): void;
   /** Called if the work outlasts the drain. */
   abort(): void;
@@ -21,7 +21,10 @@ export interface Stoppable {
 
 /** Each method may be called more than once. */
 export interface Task {
-  /** Moves it under another limit, or under none. It throws if there is no room. The drain still waits for it. */
+  /**
+   * Moves the task under another limit, or under none. Throws if that limit is reached. A drain still waits for the
+   * task.
+   */
   countAs(kind: Kind | undefined): void;
   end(): void;
 }
@@ -29,7 +32,9 @@ export interface Task {
 const closing = (): MeanwhileError =>
   new MeanwhileError('UNAVAILABLE', 'The server is shutting down. Try again shortly.');
 
-/** All the work that a server has in hand: it keeps each kind within its limit, and waits for it to end. */
+/**
+ * Tracks all of a server's work in progress. It keeps each kind within its limit, and waits for the work at shutdown.
+ */
 export class Activity {
   readonly counts: Record<Kind, number> = { requests: 0, writes: 0, subscriptions: 0, sockets: 0 };
   private readonly ongoing = new Set<Stoppable>();
@@ -42,7 +47,7 @@ export class Activity {
     return this.drained !== undefined;
   }
 
-  /** Throws if there is no room, or if the server is closing. Work of no kind counts against no limit. */
+  /** Throws if the kind's limit is reached, or if the server is closing. Work with no kind counts against no limit. */
   start(kind: Kind | undefined, work: Stoppable): Task {
     if (this.isDraining) throw new HttpError(503, closing(), { connection: 'close', 'retry-after': '1' });
     if (kind) this.take(kind);

@@ -26,7 +26,8 @@ export async function readText(request: IncomingMessage, limits: Limits): Promis
 export async function* readUpload(request: IncomingMessage, limits: Limits): AsyncIterable<Uint8Array> {
   if (wasRead(request)) {
     const { body } = request;
-    // A parser has rounded its numbers, and dropped its lines.
+    // A body that the framework has already parsed cannot be used: its numbers are rounded, and its line numbers are
+    // lost.
     if (typeof body !== 'string' && !Buffer.isBuffer(body))
       throw badInput('A body parser has read this upload. Mount the handler before the parser.');
     checkSize(Buffer.byteLength(body), limits, 'importBytes');
@@ -53,7 +54,10 @@ function parsedText({ body, headers }: Parsed): string {
   return isForm ? String(new URLSearchParams(Object(body))) : JSON.stringify(body);
 }
 
-/** Throws away, for a while, what is left of a body. Closing at once would cost the client its answer. */
+/**
+ * Reads and discards the rest of a body, for a limited time. If the socket closed at once, the client would lose the
+ * response.
+ */
 export function discardRest(request: IncomingMessage, { stallMs }: Limits): void {
   if (request.readableEnded || request.destroyed) return;
   request.resume();
@@ -61,7 +65,10 @@ export function discardRest(request: IncomingMessage, { stallMs }: Limits): void
   setTimeout(() => request.complete || request.socket.destroy(), Math.min(stallMs, LONGEST_WAIT)).unref();
 }
 
-/** Gives the next part each time, and null at the end. Unlike the stream's iterator, it never destroys the socket. */
+/**
+ * Returns a function that gives the next chunk of the body, or null at its end. Unlike the stream's iterator, it
+ * never destroys the socket.
+ */
 function partsOf(request: IncomingMessage, limits: Limits, limit: SizeLimit): () => Promise<Buffer | null> {
   const declared = Number(request.headers['content-length'] ?? NaN);
   checkSize(declared, limits, limit);

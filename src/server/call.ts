@@ -16,7 +16,7 @@ export interface Arrival {
   readonly task: Task;
 }
 
-/** Its functions need no `this`, so a route may take them apart. */
+/** The call's functions do not use `this`, so a route may destructure them. */
 export function createCall({ graph, limits }: Services, arrival: Arrival): Call {
   const { request, response, url, caller, signal, task } = arrival;
   const meter = new Meter({ signal, timeoutMs: limits.timeMs });

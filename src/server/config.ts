@@ -26,7 +26,7 @@ export function inConfig(file: string, cause: unknown): MeanwhileError {
   return new MeanwhileError(code, `${file}${line}: ${message}`, [], { cause });
 }
 
-/** An option that is undefined is not given. */
+/** Merges two sets of options. An option that is undefined in `given` keeps its value from `base`. */
 export function overriding<Options extends object>(base: Options, given: Options): Options {
   return { ...base, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)) };
 }

@@ -28,7 +28,8 @@ export async function exchange(
   const started = performance.now();
   const gone = departureOf(request.socket);
   const closed = whenClosed(request, response, gone);
-  // The timer measures silence on the socket. With nothing waiting to be sent, that is only the server at work.
+  // The timer fires when the socket is idle. If nothing is waiting to be sent, the server is still working and the
+  // client has not stalled.
   response.setTimeout(Math.min(limits.stallMs, LONGEST_WAIT), () => {
     if (request.socket.writableLength > 0) request.socket.destroy();
   });
@@ -56,7 +57,7 @@ export async function exchange(
   task?.end();
   const ms = performance.now() - started;
   const status = response.headersSent ? response.statusCode : CLIENT_LEFT;
-  // The path is the route's own: a URL may hold a query, and its variables.
+  // Record the route's path and not the URL, which may hold a query and its variables.
   const path = route?.path ?? 'none';
   metrics.countRequest(path, status, ms);
   logger.debug({ method: request.method, route: path, status, ms }, 'Answered');
@@ -64,14 +65,17 @@ export async function exchange(
 
 const departures = new WeakMap<Socket, AbortController>();
 
-/** A client leaves by closing its connection, so the requests on one share a signal: they are slow to make. */
+/**
+ * The controller that aborts when a connection closes. All requests on the connection share it, because controllers
+ * are slow to make.
+ */
 function departureOf(socket: Socket): AbortController {
   let gone = departures.get(socket);
   if (!gone) departures.set(socket, (gone = new AbortController()));
   return gone;
 }
 
-/** Resolves when the response has been sent or the client has gone. In that case it first aborts `gone`. */
+/** Resolves when the response has been sent or the client has gone. If the client has gone, it first aborts `gone`. */
 function whenClosed(
   { socket }: IncomingMessage,
   response: ServerResponse,
@@ -85,7 +89,7 @@ function whenClosed(
     if (socket.destroyed) return close();
     response.once('close', close);
     if (response.socket) return;
-    // A response that is queued behind another on its connection is not told when that closes.
+    // Node does not tell a pipelined response that is still queued when its connection closes.
     const tell = (): void => void response.destroy().emit('close');
     socket.setMaxListeners(0).once('close', tell);
     response.once('socket', () => socket.off('close', tell));

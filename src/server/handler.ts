@@ -34,7 +34,7 @@ export interface Handler {
   readonly fetch: (request: Request) => Promise<Response>;
   /** A listener for the server's `upgrade` event. It serves graphql-ws on any path that ends in `/graphql`. */
   readonly upgrade: (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
-  /** Without `auth`, a random token that has every scope and that no access rule binds. */
+  /** Without `auth`, a random token that has every scope and is exempt from access rules. */
   readonly adminToken: string | undefined;
   /** Refuses new requests, ends subscriptions, and waits for the rest. Call it before closing the store. */
   readonly close: () => Promise<void>;
@@ -88,7 +88,7 @@ export function allRoutes(services: Services, operations: Operations, sampleQuer
   ];
 }
 
-/** WOQL, imports and exports would be ways round the manifest. */
+/** Restricts a route to admins, because WOQL, imports and exports would otherwise bypass the trusted documents. */
 function forAdmins(route: Route, trusted: TrustedDocuments): Route {
   return {
     ...route,

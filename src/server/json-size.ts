@@ -22,7 +22,8 @@ export function checkJsonSize(bytes: Uint8Array, limits: Limits): void {
     else if (byte === END_BRACKET || byte === END_BRACE) depth--;
     else if (byte === BRACKET || byte === BRACE || byte === COMMA) {
       if (byte !== COMMA && ++depth > MOST_LEVELS) throw inputTooDeep(limits);
-      // An empty object in a list is counted twice, and the request's own fields once.
+      // The count is rough: an empty object in a list counts twice, and the request's own fields count too. So allow a
+      // margin.
       if (++values > 2 * limits.inputValues + 100) throw tooManyValues(limits);
     }
   }

@@ -12,7 +12,7 @@ export function createLogger(level: LogLevel): Logger {
 
 /** What is safe to log of an error. Its other properties may hold a connection's password, or a token's claims. */
 export function describeError(error: unknown, causes = 3): object {
-  // One from another thread comes as its description.
+  // An error from another thread arrives as a plain object, so this does not test for `Error`.
   if (typeof error !== 'object' || error === null || !('message' in error)) return { message: String(error) };
   const { name, message, code, stack, cause } = error as NodeJS.ErrnoException;
   return {

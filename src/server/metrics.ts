@@ -5,7 +5,7 @@ import type { Pool } from './threads/pool.js';
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
-/** Its observers cannot be stopped, so all of a process's servers share one. */
+/** Node's own metrics. Their observers cannot be stopped, so all the servers of a process share this registry. */
 let ofProcess: Registry | undefined;
 
 /** Labels take only values that the server chose, so that no client can multiply the series. */

@@ -18,7 +18,7 @@ export interface AuthOptions {
   readonly jwtRoleClaim?: string;
 }
 
-/** A pino logger is one. */
+/** A pino logger fits this type. */
 export type Logger = Record<'debug' | 'info' | 'warn' | 'error', (fields: object, message: string) => void>;
 
 /**

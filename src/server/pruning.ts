@@ -4,7 +4,7 @@ import { describeError } from './log.js';
 import type { HandlerOptions } from './options.js';
 import type { Services } from './services.js';
 
-/** Prunes in the background if the options ask for it. Returns how to stop. */
+/** Prunes history in the background if the options ask for it. Returns a function that stops the pruning. */
 export function startPruning({ graph, logger }: Services, options: HandlerOptions): () => Promise<void> {
   if (options.keepHistory === undefined) return async () => undefined;
   const kept = parseKeptDuration(options.keepHistory);

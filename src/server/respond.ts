@@ -12,7 +12,7 @@ export function sendText(
   body: string | Uint8Array,
 ): void {
   const length = Buffer.byteLength(body);
-  // ASCII is the same in both, and Latin-1 is only copied.
+  // ASCII text has the same bytes in both encodings, and Latin-1 is faster because it is a plain copy.
   const encoding = length === body.length ? 'latin1' : 'utf8';
   response.writeHead(status, { ...headers, 'content-length': length }).end(body, encoding);
 }
@@ -51,7 +51,7 @@ export function sendError(response: ServerResponse, error: unknown, report: (err
   sendText(response, statusOf(error), headers, JSON.stringify({ errors }));
 }
 
-/** How streams and signals say that the client has gone, which is no fault of the server's. */
+/** Whether an error only says that the client has gone, which is not a fault of the server. */
 function isDeparture(error: unknown): boolean {
   const { code, name } = (error ?? {}) as NodeJS.ErrnoException;
   return (

@@ -18,7 +18,7 @@ export function urlOf(request: IncomingMessage): URL {
 const isAt = ({ path }: Route, pathname: string): boolean =>
   path.endsWith('/*') ? `${pathname}/`.startsWith(path.slice(0, -1)) : pathname === path;
 
-/** Whether the header names a type, and does not put JSON above it. */
+/** Whether `Accept` names a type, and does not prefer JSON to it. */
 function prefers(header: string | undefined, type: string): boolean {
   const [best] = preferences(header, [type, 'application/json', 'application/graphql-response+json']);
   return best?.type === type && best.isNamed;

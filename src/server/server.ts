@@ -17,13 +17,16 @@ export type { ServeOptions };
 export interface RunningServer {
   /** Its origin, such as `http://127.0.0.1:4000`. */
   readonly url: string;
-  /** Without `auth`, a random token that has every scope and that no access rule binds. */
+  /** Without `auth`, a random token that has every scope and is exempt from access rules. */
   readonly adminToken: string | undefined;
   /** Stops listening, ends subscriptions, and waits for the requests in flight. The store stays open. */
   close(): Promise<void>;
 }
 
-/** Node gives every offer to change protocol to the `upgrade` listener. Java's and curl's offer of h2c is just a request. */
+/**
+ * Node passes every request with an `Upgrade` header to the `upgrade` listener. Java and curl offer h2c in that
+ * header, and this class makes Node treat those as ordinary requests.
+ */
 class Request extends IncomingMessage {
   declare private offersUpgrade: boolean;
 
@@ -38,7 +41,7 @@ class Request extends IncomingMessage {
   }
 }
 
-/** The module that `config` names yields to the other options. */
+/** Listens on a port. The given options override those of the module that `config` names. */
 export async function serve(graph: Graph, given: ServeOptions = {}): Promise<RunningServer> {
   checkOptions('serve()', given, SERVE_OPTIONS);
   const configured = given.config === undefined ? {} : await loadConfig(given.config);
@@ -62,7 +65,7 @@ export async function serve(graph: Graph, given: ServeOptions = {}): Promise<Run
       headersTimeout: 30_000,
       // Longer than the minute for which load balancers keep an idle connection, so that they close it first.
       keepAliveTimeout: 72_000,
-      // Finds the peer of a quiet subscription that has vanished.
+      // TCP keep-alive detects a client that has vanished during a quiet subscription.
       keepAlive: true,
     },
     handler,

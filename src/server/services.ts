@@ -39,7 +39,7 @@ export function createServices(graph: Graph, options: HandlerOptions, config?: s
     logger.error({ error: describeError(error) }, 'A request failed');
   };
   const { resolvers, ...plain } = readSchemaOptions(options);
-  // Plugins may change a schema in place, so one that they see is not shared with other servers.
+  // Plugins may change a schema in place, so a server with plugins does not share its schema with other servers.
   const schemaOptions = { ...plain, resolvers, ...(plugins.length > 0 && { plugins }) };
   const start =
     resolvers && config === undefined

@@ -16,7 +16,7 @@ export function readHost(text: string): string {
   return name;
 }
 
-/** As a browser would write it in `Origin`. */
+/** Normalises an origin to the form that a browser sends in `Origin`. */
 export function readOrigin(text: string): string {
   if (text === '*') return text;
   const url = URL.parse(text);
@@ -25,5 +25,5 @@ export function readOrigin(text: string): string {
   return `${url.protocol}//${url.host}`;
 }
 
-/** The address of a caller that came with no socket. */
+/** The address given to a fetch-style request, which has no socket. */
 export const UNKNOWN_PEER = 'unknown';

@@ -4,20 +4,21 @@ import type { Graph } from '../../graph/graph.js';
 import { hasNoToken, isRuled, needsToken, roleOf } from '../../model/access/role-of.js';
 import { requireScope } from './caller.js';
 
-/** Lets a caller in to GraphQL, where a role will do in place of a scope. Each operation finds its own rules. */
+/** Checks that a caller may use GraphQL, by a scope or by a role. Each operation applies the role's rules later. */
 export async function admitToGraphQL(caller: Caller, graph: Graph): Promise<void> {
   if (caller.refusal('read') === undefined && !isRuled(caller, graph.schema)) return;
-  // Why a store cannot be read is not for strangers to know.
+  // A caller with no token must not learn why the store cannot be read.
   const head = await graph.read().catch((error: unknown) => {
     throw hasNoToken(caller) ? needsToken() : error;
   });
   roleOf(caller, head.schema);
 }
 
-/** Lets a caller in to a route that sees the whole store. */
+/** Checks that a caller may use a route that cannot apply access rules, and so exposes the whole store. */
 export async function admitUnruled(caller: Caller, scope: AccessScope, graph: Graph): Promise<void> {
   if (hasNoToken(caller) && caller.refusal('read') !== undefined) throw needsToken();
-  // Another gateway may just have added rules. While the store is down, its metrics must still be served.
+  // Read the latest schema, since another gateway may just have added rules. If the store is down, use the last known
+  // schema, so that metrics are still served.
   const { schema } = caller.standing ? await graph.read().catch(() => graph) : graph;
   if (isRuled(caller, schema))
     throw hasNoToken(caller)
@@ -26,7 +27,7 @@ export async function admitUnruled(caller: Caller, scope: AccessScope, graph: Gr
   requireScope(caller, scope);
 }
 
-/** Refuses a mutation before anything is read. The caller has been let in to GraphQL. */
+/** Refuses a mutation from a caller who may not write, before anything is read. Call it after `admitToGraphQL`. */
 export function requireWriter(caller: Caller): void {
   const refusal = caller.standing ? caller.standing.writeRefusal : caller.refusal('write');
   if (refusal !== undefined) throw forbidden(refusal);

@@ -6,10 +6,10 @@ const CHECK_MS = 60_000;
 
 const READ_ONLY = 'This server is read-only.';
 
-/** What a token says of whoever holds it. */
+/** What a verified token says about its holder. */
 export interface Identity {
   readonly subject?: string;
-  /** Those that this server does not know are ignored. */
+  /** Scopes that this server does not know are ignored. */
   readonly scopes: readonly unknown[];
   /** In milliseconds since 1970. */
   readonly expires?: number;
@@ -32,7 +32,10 @@ export function callerWith({ subject, scopes, expires, claims, role }: Identity,
   };
 }
 
-/** A caller with no verified token. Its scope counts only in a store with no access rules, and its roles in any other. */
+/**
+ * A caller with no verified token. `scope` applies in a store with no access rules, and `roles` in a store that has
+ * rules.
+ */
 export function unidentifiedCaller(
   roles: readonly string[],
   scope: AccessScope | undefined,
@@ -50,13 +53,16 @@ export function requireScope(caller: Caller, scope: AccessScope): void {
 export const expired = (): MeanwhileError =>
   new MeanwhileError('UNAUTHENTICATED', 'The token has expired. Get a new one.');
 
-/** Rejects if the caller's token no longer holds. There is no promise while it is known to. */
+/** Rejects if the caller's token has expired or no longer verifies. Returns undefined if no check is due. */
 export function stillValid(caller: Caller): Promise<void> | undefined {
   const hasExpired = caller.expires !== undefined && caller.expires <= Date.now();
   return hasExpired ? Promise.reject(expired()) : caller.confirm?.();
 }
 
-/** Calls back, never at once, when the caller's token has expired or no longer verifies. Returns how to stop waiting. */
+/**
+ * Calls `action`, always asynchronously, when the caller's token expires or no longer verifies. Returns a function
+ * that stops watching.
+ */
 export function onLapse(caller: Caller, action: (reason: MeanwhileError) => void): () => void {
   let timer: NodeJS.Timeout | undefined;
   let isWatching = true;

@@ -1,6 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
-/** For a request whose origin the gate has let in. Returns true if it was a preflight, which is then answered. */
+/**
+ * Sets the CORS headers for an origin that the gate has allowed. If the request is a preflight, answers it and
+ * returns true.
+ */
 export function shareWithOrigin({ method, headers }: IncomingMessage, response: ServerResponse): boolean {
   response.setHeader('vary', 'Origin, Accept');
   if (headers.origin === undefined) return false;

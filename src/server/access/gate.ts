@@ -28,7 +28,7 @@ export class Gate {
     this.origins = new Set(options.allowedOrigins?.map(readOrigin));
   }
 
-  /** Who made a request that `checkSource` has let in. */
+  /** Identifies the caller of a request that has passed `checkSource`. */
   async identify(request: IncomingMessage, sent: Credentials = {}): Promise<Caller> {
     const { headers } = request;
     const openScope = isFromOtherOrigin(request) ? 'write' : 'admin';
@@ -36,7 +36,7 @@ export class Gate {
     return actingAs(caller, sent.role || headers[ROLE_HEADER.toLowerCase()]?.toString() || undefined);
   }
 
-  /** Throws FORBIDDEN for a peer, a `Host` or an `Origin` that is foreign. */
+  /** Throws FORBIDDEN if the client's address, the `Host` or the `Origin` is not allowed. */
   checkSource(request: IncomingMessage): void {
     const { host = '', origin } = request.headers;
     if (this.isLocal) checkLocal(request);
@@ -46,7 +46,10 @@ export class Gate {
       throw forbidden(`The origin ${quote(origin)} is not allowed. Add it with --allow-origin.`);
   }
 
-  /** Any site can point a name of its own at this server, and so become its origin. It cannot do so with an address. */
+  /**
+   * Guards against DNS rebinding: any site can point its own name at this server, and so share its origin. An IP
+   * address cannot be used in that way.
+   */
   private allowsHost(header: string): boolean {
     if (this.hosts.has('*')) return true;
     const name = hostName(header);

@@ -21,7 +21,7 @@ const LEAST_SECRET_BYTES = 32;
 /** By how much the issuer's clock may differ from this one. */
 const SKEW_SECONDS = 5;
 
-/** Throws UNAUTHENTICATED for a token that is wrong, and UNAVAILABLE if it cannot tell. */
+/** Throws UNAUTHENTICATED for an invalid token, and UNAVAILABLE if the keys to check it cannot be fetched. */
 export type Verifier = (token: string) => Promise<Identity>;
 
 /** Undefined if the options ask for no JWTs. */
@@ -69,7 +69,7 @@ function checkAudience({ aud, client_id: client }: JWTPayload, audience: string 
   );
 }
 
-/** A token with no `kid` may be of any key in the set. */
+/** Verifies a token. One with no `kid` is tried with each key of the set. */
 async function payloadOf(token: string, key: JWTVerifyGetKey, checks: JWTVerifyOptions): Promise<JWTPayload> {
   try {
     return (await jwtVerify(token, key, checks)).payload;

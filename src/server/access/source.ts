@@ -4,7 +4,7 @@ import type { IncomingMessage } from 'node:http';
 /** The standard headers that proxies add, and the ways in which tunnels and CDNs name the client's address. */
 const PROXY_HEADER = /^(via|(x-(original-)?)?forwarded(-.+)?|.*(real|client|connecting)-ip|x-envoy-.+)$/;
 
-/** What shows that a proxy forwarded the request, if anything does. */
+/** The header or protocol version which shows that a proxy forwarded the request, if there is one. */
 export function signOfProxy({ headers, httpVersion }: IncomingMessage): string | undefined {
   const header = Object.keys(headers).find((name) => PROXY_HEADER.test(name));
   if (header !== undefined) return `the header "${header}"`;

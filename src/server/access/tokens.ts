@@ -16,7 +16,7 @@ const digest = (text: string): Buffer => hash('sha256', text, 'buffer');
 
 /** Tells who holds a bearer token. */
 export class Tokens {
-  /** False if the server asks for none. */
+  /** False if no authentication is configured. */
   readonly areRequired: boolean;
   /** If no authentication is configured, a token with every scope that lasts as long as the server does. */
   readonly adminToken: string | undefined;
@@ -40,8 +40,9 @@ export class Tokens {
   }
 
   /**
-   * Takes an `Authorization` header. There is a promise only for a JWT that has not been seen lately.
-   * `openScope` is what a caller has with no token, if neither authentication nor access rules are configured.
+   * Identifies a caller from an `Authorization` header. It returns a promise only for a JWT that was not verified
+   * recently. `openScope` is the scope of a caller with no token, if neither authentication nor access rules are
+   * configured.
    */
   identify(authorization: string | undefined, openScope: AccessScope): Caller | Promise<Caller> {
     if (authorization === undefined)
@@ -50,7 +51,8 @@ export class Tokens {
     const known = this.verified.get(token);
     if (known) return stillValid(known)?.then(() => known) ?? known;
     if (this.master && timingSafeEqual(digest(token), this.master)) return this.owner;
-    // Some clients always send credentials. That does no harm in an open store, but it gets them no role.
+    // Some clients always send credentials. A store with no rules ignores an unknown token, and one with rules gives
+    // it no role.
     if (!this.areRequired) return unidentifiedCaller([], openScope, this.readOnly);
     if (token === '') throw needsToken();
     if (!this.verify) throw invalidToken();
@@ -62,7 +64,10 @@ export class Tokens {
   }
 }
 
-/** For a token that has just been verified. Requests, sockets and streams that hold it share each later check. */
+/**
+ * Returns a function that verifies the token again when that is due. All requests, sockets and streams with this
+ * token share each check.
+ */
 function confirmer(token: string, verify: Verifier): Caller['confirm'] {
   let due = Date.now() + TRUST_MS;
   let checking: Promise<void> | undefined;
@@ -74,7 +79,7 @@ function confirmer(token: string, verify: Verifier): Caller['confirm'] {
   };
 }
 
-/** A slip here must not leave a server open. */
+/** Refuses options that are incomplete or mistyped, since they could leave the server open. */
 function check(options: AuthOptions): void {
   for (const [name, value] of Object.entries(options)) {
     if (!OPTIONS.includes(name)) throw badInput(`"auth" has no ${quote(name)}.${didYouMean(name, OPTIONS)}`);

@@ -20,27 +20,35 @@ import { createGraphQLYoga, type Yoga } from './yoga.js';
 
 export interface Asking extends Circumstances {
   readonly signal: AbortSignal;
-  /** The context of Yoga's plugins. Without it, they are not told. */
+  /** The context for Yoga's plugins. Without it, the operation bypasses the plugins. */
   readonly context?: object;
-  /** Called when the server stops a subscription. Its last result, which says why, waits until this resolves. */
+  /**
+   * Called when the server stops a subscription. The last result, which gives the reason, is sent once this resolves.
+   */
   onStopped?(reason: MeanwhileError): Promise<void>;
 }
 
 type Outcome = ExecutionResult | Results;
 
-/** The pipeline, with what a server adds on every transport: plugins, metrics, query threads and a place for each subscription. */
+/**
+ * The GraphQL pipeline, with what a server adds on every transport: plugins, metrics, query threads and the limit on
+ * subscriptions.
+ */
 export class Operations {
   readonly yoga: Yoga;
   readonly persisted: PersistedDocuments;
   readonly hasPlugins: boolean;
-  /** A plugin that is told of the schema may wrap its resolvers, and the printer calls few of them. */
+  /**
+   * False if a plugin has `onSchemaChange`. Such a plugin may wrap resolvers, and the fast printer would skip most of
+   * them.
+   */
   private readonly mayPrint: boolean;
   private readonly pipeline: Pipeline;
 
   constructor(private readonly services: Services) {
     this.pipeline = new Pipeline(services.graph, services);
     this.persisted = new PersistedDocuments(services.trusted);
-    // Plugins may add others, and only a plugin is shown them all.
+    // Plugins may add other plugins, and the full list is visible only from inside a plugin.
     let all: readonly Plugin[] = [];
     const lister: Plugin = { onPluginInit: ({ plugins }) => void (all = plugins) };
     this.yoga = createGraphQLYoga([...services.plugins, lister]);
@@ -53,7 +61,7 @@ export class Operations {
     return 'errors' in operation ? this.count(operation) : operation;
   }
 
-  /** Runs a query or a mutation. Only a query `inParts` gives a stream. It never throws. */
+  /** Runs a query or a mutation. The outcome is a stream only for a query with `inParts`. It never throws. */
   execute(operation: ParsedOperation, asking: Asking, inParts = false): Promise<Outcome> {
     return this.run(operation, asking, (prepared) => {
       if (inParts) return prepared.executeInParts();
@@ -61,13 +69,17 @@ export class Operations {
     });
   }
 
-  /** The same as text, where there are no plugins. A query may then be run by another thread. */
+  /**
+   * Like `execute`, but returns the response as text, so a query may run on another thread. Use it only if there are
+   * no plugins.
+   */
   async answer(operation: ParsedOperation, asking: Asking): Promise<Answer> {
     const prepared = await this.pipeline.prepare(operation, asking);
     if ('errors' in prepared) return answerOf(this.count(prepared));
     const { metrics, pool } = this.services;
     metrics.countOperation(operation.kind);
-    // Each thread has a cache of its own, so the keys that it read would vary. A batch's budget is this thread's.
+    // `explain` stays on this thread, because each thread has its own cache and would report other counts. A batch
+    // stays too, because its budget is here.
     const mayMove = operation.kind === 'query' && !operation.params.extensions?.explain && !asking.budget;
     const runHere = (): Promise<Answer> => prepared.print();
     const toJob = (): Job => ({
@@ -86,7 +98,10 @@ export class Operations {
     }
   }
 
-  /** Throws if the server has no room for it. The stream ends when the signal aborts, even if it is never read. */
+  /**
+   * Throws if the limit on subscriptions is reached. The stream ends when the signal aborts, even if it is never
+   * read.
+   */
   async subscribe(operation: ParsedOperation, asking: Asking): Promise<Outcome> {
     const { caller, signal } = asking;
     const subscription = new Subscription(this.services.activity, caller, signal, async (reason) => {
@@ -140,7 +155,7 @@ export class Operations {
   }
 }
 
-/** Variables that the operation does not use have met no limit, so they are left behind. */
+/** Drops the variables that the operation does not use, since no limit has checked their size. */
 function usedParams({ document, definition, params }: ParsedOperation): Params {
   const used = document.shape.inputs.get(definition)!.variables;
   const variables = Object.fromEntries(

@@ -8,13 +8,16 @@ import type { Params } from '../../graphql/execution/pipeline.js';
 import { isJsonObject } from '../../values/json.js';
 import type { TrustedDocuments } from './trusted-documents.js';
 
-/** What a client may send in place of a document's text: Apollo an extension, and Relay or urql one of these. */
+/**
+ * A request's parameters, with the ids that Relay and urql may send in place of the query's text. Apollo sends its id
+ * in `extensions`.
+ */
 export interface SentParams extends Partial<Params> {
   readonly documentId?: unknown;
   readonly doc_id?: unknown;
 }
 
-/** Apollo's and urql's clients know this text, and send the document when they get it. */
+/** Apollo's and urql's clients recognise this message, and respond by sending the full query. */
 const notFound = (): Error =>
   new GraphQLError('PersistedQueryNotFound', { extensions: { code: 'PERSISTED_QUERY_NOT_FOUND' } });
 
@@ -28,7 +31,7 @@ export class PersistedDocuments {
 
   constructor(private readonly trusted: TrustedDocuments | undefined) {}
 
-  /** The same parameters with the document's text, if they name one. Throws if the caller may not run it. */
+  /** Fills in the query's text if the parameters name a persisted document. Throws if the caller may not run it. */
   resolve(sent: SentParams, caller: Caller): SentParams {
     const id = idIn(sent);
     const isBound = this.trusted?.binds(caller);

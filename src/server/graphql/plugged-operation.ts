@@ -22,12 +22,15 @@ type GetEnveloped = YogaServerInstance<object, object>['getEnveloped'];
 
 const operationOf = (context: object): PluggedOperation => Reflect.get(context, OPERATION);
 
-/** Puts the pipeline's steps where Envelop would call graphql-js's. It goes before the plugins that wrap them. */
+/**
+ * A plugin that makes Envelop parse, validate and execute through our pipeline, and not graphql-js. It must come
+ * before the plugins that wrap those steps.
+ */
 export function pipelineEngine(): Plugin {
   let current: GraphQLSchema | undefined;
   return {
     onEnveloped({ context, setSchema }) {
-      // A plugin may have replaced the schema, and would be asked to again for each request.
+      // Set the schema only when it has changed, or a plugin that replaces schemas would do so again for each request.
       const { schema } = operationOf(context!).opened;
       if (schema === current) return;
       acceptPluginContext(schema);
@@ -42,7 +45,9 @@ export function pipelineEngine(): Plugin {
   };
 }
 
-/** One operation on its way through an application's plugins. Whatever they change, it meets the pipeline's checks. */
+/**
+ * Runs one operation through an application's plugins. Whatever they change still has to pass the pipeline's checks.
+ */
 export class PluggedOperation {
   constructor(
     private readonly pipeline: Pipeline,
@@ -58,7 +63,7 @@ export class PluggedOperation {
     const { schema } = enveloped;
     const document = enveloped.parse(params.query);
     const errors: readonly GraphQLError[] = enveloped.validate(schema, document);
-    // The status is the transport's to choose.
+    // The transport chooses the HTTP status, so drop any that a plugin has set.
     for (const { extensions } of errors) delete extensions.http;
     if (errors.length > 0) return { errors };
     const contextValue = await enveloped.contextFactory();
@@ -99,7 +104,7 @@ export class PluggedOperation {
   }: ExecutionArgs): Promise<Outcome> {
     if (variables !== this.withDocument(document).params.variables) this.change({ variables });
     const given = Object(contextValue);
-    // The pipeline writes to this object, so one that a plugin may share between requests is copied.
+    // The pipeline writes to the context, so copy any that a plugin might share between requests.
     const fromPlugins = operationOf(given) === this ? given : { ...given };
     const context = { ...this.opened.context, fromPlugins };
     const prepared = this.pipeline.bind(this.operation, { ...this.opened, schema, context });

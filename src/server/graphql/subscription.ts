@@ -9,8 +9,9 @@ import type { Activity, Task } from '../activity.js';
 type Results = AsyncIterableIterator<ExecutionResult>;
 
 /**
- * A subscription's life on the server. It holds a place under the limit until its client leaves, its token
- * lapses or the server closes. In the last two cases its final result says so, so that no end looks like silence.
+ * One open subscription. It counts against the limit on subscriptions until its client leaves, its token lapses or
+ * the server closes. In the last two cases its final result gives the reason, so that the client does not take the
+ * end for a quiet period.
  */
 export class Subscription {
   private readonly ended = new AbortController();
@@ -30,7 +31,7 @@ export class Subscription {
     if (left.aborted) this.end();
   }
 
-  /** Aborts when it is over. */
+  /** Aborts when the subscription ends. */
   get signal(): AbortSignal {
     return this.ended.signal;
   }
@@ -42,7 +43,10 @@ export class Subscription {
     this.task.end();
   };
 
-  /** `source` must end when the signal aborts. It is read only as fast as the result is. */
+  /**
+   * Wraps a stream of results, which is read only as fast as the client takes them. `source` must end when the signal
+   * aborts.
+   */
   of(source: Results, onResult: (result: ExecutionResult) => void): Results {
     const finish = async (): Promise<IteratorResult<ExecutionResult>> => {
       this.end();
@@ -51,12 +55,12 @@ export class Subscription {
       this.reason = undefined;
       return reason ? { value: await this.explain(reason) } : DONE;
     };
-    // A replay to a fast reader never has to wait, and would keep the thread.
+    // Replaying old commits to a fast client never waits for anything, so the meter makes it yield the thread.
     const turns = new Meter();
     const next = async (): Promise<IteratorResult<ExecutionResult>> => {
       await turns.tick();
       const step = this.signal.aborted ? DONE : await source.next();
-      // The timer may be late.
+      // Check the token before each result, because the timer that watches it may fire late.
       await stillValid(this.caller)?.catch((reason) => this.stop(reason));
       if (step.done || this.signal.aborted) return finish();
       onResult(step.value);

@@ -4,7 +4,7 @@ import type { Caller } from '../../caller.js';
 import { badInput, quote } from '../../errors.js';
 import { isJsonObject } from '../../values/json.js';
 
-/** The operations of a persisted-query manifest, which are all that most callers may run. */
+/** The operations of a persisted-query manifest. Callers other than admins may run only these. */
 export class TrustedDocuments {
   private readonly byId = new Map<string, string>();
   private readonly texts = new Set<string | undefined>();
@@ -18,7 +18,7 @@ export class TrustedDocuments {
     }
   }
 
-  /** Only a caller whose token shows it to be an admin is free of the manifest. */
+  /** Whether a caller is restricted to the manifest. Only a caller with an admin's token is not. */
   binds(caller: Caller): boolean {
     return caller.standing !== undefined;
   }
@@ -32,7 +32,7 @@ export class TrustedDocuments {
   }
 }
 
-/** Apollo's has a list of `operations`. Relay's and Code Generator's are an object of texts by their ids. */
+/** Apollo's manifest has a list of `operations`. Relay's and Code Generator's are objects of texts by id. */
 function readManifest(source: string | object): [id: string, text: string][] {
   const name = typeof source === 'string' ? source : 'The manifest of trusted documents';
   let manifest: unknown = source;

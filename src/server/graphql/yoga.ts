@@ -15,15 +15,15 @@ const LARGEST_BATCH = 100;
 
 export const TRANSPORT = Symbol('transport');
 
-/** What Yoga is told of the HTTP request or WebSocket message that it is working on. */
+/** How Yoga calls back into the HTTP request or WebSocket message that it is handling. */
 export interface Transport {
   /** Finds the text of a persisted document. */
   resolve(params: SentParams): SentParams;
   /** Runs one operation. `context` is the plugins' own. */
   run(params: Params, context: object, request: Request): Promise<ExecutionResult | Results>;
-  /** Told before any operation of a batch is run. */
+  /** Called before the first operation of a batch. */
   beginBatch?(): void;
-  /** A result, as Yoga is to send it. */
+  /** Prepares a result for Yoga to send. */
   finish?(result: ExecutionResult): ExecutionResult;
 }
 
@@ -41,7 +41,7 @@ export function createGraphQLYoga(plugins: readonly Plugin[]): Yoga {
     batching: { limit: LARGEST_BATCH },
     cors: false,
     graphiql: false,
-    // Its health check cannot be turned off, and takes any URL that ends in this text. None ends in a space.
+    // Yoga's health check cannot be turned off, and answers any URL that ends in this text. No URL ends in a space.
     healthCheckEndpoint: ' ',
     landingPage: false,
     logging: false,
@@ -64,7 +64,7 @@ const beforePlugins: Plugin<object, YogaContext> = {
         const documentId = new URL(request.url).searchParams.get('documentId');
         return Object.assign(await requestParser(request), documentId && { documentId });
       } catch {
-        // Its parsers of URLs and forms let JSON's own error out.
+        // Yoga's parsers of URLs and forms let the error of `JSON.parse` escape.
         throw badInput('"variables" and "extensions" must be JSON.');
       }
     });
@@ -87,7 +87,7 @@ const afterPlugins: Plugin<object, YogaContext> = {
   },
   onParams({ params, setParams, context }) {
     if (!isJsonObject(params)) return;
-    // It is the one parameter whose type Yoga does not check.
+    // Yoga checks the type of every parameter but this one.
     if (typeof (params.operationName ?? '') !== 'string') throw badInput('"operationName" must be a string.');
     setParams(context[TRANSPORT].resolve(params) as typeof params);
   },
@@ -98,7 +98,7 @@ const afterPlugins: Plugin<object, YogaContext> = {
   },
 };
 
-/** What a plugin or a transport threw, if Yoga has put it in a result. It is not yet fit to send. */
+/** The error that a plugin or a transport threw, if Yoga has put one in the result. It has not been masked yet. */
 export function thrownIn({ errors }: ExecutionResult): unknown {
   const cause = errors?.[0]?.originalError;
   return cause instanceof GraphQLError ? undefined : cause;

@@ -12,11 +12,11 @@ import { duplexPair, pipeline, Readable } from 'node:stream';
 import { UNKNOWN_PEER } from '../access/addresses.js';
 import { routed } from './frameworks.js';
 
-/** They describe a connection, and this is another one. */
+/** These headers describe the caller's connection, so they do not apply to the one in memory. */
 const HOP_BY_HOP = ['connection', 'content-length', 'expect', 'keep-alive', 'transfer-encoding', 'upgrade'];
 
 export function createFetch(listener: RequestListener): (request: Request) => Promise<Response> {
-  // It never listens. The framework in front has its own limits on headers.
+  // This server never listens on a port. The framework in front of it has its own limits on headers.
   const server = createServer({ requestTimeout: 0, maxHeaderSize: 2 ** 20 }, listener);
   return async ({ url, method, headers, body, signal }) => {
     const { host, pathname, search } = new URL(url);
@@ -28,7 +28,7 @@ export function createFetch(listener: RequestListener): (request: Request) => Pr
       signal,
       createConnection: () => connect(server),
     });
-    // An error before the response rejects the wait for it, and one after it breaks its body.
+    // Errors surface elsewhere: before the response they reject the wait for it, and afterwards they break its body.
     request.on('error', () => undefined);
     if (body) pipeline(Readable.from(body), request, () => undefined);
     else request.end();
@@ -40,7 +40,7 @@ export function createFetch(listener: RequestListener): (request: Request) => Pr
 function connect(server: Server): Socket {
   const [near, far] = duplexPair();
   near.once('close', () => far.destroy());
-  // What the server has written may not have been read yet.
+  // After a clean end, keep the client's side open, since it may not have read the whole response yet.
   far.once('close', () => far.writableFinished || near.destroy());
   server.emit('connection', Object.assign(far, { remoteAddress: UNKNOWN_PEER, setTimeout: () => far }));
   return near as Socket;

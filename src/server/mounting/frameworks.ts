@@ -35,7 +35,7 @@ export function mountedUrl(request: IncomingMessage & { originalUrl?: string; ro
   const { url = '/', originalUrl, method } = request;
   if (originalUrl === undefined) return url;
   if (!/^\/(\?|$)/.test(url)) return request.route ? routed(url) : url;
-  // With its slash, a browser's visit is to the timeline page.
+  // A GET of `/graphql/`, with the slash, is a visit to the timeline page of a handler that is mounted there.
   const isGraphQL = (method === 'POST' ? /^[^?]*\/graphql\/?(\?|$)/ : /^[^?]*\/graphql(\?|$)/).test(
     originalUrl,
   );

@@ -40,7 +40,7 @@ export function graphiqlRoute(sampleQuery: string | undefined): Route {
 }
 
 async function render(defaultQuery: string | undefined): Promise<{ body: Buffer; etag: string }> {
-  // It is 9 MB of source, which most servers never need.
+  // GraphiQL is 9 MB of source, which most servers never need.
   const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
   const plain = { title: 'Meanwhile' };
   const options = JSON.stringify({ ...plain, defaultQuery }).replaceAll('<', '\\u003c');

@@ -11,11 +11,14 @@ import { yogaRequest } from '../graphql/yoga-request.js';
 import { sendStream, sendText } from '../respond.js';
 import type { Call, Route } from '../route.js';
 
-/** Node frames the response itself. */
+/** Headers of Yoga's response that are not copied, because Node frames the response itself. */
 const FRAMING = ['connection', 'content-encoding', 'content-length', 'transfer-encoding'];
 
 export function graphqlRoute(operations: Operations, limits: Limits): Route {
-  /** Yoga's own bridge to `node:http` is left out: it would read the body again, and turn off the stall timer. */
+  /**
+   * Passes a request to Yoga. Yoga's own adapter for `node:http` would read the body again and turn off the stall
+   * timer, so it is not used.
+   */
   async function throughYoga(call: Call, types: ResponseTypes, body?: string): Promise<void> {
     const { request, response, url, caller } = call;
     const contentType = request.headers['content-type']?.toLowerCase() ?? '';
@@ -40,7 +43,10 @@ export function graphqlRoute(operations: Operations, limits: Limits): Route {
     await sendStream(response, { 'cache-control': 'no-cache', 'x-accel-buffering': 'no' }, reply.body!);
   }
 
-  /** Undefined for a request that Yoga must handle. Nothing has then been run, or counted. */
+  /**
+   * Answers a plain request without Yoga. Returns undefined, having run and counted nothing, if Yoga must handle the
+   * request.
+   */
   function roundYoga(call: Call, types: ResponseTypes, body: string): Answer | Promise<Answer> | undefined {
     const params = isJson(types.single) && !operations.hasPlugins ? paramsOf(call, body) : undefined;
     if (!params) return undefined;

@@ -56,7 +56,8 @@ export const importRoute: Route = {
             sources: [{ name: url.searchParams.get('name') ?? '<body>', open: () => call.upload() }],
             schema: undefined,
           };
-      // Adding or widening a class loses nothing, but a new schema can change every stored document.
+      // Inference only adds or widens classes, but a given schema can change every stored document, so it needs
+      // `admin`.
       if (schema ?? (await listSources(sources)).schema) call.require('admin');
       const format = options.format ?? formatOfMediaType(contentType);
       return importSources(graph, sources, {

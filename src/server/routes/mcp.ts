@@ -65,7 +65,7 @@ async function mayWrite({ schemaOptions }: Services, { caller, graph }: Call): P
   return caller.standing?.writeRefusal === undefined && Boolean(own.getMutationType());
 }
 
-/** An agent's operation meets the server's plugins and trusted documents, as one in a WebSocket's message does. */
+/** Runs an agent's operation through the server's plugins and trusted documents, like an operation from a WebSocket. */
 async function runOperation(operations: Operations, call: Call, sent: Params): Promise<string> {
   const { request, caller, signal } = call;
   let text: string | undefined;

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { MeanwhileError } from '../../errors.js';
 import type { Call, Route } from '../route.js';
 
-/** The same path leads there from `src/` and from `dist/`. */
+/** This relative path reaches the bundle from both `src/` and `dist/`. */
 const BUNDLE = new URL('../../../dist/ui/', import.meta.url);
 
 const POLICY = [
@@ -42,7 +42,7 @@ async function sendFile({ request, response }: Call, file: string, type: string)
 }
 
 /**
- * The page's URLs are relative, so under a prefix its own must end in a slash. Express and Connect take
+ * The page's links are relative, so under a prefix the page's own URL must end in a slash. Express and Connect take
  * the prefix off `url`, and keep the whole in `originalUrl`.
  */
 function withSlash({ request, url }: Call): string | undefined {

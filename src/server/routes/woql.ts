@@ -12,7 +12,7 @@ const PREFIX = '/api/woql';
 /** A form is held in memory. */
 const LARGEST_FORM = 32 * 2 ** 20;
 
-/** These are not about the query, and keep the statuses that they have on every route. */
+/** These errors are not about the query, so they keep the statuses that they have on every other route. */
 const NOT_THE_QUERY: readonly ErrorCode[] = [
   'UNAUTHENTICATED',
   'FORBIDDEN',
@@ -20,7 +20,7 @@ const NOT_THE_QUERY: readonly ErrorCode[] = [
   'STORE_CORRUPT',
 ];
 
-/** What follows the prefix names the database, which may be any, and perhaps one of its commits. */
+/** The rest of the path names a database, and perhaps a commit. Any database name means this store. */
 export const woqlRoute: Route = {
   methods: ['POST'],
   path: `${PREFIX}/*`,
@@ -44,7 +44,8 @@ export const woqlRoute: Route = {
       sendJson(response, 200, successEnvelope(result));
     } catch (error) {
       if (!(error instanceof MeanwhileError) || NOT_THE_QUERY.includes(error.code)) throw error;
-      // Any fault of the query is a 400, as in TerminusDB. A body that is too large or stalls has its own status, and so has a full server.
+      // An error in the query is a 400, as in TerminusDB. A body that is too large or stalls, and a full server, keep
+      // their own statuses.
       const status = isReceived && !(error instanceof HttpError) ? 400 : statusOf(error);
       const headers = { ...headersOf(error), 'content-type': JSON_TYPE };
       sendText(response, status, headers, JSON.stringify(errorEnvelope(error)));

@@ -7,16 +7,16 @@ import { type Host, Thread } from './thread.js';
 
 const MOST_THREADS = 64;
 
-/** One to run and the rest to follow it, so that a thread is not left idle while the server's own runs a query. */
+/** A thread queues a few jobs, so that it is not left idle while the main thread is busy with a query. */
 const JOBS_PER_THREAD = 3;
 
 /** A thread takes a while to load, so it is started only after this many queries in a row have had to wait. */
 const BACKLOG = 8;
 
-/** A query that usually takes less than this is answered sooner than it could be handed over. */
+/** A query that usually takes less than this runs on the main thread, since handing it over would take longer. */
 const WORTH_MOVING_MS = 0.15;
 
-/** A query that either kind of thread could run. */
+/** A query that could run on the main thread or on a query thread. */
 export interface Movable {
   /** The same object for each query with the same text. */
   readonly source: object;
@@ -25,7 +25,7 @@ export interface Movable {
   toJob(): Job;
 }
 
-/** The threads that take queries off the server's own when that falls behind. A quiet server starts none. */
+/** The query threads, which take work from the main thread when it falls behind. A quiet server starts none. */
 export class Pool {
   private readonly threads = new Set<Thread>();
   private readonly usualMs = new WeakMap<object, number>();
@@ -43,7 +43,7 @@ export class Pool {
     this.most = host.graph.storage.handle && host.start ? Math.min(count, shares().threads) - 1 : 0;
   }
 
-  /** How many have loaded. */
+  /** How many threads are ready. */
   get size(): number {
     return [...this.threads].filter(({ isReady }) => isReady).length;
   }
@@ -76,7 +76,10 @@ export class Pool {
     return best;
   }
 
-  /** If the event loop has not rested since the last query, this one has been waiting. */
+  /**
+   * Whether queries are waiting for the main thread. They are if the event loop has not been idle since the last
+   * query.
+   */
   private isBehind(): boolean {
     const { idleTime } = performance.nodeTiming;
     this.backlog = idleTime === this.idleTime ? this.backlog + 1 : 0;

@@ -18,7 +18,7 @@ export interface Host {
 export class Thread implements Follower {
   /** Whether it has loaded, and has not ended. */
   isReady = false;
-  /** False if it could not load. */
+  /** Resolves when the thread ends, with false if it could not load. */
   readonly ended: Promise<boolean>;
   private readonly worker: Worker;
   private readonly waiting = new Map<number, (answer: Answer | undefined) => void>();
@@ -43,12 +43,15 @@ export class Thread implements Follower {
     this.ended = new Promise((resolve) => this.worker.once('exit', () => resolve(this.end())));
   }
 
-  /** How many queries it has in hand. */
+  /** How many queries the thread is running or has queued. */
   get load(): number {
     return this.waiting.size;
   }
 
-  /** Undefined if the thread was told to stop. If it died, the query may be why, so that is an error. */
+  /**
+   * Resolves to undefined if the thread was told to stop. Rejects if the thread died, since this query may have
+   * killed it.
+   */
   async run(job: Job, signal: AbortSignal): Promise<Answer | undefined> {
     const id = this.jobs++;
     const cancel = (): void => this.send({ kind: 'cancel', id });

@@ -12,14 +12,14 @@ export const EVENTS = 'text/event-stream';
 /** The media type in which a client gets each kind of response. */
 export interface ResponseTypes {
   readonly single: string;
-  /** For `@defer`. Only a client that names a stream is sent one. */
+  /** The media type for `@defer`. It is undefined unless the client names a streaming type. */
   readonly parts: string | undefined;
   readonly takesEvents: boolean;
 }
 
 const known = new LRUCache<string, ResponseTypes>({ max: 100 });
 
-/** Throws if the client takes none, so ask before anything runs. */
+/** Throws if the client accepts none of the media types, so call it before the operation runs. */
 export function responseTypes(accept = ''): ResponseTypes {
   let types = known.get(accept);
   if (!types) known.set(accept, (types = choose(accept)));
@@ -47,7 +47,10 @@ function choose(accept: string): ResponseTypes {
 const byFitness = (a: Preference, b: Preference): number =>
   b.quality - a.quality || Number(isJson(b.type)) - Number(isJson(a.type)) || a.position - b.position;
 
-/** As GraphQL over HTTP specifies, an operation that never ran is 400 only in its own media type. */
+/**
+ * An operation that never ran gets 400 under `application/graphql-response+json`, and 200 under `application/json`,
+ * as GraphQL over HTTP specifies.
+ */
 export function statusOfAnswer({ code, hasData }: Answer, type: string): number {
   if (code === undefined || hasData || code === 'PERSISTED_QUERY_NOT_FOUND') return 200;
   const status = statusOfCode(code);

@@ -5,8 +5,8 @@ import type { SentParams } from '../persisted.js';
 const JSON_BODY = /^application\/json(; ?charset=utf-8)?$/i;
 
 /**
- * Yoga takes about a fifth of a small query's time, and nearly every request is a POST of one operation as JSON. This
- * gives the parameters of such a request, so that it can go round Yoga, and undefined if there is anything unusual.
+ * Returns the parameters of a plain POST of one operation as JSON, or undefined for any other request. Nearly every
+ * request is of that kind, and bypassing Yoga saves about a fifth of a small query's time.
  */
 export function usualParams({ headers }: IncomingMessage, body: string): SentParams | undefined {
   if (!JSON_BODY.test(headers['content-type'] ?? '')) return undefined;

@@ -18,7 +18,7 @@ type Sendable = ExecutionResult & { stringify?(): string };
 
 /** One HTTP request that goes through Yoga. */
 export class HttpTransport implements Transport {
-  /** Set for a batch. */
+  /** The budget that the operations of a batch share. Undefined for a single operation. */
   private budget: Budget | undefined;
   private readonly inTurn = serially();
 
@@ -44,7 +44,7 @@ export class HttpTransport implements Transport {
 
   readonly finish = (result: Sendable): Sendable => {
     const thrown = thrownIn(result);
-    // It is sent or masked as on any other route.
+    // Outside a batch, rethrow the error, so that it is sent or masked as on any other route.
     if (thrown && !this.budget) throw thrown;
     if (thrown) return this.sendable(answerOf(this.operations.refuse(thrown)));
     const hasStatus = [result, ...(result.errors ?? [])].some(({ extensions }) => extensions?.http);
@@ -73,7 +73,7 @@ export class HttpTransport implements Transport {
     const outcome = await (isSubscription
       ? this.subscribe(operation, asking)
       : operations.execute(operation, asking, inParts));
-    // Yoga knows nothing of qualities, so it is left no choice.
+    // Yoga ignores q-values, so we pass it only the chosen media type.
     if (Symbol.asyncIterator in outcome) request.headers.set('accept', (inParts && types.parts) || EVENTS);
     return outcome;
   }
@@ -87,7 +87,10 @@ export class HttpTransport implements Transport {
     return results;
   }
 
-  /** Yoga's copies of the errors would lose their locations, so it is given the text, and told only the status. */
+  /**
+   * Yoga copies errors and loses their locations, so we give it the finished text, and an empty error that carries
+   * the status.
+   */
   private sendable(answer: Answer): Sendable {
     const stringify = (): string => answer.text;
     if (answer.code === undefined) return { stringify };

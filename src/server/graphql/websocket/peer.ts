@@ -1,15 +1,18 @@
 import type { WebSocket } from 'ws';
 import { type Limits, LONGEST_WAIT } from '../../../limits.js';
 
-/** With this much waiting to be sent, nothing more is read from the peer. */
+/** While more than this many bytes are waiting to be sent, nothing more is read from the peer. */
 const HIGH_WATER = 2 ** 20;
 
-/** The most that a close frame's reason holds. */
+/** The longest reason that a close frame can hold, in bytes. */
 const REASON_BYTES = 123;
 
-/** The other end of a WebSocket. What is sent goes at its pace, and it is cut off if it stops reading. */
+/**
+ * The client at the other end of a WebSocket. Messages are sent at its pace, and it is disconnected if it stops
+ * reading.
+ */
 export class Peer {
-  /** Whether it has taken a message, or answered a ping, since the last one. */
+  /** Whether the peer has taken a message or answered a ping since the last check. */
   private isAlive = true;
 
   constructor(
@@ -19,15 +22,15 @@ export class Peer {
     const pulse = setInterval(() => this.checkPulse(), Math.min(stallMs, LONGEST_WAIT));
     socket
       .on('close', () => clearInterval(pulse))
-      // It has already closed the connection, with a code that tells the peer what it did wrong.
+      // By the time of an error, `ws` has closed the connection with a code that tells the peer what it did wrong.
       .on('error', () => undefined)
-      // Each ping is answered, and that takes room too.
+      // `ws` answers each ping with a pong, which also fills the send buffer.
       .on('ping', () => this.regulate())
-      // A pong can be sent without reading anything, so it proves nothing while data is held up.
+      // A peer can send a pong without reading anything, so a pong counts only while the send buffer is empty.
       .on('pong', () => (this.isAlive ||= socket.bufferedAmount === 0));
   }
 
-  /** Resolves when the system has taken the message, or the peer has gone. */
+  /** Resolves when the operating system has taken the message, or the peer has gone. */
   send(message: string): Promise<void> {
     return new Promise((resolve) => {
       this.socket.send(message, () => {

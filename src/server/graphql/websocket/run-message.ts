@@ -8,7 +8,10 @@ import type { SentParams } from '../persisted.js';
 import { TRANSPORT, type Transport } from '../yoga.js';
 import { yogaRequest } from '../yoga-request.js';
 
-/** Takes a `subscribe` message to `run`, by way of any plugins. They see the request that opened the socket. */
+/**
+ * Passes a `subscribe` message through any plugins, and then to `run`. The plugins see the HTTP request that opened
+ * the socket.
+ */
 export async function runMessage(
   { yoga, persisted, hasPlugins }: Operations,
   { upgrade, caller }: { upgrade: IncomingMessage; caller: Caller },
@@ -20,7 +23,7 @@ export async function runMessage(
     const params = resolve(sent);
     return run({ ...params, query: params.query ?? '' });
   }
-  // Yoga would refuse a mutation in the upgrade's own method, which is GET.
+  // The upgrade was a GET, and Yoga refuses mutations over GET.
   const request = yogaRequest(yoga, upgrade, { method: 'POST' });
   const context = { [TRANSPORT]: { resolve, run }, claims: caller.claims, request };
   const outcome = await yoga.getResultForParams({ params: sent as never, request }, context);

@@ -41,7 +41,10 @@ class NotRun extends Error {
 export class Session {
   private caller: Caller | undefined;
   private stopWatching: (() => void) | undefined;
-  /** Messages whose handling has not ended. A `subscribe` lasts until its `complete`, or until it is left unanswered. */
+  /**
+   * How many messages are still being handled. A `subscribe` counts until its `complete`, or until it is left
+   * unanswered.
+   */
   private busy = 0;
   private farewell: [code: number, reason: string] | undefined;
 
@@ -86,7 +89,7 @@ export class Session {
       checkJsonSize(message, this.services.limits);
       await handle(message.toString());
     } catch (error) {
-      // An operation's errors are in its results, so the fault is the message's.
+      // An operation reports its errors in its results, so an error here is about the message itself.
       if (error instanceof MeanwhileError) this.peer.close(TOO_BIG, error.message);
       else this.peer.close(CloseCode.BadRequest, 'Invalid message received');
     }
@@ -125,12 +128,12 @@ export class Session {
     }
   }
 
-  /** On either code a client connects again, and asks for a new token as it does. */
+  /** Closes the connection because its token lapsed. On either close code, a client connects again with a new token. */
   private lapse({ code, message }: MeanwhileError): void {
     this.closeWhenIdle(code === 'UNAVAILABLE' ? TRY_AGAIN_LATER : CloseCode.Forbidden, message);
   }
 
-  /** Even a query is a stream here: graphql-ws tells only a stream that its client no longer wants it. */
+  /** Runs even a query as a stream, because graphql-ws reports a client's cancellation only to streams. */
   private run(payload: SubscribePayload): Results {
     const left = new AbortController();
     const source = this.results(payload, left.signal);
@@ -160,7 +163,7 @@ export class Session {
       if ('errors' in operation) return operation;
       if (operation.kind === 'subscription')
         return operations.subscribe(operation, { caller, signal, context, onStopped });
-      // Its place is held until the result has been sent, or unread results could pile up.
+      // The operation counts against its limit until its result has been sent, or unread results could pile up.
       const kind = operation.kind === 'mutation' ? 'writes' : 'requests';
       task = this.services.activity.start(kind, { abort: () => peer.socket.terminate() });
       return operations.execute(operation, { caller, signal, context });

@@ -14,14 +14,17 @@ import { Session } from './session.js';
 
 type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
-/** Lets a WebSocket in by the same rules as a request. A browser cannot send a header, so its token may come later. */
+/**
+ * Admits a WebSocket by the same rules as a request. A browser cannot send headers, so the token may come in the
+ * first message.
+ */
 export function createUpgrade(services: Services, operations: Operations): Upgrade {
   const { gate, activity, limits, report } = services;
   const sockets = new WebSocketServer({
     noServer: true,
     clientTracking: false,
     handleProtocols,
-    // It reads this as a 32-bit integer.
+    // `ws` reads this option as a 32-bit integer.
     maxPayload: Math.min(limits.bodyBytes, 2 ** 31 - 1),
   });
 
