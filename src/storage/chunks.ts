@@ -10,7 +10,10 @@ const CHUNK_BYTES = 4 * MEGABYTE;
 const nextSize = (size: number, bytes: number): number =>
   Math.max(Math.min(2 * size, LARGEST_CHUNK, Math.floor((size * CHUNK_BYTES) / (bytes + 1))), 1);
 
-/** Streams a range whose values are text: a key, its value, the next key and so on. No key may be another followed by a NUL. */
+/**
+ * Streams a range whose values are text, as a key, its value, the next key and so on. No stored key may be another
+ * key with a NUL after it.
+ */
 export async function* chunks(reader: Reader, range: Range): AsyncGenerator<readonly string[]> {
   for (let size = 16, left = range; !isEmpty(left);) {
     const { rows, done } = await reader.scan(left, size);
@@ -42,7 +45,7 @@ export async function allKeys(reader: Reader, range: Range): Promise<string[]> {
 /** A key and its value, which is undefined if the key was deleted after it was found. */
 export type Entry = readonly [key: string, value: Buffer | undefined];
 
-/** Streams a range whose values may be bytes. Neighbouring values may differ much in size, so it reads few at a time. */
+/** Streams a range whose values may be bytes. It reads few entries at a time, because any value may be very large. */
 export async function* entriesIn(reader: Reader, range: Range, most = 32): AsyncGenerator<Entry[]> {
   let size = 1;
   for await (const keys of keysIn(reader, range)) {

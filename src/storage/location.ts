@@ -6,11 +6,14 @@ export function isUrl(location: string): boolean {
   return URL_PARTS.test(location);
 }
 
-/** A folder as it is, or a URL without its user, password and options: what may be shown or logged. */
+/**
+ * A location in a form that is safe to show or log: a folder unchanged, or a URL without its user, password and
+ * options.
+ */
 export function describeLocation(location: string): string {
   const [, scheme, authority, path, rest] = URL_PARTS.exec(location) ?? [];
   if (scheme === undefined) return location;
-  // A password with a bare `/`, `?` or `#` in it has spilled into what looks like the host and the path.
+  // If a password has an unescaped `/`, `?` or `#`, part of it looks like the host and the path, so show neither.
   if ((path + rest).includes('@')) return `${scheme}://…`;
   return `${scheme}://${authority.slice(authority.lastIndexOf('@') + 1)}${path}`;
 }

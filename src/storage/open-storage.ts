@@ -10,7 +10,7 @@ export interface StorageOptions {
   readonly create: boolean;
   /** URLs of read-only copies of a PostgreSQL store. */
   readonly replicas?: readonly string[];
-  /** For a folder. By default they are its shares of the process's memory. */
+  /** RocksDB's cache and buffer sizes, for a folder. By default they come from the memory budget. */
   readonly sizes?: Sizes;
 }
 
@@ -24,7 +24,7 @@ export async function openStorage(location: string, options: StorageOptions): Pr
   return RocksStorage.open(location, options);
 }
 
-/** The storage that another thread has open. It alone may write to it, or close it. */
+/** Attaches to storage that another thread has open. Only that thread may write to it or close it. */
 export async function attachStorage(handle: Handle): Promise<Storage> {
   return Object.assign(await RocksReader.attach(handle), {
     write: () => Promise.reject(new Error('Only the thread that opened a store may write to it.')),

@@ -18,7 +18,7 @@ export type Batch = readonly (string | Uint8Array | null)[];
 
 /** Each call sees whole batches only, and never an older state than an earlier call saw. */
 export interface Reader {
-  /** Set where reads that are made together travel together. Those made while it has one value are one batch. */
+  /** The number of the batch that the next read will join, if the driver sends concurrent reads together. */
   readonly nextBatch?: number;
   /** At most `limit` entries from the low end of the range or, in reverse, from its high end. */
   scan(range: Range, limit: number, reverse?: boolean): Promise<Chunk>;
@@ -29,23 +29,33 @@ export interface Reader {
 }
 
 export interface Storage extends Reader {
-  /** Set where other processes may write too. */
+  /** Present if other processes may write to the store too. */
   readonly sharing?: Sharing;
-  /** Set where other threads can read it, through `attachStorage`. They must stop before it is closed. */
+  /** Present if other threads can read the store, through `attachStorage`. They must stop before it is closed. */
   handle?(): Handle;
   /** Applies all of the batch or none. With `sync`, it and every earlier batch are on disk on return. */
   write(batch: Batch, options: { sync: boolean }): Promise<void>;
   /**
-   * Set where the store's files are its own. Leaves in them no key or value that was deleted before the call.
-   * It takes a time in proportion to the whole store, and room for a second copy. Reads and writes go on but for a
-   * moment near the end, when it calls `stopReaders`, which must stop every thread that has a handle by then.
+   * Present if the driver owns the store's files. Removes from those files every key and value that was deleted
+   * before the call. It takes time in proportion to the whole store, and room for a second copy. Reads and writes
+   * continue except for a moment near the end. At that moment it calls `stopReaders`, which must stop every thread
+   * that has a handle.
    */
   purge?(stopReaders: () => Promise<void>, options?: PurgeOptions): Promise<void>;
-  /** Set where the store's files are its own: how many bytes they take, and how many more their disk has room for. */
+  /**
+   * Present if the driver owns the store's files. Gives the bytes that they take, and the bytes that are free on
+   * their disk.
+   */
   space?(): { readonly used: number; readonly free: number };
-  /** Set where a failed write stops later ones, as on a full disk. Ends that state if it can, and throws if not. */
+  /**
+   * Present if a failed write blocks later writes, as on a full disk. Makes the store writable again, or throws if it
+   * cannot.
+   */
   checkWritable?(): Promise<void>;
-  /** Set where ending that state means opening the store again. `stopReaders` is as for `purge`. */
+  /**
+   * Present if recovering from a failed write reopens the store. Registers the function that stops other threads
+   * first, as for `purge`.
+   */
   beforeReopening?(stopReaders: () => Promise<void>): void;
   close(): Promise<void>;
 }
@@ -56,7 +66,10 @@ export interface PurgeOptions {
   readonly dropping?: RangeSet;
 }
 
-/** What another thread needs to use a RocksDB database that is open. It stays right if that is closed and opened again. */
+/**
+ * What another thread needs to use an open RocksDB database. It stays valid if the database is closed and opened
+ * again.
+ */
 export type Address =
   | { readonly binding: 'nxtedition'; readonly pointer: bigint }
   | { readonly binding: 'harperfast'; readonly folder: string };
@@ -65,14 +78,14 @@ export type Address =
 export interface Handle {
   readonly folder: string;
   readonly address: Address;
-  /** Shared among threads, and not zero while none may attach. */
+  /** A flag that all threads share. While it is not zero, the store is reopening and no thread may attach. */
   readonly isReopening: Int32Array;
 }
 
 export interface Sharing {
   /**
-   * Runs `work` while no other process writes. If the lock is lost meanwhile, its writes fail.
-   * The signal stops the wait for the lock, within a second, and not the work.
+   * Runs `work` while no other process writes. If the lock is lost meanwhile, the work's writes fail. The signal ends
+   * the wait for the lock, within a second, but does not stop the work.
    */
   exclusively<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T>;
   /** Calls back after another process makes a synced write, or when one may have been missed. */
@@ -81,7 +94,7 @@ export interface Sharing {
   replica(): Reader | undefined;
 }
 
-/** Runs `work` as the only writer. Storage that is not shared has no other. */
+/** Runs `work` as the only writer. Storage that is not shared needs no lock. */
 export function exclusively<T>(
   { sharing }: Storage,
   work: () => Promise<T>,

@@ -1,7 +1,10 @@
 import { MeanwhileError } from '../errors.js';
 import type { Storage } from './port.js';
 
-/** The storage, for work that may be given up before it ends. Closing this closes nothing else, but once that resolves, none of its writes can land. */
+/**
+ * Wraps the storage for work that may be abandoned. Closing the wrapper leaves the storage open, and once that has
+ * resolved, no further write through the wrapper can take effect.
+ */
 export function revocable(storage: Storage): Storage {
   const writing = new Set<Promise<void>>();
   let isRevoked = false;

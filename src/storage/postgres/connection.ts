@@ -15,22 +15,24 @@ export class Connection extends pg.Client {
   /** The process id that the other end gave when the connection began. `pg` sets it. */
   declare private readonly processID: number | null;
   isPooled = false;
-  /** Begins a transaction in which the connection's settings hold. */
+  /** The SQL that begins a transaction with the connection's settings. */
   begin = BEGIN;
 
   private startTime: string | undefined;
 
-  /** When the server started, which tells it from the others behind one address. */
+  /** The server's start time, which distinguishes it from other servers behind the same address. */
   async serverIdentity(): Promise<string> {
     const sql = 'SELECT extract(epoch FROM pg_postmaster_start_time())::text AS at';
     return (this.startTime ??= (await this.query<{ at: string }>(sql)).rows[0].at);
   }
 
-  /** A server that does not know one of the settings goes without it. */
+  /** Applies the settings, skipping any that the server does not know. */
   async configure(settings: Settings): Promise<void> {
-    // A connection that is cut between statements says so by an event, and again at its next statement.
+    // `pg` reports a connection that is cut between statements with an event, and again at the next statement. Ignore
+    // the event.
     this.on('error', () => undefined);
-    // A pooler makes a process id up, since no one process serves the connection. An old CockroachDB gives none.
+    // Detect a pooler: the process id that it announces is made up, so it differs from the server's. Old versions of
+    // CockroachDB announce none.
     const { rows } = await this.query<{ pid: number | string }>('SELECT pg_backend_pid() AS pid');
     this.isPooled = Boolean(this.processID) && Number(rows[0].pid) !== this.processID;
     const entries = Object.entries(settings);
@@ -44,7 +46,7 @@ export class Connection extends pg.Client {
     }
   }
 
-  /** Runs a statement, and keeps it prepared under its name if the session is this connection's own. */
+  /** Runs a statement. Unless there is a pooler, the statement stays prepared under its name. */
   run<Row extends pg.QueryResultRow>(statement: pg.QueryConfig): Promise<pg.QueryResult<Row>> {
     return this.query<Row>(this.isPooled ? { ...statement, name: undefined } : statement);
   }

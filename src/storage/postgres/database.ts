@@ -5,9 +5,9 @@ import { checkPostgresUrl, describeLocation } from '../location.js';
 import { Pool, type PoolOptions } from './pool.js';
 
 /**
- * Every statement is a walk along the primary key, and is planned once. With no statistics, as after a large load,
- * the planner would rather read a whole range and sort it, once for each chunk. Not knowing a scan's limit, it would
- * think it worth compiling, and sharing among workers.
+ * Settings that make every statement a walk along the primary key, planned once. With no statistics, as after a large
+ * load, the planner would otherwise read and sort a whole range for each chunk. It also cannot see a scan's limit, so
+ * it would use JIT and parallel workers for small scans.
  */
 const PLANNER_SETTINGS = {
   enable_seqscan: 'off',
@@ -44,7 +44,7 @@ export class Database {
     this.pool = new Pool(checkPostgresUrl(url), { ...options, settings });
   }
 
-  /** Runs an action that is safe to repeat, again and again while the server is away, for a limited time. */
+  /** Runs an action that is safe to repeat, and retries it for up to `patienceMs` while the server is unreachable. */
   async attempt<T>(patienceMs: number, action: (pool: Pool) => Promise<T>, signal?: AbortSignal): Promise<T> {
     const deadline = performance.now() + patienceMs;
     for (let pause = 10; ; pause = Math.min(pause * 2, 500)) {

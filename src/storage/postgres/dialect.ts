@@ -1,6 +1,9 @@
 import type { Pool } from './pool.js';
 
-/** How long one try for the write lock waits. Between tries, a process looks whether it still wants the lock. */
+/**
+ * How long one attempt to take the write lock waits. Between attempts, a process checks whether it still needs the
+ * lock.
+ */
 const LOCK_TRY_MS = 500;
 
 /** What differs among the servers that speak PostgreSQL's protocol. */
@@ -10,11 +13,11 @@ export interface Dialect {
   /** Takes the write lock for the transaction that has just begun, or fails with `lockIsBusy`. */
   readonly lock: string;
   readonly lockIsBusy: string;
-  /** Ends that transaction, whether or not it got the lock, on a connection whose session is its own. */
+  /** SQL that ends the lock's transaction, whether or not it got the lock. Use it only if there is no pooler. */
   readonly unlock: string;
-  /** Lets the transaction that has just begun end before it is on disk. It may be empty. */
+  /** SQL that lets the current transaction commit before it is on disk. It may be empty. */
   readonly skipSync: string;
-  /** Makes that transaction wait for the disk, whatever the database's default is. It may be empty. */
+  /** SQL that makes the current transaction wait for the disk, whatever the database's default is. It may be empty. */
   readonly requireSync: string;
 }
 
@@ -24,11 +27,14 @@ const POSTGRESQL: Dialect = {
   lockIsBusy: '55P03',
   unlock: 'ROLLBACK',
   skipSync: 'SET LOCAL synchronous_commit = off',
-  // Every other value waits for the local disk, and some wait for standbys too.
+  // Change only `off`. Every other value waits for the local disk, and some wait for standbys too.
   requireSync: `SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`,
 };
 
-/** Older versions have no `SET LOCAL` or `lock_timeout`, and ignore `FOR UPDATE`. An uncommitted write locks in all. */
+/**
+ * Older versions have no `SET LOCAL` or `lock_timeout`, and ignore `FOR UPDATE`. So the lock is an uncommitted write,
+ * which works in every version.
+ */
 const COCKROACHDB: Dialect = {
   joinsScans: false,
   lock: `SET statement_timeout = ${LOCK_TRY_MS}; UPSERT INTO meanwhile_turn VALUES (1); SET statement_timeout = 0`,

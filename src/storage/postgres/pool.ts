@@ -4,7 +4,7 @@ import { choiceAfter, planTls, type TlsPlan } from './tls.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
-/** A new connection must prepare its statements again, so one is not given up at the first lull. */
+/** Idle connections are kept for this long, because a new connection must prepare its statements again. */
 const IDLE_TIMEOUT_MS = 120_000;
 
 export interface PoolOptions {

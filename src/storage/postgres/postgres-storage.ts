@@ -18,13 +18,13 @@ export interface PostgresOptions {
   readonly replicas?: readonly string[];
   /** How long a process that has gone silent keeps the write lock. */
   readonly leaseMs?: number;
-  /** How long to wait for a server that is away. */
+  /** How long to wait for a server that is unreachable. */
   readonly patienceMs?: number;
 }
 
 /**
- * A write is bound by its request's time limit, not by the database's own, and an import may hold the lock for hours.
- * But the server ends the transactions, and so frees the lock, of a process that has frozen or been cut off.
+ * Turns off the database's timeouts for writers, because a request has its own time limit and an import may hold the
+ * lock for hours. Only the idle timeout remains, which frees the lock of a process that has frozen or been cut off.
  */
 const writerSettings = (leaseMs: number): Record<string, number> => ({
   statement_timeout: 0,
@@ -45,7 +45,7 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
 
   private constructor(
     private readonly reading: Database,
-    /** Apart, so that a crowd of reads cannot hold up the one process that may write. */
+    /** A separate pool, so that many reads cannot delay the process that holds the write lock. */
     private readonly writing: Database,
     private readonly settings: LockOptions,
   ) {
@@ -83,7 +83,7 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
     }
   }
 
-  /** Outside `exclusively`, it takes the lock for itself. */
+  /** If it is called outside `exclusively`, it takes the write lock itself. */
   write(batch: Batch): Promise<void> {
     const { lock } = this;
     return lock ? this.writes(() => lock.write(batch)) : this.exclusively(() => this.write(batch));
@@ -106,10 +106,10 @@ export class PostgresStorage extends EntryReader implements Storage, Sharing {
     const poll = async (): Promise<void> => {
       const fence = await this.reading.attempt(0, readFence).catch(() => undefined);
       if (this.closed) return;
-      // After a failover, the same count of writes may have been reached by other writers.
+      // Compare the holder too: after a failover, other writers may have reached the same count of writes.
       const mark = fence && `${fence.holder} ${fence.writes}`;
       if (mark && mark !== seen) listener();
-      // After a failure, call back in any case: the listener's own reads may have failed too.
+      // A failed poll clears the mark, so the next good one calls the listener, whose own reads may have failed too.
       seen = mark;
       setTimeout(poll, POLL_MS).unref();
     };

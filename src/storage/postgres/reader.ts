@@ -11,7 +11,7 @@ const ENOUGH_ENTRIES = 8192;
 
 export interface ReaderOptions {
   readonly dialect: Dialect;
-  /** How long to wait for a server that is away. */
+  /** How long to wait for a server that is unreachable. */
   readonly patienceMs: number;
   /** Makes every read fail once the server is no longer a standby. */
   readonly isReplica?: boolean;

@@ -13,10 +13,13 @@ async function inspect(pool: Pool): Promise<{ store: string | undefined; isStand
   return { store: (await readFence(pool))?.store, isStandby: rows[0].standby };
 }
 
-/** A standby of the store's server. It is left out while it is away or promoted, and tried again now and then. */
+/** A standby of the store's server. It is not read while it is unreachable or promoted, and is retried periodically. */
 export class Replica {
   private readonly database: Database;
-  /** A new object after each failure, since a server that has restarted, or another at its address, may be further behind. */
+  /**
+   * Replaced after each failure, because a restarted server, or another one at the same address, may be further
+   * behind.
+   */
   private session: Reader | undefined;
   private nextTry = 0;
 
@@ -52,7 +55,10 @@ export class Replica {
     this.session = new EntryReader(this.database, { ...this.options, patienceMs: 0, isReplica: true });
   }
 
-  /** If the replica fails, the reader turns to the primary, and stays there so that it never goes back in time. */
+  /**
+   * Returns a reader of the replica, if it is available. After a failure the reader switches to the primary for good,
+   * so that it never sees an older state.
+   */
   reader(primary: Reader): Reader | undefined {
     const { session } = this;
     if (!session) {

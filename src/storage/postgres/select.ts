@@ -38,7 +38,10 @@ const STATEMENTS = {
   many: `${LOOKUP} UNION ALL ${manyScans(false)} UNION ALL ${manyScans(true)}`,
 };
 
-/** Adds a row of its own on a server that has been promoted, and so may have writes that the primary never had. */
+/**
+ * Marks an extra row that appears if the replica has been promoted, and so may have writes that the primary never
+ * had.
+ */
 const PROMOTED = '-1';
 const IF_PROMOTED = ` UNION ALL SELECT ${PROMOTED}, '', '' WHERE NOT pg_is_in_recovery()`;
 

@@ -20,7 +20,7 @@ const TABLES = [
 ];
 
 export interface Fence {
-  /** Random, and the same on the store's replicas. */
+  /** The store's identity: a random id, which its replicas share. */
   readonly store: string;
   readonly holder: string;
   readonly writes: string;
@@ -37,7 +37,10 @@ export async function readFence(pool: Pool): Promise<Fence | undefined> {
   }
 }
 
-/** Safe to interrupt and to race: the fence's row comes last, and is what makes the tables a store. */
+/**
+ * Safe to interrupt, and to run in several processes at once. The fence's row is written last, and marks the tables
+ * as a store.
+ */
 export async function createTables(pool: Pool): Promise<Fence> {
   for (const table of TABLES) {
     await pool.query(`CREATE TABLE IF NOT EXISTS ${table}`).catch((error: unknown) => {

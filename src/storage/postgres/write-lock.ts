@@ -15,9 +15,9 @@ const UNCERTAIN = 'The write may have been made: check before you repeat it.';
 
 export interface LockOptions {
   readonly dialect: Dialect;
-  /** How long the server lets a holder stay silent. */
+  /** How long the holder of the lock may be idle before the server ends its transaction. */
   readonly leaseMs: number;
-  /** How long to wait for a server that is away. */
+  /** How long to wait for a server that is unreachable. */
   readonly patienceMs: number;
 }
 
@@ -76,7 +76,7 @@ export class WriteLock {
     private readonly options: LockOptions,
     private readonly client: LentConnection,
     private readonly holder: string,
-    /** How many writes the store has had. If its own count differs, a failover has dropped some of them. */
+    /** How many writes the store has had. If the fence has another count, a failover has lost some of them. */
     private writes: bigint,
   ) {
     client.on('error', this.fail);
@@ -91,7 +91,7 @@ export class WriteLock {
       try {
         await waitForLock(client, dialect, signal);
         const holder = randomUUID();
-        // This waits for a write that the last holder has under way.
+        // This update waits for any write that the previous holder still has in progress.
         const claim = `UPDATE meanwhile_fence SET holder = '${holder}' WHERE id = 1 RETURNING writes`;
         const results = (await pool.withConnection((other) =>
           other.query(`${other.begin}; ${dialect.skipSync}; ${claim}; COMMIT`),
@@ -105,7 +105,7 @@ export class WriteLock {
     return database.attempt(patienceMs, action, signal);
   }
 
-  /** One write at a time. It is tried again when the server asks for that, as a cluster does. */
+  /** Call it for one batch at a time. It retries when the server asks for that, as a cluster may. */
   async write(batch: Batch): Promise<void> {
     if (this.failed) throw lost();
     let isUncertain = false;
@@ -140,7 +140,7 @@ export class WriteLock {
     this.writes++;
   }
 
-  /** Never fails: a connection that cannot give up the lock is closed, which does. */
+  /** Never fails. If the lock cannot be released, the connection is closed, which releases it. */
   async release(): Promise<void> {
     clearInterval(this.heartbeat);
     if (!this.failed) await unlock(this.client, this.options.dialect).catch(this.fail);

@@ -16,7 +16,10 @@ const LOADERS = { nxtedition: loadNxtedition, harperfast: loadHarperfast };
 /** The newest format of table that `@nxtedition/rocksdb` reads. */
 const OLDER_TABLES = 6;
 
-/** RocksDB keeps a record of the options that a folder was last opened with. It has no checksum, so two lines must agree. */
+/**
+ * Reads the table format from RocksDB's record of the folder's last options. That file has no checksum, so two of its
+ * lines must agree.
+ */
 function hasNewerTables(folder: string): boolean {
   const records = existsSync(join(folder, 'CURRENT')) ? readdirSync(folder) : [];
   return records

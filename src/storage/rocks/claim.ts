@@ -6,7 +6,7 @@ import { locked } from './failure.js';
 const claimed = new Set<string>();
 
 /**
- * Refuses a folder that is already open here under any name, and returns how to give the claim up.
+ * Refuses a folder that this thread already has open under any path, and returns a function that releases the claim.
  * RocksDB's lock keeps out other processes, but within one process it only compares paths.
  */
 export function claimFolder(folder: string): () => void {

@@ -5,9 +5,12 @@ import type { Database } from './database.js';
 import { pack, type PackedBatch, WriterThread } from './writer-thread.js';
 
 const AFTER_EVERY_KEY = '\uffff';
-/** Batches wait until the scan is over, since RocksDB takes keys fastest in order, unless they come to this. */
+/** RocksDB loads keys fastest in order, so new batches are held until the scan ends, or until they reach this size. */
 const MOST_HELD = 32 * MEGABYTE;
-/** Catching up ends when a round takes less than this, or after so many if the writes are faster. */
+/**
+ * Catching up with new batches ends when a round takes less than this, or after `MOST_ROUNDS` if writes arrive
+ * faster.
+ */
 const SHORT_ROUND_MS = 20;
 const MOST_ROUNDS = 100;
 
@@ -63,7 +66,7 @@ export class Copy {
     }
   }
 
-  /** Makes it whole, on disk and closed. Nothing may write to the source any more. */
+  /** Applies the last batches, syncs the copy and closes it. Nothing may write to the source any more. */
   async finish(): Promise<void> {
     try {
       await this.replay(true);

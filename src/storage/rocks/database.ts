@@ -25,7 +25,7 @@ export interface DatabaseReader {
   scan(range: Range, limit: number, reverse: boolean): Chunk;
   keys(range: Range, limit: number): string[];
   getMany(keys: readonly string[]): (string | undefined)[];
-  /** These values are not cached by RocksDB, since their reader keeps them. */
+  /** RocksDB does not cache these values, since the caller caches them itself. */
   getBytes(keys: readonly string[]): (Buffer | undefined)[];
 }
 

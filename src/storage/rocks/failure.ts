@@ -1,7 +1,7 @@
 import { MeanwhileError, quote } from '../../errors.js';
 import { MEGABYTE } from '../../memory.js';
 
-/** RocksDB's words for a file that it cannot make sense of, or that it expects and does not find. */
+/** Matches RocksDB's messages for a file that is corrupt or missing. */
 const DAMAGE =
   /Corruption:|No such file or directory.*(MANIFEST|\d+\.(sst|blob))|unsupported.*(format|checksum)/is;
 

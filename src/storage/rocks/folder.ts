@@ -4,11 +4,14 @@ import { MeanwhileError, quote } from '../../errors.js';
 import { damaged } from './failure.js';
 import { RECEIPT } from './write-counter.js';
 
-/** What an open that was cut short may leave, and what systems put in any folder. */
+/** Files that an interrupted opening may leave, and files that operating systems put in any folder. */
 const LEFTOVER =
   /^(LOCK|LOG.*|IDENTITY|MANIFEST-\d+|\d+\.dbtmp|\.DS_Store|lost\+found|Thumbs\.db|desktop\.ini)$/;
 
-/** RocksDB would scatter its files in any folder that it was given, and delete any tables that it found there. */
+/**
+ * Refuses a folder that holds other files, because RocksDB would mix its own files with them and delete any tables
+ * among them.
+ */
 export function prepareFolder(folder: string, create: boolean): void {
   if (existsSync(join(folder, 'CURRENT'))) return;
   const isFolder = statSync(folder, { throwIfNoEntry: false })?.isDirectory();

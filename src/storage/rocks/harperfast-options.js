@@ -6,7 +6,7 @@ export const LONGEST_KEY = 2040;
 /** Keys and values are plain UTF-8, as the other binding stores them. */
 export const HARPERFAST_OPTIONS = {
   compression: 'zstd',
-  // Header lines only. The others can quote keys.
+  // Log only header lines, because other log lines can quote keys.
   infoLogLevel: 5,
   keyEncoder: {
     /** @type {(key: string, target: Buffer, start: number) => number} */

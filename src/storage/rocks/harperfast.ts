@@ -25,10 +25,13 @@ export const loadHarperfast = (): Module => createRequire(import.meta.url)('@har
 
 const WRITE_BUFFERS = 3;
 
-/** No stored key is this long, so each compares with what is left as it does with the whole. */
+/**
+ * Shortens a bound to what the binding takes. No stored key is this long, so every key compares with the result as
+ * with the whole bound.
+ */
 const cut = (key: string): string => (key.length > LONGEST_KEY ? key.slice(0, LONGEST_KEY + 1) : key);
 
-/** The binding opens no folder whose record of options is missing or damaged, though nothing in it is needed. */
+/** The binding refuses a folder whose options file is missing or damaged, although it needs nothing in that file. */
 function resetOptions(folder: string): void {
   for (const name of readdirSync(folder)) if (name.startsWith('OPTIONS-')) rmSync(join(folder, name));
   const lines = [

@@ -68,7 +68,10 @@ export class NxteditionReader implements DatabaseReader {
     return this.lookUp(keys, { valueEncoding: 'buffer', fillCache: false });
   }
 
-  /** The binding's asynchronous lookup is no use: on a damaged block it throws where nothing can catch it. */
+  /**
+   * Uses the synchronous lookup, because on a damaged block the asynchronous one throws an error that cannot be
+   * caught.
+   */
   private lookUp<Value>(keys: readonly string[], options: object): (Value | undefined)[] {
     const values = this.level._getManySync<Value>(
       keys.map((key) => Buffer.from(key)),

@@ -19,8 +19,8 @@ export function fitToVolume(folder: string, sizes: Sizes): Sizes {
 }
 
 /**
- * How many bytes must be freed before the database can be resumed. That moves what is in the log to table
- * files. A database that is open can at least be read, so it is left alone until there is room for those.
+ * How many bytes must be freed before the database can resume, which moves the log's contents to table files. Until
+ * there is room for those files the database is left open, so that it can still be read.
  */
 export function roomLacking(folder: string, { roomToResume }: Database): number {
   const { used, free } = spaceOf(folder, /^\d+\.log$/);

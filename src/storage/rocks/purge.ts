@@ -29,10 +29,10 @@ import { type BindingName, type Database, SMALLEST, type Sizes } from './databas
 const ROCKSDB_FILE = /^(CURRENT|IDENTITY|LOG(\.old.*)?|(MANIFEST|OPTIONS)-.*|\d+\.(log|sst|blob|dbtmp))$/;
 
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
-/** For large files, which take a while. */
+/** Removes files asynchronously, since large ones take a while. */
 const discard = (path: string): Promise<void> => rm(path, { recursive: true, force: true });
 
-/** Puts a folder's list of names on disk. Windows has no way to ask for that. */
+/** Syncs a folder's entries to disk. Windows has no call for that. */
 function syncFolder(path: string): void {
   if (process.platform === 'win32') return;
   const folder = openSync(path, 'r');
@@ -71,7 +71,7 @@ export class Purge {
     return new Copy(await openDatabase(this.binding, this.path('partial'), sizes));
   }
 
-  /** From here on the copy is the store. */
+  /** Marks the copy as complete. From then on it replaces the store, even after a crash. */
   commit(): void {
     this.rename('partial', 'whole');
     syncFolder(this.folder);
@@ -103,7 +103,7 @@ export class Purge {
       await this.lock.close({ flush: false });
     }
     if (isNeeded) return;
-    // In one step, since half of the lock's files would not open.
+    // Rename the folder before deleting it, since a half-deleted lock database could not be opened.
     const spent = join(this.folder, 'PURGED');
     remove(spent);
     renameSync(this.path(''), spent);

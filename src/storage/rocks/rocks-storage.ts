@@ -24,7 +24,7 @@ const RETRY_MS = 1000;
 
 /** The time from a write that the disk failed until the database has resumed. */
 interface Outage {
-  /** Whether the failed batch reached the log is unknown. This batch gives its keys the values that readers saw. */
+  /** A batch that restores the values that readers saw, since the failed batch may or may not have reached the log. */
   readonly repair: Batch;
   readonly retries: NodeJS.Timeout;
   /** Why the last try to resume failed. It may have left the database closed. */
@@ -52,7 +52,7 @@ export class RocksStorage extends RocksReader implements Storage {
     private readonly database: Database,
     private readonly counter: WriteCounter,
     private readonly sizes: Sizes,
-    /** The folder's real path, since the process may move to another, and a symbolic link may be changed. */
+    /** The folder's real path, since the process may change its working folder, and a symbolic link may be changed. */
     private readonly path: string,
     private readonly releaseClaim: () => void,
   ) {
@@ -137,7 +137,7 @@ export class RocksStorage extends RocksReader implements Storage {
     });
   }
 
-  /** It waits for a purge too. */
+  /** Also waits for a purge that is in progress. */
   close(): Promise<void> {
     return (this.closing ??= this.purges(() =>
       this.writes(async () => {
@@ -184,7 +184,7 @@ export class RocksStorage extends RocksReader implements Storage {
     if (this.outage) throw outage.failure ?? diskFull(this.folder);
   }
 
-  /** The one part of a purge that writes wait for. */
+  /** Replaces the store's files with the copy's. This is the only part of a purge that blocks writes. */
   private async switchTo(copy: Copy, purge: Purge, stopReaders: () => Promise<void>): Promise<void> {
     this.copy = undefined;
     await copy.finish();

@@ -8,7 +8,7 @@ import { damaged } from './failure.js';
 /** The file that holds the number of the last synced write, twice over so that damage to it shows. */
 export const RECEIPT = 'ACKNOWLEDGED';
 
-/** Not ASCII, so it is past every range that the port's callers can name. */
+/** This prefix is not ASCII, so it sorts after every range that the port's callers can scan. */
 const PREFIX = '\xff';
 
 const digits = (count: number): string => String(count).padStart(16, '0');
@@ -60,14 +60,14 @@ export class WriteCounter {
     return [...this.keys.flatMap((key) => [key, null]), PREFIX + digits(this.count + 1), ''];
   }
 
-  /** Call it when that batch has been written, and before anybody is told. */
+  /** Call it once the batch has been written, and before the write is acknowledged. */
   advance(synced: boolean): void {
     const number = digits(++this.count);
     this.keys = [PREFIX + number];
     try {
       if (synced && this.file !== undefined) writeSync(this.file, `${number} ${number}\n`, 0);
     } catch {
-      // The batch is safe, and a receipt that lags says nothing untrue.
+      // The batch is on disk, and an out-of-date receipt does no harm.
     }
   }
 

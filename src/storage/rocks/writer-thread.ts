@@ -5,7 +5,7 @@ import type { Address, Batch } from '../port.js';
 export interface PackedBatch {
   /** Its keys and values. Text is in UTF-8. */
   readonly bytes: Uint8Array;
-  /** Of each key and value. A length of -1 stands for null. */
+  /** The length of each key and value. A length of -1 stands for null. */
   readonly lengths: Int32Array;
 }
 
@@ -20,7 +20,7 @@ export function pack(batch: Batch): PackedBatch {
   return { bytes, lengths };
 }
 
-/** Writes would block as they sync, so a thread does them. It starts with the first. */
+/** Runs writes on a worker thread, because syncing would block the main one. The thread starts at the first write. */
 export class WriterThread {
   private worker: Worker | undefined;
 
