@@ -48,7 +48,7 @@ for (const command of COMMANDS) program.addCommand(command);
 try {
   await program.parseAsync();
 } catch (error) {
-  // A reader that has seen enough, such as `head`, is no failure. Windows calls that EOF.
+  // It is not a failure if the reader, such as `head`, closes the pipe early. Windows reports that as EOF.
   if (!['EPIPE', 'EOF'].includes((error as NodeJS.ErrnoException).code ?? '')) {
     if (!(error instanceof MeanwhileError)) throw error;
     say(`${error.message} [${error.code}]`);

@@ -4,7 +4,7 @@ import { MEGABYTE, shares } from '../memory.js';
 
 const UNITS = 'KMGT';
 
-/** With this much for each thread, there is room for V8 to grow a heap as it likes. */
+/** With a heap of this size for each thread, V8's default growth fits in the budget. */
 const AMPLE_HEAP = 2048 * MEGABYTE;
 
 /** Reads a size as Docker and Kubernetes write it. Every unit is a power of 1,024. */
@@ -23,8 +23,8 @@ export const memoryOption = (): Option =>
     .argParser(bytes);
 
 /**
- * V8 lets a heap grow to four times what is alive before it collects, and knows nothing of the budget. The setting is
- * the whole process's, so the library leaves it to the application.
+ * Makes V8 collect garbage sooner under a small budget. By default it lets the heap grow to four times the live data.
+ * The flag affects the whole process, so the library leaves it to the application.
  */
 export function restrainHeap(): void {
   const { heap } = shares();

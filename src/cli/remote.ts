@@ -8,7 +8,7 @@ import { badInput, type ErrorCode, MeanwhileError } from '../errors.js';
 export const urlOption = (): Option =>
   new Option('--url <server>', 'use a running server in place of --store, sending MEANWHILE_TOKEN');
 
-/** `--url` wins over a store that only the environment names. */
+/** Requires exactly one of `--store` and `--url`. `--url` overrides a store that comes only from the environment. */
 export function checkStoreOrUrl(command: Command): void {
   const { store, url } = command.opts<{ store?: string; url?: string }>();
   if (url ? command.getOptionValueSource('store') === 'cli' : !store)
@@ -16,7 +16,7 @@ export function checkStoreOrUrl(command: Command): void {
 }
 
 export interface RemoteRequest {
-  /** Those that are undefined are left out, and each item of an array is sent. */
+  /** The query string. Undefined values are left out, and an array repeats its parameter. */
   readonly parameters?: Readonly<Record<string, unknown>>;
   readonly headers?: OutgoingHttpHeaders;
   /** With a body the method is POST, and otherwise GET. */
@@ -48,7 +48,7 @@ export async function* callServer(
   }
 }
 
-/** `server` may be copied from a browser: the address of the timeline or of GraphiQL, with the view that it had. */
+/** The URL of a route. `server` may be an address copied from the timeline page or GraphiQL, with its query string. */
 export function routeUrl(server: string, path: string): URL {
   const url = URL.parse(server);
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { Store } from '../store.js';
 import { withStore } from './with-store.js';
 
-/** Makes an empty store for the length of some work, and then removes it. */
+/** Runs `work` on a new empty store, and then removes the store. */
 export async function withTemporaryStore<T>(work: (store: Store) => Promise<T>): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), 'meanwhile-'));
   try {

@@ -2,10 +2,10 @@ import type { OnUpgrade } from '../graph/upgrade/progress.js';
 import { say } from './output.js';
 
 const PAUSE_MS = 2000;
-/** Fewer documents than this take about a second. */
+/** An upgrade of fewer documents than this takes about a second, and shows no progress. */
 const WORTH_SAYING = 100_000;
 
-/** Says what a long wait is for, and now and again how far it has got. */
+/** Prints what a long wait is for, and then its progress from time to time. */
 export function sayProgress(what: string): OnUpgrade {
   let next = 0;
   return ({ done, total }) => {

@@ -2,7 +2,7 @@ import { type OpenOptions, openStore, type Store } from '../store.js';
 import { restrainHeap } from './memory.js';
 import { sayProgress } from './upgrade-progress.js';
 
-/** Opens a store for the length of some work. Only a command that writes should create one. */
+/** Opens a store, runs `work`, and closes the store. Only a command that writes should create one. */
 export async function withStore<T>(
   location: string,
   work: (store: Store) => Promise<T>,

@@ -77,7 +77,7 @@ export const importCommand = withFileOptions(
         try {
           report.rejections?.forEach(rejected.write);
         } catch (error) {
-          // The server has committed all the same.
+          // The rejects could not be saved, but the server has committed the import, so still report it.
           say(summary(report, options));
           throw error;
         }
@@ -113,7 +113,7 @@ export const importCommand = withFileOptions(
 
 async function findSources(files: readonly string[], options: Options): Promise<Sources> {
   const { rejects } = options;
-  // A schema may be imported on its own, so a pipe is waited for only if an option speaks of data.
+  // A schema may be imported on its own, so wait for standard input only if `--class` or `--format` implies data.
   const expectsData =
     options.schema === undefined || options.class !== undefined || options.format !== undefined;
   const {

@@ -22,7 +22,7 @@ type Connection = Pick<Endpoint, 'limits' | 'run'>;
 
 const report = (error: unknown): void => say(String(error instanceof Error ? error.stack : error));
 
-/** An agent's queries are not the owner's own, so they meet a server's default limits. */
+/** Runs an agent's queries under a server's default limits, since the owner did not write them. */
 function toStore({ graph }: Store, { role }: Flags): Connection {
   const limits = DEFAULT_LIMITS;
   const pipeline = new Pipeline(graph, { limits, report });

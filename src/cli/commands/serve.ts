@@ -13,7 +13,7 @@ import { withStore } from '../with-store.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const;
 
-/** Secrets come from the environment: a process's arguments are there for all to see. */
+/** Secrets come from the environment, because other users can see a process's arguments. */
 const AUTH_VARIABLES: Record<keyof AuthOptions, [name: string, meaning: string]> = {
   token: ['MEANWHILE_TOKEN', 'a bearer token that has every scope'],
   jwtSecret: ['MEANWHILE_JWT_SECRET', 'take JWTs that are signed with this secret, of 32 bytes or more'],
@@ -56,7 +56,7 @@ function stopSignal(): Promise<NodeJS.Signals> {
   });
 }
 
-/** The server checks the name and the range. */
+/** Parses one `--limit`. The server checks the limit's name and range later. */
 function addLimit(text: string, limits: Partial<Limits> = {}): Partial<Limits> {
   const [, name, value] = /^(\w+)=(\d+|none)$/.exec(text) ?? [];
   if (!name) throw new InvalidArgumentError('Write it as timeMs=5000, or as timeMs=none.');

@@ -49,7 +49,10 @@ export function withFileOptions(
     .option('--ignore <column>', 'leave out a column or a field; may be repeated', repeated);
 }
 
-/** The files and the library's options. `--key` takes all that follows it, so the files among that are given back. */
+/**
+ * Splits the arguments into files and library options. `--key` consumes every word after it, so any files among those
+ * words are moved back.
+ */
 export function fileOptionsOf<Flags extends FileFlags>(
   files: readonly string[],
   { class: className, header, key: words = [], ...flags }: Flags,

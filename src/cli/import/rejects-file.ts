@@ -4,12 +4,12 @@ import { reasonOf } from '../../formats/input/file-error.js';
 import { freeName } from '../../formats/names.js';
 import type { Rejection } from '../../formats/types.js';
 
-/** Rejected records as JSON Lines. The file is made when there is a first one. */
+/** Writes rejected records as JSON Lines. The file is created at the first rejection. */
 export class RejectsFile {
   readonly path: string;
   private descriptor: number | undefined;
 
-  /** Without a path, it takes a name in the working folder that no file has. */
+  /** Without a path, it picks an unused name in the working folder. */
   constructor(path: string | undefined) {
     this.path = path ?? `${freeName('rejected', (name) => existsSync(`${name}.jsonl`))}.jsonl`;
   }
