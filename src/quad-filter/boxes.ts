@@ -19,7 +19,7 @@ import type { Vocabulary } from './vocabulary.js';
 
 export const SIDES = ['subject', 'predicate', 'object'] as const;
 
-/** The triples whose three terms have their `termKey`s in some ranges. */
+/** A set of triples, given by the ranges of `termKey`s that the subject, the predicate and the object must be in. */
 export type QuadBox = Readonly<Record<(typeof SIDES)[number], RangeSet>>;
 
 const ANY: RangeSet = [ALL];
@@ -68,7 +68,7 @@ export function boxesOf(filter: QuadFilter, vocabulary: Vocabulary, context: Con
   });
 }
 
-/** Drops empty boxes, and joins those that differ on one side at most. */
+/** Drops empty boxes, and merges boxes that differ in only one position. */
 function simplified(boxes: readonly QuadBox[]): QuadBox[] {
   const filled = boxes.filter((box) => SIDES.every((side) => box[side].length > 0));
   if (filled.some((box) => SIDES.every((side) => isAny(box[side])))) return [EVERYTHING];
@@ -113,14 +113,14 @@ function rangesOfPattern({ prefix, start }: RegexTest, vocabulary: Vocabulary, c
     ...idsUnder(start, context),
     ids(`_:${start}`),
     ...texts.map((name) => startingWith(`${name}:${textKey(start)}`)),
-    // Other values do not sort as their text does.
+    // Values that are not text do not sort by their text, so any of them might match.
     ...complement(union([...NODES, ...texts.map(family)])),
   ]);
 }
 
-/** Ids are kept short, so the IRIs with one start may be under several. */
+/** The ranges of ids whose IRIs start with some text. Ids are stored with prefixes, so there may be several ranges. */
 function idsUnder(written: string, context: Context): RangeSet {
-  // What follows a percent sign may be an escape that the id does not have.
+  // Stop at a percent sign, since the IRI may have an escape there that the stored id does not.
   const [start] = written.split('%');
   const shorts = ['', SCHEMA_PREFIX, ...[...context.prefixes.keys()].map((name) => `${name}:`)];
   const ranges = shorts.flatMap((short) => {

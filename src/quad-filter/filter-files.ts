@@ -11,7 +11,7 @@ import { Vocabulary } from './vocabulary.js';
 const REMEDY = 'Declare it at the top of the file, or pass --prefix name=IRI.';
 
 export interface FileFilterOptions extends Pick<QuadOptions, 'baseIri' | 'encoding'> {
-  /** These come before those that the files declare. */
+  /** These prefixes override those that the files declare. */
   readonly prefixes?: ReadonlyMap<string, string>;
 }
 
@@ -22,7 +22,7 @@ export async function* filterFiles(
   { prefixes: given, ...options }: FileFilterOptions = {},
 ): Stream<Quad> {
   const declared = new Map(given);
-  /** The second meaning of each prefix to which the files give more than one. */
+  /** For each prefix that the files declare with different IRIs, the second IRI. */
   const redeclared = new Map<string, string>();
   let compiled: Compiled | undefined;
   const onPrefix = (name: string, iri: string): void => {

@@ -18,7 +18,7 @@ import { matcherOf } from './match.js';
 import { inBox, isReadBySubject, predicatesIn, scanBox } from './scan-box.js';
 import { Vocabulary } from './vocabulary.js';
 
-/** The width of a box's number at the start of a key. */
+/** A result's key starts with the number of its box, in this many digits. */
 const WIDTH = 2;
 
 /** The empty prefix is the schema's, and a relative IRI is an id. A literal is found by its value. */
@@ -34,7 +34,10 @@ function vocabularyOf(context: Context, given: ReadonlyMap<string, string>): Voc
   );
 }
 
-/** A filter over a store's instance graph. Slices bring the candidates, and the filter's constraints decide. */
+/**
+ * Runs a filter on a store's instance graph. Index slices supply the candidate triples, and the filter's constraints
+ * test them.
+ */
 export class StoreFilter {
   private readonly boxes: readonly QuadBox[];
   private readonly constraint: Constraint;
@@ -98,7 +101,7 @@ export class StoreFilter {
     return describeTree('and', [source, describe(this.constraint)]);
   }
 
-  /** Box after box. A triple that is in several belongs to the first. */
+  /** Scans the boxes in turn. A triple that is in several boxes is given only for the first. */
   private async *candidates(wanted: number | undefined, after = ''): Stream<SlicedTriple> {
     for (const [i, box] of this.boxes.entries()) {
       const lead = String(i).padStart(WIDTH, '0');

@@ -6,10 +6,10 @@ export type Position = (typeof POSITIONS)[number];
 
 export type Tag = 'named' | 'blank' | 'simple' | 'languaged' | 'datatyped';
 
-/** A prefix as it was written. What it stands for is known only once there is data. */
+/** A prefix as it was written. Its IRI is known only once the file or the store is open. */
 export interface Prefix {
   readonly name: string;
-  /** An error that points at it. */
+  /** Makes an error that points at the prefix in the expression. */
   error(message: string): MeanwhileError;
 }
 
@@ -44,7 +44,7 @@ export interface Condition {
   readonly kind: 'condition';
   readonly position: Position;
   readonly test: TermTest;
-  /** How it was written. */
+  /** The condition's text in the expression. */
   readonly source: string;
 }
 
@@ -54,7 +54,7 @@ export type QuadFilter =
   | { readonly kind: 'not'; readonly part: QuadFilter }
   | Condition;
 
-/** Turns a filter into something else of the same shape. */
+/** Folds a filter's tree into another form, with one function for each kind of node. */
 export function translate<T>(
   filter: QuadFilter,
   into: { and(parts: T[]): T; or(parts: T[]): T; not(part: T): T; condition(condition: Condition): T },

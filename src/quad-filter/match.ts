@@ -25,7 +25,7 @@ export function fixedTerm(test: TermTest, vocabulary: Vocabulary): Term | undefi
   return vocabulary.canonical(literal(text, datatype ? namedNode(vocabulary.iri(datatype)) : language));
 }
 
-/** What a condition means, for files and for stores alike. */
+/** Compiles a condition to a test of one quad. Files and stores use the same test. */
 export function matcherOf({ position, test }: Condition, vocabulary: Vocabulary): (terms: Terms) => boolean {
   if (test.kind === 'reference') return (terms) => terms(position).equals(terms(test.to));
   const passes = termMatcher(test, vocabulary);
@@ -41,7 +41,7 @@ function termMatcher(test: TermTest, vocabulary: Vocabulary): (term: Term) => bo
       return (term) => term.termType === 'Literal' && term.datatype.value === iri;
     }
     case 'language':
-      // As SPARQL's langMatches does.
+      // Languages match as in SPARQL's `langMatches`.
       return (term) =>
         term.termType === 'Literal' &&
         term.language !== '' &&

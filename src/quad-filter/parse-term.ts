@@ -4,7 +4,7 @@ import { compilePattern } from '../values/pattern.js';
 import type { Scanner } from '../values/scanner.js';
 import { type Name, POSITIONS, type Prefix, type RegexTest, type Tag, type TermTest } from './filter.js';
 
-/** A word that is not the start of a longer name, or else a sign. */
+/** Matches one of the words, unless it starts a longer name, or the operator `sign`. */
 export function keyword(words: string, sign?: string): RegExp {
   return new RegExp(String.raw`(?:${words})(?![\p{L}\p{N}_.:-])${sign ? `|${sign}` : ''}`, 'uy');
 }
@@ -129,10 +129,10 @@ function parseRegex(scanner: Scanner): RegexTest {
   }
 }
 
-/** The characters that a pattern must match first. */
+/** The literal text that every match of a pattern starts with. */
 function fixedStart(source: string): string {
   const [run] = /^(?:[^\\.^$|?*+()[\]{}]|\\[^\p{L}\p{N}])*/u.exec(source)!;
   const characters = [...unescaped(run)];
-  // What follows may be a repetition, even beyond an empty group of flags, that makes the last of them optional.
+  // A repetition may follow, even after an empty group of flags, and make the last character optional.
   return (/[?*{(\\]/.test(source.charAt(run.length)) ? characters.slice(0, -1) : characters).join('');
 }

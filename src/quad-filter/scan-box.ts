@@ -19,12 +19,15 @@ export function inBox(box: QuadBox, { subject, predicate, object }: Triple): boo
   );
 }
 
-/** It depends on the box alone, never on the data, so that a cursor means the same at every commit. */
+/**
+ * Whether to scan a box by subject, and not by predicate. The choice never depends on the data, so a cursor means the
+ * same at every commit.
+ */
 export function isReadBySubject({ subject, predicate, object }: QuadBox): boolean {
   const isOpen = (ranges: QuadBox['subject']): boolean =>
     intersectSets(ranges, NODES).some(({ low, high }) => low === NODES[0].low && high === NODES[0].high);
   if (isOpen(subject)) return isOpen(predicate) && isAny(object);
-  // A given value is usually rarer than a prefix, but a class is not.
+  // One object value usually has fewer triples than a range of subjects, unless that value is a class.
   const isClass = predicate.every((range) => isSingle(range) && range.low === termKey(node(RDF_TYPE)));
   return subject.every(isSingle) || isClass || !object.every(isSingle);
 }

@@ -11,7 +11,7 @@ export class Vocabulary {
 
   constructor(
     readonly prefixes: ReadonlyMap<string, string>,
-    /** How a user can add a prefix. */
+    /** The advice to give in the error for an unknown prefix. */
     private readonly remedy: string,
     /** Gives an IRI as the data would write it. */
     private readonly resolve = (iri: string): string => iri,
