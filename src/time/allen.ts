@@ -76,7 +76,7 @@ define('intersects', [CROSSES_START, ['start >= start', 'start < end']], HOLDS_P
 define('within', [['start >= start', 'start < end', 'end <= end']], [ALLEN.equals]);
 define('covers', [['start <= start', 'end >= end']], HOLDS_POINT);
 
-// These two are as in SQL:2011, so two points at one instant do both.
+// These two follow SQL:2011, so a point both precedes and succeeds another point at the same instant.
 define('precedes', [['end <= start']]);
 define('succeeds', [['start >= end']]);
 
@@ -112,7 +112,7 @@ export function regionOf(relation: Relation, operand: Span, maxGap?: bigint): Re
   return boxes.map((comparisons) => boxAround(operand, comparisons));
 }
 
-/** The same for documents, which may have no place in time, and for an operand that may have none. */
+/** Like `regionOf`, but leaves out documents with no place in time, and is empty if the operand has no span. */
 export function standingIn(relation: Relation, operand: Span | undefined, maxGap?: bigint): Region {
   return operand ? intersectRegions(regionOf(relation, operand, maxGap), PLACED) : [];
 }

@@ -10,7 +10,7 @@ export interface CalendarPart {
   readonly most: number;
   /** The part stays the same for this many seconds of the wall clock. */
   readonly unit: number;
-  /** Its value on a day since 1970, at some seconds past midnight. */
+  /** The part's value, given a day since 1970 and the seconds past midnight. */
   of(day: number, second: number): number;
 }
 

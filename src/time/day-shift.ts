@@ -2,7 +2,7 @@ import { SECONDS_PER_DAY } from './civil.js';
 import { BILLION, type Instant, instant, instantOfBound, isFiniteInstant, secondsOf } from './instant.js';
 import type { Zone } from './zone.js';
 
-/** No two zones are further apart than this many nanoseconds. */
+/** An upper bound, in nanoseconds, on the difference between two zones. */
 export const WIDEST_SHIFT = 2n * BigInt(SECONDS_PER_DAY) * BILLION;
 
 /**

@@ -4,7 +4,7 @@ import { addNanos, BILLION, type Instant, instant, nanosOf, secondsOf } from './
 import { formatFraction } from './iso.js';
 import type { Zone } from './zone.js';
 
-/** Months and days follow a zone's calendar; nanoseconds elapse. All three have the same sign. */
+/** Months and days follow a zone's calendar, and nanoseconds are elapsed time. All three have the same sign. */
 export interface Duration {
   readonly months: number;
   readonly days: number;

@@ -9,7 +9,10 @@ export type Instant = string;
 
 export const DISTANT_PAST: Instant = '!';
 
-/** A missing end and a missing value share a key, so one index serves a span's end and its property. */
+/**
+ * A missing end has the same key as a missing value, so one index serves both a span's end and the property that
+ * holds it.
+ */
 export const DISTANT_FUTURE: Instant = ABSENT;
 
 export const NANOS_PER_SECOND = 1e9;

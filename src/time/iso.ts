@@ -72,7 +72,10 @@ export function placeMoment({ day, second, nanos, offset }: Moment, zone: Zone):
   return instant(offset === undefined ? zone.fromWallClock(wall) : wall - offset, nanos);
 }
 
-/** The seconds since 1970 of a text in the commonest form, which is also the stored one. */
+/**
+ * A fast path for the stored form, whole seconds in UTC. Returns the seconds since 1970, or undefined for any other
+ * form.
+ */
 function wholeUtcSeconds(text: string): number | undefined {
   if (!WHOLE_UTC.test(text)) return undefined;
   const two = (at: number): number => text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 528;
@@ -115,10 +118,10 @@ export function formatFraction(nanos: number): string {
 const tens = (value: number): number => 48 + ((value / 10) | 0);
 const units = (value: number): number => 48 + (value % 10);
 
-/** The instants of a page mostly fall on one day. */
+/** The last date that was formatted is cached, since the instants of a page mostly fall on one day. */
 let [lastDay, lastDate] = [0, civilDate(0)];
 
-/** Every page prints its instants, so the text is made in one piece. */
+/** This runs for every instant of every page, so it builds the text in one call. */
 export function formatInstant(at: Instant): string {
   const seconds = secondsOf(at);
   const days = Math.floor(seconds / SECONDS_PER_DAY);

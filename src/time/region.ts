@@ -17,7 +17,7 @@ export interface Box {
   readonly end: Range;
 }
 
-/** A set of spans, as boxes that share none. Every question about time compiles to one. */
+/** A set of spans, as disjoint boxes. Every condition on time compiles to a region. */
 export type Region = readonly Box[];
 
 /** Holds every document, even those with no place in time. */

@@ -22,9 +22,9 @@ const UNITS: Record<string, Duration> = {
 
 const STEP = String.raw`([+-]\d{1,9}|/)([smhdwMQy])`;
 const RELATIVE = new RegExp(`^now(?:${STEP}){0,10}$`);
-/** As seconds this is the year 5138, and as milliseconds it is 1973. */
+/** A smaller number is probably seconds: this one is the year 5138 as seconds, and 1973 as milliseconds. */
 const LEAST_MILLISECONDS = 1e11;
-/** No step may go further than the years that a time can have. */
+/** No step may be longer than the whole range of supported years. */
 const MOST_DAYS = 20_000 * 366;
 
 export const isRelative = (text: string): boolean => text.startsWith('now');

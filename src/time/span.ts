@@ -64,7 +64,7 @@ export function parseInterval(text: string, zone: Zone, endInclusive = false): S
   return { start, end };
 }
 
-/** Keeps the form that was written, with times in UTC. */
+/** The stored form of an interval. It keeps the written form, such as `start/duration`, with times in UTC. */
 export function canonicalInterval(text: string, zone: Zone): string {
   const { start, end } = parseInterval(text, zone);
   if (start > end) throw badInput(`${quote(text)} starts after it ends.`);

@@ -22,7 +22,7 @@ export interface BucketRow {
   readonly zone: Zone;
 }
 
-/** No step back may be longer than all the years that a time can have. */
+/** No step back may be longer than the whole range of supported years. */
 const MOST_DAYS = 20_000 * 366;
 
 const followsCalendar = ({ months, days }: Duration): boolean => months !== 0 || days !== 0;

@@ -3,7 +3,9 @@ import { FixedOffsetZone, IANAZone, type Zone as LuxonZone } from 'luxon';
 import { badInput, quote } from '../errors.js';
 import { SECONDS_PER_DAY } from './civil.js';
 
-/** ICU takes each of these for one place, and many who write it mean another. The zones are what they may mean. */
+/**
+ * Abbreviations that ICU reads as one place, although many people mean another. Each has the zones that it may mean.
+ */
 const MISLEADING = new Map([
   ['ACT', ['Australia/Sydney', 'Australia/Darwin', 'America/Rio_Branco']],
   ['ART', ['America/Argentina/Buenos_Aires', 'Africa/Cairo']],
@@ -18,8 +20,8 @@ const MISLEADING = new Map([
 ]);
 
 /**
- * Converts between instants and a zone's wall clock, both in seconds since 1970.
- * Luxon knows the offsets but takes microseconds to say, so they are remembered by the day.
+ * Converts between instants and a zone's wall clock, both in seconds since 1970. Luxon takes microseconds to find an
+ * offset, so the offsets are cached by day.
  */
 export class Zone {
   static readonly UTC = new Zone('UTC', FixedOffsetZone.utcInstance);
