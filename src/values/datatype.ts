@@ -22,7 +22,10 @@ export interface Datatype {
   /** The prefixed name, such as `xsd:int`. */
   readonly name: string;
   readonly family: Family;
-  /** For numbers: a 32-bit integer or a double is a JavaScript number; the other two are strings. */
+  /**
+   * The kind of number. An `int` or a `float` is held as a JavaScript number, and a `bigint` or a `decimal` as a
+   * string.
+   */
   readonly numeric?: 'int' | 'float' | 'bigint' | 'decimal';
   /** For integers: the least and the greatest. */
   readonly bounds?: readonly [bigint | number, bigint | number];

@@ -7,16 +7,22 @@ export interface Decimal {
   readonly scale: number;
 }
 
-/** How many digits a new integer or decimal may have when it is written out. The time to add two grows faster than that. */
+/**
+ * How many digits a new integer or decimal may have when written in full. Arithmetic takes more than linear time in
+ * the digits.
+ */
 export const MOST_DIGITS = 1000;
 
 /** The digits of a number that has no exponent. */
 export const digitCount = (text: string): number =>
   text.length - Number(text[0] === '-') - Number(text.includes('.'));
 
-/** `1e999999999` is short to type and a gigabyte to spell out. */
+/** Limits the exponent, because `1e999999999` would take a gigabyte to write in full. */
 const MAX_EXPONENT = 10_000;
-/** No longer text is a number. A store may hold numbers of up to this length, which must stay readable. */
+/**
+ * Text longer than this is never read as a number. Older stores may hold numbers up to this length, which must stay
+ * readable.
+ */
 const LONGEST_TEXT = 1_000_000;
 
 const NUMBER = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;

@@ -3,7 +3,10 @@ import { formatCount } from '../limits.js';
 import type { Datatype } from './datatype.js';
 import { digitCount, MOST_DIGITS } from './decimal.js';
 
-/** The same type of exact numbers, refusing input that has too many digits. Stored values are read without `parse`. */
+/**
+ * Wraps an exact numeric type so that `parse` refuses too many digits. Stored values do not go through `parse`, so
+ * they stay readable.
+ */
 export function withDigitLimit(type: Datatype): Datatype {
   if (type.numeric !== 'decimal' && type.numeric !== 'bigint') return type;
   return {

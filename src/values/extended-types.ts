@@ -10,7 +10,7 @@ const ZONE = String.raw`(?:Z|[+-]\d\d:\d\d)?`;
 const pair = (item: string): string => String.raw`\[\s*${item}\s*,\s*${item}\s*\]`;
 const POINTS = String.raw`\[\s*${pair(NUMBER)}(?:\s*,\s*${pair(NUMBER)})*\s*\]`;
 
-/** A text type that also takes some other JSON, and keeps it as the text that would spell it. */
+/** Extends a text type to take other JSON too, which it stores as text. */
 function spelling(type: Datatype, takes: (input: unknown) => boolean): Datatype {
   return { ...type, parse: (input, zone) => type.parse(takes(input) ? canonicalJson(input) : input, zone) };
 }

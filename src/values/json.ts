@@ -20,7 +20,7 @@ export function nestsDeeper(json: unknown, levels: number): boolean {
 /** A number that a double might not hold: it has more than 15 digits, or an exponent. */
 const LONG_NUMBER = /(?:^|[:,[\s])-?\d(?:[\d.]{15}|[\d.]*[eE])/;
 
-/** An escape, a quote or a number: all that it takes to tell the numbers inside strings from the rest. */
+/** Matches an escape, a quote or a number. That is enough to tell real numbers from digits inside strings. */
 const TOKEN = /\\.|"|-?\d[\d.eE+-]*/g;
 
 /** Whether a double holds the number exactly, and is safe to count with. */
@@ -29,8 +29,8 @@ export function fitsDouble(digits: string): boolean {
 }
 
 /**
- * Like `JSON.parse`, but a number that does not fit a double becomes a `LosslessNumber`. `JSON.parse` alone decides
- * what is valid and what shape it has, so a repeated key, whose last value wins, reads alike with any numbers.
+ * Like `JSON.parse`, but a number that does not fit a double becomes a `LosslessNumber`. `JSON.parse` still decides
+ * validity and shape, so the last of two repeated keys wins whether or not the text has long numbers.
  */
 export function parseJson(text: string): unknown {
   const json: unknown = JSON.parse(text);

@@ -23,7 +23,7 @@ export function compilePattern(source: string, ignoreCase = false): RE2JS {
   }
 }
 
-/** A match cannot be interrupted, so one that could take too long is refused. Returns the text. */
+/** Returns the text, or throws if matching it could take too long. A match cannot be interrupted once it has begun. */
 export function affordable(pattern: RE2JS, text: string): string {
   if (pattern.programSize() * text.length <= MOST_STEPS) return text;
   const message = `The pattern ${quote(pattern.pattern())} is too large for a text of ${text.length} characters. Simplify it.`;

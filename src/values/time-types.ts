@@ -20,7 +20,10 @@ function dateTime(name: string): Datatype {
   };
 }
 
-/** XSD lets a date, or a part of one, end in a zone. It names the same day in any, and the store's zone places it. */
+/**
+ * XSD lets a date, or a part of one, end in an offset. The offset is dropped, because the store's zone places the day
+ * in time.
+ */
 const withoutZone = (text: string): string => text.replace(/(?:Z|[+-](?:(?:0\d|1[0-3]):[0-5]\d|14:00))$/, '');
 
 const DATE: Datatype = {
@@ -56,7 +59,7 @@ const TIME: Datatype = {
   key: (value) => parseInstant(ANY_DAY + String(value)) + (String(value).endsWith('Z') ? ' ' : ''),
 };
 
-/** The Gregorian average. It only orders durations; those with different months are never equal. */
+/** The average Gregorian month. It is used only to order durations: two with different months are never equal. */
 const NANOS_PER_MONTH = 2_629_746n * BILLION;
 
 function duration(name: string, allows: (duration: Duration) => boolean = () => true): Datatype {

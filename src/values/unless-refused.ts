@@ -1,6 +1,6 @@
 import { MeanwhileError } from '../errors.js';
 
-/** What the work gives, or nothing if it refuses its input. */
+/** The result of `work` as a list of one item, or an empty list if `work` refuses its input. */
 export function unlessRefused<T>(work: () => T): T[] {
   try {
     return [work()];

@@ -1,8 +1,8 @@
 import type { Datatype } from './datatype.js';
 
 /**
- * Whether every value of one datatype is a value of another, with the same order key. It is held the same way too,
- * except where `becomesText`.
+ * Whether every value of `narrow` is a value of `wide` with the same order key. Its stored form is the same too,
+ * unless `becomesText`.
  */
 export function isWithin(narrow: Datatype, wide: Datatype): boolean {
   if (narrow === wide) return true;

@@ -1,9 +1,12 @@
-/** Times of day in spellings that only a column's name, or a date beside it, tells from lengths and numbers. */
+/**
+ * Times of day that look like lengths or numbers. Only the column's name, or a date beside them, shows that they are
+ * times.
+ */
 import { findDate, isoTime } from './dates.js';
 
 const HALF_DAY = /^(\d\d?)(?:\.(\d\d))? ?([ap])\.? ?m\.?$/i;
 const DOTTED = /^(\d\d?)\.(\d\d)\.(\d\d)$/;
-/** `8h30` and `8.30`, which may as well be a length. */
+/** Matches `8h30` and `8.30`, which could also be lengths of time. */
 const ROUGH = /^(\d\d?)(?: ?h ?(\d\d)?|\.(\d\d)(?: Uhr)?| Uhr)$/i;
 const DIGITS = /^(?:\d{1,4}|\d{6})$/;
 
@@ -32,12 +35,12 @@ export function digitClock(text: string): string | undefined {
   return DIGITS.test(text) ? plainClock(text.padStart(4, '0').match(/../g)!.join(':')) : undefined;
 }
 
-/** Timetables write `25:10:00` for the small hours of the next day. This gives that day's time. */
+/** Timetables write `25:10:00` for 01:10 on the next day. This gives the time on that next day. */
 export function lateClock(text: string): string | undefined {
   return /^(?:2[4-9]|[34]\d):/.test(text) ? plainClock(`${parseInt(text) - 24}${text.slice(2)}`) : undefined;
 }
 
-/** A time of day that a program has put on the first day of its calendar, for want of a type for it. */
+/** Reads a time of day that a program with no type for times has written with the first date of its calendar. */
 export function datedClock(text: string): string | undefined {
   return /^(?:1899-12-3[01]|1900-01-01)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)Z?$/.exec(text)?.[1];
 }

@@ -5,7 +5,7 @@ import { formatInstant } from '../../time/iso.js';
 import { nanosIn, spellUnit, type Unit } from './units.js';
 
 const EPOCH_UNITS = ['s', 'ms', 'us', 'ns'] as const;
-/** 1980 and 2100, in seconds. Between them, the size of a count shows its unit. */
+/** The years 1980 and 2100, in seconds since 1970. Within this range, the size of a count shows its unit. */
 const [EARLIEST, LATEST] = [315_532_800, 4_102_444_800];
 
 const COMPACT =
@@ -43,7 +43,10 @@ export function readCompact(text: string): string | undefined {
   return year && `${year}-${month}-${day}${hours ? `T${hours}:${minutes}:${seconds}` : ''}`;
 }
 
-/** The ISO form of `2025013108`. An earlier century would be as good a count of seconds. */
+/**
+ * The ISO form of `2025013108`. Only the years 1900 to 2099 count, since other ten-digit numbers could be seconds
+ * since 1970.
+ */
 export function readCompactHour(text: string): string | undefined {
   return /^(?:19|20)\d{8}$/.test(text) ? readCompact(`${text}00`) : undefined;
 }

@@ -25,7 +25,7 @@ const DAY_FIRST =
 const MONTH_FIRST = /^(\p{L}{3,12})\.?[ /-](\d\d?)(?:st|nd|rd|th)?,?[ /-](\d{4})$/iu;
 const YEAR_FIRST = /^(\d{4})[ /-](\p{L}{3,12})\.?[ /-](\d\d?)$/u;
 
-/** What programs print, and the usual form of each. */
+/** Date formats that programs print, each with a replacement that rewrites it in a more usual form. */
 const PRINTED: readonly (readonly [RegExp, string])[] = [
   // JavaScript and Java name the zone after its offset.
   [/([+-]\d\d:?\d\d|Z) ?(?:\([\w ]+\)|\[[\w/+-]+\]|[A-Z]{3,4})$/, '$1'],
@@ -41,26 +41,26 @@ const PRINTED: readonly (readonly [RegExp, string])[] = [
   [/^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)/, '$1-$2-$3T$4:$5:$6'],
 ];
 
-/** A date whose parts have been found, but perhaps not told apart. */
+/** A date that has been split into parts, although it may not be known which part is the day and which the month. */
 export interface WrittenDate {
   readonly parts: readonly [string, string, string];
   /** The order that the text itself shows. */
   readonly order?: DateOrder;
-  /** Dotted dates put the day first wherever they are in use. */
+  /** Whether the parts are separated by dots. Every country that writes dates so puts the day first. */
   readonly dotted?: boolean;
-  /** A year of two digits is a guess at the century. */
+  /** Whether the year has two digits, so that its century is a guess. */
   readonly shortYear?: boolean;
   /** Whether it could as well be a version or a part number, as `4.2.24` could. */
   readonly isDoubtful?: boolean;
-  /** In ISO form with its `T`, or empty. */
+  /** The time of day in ISO form, starting with `T`. It is empty if there is none. */
   readonly clock: string;
 }
 
 const two = (digits: string | number): string => String(digits).padStart(2, '0');
 
 /**
- * Finds a date, and perhaps a time, in the ways that spreadsheets, databases and people write them. It is not
- * Luxon, which must be given the format, and so cannot say that a cell leaves its day and month in doubt.
+ * Finds a date, and perhaps a time, as spreadsheets, databases and people write them. Luxon cannot do this: it must
+ * be given the format, so it cannot report that a cell's day and month are ambiguous.
  */
 export function findDate(written: string): WrittenDate | undefined {
   if (written.length > 80 || written.length < 6) return undefined;
@@ -116,7 +116,10 @@ function findUsual(text: string): WrittenDate | undefined {
   return { parts: [year, String(month), day], order: 'ymd', shortYear: year.length === 2, clock };
 }
 
-/** The ISO form. An order of its own with the year first wins over the column's. */
+/**
+ * The ISO form of a date, read in its column's order. A date whose own text shows that the year is first ignores that
+ * order.
+ */
 export function isoDate(
   { parts: [a, b, c], order: own, shortYear, clock }: WrittenDate,
   order: DateOrder,

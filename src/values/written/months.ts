@@ -4,7 +4,7 @@ let names: (readonly [name: string, month: number])[] | undefined;
 const found = new Map<string, number | undefined>();
 
 function namesIn(language: string): (readonly [string, number])[] {
-  // With a day, so that each name is in the case that it has in a date.
+  // Format a day too, so that each month's name has the grammatical case that it takes in a date.
   const format = new Intl.DateTimeFormat(language, { day: 'numeric', month: 'long', timeZone: 'UTC' });
   return Array.from({ length: 12 }, (_, i) => {
     const { value } = format.formatToParts(Date.UTC(2000, i)).find(({ type }) => type === 'month')!;

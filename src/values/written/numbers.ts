@@ -33,7 +33,10 @@ export function readNumber(written: string, mark: DecimalMark): string | undefin
   return SPELLINGS[mark].test(text) ? text.replace(SEPARATORS[mark], '').replace(',', '.') : undefined;
 }
 
-/** The mark that a number must have, `either` if its value depends on that, or nothing if it makes no odds. */
+/**
+ * The decimal mark that a number must be using. It is `either` if the two marks give different values, and undefined
+ * if the mark does not matter.
+ */
 export function markShownBy(text: string): DecimalMark | 'either' | undefined {
   const [point, comma] = [readNumber(text, 'point'), readNumber(text, 'comma')];
   if (point === comma) return undefined;

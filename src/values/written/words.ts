@@ -9,7 +9,7 @@ export function meansMissing(text: string): boolean {
   return text === '' || (text.length <= 4 ? MISSING.test(text) : isZeroDate(text));
 }
 
-/** Whether a cell is what a database prints for no value, which is not text even in a column of text. */
+/** Whether a cell is a database's spelling of null, which means no value even in a column of text. */
 export const isDatabaseNull = (text: string): boolean => text === 'NULL' || text === '\\N';
 
 /** MySQL writes these for no date. */
