@@ -2,7 +2,7 @@ import type { Constraint } from '../engine/constraints/constraint.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
 import { exceeded, LIMITS } from './limits.js';
 
-/** What can be told from a query's JSON before it is compiled, and whether or not it is well formed. */
+/** Checks that run on a query's JSON before it is compiled. They accept JSON that is not a valid query. */
 
 const WRITING_CLASSES = [
   'AddTriple',
@@ -25,7 +25,7 @@ const LISTS = new Set(['variables', 'group_by', 'template', 'ordering']);
 
 const CELL_EDGE = /^(?:rdf:|http:\/\/www\.w3\.org\/1999\/02\/22-rdf-syntax-ns#)(?:first|rest)$/;
 
-/** A library user's constraint, standing where a query can. JSON cannot hold one. */
+/** Whether a clause is a constraint object from a library user. Parsed JSON can never be one. */
 export function isOwnConstraint(json: unknown): json is Constraint {
   return typeof (json as Partial<Constraint> | null | undefined)?.propose === 'function';
 }
@@ -46,7 +46,7 @@ export function checkShape(query: unknown): void {
   visit(query, 0);
 }
 
-/** The definitions that a query stores: it must consist of nothing else but comments. */
+/** The named queries that a query stores. There are none unless the query holds only definitions and comments. */
 export function storedBy(query: unknown): JsonObject[] {
   const clauses = isJsonObject(query) && query['@type'] === 'And' ? query.and : [query];
   const defines = (json: unknown): boolean => isJsonObject(json) && DEFINITIONS.has(json['@type'] as string);
@@ -73,8 +73,8 @@ export function isWriting(query: unknown): boolean {
 }
 
 /**
- * How often each name may be meant as a variable. `visible` leaves out what a `Select` hides, and `values` leaves
- * out the lists of names that select, sort and group.
+ * Counts the places where each name may be used as a variable. `visible` leaves out what a `Select` hides, and
+ * `values` leaves out the lists of names that select, sort and group.
  */
 export function mentionsIn(query: unknown, only?: 'visible' | 'values'): Map<string, number> {
   const counts = new Map<string, number>();

@@ -52,7 +52,7 @@ export const DAYS = axis(DATE, (text) => parseMoment(text).day, {
   advance: (day, by) => (by.nanos === 0n ? new Exact(shiftDay(day.toNumber(), by)) : undefined),
 });
 
-/** Since 1970. */
+/** Positions are seconds since 1970. */
 export const SECONDS = axis(DATE_TIME, (text) => secondsAt(parseInstant(text)), {
   places: 9,
   termAt: (seconds) => literal(DATE_TIME, formatInstant(instantAt(seconds))),

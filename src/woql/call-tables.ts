@@ -12,7 +12,7 @@ export interface Procedure {
   solve(binding: Binding, wanted: number): Stream<Binding>;
 }
 
-/** A value for each parameter, where it has one. */
+/** The value of each parameter, or undefined if it is unbound. */
 export type Arguments = readonly (Term | undefined)[];
 
 /** What is known so far of one call's answers. */
@@ -22,18 +22,18 @@ interface Table {
   state: 'running' | 'partial' | 'complete';
   /** The round in which it last ran. */
   round: number;
-  /** Numbers its latest run. */
+  /** The sequence number of the call's latest run, which is the index in Tarjan's algorithm. */
   visit: number;
-  /** The earliest run whose unfinished answers it has used. */
+  /** The earliest run whose unfinished answers this call has used, which is the low-link in Tarjan's algorithm. */
   reaches: number;
 }
 
 const ENDLESS = 'Check that the recursion has an end.';
 
 /**
- * Tabled calls. A call that meets itself gets the answers found so far, and the first call of such a cycle
- * runs again until no answer is new. So left recursion and cyclic data end, and no call is worked out twice.
- * Cycles are found as in Tarjan's algorithm.
+ * Remembers the answers to calls of named queries. A recursive call gets the answers found so far, and the first call
+ * of the cycle runs again until no answer is new. So left recursion and cyclic data end, and no call is evaluated
+ * twice. Cycles are found as in Tarjan's algorithm.
  */
 export class CallTables {
   private readonly tables = new Map<string, Table>();
@@ -97,7 +97,7 @@ export class CallTables {
     given: Arguments,
   ): Promise<void> {
     const binding = new Map(parameters.flatMap((name, i) => (given[i] ? [[name, given[i]]] : [])));
-    // One at a time, so that a rule which calls itself meets each answer in the round that found it.
+    // Take one solution at a time, so that a recursive rule sees each answer in the round that found it.
     for await (const solutions of solve(binding, 1)) {
       for (const solution of solutions) {
         const answer = parameters.map((name) => solution.get(name));

@@ -9,7 +9,9 @@ import type { Clause } from './clause.js';
 import { propertiesNamed } from './objects.js';
 import { interpretationsOf } from './ranges.js';
 
-/** A schema that has `rdf:first` as a property stores its own cells, which are ordinary documents. */
+/**
+ * Whether lists appear as chains of cells in this clause. They do not if the schema has its own property `rdf:first`.
+ */
 export function seesCells({ env, schema }: Clause): boolean {
   return env.listCells && propertiesNamed(schema, node(RDF_FIRST)).length === 0;
 }
@@ -22,7 +24,10 @@ export function touchesCells(clause: Clause, predicate: string): boolean {
   return isCellEdge(predicate) || propertiesNamed(clause.schema, node(predicate)).some(isList);
 }
 
-/** A triple as one step of a path, if it is about cells. A list's property with a given value is not. */
+/**
+ * Compiles a triple about list cells as one step of a path. Returns undefined for any other triple, including one
+ * that matches a list property with a constant.
+ */
 export function cellPattern(clause: Clause): Constraint | undefined {
   if (!seesCells(clause)) return undefined;
   const subject = clause.at('subject').id();

@@ -65,7 +65,7 @@ export class Clause {
     return new Located('BAD_USER_INPUT', `At ${this.path}: ${message}`);
   }
 
-  /** The same error, placed here if it is about the query and has no place yet. */
+  /** Adds this clause's path to an error about the query, unless the error already has a path. */
   locate(error: unknown): unknown {
     const isPlaceless = error instanceof MeanwhileError && !(error instanceof Located);
     return isPlaceless && ABOUT_THE_QUERY.includes(error.code)
@@ -94,7 +94,10 @@ export class Clause {
     return found;
   }
 
-  /** Call once all of the fields have been read. A misspelt bound must not pass for an open one. */
+  /**
+   * Refuses any field that the compiler has not read, so that a misspelt bound is not taken for an open one. Call it
+   * last.
+   */
   refuseOtherFields(): void {
     const other = Object.keys(this.fields).find(
       (field) => !field.startsWith('@') && !this.fieldsRead.has(field),

@@ -25,12 +25,12 @@ export const DATE = DATATYPES.get('xsd:date')!;
 export const YEAR_MONTH = DATATYPES.get('xsd:gYearMonth')!;
 export const DURATION = DATATYPES.get('xsd:duration')!;
 
-/** Parts of dates share a family, and yet none is of another's kind. */
+/** Partial dates such as `gYear` and `gYearMonth` share a family, but one cannot stand for another. */
 export const isOfKind = (term: Term, type: Datatype): term is Literal =>
   term.kind === 'literal' &&
   (type.family === 'calendarPart' ? term.type === type : term.type.family === type.family);
 
-/** A term of one of some kinds. Untyped text is read as the first that fits. */
+/** Returns the term as one of the given types. Untyped text is read as the first type that fits. */
 export function asKind(term: Term, zone: Zone, ...types: Datatype[]): Literal {
   for (const type of types) {
     const [read] = isUntyped(term)
@@ -65,7 +65,7 @@ export function shiftInstant(at: Instant, duration: Duration, zone: Zone): Insta
 export const shiftDay = (day: number, { months, days }: Duration): number =>
   addMonthsKeepingEnd(day, months) + days;
 
-/** A date stays one unless the duration has a time of day. */
+/** Adds a duration. A date stays a date unless the duration has a time part. */
 export function shift(term: Term, duration: Duration, zone: Zone): Literal {
   const moment = asMoment(term, zone);
   const sum = `${textOf(moment)} + ${formatDuration(duration)}`;
@@ -91,7 +91,10 @@ function isSameInstant(a: Term, b: Term, zone: Zone): boolean {
   return one === other;
 }
 
-/** Months do not reverse: both 30 and 31 March are a month after 28 February. Whatever either direction gives counts. */
+/**
+ * Whether `end` is `length` after `start`. Adding months cannot be reversed: both 30 and 31 March are a month after
+ * 28 February. So a match in either direction counts.
+ */
 export function areApart(start: Term, end: Term, length: Term, zone: Zone): boolean {
   const duration = durationOf(length);
   const leads = (from: Term, by: Duration, to: Term): boolean =>

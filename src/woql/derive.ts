@@ -40,7 +40,10 @@ export function relate(clause: Clause, modes: readonly Mode[], lenient = false):
   });
 }
 
-/** A function from some of a clause's fields to another. It fails where it gives undefined. */
+/**
+ * A constraint that computes one of a clause's fields from others. It has no solution where the function returns
+ * undefined.
+ */
 export function derive(
   clause: Clause,
   inputs: readonly string[],

@@ -39,6 +39,9 @@ export interface Environment {
   readonly checking?: boolean;
   /** Set under a clause that is not monotonic, such as `Not`, where a recursive call is an error. */
   readonly needsAll?: boolean;
-  /** How many solutions a `Limit` around this clause can use. Unlike the rest, it is not inherited. */
+  /**
+   * How many solutions a `Limit` directly around this clause can use. Unlike the other fields, inner clauses do not
+   * inherit it.
+   */
   readonly needed?: number;
 }

@@ -5,7 +5,7 @@ import { exceeded, LIMITS } from './limits.js';
 /** Enough digits that sums and products of numbers within the limit are never rounded. */
 export const Exact = Decimal.clone({ precision: 4 * LIMITS.digits + 10, rounding: Decimal.ROUND_FLOOR });
 
-/** For results that have no end, as in IEEE's decimal128. */
+/** For results with infinitely many digits, which are rounded as in IEEE's decimal128. */
 const Rounded = Decimal.clone({ precision: 34, rounding: Decimal.ROUND_HALF_EVEN });
 
 function tooLong(): Error {
@@ -23,7 +23,7 @@ function nonZero(divisor: Decimal): Decimal {
   return divisor;
 }
 
-/** Exact if the quotient has an end. Each digit of a divisor adds fewer than four to such a quotient. */
+/** Exact if the quotient terminates. Each digit of the divisor adds fewer than four digits to such a quotient. */
 export function divide(a: Decimal, b: Decimal): Decimal {
   const Wide = Decimal.clone({ precision: a.precision() + 4 * b.precision() });
   const quotient = new Exact(Wide.div(a, nonZero(b)));

@@ -8,7 +8,10 @@ export interface ExecuteOptions extends WoqlOptions, Omit<WriteOptions, 'bulk'> 
   readonly asOf?: number;
 }
 
-/** Runs a query on a graph: as one commit if it writes. `commit` is the one that it made, or else read. */
+/**
+ * Runs a query on a graph, as one commit if it writes. The result's `commit` is the one that the query made, or else
+ * the one that it read.
+ */
 export async function executeWoql(
   graph: Graph,
   query: unknown,

@@ -12,14 +12,14 @@ export const LIMITS = {
   paths: 100,
   /** Solutions that are returned, sorted or grouped, unless the caller allows more. */
   rows: 100_000,
-  /** Characters that those solutions hold between them, for each that is allowed. */
+  /** The average size, in characters, that those solutions may have. */
   charactersPerRow: 1000,
   /** Characters in one computed string, list or dictionary. */
   size: 10_000_000,
   digits: 10_000,
   /** Calls within calls, and also rounds of one recursion. */
   recursion: 1000,
-  /** Calls and their answers that one query remembers, for each solution that is allowed. */
+  /** How many calls and answers one query may remember, as a multiple of the limit on solutions. */
   answersPerRow: 3,
 };
 
@@ -37,7 +37,10 @@ export function checkSize(characters: number): void {
 
 const sizes = new WeakMap<Term, number>();
 
-/** About how many characters a term takes when written out. Lists share their items, so it can far exceed memory. */
+/**
+ * About how many characters a term takes when written out. Lists share their items, so this can be far more than the
+ * term takes in memory.
+ */
 export function sizeOf(term: Term): number {
   if (term.kind === 'node') return term.id.length;
   if (term.kind === 'literal') return typeof term.value === 'string' ? term.value.length : 8;

@@ -10,9 +10,9 @@ import type { Schema } from '../model/schema.js';
 import type { FixedRestriction } from './clauses/comparisons.js';
 import { propertiesNamed } from './objects.js';
 
-/** Tells the indexed parts of a conjunction what the others demand, so that they read less. No answer changes. */
+/** Pushes a conjunction's conditions down into its index scans, so that they read less. No answer changes. */
 export function narrow(schema: Schema, goals: readonly Goal[]): Goal[] {
-  // An Immediately writes even for what a later clause drops, so later clauses must not narrow earlier ones.
+  // `Immediately` writes even for solutions that a later clause drops, so later clauses must not narrow earlier ones.
   const at = goals.findIndex((goal) => goal instanceof Stage && goal.includes('Immediately'));
   if (at >= 0)
     return [...narrow(schema, goals.slice(0, at)), goals[at], ...narrow(schema, goals.slice(at + 1))];

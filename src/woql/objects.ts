@@ -10,7 +10,7 @@ import { enumValueOf, isUntyped, notA, textOf } from './terms.js';
 
 /** What the constants of a triple pattern say about its object, as ranges of `termKey`s. */
 
-/** Classes may give one name different types. */
+/** The properties that a predicate names. There may be several, since classes may give one name different types. */
 export function propertiesNamed(schema: Schema, predicate: Term): Property[] {
   const name = schema.context.nameOf(textOf(predicate));
   return [...schema.classes.values()].flatMap(({ properties }) => properties.get(name) ?? []);
@@ -51,7 +51,7 @@ function boundOf(schema: Schema, term: Term): Bound {
   return term.kind === 'node' && !enumValueOf(schema, term.id) ? term.id : term;
 }
 
-/** A cast need suit only one of the properties. If it suits none, the first one's error is thrown. */
+/** Casts for each property, and ignores those that fail. If all of them fail, it throws the first error. */
 function forAny(properties: readonly Property[], cast: (property: Property) => RangeSet): RangeSet {
   const fitting = properties.flatMap((property) => unlessRefused(() => cast(property)));
   return fitting.length === 0 && properties.length > 0 ? cast(properties[0]) : fitting.flat();

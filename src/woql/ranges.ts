@@ -14,12 +14,12 @@ export type Operator = '<' | '<=' | '>=' | '>';
 
 export const FLIPPED: Record<Operator, Operator> = { '<': '>', '<=': '>=', '>=': '<=', '>': '<' };
 
-/** Among the terms whose keys start with `sort`, those that count as equal to some term. */
+/** The range of keys that count as equal to some term, among the keys that start with `sort`. */
 export interface EqualKeys extends Range {
   readonly sort: string;
 }
 
-/** What untyped text is tried as. Each list is one kind of value, and the first type that fits stands for it. */
+/** The types to try for untyped text. Each list is one kind of value, and uses the first of its types that fits. */
 const INTERPRETATIONS = [
   ['xsd:string'],
   ['xsd:decimal'],

@@ -25,11 +25,11 @@ export interface Axis {
   termAt(position: Decimal): Term;
 }
 
-/** Terms that are made only when they are asked for, so a long series costs no more than a short one. */
+/** A lazy sequence of terms. Each is made only when it is needed, so a long series costs no more than a short one. */
 export class Series {
   readonly length: number;
 
-  /** `nth` gives the positions, which rise or else fall throughout. `end` is left out. */
+  /** `nth` gives the positions, which either always rise or always fall. `end` is excluded. */
   constructor(
     private readonly axis: Axis,
     private readonly nth: (index: number) => Decimal,

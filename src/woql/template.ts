@@ -46,7 +46,7 @@ export function demand(template: Template, binding: Binding): Term {
   return term;
 }
 
-/** What must be bound, beyond the binding, for each template to equal its term. Undefined if nothing would do. */
+/** The new bindings that make each template equal its term, or undefined if that is impossible. */
 export function unify(
   templates: readonly Template[],
   terms: readonly (Term | undefined)[],
@@ -68,7 +68,7 @@ export function unify(
   return templates.every((template, i) => match(template, terms[i])) ? found : undefined;
 }
 
-/** The binding with all that `unify` adds to it, as a list of one or of none. */
+/** The binding, extended by `unify`, as a list of one item. The list is empty if unification fails. */
 export function extend(
   binding: Binding,
   templates: readonly Template[],

@@ -14,7 +14,10 @@ import { checkSize, sizeOf } from './limits.js';
 const BOOLEAN = DATATYPES.get('xsd:boolean')!;
 export const INTEGER = DATATYPES.get('xsd:integer')!;
 
-/** A document or a template's dictionary. It equals the `sys:JSON` with the same content, and is output bare. */
+/**
+ * The type of a document or a template's dictionary. It equals a `sys:JSON` with the same content, but results show
+ * it without `@type` and `@value`.
+ */
 const DICTIONARY: Datatype = { ...DATATYPES.get('sys:JSON')!, name: 'sys:Dictionary' };
 
 /** Stands for an unbound variable inside a list. */

@@ -32,19 +32,22 @@ export class VariableScope {
     return variable;
   }
 
-  /** Whether just one place in the query has a name as a value, so that nothing else could bind it. */
+  /** Whether a name is used as a value in only one place in the query, so that no other clause could bind it. */
   isLone(name: string): boolean {
     return this.uses.get(name) === 1;
   }
 
-  /** A variable that no name stands for. Clauses make one each at most, so it is not counted. */
+  /**
+   * Makes an internal variable with no name. It does not count against the limit, since each clause makes at most
+   * one.
+   */
   hidden(purpose: string): Variable {
     let variable = `${purpose}#${++this.made}`;
     while (this.mentions.has(variable)) variable += '#';
     return variable;
   }
 
-  /** Of the names that `compile` brings in, only the selected ones stay in sight. */
+  /** Runs `compile`, and then hides every new name that is not selected. */
   async select<T>(names: readonly string[], compile: () => Promise<T>): Promise<T> {
     for (const name of names) this.variable(name);
     const outside = new Map(this.visible);

@@ -76,7 +76,10 @@ export const AGGREGATES: Record<string, Compiler> = {
   },
 };
 
-/** A solution that is counted or grouped is not itself returned, so its writes are attached to the count or the group. */
+/**
+ * A solution that is counted or grouped is never returned itself, so its writes are attached to the count or the
+ * group.
+ */
 function writesUnder({ env: { run, scope, readOnly } }: Clause): {
   gather: Effects['gather'];
   carry(binding: Binding, markers: Set<Term>): Binding;

@@ -22,8 +22,9 @@ import type { Template } from '../template.js';
 import { integer, notA, textOf } from '../terms.js';
 
 /**
- * A side of a relation that works both ways. Untyped text is cast only where it is written, and not when a variable
- * holds it, since the way back gives the typed value alone and the order of clauses must not matter.
+ * Reads one side of a relation that works in both directions. Untyped text is cast only if it is a constant. A
+ * variable's text is not, because the other direction gives only the typed value, and the order of clauses must not
+ * change the answer.
  */
 function side(clause: Clause, field: string, type: Datatype): Template {
   const operand = clause.at(field).operand();

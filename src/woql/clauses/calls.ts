@@ -7,7 +7,7 @@ import { extend, fill } from '../template.js';
 
 const BATCH = 256;
 
-/** Without a query, a definition that is stored removes the one of that name. */
+/** Defines a named query. A stored definition with no query removes the one of that name. */
 const define: Compiler = async (clause) => {
   const { run, checking } = clause.env;
   const name = checkId(clause.at('name').name());

@@ -35,7 +35,7 @@ export const CSV: Record<string, Compiler> = {
       await clause.snapshot.meter.tick();
       for (const row of batch) {
         if (row.fault) throw fileError(file.name, row.line, row.fault);
-        // With its line, a row that is in the file twice is two solutions.
+        // Each row includes its line number, so that a repeated row gives two solutions.
         rows.push([number(row.line), ...columns.map(({ read }) => read(file.name, row))]);
         run.quotas.fileRows.spend(rows.at(-1)!);
       }
@@ -44,7 +44,7 @@ export const CSV: Record<string, Compiler> = {
   },
 };
 
-/** Only ever a file that came with the request: a query can reach no URL, and no path on the server. */
+/** Opens a file that came with the request. A query can never reach a URL or a path on the server. */
 function open(resource: Clause): Promise<TextFile> {
   const format = resource.optional('format');
   if (format && format.text() !== 'csv') throw format.error('The only format is "csv".');
@@ -104,7 +104,7 @@ function indexOf(indicator: Clause, table: Table | undefined): number {
   throw indicator.error(`The file has no column ${quote(name ?? index)}. ${hint}`);
 }
 
-/** A heading that differs only in case or spacing will do, as in an import, if there is just one. */
+/** Finds a column by its heading. As in an import, case and spacing are ignored if only one heading then matches. */
 function headed(name: string, headings: readonly string[] = []): number {
   const alike = headings.filter((heading) => looseName(heading) === looseName(name));
   return headings.indexOf(alike.length === 1 ? alike[0] : name);

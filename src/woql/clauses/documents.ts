@@ -35,7 +35,7 @@ const key =
 
 const SUFFIX_CHARACTERS = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
 
-/** As long as TerminusDB's, which is 95 random bits. */
+/** The suffix has the same length as TerminusDB's, which holds 95 random bits. */
 const randomSuffix = (): string =>
   Array.from({ length: 16 }, () => SUFFIX_CHARACTERS[randomInt(SUFFIX_CHARACTERS.length)]).join('');
 

@@ -100,7 +100,7 @@ export function between(from: Term, to: Term, keyOf: (term: Term) => string): Sp
   return { start, end };
 }
 
-/** An end that was written as a date stays one. An open interval has no two ends. */
+/** The two ends of an interval, or no solution if it is open. An end that was written as a date stays a date. */
 function endsOf(interval: Term, zone: Zone): Term[][] {
   const { start, end } = spanOfTerm(interval, zone);
   if (!isFiniteInstant(start) || !isFiniteInstant(end)) return [];

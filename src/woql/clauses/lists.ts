@@ -44,7 +44,7 @@ export const LISTS: Record<string, Compiler> = {
   async Member(clause) {
     const [member, list] = [clause.at('member').value(), clause.at('list').value()];
     await refuseEntitiesIn(clause, [member, list]);
-    // With its place, an item that is in the list twice is two solutions.
+    // The item's index is bound too, so that a repeated item gives two solutions.
     const place = clause.env.scope.hidden('place');
     return relate(clause, [
       {

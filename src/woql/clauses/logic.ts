@@ -12,7 +12,7 @@ import { FALSE, solverOf, stageOf, together, TRUE } from '../goals.js';
 import { narrow } from '../narrow.js';
 import { isOperand, type Template } from '../template.js';
 
-/** One at a time, because each clause sees the variables of those before it. */
+/** Compiles the clauses in order, because each one sees the variables of those before it. */
 async function compileEach(list: Clause): Promise<Goal[][]> {
   const compiled: Goal[][] = [];
   for (const item of list.items()) compiled.push(await item.query());

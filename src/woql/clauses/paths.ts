@@ -79,7 +79,8 @@ function routes(
   const backward = new PathWalker(clause.snapshot, reversed(pattern));
   return stageOf(clause, [], async function* (binding) {
     const [from, to] = [valueOf(subject, binding), valueOf(object, binding)];
-    // Which routes count as cycles depends on the direction, so walking backwards only finds the starts.
+    // Which routes count as cycles depends on the direction. So the backward walk only finds the starts, and routes
+    // are always walked forwards.
     for await (const starts of from ? [[from]] : to ? backward.ends(to) : forward.starts()) {
       for (const start of starts) {
         const seen = new Seen();

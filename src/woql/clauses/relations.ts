@@ -100,7 +100,7 @@ function keysFor(ends: readonly Term[], zone: Zone): (term: Term) => string {
   return areNumbers ? termKey : (term) => instantOf(term, zone);
 }
 
-/** A mode for each set of ends that the relation gives from the rest, the smallest sets first. */
+/** Makes a mode for each set of ends that the relation determines from the other ends, smallest sets first. */
 function deduce(relation: Relation, ends: readonly Template[], zone: Zone): Mode[] {
   // Each choice maps the ends that are missing to the ones that they equal.
   let choices = [new Map<number, number>()];

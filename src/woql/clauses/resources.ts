@@ -23,7 +23,9 @@ async function snapshotNamed(path: string, { snapshot, commit, database }: Run):
   return snapshot.at(named);
 }
 
-/** A node that was read at one commit knows its span and values there, so only its id is passed to another. */
+/**
+ * Strips a node to its id before it is used at another commit, since it may carry its span and values from this one.
+ */
 function bare(term: Term): Term {
   // An empty list may be a pending write's marker, which `Effects` knows by its identity.
   if (term.kind === 'literal' || (term.kind === 'list' && term.items.length === 0)) return term;

@@ -13,11 +13,11 @@ import { objectsBetween } from '../objects.js';
 import { demand, extend } from '../template.js';
 import { graphsOf, readBound, shapeOf } from './triples.js';
 
-/** What is not a node is given an id that nothing has. */
+/** A term that is not a node gets an id that no document has, so that it matches nothing. */
 const idOf = (term: Term | undefined): string | undefined => term && (term.kind === 'node' ? term.id : '');
 
 export const REVERSE_SLICE: Record<string, Compiler> = {
-  /** A stage, because a join keeps no order, and the order is what this class is for. */
+  /** This clause is a stage, because it must keep its order and a join would not. */
   TripleSliceRev(clause) {
     const { snapshot, schema } = clause;
     const shapes = graphsOf(clause).map((graph) => ({ graph, ...shapeOf(clause, graph, ANY_OBJECT) }));

@@ -11,7 +11,7 @@ import type { Compiler } from '../clause.js';
 import { fill, isOperand, type Template } from '../template.js';
 import { countOf, itemsOf, list, number, text, textOf } from '../terms.js';
 
-/** Comparing takes the product of the lengths. */
+/** The edit distance takes time in proportion to the product of the two lengths. */
 const LONGEST_LIKE = 2000;
 
 const mapping =
@@ -84,7 +84,7 @@ export const STRINGS: Record<string, Compiler> = {
   },
 };
 
-/** The pieces that could fit what is known of them, as `before`, `length`, `after` and `substring`. */
+/** The substrings that could fit the bound outputs, each as `before`, `length`, `after` and `substring`. */
 function substrings(whole: Term, outputs: readonly Template[], binding: Binding): Term[][] {
   const characters = [...textOf(whole)];
   const size = characters.length;

@@ -59,7 +59,10 @@ export const TYPES: Record<string, Compiler> = {
     derive(clause, ['value', 'type'], 'result', (value, type) => cast(clause.schema, value, textOf(type))),
 };
 
-/** A string may be an id, so it counts as a literal only if nothing has that id. */
+/**
+ * Whether an `IsA` is about a datatype, and not a class. A string may be an id, so it counts as a literal only if
+ * nothing has that id.
+ */
 async function asksForDatatype(
   { schema, snapshot }: Clause,
   element: Operand,

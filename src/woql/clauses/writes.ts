@@ -19,7 +19,7 @@ import type { Effect } from '../writes/effects.js';
 
 interface Change {
   readonly effects: Effect[];
-  /** The solutions that go on, where the write binds something. */
+  /** The solutions to continue with, if the write binds a variable. */
   readonly bindings?: Binding[];
 }
 

@@ -99,7 +99,7 @@ function without(schema: Schema, property: Property, slot: Slot, terms: readonly
   if (terms.length === 0) return slot;
   const { key } = property.datatype;
   const gone = new Set(terms.flatMap((term) => unlessRefused(() => key(valueFor(schema, property, term)))));
-  // An array keeps its other values in their places.
+  // Removing a value from an array leaves the other values at their indexes.
   const prune = (part: Slot): Slot => {
     if (part === null || typeof part !== 'object') return part !== null && gone.has(key(part)) ? null : part;
     return part.map(prune).filter((item) => item !== null || property.container === 'array');

@@ -52,7 +52,7 @@ export class Effects {
     for (const marker of this.markersIn(solution, outer)) this.acceptMarker(marker);
   }
 
-  /** With `outer`, only those of the writes that were asked for after that binding. */
+  /** The markers in a solution. With `outer`, only those that were added after that binding. */
   private markersIn(solution: Binding, outer?: Binding): Term[] {
     const found: Term[] = [];
     for (const [variable, term] of solution)
