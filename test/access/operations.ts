@@ -61,15 +61,19 @@ export function operationsFor({ int, pick }, schema, readable) {
   }
 
   /** Which fields of an input to give. */
-  function chosen(type, depth) {
+  function chosen(type, name, depth) {
     const fields = fieldsOf(type);
     if (type.name === 'TimeSpanInput') return spanForm().map((name) => type.getFields()[name]);
     if (/(Input|Patch)$/.test(type.name))
       return fields.filter((field) => isNonNullType(field.type) || (depth < 3 && int(4) === 0));
     if (depth > 3 && /Where$/.test(type.name)) return [];
-    const field = pick(fields);
-    // A back-link's `where` only narrows its `having`.
+    // Only a back-link takes `having`, and its `where` only narrows that.
     const { having } = type.getFields();
+    const field = pick(
+      having && !/By[A-Z]/.test(name)
+        ? fields.filter(({ name }) => name !== 'having' && name !== 'where')
+        : fields,
+    );
     return field.name === 'where' && having ? [field, having] : [field];
   }
 
@@ -84,7 +88,7 @@ export function operationsFor({ int, pick }, schema, readable) {
       type.name === 'TimeSpanInput' ? pick([BOOKINGS, BOOKINGS, PHASES]) : (idsFor(type.name) ?? ids);
     // A new document gets an id that is free: DUPLICATE_ID may show that another is there.
     const isNew = /Input$/.test(type.name) && 'id' in type.getFields();
-    const given = chosen(type, depth)
+    const given = chosen(type, name, depth)
       .filter((field) => !isNew || field.name !== 'id')
       .map((field) => `${field.name}: ${value(field.type, field.name, own, depth + 1)}`);
     return `{ ${isNew ? `id: "${type.name.replace(/(Without.*)?Input$/, '')}/new${serial++}"` : ''} ${given} }`;

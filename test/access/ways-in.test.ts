@@ -1,5 +1,6 @@
 import { buildClientSchema, getIntrospectionQuery } from 'graphql';
 import { describe, expect, test, vi } from 'vitest';
+import { View } from '../../src/engine/view.js';
 import { Operations } from '../../src/server/graphql/operations.js';
 import { allRoutes } from '../../src/server/handler.js';
 import { pageRoutes } from '../../src/server/routes/page.js';
@@ -72,14 +73,15 @@ test("every root field is a class's own and follows its grant, obeys the rules, 
   const ofClass = (one, many, verbs = []) => {
     const capital = (name) => name[0].toUpperCase() + name.slice(1);
     return [
-      ...[`Query.${one}`, `Query.${many}`, `Subscription.${many}`, `Subscription.${one}Changes`],
+      ...[`Query.${one}`, `Query.${many}`, `Query.${one}Changes`],
+      ...[`Subscription.${many}`, `Subscription.${one}Changes`],
       ...verbs.flatMap((verb) => [one, many].map((name) => `Mutation.${verb}${capital(name)}`)),
     ];
   };
   // The test of leaks tries each field that a role has.
   const obeying = ['node', 'span', 'storeInfo', '_service', '_entities'].map((name) => `Query.${name}`);
   const refused = [
-    ...['commits', 'tripleSlice', 'quads', 'path', 'woql'].map((name) => `Query.${name}`),
+    ...['commits', 'tripleSlice', 'quads', 'path', 'route', 'woql'].map((name) => `Query.${name}`),
     ...['Mutation.woql', 'Mutation.erase', 'Subscription.commitAdded'],
   ];
   const classes = ['person people', 'room rooms', 'booking bookings', 'workshop workshops', 'audit audits'];
@@ -95,13 +97,16 @@ test("every root field is a class's own and follows its grant, obeys the rules, 
   expect(await rootFields(ADA)).toEqual(
     [
       ...obeying,
-      ...ofClass('person', 'people'),
+      // This role may not read the past of people.
+      ...ofClass('person', 'people').filter((name) => name !== 'Query.personChanges'),
       ...ofClass('room', 'rooms', ['delete']),
       ...ofClass('booking', 'bookings', writes),
       ...ofClass('workshop', 'workshops', writes),
     ].sort(),
   );
-  expect(await rootFields(undefined)).toEqual([...obeying, ...ofClass('room', 'rooms')].sort());
+  expect(await rootFields(undefined)).toEqual(
+    [...obeying, ...ofClass('room', 'rooms').filter((name) => name !== 'Query.roomChanges')].sort(),
+  );
   expect(firstError(await ask(url, ADA, { query: IDS, extensions: { explain: true } })).code).toBe(
     'FORBIDDEN',
   );
@@ -156,12 +161,13 @@ test("a subgraph resolves entities in one batch, under the caller's rules", asyn
       variables: { all },
     });
   await ask(url, ADA, '{ __typename }');
-  const reads = ['getMany', 'scan'].map((name) => vi.spyOn(store.graph.storage, name));
+  const batches = vi.spyOn(View.prototype, 'documents');
   const all = owners.map((_, i) => ({ __typename: 'Booking', id: `Booking/m${i}` }));
   expect(await entities(ADA, all)).toEqual({
     data: { _entities: owners.map((owner) => (owner === 'ada' ? { title: "ada's" } : null)) },
   });
-  expect(reads.flatMap(({ mock }) => mock.calls)).toHaveLength(1);
+  expect(batches.mock.calls.map(([ids]) => ids.length)).toEqual([owners.length]);
+  batches.mockRestore();
 
   const refusal = async (__typename) => firstError(await entities(ADA, [{ __typename, id: 'x' }])).message;
   expect((await refusal('Audit')).replace('Audit', 'Other')).toBe(await refusal('Other'));

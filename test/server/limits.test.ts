@@ -10,7 +10,7 @@ import {
   COUNT,
   eventually,
   firstError,
-  holdScans,
+  holdReads,
   metric,
   next,
   post,
@@ -300,8 +300,8 @@ describe('a limit that is set', async () => {
   });
 
   it('refuses requests past those in flight, on every transport, but not health or metrics', async () => {
-    const { url, store } = await start({ limits: { requests: 2 } });
-    const scans = holdScans(store);
+    const { url } = await start({ limits: { requests: 2 } });
+    const reads = holdReads();
     const query = '{ terms { nodes { id } } }';
     const held = [TRANSPORTS.POST(url, { query }), TRANSPORTS['graphql-ws'](url, { query })];
     await eventually(() => metric(url, 'requests_in_flight')).toBe(2);
@@ -309,7 +309,7 @@ describe('a limit that is set', async () => {
       expect(firstError(await ask(url, { query })).message).toContain('"requests" is 2');
     expect(await send(`${url}/export`)).toMatchObject({ status: 429, headers: { 'retry-after': '1' } });
     expect((await send(`${url}/health`)).status).toBe(200);
-    scans.release();
+    reads.release();
     for (const result of await Promise.all(held)) expect(result.data.terms.nodes).toHaveLength(1);
     await eventually(() => metric(url, 'requests_in_flight')).toBe(0);
   });

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { json, text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Meter } from '../../src/graph/read/meter.js';
 import {
   addPerson,
   bearer,
@@ -9,7 +10,7 @@ import {
   eventually,
   endOf,
   firstError,
-  holdScans,
+  holdReads,
   metric,
   next,
   post,
@@ -54,18 +55,20 @@ describe('a client that leaves', () => {
       1,
     ],
   ])('%s cancels its work', async (_how, ask, requests) => {
-    const { url, store, log } = await start({}, await manyTerms(100));
-    const scans = holdScans(store);
+    const { url, log } = await start({}, await manyTerms(100));
+    // Requests share a read from storage, so the documents are cached first.
+    await post(url, NESTED);
+    const reads = holdReads();
     const leave = await ask(url);
     await eventually(() => metric(url, 'requests_in_flight')).toBe(requests);
-    await eventually(scans.count).toBeGreaterThanOrEqual(requests);
+    await eventually(reads.count).toBeGreaterThanOrEqual(requests);
     await leave();
     // The server has seen it leave by the time that it answers another request.
     await send(`${url}/health`);
-    scans.release();
+    reads.release();
     await eventually(() => metric(url, 'requests_in_flight')).toBe(0);
     expect(await metric(url, 'graphql_errors_total{code="CANCELLED"}')).toBe(requests);
-    expect(scans.count()).toBeLessThan(10 * requests);
+    expect(reads.count()).toBeLessThan(10 * requests);
     expect(log.filter(({ level }) => level === 'error')).toEqual([]);
   });
 });
@@ -85,13 +88,13 @@ describe('closing', () => {
   it.each(Object.entries(TRANSPORTS))(
     'waits for a request over %s, and takes no more',
     async (_transport, ask) => {
-      const { url, store, server } = await start({ limits: { drainMs: Infinity } });
-      const scans = holdScans(store);
+      const { url, server } = await start({ limits: { drainMs: Infinity } });
+      const reads = holdReads();
       const answer = ask(url, { query: PAGE });
-      await eventually(scans.count).toBeGreaterThan(0);
+      await eventually(reads.count).toBeGreaterThan(0);
       const closed = server.close();
       await expect(send(`${url}/health`)).rejects.toThrow('ECONNREFUSED');
-      scans.release();
+      reads.release();
       expect((await answer).data.terms.nodes).toEqual([{ id: 'Term/1' }]);
       await closed;
     },
@@ -161,9 +164,10 @@ describe('a fault', () => {
   it.each(Object.entries(TRANSPORTS))(
     'is masked over %s, and logged with no secret',
     async (_transport, ask) => {
-      const { url, store, log } = await start({ auth: { token: 'secret-token' } });
+      const { url, log } = await start({ auth: { token: 'secret-token' } });
       const fault = Object.assign(new Error('the inner detail'), { client: { password: 'secret-password' } });
-      vi.spyOn(store.graph.storage, 'scan').mockRejectedValue(fault);
+      const failing = vi.spyOn(Meter.prototype, 'tick').mockRejectedValue(fault);
+      onTestFinished(() => failing.mockRestore());
       const result = await ask(url, { query: PAGE, variables: { unused: 'secret-value' } }, 'secret-token');
       expect(firstError(result)).toEqual({ code: 'INTERNAL_SERVER_ERROR', message: 'Unexpected error.' });
       await send(`${url}/graphql?query=secret-query`, { headers: bearer('secret-guess') });

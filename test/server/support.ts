@@ -6,6 +6,7 @@ import { createClient } from 'graphql-ws';
 import { SignJWT } from 'jose';
 import { expect, onTestFinished, vi } from 'vitest';
 import { WebSocket } from 'ws';
+import { Meter } from '../../src/graph/read/meter.js';
 import { storeWith } from '../support/api.js';
 
 export const SCHEMA = [
@@ -195,12 +196,14 @@ export async function metric(url, name, token = undefined) {
   return Number(line?.split(' ').at(-1) ?? 0);
 }
 
-/** Makes the store's scans wait until `release`. */
-export function holdScans({ graph: { storage } }) {
-  const scan = storage.scan.bind(storage);
+/** Makes every read wait until `release`, at the steps where it checks whether it should stop. */
+export function holdReads() {
+  const { tick } = Meter.prototype;
   let release;
-  const released = new Promise((resolve) => (release = resolve));
-  const spy = vi.spyOn(storage, 'scan').mockImplementation((...args) => released.then(() => scan(...args)));
-  onTestFinished(() => release());
+  let held = new Promise((resolve) => (release = () => resolve((held = undefined))));
+  const spy = vi.spyOn(Meter.prototype, 'tick').mockImplementation(function () {
+    return held ?? tick.call(this);
+  });
+  onTestFinished(() => (release(), spy.mockRestore()));
   return { release, count: () => spy.mock.calls.length };
 }
