@@ -32,10 +32,20 @@ export function typeOfField(type: AnyType, name: string): GraphQLNamedType | und
 
 export const isDocument = (type: AnyType): type is DocumentType => typeOfField(type, 'id') !== undefined;
 
+/** No property is an `ID`, and a built-in field gains a `_` where a property has its name. */
+function idField(type: DocumentType, builtIn: string): string | undefined {
+  return fieldsOf(type).find(
+    ({ name, type }) => name.replace(/_+$/, '') === builtIn && getNamedType(type).name === 'ID',
+  )?.name;
+}
+
+/** The field that the periods of one entity share, in a class with periods. */
+export const entityField = (type: DocumentType): string | undefined => idField(type, 'entityId');
+
 /** Selects, as `id`, the one that filters and the address need. With versioned ids, `id` itself is opaque in the past. */
 export function idSelection(type: DocumentType): string {
-  const plain = fieldsOf(type).find(({ name, type }) => name !== 'id' && getNamedType(type).name === 'ID');
-  return plain ? `id: ${plain.name}` : 'id';
+  const plain = idField(type, 'documentId');
+  return plain ? `id: ${plain}` : 'id';
 }
 
 /** Its properties and back-links. A property with one of the names left out here has been given a `_`. */

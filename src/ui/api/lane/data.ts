@@ -52,6 +52,8 @@ export interface Outline {
 
 export interface Item extends Range {
   readonly id: string;
+  /** The entity that it is a period of, in a class with periods. */
+  readonly entity?: string;
   readonly label: string;
   readonly when: When;
   /** The document's value of the attribute that colours the lane. */

@@ -1,5 +1,5 @@
 import { rangeOf, type When } from '../../calendar/range.js';
-import type { Found } from '../fields.js';
+import { entityField, type Found } from '../fields.js';
 import { namingOf } from '../naming.js';
 import { allOf } from '../where.js';
 import type { Documents, Item, LaneRequest, Outline } from './data.js';
@@ -20,16 +20,18 @@ export async function readDocuments(
   const { rows, series } = outline;
   const naming = namingOf(timeClass.type, true, rows?.attribute.name);
   const keys = [rows, series].map((each) => (each ? documentSelection(each.attribute) : ''));
+  const entity = entityField(timeClass.type);
   const question = {
     window: range,
     where: allOf(filterOf(request), withinTop(rows)),
     first: MOST_ITEMS,
-    selection: `nodes { ${naming.selection} ${keys.join(' ')} when { start end } }`,
+    selection: `nodes { ${naming.selection} ${[...keys, entity ?? ''].join(' ')} when { start end } }`,
   };
   const [{ nodes }] = await answer<{ nodes: Node[] }>(request, [question], signal);
   const itemOf = (node: Node): Item => ({
     ...rangeOf(node.when),
     id: node.id,
+    entity: entity && (node[entity] as string),
     label: naming.label(node),
     when: node.when,
     key: series && documentKey(series.attribute, node),

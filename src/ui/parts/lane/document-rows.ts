@@ -143,7 +143,8 @@ export class DocumentRows {
       return { left, right: right - Math.max(left, 0) >= needed ? right : right + needed };
     });
     const labels = marks.map(({ item }) => item.label);
-    const [tightRows, roomyRows] = [packRows(tight, labels), packRows(roomy, labels)];
+    const entities = marks.map(({ item }) => item.entity);
+    const [tightRows, roomyRows] = [tight, roomy].map((extents) => packRows(extents, labels, entities));
     const count = (rows: number[]): number => Math.max(0, ...rows) + 1;
     // A chain of spans that meet reads best on one line.
     const isChain =

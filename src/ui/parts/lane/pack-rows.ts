@@ -4,13 +4,32 @@ export interface Extent {
   readonly right: number;
 }
 
+/** Extents that share a row, from the left of the first to the right of the last. */
+interface Run {
+  readonly left: number;
+  right: number;
+  row?: number;
+}
+
 /**
  * Puts each extent in the first row where it fits. They must be in order of `left`. One that starts where
  * another with the same label ends carries on in its row, so that a person's terms of office read as a line.
+ * The periods of one entity always share a row, whatever their labels and the gaps between them.
  */
-export function packRows(extents: readonly Extent[], labels: readonly string[]): number[] {
-  const byEnd = new Map<string, { readonly left: number; right: number; row?: number }>();
+export function packRows(
+  extents: readonly Extent[],
+  labels: readonly string[],
+  entities: readonly (string | undefined)[] = [],
+): number[] {
+  const [byEnd, byEntity] = [new Map<string, Run>(), new Map<string, Run>()];
   const runs = extents.map(({ left, right }, i) => {
+    const entity = entities[i];
+    if (entity !== undefined) {
+      const run = byEntity.get(entity) ?? { left, right };
+      byEntity.set(entity, run);
+      run.right = Math.max(run.right, right);
+      return run;
+    }
     const run = byEnd.get(`${left} ${labels[i]}`) ?? { left, right };
     byEnd.delete(`${left} ${labels[i]}`);
     byEnd.set(`${right} ${labels[i]}`, run);
