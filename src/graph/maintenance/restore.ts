@@ -47,7 +47,6 @@ async function copy(storage: Storage, batches: AsyncIterable<Entries>): Promise<
   let writing: Promise<void> | undefined;
   try {
     for await (const rows of batches) {
-      // eslint-disable-next-line no-control-regex -- any ASCII character may be in a key
       if (rows.some((key, i) => i % 2 === 0 && (key === FORMAT_KEY || /[^\0-\x7f]/.test(String(key)))))
         throw damaged('it holds a key that no backup has');
       await writing;

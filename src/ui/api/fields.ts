@@ -50,10 +50,10 @@ export function idSelection(type: DocumentType): string {
 
 /** Its properties and back-links. A property with one of the names left out here has been given a `_`. */
 export function storedFields(type: DocumentType): Field[] {
-  // No property is an `ID`, which leaves out `id` and `documentId`.
-  return fieldsOf(type).filter(
-    ({ name, type }) => !['when', 'history'].includes(name) && getNamedType(type).name !== 'ID',
-  );
+  // No property is an `ID`, which leaves out `id` and `documentId`. One with arguments is a page, unlike `segments`.
+  return fieldsOf(type)
+    .filter(({ name, type }) => !['when', 'history'].includes(name) && getNamedType(type).name !== 'ID')
+    .filter(({ args, type }) => args.length === 0 || typeOfField(getNamedType(type), 'nodes'));
 }
 
 /** The properties that hold one value or one link. */
