@@ -21,7 +21,6 @@ import { TimeWeighted } from './time-weighted.js';
 import type { Timing } from './timing.js';
 
 export interface WantedOfBuckets extends Wanted {
-  readonly count?: boolean;
   readonly peak?: boolean;
   readonly timeWeighted?: readonly Field[];
 }

@@ -38,6 +38,8 @@ export interface Wanted {
   readonly measures: ReadonlyMap<Field, ReadonlySet<Statistic>>;
   /** The percentiles that will be read. Buckets need to know them in advance. */
   readonly shares?: readonly number[];
+  /** False if the count will not be read, which may save work. */
+  readonly count?: boolean;
   readonly earliest?: boolean;
   readonly latest?: boolean;
   readonly histograms?: readonly { readonly field: Field; readonly width: number }[];
@@ -88,6 +90,11 @@ export class Tally {
 
   get onlyCounts(): boolean {
     return this.accumulators.length === 0;
+  }
+
+  /** Whether anything but the count is kept as a total. */
+  get hasTotals(): boolean {
+    return this.accumulators.some((accumulator) => accumulator.merge);
   }
 
   get keepers(): Keeper[] {

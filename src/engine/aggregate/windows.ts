@@ -79,9 +79,10 @@ async function summarizeStretch(
     const placed = grid.distribute(runs);
     for (const [placements, onlyTotals] of feed.place(batch, placed.direct))
       await add(placements, base, onlyTotals);
+    feed.keep(batch, placed.shared);
+    if (wanted.count === false && !tally.hasTotals) continue;
     for (const placements of amongPieces.place(batch, placed.pieces)) await add(placements, 0, true);
     for (const placements of spread.place(batch, placed.carried)) await add(placements, base, true);
-    feed.keep(batch, placed.shared);
   }
 
   const merge = (into: number, from: number): void => {

@@ -3,8 +3,8 @@ import { formatCount, formatSeconds, unitFor } from '../../calendar/format.js';
 import { fill, make } from '../dom.js';
 import { hideTooltip, showTooltip } from '../tooltip.js';
 
-/** About how many bins lie between two labels of the axis. */
-const BINS_PER_LABEL = 5;
+/** How many bins lie between two labels of the axis. Few bins are wide, and so have room for more labels. */
+const binsPerLabel = (bins: number): number => (bins <= 5 ? 1 : bins <= 14 ? 2 : 5);
 
 /** Writes a bin's edge with all of its digits, since neighbouring edges must not read the same. */
 export function formatEdge({ aggregate, binWidth }: Histogram, edge: number): string {
@@ -27,7 +27,7 @@ export class HistogramChart {
       const title = `${formatEdge(histogram, from)} to under ${formatEdge(histogram, to)}`;
       const height = make('i');
       height.style.height = count > 0 ? `max(${(100 * count) / most}%, 1px)` : '0';
-      const isLabelled = bins.length <= BINS_PER_LABEL || Math.round(from / binWidth) % BINS_PER_LABEL === 0;
+      const isLabelled = Math.round(from / binWidth) % binsPerLabel(bins.length) === 0;
       const label = isLabelled && make('span', { 'aria-hidden': true }, formatEdge(histogram, from));
       const element = make('li', { 'aria-label': `${title}: ${formatCount(count)}` }, height, label);
       element.onpointermove = element.onclick = ({ clientX, clientY }: MouseEvent) =>
