@@ -26,6 +26,8 @@ export class Controls {
   readonly element: HTMLElement;
   /** Where a lane is narrow, this shows and hides the rest. */
   readonly toggle: HTMLElement;
+  /** The menus of the lines that are drawn over buckets. They stand beside the legend, which names those lines. */
+  readonly overlays: HTMLElement;
   private readonly search: HTMLInputElement;
   private readonly selects: Record<
     'rows' | 'by' | 'top' | 'show' | 'of' | 'average' | 'compare',
@@ -80,10 +82,12 @@ export class Controls {
       'Options',
     );
     this.toggle.ariaExpanded = 'false';
+    const { average, compare, ...others } = this.selects;
+    this.overlays = make('span', { class: 'overlays' }, average, compare);
     this.element = make(
       'div',
       { class: 'choices' },
-      ...Object.values(this.selects),
+      ...Object.values(others),
       action(`Filter ${name}`, 'filter', host.filter, 'Filter'),
       this.search,
       action(`Copy ${name} as GraphQL`, 'copy', host.copy),

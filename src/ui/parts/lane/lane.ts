@@ -65,6 +65,7 @@ export class Lane {
     this.histogram = new HistogramChart(name);
     const heading = make('h2', { title: type.description ?? undefined }, name);
     const about = make('div', { class: 'about' }, this.summary, this.conditions.element, this.legend);
+    about.append(this.controls.overlays);
     const header = make('header', {}, heading, this.controls.toggle, this.controls.element, about);
     this.element = make(
       'section',
