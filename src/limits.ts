@@ -1,4 +1,5 @@
 import { badInput, didYouMean, MeanwhileError, quote } from './errors.js';
+import { MEGABYTE, shares } from './memory.js';
 
 /** What a server allows. Each is a whole number above zero, or `Infinity`. */
 export interface Limits {
@@ -55,6 +56,24 @@ export const DEFAULT_LIMITS: Limits = {
   lag: 10_000,
 };
 
+/** The bytes of the memory budget that one unit of each limit on work in flight needs. */
+const BYTES_EACH = {
+  cost: 256,
+  requests: MEGABYTE,
+  writes: MEGABYTE,
+  subscriptions: 2 ** 16,
+  sockets: 2 ** 16,
+};
+
+/** The defaults, lowered where the memory budget is too small for them. */
+export function defaultLimits(): Limits {
+  const lowered = Object.entries(BYTES_EACH).map(([name, bytes]): [string, number] => [
+    name,
+    Math.min(DEFAULT_LIMITS[name as keyof Limits], Math.floor(shares().spare / bytes)),
+  ]);
+  return { ...DEFAULT_LIMITS, ...Object.fromEntries(lowered) };
+}
+
 /** The most that a timer can wait. It fires at once if it is asked for more. */
 export const LONGEST_WAIT = 2 ** 31 - 1;
 
@@ -81,7 +100,7 @@ export function readLimits(given: Partial<Limits> = {}): Limits {
     const ceiling = CEILINGS[name as keyof Limits] ?? Infinity;
     if (value > ceiling) throw badInput(`The limit "${name}" is ${value}, but may be ${ceiling} at most.`);
   }
-  return { ...DEFAULT_LIMITS, ...Object.fromEntries(entries) };
+  return { ...defaultLimits(), ...Object.fromEntries(entries) };
 }
 
 export const formatCount = (count: number): string => count.toLocaleString('en-US');

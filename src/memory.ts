@@ -14,6 +14,8 @@ const PER_THREAD = 512 * MEGABYTE;
 /** Sizes are in bytes. */
 export interface Shares {
   readonly total: number;
+  /** What the runtime leaves of the total. */
+  readonly spare: number;
   /** RocksDB's, for each folder that is open. */
   readonly blockCache: number;
   readonly writeBuffers: number;
@@ -52,6 +54,7 @@ export function divide(total: number, wantedThreads = USUAL_THREADS): Shares {
     Math.floor(Math.min(bytes, mostMegabytes * MEGABYTE));
   return {
     total,
+    spare,
     blockCache: share(spare / 32, 64),
     writeBuffers: share(spare / 8, 128),
     building: share(spare / 3, 448),

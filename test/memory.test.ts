@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { afterEach, expect, test } from 'vitest';
+import { DEFAULT_LIMITS, readLimits } from '../src/limits.js';
 import { defaultBudget, divide, MEGABYTE, resized, setBudget, shares } from '../src/memory.js';
 import { openStore } from '../src/store.js';
 import { cleanUp, tempFolder } from './support/stores.js';
@@ -17,10 +18,11 @@ test.each([384, 512, 1000, 1024, 2048, 8192, 65_536])(
   'the shares of %iM leave room for the runtime',
   (size) => {
     for (const wanted of [1, 2, 4, 64]) {
-      const { total, blockCache, writeBuffers, building, threads, heap, ...ofThread } = divide(
+      const { total, spare, blockCache, writeBuffers, building, threads, heap, ...ofThread } = divide(
         size * MEGABYTE,
         wanted,
       );
+      expect(spare).toBe(total - 256 * MEGABYTE);
       const each = Object.values(ofThread).reduce((sum, bytes) => sum + bytes);
       expect(Math.min(...Object.values(ofThread))).toBeGreaterThan(MEGABYTE / 2);
       expect(blockCache + writeBuffers + Math.min(threads, wanted) * each).toBeLessThan(
@@ -77,4 +79,14 @@ test.each([
   const { status, stderr } = spawnSync(process.execPath, args, { env, encoding: 'utf8' });
   expect(stderr).toContain(message);
   expect(status).toBe(1);
+});
+
+test('the default limits on work in flight follow the budget, and a given limit stands', () => {
+  setBudget(512 * MEGABYTE);
+  expect(readLimits({ writes: 900 })).toEqual({
+    ...DEFAULT_LIMITS,
+    ...{ cost: 1_048_576, requests: 256, writes: 900, subscriptions: 4096, sockets: 4096 },
+  });
+  setBudget(2 * GIGABYTE);
+  expect(readLimits()).toEqual(DEFAULT_LIMITS);
 });

@@ -4,7 +4,7 @@ import type { Endpoint } from '../../agents/endpoint.js';
 import { actingAs, owner, ROLE_HEADER } from '../../caller.js';
 import { answerOf } from '../../graphql/execution/answer.js';
 import { Pipeline } from '../../graphql/execution/pipeline.js';
-import { DEFAULT_LIMITS, LOOSEST_LIMITS } from '../../limits.js';
+import { defaultLimits, LOOSEST_LIMITS } from '../../limits.js';
 import type { Store } from '../../store.js';
 import { storeOption } from '../options.js';
 import { say } from '../output.js';
@@ -24,7 +24,7 @@ const report = (error: unknown): void => say(String(error instanceof Error ? err
 
 /** Runs an agent's queries under a server's default limits, since the owner did not write them. */
 function toStore({ graph }: Store, { role }: Flags): Connection {
-  const limits = DEFAULT_LIMITS;
+  const limits = defaultLimits();
   const pipeline = new Pipeline(graph, { limits, report });
   const caller = actingAs(owner(), role);
   return {
