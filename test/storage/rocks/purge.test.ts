@@ -119,7 +119,7 @@ test('writes go on while it copies, and the copy has them all', async () => {
 test('one that is cancelled leaves the store as it was', async () => {
   const folder = await storeWith(['k', 'v']);
   const storage = await open(folder);
-  await expect(storage.purge(noReaders, AbortSignal.abort())).rejects.toThrow();
+  await expect(storage.purge(noReaders, { signal: AbortSignal.abort() })).rejects.toThrow();
   expect(await entriesIn(storage)).toEqual([['k', 'v']]);
   expect(readdirSync(folder).filter((name) => name.startsWith('PURGE'))).toEqual([]);
 });
