@@ -45,8 +45,8 @@ export async function allKeys(reader: Reader, range: Range): Promise<string[]> {
 /** A key and its value, which is undefined if the key was deleted after it was found. */
 export type Entry = readonly [key: string, value: Buffer | undefined];
 
-/** Streams a range whose values may be bytes. It reads few entries at a time, because any value may be very large. */
-export async function* entriesIn(reader: Reader, range: Range, most = 32): AsyncGenerator<Entry[]> {
+/** Streams a range whose values may be bytes. It reads few at a time, because very large ones may follow small ones. */
+export async function* entriesIn(reader: Reader, range: Range, most = 8): AsyncGenerator<Entry[]> {
   let size = 1;
   for await (const keys of keysIn(reader, range)) {
     for (let from = 0; from < keys.length;) {

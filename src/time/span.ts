@@ -1,6 +1,16 @@
 import { badInput, quote } from '../errors.js';
 import { addDuration, formatDuration, multiply, parseDuration } from './duration.js';
-import { DISTANT_FUTURE, DISTANT_PAST, type Instant, isFiniteInstant, toEpochNanos } from './instant.js';
+import {
+  addNanos,
+  BILLION,
+  DISTANT_FUTURE,
+  DISTANT_PAST,
+  type Instant,
+  instant,
+  isFiniteInstant,
+  secondsOf,
+  toEpochNanos,
+} from './instant.js';
 import { canonicalDateTime, formatDay, formatInstant, parseMoment, placeMoment, withinYears } from './iso.js';
 import type { Zone } from './zone.js';
 
@@ -27,6 +37,14 @@ export function lengthOf({ start, end }: Span): bigint | undefined {
 export function formatEndpoint(at: Instant): string {
   if (isFiniteInstant(at)) return formatInstant(at);
   return at === DISTANT_PAST ? '-∞' : '+∞';
+}
+
+/** For a message: the time on a zone's clocks, with its offset. It is in UTC if that offset has seconds. */
+export function formatOnClock(at: Instant, zone: Zone): string {
+  const minutes = isFiniteInstant(at) ? (zone.toWallClock(secondsOf(at)) - secondsOf(at)) / 60 : 0;
+  if (minutes === 0 || !Number.isInteger(minutes)) return formatEndpoint(at);
+  const offset = (minutes < 0 ? '-' : '+') + formatInstant(instant(Math.abs(minutes) * 60)).slice(11, 16);
+  return formatInstant(addNanos(at, BigInt(minutes * 60) * BILLION)).replace('Z', offset);
 }
 
 /** With `inclusive`, a bare date is the last day of the span, which then runs to the next midnight. */

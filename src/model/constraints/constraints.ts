@@ -90,7 +90,7 @@ function parseCapacity(type: ClassType, json: unknown): Exclusion['capacity'] {
   if (choices.has(json)) return choices.get(json)!;
   throw badInput(
     `"capacity" is ${quote(json)}, but must be a whole number above zero, or a field that holds a number, such as "room_seats". ` +
-      'A link to a class with periods cannot give it.',
+      'A link to a class with periods cannot give it, so keep the number in a class that has none.',
   );
 }
 

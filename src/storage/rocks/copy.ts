@@ -1,10 +1,11 @@
 import { MEGABYTE } from '../../memory.js';
-import { entriesIn, LARGEST_CHUNK } from '../chunks.js';
+import { entriesIn } from '../chunks.js';
 import type { Batch, PurgeOptions, Reader } from '../port.js';
 import type { Database } from './database.js';
 import { pack, type PackedBatch, WriterThread } from './writer-thread.js';
 
 const AFTER_EVERY_KEY = '\uffff';
+const BATCH_BYTES = MEGABYTE;
 /** RocksDB loads keys fastest in order, so new batches are held until the scan ends, or until they reach this size. */
 const MOST_HELD = 32 * MEGABYTE;
 /**
@@ -44,15 +45,19 @@ export class Copy {
   async fill(source: Reader, { signal, dropping = [] }: PurgeOptions): Promise<void> {
     for (const [i, low] of ['', ...dropping.map(({ high }) => high)].entries()) {
       const range = { low, high: dropping[i]?.low ?? AFTER_EVERY_KEY };
-      for await (const entries of entriesIn(source, range, LARGEST_CHUNK / 8)) {
+      let [copied, bytes]: [Batch[number][], number] = [[], 0];
+      for await (const entries of entriesIn(source, range)) {
         signal?.throwIfAborted();
-        await this.writer.write(
-          pack(entries.flatMap(([key, value]) => (value ? [key, value] : []))),
-          [],
-          false,
-        );
+        for (const [key, value] of entries) {
+          if (value) copied.push(key, value);
+          bytes += key.length + (value?.length ?? 0);
+        }
+        if (bytes < BATCH_BYTES) continue;
+        await this.writer.write(pack(copied), [], false);
+        [copied, bytes] = [[], 0];
         if (this.size > MOST_HELD) await this.replay(false);
       }
+      await this.writer.write(pack(copied), [], false);
     }
     await this.replay(true);
     await this.writer.stop();

@@ -159,7 +159,9 @@ test('a load too large to remember is checked by passes over its class', async (
 test('a bound that no double can hold is kept exactly', async () => {
   const store = await storeWith(undefined);
   const sdl = 'type Account @check(name: "small", where: {n: {lte: 9007199254740993}}) { n: BigInt! }';
-  await store.import([], { schema: { name: 'schema.graphql', open: () => Readable.from([Buffer.from(sdl)]) } });
+  await store.import([], {
+    schema: { name: 'schema.graphql', open: () => Readable.from([Buffer.from(sdl)]) },
+  });
   const create = async (n) =>
     (await store.query(`mutation { createAccount(input: {n: "${n}"}) { n } }`)).errors?.[0].extensions.code;
   expect([await create('9007199254740993'), await create('9007199254740994')]).toEqual([
@@ -227,4 +229,19 @@ describe.each(DRIVERS)('on $name', ({ name, available, newLocation }) => {
       expect(broken(JSON.parse(text)), `commit ${number}`).toEqual([]);
     }
   });
+});
+
+test.each([
+  ['Europe/London', '+01:00'],
+  ['America/St_Johns', '-02:30'],
+  ['UTC', 'Z'],
+])('a refusal gives its times on the clocks of the store, in %s', async (timeZone, offset) => {
+  const stay = (from, to) => ({ '@type': 'Stay', from: `2025-06-0${from}`, to: `2025-06-0${to}` });
+  const schema = [
+    { '@type': '@context', '@metadata': { timeZone } },
+    { '@type': 'Class', '@id': 'Stay', ...ENDS, '@metadata': { ...IN_TIME, noOverlap: [{ by: [] }] } },
+  ];
+  await expect(storeWith(schema, [stay(1, 4), stay(3, 5)])).rejects.toThrow(
+    `runs from 2025-06-03T00:00:00${offset} to 2025-06-05T00:00:00${offset}`,
+  );
 });

@@ -2,10 +2,13 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { restrainHeap } from '../../../dist/cli/memory.js';
 import { openStore } from '../../../dist/index.js';
 
 const [folder, name] = process.argv.slice(2);
 const store = await openStore(join(folder, 'store'), { memory: 512 * 2 ** 20 });
+// The option `--memory` does this too.
+restrainHeap();
 const text = (length) => randomBytes(length / 2).toString('hex');
 const SCHEMA = [{ '@type': 'Class', '@id': 'Note', n: 'xsd:int', text: 'xsd:string' }];
 

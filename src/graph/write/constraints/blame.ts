@@ -1,6 +1,7 @@
 import { type Origin, type Problem, quote } from '../../../errors.js';
 import { type Exclusion, keyOf } from '../../../model/constraints/constraints.js';
 import { rank } from '../../../order-keys/rank.js';
+import type { Zone } from '../../../time/zone.js';
 import { comparePositions, type Doc } from '../../format/document.js';
 import type { Capacities } from './capacities.js';
 import { describeSpan, intersects } from './spans.js';
@@ -15,13 +16,16 @@ export interface Suspects {
   readonly origins: ReadonlyMap<string, Origin>;
   /** The rules that stored documents may break by themselves, as when one is new. */
   readonly strict: readonly Exclusion[];
+  /** The store's, in which messages give times. */
+  readonly zone: Zone;
 }
 
 /**
  * First come, first served: stored documents, and then the commit's own in order. One that clashes only with
  * another that was refused is not refused itself, so leaving out those that are named cures every clash.
  */
-export function blame({ docs, involved, capacities, origins, strict }: Suspects, limit: number): Problem[] {
+export function blame(suspects: Suspects, limit: number): Problem[] {
+  const { docs, involved, capacities, origins, strict } = suspects;
   const problems: Problem[] = [];
   /** By rule and key, in time order. */
   const accepted = new Map<string, Doc[]>();
@@ -44,7 +48,7 @@ export function blame({ docs, involved, capacities, origins, strict }: Suspects,
     );
     if (!clash)
       for (const { list, at } of places.filter(({ crowd }) => crowd.length === 0)) list.splice(at, 0, doc);
-    else if (problems.push(explain(clash.rule, doc, clash.crowd, { capacities, origins })) >= limit) break;
+    else if (problems.push(explain(clash.rule, doc, clash.crowd, suspects)) >= limit) break;
   }
   return problems;
 }
@@ -53,7 +57,7 @@ function explain(
   rule: Exclusion,
   doc: Doc,
   crowd: readonly Doc[],
-  { capacities, origins }: Pick<Suspects, 'capacities' | 'origins'>,
+  { capacities, origins, zone }: Suspects,
 ): Problem {
   const other = crowd.find((each) => each !== doc);
   const where = { ...origins.get(doc.id), id: doc.id, value: other?.id };
@@ -67,7 +71,7 @@ function explain(
   const named = other.id + (file === undefined ? '' : ` (${file}${line === undefined ? '' : `:${line}`})`);
   const shared = rule.fields.map((name) => `${name} ${quote(doc.get(name))}`).join(' and ');
   if (rule.kind === 'unique') {
-    const message = `${named} also has ${shared}${rule.isTimeless ? '' : `, ${describeSpan(other)}`}, and "unique" forbids that.`;
+    const message = `${named} also has ${shared}${rule.isTimeless ? '' : `, ${describeSpan(other, zone)}`}, and "unique" forbids that.`;
     return { ...where, code: 'DUPLICATE_VALUE', field: rule.fields[0], message };
   }
   const most = Math.min(capacities.of(rule, doc), capacities.of(rule, other));
@@ -76,6 +80,6 @@ function explain(
     rule.kind === 'periods'
       ? 'Both are periods of one entity. To change a part of a period, use "portion".'
       : `${shared && `Both have ${shared}, so `}"noOverlap" ${verdict}. Move or remove one of them.`;
-  const message = `It runs ${describeSpan(doc)}, and overlaps ${named}, which runs ${describeSpan(other)}. ${reason}`;
+  const message = `It runs ${describeSpan(doc, zone)}, and overlaps ${named}, which runs ${describeSpan(other, zone)}. ${reason}`;
   return { ...where, code: 'OVERLAP', message };
 }

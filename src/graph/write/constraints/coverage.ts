@@ -66,12 +66,18 @@ async function uncovered(snapshot: Snapshot, { link }: Within, all: readonly Doc
   const targets = hasPeriods(link.target)
     ? await periodsOf(snapshot, ids)
     : (await snapshot.documents(ids)).map((doc) => (doc && isPlaced(doc) ? [doc] : []));
+  const { zone } = snapshot.catalog.schema;
   const covers = new Map(ids.map((id, i) => [id, joined(targets[i])]));
   return docs.flatMap((doc) => {
     const id = String(doc.get(link.name));
     if (covers.get(id)!.some((span) => holds(span, 'covers', doc))) return [];
-    const theirs = covers.get(id)!.slice(0, 3).map(describeSpan).join(' and ') || 'at no time';
-    const message = `It runs ${describeSpan(doc)}, but must be "within" its ${link.name}, ${quote(id)}, which runs ${theirs}.`;
+    const theirs =
+      covers
+        .get(id)!
+        .slice(0, 3)
+        .map((span) => describeSpan(span, zone))
+        .join(' and ') || 'at no time';
+    const message = `It runs ${describeSpan(doc, zone)}, but must be "within" its ${link.name}, ${quote(id)}, which runs ${theirs}.`;
     return { code: 'OUTSIDE_PERIOD', id: doc.id, field: link.name, value: id, message } as const;
   });
 }

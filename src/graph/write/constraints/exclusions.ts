@@ -61,7 +61,10 @@ export class Exclusions implements Guard {
     }
     if (involved.size === 0) return [];
     const strict = [...declared, ...this.resized.keys()];
-    return blame({ docs, involved, capacities, origins: moves.originsOf(docs), strict }, limit);
+    return blame(
+      { docs, involved, capacities, origins: moves.originsOf(docs), strict, zone: after.catalog.schema.zone },
+      limit,
+    );
   }
 
   private async *probe(stored: Snapshot, rule: Exclusion, moved: readonly Doc[]): Stream<Doc> {

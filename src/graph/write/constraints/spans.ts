@@ -1,7 +1,8 @@
 import { type Range, under } from '../../../order-keys/range.js';
 import { standingIn } from '../../../time/allen.js';
 import { addNanos } from '../../../time/instant.js';
-import { formatEndpoint, type Span } from '../../../time/span.js';
+import { formatOnClock, type Span } from '../../../time/span.js';
+import type { Zone } from '../../../time/zone.js';
 import type { Ref } from '../../format/document.js';
 import { clip, SEPARATOR } from '../../format/keys.js';
 import type { Layout } from '../../format/layout.js';
@@ -10,8 +11,10 @@ import { mapBatches, type Stream } from '../../read/streams.js';
 import { RunScan } from '../../slices/run-scan.js';
 import { scanSlice } from '../../slices/slice.js';
 
-export const describeSpan = ({ start, end }: Span): string =>
-  start === end ? `at ${formatEndpoint(start)}` : `from ${formatEndpoint(start)} to ${formatEndpoint(end)}`;
+export const describeSpan = ({ start, end }: Span, zone: Zone): string =>
+  start === end
+    ? `at ${formatOnClock(start, zone)}`
+    : `from ${formatOnClock(start, zone)} to ${formatOnClock(end, zone)}`;
 
 /** The relation of that name, without the cost of making its region. */
 export function intersects(a: Span, b: Span): boolean {
