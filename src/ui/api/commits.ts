@@ -34,10 +34,15 @@ const offers = (type: Offered, field: string, argument?: string): boolean =>
     ),
   );
 
+/** A query of changes names its commits with `from` and `to`. */
+const PAST_ARGUMENTS = ['asOf', 'from'];
+
 /** A lane reads its class and those that it links to, so the past of only some classes is of no use to the page. */
 const hasAllHistory = (query: Offered): boolean =>
   offers(query, 'storeInfo', 'asOf') &&
-  query!.fields.every(({ name }) => !offers(query, name, 'valid') || offers(query, name, 'asOf'));
+  query!.fields.every(
+    ({ name }) => !offers(query, name, 'valid') || PAST_ARGUMENTS.some((each) => offers(query, name, each)),
+  );
 
 export async function readStoreInfo(runQuery: RunQuery): Promise<StoreInfo> {
   const { storeInfo, __type, __schema } = await runQuery<{
