@@ -1,6 +1,6 @@
 /** `@metadata.default` gives the value that a property takes when a document is written without it. */
 import { badInput, didYouMean, MeanwhileError, quote } from '../errors.js';
-import { canonicalJson, isJsonObject } from '../values/json.js';
+import { isJsonObject } from '../values/json.js';
 import { parseValue } from './parse-document.js';
 import type { Schema } from './schema.js';
 import type { ClassType, Property } from './types.js';
@@ -35,8 +35,5 @@ function checkDefault(schema: Schema, type: ClassType, property: Property, value
     throw badInput("A subdocument cannot have a default. Give defaults to the subdocument's own properties.");
   if (type.oneOf.some((group) => group.includes(property.name)))
     throw badInput('A document chooses one of several properties here, so none of them can have a default.');
-  // A schema is stored as plain JSON, whose numbers are doubles.
-  if (typeof value === 'bigint' || canonicalJson(value) !== canonicalJson(JSON.parse(JSON.stringify(value))))
-    throw badInput(`${quote(value)} has more digits than a JSON number holds. Write it as a string.`);
   parseValue(schema, property, value);
 }

@@ -132,16 +132,22 @@ test.each([
   [{ pair: ['a'] }, 'needs at least 2'],
   [{ note: {} }, 'A subdocument cannot have a default'],
   [{ left: 1 }, 'none of them can have a default'],
-  [{ money: new LosslessNumber('0.12345678901234567890') }, 'Write it as a string'],
 ])('the defaults %j are refused', (defaults, text) => {
   const more = {
     ...PROPERTIES,
     pair: setOf('xsd:string', { '@cardinality': 2 }),
     note: 'Note',
-    money: 'xsd:decimal',
     '@oneOf': { left: 'xsd:int', right: 'xsd:int' },
   };
   expect(() => parseSchema([customer(defaults, more), define('Note', { '@subdocument': [] })])).toThrow(
     expect.objectContaining({ code: 'INVALID_SCHEMA', message: expect.stringContaining(text) }),
   );
+});
+
+test('a default keeps more digits than a double holds', () => {
+  const digits = '0.12345678901234567891';
+  const schema = parseSchema([
+    customer({ money: new LosslessNumber(digits) }, { ...PROPERTIES, money: 'xsd:decimal' }),
+  ]);
+  expect(schema.classes.get('Customer').properties.get('money').default).toBe(digits);
 });

@@ -6,7 +6,9 @@ export function forgetParts() {
 }
 
 /** The keys that some work reads and writes, at the port. */
-export async function keysOf({ graph: { storage } }, work) {
+export async function keysOf({ graph: { storage, upkeep } }, work) {
+  // A merge that earlier writes have started would be counted too.
+  await upkeep.idle();
   const { scan, getMany, getBytes, write } = storage;
   const keys = { read: 0, written: 0 };
   forgetParts();

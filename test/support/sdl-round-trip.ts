@@ -6,7 +6,7 @@ vi.mock('../../src/model/parse-schema.js', async (original) => {
   const module = await original();
   const parseSchema = (json, locate) => {
     const schema = module.parseSchema(json, locate);
-    if (json.length > 0) parsed.add(JSON.stringify(json));
+    if (json.length > 0) parsed.add(JSON.stringify(schema.json));
     return schema;
   };
   return { ...module, parseSchema };

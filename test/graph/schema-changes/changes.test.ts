@@ -19,6 +19,17 @@ const csv = (text) => ({ name: 'rides.csv', open: () => Readable.from([Buffer.fr
 
 const expectSound = async ({ graph }) => expect((await verify(await graph.read())).problems).toEqual([]);
 
+/** How many rows were in the runs that some work replaced, and in those that it wrote. */
+async function runsChangedBy({ graph }, work) {
+  const runs = async () => (await graph.read()).context.origin.runs;
+  const before = await runs();
+  await work();
+  const after = await runs();
+  const lacking = (some, others) => some.filter(({ id }) => !others.some((run) => run.id === id));
+  const rowsOf = (some) => some.reduce((sum, { header }) => sum + header.rows, 0);
+  return { replaced: rowsOf(lacking(before, after)), written: rowsOf(lacking(after, before)) };
+}
+
 describe('a class of 1,000 documents', () => {
   const classes: Record<string, Record<string, unknown>> = {
     Kind: { '@type': 'Enum', '@value': ['pool'] },
@@ -97,8 +108,9 @@ describe('a class of 1,000 documents', () => {
 test("a second day's wider file writes only its own rows", async () => {
   const store = await storeWith(undefined);
   await store.import(csv(`id,fare,seats\n${times(500, (i) => `${i},${i},2`).join('\n')}`));
-  const { written } = await keysOf(store, () => store.import(csv('id,fare,seats,tip\n500,1.25,,3\n')));
-  expect(written).toBeLessThan(20);
+  const { written } = await runsChangedBy(store, () => store.import(csv('id,fare,seats,tip\n500,1.25,,3\n')));
+  // The others are the versions of the import's plan.
+  expect(written).toBeLessThan(5);
   const { rides } = await data(store, '{ rides { aggregate { count sum { fare seats tip } } } }');
   expect(rides.aggregate.count).toBe(501);
   expect(Object.values(rides.aggregate.sum).map(Number)).toEqual([124_751.25, 1000, 3]);
@@ -110,8 +122,10 @@ test('a store of format 1 changes in place once it is upgraded', async () => {
   const schema = (await store.graph.read()).schema.json.map(({ crew, ...rest }) =>
     crew ? { ...rest, size: optional('xsd:long'), about: optional('xsd:string') } : rest,
   );
-  const { written } = await keysOf(store, () => store.import([], { schema, rename: ['Event.crew=size'] }));
-  expect(written).toBeLessThanOrEqual(5);
+  const rows = await runsChangedBy(store, () => store.import([], { schema, rename: ['Event.crew=size'] }));
+  expect(rows.replaced).toBe(0);
+  // Only the import's plan may be written.
+  expect(rows.written).toBeLessThanOrEqual(1);
   const { events } = await data(
     store,
     '{ events(where: { about: { isNull: true } }) { nodes { id size } } }',
@@ -148,7 +162,7 @@ describe('--rename and --drop', () => {
     ]);
     const [{ history }] = await people(store, '', 'history { nodes { document { full } } }');
     const versions = history.nodes.map(({ document }) => document.full);
-    expect(versions).toEqual(drop.length > 0 ? ['Ada', 'Ada', 'Ada L'] : ['Ada', 'Ada L']);
+    expect(versions).toEqual(['Ada', 'Ada L']);
     const triples = '{ tripleSlice(predicate: "name", asOf: { commit: 1 }) { nodes { subject } } }';
     expect((await data(store, triples)).tripleSlice.nodes).toEqual([{ subject: 'Guest/1' }]);
     await expectSound(store);

@@ -70,7 +70,7 @@ test('SDL may be written in ways that the printer does not use', () => {
   const { json } = readSdl(
     `scalar Date
      directive @key(fields: [String!]) on OBJECT
-     type A @key(fields: "a") @metadata(json: "{\\"n\\": 1}") { a: [Date!] @default(value: [today]) }`,
+     type A @key(fields: "a") @metadata(json: "{\\"n\\": 1}") { a: [Date!] b: [String!] @default(value: [today]) }`,
     's.graphql',
   );
   expect(json).toEqual([
@@ -78,8 +78,9 @@ test('SDL may be written in ways that the printer does not use', () => {
       '@type': 'Class',
       '@id': 'A',
       '@key': { '@type': 'Lexical', '@fields': ['a'] },
-      '@metadata': { n: 1, default: { a: ['today'] } },
+      '@metadata': { n: 1, default: { b: ['today'] } },
       a: { '@type': 'List', '@class': 'xsd:date' },
+      b: { '@type': 'List', '@class': 'xsd:string' },
     },
   ]);
 });
