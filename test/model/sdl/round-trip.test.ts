@@ -206,7 +206,8 @@ const metadata = some({
   unique: orAnything(fc.array(fields, { maxLength: 3 })),
   within: orAnything(fields),
   check: orAnything(fc.dictionary(text, anything, { maxKeys: 2 })),
-  default: orAnything(byField(anything)),
+  // Reading a schema checks its defaults.
+  default: some({ t: fc.constantFrom('2025-01-31', '0001-01-01') }),
   deprecated: orAnything(byField(text)),
   graphql: some({ plural: text, other: anything }),
   ordered: fc.boolean(),
@@ -230,18 +231,26 @@ const keywords = some({
   '@documentation': documentation('@properties'),
   '@metadata': metadata,
 });
+const validKeywords = keywords.filter(
+  (own) => own['@type'] !== 'TaggedUnion' || !own['@metadata']?.default?.t,
+);
 const enumKeywords = some({ '@documentation': documentation('@values'), '@metadata': orAnything(metadata) });
 
 test('generated schemas go to SDL and back unchanged', () => {
   fc.assert(
-    fc.property(keywords, byField(shape), enumKeywords, enumKeywords, (own, properties, ofEnum, ofForeign) =>
-      expectRoundTrip([
-        named('A', { ...own, t: 'xsd:date', ...properties }),
-        named('P'),
-        named('Q'),
-        { '@type': 'Enum', '@id': 'E', '@value': ['a', 'c d'], ...ofEnum },
-        { '@type': 'Foreign', '@id': 'F', ...ofForeign },
-      ]),
+    fc.property(
+      validKeywords,
+      byField(shape),
+      enumKeywords,
+      enumKeywords,
+      (own, properties, ofEnum, ofForeign) =>
+        expectRoundTrip([
+          named('A', { ...own, t: 'xsd:date', ...properties }),
+          named('P'),
+          named('Q'),
+          { '@type': 'Enum', '@id': 'E', '@value': ['a', 'c d'], ...ofEnum },
+          { '@type': 'Foreign', '@id': 'F', ...ofForeign },
+        ]),
     ),
     { numRuns: 200 },
   );
