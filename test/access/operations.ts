@@ -83,6 +83,9 @@ export function operationsFor({ int, pick }, schema, readable) {
       return `[${several(name === 'orderBy' ? 1 : 2, () => value(type.ofType, name, ids, depth))}]`;
     if (isEnumType(type)) return pick(type.getValues().filter(({ name }) => name !== 'when')).name;
     if (!isInputObjectType(type)) return scalar(type, name, idsFor(name) ?? ids);
+    // Every part of the calendar has the values 1 to 4.
+    if (/^(hourOfDay|dayOfWeek|dayOfMonth|month|quarter|year)$/.test(name))
+      return `{ ${pick(['eq', 'gt', 'lte'])}: ${1 + int(4)} }`;
     if (type.name === 'AsOf') return `{ commit: ${1 + int(COMMITS)} }`;
     const own =
       type.name === 'TimeSpanInput' ? pick([BOOKINGS, BOOKINGS, PHASES]) : (idsFor(type.name) ?? ids);

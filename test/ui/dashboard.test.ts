@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { data, served } from '../support/api.js';
+import { data } from '../support/api.js';
 import { commit } from '../support/stores.js';
 import {
   copiedQuery,
