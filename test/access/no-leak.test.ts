@@ -97,6 +97,10 @@ test.each(SEEDS)(
       const [one, other] = await Promise.all(sides.map((each) => each[transport](query)));
       // The errors of a list's items come in the order in which their reads happen to end.
       for (const { errors } of [one, other]) errors?.sort((a, b) => `${a.path}`.localeCompare(`${b.path}`));
+      // Of two misplaced arguments under one field that cannot be null, either may be the one that is reported.
+      for (const { errors } of [one, other])
+        if (errors?.length === 1 && /^"(maxGap|same)" /.test(errors[0].message))
+          errors[0] = { message: 'misplaced' };
       expect(other, query).toEqual(one);
       expect(JSON.stringify(one), query).not.toContain('INTERNAL_SERVER_ERROR');
       return one;

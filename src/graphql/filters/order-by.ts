@@ -24,15 +24,13 @@ export function orderByInput(types: Types, type: ClassType): Input<Loose> {
       ]),
     ),
     ...Object.fromEntries(
-      types
-        .backLinks(type)
-        .map(([name, { source, property }]) => [
-          name,
-          t.field({
-            type: childOrderInput(types, source),
-            description: `By a figure of each ${source.name} whose ${property.name} it is.`,
-          }),
-        ]),
+      types.backLinks(type).map(([name, { source, property }]) => [
+        name,
+        t.field({
+          type: childOrderInput(types, source),
+          description: `By a figure of each ${source.name} whose ${property.name} it is.`,
+        }),
+      ]),
     ),
   }));
 }

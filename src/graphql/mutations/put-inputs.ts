@@ -91,13 +91,11 @@ function nestedIn(
       for (const [n, item] of ((holder[field] ?? []) as readonly Loose[]).entries()) {
         const [concrete, input] = chosenInput(types, source, item);
         if (!byClass.has(concrete)) byClass.set(concrete, []);
-        byClass
-          .get(concrete)!
-          .push({
-            input,
-            path: `${path}.${field}[${n}]`,
-            link: { [property.name]: linkedIdOf({ id: ids[i], type }) },
-          });
+        byClass.get(concrete)!.push({
+          input,
+          path: `${path}.${field}[${n}]`,
+          link: { [property.name]: linkedIdOf({ id: ids[i], type }) },
+        });
       }
     }
   }

@@ -119,12 +119,10 @@ test.each([1, 2])('portions, deletes and links agree with a day-by-day model (%i
       expect(found, `${field}(${view})`).toEqual({
         all: {
           nodes: names.map((name) => ({ department: { name } })),
-          groups: [...new Set(names)]
-            .sort()
-            .map((name) => ({
-              key: { department_name: name },
-              count: names.filter((each) => each === name).length,
-            })),
+          groups: [...new Set(names)].sort().map((name) => ({
+            key: { department_name: name },
+            count: names.filter((each) => each === name).length,
+          })),
         },
         some: { nodes: docs.filter((doc) => nameFor(doc) === wanted).map(({ id }) => ({ documentId: id })) },
         parents: { nodes: parents },
