@@ -122,7 +122,11 @@ export function operationsFor({ int, pick }, schema, readable) {
       name === 'reach' ? /^(Booking|Workshop)/.test(type.name) : !(isTimeless && name === 'buckets');
     const branches = fields.filter((field) => !isLeaf(field) && suits(field));
     const followed = depth < 4 && branches.length > 0 ? several(3, () => pick(branches)) : [];
-    const selected = [...fields.filter(isLeaf), ...followed];
+    // Outside a bucket, `seconds` is mostly refused, and its error would hide the other figures.
+    const leaves = fields
+      .filter(isLeaf)
+      .filter(({ name }) => name !== 'seconds' || /Bucket$/.test(type.name));
+    const selected = [...leaves, ...followed];
     const calls = selected.flatMap((field) => {
       // A journey fails if it starts at a hidden document, so it counts as that one operand.
       const mayFail = field.name === 'reach';
