@@ -15,8 +15,7 @@ import { isJsonObject, sendable } from '../../values/json.js';
 import { compilePattern } from '../../values/pattern.js';
 import { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
-import type { Built } from '../schema/build-schema.js';
-import type { Loose } from '../schema/types.js';
+import type { Built, Loose } from '../schema/types.js';
 
 type Side = 'read' | 'write';
 

@@ -8,6 +8,10 @@ import { DURATION_FIELD, type SingleField } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
 import { keyFields } from './key-fields.js';
 
+export interface PercentileArgs {
+  readonly p: number;
+}
+
 /** Some figures that are of the same fields, and have the same types. */
 export interface Measures {
   /** What the names of its output type, its input for `orderBy` and its input for `having` end in. */

@@ -14,13 +14,10 @@ import {
   measuredFields,
   type Measures,
   readSeconds,
+  type PercentileArgs,
 } from './figure-kinds.js';
 import { histogramField } from './histogram.js';
 import type { Summarized } from './lists.js';
-
-export interface PercentileArgs {
-  readonly p: number;
-}
 
 /** What the fields of a figure's type are given. */
 type ReadFigure = (field: Field) => unknown;

@@ -14,7 +14,7 @@ import { directionEnum, soleEntry } from '../filters/directions.js';
 import { DURATION_FIELD } from '../filters/single-fields.js';
 import type { AnyFields } from '../schema/dynamic.js';
 import type { Input, Inputs, Loose, Pothos, Types } from '../schema/types.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 import {
   asProperty,
   COUNT,

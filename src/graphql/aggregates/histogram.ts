@@ -1,5 +1,6 @@
 import type { FieldMap } from '@pothos/core';
 import type { Bin } from '../../engine/aggregate/histograms.js';
+import type { Summary } from '../../engine/aggregate/tally.js';
 import type { Field } from '../../engine/columns/field.js';
 import { badInput } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
@@ -9,7 +10,6 @@ import { type AnyFields, dynamicField } from '../schema/dynamic.js';
 import type { Types } from '../schema/types.js';
 import { fieldEnum, fieldWithId } from './field-enum.js';
 import { keyFieldAt } from './key-fields.js';
-import type { Summarized } from './lists.js';
 
 interface HistogramArgs {
   readonly of: string;
@@ -31,7 +31,7 @@ export function histogramField(types: Types, type: ClassType, t: AnyFields): Fie
     }),
   );
   return {
-    histogram: dynamicField<Summarized, HistogramArgs>(t, {
+    histogram: dynamicField<{ summary: Summary }, HistogramArgs>(t, {
       type: [bin],
       description:
         'How many documents have a value in each bin, from the first bin that has one to the last. 10,000 bins at most.',

@@ -3,7 +3,7 @@ import { calendarPartsOf } from '../../time/calendar-parts.js';
 import { CALENDAR_VALUE } from '../filters/calendar.js';
 import { fieldAt, type SingleField, singleFields } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 
 type Fields = ReadonlyMap<string, SingleField>;
 

@@ -28,6 +28,17 @@ export interface SourceFactory {
   of(doc: Doc, scope: Scope): DocumentSource;
 }
 
+/** Where the documents that spans are taken from are looked up. */
+export interface Operands {
+  readonly scope: Scope;
+  /** If set, it collects their ids, and one that does not exist is no error. */
+  readonly seen?: Set<string>;
+  /** If set, it collects the labels of the conditions that would select other documents in another zone. */
+  readonly zoned?: string[];
+  /** Set for an access rule, in which one id must never stand for several documents. */
+  readonly isRule?: boolean;
+}
+
 /** A view, with the batching and the memory that one request's fields share. Whatever is reached from a scope stays in it. */
 export class Scope {
   private byId: DataLoader<string, Doc | undefined> | undefined;

@@ -11,7 +11,7 @@ import type { ClassType, Property } from '../../model/types.js';
 import { COUNT } from '../aggregates/figure-kinds.js';
 import { type ChoiceArgs, readChoice } from '../aggregates/group-choice.js';
 import type { Loose, Types } from '../schema/types.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 
 function readFigures(
   types: Types,

@@ -29,7 +29,7 @@ import { affordable, compilePattern } from '../../values/pattern.js';
 import type { Loose } from '../schema/types.js';
 import { inputToJson } from '../schema/value-types.js';
 import { absoluteTime } from '../../engine/clock.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 import { isLocalTime } from '../time/zone-conflicts.js';
 import { CALENDAR_VALUE, partTest } from './calendar.js';
 import { bitsNeededBy, searchFor, signatureOf } from './search.js';

@@ -2,7 +2,7 @@ import type { OrderKey } from '../../engine/pages/ordering.js';
 import type { ClassType } from '../../model/types.js';
 import { figureInputs } from '../aggregates/group-choice.js';
 import type { Input, Loose, Types } from '../schema/types.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 import { readChildOrder } from './child-figures.js';
 import { directionEnum, soleEntry } from './directions.js';
 import { fieldAt, propertyAt, singleFields } from './single-fields.js';

@@ -5,7 +5,7 @@ import type { ClassType } from '../../model/types.js';
 import { type Relation, RELATIONS } from '../../time/allen.js';
 import type { Input, Loose, Types } from '../schema/types.js';
 import { describeRelation } from '../time/relations.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 import { type JoinArgs, joinArgs, readJoin } from './join-args.js';
 import { operatorsIn } from './operators.js';
 

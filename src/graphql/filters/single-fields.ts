@@ -4,7 +4,7 @@ import { DURATION } from '../../graph/columns/span-columns.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { outOfSchema } from '../documents/sources.js';
 import type { Types } from '../schema/types.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 
 export interface SingleField extends Field {
   /** Tells it from the class's others. For one of the class's own, it is the property's name. */

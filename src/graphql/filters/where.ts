@@ -9,7 +9,7 @@ import { havingInput } from '../aggregates/group-choice.js';
 import { idsMeant } from '../documents/bare-keys.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { aOrAn } from '../schema/article.js';
-import type { Operands } from '../time/span-input.js';
+import type { Operands } from '../execution/scope.js';
 import type { Input, Loose, Types } from '../schema/types.js';
 import { readHaving } from './child-figures.js';
 import { listFilter, operatorFilter, valueFilter } from './operator-types.js';

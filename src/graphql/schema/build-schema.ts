@@ -25,18 +25,8 @@ import { subgraphSdl } from '../extending/subgraph-sdl.js';
 import { countValues } from '../limits/count-values.js';
 import { VERBS } from './names.js';
 import type { RoleOptions } from './schema-options.js';
-import { Types } from './types.js';
+import { type Built, Types } from './types.js';
 import { addWoqlFields } from '../triples/woql-fields.js';
-
-/** A document schema's GraphQL schema, and what its resolvers need with it. */
-export interface Built {
-  readonly schema: GraphQLSchema;
-  readonly sources: Sources;
-  readonly types: Types;
-  /** Why the application's `typeDefs` do not fit this document schema. They are then left out. */
-  readonly fault: MeanwhileError | undefined;
-  sdl(): string;
-}
 
 /** Enough for every role and server of one store. Options that are made anew for each call would otherwise pile up. */
 const MOST_KEPT = 100;

@@ -8,11 +8,13 @@ import SchemaBuilder, {
   type ObjectFieldBuilder,
   type ObjectRef,
 } from '@pothos/core';
+import type { GraphQLSchema } from 'graphql';
+import type { MeanwhileError } from '../../errors.js';
 import type { Role } from '../../model/access/role.js';
 import type { BackLink, Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import type { Context } from '../execution/context.js';
-import type { Built } from './build-schema.js';
+import type { SourceFactory } from '../execution/scope.js';
 import { Names, type Verb, VERBS } from './names.js';
 import type { SchemaOptions } from './schema-options.js';
 
@@ -41,6 +43,16 @@ export interface TypeHierarchy<Source> {
   classOf(source: Source): ClassType;
   /** Interfaces that every member has. */
   readonly interfaces?: readonly InterfaceRef<Pothos, Source>[];
+}
+
+/** A document schema's GraphQL schema, and what its resolvers need with it. */
+export interface Built {
+  readonly schema: GraphQLSchema;
+  readonly sources: SourceFactory;
+  readonly types: Types;
+  /** Why the application's `typeDefs` do not fit this document schema. They are then left out. */
+  readonly fault: MeanwhileError | undefined;
+  sdl(): string;
 }
 
 /** The GraphQL types of one document schema, as they are built. Each is defined the first time that it is asked for. */

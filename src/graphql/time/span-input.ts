@@ -5,7 +5,7 @@ import type { Doc } from '../../graph/format/document.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import { checkRoundedWindow } from '../../time/relative.js';
 import { isPlaced, point } from '../../time/span.js';
-import type { Scope } from '../execution/scope.js';
+import type { Operands } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { scalar } from '../schema/scalars.js';
 import type { Input, Types } from '../schema/types.js';
@@ -36,17 +36,6 @@ export function spanInput(types: Types): Input<SpanInput> {
       endOf: t.id({ description: 'The instant at which this document ends.' }),
     }),
   );
-}
-
-/** Where the documents that spans are taken from are looked up. */
-export interface Operands {
-  readonly scope: Scope;
-  /** If set, it collects their ids, and one that does not exist is no error. */
-  readonly seen?: Set<string>;
-  /** If set, it collects the labels of the conditions that would select other documents in another zone. */
-  readonly zoned?: string[];
-  /** Set for an access rule, in which one id must never stand for several documents. */
-  readonly isRule?: boolean;
 }
 
 /** Undefined for a document that has no place in time, to which nothing stands in any relation. */
