@@ -26,6 +26,7 @@ import { TRIPLES } from './clauses/triples.js';
 import { TYPES } from './clauses/types.js';
 import { WRITES } from './clauses/writes.js';
 import { isOwnConstraint } from './analysis.js';
+import { entityTestsFor } from './entities.js';
 
 /** Every class of query, by its `@type`. */
 export const QUERY_CLASSES: Readonly<Record<string, Compiler>> = {
@@ -69,7 +70,7 @@ async function goalsOf(clause: Clause): Promise<Goal[]> {
   if (isOwnConstraint(json)) {
     if (env.checking) throw clause.error('A named query is JSON, so it cannot hold a constraint.');
     const renamed = json.variables.find((name) => env.scope.variable(name) !== name);
-    if (renamed === undefined) return [json];
+    if (renamed === undefined) return [...entityTestsFor(clause, json), json];
     throw clause.error(`An earlier Select hides a variable ${quote(renamed)}. Give this one another name.`);
   }
   const goals = await clause.choose(QUERY_CLASSES, 'class of query')(clause);

@@ -3,6 +3,7 @@ import { Computed } from '../engine/joins/computed.js';
 import type { MeanwhileError } from '../errors.js';
 import type { Term } from '../values/term.js';
 import type { Clause } from './clause.js';
+import { hasEntities, isSameOrRefuse, mayClash } from './entity-clash.js';
 import { fill, type Template, unify, variablesIn } from './template.js';
 
 type Rows = readonly (readonly Term[])[];
@@ -16,17 +17,20 @@ export interface Mode {
 
 /** A constraint that runs the first of its modes whose inputs are bound. */
 export function relate(clause: Clause, modes: readonly Mode[], lenient = false): Constraint {
+  const { schema } = clause;
+  const isEqual = (a: Term, b: Term): boolean => isSameOrRefuse(schema, a, b);
   return new Computed({
     name: clause.type,
     variables: variablesIn(modes.flatMap(({ inputs, outputs }) => [...inputs, ...outputs])),
     lenient,
+    needsTrial: hasEntities(schema) ? (term) => mayClash(schema, term) : undefined,
     async solve(binding) {
       await clause.snapshot.meter.tick();
       try {
         for (const { inputs, outputs, rows } of modes) {
           const terms = inputs.map((input) => fill(input, binding));
           if (!terms.every((term) => term !== undefined)) continue;
-          return (await rows(terms, binding)).flatMap((row) => unify(outputs, row, binding) ?? []);
+          return (await rows(terms, binding)).flatMap((row) => unify(outputs, row, binding, isEqual) ?? []);
         }
         return undefined;
       } catch (error) {

@@ -6,6 +6,7 @@ import { badInput, quote } from '../errors.js';
 import { Zone } from '../time/zone.js';
 import { DATE_TIME } from '../values/datatypes.js';
 import { literal, node, type Term } from '../values/term.js';
+import { rowsOfTables } from './entities.js';
 import { datatypeOf } from './fields.js';
 import { fromPlainJson, list } from './terms.js';
 
@@ -39,7 +40,9 @@ export function table(variables: readonly Variable[], rows: Iterable<readonly Te
     if (Array.isArray(row) && row.length === variables.length) return row.map((value) => toTerm(value));
     throw badInput(`The row ${quote(row)} needs one value for each of ${quote(variables)}.`);
   });
-  return tableOf('table', variables, terms);
+  const constraint = tableOf('table', variables, terms);
+  rowsOfTables.set(constraint, { variables, rows: terms });
+  return constraint;
 }
 
 /** Holds when a function of the variables' terms does. Other clauses must bind them. */

@@ -51,6 +51,7 @@ export function unify(
   templates: readonly Template[],
   terms: readonly (Term | undefined)[],
   binding: Binding,
+  isEqual: (a: Term, b: Term) => boolean = isSame,
 ): Binding | undefined {
   const found = new Map<Variable, Term>();
   const match = (template: Template, term: Term | undefined): boolean => {
@@ -58,7 +59,7 @@ export function unify(
     if (isOperand(template)) {
       const known = isVariable(template) ? (binding.get(template) ?? found.get(template)) : template;
       if (!known) found.set(template as Variable, term);
-      return !known || isSame(known, term);
+      return !known || isEqual(known, term);
     }
     const parts = partsOf(term, template);
     return (

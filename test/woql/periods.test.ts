@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { table, toTerm } from '../../src/woql/own-data.js';
 import { period, schemaWith } from '../engine/periods/support.js';
 import { graphWith } from '../support/stores.js';
 import { and, answers, as, node, not, or, run, v, W } from './support.js';
@@ -70,6 +71,85 @@ test.each([
   ['a document to delete', W.delete_document(ENG)],
 ])('an entity is refused as %s', async (_name, query) => {
   await expect(run(await open(), query)).rejects.toThrow(/is an entity.*Department\/eng@2010-01-01/);
+});
+
+describe("an entity's id that the query computes", () => {
+  const key = (variable) => W.idgen('Department/', [W.string('eng')], variable);
+  const dot = (variable) =>
+    and(W.read_document('Job/past', 'v:json'), W.dot('v:json', 'department', variable));
+  const cast = (variable) => W.typecast(W.string(ENG), 'sys:Top', variable);
+  const list = (...items) => ({ '@type': 'Value', list: items });
+  const equals = (left, right) => ({ '@type': 'Equals', left, right });
+  /** A `Limit` is a stage, so what it holds is bound before the clauses that follow it. */
+  const first = (query) => ({ '@type': 'Limit', limit: 100, query: and(query) });
+  const among = (type, [item, all]) =>
+    and(key('v:e'), equals(v('all'), list(v('e'))), { '@type': type, [item]: v('d'), [all]: v('all') });
+
+  const SOURCES = {
+    LexicalKey: () => key('v:d'),
+    Dot: () => dot('v:d'),
+    Typecast: () => cast('v:d'),
+    Equals: () => and(key('v:e'), equals(v('e'), v('d'))),
+    'Equals of lists': () => and(dot('v:e'), equals(v('l'), list(v('e'))), equals(v('l'), list(v('d')))),
+    Member: () => among('Member', ['member', 'list']),
+    SetMember: () => among('SetMember', ['element', 'set']),
+    table: () => table(['d', 'n'], [[toTerm(ENG, 'node'), 1]]),
+  };
+  const PATTERNS = {
+    'one link': () => link('Job/past'),
+    'every link': () => link(),
+    'a subject': () => named(W.string('Platform')),
+    'a class': () => W.isa('v:d', 'Department'),
+    'a change': () => as('AddedTriple', link()),
+    'the subject of a change': () => as('AddedTriple', named('v:name')),
+    'a reverse slice': () => as('TripleSliceRev', link()),
+    'the end of a path': () => W.path('Job/past', 'department', 'v:d'),
+    'the end of a route': () => W.path('Job/past', 'department', 'v:d', 'v:route'),
+  };
+
+  test.each(Object.keys(SOURCES))('by %s is refused where it meets a period, in any order', async (name) => {
+    const graph = await open();
+    const source = SOURCES[name];
+    for (const [where, pattern] of Object.entries(PATTERNS)) {
+      const orders = [
+        and(source(), pattern()),
+        and(pattern(), source()),
+        and(first(source()), pattern()),
+        and(first(pattern()), source()),
+      ];
+      for (const [order, query] of orders.entries())
+        await expect(run(graph, query), `${where}, order ${order}`).rejects.toThrow(
+          /"Department\/eng" is an entity.*Department\/eng@20/,
+        );
+    }
+  });
+
+  test('is refused under Not, and in a difference of sets', async () => {
+    const graph = await open();
+    await expect(run(graph, and(link('Job/past'), not(key('v:d'))))).rejects.toThrow(/is an entity/);
+    const difference = {
+      '@type': 'SetDifference',
+      list_a: list(v('d')),
+      list_b: list(v('e')),
+      result: v('r'),
+    };
+    await expect(run(graph, and(link('Job/past'), key('v:e'), difference))).rejects.toThrow(/is an entity/);
+  });
+
+  test('may be returned, compared with another, and written as a link', async () => {
+    const graph = await open();
+    const ask = (variables, ...clauses) =>
+      answers(graph, { '@type': 'Select', variables, query: and(...clauses) });
+    expect(await ask(['e', 'd'], link('Job/past'), dot('v:e'), key('v:e'))).toEqual([[ENG, OLD]]);
+    expect(await ask(['d'], first(link('Memo/1')), key('v:d'))).toEqual([]);
+    expect(await ask(['j'], link(), equals(v('d'), node(NEW)))).toEqual(['Job/current']);
+    const move = [
+      W.delete_triple('Memo/1', 'department', 'v:d'),
+      W.add_triple('Memo/1', 'department', 'v:e'),
+    ];
+    await run(graph, and(link('Memo/1'), key('v:e'), ...move));
+    expect(await answers(graph, link('Memo/1'))).toEqual([NEW]);
+  });
 });
 
 describe('a write', () => {

@@ -23,6 +23,8 @@ export interface Computation {
   solve(binding: Binding): Solutions | Promise<Solutions>;
   /** Set when it accepts other spellings of the values that it gives, as a date for that day's first instant. */
   readonly lenient?: boolean;
+  /** Whether `solve` may have an error to report for this value. If so, it is tried even when no solution has it. */
+  readonly needsTrial?: (candidate: Term) => boolean;
   /** The error for when it never has enough bound. */
   stuck?(binding: Binding): MeanwhileError;
 }
@@ -68,9 +70,19 @@ export class Computed implements Constraint {
 
   async confirm(variable: Variable, binding: Binding, candidates: readonly Term[]): Promise<readonly Term[]> {
     const outcome = await this.outcome(binding);
-    if (outcome.solutions && !this.computation.lenient) {
+    const { lenient, needsTrial } = this.computation;
+    if (outcome.solutions && !lenient) {
       const values = column(outcome, variable);
-      return candidates.filter((term) => values.has(termKey(term)));
+      const isSolution = (term: Term): boolean => values.has(termKey(term));
+      if (!needsTrial) return candidates.filter(isSolution);
+      const kept: Term[] = [];
+      for (const term of candidates) {
+        const isKept =
+          isSolution(term) ||
+          (needsTrial(term) && (await this.satisfied(new Map(binding).set(variable, term))));
+        if (isKept) kept.push(term);
+      }
+      return kept;
     }
     // The search asks again when the others are bound, so only the last variable needs a trial of each value.
     if (unboundIn(this, binding).length > 1) return candidates;

@@ -1,3 +1,5 @@
+import { Ref } from '../../graph/format/document.js';
+import { refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { mapBatches, type Stream } from '../../graph/read/streams.js';
 import { ownerOfCell } from '../../graph/triples/list-cells.js';
@@ -20,7 +22,10 @@ class Direction {
   private readonly probes = new Memo<Probe<Term>>(WALKS_KEPT);
   private readonly walks = new Memo<{ keys: Set<string>; rest?: AsyncIterator<readonly Term[]> }>(WALKS_KEPT);
 
-  constructor(snapshot: Snapshot, pattern: PathPattern) {
+  constructor(
+    private readonly snapshot: Snapshot,
+    pattern: PathPattern,
+  ) {
     this.walker = new PathWalker(snapshot, pattern);
   }
 
@@ -40,7 +45,9 @@ class Direction {
       if (batch.done) walk.rest = undefined;
       else for (const term of batch.value) walk.keys.add(termKey(term));
     }
-    return walk.keys.has(key);
+    if (walk.keys.has(key)) return true;
+    if (end.kind === 'node' && !(end instanceof Ref)) await refuseEntities(this.snapshot, [end.id]);
+    return false;
   }
 }
 

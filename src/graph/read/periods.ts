@@ -1,5 +1,5 @@
 /** Finds entities' periods. Their ids start with the entity's, so each entity is one range of the index of ids. */
-import { badInput, quote } from '../../errors.js';
+import { badInput, type MeanwhileError, quote } from '../../errors.js';
 import { entityOf, isPeriodId, periodKeys } from '../../model/periods.js';
 import { compareKeys, union } from '../../order-keys/range.js';
 import { textFromKey } from '../../order-keys/text-key.js';
@@ -33,10 +33,14 @@ export async function refuseEntities(snapshot: Snapshot, ids: readonly string[])
       ids.filter((id) => !isPeriodId(id)),
     )
   ).flat();
-  if (!period) return;
-  throw badInput(
-    `${quote(entityOf(period.id))} is an entity, and only its periods are documents. Name one of them, such as ` +
-      `${quote(period.id)}, or find them by their key. An entity's id can be written as the object of a link.`,
+  if (period) throw notAPeriod(period.id);
+}
+
+/** The error for an entity's id where one of its periods is needed. It takes the id of a period to suggest. */
+export function notAPeriod(period: string): MeanwhileError {
+  return badInput(
+    `${quote(entityOf(period))} is an entity, and only its periods are documents. Name one of them, such as ` +
+      `${quote(period)}, or find them by their key. An entity's id can be written as the object of a link.`,
   );
 }
 

@@ -5,6 +5,7 @@ import { changesAmong, changesIn, type Step, stepTo } from '../../graph/history/
 import type { Doc } from '../../graph/format/document.js';
 import { schemaGraph } from '../../graph/triples/schema-graph.js';
 import { LITERALS, NODES } from '../../graph/triples/slice-bounds.js';
+import { refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Stream } from '../../graph/read/streams.js';
 import { type GraphName, type Triple, tripleKey, triplesOf } from '../../graph/triples/triples.js';
@@ -30,10 +31,14 @@ const changed =
         const known = valueOf(subject, binding);
         const id = known && (known.kind === 'node' ? known.id : '');
         const period = periodObject(clause.schema, predicate, clause.at('object').operand());
+        const side = direction === 'added' ? step!.after : step!.before;
+        const named = [known, valueOf(period, binding)].flatMap((term) =>
+          term?.kind === 'node' ? term.id : [],
+        );
+        await refuseEntities(side, named);
         const operands = [subject, predicate, period ?? object].filter((each) => each !== undefined);
         for await (const triples of triplesChanged(step!, direction, graph, id)) {
           const fitting = triples.filter((triple) => setContains(objects, termKey(triple.object)));
-          const side = direction === 'added' ? step!.after : step!.before;
           yield (period ? await followLinks(side, fitting) : fitting).flatMap((triple) =>
             extend(binding, operands, [node(triple.subject.id), node(triple.predicate), triple.object]),
           );

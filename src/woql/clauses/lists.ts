@@ -1,9 +1,11 @@
 import { describeOperand } from '../../engine/joins/operand.js';
 import { indexOf } from '../../engine/joins/table.js';
+import type { Schema } from '../../model/schema.js';
 import { setContains } from '../../order-keys/range.js';
-import { type Term, termKey } from '../../values/term.js';
+import { type ListTerm, type Term, termKey } from '../../values/term.js';
 import { derive, relate } from '../derive.js';
 import { refuseEntitiesIn } from '../entities.js';
+import { refuseClashIn } from '../entity-clash.js';
 import { fieldOf } from '../fields.js';
 import type { Compiler } from '../clause.js';
 import { keysEqualTo, type Operator, rangesWhere } from '../ranges.js';
@@ -12,9 +14,11 @@ import { dictionaryIn, digitsOf, itemsOf, list as listOf, notA, number, text, te
 
 const indexes = new WeakMap<Term, Map<string, number[]>>();
 
-export function placesOf(member: Term, list: Term): number[] {
+export function placesOf(schema: Schema, member: Term, list: Term): number[] {
   if (!indexes.has(list)) indexes.set(list, indexOf(itemsOf(list)));
-  return indexes.get(list)!.get(termKey(member)) ?? [];
+  const places = indexes.get(list)!.get(termKey(member));
+  if (!places) refuseClashIn(schema, member, list as ListTerm);
+  return places ?? [];
 }
 
 function placeIn(term: Term): number {
@@ -50,7 +54,7 @@ export const LISTS: Record<string, Compiler> = {
       {
         inputs: [member, list],
         outputs: [place],
-        rows: ([item, all]) => placesOf(item, all).map((i) => [number(i)]),
+        rows: ([item, all]) => placesOf(clause.schema, item, all).map((i) => [number(i)]),
       },
       {
         inputs: [place, list],

@@ -79,6 +79,7 @@ function routes(
   const backward = new PathWalker(clause.snapshot, reversed(pattern));
   return stageOf(clause, [], async function* (binding) {
     const [from, to] = [valueOf(subject, binding), valueOf(object, binding)];
+    await refuseEntitiesIn(clause, [from, to]);
     // Which routes count as cycles depends on the direction. So the backward walk only finds the starts, and routes
     // are always walked forwards.
     for await (const starts of from ? [[from]] : to ? backward.ends(to) : forward.starts()) {
