@@ -5,7 +5,7 @@ import { textKey } from '../order-keys/text-key.js';
 import { expectText } from '../values/text-types.js';
 import { entityOf, hasPeriods } from './periods.js';
 import type { Schema } from './schema.js';
-import { type ClassType, type Slot, valuesIn } from './types.js';
+import { type ClassType, holdsIds, type Property, type Slot, valuesIn } from './types.js';
 
 /** Ids are part of every index key, and PostgreSQL limits a key to about 2,700 bytes. */
 const MAX_ID_BYTES = 1024;
@@ -47,26 +47,47 @@ export function checkId(id: string): string {
   return id;
 }
 
+/** The one field of a class's key, if the class has such a key and no subclasses. */
+export function soleKeyOf(
+  target: ClassType | undefined,
+): { type: ClassType; kind: 'Lexical' | 'Hash'; field: Property } | undefined {
+  const type = target?.concrete.length === 1 ? target.concrete[0] : undefined;
+  if (!type || !('fields' in type.key) || type.key.fields.length !== 1) return undefined;
+  return { type, kind: type.key.kind, field: type.key.fields[0] };
+}
+
 /**
  * The id that a link means. Where the target class has a key of one field, that field's value
- * may stand for the id, as it does in a table: `C000127` is `Person/C000127`.
+ * may stand for the id, as it does in a table: `C000127` is `Person/C000127`. If that field is a link, its value may be
+ * written in any way that a link may. `outer` holds the classes whose keys led here, since keys can link in a circle.
  */
-export function resolveId(schema: Schema, target: ClassType | undefined, input: unknown): string {
-  const type = target?.concrete.length === 1 ? target.concrete[0] : undefined;
-  const key = type && 'fields' in type.key && type.key.fields.length === 1 ? type.key : undefined;
-  if (!type || !key) return schema.context.compact(expectText(input, 'an id'));
-  if (typeof input === 'string') {
-    const id = schema.context.compact(expectText(input, 'an id'));
-    if (id.startsWith(type.base)) return id;
-    if (id.includes('/') && [...schema.classes.values()].some(({ base }) => id.startsWith(base))) return id;
+export function resolveId(
+  schema: Schema,
+  target: ClassType | undefined,
+  input: unknown,
+  outer: readonly ClassType[] = [],
+): string {
+  const key = soleKeyOf(target);
+  if (!key || outer.includes(key.type)) return schema.context.compact(expectText(input, 'an id'));
+  const { type, kind, field } = key;
+  const id = typeof input === 'string' ? schema.context.compact(expectText(input, 'an id')) : undefined;
+  if (id?.startsWith(type.base)) return id;
+  const isOfOtherClass =
+    id?.includes('/') && [...schema.classes.values()].some(({ base }) => id.startsWith(base));
+  if (holdsIds(field)) {
+    const linked = resolveId(schema, field.target, input, [...outer, type]);
+    const fits = field.target?.concrete.some(({ base }) => linked.startsWith(base));
+    if (isOfOtherClass && !fits) return id!;
+    return type.base + keySuffix(kind, [hasPeriods(field.target) ? entityOf(linked) : linked]);
   }
+  if (isOfOtherClass) return id!;
   let value: Value;
   try {
-    value = key.fields[0].datatype.parse(input, schema.zone);
+    value = field.datatype.parse(input, schema.zone);
   } catch {
     return expectText(input, 'an id');
   }
-  return type.base + keySuffix(key.kind, [value]);
+  return type.base + keySuffix(kind, [value]);
 }
 
 /** The id that a link holds. Given a period, that is its entity's. */

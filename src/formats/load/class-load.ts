@@ -96,7 +96,8 @@ export class ClassLoad {
   /** Has the import planned again, if the key was only inferred. */
   doubtKey(problem: Problem): void {
     const { findings, options } = this.target;
-    const isSetAside = this.stored && options.skipInvalid && problem.code === 'DUPLICATE_ID';
+    const isSetAside =
+      this.stored && options.skipInvalid && ['DUPLICATE_ID', 'OVERLAP'].includes(problem.code);
     if (!this.plan.keyIsInferred || isSetAside || findings.failedKeys.has(this.type.name)) return;
     findings.failedKeys.set(this.type.name, problem);
     throw new Retry();

@@ -262,7 +262,15 @@ function repeatedIds(records: readonly DocumentRecord[]): Set<string> {
   return new Set(records.map(({ id }) => id).filter((id) => seen.size === seen.add(id).size));
 }
 
-function duplicate({ id }: Doc, mode: WriteMode, origin: Origin | undefined): Problem {
+/** A period's id holds its start, so two periods that would have one id overlap. */
+function duplicate({ id, type }: Doc, mode: WriteMode, origin: Origin | undefined): Problem {
+  if (type.placement?.periods) {
+    const message =
+      mode === 'create'
+        ? `It has the same start as ${quote(id)}, so the two overlap. Both are periods of one entity. To change a part of a period, use "portion".`
+        : `The period ${quote(id)} comes twice, with different values, so the two overlap. Remove one, or give it another start.`;
+    return { ...origin, code: 'OVERLAP', id, value: id, message };
+  }
   const message =
     mode === 'create'
       ? `The id ${quote(id)} is taken. Update or upsert that document, or give this one another key.`

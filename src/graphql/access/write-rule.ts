@@ -1,6 +1,6 @@
 import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import type { View } from '../../engine/view.js';
-import { type ErrorCode, forbidden, MeanwhileError, quote } from '../../errors.js';
+import { type ErrorCode, forbidden, MeanwhileError, quote, refusal } from '../../errors.js';
 import type { Doc, Ref } from '../../graph/format/document.js';
 import { linkTargets } from '../../graph/read/periods.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
@@ -13,12 +13,13 @@ import { type ClassType, isA } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import type { Context } from '../execution/context.js';
 import type { Types } from '../schema/types.js';
+import { discreetError } from './discreet-error.js';
 import { type FindHidden, patchKeepingHidden, restoreHidden } from './hidden-links.js';
 import { holdingClaims, presetValues } from './presets.js';
 import { ruleFilter } from './rule-where.js';
 
 /** The codes with which a write is refused because of the document that has its id or its key. */
-const ID_IS_TAKEN: readonly ErrorCode[] = ['DUPLICATE_ID', 'KEY_CHANGED'];
+const ID_IS_TAKEN: readonly ErrorCode[] = ['DUPLICATE_ID', 'KEY_CHANGED', 'OVERLAP'];
 
 const idsOf = (drafts: readonly Draft[]): string[] => [
   ...new Set(drafts.map(({ records }) => records[0].id)),
@@ -125,7 +126,8 @@ export class WriteRule {
       for (const id of ids) this.hidden.delete(id);
       await transaction.put(drafts, 'replace');
       await this.checkAfter(idsOf(drafts));
-      throw error;
+      // The period in the way may be hidden, so the message must not say that it has the same start.
+      throw error.code === 'OVERLAP' ? discreetError(error) : error;
     }
   }
 
@@ -158,8 +160,12 @@ export class WriteRule {
     const isReplaceable = ({ id }: Doc, i: number): boolean => seen[i]?.type.name === classes.get(id);
     await this.checkBefore(stored.filter(isReplaceable));
     const taken = stored.find((doc, i) => !isReplaceable(doc, i));
-    if (taken)
-      throw new MeanwhileError('DUPLICATE_ID', `The id ${quote(taken.id)} is taken. Choose another.`);
+    if (taken) {
+      const message = `The id ${quote(taken.id)} is taken. Choose another.`;
+      throw taken.type.placement?.periods
+        ? refusal([{ code: 'OVERLAP', message }])
+        : new MeanwhileError('DUPLICATE_ID', message);
+    }
     await restoreHidden(snapshot.schema, drafts, stored, this.findHidden);
   }
 

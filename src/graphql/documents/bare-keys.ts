@@ -1,6 +1,6 @@
 import { badInput, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
-import { resolveId } from '../../model/ids.js';
+import { resolveId, soleKeyOf } from '../../model/ids.js';
 import type { Schema } from '../../model/schema.js';
 import { type ClassType, isA } from '../../model/types.js';
 import type { Scope } from '../execution/scope.js';
@@ -14,9 +14,11 @@ export function idsMeant(schema: Schema, type: ClassType | undefined, text: stri
   if (type?.concrete.length === 1) return [written];
   const classes =
     type?.concrete ?? [...schema.classes.values()].filter((each) => !each.abstract && !each.subdocument);
-  return [
-    ...new Set([written, ...classes.map((each) => resolveId(schema, { ...each, concrete: [each] }, text))]),
-  ];
+  // If a class's key is a link to another of these classes, the argument means the linked document itself.
+  const keyed = classes
+    .map((each) => ({ ...each, concrete: [each] }))
+    .filter((each) => !soleKeyOf(each)?.field.target?.concrete.some((linked) => classes.includes(linked)));
+  return [...new Set([written, ...keyed.map((each) => resolveId(schema, each, text))])];
 }
 
 /** The document that an id or a bare key names, if there is one. A key that several documents have is refused. */

@@ -7,7 +7,7 @@ import { collect } from '../../graph/read/streams.js';
 import { resolveId } from '../../model/ids.js';
 import { parseDocument } from '../../model/parse-document.js';
 import { patchValues } from '../../model/patch.js';
-import { entityOf, isPeriodId } from '../../model/periods.js';
+import { entityOf } from '../../model/periods.js';
 import { type ClassType, isA } from '../../model/types.js';
 import { WriteRule } from '../access/write-rule.js';
 import { documentMeant } from '../documents/bare-keys.js';
@@ -54,7 +54,7 @@ async function target(
   if (typeof ifCommit === 'number' && (doc || !view.rights))
     await checkUnchanged(view, snapshot, { id, type }, doc, ifCommit);
   if (doc && isA(doc.type, type)) {
-    if (doc.type.placement?.periods && !isPeriodId(plainId(given))) {
+    if (doc.type.placement?.periods && doc.id !== snapshot.schema.context.compact(plainId(given))) {
       const entity = entityOf(doc.id);
       checkOnePeriodEach(
         new Set([entity]),

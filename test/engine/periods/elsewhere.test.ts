@@ -18,11 +18,91 @@ const rename = (name, from) =>
   `mutation { updateDepartments(where: {id: {eq: "eng"}}, portion: {start: "${from}"}, patch: {name: "${name}"}) { count } }`;
 const exported = async (store, format) => (await Readable.from(store.export({ format })).toArray()).join('');
 
+const START = '{code: "eng", name: "Again", from: "2010-01-01", to: "2011-01-01"}';
+
 test.each([
-  [`updateDepartment(id: "${NEW}", patch: {from: "2010-01-01"}) { id }`, 'OVERLAP'],
-  ['updateDepartments(where: {code: {eq: "eng"}}, patch: {from: "2005-01-01"}) { count }', 'DUPLICATE_ID'],
-])('a period does not replace another by taking its start: %s', async (mutation, code) => {
-  expect((await failure(await open(), `mutation { ${mutation} }`)).code).toBe(code);
+  `updateDepartment(id: "${NEW}", patch: {from: "2010-01-01"}) { id }`,
+  'updateDepartments(where: {code: {eq: "eng"}}, patch: {from: "2005-01-01"}) { count }',
+  `updateDepartments(where: {id: {eq: "${NEW}"}}, patch: {from: "2010-01-01"}) { count }`,
+  `createDepartment(input: ${START}) { id }`,
+  'createDepartments(inputs: [{code: "ops", name: "A"}, {code: "ops", name: "B"}]) { count }',
+])('a period that takes the start of another is an OVERLAP: %s', async (mutation) => {
+  expect((await failure(await open(), `mutation { ${mutation} }`)).code).toBe('OVERLAP');
+});
+
+test('two periods of an import that have one start are an OVERLAP', async () => {
+  const text = ['A', 'B'].map((name) => JSON.stringify(period('ops', name, '2010-01-01'))).join('\n');
+  await expect(
+    (await open()).import({ name: 'ops.jsonl', open: () => [Buffer.from(text)] }),
+  ).rejects.toMatchObject({
+    code: 'OVERLAP',
+  });
+});
+
+test.each(['create', 'upsert'])(
+  'a ruled caller is not told the start of a hidden period by %s',
+  async (verb) => {
+    const member = {
+      read: { where: { name: { ne: 'Engineering' } } },
+      write: { where: { name: { ne: 'No' } } },
+    };
+    const store = await open({ access: { Department: { member } } });
+    const refusal = async (input) => {
+      const mutation = `mutation { ${verb}Department(input: ${input}) { id } }`;
+      const [{ message, extensions }] = (await store.query(mutation, { claims: { role: 'member' } })).errors;
+      return { message, ...extensions };
+    };
+    expect((await refusal(START)).code).toBe('OVERLAP');
+    expect(await refusal(START)).toEqual(await refusal(START.replace('2010-01', '2010-06')));
+    expect((await refusal(START.replace('Again', 'No'))).code).toBe('FORBIDDEN');
+  },
+);
+
+test('a key that is one link stands for the id, of an entity and of a plain document', async () => {
+  const keyed = (name, link, target, more = {}) => ({
+    '@type': 'Class',
+    '@id': name,
+    '@key': { '@type': 'Lexical', '@fields': [link] },
+    [link]: target,
+    ...more,
+  });
+  const temporal = { start: 'from', end: 'to', periods: true };
+  const store = await storeWith(
+    [
+      keyed('Item', 'code', 'xsd:string'),
+      keyed('Price', 'item', 'Item', { '@metadata': { temporal }, from: 'xsd:date', to: 'xsd:date' }),
+      keyed('Label', 'price', 'Price'),
+      keyed('Loop', 'next', { '@type': 'Optional', '@class': 'Loop' }),
+    ],
+    [
+      { '@type': 'Item', code: 'drill' },
+      { '@type': 'Price', item: 'drill', from: '2010-01-01', to: '2020-01-01' },
+      { '@type': 'Price', item: 'drill', from: '2020-01-01', to: '2021-01-01' },
+      { '@type': 'Label', price: 'drill' },
+    ],
+  );
+  for (const id of ['drill', 'Item/drill', 'Price/Item%2Fdrill']) {
+    const query = `{
+      price(id: "${id}") { id }
+      label(id: "${id}") { id }
+      prices(where: {id: {eq: "${id}"}}) { totalCount }
+      labels(where: {price: {id: {eq: "${id}"}}}) { totalCount }
+    }`;
+    expect(await data(store, query), id).toEqual({
+      price: { id: 'Price/Item%2Fdrill@2020-01-01' },
+      label: { id: 'Label/Price%2FItem%252Fdrill' },
+      prices: { totalCount: 2 },
+      labels: { totalCount: 1 },
+    });
+    expect((await failure(store, `mutation { deletePrice(id: "${id}") }`)).message).toContain('portion');
+  }
+  expect(await data(store, '{ price(id: "saw") { id } loop(id: "x") { id } }')).toEqual({
+    price: null,
+    loop: null,
+  });
+  expect(await data(store, '{ path(from: "drill", pattern: "<item") { nodes { id } } }')).toMatchObject({
+    path: { nodes: { length: 2 } },
+  });
 });
 
 test('a slice has periods as subjects, and entities as the objects of links', async () => {
