@@ -31,7 +31,7 @@ type Plugin = object | Readonly<Record<`on${string}`, (payload: any) => unknown>
 export interface HandlerOptions extends SchemaOptions {
   /** Without it, only callers on this machine are let in. They need no token, unless access rules ask for one. */
   readonly auth?: AuthOptions;
-  /** Without `auth`, treats callers from other machines as it does those on this one. */
+  /** Without `auth`, lets callers on other machines in too. A caller then needs the admin token for the scope `admin`. */
   readonly allowAnonymous?: boolean;
   /** Names that the `Host` header may have, besides localhost. `*` is any, which is the default with `auth`. */
   readonly allowedHosts?: readonly string[];

@@ -152,8 +152,10 @@ test.each([
   [{}, { origin: 'http://localhost:5173' }],
   [{}, { 'sec-fetch-site': 'cross-site' }],
   [{ allowedOrigins: ['*'], allowAnonymous: true }, { origin: 'https://app.example' }],
+  [{ allowAnonymous: true }, { 'x-forwarded-for': '192.0.2.1' }],
+  [{ allowAnonymous: true }, {}],
 ])(
-  'with %j, a page that sends %j may read and write, but needs a token for "admin"',
+  'with %j, a caller that sends %j may read and write, but needs a token for "admin"',
   async (options, headers) => {
     const { url, server, store } = await start(options);
     expect((await post(url, addPerson('b'), headers)).error).toBeUndefined();

@@ -69,10 +69,11 @@ it('does not take the caller of a fetch Request for local', async () => {
 });
 
 it('streams a subscription to a fetch Request, until its body is cancelled', async () => {
-  const { fetch } = await mounted({ allowAnonymous: true });
+  const { fetch, adminToken } = await mounted({ allowAnonymous: true });
   const body = JSON.stringify({ query: 'subscription { termChanges(afterCommit: 0) { id: documentId } }' });
   const response = await fetch(new Request('http://localhost/graphql', { ...POSTED, body }));
-  const metrics = async () => (await fetch(new Request('http://localhost/metrics'))).text();
+  const headers = { authorization: `Bearer ${adminToken}` };
+  const metrics = async () => (await fetch(new Request('http://localhost/metrics', { headers }))).text();
   for await (const part of response.body.pipeThrough(new TextDecoderStream())) {
     expect(await metrics()).toContain('meanwhile_subscriptions 1');
     if (part.includes('Term/1')) break;

@@ -90,7 +90,7 @@ export const serveCommand = new Command('serve')
   .option('--keep-history <duration>', 'prune the history that is older than this, such as P90D')
   .option('--allow-origin <origin...>', 'let pages from these origins call the server, or * for any')
   .option('--allow-host <name...>', 'take these names in the Host header, or * for any')
-  .option('--allow-anonymous', 'with no authentication, let in other machines too')
+  .option('--allow-anonymous', 'with no authentication, let other machines read and write too')
   .addOption(
     new Option('--threads <number>', 'how many threads may run queries')
       .default(USUAL_THREADS, 'one a core, up to 4')

@@ -31,7 +31,9 @@ export class Gate {
   /** Identifies the caller of a request that has passed `checkSource`. */
   async identify(request: IncomingMessage, sent: Credentials = {}): Promise<Caller> {
     const { headers } = request;
-    const openScope = isFromOtherOrigin(request) ? 'write' : 'admin';
+    // Erasing history, changing the schema and taking a backup need a token from anyone who may not own this machine.
+    // Once other machines are let in, a proxy can make any request look local.
+    const openScope = this.isLocal && !isFromOtherOrigin(request) ? 'admin' : 'write';
     const caller = await this.tokens.identify(sent.authorization ?? headers.authorization, openScope);
     return actingAs(caller, sent.role || headers[ROLE_HEADER.toLowerCase()]?.toString() || undefined);
   }
