@@ -19,6 +19,11 @@ export function documentJson(
   return { '@id': record.id, '@type': record.type.name, ...Object.fromEntries(fields) };
 }
 
+/** A draft as the JSON that would give it again. */
+export function draftJson({ records }: { readonly records: readonly DocumentRecord[] }): JsonObject {
+  return documentJson(records[0], new Map(records.map((record) => [record.id, record])));
+}
+
 /** What one property holds, in the same form. */
 export function slotJson(
   property: Property,

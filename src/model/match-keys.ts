@@ -1,5 +1,5 @@
 import { type Problem, quote, refusal } from '../errors.js';
-import { documentJson } from './document-json.js';
+import { draftJson } from './document-json.js';
 import { type Draft, parseDocument } from './parse-document.js';
 import type { Schema } from './schema.js';
 import { type DocumentRecord, valuesIn } from './types.js';
@@ -32,7 +32,7 @@ export async function matchKeys(schema: Schema, drafts: readonly Draft[], find: 
       const message = `${quote(alias!.id)} has the same key. Write that id, or leave "@id" out.`;
       problems.push({ ...origin, code: 'DUPLICATE_ID', id, value: id, message });
     } else {
-      const json = documentJson(records[0], new Map(records.map((record) => [record.id, record])));
+      const json = draftJson(draft);
       draft.records = parseDocument(schema, { ...json, '@id': alias!.id }, type, origin).records;
     }
   }

@@ -42,7 +42,8 @@ export function patchValues(
   return { ...values, ...followEdits(type, json, { ...json, ...values }, schema.zone) };
 }
 
-function itemKey(schema: Schema, property: Property, item: unknown): string {
+/** Text that is the same for two items of a property if they are the same value, link or stored subdocument. */
+export function itemKey(schema: Schema, property: Property, item: unknown): string {
   const { target, datatype } = property;
   if (target?.subdocument)
     return typeof item === 'string' ? schema.context.compact(item) : String((item as JsonObject)['@id']);

@@ -1,87 +1,136 @@
 /**
  * A caller reads a link to a hidden document as null, and does not find it in a list. When it writes back what it has
- * read, such links must not be lost.
+ * read, such links must not be lost, whether the document holds them itself or in its subdocuments.
  */
 import type { Doc } from '../../graph/format/document.js';
-import { documentJson } from '../../model/document-json.js';
+import type { Snapshot } from '../../graph/read/snapshot.js';
+import type { Role } from '../../model/access/role.js';
+import { draftJson } from '../../model/document-json.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
 import { Revision, SetChange } from '../../model/patch.js';
-import type { Schema } from '../../model/schema.js';
 import { type ClassType, type Property, valuesIn } from '../../model/types.js';
-import type { JsonObject } from '../../values/json.js';
+import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { isShown, pairSubdocuments, type Sight } from './pair-subdocuments.js';
 
-/** Gives those of some ids whose documents exist, and are hidden from the caller. */
-export type FindHidden = (ids: readonly string[]) => Promise<ReadonlySet<string>>;
+/** What it takes to tell which links of stored documents a caller cannot see. */
+export interface Writer {
+  readonly snapshot: Snapshot;
+  readonly role: Role;
+  /** Gives those of some ids whose documents exist, and are hidden from the caller. */
+  findHidden(ids: readonly string[]): Promise<ReadonlySet<string>>;
+}
 
 /** The patch, changed so that each of the documents keeps its links to hidden ones. */
 export async function patchKeepingHidden(
-  type: ClassType,
+  writer: Writer,
+  { name }: ClassType,
   patch: JsonObject,
   docs: readonly Doc[],
-  findHidden: FindHidden,
 ): Promise<JsonObject> {
-  const links = linksOf(type).filter(
+  const properties = holdersOfLinks(writer.snapshot.schema.classNamed(name)).filter(
     ({ name }) => Object.hasOwn(patch, name) && !(patch[name] instanceof SetChange),
   );
-  const hidden = await findHidden(targetsOf(docs, links));
-  const revisions = links.map((link) => [
-    link.name,
-    new Revision((held) => merge(link, patch[link.name], held, hidden)),
+  if (properties.length === 0) return patch;
+  const sight = await sightOf(writer, docs, properties);
+  const revisions = properties.map((property) => [
+    property.name,
+    new Revision((held) => merge(sight, property, patch[property.name], held)),
   ]);
   return { ...patch, ...Object.fromEntries(revisions) };
 }
 
 /** Gives each draft the links to hidden documents that the document which it replaces has. */
 export async function restoreHidden(
-  schema: Schema,
+  writer: Writer,
   drafts: readonly Draft[],
   replaced: readonly Doc[],
-  findHidden: FindHidden,
 ): Promise<void> {
-  const byId = new Map(replaced.map((doc) => [doc.id, doc]));
-  const links = replaced.length > 0 ? linksOf(replaced[0].type) : [];
-  const hidden = await findHidden(targetsOf(replaced, links));
-  for (const draft of hidden.size > 0 ? drafts : []) {
-    const { records, origin } = draft;
-    const old = byId.get(records[0].id);
-    if (!old) continue;
-    const json = documentJson(records[0], new Map(records.map((record) => [record.id, record])));
-    for (const link of links)
-      json[link.name] = merge(link, json[link.name] ?? null, old.get(link.name), hidden);
-    draft.records = parseDocument(schema, json, undefined, origin).records;
+  const { snapshot } = writer;
+  const properties = replaced.length > 0 ? holdersOfLinks(replaced[0].type) : [];
+  if (properties.length === 0) return;
+  const sight = await sightOf(writer, replaced, properties);
+  const byId = new Map((await snapshot.json(replaced)).map((json) => [json['@id'], json]));
+  for (const draft of drafts) {
+    const held = byId.get(draft.formerId) ?? byId.get(draft.records[0].id);
+    if (!held) continue;
+    const json = draftJson(draft);
+    for (const property of properties)
+      json[property.name] = merge(sight, property, own(json, property), own(held, property));
+    draft.records = parseDocument(snapshot.schema, json, undefined, draft.origin).records;
   }
 }
 
-/** A class's links. One of a `@oneOf` is left out, since it must give way when another is chosen. */
-function linksOf({ properties, oneOf }: ClassType): Property[] {
+const own = (json: JsonObject, { name }: Property): unknown =>
+  Object.hasOwn(json, name) ? json[name] : null;
+
+/** A class's links and subdocuments. A link in a `@oneOf` is left out, since it must give way when another is chosen. */
+function holdersOfLinks({ properties, oneOf }: ClassType): Property[] {
   return [...properties.values()].filter(
-    ({ name, target }) => target && !target.subdocument && !oneOf.flat().includes(name),
+    ({ name, target }) => target && (target.subdocument || !oneOf.flat().includes(name)),
   );
 }
 
-function targetsOf(docs: readonly Doc[], links: readonly Property[]): string[] {
-  return docs.flatMap((doc) => links.flatMap(({ name }) => valuesIn(doc.get(name)).map(String)));
+async function sightOf(
+  { snapshot, role, findHidden }: Writer,
+  docs: readonly Doc[],
+  properties: readonly Property[],
+): Promise<Sight> {
+  const targetsOf = (doc: Doc, among: readonly Property[]): string[] =>
+    among.flatMap(({ name, target }) => (target!.subdocument ? [] : valuesIn(doc.get(name)).map(String)));
+  const hasSubdocuments = properties.some(({ target }) => target!.subdocument);
+  const owned = hasSubdocuments ? [...(await snapshot.subdocuments(docs)).values()] : [];
+  const shownIn = ({ type }: Doc): Property[] =>
+    holdersOfLinks(type).filter((each) => isShown(role, type, each));
+  const hidden = await findHidden([
+    ...docs.flatMap((doc) => targetsOf(doc, properties)),
+    ...owned.flatMap((doc) => targetsOf(doc, shownIn(doc))),
+  ]);
+  return { schema: snapshot.schema, role, hidden };
 }
 
-/** In a list, hidden links go back to their old places. In an array or a single link, they stay where null is given. */
-function merge(
-  { container }: Property,
-  given: unknown,
-  held: unknown,
-  hidden: ReadonlySet<unknown>,
-): unknown {
-  if (container !== 'list' && container !== 'set') return fillHoles(given, held, hidden);
-  const items = [given ?? []].flat().filter((item) => !hidden.has(item));
+/** What a property is to hold, given what the caller wrote and what it holds now. */
+function merge(sight: Sight, property: Property, given: unknown, held: unknown): unknown {
+  const { container, target } = property;
+  if (container !== 'list' && container !== 'set') return mergeByPlace(sight, property, given, held);
+  const [items, olds] = [[given ?? []].flat(), [held ?? []].flat()];
+  if (!target!.subdocument) return mergeLinks(sight, items, olds);
+  if (given === null) return null;
+  const pairs = pairSubdocuments(sight, property, items as JsonObject[], olds as JsonObject[]);
+  return items.map((item, i) => mergeSubdocument(sight, item, pairs[i]));
+}
+
+/** In a list, hidden links go back to their old places. */
+function mergeLinks({ hidden }: Sight, given: readonly unknown[], held: readonly unknown[]): unknown[] {
+  const items = given.filter((item) => !hidden.has(item));
   const merged: unknown[] = [];
   let next = 0;
-  for (const item of [held ?? []].flat()) {
+  for (const item of held) {
     if (hidden.has(item)) merged.push(item);
     else if (next < items.length) merged.push(items[next++]);
   }
   return merged.concat(items.slice(next));
 }
 
-function fillHoles(given: unknown, held: unknown, hidden: ReadonlySet<unknown>): unknown {
-  if (!Array.isArray(given)) return given ?? (hidden.has(held) ? held : null);
-  return given.map((item, i) => fillHoles(item, Array.isArray(held) ? held[i] : null, hidden));
+/** In an array or a single value, a hidden link stays where null is given. */
+function mergeByPlace(sight: Sight, property: Property, given: unknown, held: unknown): unknown {
+  if (Array.isArray(given))
+    return given.map((item, i) => mergeByPlace(sight, property, item, Array.isArray(held) ? held[i] : null));
+  if (property.target!.subdocument) return mergeSubdocument(sight, given, held);
+  return given ?? (sight.hidden.has(held) ? held : null);
+}
+
+/** A subdocument that takes the place of one of its class keeps whatever the caller could not see in that one. */
+function mergeSubdocument(sight: Sight, given: unknown, held: unknown): unknown {
+  if (!isJsonObject(given) || !isJsonObject(held) || given['@type'] !== held['@type']) return given;
+  const type = sight.schema.classNamed(String(held['@type']));
+  const merged = { ...given };
+  for (const property of holdersOfLinks(type)) {
+    const [isGiven, old] = [Object.hasOwn(given, property.name), own(held, property)];
+    const value = isShown(sight.role, type, property)
+      ? merge(sight, property, own(given, property), old)
+      : old;
+    // A property that was left out may still take its default.
+    if (isGiven || [value ?? []].flat().length > 0) merged[property.name] = value;
+  }
+  return merged;
 }

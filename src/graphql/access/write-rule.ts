@@ -4,6 +4,7 @@ import { type ErrorCode, forbidden, MeanwhileError, quote, refusal } from '../..
 import type { Doc, Ref } from '../../graph/format/document.js';
 import { linkTargets } from '../../graph/read/periods.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
+import type { Role } from '../../model/access/role.js';
 import type { Rule } from '../../model/access/rules.js';
 import { resolveLink } from '../../model/ids.js';
 import { matchKeys } from '../../model/match-keys.js';
@@ -14,7 +15,7 @@ import { isJsonObject, type JsonObject } from '../../values/json.js';
 import type { Context } from '../execution/context.js';
 import type { Types } from '../schema/types.js';
 import { discreetError } from './discreet-error.js';
-import { type FindHidden, patchKeepingHidden, restoreHidden } from './hidden-links.js';
+import { patchKeepingHidden, restoreHidden, type Writer } from './hidden-links.js';
 import { holdingClaims, presetValues } from './presets.js';
 import { ruleFilter } from './rule-where.js';
 
@@ -33,12 +34,16 @@ export class WriteRule {
   /** Those of their targets that the caller could not read before the write. */
   private readonly hidden = new Set<string>();
 
+  /** Set once a patch has been made to keep hidden links, so the documents that it gives need nothing restored. */
+  private hasFitted = false;
+
   private constructor(
     private readonly context: Context,
     private readonly type: ClassType,
     private readonly rule: Rule | undefined,
     /** What a document must meet to be written, besides being readable. */
     readonly where: Filter,
+    private readonly role?: Role,
   ) {}
 
   static async of({ role, whole }: Types, type: ClassType, context: Context): Promise<WriteRule> {
@@ -51,6 +56,7 @@ export class WriteRule {
       type,
       rule,
       allOf([where, ...holdingClaims(rule, caller.claims, scope.view)]),
+      role,
     );
   }
 
@@ -85,7 +91,8 @@ export class WriteRule {
     patch: JsonObject,
     load: () => readonly Doc[] | Promise<readonly Doc[]>,
   ): Promise<JsonObject> {
-    return this.rule ? patchKeepingHidden(this.type, patch, await load(), this.findHidden) : patch;
+    this.hasFitted = true;
+    return this.rule ? patchKeepingHidden(await this.writer(), this.type, patch, await load()) : patch;
   }
 
   /** For documents that the caller can read, before they are changed. */
@@ -166,10 +173,18 @@ export class WriteRule {
         ? refusal([{ code: 'OVERLAP', message }])
         : new MeanwhileError('DUPLICATE_ID', message);
     }
-    await restoreHidden(snapshot.schema, drafts, stored, this.findHidden);
+    if (!this.hasFitted) await restoreHidden(await this.writer(), drafts, stored);
   }
 
-  private readonly findHidden: FindHidden = async (given) => {
+  private async writer(): Promise<Writer> {
+    return {
+      snapshot: await this.context.transaction!.read(),
+      role: this.role!,
+      findHidden: this.findHidden,
+    };
+  }
+
+  private readonly findHidden: Writer['findHidden'] = async (given) => {
     const ids = [...new Set(given)];
     if (ids.length === 0) return new Set();
     const stored = await linkTargets(await this.context.transaction!.read(), ids);

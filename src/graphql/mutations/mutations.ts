@@ -137,7 +137,8 @@ export function addMutations(types: Types, type: ClassType): void {
             const rule = await WriteRule.of(types, type, context);
             const doc = await target(context, rule, type, id, ifCommit);
             const [json] = await (await context.transaction!.read()).json([doc]);
-            const changes = patchValues(view.schema, doc.type, json, await rule.completePatch(patch));
+            const fitted = await rule.fitPatch(await rule.completePatch(patch), () => [doc]);
+            const changes = patchValues(view.schema, doc.type, json, fitted);
             const draft = parseDocument(context.transaction!.schema, {
               ...json,
               ...changes,

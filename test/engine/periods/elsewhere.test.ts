@@ -58,6 +58,24 @@ test.each(['create', 'upsert'])(
   },
 );
 
+test('a period keeps its link to a hidden document when a ruled caller moves its start', async () => {
+  const access = {
+    Department: { member: { read: {}, write: {} } },
+    Sale: { member: { read: { where: { day: { gt: '2020-01-01' } } } } },
+  };
+  const schema = schemaWith({ access });
+  schema[0].best = { '@type': 'Optional', '@class': 'Sale' };
+  const store = await storeWith(schema, [
+    { ...period('eng', 'Engineering', '2010-01-01'), best: 'Sale/1' },
+    { '@type': 'Sale', '@id': 'Sale/1', day: '2011-01-01' },
+  ]);
+  const move = `mutation { updateDepartment(id: "${OLD}", patch: {from: "2009-01-01", best: null}) { id } }`;
+  expect((await store.query(move, { claims: { role: 'member' } })).errors).toBeUndefined();
+  expect((await data(store, '{ departments { nodes { from best { id } } } }')).departments.nodes).toEqual([
+    { from: '2009-01-01', best: { id: 'Sale/1' } },
+  ]);
+});
+
 test('a key that is one link stands for the id, of an entity and of a plain document', async () => {
   const keyed = (name, link, target, more = {}) => ({
     '@type': 'Class',
