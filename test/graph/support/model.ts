@@ -1,4 +1,5 @@
-/** What a store should hold, worked out naively: a map of JSON documents, and a schema with a few switches. */
+// What a store should hold, worked out naively: a map of JSON documents, and a schema with a few switches.
+import { isDeepStrictEqual } from 'node:util';
 
 export const SWITCHES = ['alt', 'rankIsInt', 'blue', 'peopleOnly', 'robots', 'notes', 'named', 'east'];
 
@@ -56,6 +57,39 @@ export function targetsOf({ peopleOnly }) {
   return { from: ['Event'], to: ['Event'], mentor: ['Person'], twin: ['Robot'], owner };
 }
 
+const withoutNulls = (doc) => Object.fromEntries(Object.entries(doc).filter(([, value]) => value !== null));
+
+/** What remains of a task or an event, in time order, when its part in a portion is patched or, with no patch, deleted. */
+function partsOf(doc, [start, end], { from, to, patch }) {
+  const patched = patch && withoutNulls({ ...doc, ...patch });
+  if (isDeepStrictEqual(patched, doc)) return [doc];
+  const [cutsStart, cutsEnd] = [from && start < Date.parse(from), to && Date.parse(to) < end];
+  return [
+    cutsStart && { ...doc, end: from },
+    patch && { ...patched, ...(cutsStart && { start: from }), ...(cutsEnd && { end: to }) },
+    cutsEnd && { ...doc, start: to },
+  ].filter(Boolean);
+}
+
+/** The store makes up the ids of new parts and of their subdocuments, so the model takes them from `newIds`. */
+function changePortion(model, change) {
+  const [from, to] = [Date.parse(change.from) || -Infinity, Date.parse(change.to) || Infinity];
+  const newIds = [...change.newIds];
+  for (const id of [...model.documents.keys()].sort()) {
+    const doc = model.documents.get(id);
+    const span = doc['@type'] === change.type && model.spanOf(doc);
+    const intersects = span && span[0] < to && (from < span[1] || from === span[0]);
+    if (!intersects) continue;
+    const [earliest, ...others] = partsOf(doc, span, change).map((part) => structuredClone(part));
+    if (earliest) model.documents.set(id, earliest);
+    else model.documents.delete(id);
+    for (const part of others) {
+      for (const record of recordsIn(part)) record['@id'] = newIds.shift();
+      model.documents.set(part['@id'], part);
+    }
+  }
+}
+
 export class Model {
   constructor(
     readonly switches = undefined,
@@ -96,8 +130,9 @@ export class Model {
     const documents = new Map(this.documents);
     let { note } = this;
     const misfit = () => [...documents.values()].flatMap(recordsIn).some((record) => !fits(record, switches));
-    for (const { kind, docs = [], id, text } of operations) {
-      if (kind === 'read' && misfit()) return { refused: ['SCHEMA_MISMATCH'] };
+    for (const { kind, docs = [], id, text, change } of operations) {
+      if (['read', 'portion'].includes(kind) && misfit()) return { refused: ['SCHEMA_MISMATCH'] };
+      if (kind === 'portion') changePortion(new Model(switches, documents), change);
       if (kind === 'delete' && !documents.delete(id)) return { refused: ['NOT_FOUND'] };
       if (kind === 'note') note = text;
       for (const doc of docs) {

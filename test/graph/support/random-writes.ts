@@ -1,5 +1,11 @@
+import { collect } from '../../../src/graph/read/streams.js';
+import { scanSlice } from '../../../src/graph/slices/slice.js';
+import { changeMany } from '../../../src/graph/write/change-many.js';
 import { parseDocument } from '../../../src/model/parse-document.js';
 import { parseSchema } from '../../../src/model/parse-schema.js';
+import { regionOf } from '../../../src/time/allen.js';
+import { DISTANT_FUTURE, DISTANT_PAST, fromEpochNanos } from '../../../src/time/instant.js';
+import { intersectRegions, PLACED } from '../../../src/time/region.js';
 import { schemaOf, SWITCHES, targetsOf } from './model.js';
 
 /** Lengths from milliseconds to years, so that intervals fall in many tiers. */
@@ -52,6 +58,30 @@ export class RandomWrites {
     return { switches: changed ? switches : undefined, operations, options };
   }
 
+  /** A transaction that writes a long task, and then updates and deletes parts of what it and earlier commits wrote. */
+  withPortions(model) {
+    const { switches, operations, options } = this.transaction(model);
+    const task = {
+      ...this.document(switches ?? model.switches, model.documents, 'Task'),
+      start: TIMES[0],
+      end: TIMES.at(-1),
+    };
+    const earlier = [...(this.chance(30) ? operations : []), { kind: 'replace', docs: [task] }];
+    const portions = [this.portion(true), this.portion(false)];
+    if (this.chance(50)) portions.reverse();
+    return { switches, options, operations: [...earlier, ...portions] };
+  }
+
+  /** Updates or deletes every task or every event for a part of time. Performing it fills `newIds`. */
+  private portion(isUpdate) {
+    const first = this.below(TIMES.length - 1);
+    const ends = [TIMES[first], this.pick(TIMES.slice(first + 1))];
+    const [from, to] = this.pick([ends, ends, [ends[0], undefined], [undefined, ends[1]]]);
+    const type = this.chance(85) ? 'Task' : 'Event';
+    const patch = type === 'Task' ? { tags: [this.pick(TEXTS)], owner: null } : { rank: this.pick([1, 2]) };
+    return { kind: 'portion', change: { type, from, to, patch: isUpdate ? patch : undefined, newIds: [] } };
+  }
+
   private operation(switches, seen, bulk) {
     const roll = this.below(100);
     if (roll < 10) return { kind: 'read' };
@@ -63,9 +93,9 @@ export class RandomWrites {
     };
   }
 
-  private document(switches, seen) {
+  private document(switches, seen, wanted?) {
     const { pick, maybe } = this;
-    const type = pick(Object.keys(IDS).filter((name) => name !== 'Robot' || switches.robots));
+    const type = wanted ?? pick(Object.keys(IDS).filter((name) => name !== 'Robot' || switches.robots));
     const id = pick(IDS[type]);
     const link = (name) => {
       const types = targetsOf(switches)[name];
@@ -112,12 +142,27 @@ export class RandomWrites {
   }
 }
 
+async function performPortion(transaction, { type, from, to, patch, newIds }) {
+  const instant = (text) => fromEpochNanos(BigInt(Date.parse(text)) * 1_000_000n);
+  const portion = { start: from ? instant(from) : DISTANT_PAST, end: to ? instant(to) : DISTANT_FUTURE };
+  const snapshot = await transaction.read();
+  const layouts = snapshot.catalog.layouts.filter((layout) => layout.type.name === type);
+  const region = intersectRegions(PLACED, regionOf('intersects', portion));
+  const refs = await collect(scanSlice(snapshot, { layouts, region }, { wanted: 2 }));
+  refs.sort((a, b) => (a.id < b.id ? -1 : 1));
+  await changeMany(transaction, refs, { patch, portion }, (drafts) => {
+    newIds.push(...drafts.flatMap(({ records }) => records.map(({ id }) => id)));
+    return transaction.put(drafts, 'create');
+  });
+}
+
 /** `last` runs at the end of the transaction, and may throw. */
 export function perform(graph, { switches, operations, options }, last = () => undefined) {
   return graph.write(options, async (transaction) => {
     if (switches) transaction.setSchema(parseSchema(schemaOf(switches)));
-    for (const { kind, docs, id, text } of operations) {
+    for (const { kind, docs, id, text, change } of operations) {
       if (kind === 'read') await transaction.read();
+      else if (kind === 'portion') await performPortion(transaction, change);
       else if (kind === 'delete') await transaction.delete([id]);
       else if (kind === 'note') await transaction.setNote('note', text ?? null);
       else

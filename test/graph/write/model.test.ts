@@ -14,8 +14,8 @@ import { perform, RandomWrites } from '../support/random-writes.js';
 
 /** Set RUNS, with SEED, for a longer search. */
 const RUNS = { RocksDB: Number(process.env.RUNS ?? 2), PostgreSQL: Number(process.env.RUNS ?? 1) };
-const STEPS = 60;
-const ODDS = { write: 12, fail: 3, reopen: 2, fold: 1, erase: 1, prune: 1 };
+const STEPS = 69;
+const ODDS = { write: 12, portions: 3, fail: 3, reopen: 2, fold: 1, erase: 1, prune: 1 };
 const KINDS_OF_STEP = Object.entries(ODDS).flatMap(([kind, odds]) => Array(odds).fill(kind));
 
 /** A store and its model, side by side. */
@@ -80,19 +80,28 @@ class Run {
     const outcomes = await Promise.allSettled(
       jobs.map(({ transaction }) => perform(this.graph, transaction)),
     );
-    for (const [i, { transaction, model, refused }] of jobs.entries()) {
-      const { value, reason } = outcomes[i];
-      const context = `${reason?.stack} in ${JSON.stringify(transaction)}`;
-      if (refused) expect(refused, context).toContain(reason?.code);
-      else expect(reason, context).toBeUndefined();
-      this.seen.add(
-        reason?.code ?? (transaction.switches && this.model.documents.size > 0 ? 'migrated' : 'written'),
-      );
-      if (!model) continue;
-      // Work that changes nothing need not make a commit.
-      if (value.commit === this.models.length - 1) expect(model).toEqual(this.model);
-      else expect(value.commit).toBe(this.models.push(model) - 1);
-    }
+    for (const [i, job] of jobs.entries()) this.expectOutcome(job, outcomes[i]);
+  }
+
+  async portions() {
+    const transaction = this.random.withPortions(this.model);
+    const [outcome] = await Promise.allSettled([perform(this.graph, transaction)]);
+    this.expectOutcome({ transaction, ...this.model.after(transaction) }, outcome);
+    for (const { change } of outcome.value ? transaction.operations : [])
+      if (change?.newIds.length) this.seen.add(change.patch ? 'split by update' : 'split by delete');
+  }
+
+  expectOutcome({ transaction, model, refused }, { value, reason }) {
+    const context = `${reason?.stack} in ${JSON.stringify(transaction)}`;
+    if (refused) expect(refused, context).toContain(reason?.code);
+    else expect(reason, context).toBeUndefined();
+    this.seen.add(
+      reason?.code ?? (transaction.switches && this.model.documents.size > 0 ? 'migrated' : 'written'),
+    );
+    if (!model) return;
+    // Work that changes nothing need not make a commit.
+    if (value.commit === this.models.length - 1) expect(model).toEqual(this.model);
+    else expect(value.commit).toBe(this.models.push(model) - 1);
   }
 
   /** A bulk transaction that fails after some of it is in storage. The disk may stay full until a reopening. */
@@ -149,6 +158,7 @@ for (const { name, available, newLocation } of DRIVERS) {
       expect([...seen]).toEqual(
         expect.arrayContaining(['written', 'migrated', 'erased', 'pruned', 'SCHEMA_MISMATCH']),
       );
+      expect([...seen]).toEqual(expect.arrayContaining(['split by update', 'split by delete']));
     });
   });
 }
