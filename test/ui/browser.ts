@@ -5,9 +5,10 @@ import { beforeAll, describe, expect, onTestFinished } from 'vitest';
 import { buildPage } from '../../scripts/build-page.js';
 import { cleanUp } from '../support/stores.js';
 
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)))
+const PATH = (process.env.PATH ?? '').split(delimiter);
+// The headless shell is the same engine with no windows or toolbars, and opens a tab in a third of the time.
+const executablePath = ['chromium-headless-shell', 'chromium', 'chromium-browser']
+  .flatMap((name) => PATH.map((folder) => join(folder, name)))
   .find(existsSync);
 const isSkipped = !executablePath && !process.env.CI;
 const PATIENCE = 20_000;
