@@ -10,7 +10,7 @@ import { BucketFeed, checkCells, interleave } from './bucket-feed.js';
 import { choose } from './choose-groups.js';
 import { finite } from './doubles.js';
 import { Grid } from './grid.js';
-import { checkFound, checkReturned, type Group, type GroupRequest, type Groups } from './groups.js';
+import { checkFound, checkReturned, type GroupRequest, type Groups } from './groups.js';
 import { Occupancy } from './occupancy.js';
 import { Peaks } from './peaks.js';
 import type { Series } from './series.js';
@@ -138,13 +138,13 @@ export class Buckets {
     const tally = await this.tallyGroups(this.near(), request, grouping, pairs);
     const summarize: Summarize = async (filter, wanted) =>
       summariesOf(await this.tallyGroups(this.near().and(filter), { ...request, wanted }, grouping, pairs));
-    const found = Array.from({ length: edges.length - 1 }, (): Group[] => []);
-    for (const [cell, bucket] of pairs.firsts.entries())
-      found[bucket].push({ number: pairs.seconds[cell], summary: new Summary(tally, cell) });
+    const found = Array.from({ length: edges.length - 1 }, (): number[] => []);
+    for (const [cell, bucket] of pairs.firsts.entries()) found[bucket].push(cell);
+    const numberOf = (cell: number): number => pairs.seconds[cell];
     const chosen: Groups[] = [];
     let returned = 0;
-    for (const [bucket, candidates] of found.entries()) {
-      const groups = await choose(candidates, grouping, request, setting.meter);
+    for (const [bucket, cells] of found.entries()) {
+      const groups = await choose({ tally, cells, numberOf }, grouping, request, setting.meter);
       checkReturned((returned += groups.length), request);
       chosen.push({ selection: () => this.inside(bucket), grouping, groups, summarize });
     }

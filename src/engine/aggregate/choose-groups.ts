@@ -4,7 +4,7 @@ import { ABSENT, compareKeys, type RangeSet, setContains } from '../../order-key
 import type { Value } from '../../values/datatype.js';
 import { type Field, sortKeyOf } from '../columns/field.js';
 import type { Grouping } from '../columns/grouping.js';
-import type { Summary } from './tally.js';
+import { Summary, type Tally } from './tally.js';
 
 /** One figure of a group. */
 export interface Figure {
@@ -13,8 +13,8 @@ export interface Figure {
   read(summary: Summary): Value | null;
   /** The order key of what `read` gave. */
   key(value: Value): string;
-  /** Whether what `read` gives is a number or a number's digits. */
-  readonly isNumeric: boolean;
+  /** For a figure that is a number: the nearest double, or NaN where `read` gives null. It is quicker to come by. */
+  nearest?(summary: Summary): number;
 }
 
 /** A figure's order key is in some ranges. */
@@ -36,17 +36,25 @@ export interface GroupChoice {
   readonly first?: number;
 }
 
-interface Candidate {
+export interface Group {
+  /** Its number in the grouping. */
   readonly number: number;
   readonly summary: Summary;
+}
+
+/** The groups to choose among: some cells of a tally, and the number that each has in the grouping. */
+export interface Candidates {
+  readonly tally: Tally;
+  readonly cells: ArrayLike<number>;
+  numberOf(cell: number): number;
 }
 
 export const narrows = ({ having, first }: GroupChoice): boolean =>
   first !== undefined || Boolean(having?.length);
 
 /** As in a page, what is absent comes last in ascending order. But it is never among the greatest figures. */
-export async function choose<Group extends Candidate>(
-  found: readonly Group[],
+export async function choose(
+  { tally, cells, numberOf }: Candidates,
   grouping: Grouping,
   choice: GroupChoice,
   meter: Meter,
@@ -64,25 +72,31 @@ export async function choose<Group extends Candidate>(
     }
     return compareKeys(keyOf(a), keyOf(b));
   };
-  const meets = ({ summary }: Group): boolean => meetsAll(having, summary);
-
+  const [{ by, descending } = { by: undefined, descending: false }] = orderBy;
+  const [nearest, sign] = [by && 'read' in by ? by.nearest : undefined, descending ? -1 : 1];
   let best: Group[] = [];
   let worst: Group | undefined;
-  for (let i = 0; i < found.length && first > 0; i++) {
+  // Once there are enough groups, the first figure alone rules most of the others out.
+  let bar = NaN;
+  for (let i = 0; i < cells.length && first > 0; i++) {
     if (i % 4096 === 4095) await meter.tick();
-    if ((worst && compare(found[i], worst) > 0) || !meets(found[i]) || best.push(found[i]) < 2 * first)
+    const summary = new Summary(tally, cells[i]);
+    if (nearest && sign * nearest(summary) > bar) continue;
+    const group = { number: numberOf(cells[i]), summary };
+    if ((worst && compare(group, worst) > 0) || !meetsAll(having, summary) || best.push(group) < 2 * first)
       continue;
     best = best.sort(compare).slice(0, first);
-    worst = best.at(-1);
+    worst = best[first - 1];
+    bar = nearest ? sign * nearest(worst.summary) : NaN;
   }
   return best.sort(compare).slice(0, first);
 }
 
-type Comparison = (a: Candidate, b: Candidate) => number;
+type Comparison = (a: Group, b: Group) => number;
 
-function byFigure({ read, key, isNumeric }: Figure, sign: number): Comparison {
+function byFigure({ read, key, nearest }: Figure, sign: number): Comparison {
   const values = new Map<number, Value | null>();
-  const valueOf = ({ number, summary }: Candidate): Value | null => {
+  const valueOf = ({ number, summary }: Group): Value | null => {
     let value = values.get(number);
     if (value === undefined) values.set(number, (value = read(summary)));
     return value;
@@ -91,14 +105,14 @@ function byFigure({ read, key, isNumeric }: Figure, sign: number): Comparison {
     const [x, y] = [valueOf(a), valueOf(b)];
     if (x === y) return 0;
     if (x === null || y === null) return x === null ? 1 : -1;
-    return sign * ((isNumeric && Number(x) - Number(y)) || compareKeys(key(x), key(y)));
+    return sign * ((nearest && Number(x) - Number(y)) || compareKeys(key(x), key(y)));
   };
 }
 
 function byField(grouping: Grouping, field: Field, sign: number): Comparison {
   const index = grouping.by.indexOf(field);
   const keys: string[] = [];
-  const keyOf = ({ number }: Candidate): string =>
+  const keyOf = ({ number }: Group): string =>
     (keys[number] ??= sortKeyOf(field.property, grouping.valueOf(number, index)));
   return (a, b) => sign * compareKeys(keyOf(a), keyOf(b));
 }

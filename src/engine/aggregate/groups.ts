@@ -1,11 +1,12 @@
 import { MeanwhileError, quote } from '../../errors.js';
 import { Scratch } from '../../graph/columns/vectors.js';
+import { sequence } from '../../graph/runs/sorting.js';
 import type { Field } from '../columns/field.js';
 import { Grouping } from '../columns/grouping.js';
 import { scanColumns } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
-import { choose, type GroupChoice, narrows } from './choose-groups.js';
-import { type Setting, summariesOf, type Summarize, Summary, Tally, type Wanted } from './tally.js';
+import { choose, type Group, type GroupChoice, narrows } from './choose-groups.js';
+import { type Setting, summariesOf, type Summarize, Tally, type Wanted } from './tally.js';
 
 /** How many groups one field may return, and how many it may choose those among. Those of all its buckets count together. */
 const MOST_RETURNED = 100_000;
@@ -14,12 +15,6 @@ const MOST_COMPARED = 2_000_000;
 export interface GroupRequest extends GroupChoice {
   readonly by: readonly Field[];
   readonly wanted: Wanted;
-}
-
-export interface Group {
-  /** Its number in the grouping. */
-  readonly number: number;
-  readonly summary: Summary;
 }
 
 /** Some groups of a selection's matches. */
@@ -57,10 +52,7 @@ export async function groupsOf(
   const tally = await tallyOf(selection, request.wanted);
   // With no fields there is one group, even if nothing matches.
   const size = tally.counts[0] > 0 ? grouping.size : 0;
-  const found = Array.from({ length: size }, (_, number) => ({
-    number,
-    summary: new Summary(tally, number),
-  }));
+  const found = { tally, cells: sequence(size), numberOf: (cell: number) => cell };
   const groups = await choose(found, grouping, request, setting.meter);
   checkReturned(groups.length, request);
   const summarize: Summarize = async (filter, wanted) =>

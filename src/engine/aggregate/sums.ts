@@ -56,6 +56,14 @@ export class Sums implements Accumulator {
       : formatDecimal(this.exactly(cell));
   }
 
+  /** The double that is nearest to the sum, or NaN if there is no sum. */
+  nearest(cell: number, rows: number): number {
+    const sums = rows > this.absent[cell] ? this.inDoubles(cell) : undefined;
+    return sums && isSafe(sums, cell)
+      ? sums.highs[cell] / POWERS_OF_TEN[sums.scale]
+      : Number(this.sum(cell, rows) ?? NaN);
+  }
+
   avg(cell: number, rows: number): number | null {
     const count = rows - this.absent[cell];
     if (count === 0) return null;

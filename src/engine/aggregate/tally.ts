@@ -191,6 +191,10 @@ export class Summary {
     return finite(this.tally.kept.get(field)?.sum?.sum(this.cell, this.count), 'sum', field);
   }
 
+  nearestSum(field: Field): number {
+    return this.tally.kept.get(field)?.sum?.nearest(this.cell, this.count) ?? NaN;
+  }
+
   avg(field: Field): number | null {
     return finite(this.tally.kept.get(field)?.sum?.avg(this.cell, this.count), 'average', field);
   }

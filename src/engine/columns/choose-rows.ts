@@ -72,7 +72,7 @@ export async function chooseRows(
   const perRow = filters.some(({ kind }) => kind === 'id') ? COSTS.scannedId : COSTS.scannedRow;
   const whole = rows * perRow;
   if (whole < 8 * COSTS.range) return { cost: whole };
-  const listing = await fewestOf(scan, [...filters, { kind: 'time', region: scan.region }], whole);
+  const listing = await fewestOf(scan, [...filters, { kind: 'time', region: scan.region }], whole / 2);
   if (!listing) return { cost: whole };
   const { count, isInOrder } = listing;
   // A scan that may stop early reads only this share of its rows, if the matches are spread evenly.

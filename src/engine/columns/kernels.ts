@@ -207,3 +207,22 @@ export function keepMarked(rows: Int32Array, kept: Int32Array, marks: Uint8Array
   }
   return count;
 }
+
+/** Writes `table[codes[row]]` for each row. The result is negative if any of those is. */
+export function translate(table: Int32Array, codes: Int32Array, rows: Int32Array, found: Int32Array): number {
+  let signs = 0;
+  let i = 0;
+  for (; i + 3 < rows.length; i += 4) {
+    const a = table[codes[rows[i]]];
+    const b = table[codes[rows[i + 1]]];
+    const c = table[codes[rows[i + 2]]];
+    const d = table[codes[rows[i + 3]]];
+    found[i] = a;
+    found[i + 1] = b;
+    found[i + 2] = c;
+    found[i + 3] = d;
+    signs |= a | b | c | d;
+  }
+  for (; i < rows.length; i++) signs |= found[i] = table[codes[rows[i]]];
+  return signs;
+}

@@ -4,6 +4,7 @@ import { valueFromUnits } from '../../graph/columns/quantities.js';
 import { widened } from '../../graph/columns/vectors.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
+import { translate } from './kernels.js';
 
 /** Whole units from 0 up to this are looked up in an array. */
 const SMALL = 2 ** 17;
@@ -15,8 +16,9 @@ export class Numbering {
   private absent: number | undefined;
   /** A dictionary has each value once. While all values are from the same one, they are not put in `numbers`. */
   private onlySource: Dictionary | undefined;
-  /** These hold one more than each number, so that 0 is a value that has not been met. */
+  /** The number of each code, or -1 if it has not been met. */
   private readonly byCode = new WeakMap<Codebook, Int32Array>();
+  /** This holds one more than each number, so that 0 is a value that has not been met. */
   private readonly bySmallUnits: Int32Array[] = [];
   private readonly byUnits: Map<number, number>[] = [];
 
@@ -48,20 +50,22 @@ export class Numbering {
   }
 
   private assignCodes({ codes, codebook }: CodeColumn, rows: Int32Array, numbers: Int32Array): void {
-    const known = widened(this.byCode.get(codebook) ?? new Int32Array(0), codebook.values.length);
+    const known = widened(this.byCode.get(codebook) ?? new Int32Array(0), codebook.values.length, -1);
     this.byCode.set(codebook, known);
-    if (lookUp(known, codes, rows, numbers)) return;
+    // A loop that calls nothing runs twice as fast as one that may.
+    if (translate(known, codes, rows, numbers) >= 0) return;
     if (this.numbers.size === 0 && this.hasOneForm && codebook instanceof Dictionary)
       this.onlySource ??= codebook;
     const isNew = codebook === this.onlySource;
     for (let i = 0; i < rows.length; i++) {
       if (numbers[i] >= 0) continue;
       const code = codes[rows[i]];
-      known[code] ||=
-        isNew && code > 0
-          ? this.values.push(codebook.values[code])
-          : this.numberOf(codebook.values[code]) + 1;
-      numbers[i] = known[code] - 1;
+      if (known[code] < 0)
+        known[code] =
+          isNew && code > 0
+            ? this.values.push(codebook.values[code]) - 1
+            : this.numberOf(codebook.values[code]);
+      numbers[i] = known[code];
     }
   }
 
@@ -92,14 +96,7 @@ export class Numbering {
   }
 }
 
-/** Says whether every code had been met. A loop that calls nothing runs twice as fast as one that may. */
-function lookUp(known: Int32Array, codes: Int32Array, rows: Int32Array, numbers: Int32Array): boolean {
-  let signs = 0;
-  for (let i = 0; i < rows.length; i++) signs |= numbers[i] = (known[codes[rows[i]]] - 1) | 0;
-  return signs >= 0;
-}
-
-/** The same for pairs. One that has not been met is left as the complement of its place in the table. */
+/** Says whether every pair had been met. One that has not been met is left as the complement of its place in the table. */
 function lookUpPairs(table: Int32Array, shift: number, firsts: Int32Array, seconds: Int32Array): boolean {
   let signs = 0;
   for (let i = 0; i < firsts.length; i++) {

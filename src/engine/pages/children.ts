@@ -1,82 +1,92 @@
 /** The same nested connection of many parents, in a number of batches that does not grow with them. */
-import { Scratch } from '../../graph/columns/vectors.js';
+import { MOST_ROWS } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
-import type { Property } from '../../model/types.js';
+import type { Soon } from '../../graph/runs/run-parts.js';
+import type { RowBatch } from '../../graph/runs/segment.js';
 import { aggregate } from '../aggregate/aggregate.js';
 import { type Setting, Summary, Tally, type Wanted } from '../aggregate/tally.js';
-import { FieldReader } from '../columns/field.js';
-import { Numbering } from '../columns/numbering.js';
-import { ColumnScan, type RowBatch, scanColumns } from '../columns/scan.js';
-import { pointingTo } from '../documents/links.js';
+import { ColumnScan, scanColumns } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
 import type { Row } from './ordering.js';
 import { pageOf, type PageRequest, positionsOf, readPage, requestOf, shortOf } from './page.js';
-import { TopRows } from './top-rows.js';
+import { type Pairs, TopRows } from './top-rows.js';
 
 /** About how many microseconds one parent's page takes in one run. */
 const COST_PER_SLICE = 15;
 
-/** The matches of a selection whose single link points to one of some parents. The ids must all differ. */
-export class Children {
-  private readonly reader: FieldReader;
-  private readonly numbering: Numbering;
-  private readonly scratch = new Scratch();
+/** What a page in the default order needs of each run: this many children of each parent, from one end. */
+export interface Need {
+  readonly limit: number;
+  readonly reverse: boolean;
+}
 
-  constructor(
-    private readonly selection: Selection,
-    private readonly link: Property,
-    private readonly parents: readonly string[],
-    private readonly setting: Setting,
-  ) {
-    this.reader = new FieldReader({ property: link }, setting);
-    this.numbering = new Numbering(link);
-    for (const id of parents) this.numbering.numberOf(id);
+/** Some parents, numbered from 0, and how their children are told. */
+export interface Parents {
+  readonly count: number;
+  /** The children of one parent. */
+  childrenOf(parent: number): Selection;
+  /** Every parent's children, and perhaps some other documents. */
+  candidates(): Selection;
+  parts(layout: Layout): readonly Part[];
+  /** Undefined once pairing has cost more than it would to read each parent's children alone. */
+  pair(batch: RowBatch, need?: Need): Soon<Pairs | undefined>;
+}
+
+/** Each parent's page: by a slice each if those come to less than one pass over the columns, and else by that pass. */
+export async function pagesOf(parents: Parents, request: PageRequest, setting: Setting): Promise<Row[][]> {
+  const oneByOne = (): Promise<Row[][]> =>
+    eachOf(parents, (children) => readPage(children, request, setting));
+  if (parents.count === 1 || request.limit === 0) return oneByOne();
+  const candidates = parents.candidates();
+  const page = pageOf(candidates, request, setting);
+  const scan = await ColumnScan.plan(candidates);
+  const runs = scan.runs(positionsOf(page));
+  if (parents.count * runs.length * COST_PER_SLICE < (await scan.cost())) return oneByOne();
+  const top = new TopRows(page, parents.count);
+  const parts = (layout: Layout): Part[] => [...top.parts(layout), ...parents.parts(layout)];
+  const { keys, reverse } = page.ordering;
+  const need = keys.length === 0 ? { limit: page.limit, reverse } : undefined;
+  for (const run of runs) {
+    const batches = scan.batches(run, { ...requestOf(top, page), parts });
+    if (!(await top.addAll(batches, (batch) => parents.pair(batch, need)))) return oneByOne();
   }
+  return Array.from({ length: parents.count }, (_, parent) => shortOf(top.rowsOf(parent), page, request.to));
+}
 
-  /** Each parent's page: by a slice each if those come to less than one pass over the columns, and else by that pass. */
-  async pages(request: PageRequest): Promise<Row[][]> {
-    const { selection, parents, setting } = this;
-    if (parents.length === 1) return [await readPage(this.of(parents), request, setting)];
-    const page = pageOf(selection, request, setting);
-    const scan = await ColumnScan.plan(this.of(parents));
-    const runs = scan.runs(positionsOf(page));
-    if (parents.length * runs.length * COST_PER_SLICE < (await scan.cost()))
-      return Promise.all(parents.map((id) => readPage(this.of([id]), request, setting)));
-    const top = new TopRows(page, parents.length);
-    const parts = (layout: Layout): Part[] => [...top.parts(layout), ...this.parts(layout)];
-    for (const run of runs)
-      await top.addAll(scan.batches(run, { ...requestOf(top, page), parts }), (batch) =>
-        this.parentsOf(batch),
-      );
-    return parents.map((_, parent) => shortOf(top.rowsOf(parent), page, request.to));
-  }
-
-  /** The figures of each parent's children. */
-  async summaries(wanted: Wanted): Promise<Summary[]> {
-    const { parents, setting } = this;
-    if (parents.length === 1) return [await aggregate(this.of(parents), wanted, setting)];
-    const tally = new Tally(wanted, setting);
-    tally.reserve(parents.length);
-    for await (const batch of scanColumns(this.of(parents), {
-      parts: (layout) => [...tally.parts(layout), ...this.parts(layout)],
-    })) {
-      await tally.prepare(batch);
-      tally.add({ ...batch, cells: this.parentsOf(batch) });
+/** The figures of each parent's children. */
+export async function summariesOfEach(
+  parents: Parents,
+  wanted: Wanted,
+  setting: Setting,
+): Promise<Summary[]> {
+  const oneByOne = (): Promise<Summary[]> =>
+    eachOf(parents, (children) => aggregate(children, wanted, setting));
+  if (parents.count === 1) return oneByOne();
+  const tally = new Tally(wanted, setting);
+  tally.reserve(parents.count);
+  const parts = (layout: Layout): Part[] => [...tally.parts(layout), ...parents.parts(layout)];
+  for await (const batch of scanColumns(parents.candidates(), { parts })) {
+    await tally.prepare(batch);
+    const pairs = await parents.pair(batch);
+    if (!pairs) return oneByOne();
+    for (let from = 0; from < pairs.rows.length; from += MOST_ROWS) {
+      const [rows, cells] = [pairs.rows, pairs.cells].map((all) => all.subarray(from, from + MOST_ROWS));
+      tally.add({ segment: batch.segment, rows, cells });
     }
-    return parents.map((_, parent) => new Summary(tally, parent));
   }
+  return Array.from({ length: parents.count }, (_, parent) => new Summary(tally, parent));
+}
 
-  private of(parents: readonly string[]): Selection {
-    return this.selection.and(pointingTo(this.link.name, parents));
-  }
+/** How many parents are read at once, so that their reads share round trips and their garbage dies young. */
+const READS_AT_ONCE = 100;
 
-  private parts(layout: Layout): readonly Part[] {
-    return this.reader.parts(layout);
+async function eachOf<T>(parents: Parents, read: (children: Selection) => Promise<T>): Promise<T[]> {
+  const results: T[] = [];
+  for (let from = 0; from < parents.count; from += READS_AT_ONCE) {
+    const length = Math.min(READS_AT_ONCE, parents.count - from);
+    results.push(
+      ...(await Promise.all(Array.from({ length }, (_, i) => read(parents.childrenOf(from + i))))),
+    );
   }
-
-  private parentsOf({ segment, rows }: RowBatch): Int32Array {
-    const parents = this.scratch.take(rows.length);
-    this.numbering.assign(this.reader.column(segment), rows, parents);
-    return parents;
-  }
+  return results;
 }

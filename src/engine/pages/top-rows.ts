@@ -4,6 +4,7 @@ import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import { instantAt } from '../../graph/columns/times.js';
 import { Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
+import type { Soon } from '../../graph/runs/run-parts.js';
 import type { Run } from '../../graph/runs/run.js';
 import { compareRows, POSITION_PARTS, type Segment } from '../../graph/runs/segment.js';
 import { compareKeys } from '../../order-keys/range.js';
@@ -14,6 +15,12 @@ import type { Ordering, Page, Row, SortKey } from './ordering.js';
 
 /** With more distinct values than this, testing each for every segment saves nothing. */
 const FEW_CODES = 1024;
+
+/** Row `rows[i]` is in the group `cells[i]`. The rows are in order, and one may come several times. */
+export interface Pairs {
+  readonly rows: Int32Array;
+  readonly cells: Int32Array;
+}
 
 /** One key of one segment's rows. */
 interface KeyColumn {
@@ -75,14 +82,21 @@ export class TopRows {
     return [...POSITION_PARTS, ...this.readers.flatMap((reader) => reader?.parts(layout) ?? [])];
   }
 
-  /** Takes one run's batches, for as long as they can matter. `groupsOf` gives the group of each of a batch's rows. */
-  async addAll(batches: RowBatches, groupsOf?: (batch: RowBatch) => Int32Array): Promise<void> {
+  /**
+   * Takes one run's batches, for as long as they can matter. `pair` puts a batch's rows into groups. The result is false
+   * if that gave up.
+   */
+  async addAll(batches: RowBatches, pair?: (batch: RowBatch) => Soon<Pairs | undefined>): Promise<boolean> {
     const readers = this.readers.filter((reader) => reader !== undefined);
     for (let step = await batches.next(); !step.done;) {
+      const { segment, rows } = step.value;
       const preparing = readers.length > 0 && prepareAll(readers, step.value);
       if (preparing) await preparing;
-      step = await batches.next(this.add(step.value, groupsOf?.(step.value)));
+      const pairs = pair && (await pair(step.value));
+      if (pair && !pairs) return false;
+      step = await batches.next(this.add({ segment, rows: pairs?.rows ?? rows }, pairs?.cells));
     }
+    return true;
   }
 
   /** Says whether no more of this run's rows can be among the first. */

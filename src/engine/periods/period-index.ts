@@ -17,8 +17,9 @@ import { idsInCollection } from '../columns/document-set.js';
 import { shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Timing } from '../documents/filter.js';
 import type { Selection } from '../documents/selection.js';
-import { limitsOf, setBounds } from '../related/bounds.js';
-import { SpanList, Timelines } from '../related/timelines.js';
+import { Bounds } from '../related/bounds.js';
+import { SpanList } from '../related/span-list.js';
+import { Timelines } from '../related/timelines.js';
 import { instantOfLink } from './nearest-period.js';
 
 interface Periods {
@@ -49,11 +50,11 @@ async function readPeriods(
   return {
     ids: { values },
     numbers,
-    timelines: new Timelines(list, await inTurns(list.byStart(), all.domain.snapshot.meter)),
+    timelines: await inTurns(Timelines.of(list.batches), all.domain.snapshot.meter),
   };
 }
 
-const INTERSECTS = limitsOf('intersects', undefined);
+const INTERSECTS = new Bounds('intersects', undefined, true);
 
 export class PeriodIndex {
   /** The instant of a link from a document that has no span, and the first and last instants that are valid. */
@@ -117,21 +118,17 @@ export class PeriodIndex {
       segment.column(link) as CodeColumn,
       shiftedSpans(segment, this.timing.shift),
     ];
-    const bounds = new Float64Array(8);
+    const [linking, entities]: number[][] = [[], []];
     for (const row of rows) {
       const held = codebook.values[codes[row]];
       for (const id of link.many ? new Set(idsInCollection(held)) : [held]) {
         const entity = numbers.numberOf(id);
-        if (!isBackLink) visit(row, this.codeOf(entity, start, end, row));
-        const isPoint =
-          start.seconds[row] === end.seconds[row] && (start.nanos?.[row] ?? 0) === (end.nanos?.[row] ?? 0);
-        const boxes = start.seconds[row] === Infinity ? [[]] : INTERSECTS[isPoint ? 'point' : 'interval'];
-        for (const limits of isBackLink ? boxes : []) {
-          setBounds(bounds, limits, start, end, row);
-          timelines.findLast(entity, bounds, (number) => (visit(row, number + 1), false));
-        }
+        if (isBackLink) entities[linking.push(row) - 1] = entity;
+        else visit(row, this.codeOf(entity, start, end, row));
       }
     }
+    const probes = { spans: { start, end }, rows: Int32Array.from(linking), keys: Int32Array.from(entities) };
+    timelines.find(probes, INTERSECTS, (probe, number) => (visit(linking[probe], number + 1), false));
   }
 
   /** As `instantOfLink` and `nearestPeriod` choose. Code 0 is no period. */

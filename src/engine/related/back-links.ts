@@ -11,7 +11,7 @@ import { ChildFigures } from './child-figures.js';
 type BackLink = Extract<Filter, { kind: 'backLink' }>;
 
 const HAS_SOME: Condition = {
-  figure: { as: DURATION, read: ({ count }) => count, key: String, isNumeric: true },
+  figure: { as: DURATION, read: ({ count }) => count, key: String },
   ranges: complement([exactly('0')]),
 };
 

@@ -1,63 +1,99 @@
-/** Turns a relation to one span into `Bounds`, as `regionOf` turns it into boxes, but with numbers and no allocation. */
-import type { Times } from '../../graph/columns/times.js';
-import { type Relation, rulesOf } from '../../time/allen.js';
-import { BILLION, NANOS_PER_SECOND } from '../../time/instant.js';
-import { type Bounds, END_LOW, START_LOW } from './timelines.js';
+/** Turns a relation to each of many spans into bounds in ticks, as `regionOf` turns it into boxes for one span. */
+import { type Relation, type Rule, rulesOf } from '../../time/allen.js';
+import { BILLION } from '../../time/instant.js';
+import type { Spans } from './span-list.js';
+import type { Move, Ticks } from './ticks.js';
 
-/** One bound of the subject, which is an end of the operand moved by some seconds and nanoseconds. */
+/** A bound on one end `of` the spans in a box. It is one `side` of the operand, perhaps moved. */
 interface Limit {
-  readonly bound: number;
+  readonly box: number;
+  readonly of: keyof Spans;
   readonly isHigh: boolean;
-  readonly isOfEnd: boolean;
-  readonly seconds: number;
-  readonly nanos: number;
+  readonly side: keyof Spans;
+  readonly move: Move;
 }
 
-/** For each box of the relation around an interval, and around a point, its limits. */
-export function limitsOf(
-  relation: Relation,
-  maxGap: bigint | undefined,
-): Record<'interval' | 'point', Limit[][]> {
-  const around = (shape: 'interval' | 'point'): Limit[][] =>
-    rulesOf(relation, shape, maxGap).map((rules) =>
-      rules.flatMap(({ subject, operator, operand, shift = 0n }) =>
-        (operator === '=' ? ['>=', '<='] : [operator]).map((each): Limit => {
-          const isHigh = each[0] === '<';
-          const nanos = shift + (each.length === 2 ? 0n : isHigh ? -1n : 1n);
-          const bound = (subject === 'start' ? START_LOW : END_LOW) + (isHigh ? 2 : 0);
-          const moved = { seconds: Number(nanos / BILLION), nanos: Number(nanos % BILLION) };
-          return { bound, isHigh, isOfEnd: operand === 'end', ...moved };
-        }),
-      ),
+interface Boxes {
+  readonly count: number;
+  readonly limits: readonly Limit[];
+}
+
+function limitsIn({ subject, operator, operand, shift = 0n }: Rule, box: number): Limit[] {
+  return (operator === '=' ? ['>=', '<='] : [operator]).map((each) => {
+    const isHigh = each[0] === '<';
+    return {
+      box,
+      of: subject,
+      isHigh,
+      side: operand,
+      move: {
+        seconds: Number(shift / BILLION),
+        nanos: Number(shift % BILLION),
+        before: +(each === '<' || each === '>='),
+      },
+    };
+  });
+}
+
+/** How many operands' bounds are worked out at once. They then stay in the processor's nearest cache. */
+export const OPERANDS_AT_ONCE = 256;
+
+/** One box around each operand: the least and the greatest tick that a span's start and end may have. */
+export type TickBox = Record<keyof Spans, readonly [least: Float64Array, most: Float64Array]>;
+
+const unbounded = (): TickBox['start'] => [
+  new Float64Array(OPERANDS_AT_ONCE).fill(-Infinity),
+  new Float64Array(OPERANDS_AT_ONCE).fill(Infinity),
+];
+
+/** The boxes of one relation around some operands. */
+export class Bounds {
+  /** Operand `i` has the boxes `boxes[shapes[i]]`, and its bounds are at `i` in those. */
+  readonly shapes = new Uint8Array(OPERANDS_AT_ONCE);
+  readonly boxes: readonly (readonly TickBox[])[];
+  /** Around an interval, around a point, and around a document that has no place in time. */
+  private readonly limits: readonly Boxes[];
+  private readonly ticks = new Float64Array(OPERANDS_AT_ONCE);
+
+  /** The spans `x` for which "`x` relation operand" holds. With `unplacedHasAll`, an operand with no span finds them all. */
+  constructor(relation: Relation, maxGap?: bigint, unplacedHasAll = false) {
+    const around = (shape: 'interval' | 'point'): Boxes => {
+      const boxes = rulesOf(relation, shape, maxGap);
+      return {
+        count: boxes.length,
+        limits: boxes.flatMap((rules, box) => rules.flatMap((rule) => limitsIn(rule, box))),
+      };
+    };
+    this.limits = [around('interval'), around('point'), { count: +unplacedHasAll, limits: [] }];
+    this.boxes = this.limits.map(({ count }) =>
+      Array.from({ length: count }, () => ({ start: unbounded(), end: unbounded() })),
     );
-  return { interval: around('interval'), point: around('point') };
+  }
+
+  set(scale: Ticks, spans: Spans, rows: Int32Array): void {
+    const present = findShapes(spans, rows, this.shapes);
+    for (const [shape, { limits }] of this.limits.entries()) {
+      const written: Float64Array[] = [];
+      for (const { box, of, isHigh, side, move } of present & (1 << shape) ? limits : []) {
+        const bounds = this.boxes[shape][box][of][+isHigh];
+        const ticks = written.includes(bounds) ? this.ticks : bounds;
+        // A low bound is the tick after the last that is too early.
+        scale.fill(ticks, spans[side], rows, move, isHigh ? 0 : 1);
+        if (ticks === bounds) written.push(bounds);
+        else for (let i = 0; i < rows.length; i++) if (ticks[i] < bounds[i] === isHigh) bounds[i] = ticks[i];
+      }
+    }
+  }
 }
 
-/** Writes the bounds of one box around one row's span. */
-export function setBounds(
-  bounds: Bounds,
-  limits: readonly Limit[],
-  start: Times,
-  end: Times,
-  row: number,
-): void {
-  bounds[0] = bounds[4] = -Infinity;
-  bounds[2] = bounds[6] = Infinity;
-  bounds[1] = bounds[3] = bounds[5] = bounds[7] = 0;
-  for (let i = 0; i < limits.length; i++) {
-    const limit = limits[i];
-    const { seconds, nanos } = limit.isOfEnd ? end : start;
-    let second = seconds[row] + limit.seconds;
-    let nano = (nanos ? nanos[row] : 0) + limit.nanos;
-    // An open end cannot be moved, so just before it stays a nanosecond below it.
-    if (second - second === 0 && (nano < 0 || nano >= NANOS_PER_SECOND)) {
-      second += nano < 0 ? -1 : 1;
-      nano += nano < 0 ? NANOS_PER_SECOND : -NANOS_PER_SECOND;
-    }
-    const { bound } = limit;
-    const sign = second === bounds[bound] ? nano - bounds[bound + 1] : second - bounds[bound];
-    if (limit.isHigh ? sign >= 0 : sign <= 0) continue;
-    bounds[bound] = second;
-    bounds[bound + 1] = nano;
+/** Writes 0 for an interval, 1 for a point and 2 for no span. Returns a bit for each shape that some row has. */
+function findShapes({ start, end }: Spans, rows: Int32Array, shapes: Uint8Array): number {
+  const [starts, ends] = [start.seconds, end.seconds];
+  let present = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    const isPoint = starts[row] === ends[row] && (start.nanos?.[row] ?? 0) === (end.nanos?.[row] ?? 0);
+    present |= 1 << (shapes[i] = starts[row] === Infinity ? 2 : +isPoint);
   }
+  return present;
 }

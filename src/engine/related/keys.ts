@@ -8,6 +8,7 @@ import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import type { DenseNumbers } from '../columns/dense-numbers.js';
 import { type Documents, FieldReader, prepareAll } from '../columns/field.js';
+import { translate } from '../columns/kernels.js';
 import type { PairNumbering } from '../columns/numbering.js';
 import type { KeyField } from '../documents/filter.js';
 
@@ -49,19 +50,40 @@ export class Keys {
 
   /** The key of each row, which is -1 if one of its values is absent. The vector lasts until the next call. */
   of(batch: RowBatch): Int32Array {
-    const [keys, next] = this.scratches.map((scratch) => scratch.take(batch.rows.length));
+    return this.combine(batch.rows.length, (field, found) => this.number(field, batch, found));
+  }
+
+  /** The same for some documents that are in hand, given the value of each field of each. */
+  ofValues(values: readonly (readonly Value[])[]): Int32Array {
+    return this.combine(values.length, (field, found) => {
+      for (let i = 0; i < values.length; i++) found[i] = this.numberOf(field, values[i][field]);
+    });
+  }
+
+  private combine(length: number, number: (field: number, found: Int32Array) => void): Int32Array {
+    const keys = this.scratches[0].take(length);
     if (this.readers.length === 0) return keys.fill(0);
-    this.number(0, batch, keys);
-    const isAbsent = this.scratches[2].take(keys.length);
-    for (let n = 0; n < keys.length; n++) isAbsent[n] = +(keys[n] === 0);
+    number(0, keys);
+    if (this.pairs.length === 0) {
+      for (let n = 0; n < length; n++) keys[n] ||= -1;
+      return keys;
+    }
+    const [next, isAbsent] = [this.scratches[1].take(length), this.scratches[2].take(length)];
+    for (let n = 0; n < length; n++) isAbsent[n] = +(keys[n] === 0);
     for (const [i, pairs] of this.pairs.entries()) {
-      this.number(i + 1, batch, next);
-      for (let n = 0; n < next.length; n++) if (next[n] === 0) isAbsent[n] = 1;
+      number(i + 1, next);
+      for (let n = 0; n < length; n++) if (next[n] === 0) isAbsent[n] = 1;
       const { size } = this.numbers;
       pairs.assign(keys, i === 0 ? size : this.pairs[i - 1].firsts.length, next, size);
     }
-    for (let n = 0; n < keys.length; n++) if (isAbsent[n]) keys[n] = -1;
+    for (let n = 0; n < length; n++) if (isAbsent[n]) keys[n] = -1;
     return keys;
+  }
+
+  private numberOf(field: number, value: Value | null): number {
+    const property = this.readers[field]?.field.property;
+    const isItself = value === null || !property || isText(property);
+    return this.numbers.numberOf(isItself ? value : property.datatype.key(value));
   }
 
   /** Writes the dense number of each row's value of one field. */
@@ -78,9 +100,7 @@ export class Keys {
     const { property, via } = reader.field;
     const column = reader.ownColumn(segment);
     if (column instanceof CodeColumn && !via && isText(property)) {
-      const [{ codes }, dense] = [column, numbers.ofCodes(column.codebook)];
-      for (let i = 0; i < rows.length; i++) found[i] = dense[codes[rows[i]]];
-      return;
+      return void translate(numbers.ofCodes(column.codebook), column.codes, rows, found);
     }
     const known = this.known[index];
     for (let i = 0; i < rows.length; i++) {
@@ -88,7 +108,7 @@ export class Keys {
       let number = known.get(held);
       if (number === undefined) {
         const value: Value | null = via && held !== null ? (reader.linked.get(held) ?? null) : held;
-        number = numbers.numberOf(value === null || isText(property) ? value : property.datatype.key(value));
+        number = this.numberOf(index, value);
         known.set(held, number);
       }
       found[i] = number;

@@ -2,47 +2,56 @@
 import { MOST_ROWS, Scratch, widened } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Texts } from '../../graph/runs/packing.js';
+import type { Run } from '../../graph/runs/run.js';
+import type { RowBatch, Segment } from '../../graph/runs/segment.js';
 import { inTurns } from '../../graph/runs/sorting.js';
 import type { RowFilter } from '../../graph/slices/region-rows.js';
 import { ALL, atLeast, atMost } from '../../order-keys/range.js';
 import { converseOf, orderOf } from '../../time/allen.js';
 import { WIDEST_SHIFT } from '../../time/day-shift.js';
-import { addNanos } from '../../time/instant.js';
+import { addNanos, NANOS_PER_SECOND } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import { DenseNumbers } from '../columns/dense-numbers.js';
 import { PairNumbering } from '../columns/numbering.js';
 import { shiftedSpans, spanParts } from '../dates/shift-columns.js';
-import type { Filter, RelatedFilter } from '../documents/filter.js';
+import type { Filter, Join, RelatedFilter } from '../documents/filter.js';
 import type { Selection } from '../documents/selection.js';
-import { limitsOf, setBounds } from './bounds.js';
+import { Bounds } from './bounds.js';
 import { Keys } from './keys.js';
-import { SpanList, Timelines } from './timelines.js';
+import { SlidingTimelines } from './sliding-timelines.js';
+import { SpanList } from './span-list.js';
+import { Timelines } from './timelines.js';
 
-/** Holds for every span to which one that is inside `hull` may stand in the filter's relation. */
-function near({ relation, maxGap, reader }: RelatedFilter, hull: Span): Filter {
+/** Holds for every span to which one that is inside `hull` may stand in a join's relation. */
+export function near({ relation, maxGap, reader }: Join, hull: Span): Filter {
   const margin = (maxGap ?? 0n) + (reader.dayShift ? 2n * WIDEST_SHIFT : 0n);
   const order = maxGap === undefined ? orderOf(relation) : 0;
   const start = order < 0 ? ALL : atMost(addNanos(hull.end, margin));
   return { kind: 'time', region: [{ start, end: order > 0 ? ALL : atLeast(addNanos(hull.start, -margin)) }] };
 }
 
-/** The ids of the other end's documents, by their numbers in its `SpanList`. */
+const ROW_BITS = Math.log2(MOST_ROWS);
+
+/** Tells a document from itself where it is at both ends of a join. */
 class OtherIds {
-  private readonly blocks: Texts[] = [];
+  private readonly blocks: { readonly run: Run; readonly ids: Texts; readonly first: number }[] = [];
+  /** For each number in the `SpanList`, its block's place in `blocks` times `MOST_ROWS`, plus its row. */
   private places: Int32Array = new Int32Array(0);
   private length = 0;
 
-  add(ids: Texts, rows: Int32Array): void {
-    const first = (this.blocks.push(ids) - 1) * MOST_ROWS;
+  add({ segment: { run, ids, block }, rows }: RowBatch): void {
+    const first = (this.blocks.push({ run, ids: ids.keys, first: block.first }) - 1) * MOST_ROWS;
     const places = (this.places = widened(this.places, this.length + rows.length));
     for (let i = 0; i < rows.length; i++) places[this.length++] = first + rows[i];
   }
 
-  /** Whether a document is a row of some block. Blocks are nearly always still the same objects. */
-  is(number: number, ids: Texts, row: number): boolean {
+  /** Whether a number's document is one of a segment's rows. Ids are compared only between different runs. */
+  is(number: number, segment: Segment, row: number): boolean {
     const place = this.places[number];
-    const [own, ownRow] = [this.blocks[Math.floor(place / MOST_ROWS)], place % MOST_ROWS];
-    return own === ids ? ownRow === row : own.at(ownRow) === ids.at(row);
+    const other = this.blocks[place >> ROW_BITS];
+    const otherRow = place & ((1 << ROW_BITS) - 1);
+    if (other.run === segment.run) return other.first + otherRow === segment.block.first + row;
+    return other.ids.at(otherRow) === segment.idKeyAt(row);
   }
 }
 
@@ -77,9 +86,13 @@ export async function relatedRows(
   for await (const batch of others.columns({ parts: (layout) => partsOf(otherKeys, layout) })) {
     await otherKeys.prepare(batch);
     list.add(shiftedSpans(batch.segment, dayShift), batch.rows, otherKeys.of(batch));
-    ids?.add(batch.segment.ids.keys, batch.rows);
+    ids?.add(batch);
   }
-  const timelines = new Timelines(list, await inTurns(list.byStart(), snapshot.meter));
+  const { relation, maxGap } = filter;
+  const isNear = maxGap !== undefined || orderOf(relation) === 0;
+  const timelines = isNear
+    ? new SlidingTimelines(list, Math.ceil(Number(maxGap ?? 0n) / NANOS_PER_SECOND))
+    : await inTurns(Timelines.of(list.batches), snapshot.meter);
   if (ownKeys.followsLinks) {
     const inHull = { start: atLeast(hull.start), end: atMost(hull.end) };
     const candidates = selection.only({ kind: 'time', region: [inHull] });
@@ -87,34 +100,21 @@ export async function relatedRows(
       await ownKeys.prepare(batch);
   }
 
-  const limits = limitsOf(converseOf(filter.relation), filter.maxGap);
-  const [{ seconds: otherStarts }, bounds] = [list.start, new Float64Array(8)];
+  const bounds = new Bounds(converseOf(relation), maxGap);
   return (layout) => {
     const scratch = new Scratch();
     return {
       parts: partsOf(ownKeys, layout),
       keep(segment, rows) {
-        const { start, end } = shiftedSpans(segment, dayShift);
-        const [keys, kept] = [ownKeys.of({ segment, rows }), scratch.take(rows.length)];
-        let [row, count] = [0, 0];
-        const isOther =
-          ids &&
-          ((number: number) =>
-            otherStarts[number] !== start.seconds[row] || !ids.is(number, segment.ids.keys, row));
-        for (let i = 0; i < rows.length; i++) {
-          row = rows[i];
-          const second = start.seconds[row];
-          if (second === Infinity) continue;
-          const isPoint =
-            second === end.seconds[row] && (start.nanos?.[row] ?? 0) === (end.nanos?.[row] ?? 0);
-          const boxes = isPoint ? limits.point : limits.interval;
-          for (let box = boxes.length - 1; box >= 0; box--) {
-            setBounds(bounds, boxes[box], start, end, row);
-            if (timelines.findLast(keys[i], bounds, isOther) < 0) continue;
-            kept[count++] = row;
-            break;
-          }
-        }
+        const probes = { spans: shiftedSpans(segment, dayShift), rows, keys: ownKeys.of({ segment, rows }) };
+        const kept = scratch.take(rows.length);
+        let count = 0;
+        const nearby = timelines instanceof Timelines ? timelines : timelines.around(probes.spans, rows);
+        nearby.find(probes, bounds, (probe, number) => {
+          if (ids?.is(number, segment, rows[probe])) return false;
+          kept[count++] = rows[probe];
+          return true;
+        });
         return kept.subarray(0, count);
       },
     };

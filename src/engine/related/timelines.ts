@@ -1,168 +1,157 @@
 /** The keyed join in time: spans are partitioned by key and sorted by start, and each probe searches one partition. */
-import type { Times } from '../../graph/columns/times.js';
-import { isUnbroken, widened } from '../../graph/columns/vectors.js';
-import { gatherNumbers } from '../../graph/runs/buffer-columns.js';
-import { sequence, sortByNumber, type Steps } from '../../graph/runs/sorting.js';
+import type { Steps } from '../../graph/runs/sorting.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
-
-/** The spans whose start and end are between two bounds, both included. Each bound is seconds and then nanoseconds. */
-export type Bounds = Float64Array;
-/** Where each bound is in `Bounds`. */
-export const [START_LOW, START_HIGH, END_LOW, END_HIGH] = [0, 2, 4, 6];
+import { type Bounds, OPERANDS_AT_ONCE, type TickBox } from './bounds.js';
+import { type SpanBatch, type Spans, timeOf } from './span-list.js';
+import { RECORD, recordsOf, type SpanRecords } from './span-records.js';
+import { Ticks } from './ticks.js';
 
 /** The least and the greatest end are kept for each 16 spans, each 256, and so on. */
 const FANOUT = 16;
-/** A search tries this many neighbouring places before it halves what is left. */
-const NEAR_STEPS = 4;
 
 interface Level {
   readonly least: Float64Array;
   readonly most: Float64Array;
 }
 
-/** Spans with keys, in the order that they were added. A span's number is its place in that order. */
-export class SpanList {
-  length = 0;
-  keys: Int32Array = new Int32Array(0);
-  readonly start: { seconds: Float64Array; nanos: Float64Array | undefined } = {
-    seconds: new Float64Array(0),
-    nanos: undefined,
-  };
-  readonly end = { ...this.start };
-
-  /** Adds some rows. One whose key is negative, or that has no place in time, is kept but never found. */
-  add(spans: Record<'start' | 'end', Times>, rows: Int32Array, keys: Int32Array): void {
-    const [from, size] = [this.length, (this.length += rows.length)];
-    (this.keys = widened(this.keys, size)).set(keys, from);
-    for (const side of ['start', 'end'] as const) {
-      const [own, { seconds, nanos }] = [this[side], spans[side]];
-      const some = isUnbroken(rows)
-        ? seconds.subarray(rows[0], rows[0] + rows.length)
-        : gatherNumbers(seconds, rows);
-      (own.seconds = widened(own.seconds, size)).set(some, from);
-      if (nanos || own.nanos) own.nanos = widened(own.nanos ?? new Float64Array(0), size);
-      if (nanos) own.nanos!.set(gatherNumbers(nanos, rows), from);
-    }
-  }
-
-  /** The numbers of the spans, in order of start. */
-  *byStart(): Steps<Int32Array> {
-    const order = sequence(this.length);
-    const { seconds, nanos } = this.start;
-    if (nanos) yield* sortByNumber(order, nanos);
-    if (nanos || !isAscending(seconds, this.length)) yield* sortByNumber(order, seconds);
-    return order;
-  }
+/** Some rows that look for spans, each under its own key. A negative key finds nothing. */
+export interface Probes {
+  readonly spans: Spans;
+  readonly rows: Int32Array;
+  readonly keys: Int32Array;
 }
 
-function isAscending(numbers: Float64Array, length: number): boolean {
-  for (let i = 1; i < length; i++) if (numbers[i] < numbers[i - 1]) return false;
-  return true;
-}
+/** Is given a probe's place among the rows, and the number of a span that it found. True ends that probe. */
+export type Visit = (probe: number, number: number) => boolean;
 
-/** What is kept of each span, side by side, since a probe reads it all: its ends in seconds, its reach, and its number. */
-const [START, END, REACH, NUMBER, WIDTH] = [0, 1, 2, 3, 4];
+const { START, END, REACH, NUMBER, WIDTH } = RECORD;
+/** Takes what `warm` reads, so that those reads are not optimised away. */
+const sink = new Float64Array(1);
 
-/** For each key, its spans in order of start. A span's reach is the greatest end of the key's spans up to it. */
+/** For each key, its spans in order of start. */
 export class Timelines {
-  /** Key `k` has the places from `offsets[k]` up to `offsets[k + 1]`. */
+  private readonly records: Float64Array;
   private readonly offsets: Int32Array;
   /** Where each key's last search ended. Probes mostly come in time order, so the next ends near there. */
   private readonly fingers: Int32Array;
-  private readonly records: Float64Array;
-  /** By the spans' numbers. */
-  private readonly nanos: readonly (Float64Array | undefined)[];
   private readonly levels: Level[] = [];
 
-  constructor({ keys, length, start, end }: SpanList, byStart: Int32Array) {
-    let size = 0;
-    for (let i = 0; i < length; i++) {
-      if (start.seconds[i] === Infinity) keys[i] = -1;
-      if (keys[i] >= size) size = keys[i] + 1;
-    }
-    const offsets = (this.offsets = new Int32Array(size + 1));
-    for (let i = 0; i < length; i++) if (keys[i] >= 0) offsets[keys[i] + 1]++;
-    for (let key = 1; key <= size; key++) offsets[key] += offsets[key - 1];
-    const records = (this.records = new Float64Array(offsets[size] * WIDTH));
-    const [next, reaches] = [offsets.slice(), new Float64Array(size).fill(-Infinity)];
-    for (let i = 0; i < length; i++) {
-      const number = byStart[i];
-      const key = keys[number];
-      if (key < 0) continue;
-      const at = next[key]++ * WIDTH;
-      records[at + START] = start.seconds[number];
-      records[at + END] = end.seconds[number];
-      records[at + REACH] = reaches[key] = Math.max(reaches[key], end.seconds[number]);
-      records[at + NUMBER] = number;
-    }
-    [this.fingers, this.nanos] = [offsets.slice(), [start.nanos, end.nanos]];
+  private constructor(
+    private readonly batches: readonly SpanBatch[],
+    private readonly ticks: Ticks,
+    { records, offsets }: SpanRecords,
+  ) {
+    [this.records, this.offsets, this.fingers] = [records, offsets, offsets.slice(0, -1)];
   }
 
-  /** Of a key's spans within some bounds, the number of the last to start that `accepts` takes, or else -1. */
-  findLast(key: number, bounds: Bounds, accepts?: (number: number) => boolean): number {
-    const { offsets, records } = this;
-    if (key < 0 || key + 1 >= offsets.length) return -1;
-    const first = offsets[key];
-    const leastEnd = bounds[END_LOW];
-    const mostEnd = bounds[END_HIGH];
-    // No span starts after it ends.
-    const latest = mostEnd < bounds[START_HIGH] ? END_HIGH : START_HIGH;
-    const high = this.placeAfter(key, bounds[latest], bounds[latest + 1]);
-    for (let at = high - 1; at >= first && records[at * WIDTH + REACH] >= leastEnd; at--) {
-      if (this.compare(at, START, bounds[START_LOW], bounds[START_LOW + 1]) < 0) break;
-      if (
-        this.compare(at, END, leastEnd, bounds[END_LOW + 1]) >= 0 &&
-        this.compare(at, END, mostEnd, bounds[END_HIGH + 1]) <= 0
-      ) {
-        if (!accepts || accepts(this.numberAt(at))) return this.numberAt(at);
-      } else if (high - at > FANOUT) at = this.skip(at, leastEnd, mostEnd);
+  static *of(batches: readonly SpanBatch[]): Steps<Timelines> {
+    const ticks = yield* Ticks.of(batches);
+    return new Timelines(batches, ticks, yield* recordsOf(batches, ticks));
+  }
+
+  /** Visits the spans that are within some bounds around each probe. The probes take their turns in order. */
+  find({ spans, rows, keys }: Probes, bounds: Bounds, visit: Visit): void {
+    for (let from = 0; from < rows.length; from += OPERANDS_AT_ONCE) {
+      const to = Math.min(from + OPERANDS_AT_ONCE, rows.length);
+      this.warm(keys, from, to);
+      bounds.set(this.ticks, spans, rows.subarray(from, to));
+      this.searchAll(keys, from, to, bounds, visit);
     }
-    return -1;
   }
 
   /** The number of a key's span that holds an instant or else is nearest to it, or -1. Its spans must not intersect. */
   nearest(key: number, second: number, nano: number): number {
-    const { offsets, records } = this;
-    if (key + 1 >= offsets.length || offsets[key] === offsets[key + 1]) return -1;
-    const next = this.placeAfter(key, second, nano);
+    const { offsets, records, batches } = this;
+    if (key >= this.fingers.length || offsets[key] === offsets[key + 1]) return -1;
+    const tick = this.ticks.at(second, nano, 0);
+    const next = this.placeAfter(key, tick);
     if (next === offsets[key]) return this.numberAt(next);
-    if (next === offsets[key + 1]) return this.numberAt(next - 1);
-    const seconds = 2 * second - records[(next - 1) * WIDTH + END] - records[next * WIDTH + START];
-    const nanos = 2 * nano - this.nanoAt(next - 1, END) - this.nanoAt(next, START);
-    return this.numberAt(seconds * NANOS_PER_SECOND + nanos <= 0 ? next - 1 : next);
+    if (next === offsets[key + 1] || tick < records[(next - 1) * WIDTH + END]) return this.numberAt(next - 1);
+    const [end, start] = [
+      timeOf(batches, this.numberAt(next - 1), 'end'),
+      timeOf(batches, this.numberAt(next), 'start'),
+    ];
+    const lead =
+      (2 * second - end.second - start.second) * NANOS_PER_SECOND + (2 * nano - end.nano - start.nano);
+    return this.numberAt(lead <= 0 ? next - 1 : next);
   }
 
-  /** The place of a key's first span that starts after an instant. */
-  private placeAfter(key: number, second: number, nano: number): number {
-    const finger = this.fingers[key];
+  /** Reads where some probes will start. The processor then waits for all of those places at once, and not one by one. */
+  private warm(keys: Int32Array, from: number, to: number): void {
+    const { records, fingers } = this;
+    let sum = 0;
+    for (let probe = from; probe < to; probe++) {
+      const key = keys[probe];
+      const at = key < 0 || key >= fingers.length ? 0 : fingers[key] * WIDTH;
+      if (at > 0 && at + WIDTH < records.length) sum += records[at - WIDTH] + records[at + WIDTH];
+    }
+    sink[0] = sum;
+  }
+
+  private searchAll(
+    keys: Int32Array,
+    from: number,
+    to: number,
+    { boxes, shapes }: Bounds,
+    visit: Visit,
+  ): void {
+    const size = this.fingers.length;
+    for (let probe = from; probe < to; probe++) {
+      const key = keys[probe];
+      if (key < 0 || key >= size) continue;
+      const own = boxes[shapes[probe - from]];
+      for (let box = 0; box < own.length; box++)
+        if (this.search(key, own[box], probe - from, probe, visit)) break;
+    }
+  }
+
+  /** Visits a key's spans in one operand's box, from the last to start. Says whether the probe was ended. */
+  private search(key: number, box: TickBox, operand: number, probe: number, visit: Visit): boolean {
+    const { records } = this;
+    const first = this.offsets[key];
+    const leastStart = box.start[0][operand];
+    const mostStart = box.start[1][operand];
+    const leastEnd = box.end[0][operand];
+    const mostEnd = box.end[1][operand];
+    // No span starts after it ends.
+    const high = this.placeAfter(key, mostEnd < mostStart ? mostEnd : mostStart);
+    for (let place = high - 1; place >= first; place--) {
+      const at = place * WIDTH;
+      if (records[at + REACH] < leastEnd || records[at + START] < leastStart) break;
+      const end = records[at + END];
+      if (end >= leastEnd && end <= mostEnd) {
+        if (visit(probe, records[at + NUMBER] | 0)) return true;
+      } else if (high - place > FANOUT && place % FANOUT === 0) place = this.skip(place, leastEnd, mostEnd);
+    }
+    return false;
+  }
+
+  /** The place of a key's first span that starts after a tick. It is looked for in growing steps from the finger. */
+  private placeAfter(key: number, tick: number): number {
+    const { records } = this;
     let low = this.offsets[key];
     let high = this.offsets[key + 1];
-    for (
-      let step = 0, at = finger;
-      low < high;
-      at = ++step < NEAR_STEPS ? (at < low ? low : high - 1) : (low + high) >> 1
-    ) {
-      if (at === high) at--;
-      if (this.compare(at, START, second, nano) <= 0) low = at + 1;
-      else high = at;
+    let at = this.fingers[key];
+    let step = 1;
+    if (at < high && records[at * WIDTH + START] <= tick) {
+      do low = at + 1;
+      while ((at += step) < high && records[at * WIDTH + START] <= tick && (step *= 2));
+      if (at < high) high = at;
+    } else {
+      do high = at;
+      while ((at -= step) >= low && records[at * WIDTH + START] > tick && (step *= 2));
+      if (at >= low) low = at + 1;
+    }
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (records[middle * WIDTH + START] <= tick) low = middle + 1;
+      else high = middle;
     }
     return (this.fingers[key] = low);
   }
 
   private numberAt(place: number): number {
     return this.records[place * WIDTH + NUMBER] | 0;
-  }
-
-  private nanoAt(place: number, side: number): number {
-    const nanos = this.nanos[side];
-    return nanos ? nanos[this.numberAt(place)] : 0;
-  }
-
-  /** The sign of one end of a span, less an instant. */
-  private compare(place: number, side: number, second: number, nano: number): number {
-    const own = this.records[place * WIDTH + side];
-    if (own !== second) return own < second ? -1 : 1;
-    return this.nanoAt(place, side) - nano;
   }
 
   /** Goes back from a place over the largest whole block before it in which no span ends between two times. */

@@ -29,7 +29,7 @@ function checkZone(matches: DocumentConnection, buckets: BucketsRequest): void {
 
 /** Under a relation, `seconds` are counted inside the related span. */
 function inRelated(wanted: Wanted, { related }: DocumentConnection): Wanted {
-  if (!related) return wanted;
+  if (!related || !wanted.seconds) return wanted;
   const { start, end } = related();
   return { ...wanted, inside: { edges: [start, end] } };
 }

@@ -1,20 +1,20 @@
 /** The `orderBy`, `having` and `first` of `groups`. */
 import type { InputFieldMap, InputType } from '@pothos/core';
 import type { Figure, GroupChoice } from '../../engine/aggregate/choose-groups.js';
-import type { Statistic } from '../../engine/aggregate/tally.js';
+import type { Statistic, Summary } from '../../engine/aggregate/tally.js';
 import type { Field } from '../../engine/columns/field.js';
 import { badInput, quote } from '../../errors.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { ABSENT } from '../../order-keys/range.js';
 import type { Value } from '../../values/datatype.js';
 import { isJsonObject } from '../../values/json.js';
+import type { Operands } from '../execution/scope.js';
+import { directionEnum, soleEntry } from '../filters/directions.js';
 import { valueFilter } from '../filters/operator-types.js';
 import { operatorsIn, readOperators } from '../filters/operators.js';
-import { directionEnum, soleEntry } from '../filters/directions.js';
 import { DURATION_FIELD } from '../filters/single-fields.js';
 import type { AnyFields } from '../schema/dynamic.js';
 import type { Input, Inputs, Loose, Pothos, Types } from '../schema/types.js';
-import type { Operands } from '../execution/scope.js';
 import {
   asProperty,
   COUNT,
@@ -132,11 +132,15 @@ export function readChoice(
   need: (field: Field, statistic: Statistic, figure: string) => void,
 ): GroupChoice {
   if (typeof first === 'number' && first < 0) throw badInput(`"first" is ${first}. Use a number from 0 up.`);
-  const figure = (as: Property, read: Figure['read']): Figure => ({
+  const figure = (
+    as: Property,
+    read: Figure['read'],
+    nearest = (summary: Summary): number => Number(read(summary) ?? NaN),
+  ): Figure => ({
     as,
     read,
     key: (value) => as.datatype.key(value),
-    isNumeric: as.datatype.family === 'number',
+    nearest: as.datatype.family === 'number' ? nearest : undefined,
   });
   const count = figure(COUNT, (summary) => summary.count);
 
@@ -147,7 +151,11 @@ export function readChoice(
       outer === 'duration' ? DURATION_FIELD : keyFieldAt(operands, type, keyFields(types, type).get(inner)!);
     need(field, needs, outer === 'duration' ? inner : outer);
     if (outer === 'duration') return figure(SECONDS, (summary) => readSeconds(inner, summary, 0));
-    return figure(asProperty(measures.datatypeOf(field.property)), (summary) => read(summary, field, 0));
+    return figure(
+      asProperty(measures.datatypeOf(field.property)),
+      (summary) => read(summary, field, 0),
+      outer === 'sum' ? (summary) => summary.nearestSum(field) : undefined,
+    );
   }
 
   function keyOf(name: string): Field {

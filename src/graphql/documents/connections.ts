@@ -1,23 +1,28 @@
 import type { FieldRef, InputFieldMap, ObjectRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
-import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
+import { allOf, ANYTHING, type Filter, type Join } from '../../engine/documents/filter.js';
 import type { Selection } from '../../engine/documents/selection.js';
+import { LinkedParents } from '../../engine/pages/linked-parents.js';
+import { TimedParents } from '../../engine/pages/timed-parents.js';
+import type { JoinOperand } from '../../engine/related/related-to.js';
+import { after } from '../../graph/runs/run-index.js';
+import type { Soon } from '../../graph/runs/run-parts.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { addAggregateFields } from '../aggregates/fields.js';
-import { asOfArg } from '../history/as-of.js';
 import type { Context } from '../execution/context.js';
+import type { Scope } from '../execution/scope.js';
 import { orderByInput, readOrderBy } from '../filters/order-by.js';
 import { readWhere, whereInput } from '../filters/where.js';
+import { asOfArg } from '../history/as-of.js';
 import { isHiddenByValid } from '../ids/depends-on-view.js';
 import { addReachField } from '../journeys/reach.js';
 import { connectionFields, pageArgs, type PageArgs } from '../paging/connection.js';
-import type { Scope } from '../execution/scope.js';
 import { type AnyFields, dynamicField, type DynamicField } from '../schema/dynamic.js';
+import type { Loose, Pothos, Types } from '../schema/types.js';
 import { scopeFor, viewArgs, type ViewArgs } from '../time/valid.js';
 import { checkSpanZone, type GivenSpan, zoneDependence } from '../time/zone-conflicts.js';
-import { DocumentConnection, matchesOf, Siblings } from './document-connection.js';
+import { DocumentConnection, type Matches, matchesOf, Siblings } from './document-connection.js';
 import { documentType } from './document-type.js';
-import type { Loose, Pothos, Types } from '../schema/types.js';
 
 export function connectionType(types: Types, type: ClassType): ObjectRef<Pothos, DocumentConnection> {
   const name = types.names.type(type, 'Connection');
@@ -51,6 +56,8 @@ export interface Origin {
   readonly operand?: () => GivenSpan;
   /** In place of a filter: they are those whose single link points to this document. */
   readonly parent?: { readonly id: string; readonly link: Property };
+  /** In place of a filter: they are those that this side of a join is joined to. */
+  readonly joined?: { readonly join: Join; readonly operand: JoinOperand };
 }
 
 export interface ConnectionField<Source> {
@@ -88,51 +95,75 @@ export function connectionField<Source>(
     const order = await readOrderBy(types, type, args.orderBy ?? [], { scope, zoned });
     const view = scope.view.traced(explanation?.stepOf(info));
     const select = (filter: Filter): Selection => view.select(type, allOf([filter, where]), variable);
-    let siblings: Siblings | undefined;
-    return {
-      select,
-      order,
-      zoned,
-      siblingsBy: (link: Property) => (siblings ??= new Siblings(scope, select(ANYTHING), link, order)),
-    };
+    let linked: Siblings<string> | undefined;
+    const timed = new Map<Join, Siblings<JoinOperand>>();
+
+    function matchesFor({ filter = ANYTHING, parent, joined }: Origin): Matches {
+      if (parent) {
+        const all = linked ? undefined : select(ANYTHING);
+        linked ??= new Siblings(
+          scope.view,
+          order,
+          (ids) => new LinkedParents(all!, parent.link, ids, scope.view),
+        );
+        return linked.of(parent.id);
+      }
+      if (!joined) return matchesOf(scope, select(filter), order);
+      const { join, operand } = joined;
+      if (!timed.has(join)) {
+        const inView = { ...join, reader: scope.view };
+        timed.set(
+          join,
+          new Siblings(scope.view, order, (operands) => new TimedParents(select, inView, operands)),
+        );
+      }
+      return timed.get(join)!.of(operand);
+    }
+    return { matchesFor, order, zoned };
   }
 
-  const resolve = async (
+  function connect(
+    from: Origin,
+    scope: Scope,
+    args: ConnectionArgs,
+    context: Context,
+    info: GraphQLResolveInfo,
+  ): Soon<DocumentConnection> {
+    const [{ view }, { operand, scope: outer }] = [scope, from];
+    if (view.zone !== outer.view.zone) checkSpanZone(operand?.(), outer.view.zone, view.zone);
+    const compiled = scope.once(info.fieldNodes, () => compile(scope, args, context, info));
+    return after(compiled, ({ matchesFor, order, zoned }) => {
+      const zonedConditions = (): string[] => [
+        ...zoned,
+        ...[operand?.(), view.valid].flatMap((span) => zoneDependence(view, type, span)),
+      ];
+      const matches = matchesFor(from);
+      const connection = new DocumentConnection(
+        scope,
+        matches,
+        type.name,
+        order,
+        args,
+        zonedConditions,
+        operand,
+      );
+      context.explanation?.setPlan(info, () => connection.plan());
+      return connection;
+    });
+  }
+
+  const resolve = (
     source: Source,
     args: ConnectionArgs,
     context: Context,
     info: GraphQLResolveInfo,
-  ): Promise<DocumentConnection> => {
-    const {
-      scope: outer,
-      filter = ANYTHING,
-      operand,
-      parent,
-    } = await origin(source, context, args as Loose, info);
-    const scope =
-      args.asOf || args.valid || typeof args.timeZone === 'string' ? await scopeFor(outer, args) : outer;
-    const { view } = scope;
-    if (view.zone !== outer.view.zone) checkSpanZone(operand?.(), outer.view.zone, view.zone);
-    const { select, order, zoned, siblingsBy } = await scope.once(info.fieldNodes, () =>
-      compile(scope, args, context, info),
-    );
-    const matches = parent ? siblingsBy(parent.link).of(parent.id) : matchesOf(scope, select(filter), order);
-    const zonedConditions = (): string[] => [
-      ...zoned,
-      ...[operand?.(), view.valid].flatMap((span) => zoneDependence(view, type, span)),
-    ];
-    const connection = new DocumentConnection(
-      scope,
-      matches,
-      type.name,
-      order,
-      args,
-      zonedConditions,
-      operand,
-    );
-    context.explanation?.setPlan(info, () => connection.plan());
-    return connection;
-  };
+  ): Soon<DocumentConnection> =>
+    after(origin(source, context, args as Loose, info), (from) => {
+      const hasOwnView = args.asOf || args.valid || typeof args.timeZone === 'string';
+      return after(hasOwnView ? scopeFor(from.scope, args) : from.scope, (scope) =>
+        connect(from, scope, args, context, info),
+      );
+    });
   return dynamicField(t, {
     type: connectionType(types, type),
     description,

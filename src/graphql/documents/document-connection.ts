@@ -1,12 +1,12 @@
 import DataLoader from 'dataloader';
 import { aggregate } from '../../engine/aggregate/aggregate.js';
 import type { Summary, Wanted } from '../../engine/aggregate/tally.js';
-import { pointingTo } from '../../engine/documents/links.js';
 import type { Selection } from '../../engine/documents/selection.js';
-import { Children } from '../../engine/pages/children.js';
+import { pagesOf, type Parents, summariesOfEach } from '../../engine/pages/children.js';
 import type { OrderKey, Row } from '../../engine/pages/ordering.js';
 import { readPage } from '../../engine/pages/page.js';
-import type { Property } from '../../model/types.js';
+import type { View } from '../../engine/view.js';
+import { after } from '../../graph/runs/run-index.js';
 import type { Span } from '../../time/span.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
 import { Connection, type PageArgs, type ReadRequest } from '../paging/connection.js';
@@ -31,45 +31,44 @@ export function matchesOf({ view }: Scope, selection: Selection, order: readonly
   };
 }
 
-/** One nested field that follows a single link backwards. What its parents ask at the same moment is read together. */
-export class Siblings {
-  private readonly pages = new Map<string, DataLoader<string, Row[]>>();
-  private readonly summaries = new Map<Wanted, DataLoader<string, Summary>>();
+/** One nested field, whose parents are told by keys of some kind. What they ask at the same moment is read together. */
+export class Siblings<Key> {
+  private readonly pages = new Map<string, DataLoader<Key, Row[]>>();
+  private readonly summaries = new Map<Wanted, DataLoader<Key, Summary>>();
 
   constructor(
-    private readonly scope: Scope,
-    /** The matches of every parent. */
-    private readonly selection: Selection,
-    private readonly link: Property,
+    private readonly view: View,
     private readonly order: readonly OrderKey[],
+    private readonly parentsOf: (keys: readonly Key[]) => Parents,
   ) {}
 
-  of(parent: string): Matches {
-    const { selection, link, order } = this;
+  of(key: Key): Matches {
+    const { view, order } = this;
     return {
-      selection: () => selection.and(pointingTo(link.name, [parent])),
+      selection: () => this.parentsOf([key]).childrenOf(0),
       page: (request) =>
-        this.load(this.pages, JSON.stringify(request), parent, (children) =>
-          children.pages({ ...request, order }),
+        this.load(this.pages, nameOf(request), key, (parents) =>
+          pagesOf(parents, { ...request, order }, view),
         ),
       summary: (wanted) =>
-        this.load(this.summaries, wanted, parent, (children) => children.summaries(wanted)),
+        this.load(this.summaries, wanted, key, (parents) => summariesOfEach(parents, wanted, view)),
     };
   }
 
-  private load<Key, T>(
-    loaders: Map<Key, DataLoader<string, T>>,
+  private load<Question, T>(
+    loaders: Map<Question, DataLoader<Key, T>>,
+    question: Question,
     key: Key,
-    parent: string,
-    read: (children: Children) => Promise<T[]>,
+    read: (parents: Parents) => Promise<T[]>,
   ): Promise<T> {
-    const loader =
-      loaders.get(key) ??
-      new DataLoader((parents) => read(new Children(this.selection, this.link, parents, this.scope.view)));
-    loaders.set(key, loader);
-    return loader.load(parent);
+    let loader = loaders.get(question);
+    if (!loader) loaders.set(question, (loader = new DataLoader((keys) => read(this.parentsOf(keys)))));
+    return loader.load(key);
   }
 }
+
+const nameOf = (request: ReadRequest): string =>
+  request.from || request.to ? JSON.stringify(request) : `${request.limit} ${request.backward}`;
 
 /** The documents of a class that meet a filter: what a `…Connection`'s resolvers are given. */
 export class DocumentConnection extends Connection<DocumentSource, Row> {
@@ -88,9 +87,9 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
       {
         signature: `${className} ${describeOrder(order)}`,
         read: matches.page,
-        nodes: async (rows) =>
-          (await scope.view.load(rows.map(({ ref }) => ref))).map((doc) => scope.source(doc)),
-        count: async () => matches.count ?? (await matches.summary(ONLY_THE_COUNT)).count,
+        nodes: (rows) =>
+          after(scope.view.load(rows.map(({ ref }) => ref)), (docs) => docs.map((doc) => scope.source(doc))),
+        count: () => matches.count ?? matches.summary(ONLY_THE_COUNT).then(({ count }) => count),
       },
       args,
     );
@@ -112,7 +111,7 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
 }
 
 function describeOrder(order: readonly OrderKey[]): string {
-  const nameOf = ({ field }: OrderKey): string =>
+  const fieldOf = ({ field }: OrderKey): string =>
     field ? (field.via ? `${field.via.name}.` : '') + field.property.name : '@id';
-  return order.map((key) => `${nameOf(key)} ${key.descending ? 'desc' : 'asc'}`).join(', ');
+  return order.map((key) => `${fieldOf(key)} ${key.descending ? 'desc' : 'asc'}`).join(', ');
 }

@@ -1,13 +1,9 @@
+import { absoluteTime } from '../../engine/clock.js';
 import type { Predicate } from '../../engine/documents/filter.js';
 import type { View } from '../../engine/view.js';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
 import { holdsIds, type Property } from '../../model/types.js';
-import { calendarPartsOf } from '../../time/calendar-parts.js';
-import { instant } from '../../time/instant.js';
-import { parseMoment } from '../../time/iso.js';
-import type { Value } from '../../values/datatype.js';
-import { DECIMAL, STRING } from '../../values/datatypes.js';
 import {
   ABSENT,
   ALL,
@@ -24,12 +20,16 @@ import {
   union,
 } from '../../order-keys/range.js';
 import { textKey } from '../../order-keys/text-key.js';
-import { splitLangString } from '../../values/text-types.js';
+import { calendarPartsOf } from '../../time/calendar-parts.js';
+import { instant } from '../../time/instant.js';
+import { parseMoment } from '../../time/iso.js';
+import type { Value } from '../../values/datatype.js';
+import { DECIMAL, STRING } from '../../values/datatypes.js';
 import { affordable, compilePattern } from '../../values/pattern.js';
+import { splitLangString } from '../../values/text-types.js';
+import type { Operands } from '../execution/scope.js';
 import type { Loose } from '../schema/types.js';
 import { inputToJson } from '../schema/value-types.js';
-import { absoluteTime } from '../../engine/clock.js';
-import type { Operands } from '../execution/scope.js';
 import { isLocalTime } from '../time/zone-conflicts.js';
 import { CALENDAR_VALUE, partTest } from './calendar.js';
 import { bitsNeededBy, searchFor, signatureOf } from './search.js';
@@ -161,5 +161,5 @@ function textTest(
   if (operator === 'startsWith' && family !== 'string') return test((value) => value.startsWith(text));
   if (operator !== 'regex') return undefined;
   const pattern = compilePattern(text);
-  return test((value) => pattern.matcher(affordable(pattern, value)).find());
+  return test((value) => pattern.test(affordable(pattern, value)));
 }

@@ -1,10 +1,12 @@
 import type { ObjectRef } from '@pothos/core';
 import { isPlacedByDates } from '../../engine/dates/end-sources.js';
-import type { Join } from '../../engine/documents/filter.js';
-import { relatedTo } from '../../engine/related/related-to.js';
+import { type Join, NOTHING } from '../../engine/documents/filter.js';
+import { operandOf } from '../../engine/related/related-to.js';
 import type { Doc } from '../../graph/format/document.js';
+import { after } from '../../graph/runs/run-index.js';
+import type { Soon } from '../../graph/runs/run-parts.js';
 import type { ClassType } from '../../model/types.js';
-import { converseOf, type Relation, relationBetween, RELATIONS, standingIn } from '../../time/allen.js';
+import { type Relation, relationBetween, RELATIONS } from '../../time/allen.js';
 import { elapsed, formatDuration } from '../../time/duration.js';
 import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
@@ -26,41 +28,35 @@ export interface SpanSource {
 }
 
 /** What the fields of `Timeline` are given. */
-export interface TimelineSource extends Origin {
-  readonly span: GivenSpan;
+export interface TimelineSource extends SpanSource {
   readonly relation: Relation;
-  readonly doc: Doc | undefined;
 }
 
-export function timelineOf({ span, doc, scope }: SpanSource, relation: Relation): TimelineSource {
-  return {
-    scope,
-    span,
-    relation,
-    doc,
-    operand: () => (doc ? spanOfDocument(doc, scope.view) : span),
-    filter: { kind: 'time', region: standingIn(converseOf(relation), span) },
-  };
-}
+export const timelineOf = ({ span, doc, scope }: SpanSource, relation: Relation): TimelineSource => ({
+  scope,
+  span,
+  relation,
+  doc,
+});
 
 /** The part of a timeline that `same` and `maxGap` leave. `place` is the field's place in the operation. */
 function joined(
   types: Types,
   type: ClassType,
-  source: TimelineSource,
+  { scope, doc, relation, span }: TimelineSource,
   args: JoinArgs,
   place: object,
-): Origin | Promise<Origin> {
-  if (!args.same && !args.as && !args.maxGap) return source;
-  const { scope, doc, relation, span } = source;
-  const own = doc && scope.source(doc).__type;
+): Soon<Origin> {
+  const own = doc && args.same ? scope.source(doc).__type : undefined;
   const joins = scope.once(place, () => new Map<string, Join>());
   // A fragment may be spread under several relations, and on several classes.
-  const key = `${relation} ${own?.name}`;
-  const join = joins.get(key) ?? readJoin(types, [own, type], relation, args, scope);
-  joins.set(key, join);
-  if (doc) return relatedTo(doc, join).then((filter) => ({ ...source, filter }));
-  return { ...source, filter: { kind: 'time', region: standingIn(converseOf(relation), span, join.maxGap) } };
+  const key = own ? `${relation} ${own.name}` : relation;
+  let join = joins.get(key);
+  if (!join) joins.set(key, (join = readJoin(types, [own, type], relation, args, scope)));
+  const operand = (): GivenSpan => (doc ? spanOfDocument(doc, scope.view) : span);
+  return after(doc ? operandOf(doc, join) : { span, values: [] }, (side) =>
+    side ? { scope, operand, joined: { join, operand: side } } : { scope, operand, filter: NOTHING },
+  );
 }
 
 const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInstant(at) : null);
