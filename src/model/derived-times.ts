@@ -1,6 +1,7 @@
 /**
  * Times that a class computes from its other properties, such as a start from a date and a time of day.
- * An import fills them in, and an update that changes what they come from computes them again.
+ * Every write of a whole document fills in those that it lacks, and a write that changes what they come from computes
+ * them again.
  */
 import { badInput, MeanwhileError, type Origin, quote, refusal } from '../errors.js';
 import { SECONDS_PER_DAY } from '../time/civil.js';
@@ -23,12 +24,46 @@ import { monthNamed } from '../values/written/months.js';
 import { isUnknownDate, readPeriod } from '../values/written/partial-dates.js';
 import { meansMissing, meansOpen } from '../values/written/words.js';
 import { readZone } from '../values/written/zones.js';
+import { draftJson } from './document-json.js';
+import { type Draft, parseDocument } from './parse-document.js';
 import { type Recipe, recipesOf, sourcesOf, zonesOf } from './recipes.js';
-import type { ClassType } from './types.js';
+import type { Schema } from './schema.js';
+import { type ClassType, takesDefault } from './types.js';
 
-/** Fills in the derived times that a document lacks. Its dates must already be in ISO form. */
-export function deriveTimes(type: ClassType, json: JsonObject, zone: Zone, origin?: Origin): void {
-  for (const name in recipesOf(type)) json[name] ??= derive(type, name, json, zone, origin);
+/** A copy of a document, with the derived times that it lacks. Its dates must already be in ISO form. */
+export function withDerivedTimes(
+  { zone }: Schema,
+  type: ClassType,
+  json: JsonObject,
+  origin?: Origin,
+): JsonObject {
+  if (type.metadata.derived === undefined) return json;
+  const copy = { ...json };
+  // A time may be derived from a default.
+  for (const [name, property] of type.properties)
+    if (takesDefault(property, copy[name]) && !(name in recipesOf(type))) copy[name] = property.default;
+  for (const name in recipesOf(type)) copy[name] ??= derive(type, name, copy, zone, origin);
+  return copy;
+}
+
+/** Like `parseDocument`, for a whole document that a client gives. It fills in the derived times that this lacks. */
+export function parseGiven(schema: Schema, json: unknown, expected?: ClassType, origin?: Origin): Draft {
+  if (!isJsonObject(json)) return parseDocument(schema, json, expected, origin);
+  const type = typeof json['@type'] === 'string' ? schema.findClass(json['@type']) : expected;
+  return parseDocument(schema, type ? withDerivedTimes(schema, type, json, origin) : json, expected, origin);
+}
+
+/**
+ * A draft that replaces a stored document, with the derived times that its changes move. A client that reads a document,
+ * changes a time of day and writes it all back has given the old derived time, but has not set it.
+ */
+export function followStored(schema: Schema, draft: Draft, stored: JsonObject | undefined): Draft {
+  const { type } = draft.records[0];
+  if (stored?.['@type'] !== type.name) return draft;
+  const json = draftJson(draft);
+  const changes = followEdits(type, stored, json, schema.zone);
+  if (Object.keys(changes).length === 0) return draft;
+  return parseDocument(schema, { ...json, ...changes, '@id': stored['@id'] }, type, draft.origin);
 }
 
 /** The new value of each derived time whose sources an update changes. A time that it sets itself is left alone. */

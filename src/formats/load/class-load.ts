@@ -2,6 +2,7 @@ import { badInput, type Problem, quote, refusal } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { Outcome } from '../../graph/write/document-writer.js';
 import type { Transaction } from '../../graph/write/transaction.js';
+import { withDerivedTimes } from '../../model/derived-times.js';
 import { documentIds, type Draft } from '../../model/parse-document.js';
 import { placingProperties } from '../../model/place.js';
 import { recipesOf, sourcesOf } from '../../model/recipes.js';
@@ -11,16 +12,7 @@ import type { JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import type { ClassPlan } from '../plan/plan.js';
 import { Fingerprints } from '../profile/fingerprints.js';
-import {
-  draftOf,
-  type Entry,
-  type EntrySource,
-  idOf,
-  jsonOf,
-  setId,
-  type Target,
-  withDerivedTimes,
-} from './entry.js';
+import { draftOf, type Entry, type EntrySource, idOf, jsonOf, setId, type Target } from './entry.js';
 import { KeylessRows, periodsIn } from './keyless-rows.js';
 import { RowIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';

@@ -1,10 +1,9 @@
 import type { Origin, Problem } from '../../errors.js';
 import { classOf } from '../../model/class-of.js';
-import { deriveTimes } from '../../model/derived-times.js';
+import { withDerivedTimes } from '../../model/derived-times.js';
 import { type Draft, parseDocument, parseRow } from '../../model/parse-document.js';
-import { recipesOf } from '../../model/recipes.js';
 import type { Schema } from '../../model/schema.js';
-import { type ClassType, takesDefault } from '../../model/types.js';
+import type { ClassType } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { Doubt } from '../conventions.js';
@@ -98,19 +97,4 @@ export function draftOf(schema: Schema, entry: Entry, type: ClassType | undefine
   if (entry.slots) return parseRow(schema, type!, entry.slots, entry.id, origin);
   const json = type ? withDerivedTimes(schema, type, entry.json as JsonObject, origin) : entry.json;
   return parseDocument(schema, json, entry.expected, origin);
-}
-
-export function withDerivedTimes(
-  { zone }: Schema,
-  type: ClassType,
-  json: JsonObject,
-  origin?: Origin,
-): JsonObject {
-  if (type.metadata.derived === undefined) return json;
-  const copy = { ...json };
-  // A time may be derived from a default.
-  for (const [name, property] of type.properties)
-    if (takesDefault(property, copy[name]) && !(name in recipesOf(type))) copy[name] = property.default;
-  deriveTimes(type, copy, zone, origin);
-  return copy;
 }

@@ -2,6 +2,7 @@ import { Selection } from '../../engine/documents/selection.js';
 import { MeanwhileError, refusal } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import { withDerivedTimes } from '../../model/derived-times.js';
 import { documentIds, type Draft, parseStored } from '../../model/parse-document.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { Schema } from '../../model/schema.js';
@@ -12,7 +13,6 @@ import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { meansMissing } from '../../values/written/words.js';
 import { propertyFinder } from '../find-class.js';
-import { withDerivedTimes } from './entry.js';
 
 /** The documents that a class had before the import, as the plan's schema sees them. */
 export class StoredClass {

@@ -1,6 +1,8 @@
 import { badInput, MeanwhileError, type Problem, PROBLEMS_SHOWN, quote, refusal } from '../../errors.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
-import { type Draft, parseDocument } from '../../model/parse-document.js';
+import { followReplaced } from '../../graph/write/follow-replaced.js';
+import { parseGiven } from '../../model/derived-times.js';
+import type { Draft } from '../../model/parse-document.js';
 import { linkedIdOf } from '../../model/periods.js';
 import type { ClassType } from '../../model/types.js';
 import type { JsonObject } from '../../values/json.js';
@@ -59,13 +61,13 @@ async function putClass(
   context: Context,
 ): Promise<string[]> {
   const rule = await WriteRule.of(types, type, context);
-  const drafts: Draft[] = [];
+  let drafts: Draft[] = [];
   const problems: Problem[] = [];
   for (const { input, path, link } of inputs) {
     const origin = path === undefined ? undefined : { file: path };
     try {
       const json = rule.complete(Object.assign(inputJson(types, type, input, context.scope.view), link));
-      drafts.push(parseDocument(context.transaction!.schema, json, undefined, origin));
+      drafts.push(parseGiven(context.transaction!.schema, json, undefined, origin));
     } catch (error) {
       if (!origin || !(error instanceof MeanwhileError)) throw error;
       const { code, message } = error;
@@ -74,6 +76,10 @@ async function putClass(
     }
   }
   if (problems.length > 0) throw refusal(problems);
+  if (mode !== 'create' && type.metadata.derived !== undefined) {
+    const snapshot = await context.transaction!.read();
+    drafts = await followReplaced(snapshot, drafts, (ids) => context.scope.view.on(snapshot).documents(ids));
+  }
   await rule.put(drafts, mode);
   return drafts.map(({ records }) => records[0].id);
 }

@@ -1,10 +1,12 @@
 import type { Binding } from '../../engine/constraints/constraint.js';
 import type { Stage } from '../../engine/search/stage.js';
 import { badInput } from '../../errors.js';
+import { followReplaced } from '../../graph/write/follow-replaced.js';
 import { graphNamed } from '../../graph/triples/triples.js';
 import { DocumentLinker, type Written } from '../../model/document-linker.js';
+import { parseGiven } from '../../model/derived-times.js';
 import { matchKeys } from '../../model/match-keys.js';
-import { type Draft, parseDocument } from '../../model/parse-document.js';
+import type { Draft } from '../../model/parse-document.js';
 import type { Schema } from '../../model/schema.js';
 import { isJsonObject } from '../../values/json.js';
 import { node, type Term } from '../../values/term.js';
@@ -63,12 +65,12 @@ const triple =
     });
   };
 
-/** A document, and those that are written inside it in place of their ids. */
-function draftsOf(schema: Schema, root: unknown): { draft: Draft; inline: Draft[] } {
+/** A document, and then those that are written inside it in place of their ids. */
+function draftsOf(schema: Schema, root: unknown): Draft[] {
   const linker = new DocumentLinker<Written>(schema);
   const others = [...linker.link([{ json: root }]), ...linker.finish()].filter(({ json }) => json !== root);
-  const inline = others.map(({ json, expected }) => parseDocument(schema, json, expected));
-  return { draft: parseDocument(schema, root), inline };
+  const inline = others.map(({ json, expected }) => parseGiven(schema, json, expected));
+  return [parseGiven(schema, root), ...inline];
 }
 
 const document =
@@ -83,8 +85,9 @@ const document =
       const given = identifier && fill(identifier, binding);
       const named = given && isJsonObject(json) ? { '@id': idOf(clause, given), ...json } : json;
       const isNamed = isJsonObject(named) && (named['@id'] ?? null) !== null;
-      const { draft, inline } = draftsOf(schema, named);
-      await matchKeys(schema, [draft, ...inline], (ids) => clause.snapshot.documents(ids));
+      const drafts = draftsOf(schema, named);
+      await matchKeys(schema, drafts, (ids) => clause.snapshot.documents(ids));
+      const [draft, ...inline] = kind === 'replace' ? await followReplaced(clause.snapshot, drafts) : drafts;
       const { id, type } = draft.records[0];
       if (kind === 'replace' && type.key.kind === 'Random' && !isNamed)
         throw badInput(`Nothing says which ${type.name} to update. Give its "@id", or use InsertDocument.`);

@@ -1,6 +1,7 @@
 import { badInput, MeanwhileError, quote, refusal } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import { followEdits, parseGiven } from '../../model/derived-times.js';
 import { documentJson } from '../../model/document-json.js';
 import { ownerOf } from '../../model/ids.js';
 import { parseDocument } from '../../model/parse-document.js';
@@ -49,7 +50,10 @@ export async function editTriples(snapshot: Snapshot, edits: readonly TripleEdit
     if (record.type.subdocument) return [];
     return about(id, () => {
       claimSubdocuments(record, records, held);
-      return { kind: 'replace', draft: parseDocument(schema, documentJson(record, records)) };
+      const [json, old] = [documentJson(record, records), before.get(id)];
+      if (old?.type !== record.type) return { kind: 'replace', draft: parseGiven(schema, json) };
+      const moved = followEdits(record.type, documentJson(old, before), json, schema.zone);
+      return { kind: 'replace', draft: parseDocument(schema, { ...json, ...moved }) };
     });
   });
   const stray = roots.find((id) => records.get(id)?.type.subdocument && !held.has(id));
