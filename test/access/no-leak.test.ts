@@ -22,7 +22,8 @@ const PROBES = [
   '{ bookings { totalCount groups(by: [title, start, end]) { key { title start end } count } } }',
 ];
 
-const CLASSES = ['people', 'rooms', 'bookings', 'workshops', 'moments', 'phases'];
+const IN_TIME = ['bookings', 'workshops', 'moments', 'phases'];
+const CLASSES = ['people', 'rooms', ...IN_TIME];
 
 /** Whatever the rules, the role sees one of these in each class. They mark the end of the events. */
 const MARKERS = [
@@ -34,10 +35,10 @@ const MARKERS = [
 ];
 
 /** A served store, whose every commit also writes to a class that the role is not granted. */
-async function side(token) {
+async function side(token, federation) {
   const graph = await openGraph();
   const store = new Store(graph);
-  const { url } = await start({ auth: { jwtSecret: SECRET }, federation: true }, store);
+  const { url } = await start({ auth: { jwtSecret: SECRET }, federation }, store);
   const socket = wsClient(url, bearer(token));
   let stored = [];
   return {
@@ -84,7 +85,9 @@ test.each(SEEDS)(
     const rules = someRules(random);
     const token = await jwt(ADA);
     const others = [await jwt(BOB), await jwt({ scope: 'admin' })];
-    const sides = [await side(token), await side(token)];
+    // A subgraph has `_entities`, but no joins in its filters.
+    const federation = seed % 2 === 0;
+    const sides = [await side(token, federation), await side(token, federation)];
     let world;
     async function advance({ schema = rules.schema, renames = [], adapt = (docs) => docs } = {}) {
       world = someWorld(random, world);
@@ -97,11 +100,8 @@ test.each(SEEDS)(
       const [one, other] = await Promise.all(sides.map((each) => each[transport](query)));
       // The errors of a list's items come in the order in which their reads happen to end.
       for (const { errors } of [one, other]) errors?.sort((a, b) => `${a.path}`.localeCompare(`${b.path}`));
-      // Of two misplaced arguments under one field that cannot be null, either may be the one that is reported.
-      for (const { errors } of [one, other])
-        if (errors?.length === 1 && /^"(maxGap|same)" /.test(errors[0].message))
-          errors[0] = { message: 'misplaced' };
       expect(other, query).toEqual(one);
+      expect(one.errors?.[0].message ?? '', query).not.toMatch(/^"(same|as|maxGap)"/);
       expect(JSON.stringify(one), query).not.toContain('INTERNAL_SERVER_ERROR');
       return one;
     }
@@ -147,6 +147,15 @@ test.each(SEEDS)(
       expect((await compare(`{ ${pages.join(' ')} }`)).errors).toBeUndefined();
     }
     expect(await tryEach('query', rootFields('query'), 4)).toBeGreaterThan(0.5);
+    let joined = 0;
+    for (const from of IN_TIME)
+      for (const to of [from, from, ...IN_TIME]) {
+        const query = operations.join(from, to);
+        const { data, errors } = await compare(query);
+        expect(errors, query).toBeUndefined();
+        joined += data.joined.nodes.filter(({ when }) => when.related.others.nodes.length > 0).length;
+      }
+    expect(joined, 'documents that a join matched').toBeGreaterThan(0);
     const live = rootFields('subscription').filter((field) => !isFeed(field));
     expect(await tryEach('subscription', live, 2, 'ws')).toBeGreaterThan(0);
 
