@@ -84,7 +84,7 @@ export class Context {
   }
 }
 
-/** What follows the namespace in a prefixed name or an IRI; a plain name is its own. */
+/** The part of a prefixed name or an IRI that follows the namespace. A plain name is returned unchanged. */
 export function localName(name: string): string {
   return (HAS_SCHEME.test(name) && /[^:/#]+$/.exec(name)?.[0]) || name;
 }

@@ -66,7 +66,10 @@ export function followStored(schema: Schema, draft: Draft, stored: JsonObject | 
   return parseDocument(schema, { ...json, ...changes, '@id': stored['@id'] }, type, draft.origin);
 }
 
-/** The new value of each derived time whose sources an update changes. A time that it sets itself is left alone. */
+/**
+ * The new value of each derived time whose sources an update changes. A derived time that the update sets directly is
+ * left alone.
+ */
 export function followEdits(type: ClassType, before: JsonObject, after: JsonObject, zone: Zone): JsonObject {
   const changes: JsonObject = {};
   for (const name in recipesOf(type)) {
@@ -155,7 +158,8 @@ function joined(
   };
   if (late || (period && inclusive)) return following();
 
-  // An end that is only a time of day, or only a date, may seem to come before its start. It is then a day later.
+  // An end that is only a time of day, or only a date, may seem to come before its start. If so, move it to the next
+  // day.
   const start = textAt(json, after);
   const isRough = period !== undefined || sharesDate || (clock === undefined && day.length <= 11);
   if (start === undefined || !isRough || parseInstant(at(day), zone) >= parseInstant(start, zone))

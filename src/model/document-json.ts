@@ -3,8 +3,9 @@ import type { JsonObject } from '../values/json.js';
 import { type DocumentRecord, type Property, type Slot, valuesIn } from './types.js';
 
 /**
- * The inverse of `parseDocument`. `subdocuments` holds, by id, every record that this one owns. An empty property is
- * left out, unless it would then take a default: that one is null.
+ * The inverse of `parseDocument`. `subdocuments` holds, by id, every record that this record owns. An empty property
+ * is left out, but one that has a default is written as null, so that it does not take the default when it is read
+ * again.
  */
 export function documentJson(
   record: DocumentRecord,
@@ -19,12 +20,12 @@ export function documentJson(
   return { '@id': record.id, '@type': record.type.name, ...Object.fromEntries(fields) };
 }
 
-/** A draft as the JSON that would give it again. */
+/** The JSON from which `parseDocument` would make this draft again. */
 export function draftJson({ records }: { readonly records: readonly DocumentRecord[] }): JsonObject {
   return documentJson(records[0], new Map(records.map((record) => [record.id, record])));
 }
 
-/** What one property holds, in the same form. */
+/** The JSON of one property's values. */
 export function slotJson(
   property: Property,
   slot: Slot,

@@ -36,14 +36,14 @@ interface Pending<T> {
   readonly type: ClassType;
   readonly isInline: boolean;
   readonly target?: Target<T>;
-  /** Its links that have no id yet. */
+  /** The document's links whose targets have no id yet. */
   readonly open: Set<Link<T>>;
 }
 
 /**
- * Turns TerminusDB's ways to link within a batch into plain ids: a document that is written in place of its id, and
- * `{"@ref": name}` for the one that has `"@capture": name`, before or after it. It changes the JSON in place, and
- * leaves whatever is wrong there for `parseDocument` to report.
+ * Replaces TerminusDB's two ways of linking within an import with plain ids. One is a whole document in place of its
+ * id. The other is `{"@ref": name}`, which points to the earlier or later document that has `"@capture": name`. The
+ * linker changes the JSON in place, and leaves any faults in it for `parseDocument` to report.
  */
 export class DocumentLinker<T extends Written> {
   private readonly captures = new Map<string, Target<T>>();
@@ -54,7 +54,10 @@ export class DocumentLinker<T extends Written> {
 
   constructor(private readonly schema: Schema) {}
 
-  /** The documents whose links are now all ids, from this batch or an earlier one. Inline ones come on their own. */
+  /**
+   * Returns the documents, from this batch or an earlier one, whose links are now all ids. An inline document is
+   * returned as an item of its own.
+   */
   link(batch: readonly T[]): T[] {
     this.ready = [];
     for (const written of batch) {
@@ -131,7 +134,10 @@ export class DocumentLinker<T extends Written> {
     return type && this.enter({ ...holder, json, expected: type }, json, type, true);
   }
 
-  /** Gives a document its id once its key is whole, which may complete others in turn. */
+  /**
+   * Gives a document its id once every link in its key is known. That may complete the keys of other documents in
+   * turn.
+   */
   private settle(first: Pending<T>): void {
     const queue = [first];
     for (const pending of queue) {
@@ -141,7 +147,8 @@ export class DocumentLinker<T extends Written> {
         for (const link of target.links.splice(0)) {
           link.fill(target.id);
           link.from.open.delete(link);
-          // One that is still being searched for links is not waiting yet, and is settled when that ends.
+          // A document that is still being searched for links is not in `waiting` yet. It is settled when that search
+          // ends.
           if (this.waiting.has(link.from)) queue.push(link.from);
         }
       }

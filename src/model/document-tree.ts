@@ -4,7 +4,7 @@ import type { ClassType } from './types.js';
 /** A document whose subdocuments are still inside it, because their ids depend on its own. */
 export interface Tree {
   readonly type: ClassType;
-  /** What the names of its fields start with in a problem, such as `parts[0].`. */
+  /** The prefix of this document's field names in an error, such as `parts[0].`. */
   readonly path: string;
   /** Its `@id`, as it was written. */
   readonly id: unknown;
@@ -16,7 +16,7 @@ export type Branch = Value | null | Tree | Branch[];
 export const isTree = (branch: Branch): branch is Tree =>
   typeof branch === 'object' && branch !== null && 'type' in branch;
 
-/** Text that is the same exactly when the content is. */
+/** Text that is equal for two branches exactly when their content is equal. */
 export function fingerprint(branch: Branch): string {
   if (!isTree(branch))
     return Array.isArray(branch) ? `[${branch.map(fingerprint).join()}]` : JSON.stringify(branch);

@@ -8,8 +8,9 @@ import { type DocumentRecord, valuesIn } from './types.js';
 export type FindRecords = (ids: readonly string[]) => Promise<readonly (DocumentRecord | undefined)[]>;
 
 /**
- * Keeps one document to a key, although a key may have two ids: ours, and the one that TerminusDB would make.
- * A draft that chose neither is moved to the one that is in use. Call it before the drafts are written.
+ * Ensures that each key belongs to one document, although a key may have two ids: Meanwhile's, and the one that
+ * TerminusDB would make. A draft that has no `@id` takes whichever of the two is in use. Call this before the drafts
+ * are written.
  */
 export async function matchKeys(schema: Schema, drafts: readonly Draft[], find: FindRecords): Promise<void> {
   const aliased = drafts.filter(({ alias }) => alias);
@@ -39,7 +40,10 @@ export async function matchKeys(schema: Schema, drafts: readonly Draft[], find: 
   if (problems.length > 0) throw refusal(problems);
 }
 
-/** For a hash that cannot be worked out again. The stored records may be from an earlier version of the class. */
+/**
+ * Whether the records differ from the stored ones. This is needed for a `ValueHash` id from TerminusDB, which cannot
+ * be computed here. The stored records may be from an earlier version of the class.
+ */
 async function changesContent(records: readonly DocumentRecord[], find: FindRecords): Promise<boolean> {
   const stored = await find(records.map(({ id }) => id));
   return (

@@ -15,7 +15,7 @@ const CLASS_KEYS = [
   'zones',
 ];
 
-/** By the `@type` of the definition. */
+/** The keys that Meanwhile reads, by the `@type` of the definition. */
 const KEYS = new Map<unknown, readonly string[]>([
   ['Class', CLASS_KEYS],
   ['TaggedUnion', CLASS_KEYS],
@@ -23,9 +23,9 @@ const KEYS = new Map<unknown, readonly string[]>([
   ['@context', ['timeZone']],
 ]);
 
-/** A key that is so like one of ours that it was surely meant to be that one. */
+/** A key that is so similar to one of Meanwhile's that it is almost certainly a misspelling. */
 export interface NearMiss {
-  /** The keys that lead to it from the definition, its own included. */
+  /** The path of keys from the definition to the misspelt key, which comes last. */
   readonly path: readonly string[];
   readonly meant: string;
 }

@@ -37,25 +37,34 @@ import {
 
 /** A valid document, ready to write. */
 export interface Draft {
-  /** Its own record first, then those of its subdocuments. Writing it may move them to its `alias`. */
+  /**
+   * The document's own record, and then those of its subdocuments. `matchKeys` may change their ids to use the
+   * `alias`.
+   */
   records: readonly DocumentRecord[];
   readonly origin?: Origin;
-  /** The other id that its key has, where TerminusDB spells keys differently. `matchKeys` keeps the two as one. */
+  /**
+   * The other id of the document's key, if TerminusDB spells that key differently. `matchKeys` treats both ids as one
+   * document.
+   */
   readonly alias?: Alias;
-  /** The id that a period was given, where its start now gives it another. It replaces the document that has this id. */
+  /**
+   * The `@id` that a period came with, if its start now gives it another id. The draft replaces the document that has
+   * the former id.
+   */
   readonly formerId?: string;
 }
 
 export interface Alias {
   readonly id: string;
-  /** Whether the document said which of the two ids it has. */
+  /** Whether the document chose between the two ids by giving an `@id`. */
   readonly chosen: boolean;
 }
 
 /**
- * Checks a document against the schema, all but whether its links lead anywhere. Values may be
- * JSON or lexical text. `expected` is the class to assume when there is no `@type`.
- * Throws one error that holds all of the document's problems.
+ * Checks a document against the schema, except for whether the targets of its links exist. Values may be JSON or
+ * lexical text. `expected` is the class to assume when there is no `@type`. Throws one error that holds all of the
+ * document's problems.
  */
 export function parseDocument(schema: Schema, json: unknown, expected?: ClassType, origin?: Origin): Draft {
   return new DocumentParser(schema, origin).parse(json, expected);
@@ -111,7 +120,10 @@ class DocumentParser {
   constructor(
     private readonly schema: Schema,
     private readonly origin: Origin | undefined,
-    /** What a property that is left out counts as. Unlike undefined, null keeps an optional property from its default. */
+    /**
+     * The value to assume for a property that is left out. With null, an optional property stays empty and does not
+     * take its default.
+     */
     private readonly omitted?: null,
   ) {}
 
@@ -255,7 +267,10 @@ class DocumentParser {
     }
   }
 
-  /** A link is an id, or an object that holds only one. Any other object is one that `DocumentLinker` left. */
+  /**
+   * A link is an id, or an object that holds only an id. Any other object is a link that `DocumentLinker` could not
+   * resolve.
+   */
   private referenceIn(input: unknown, target: ClassType | undefined): unknown {
     if (!isJsonObject(input)) return input;
     if (isIdOnly(input)) return input['@id'];
@@ -318,7 +333,7 @@ class DocumentParser {
         values[property.slot] = this.detach(values[property.slot], id, property);
     }
     if (isPlainlyInOrder(record)) return;
-    // Spans that hang on linked points are checked again when those are known.
+    // A span that takes an end from a linked point is checked again later, when the point's time is known.
     const span = placeRecord(record, this.schema.zone, () => undefined);
     if (span.start > span.end) {
       const { field, value, message } = describeInversion(record, span);
@@ -326,7 +341,7 @@ class DocumentParser {
     }
   }
 
-  /** Makes a record of each subdocument in a slot, and leaves its id in its place. */
+  /** Makes a record of each subdocument in a slot, and replaces the subdocument with its id. */
   private detach(slot: Branch, owner: string, property: Property): Branch {
     const ids = this.subdocumentIds(treesIn(slot), owner, property);
     const visit = (branch: Branch): Branch => {
@@ -337,7 +352,10 @@ class DocumentParser {
     return visit(slot);
   }
 
-  /** Each keeps its `@id` if that suits its place and its key. The rest get their keys, or else the free numbers. */
+  /**
+   * A subdocument keeps its `@id` if that fits its owner, property and key. Any other gets an id from its key, or
+   * else the next free number.
+   */
   private subdocumentIds(trees: readonly Tree[], owner: string, property: Property): Map<Tree, string> {
     const ids = new Map<Tree, string>();
     const taken = new Set<string>();

@@ -78,7 +78,7 @@ class SchemaParser {
     return this.schema;
   }
 
-  /** Does one thing for every class, and stops if that or anything before it went wrong. */
+  /** Runs an action on every class, and throws if this step or an earlier one found a problem. */
   private step(field: string | undefined, action: (type: OpenClass) => unknown): void {
     if (this.problems.length === 0) {
       for (const type of this.classes.values())

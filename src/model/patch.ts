@@ -4,7 +4,9 @@ import { holdsIds, type Property, type ClassType } from './types.js';
 import { resolveLink } from './ids.js';
 import type { Schema } from './schema.js';
 
-/** What a patch has in place of a whole set. Subdocuments are removed by id. */
+/**
+ * A value in a patch that adds to a set and removes from it, instead of replacing it. Subdocuments are removed by id.
+ */
 export class SetChange {
   constructor(
     readonly added: readonly unknown[],
@@ -12,14 +14,14 @@ export class SetChange {
   ) {}
 }
 
-/** What a patch has in place of a value that depends on the one that each document holds. */
+/** A value in a patch that is computed from the document's stored value, as an increment is. */
 export class Revision {
   constructor(readonly revise: (held: unknown) => unknown) {}
 }
 
 /**
- * The values that a patch gives to one document, whose own are `json`. Removals come before additions.
- * They include the derived times that the patch moves.
+ * The new values that a patch gives to the document `json`, including any derived times that change as a result. A
+ * set's removals are applied before its additions.
  */
 export function patchValues(
   schema: Schema,
@@ -33,7 +35,8 @@ export function patchValues(
     const keyOf = (item: unknown): string => itemKey(schema, type.properties.get(name)!, item);
     const removed = new Set(change.removed.map(keyOf));
     const held = ((Object.hasOwn(json, name) ? json[name] : null) ?? []) as readonly unknown[];
-    // Of equal items a set keeps the last, so a subdocument that is added again keeps its id.
+    // A set keeps the last of several equal items. Put the stored items last, so that a subdocument that is added
+    // again keeps its id.
     return [...change.added, ...(removed.size > 0 ? held.filter((item) => !removed.has(keyOf(item))) : held)];
   };
   const values = Object.fromEntries(

@@ -10,13 +10,13 @@ const NO_START = 'open';
 /** A key's own `@` is percent-encoded, so no entity's id ends like this. */
 const PERIOD_SUFFIX = /@(?:open|-?\d{4}-\d\d-\d\d(?:T[\d:.]+Z)?)$/;
 
-/** Whether a class's documents, or those of its subclasses, are periods. Either all of them are, or none. */
+/** Whether a class's documents are periods. A class and its subclasses always agree on this. */
 export const hasPeriods = (type: ClassType | undefined): boolean =>
   type?.concrete[0]?.placement?.periods === true;
 
 export const isPeriodId = (id: string): boolean => PERIOD_SUFFIX.test(id);
 
-/** Takes an entity's id, or that of one of its periods. */
+/** The entity's id, given either that id or the id of one of its periods. */
 export const entityOf = (id: string): string => id.replace(PERIOD_SUFFIX, '');
 
 /** The id by which other documents link to this one. */

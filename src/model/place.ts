@@ -39,7 +39,8 @@ export function placeRecord(
   const start = from ? read(from, false) : DISTANT_PAST;
   const end = to ? read(to, placement.endInclusive) : DISTANT_FUTURE;
   if (start === undefined || end === undefined) return NOWHEN;
-  // A last day that is the day before the first runs to the very start: that is inverted too, not a point.
+  // An inclusive end on the day before the start gives a span of no length. Report it as inverted, and do not accept
+  // it as a point.
   if (start === end && placement.endInclusive && to?.datatype.family === 'date')
     return { start, end: read(to, false)! };
   return { start, end };
@@ -58,8 +59,9 @@ export function pointsOf({ target }: Property): ClassType[] {
 }
 
 /**
- * Whether a record's span can be seen not to start after it ends, without placing it. Stored times with whole
- * seconds and four-digit years have 20 characters, and those sort as text.
+ * A quick check that a record's start is not after its end, which avoids parsing the times. A stored time with whole
+ * seconds and a four-digit year has 20 characters, and such times sort as text. False means that the full check is
+ * needed.
  */
 export function isPlainlyInOrder({ type: { placement }, values }: DocumentRecord): boolean {
   if (!placement || placement.kind === 'point') return true;

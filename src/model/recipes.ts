@@ -10,7 +10,7 @@ import type { ClassType } from './types.js';
 export interface Recipe {
   /** A time; a partial date; a date and a time of day; or a year, a month, a day and so on. */
   readonly from: readonly string[];
-  /** What to use where the first of `from` is absent. */
+  /** The property to use if the first property of `from` has no value. */
   readonly or?: string;
   /** A length of time to add. */
   readonly plus?: string;
@@ -19,7 +19,10 @@ export interface Recipe {
    * number, or `h` for a date and the number of an hour.
    */
   readonly unit?: Unit | 'serial';
-  /** The start that this time ends. An end with no date of its own, or only a rough one, is put after it. */
+  /**
+   * For an end, the property that holds its start. An end with no date of its own, or with only a partial one, is
+   * placed after that start.
+   */
   readonly after?: string;
   /** Whether a year or a month stands for its end, and not for its first day. */
   readonly inclusive?: boolean;
@@ -55,8 +58,8 @@ function isRecipe(json: unknown): boolean {
 }
 
 /**
- * For each time that has one, the property that names its zone. A class lists them in `@metadata.zones`.
- * `dateTime` beside `timeZone`, as in the calendars of Google and Microsoft, needs no listing.
+ * Maps each time property to the property that names its zone, as `@metadata.zones` lists them. A `dateTime` beside a
+ * `timeZone`, as in the calendars of Google and Microsoft, is paired without being listed.
  */
 export function zonesOf({ name, metadata: { zones }, properties }: ClassType): Record<string, string> {
   if (zones === undefined)

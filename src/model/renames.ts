@@ -3,18 +3,18 @@ import { parseSchema } from './parse-schema.js';
 import { Schema } from './schema.js';
 import { type ClassType, isA, type Property } from './types.js';
 
-/** What becomes of one class's stored values of a property: they go under another name or, with none, are dropped. */
+/** Moves a property's stored values in one class to a new name. With no new name, the values are dropped. */
 export type Rename = readonly [className: string, from: string, to?: string];
 
 /**
- * What a name of earlier schemas means from some schema on. A rename with no new name ends the meaning of a property's
- * name, and a class's name alone ends the meaning of that.
+ * Records that a name changes its meaning at some version of the schema. With no `to`, the old property no longer has
+ * the name `from`. With only a class's name, the old class no longer has that name.
  */
 export type NameChange = Rename | readonly [className: string, from?: undefined, to?: undefined];
 
 /**
- * Reads `Class.old=new` and `Class.property`. Each holds for the class's subclasses too. One whose property the
- * store does not have is left out, so that a script can run twice, or on a new store.
+ * Parses `Class.old=new` and `Class.property`, and applies each to the class's subclasses too. An entry is ignored if
+ * the store does not have its property, so that a script can run twice, or on a new store.
  */
 export function parseRenames(
   stored: Schema,
@@ -93,8 +93,9 @@ function checkHas(type: ClassType | undefined, name: string, subject: string): v
 }
 
 /**
- * The names of the classes and properties that one schema adds to another. Whatever had such a name at an earlier commit
- * was something else, and must not be read as the new one's past: it may have been a secret.
+ * The names of the classes and properties that `after` adds to `before`. A class or a property that had such a name
+ * at an earlier commit is a different one. Its values may have been secret, so they must not appear as the new one's
+ * history.
  */
 export function namesAdded(before: Schema, after: Schema): NameChange[] {
   return [...after.classes.values()].flatMap(({ name: className, properties }): NameChange[] => {
@@ -105,9 +106,9 @@ export function namesAdded(before: Schema, after: Schema): NameChange[] {
 }
 
 /**
- * A schema for reading documents under the names that later steps gave to their properties. Each property keeps its
- * slot, and one that is dropped, or whose name another takes, is left out. Each class keeps its place in the order, and
- * one whose name another takes is called "Name (removed)".
+ * A version of `original` for reading old documents under the names that later steps gave to their properties. Each
+ * property keeps its slot, but is left out if it was dropped or if another property took its name. Classes keep their
+ * order, and a class whose name was taken by another is called "Name (removed)".
  */
 export function withRenames(original: Schema, steps: readonly (readonly NameChange[])[]): Schema {
   const concerns = ([className, from, to]: NameChange): boolean => {
@@ -115,7 +116,8 @@ export function withRenames(original: Schema, steps: readonly (readonly NameChan
     return known !== undefined && (from === undefined || known.has(from) || known.has(to ?? from));
   };
   if (!steps.some((step) => step.some(concerns))) return original;
-  // A fresh copy can be changed in place, and so its keys and placements follow.
+  // Parse a fresh copy and rename its properties in place. Its keys and placements refer to the same objects, so they
+  // get the new names too.
   const { json, context, classes, enums, foreign } = parseSchema(original.json);
   const types = [...classes.values()];
   for (const step of steps) {

@@ -16,7 +16,10 @@ export type Container = 'one' | 'optional' | 'set' | 'list' | 'array';
 
 export interface Property {
   readonly name: string;
-  /** Its place in a document's values. Each class numbers its own, inherited ones included, by name. */
+  /**
+   * The property's index in a document's values. Each class numbers all of its properties, inherited ones included,
+   * in order of name.
+   */
   readonly slot: number;
   readonly container: Container;
   /** Whether it holds a collection. */
@@ -65,7 +68,10 @@ export interface ClassType {
   readonly subdocument: boolean;
   /** Every class that it inherits from, nearest first. */
   readonly ancestors: readonly ClassType[];
-  /** The classes whose documents count as its own: itself unless abstract, and its concrete descendants. */
+  /**
+   * The classes whose documents belong to this class: the class itself unless it is abstract, and its concrete
+   * descendants.
+   */
   readonly concrete: readonly ClassType[];
   /** In the order of declaration, inherited ones first. */
   readonly properties: ReadonlyMap<string, Property>;
@@ -96,7 +102,7 @@ export function valuesIn(slot: Slot): readonly Value[] {
   return slot.some((item) => typeof item === 'object') ? slot.flatMap(valuesIn) : (slot as readonly Value[]);
 }
 
-/** Whether its values are ids of documents, here or elsewhere. */
+/** Whether a property's values are ids, either of documents in the store or of foreign things. */
 export function holdsIds(property: Property): boolean {
   return property.target !== undefined || property.foreign !== undefined;
 }

@@ -48,7 +48,7 @@ const boxOf = (side: (name: keyof QuadBox) => RangeSet): QuadBox => ({
 const hull = (boxes: readonly QuadBox[]): QuadBox =>
   boxOf((side) => union(boxes.flatMap((box) => box[side])));
 
-/** Boxes that hold every triple that a filter matches, and often few others. They may overlap. */
+/** Boxes that together hold every triple that a filter matches. They may hold other triples too, and may overlap. */
 export function boxesOf(filter: QuadFilter, vocabulary: Vocabulary, context: Context): QuadBox[] {
   const overlaps = (some: QuadBox[], others: QuadBox[]): QuadBox[] =>
     simplified(some.flatMap((a) => others.map((b) => boxOf((side) => intersectSets(a[side], b[side])))));

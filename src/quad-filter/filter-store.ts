@@ -83,7 +83,7 @@ export class StoreFilter {
     const slices = new Stage('slices', [], () =>
       mapBatches(this.candidates(wanted, after), (batch) => batch.map(bind)),
     );
-    // Nothing is left to bind, so the search gives back the very bindings that it was given.
+    // Every variable is already bound, so the search returns the same binding objects that it was given.
     return mapBatches(search([slices, this.constraint], this.snapshot.meter, { wanted }), (bindings) =>
       bindings.map((binding) => sources.get(binding)!),
     );

@@ -26,7 +26,7 @@ export interface RegexTest {
   readonly concise: boolean;
   /** The prefix that a concise pattern starts with. */
   readonly prefix?: Prefix;
-  /** What every match starts with, after that prefix. Undefined if it could start with anything. */
+  /** The text that every match starts with, after the prefix. Undefined if a match could start with anything. */
   readonly start?: string;
 }
 

@@ -27,7 +27,7 @@ export function isReadBySubject({ subject, predicate, object }: QuadBox): boolea
   const isOpen = (ranges: QuadBox['subject']): boolean =>
     intersectSets(ranges, NODES).some(({ low, high }) => low === NODES[0].low && high === NODES[0].high);
   if (isOpen(subject)) return isOpen(predicate) && isAny(object);
-  // One object value usually has fewer triples than a range of subjects, unless that value is a class.
+  // A single object value usually has fewer triples than a range of subjects has, unless that value is a class.
   const isClass = predicate.every((range) => isSingle(range) && range.low === termKey(node(RDF_TYPE)));
   return subject.every(isSingle) || isClass || !object.every(isSingle);
 }

@@ -6,7 +6,7 @@ export const LARGEST_CHUNK = 2048;
 /** Chunks grow until they have about this many bytes. */
 const CHUNK_BYTES = 4 * MEGABYTE;
 
-/** How many entries to ask for next, given how many bytes the last ones came to. */
+/** How many entries to ask for next, given the number and the total bytes of the entries in the last chunk. */
 const nextSize = (size: number, bytes: number): number =>
   Math.max(Math.min(2 * size, LARGEST_CHUNK, Math.floor((size * CHUNK_BYTES) / (bytes + 1))), 1);
 

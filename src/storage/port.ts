@@ -62,7 +62,10 @@ export interface Storage extends Reader {
 
 export interface PurgeOptions {
   readonly signal?: AbortSignal;
-  /** Keys that nothing writes any more, and that the purge deletes as well. That is much faster than deleting each. */
+  /**
+   * Ranges of keys that are no longer written, and that the purge should also delete. That is much faster than
+   * deleting each key.
+   */
   readonly dropping?: RangeSet;
 }
 
@@ -90,7 +93,10 @@ export interface Sharing {
   exclusively<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T>;
   /** Calls back after another process makes a synced write, or when one may have been missed. */
   watch(listener: () => void): void;
-  /** One of the read-only copies, if there are any. It may lag, or follow a server that has left the primary's history. */
+  /**
+   * A reader of one of the replicas, if there are any. The replica may lag, or may have diverged from the primary
+   * after a failover.
+   */
   replica(): Reader | undefined;
 }
 

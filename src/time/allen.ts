@@ -41,7 +41,10 @@ export const RELATIONS: readonly Relation[] = [
 
 const RANGES = { '<': below, '<=': atMost, '=': exactly, '>=': atLeast, '>': above };
 
-/** A comparison of one end of the subject with one end of the operand, after that has been moved by some nanoseconds. */
+/**
+ * Compares one end of the subject with one end of the operand. `shift` first moves the operand's end by that many
+ * nanoseconds.
+ */
 export interface Rule {
   readonly subject: keyof Span;
   readonly operator: keyof typeof RANGES;
@@ -60,7 +63,7 @@ function rules(comparisons: readonly Comparison[]): Rule[] {
   });
 }
 
-/** For each relation, the boxes that it makes around an interval and around a point. */
+/** For each relation, the rules that define its boxes when the operand is an interval, and when it is a point. */
 const BOXES = new Map<Relation, { interval: Rule[][]; point: Rule[][] }>();
 
 function define(relation: Relation, interval: Comparison[][], point = interval): void {
@@ -69,7 +72,8 @@ function define(relation: Relation, interval: Comparison[][], point = interval):
 
 for (const relation of ALLEN_RELATIONS) define(relation, [ALLEN[relation]]);
 
-// The next three take spans as sets of instants: an interval leaves out its end, and a point holds itself.
+// `intersects`, `within` and `covers` treat spans as sets of instants. An interval excludes its end, and a point
+// contains its own instant.
 const CROSSES_START: Comparison[] = ['start < start', 'end > start'];
 const HOLDS_POINT: Comparison[][] = [CROSSES_START, ['start = start']];
 define('intersects', [CROSSES_START, ['start >= start', 'start < end']], HOLDS_POINT);
@@ -85,7 +89,10 @@ export function orderOf(relation: Relation): number {
   return ['before', 'precedes'].includes(relation) ? -1 : +['after', 'succeeds'].includes(relation);
 }
 
-/** The rules of each of a relation's boxes. `maxGap`, in nanoseconds, needs a relation that has an order. */
+/**
+ * The rules of each of a relation's boxes. `maxGap` is in nanoseconds, and applies only to a relation for which
+ * `orderOf` is not 0.
+ */
 export function rulesOf(relation: Relation, shape: 'interval' | 'point', maxGap?: bigint): readonly Rule[][] {
   const boxes = BOXES.get(relation)![shape];
   if (maxGap === undefined) return boxes;
@@ -133,7 +140,8 @@ const CONVERSES = new Map<Relation, Relation>([
   ['succeeds', 'precedes'],
 ]);
 
-// Four instants are enough to show every one of Allen's relations, and so to find each converse.
+// The intervals between four instants show every one of Allen's relations, so comparing them both ways finds each
+// converse.
 const SAMPLES = ['01', '02', '03', '12', '13', '23'].map(([start, end]) => ({ start, end }));
 for (const a of SAMPLES) for (const b of SAMPLES) CONVERSES.set(relationBetween(a, b), relationBetween(b, a));
 

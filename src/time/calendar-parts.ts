@@ -30,7 +30,8 @@ const CALENDAR_PARTS: readonly CalendarPart[] = [
   part('dayOfMonth', 'day of the month, from 1 to 31', [1, 31], (day) => civilDate(day).day),
   part('month', 'month, from 1 for January to 12', [1, 12], (day) => civilDate(day).month),
   part('quarter', 'quarter of the year, from 1 to 4', [1, 4], (day) => Math.ceil(civilDate(day).month / 3)),
-  // A zone's offset can carry the first or the last instant of the years -9999 to 9999 into the next year out.
+  // The range is one year wider at each end than -9999 to 9999, because a zone's offset can move an instant into the
+  // neighbouring year.
   part('year', 'year, from -10000 to 10000', [-10_000, 10_000], (day) => civilDate(day).year),
 ];
 

@@ -32,7 +32,7 @@ export class DayShift {
     return isFiniteInstant(stored) ? instant(this.seconds(secondsOf(stored))) : stored;
   }
 
-  /** Given a bound of a range of instants in the query's zone, the bound that divides the stored days in the same way. */
+  /** Converts a bound in the query's zone to a bound on stored instants that selects the same calendar days. */
   storedBound(bound: string): string {
     return dayBound(bound, this.to, this.from);
   }

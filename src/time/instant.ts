@@ -42,7 +42,7 @@ export function nanosOf(at: Instant): number {
   return at.length < SECONDS_WIDTH + NANOS_WIDTH ? 0 : fromDigits(at, SECONDS_WIDTH, NANOS_WIDTH);
 }
 
-/** The instant that a bound of a range of instants was made from. */
+/** The instant from which a range's bound was made. */
 export function instantOfBound(bound: string): Instant {
   if (bound <= DISTANT_PAST) return DISTANT_PAST;
   if (bound >= DISTANT_FUTURE) return DISTANT_FUTURE;

@@ -29,7 +29,10 @@ const MOST_DAYS = 20_000 * 366;
 
 export const isRelative = (text: string): boolean => text.startsWith('now');
 
-/** Whether a relative time depends on the zone. Rounding to an hour does, because some offsets are not whole hours. */
+/**
+ * Whether a relative time depends on the zone. Rounding to an hour depends on it too, because some offsets are not
+ * whole hours.
+ */
 export const followsCalendar = (text: string): boolean => /[dwMQy]|\/h/.test(text.slice('now'.length));
 
 export function checkRelative(text: string): void {

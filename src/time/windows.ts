@@ -15,7 +15,7 @@ import { withinYears } from './iso.js';
 import type { Span } from './span.js';
 import type { Zone } from './zone.js';
 
-/** A row of buckets: the edges that `bucketEdges` gave, and what it made them from. */
+/** A series of buckets: the edges from `bucketEdges`, and the step and the zone that produced them. */
 export interface BucketRow {
   readonly edges: readonly Instant[];
   readonly every: Duration;
@@ -39,7 +39,10 @@ export const cumulativeWindows = ({ edges }: BucketRow): Span[] =>
 export const lastInstants = ({ edges }: BucketRow): Span[] =>
   edges.slice(1).map((end) => ({ start: addNanos(end, -1n), end }));
 
-/** Each bucket with those before it, `length` in all. Edges before the first are counted back from it. */
+/**
+ * For each bucket, the window of `length` buckets that ends with it. Edges before the first bucket are counted back
+ * from its start.
+ */
 export function rollingWindows({ edges, every, zone }: BucketRow, length: number): Span[] {
   if (length < 1) throw badInput(`"rolling" has "buckets": ${length}. Use a number from 1 up.`);
   if (length > MAX_BUCKETS)
@@ -88,7 +91,10 @@ export function earlierWindows({ edges, every, zone }: BucketRow, by: Duration):
   });
 }
 
-/** Where a window from `start` ends if it is as long as a bucket: on a zone's wall clock, or else in elapsed time. */
+/**
+ * The end of a window that begins at `start` and is as long as `bucket`. With a zone, the length is measured on its
+ * wall clock, and otherwise in elapsed time.
+ */
 function cutLike(bucket: Span, start: Instant, zone: Zone | undefined): Instant {
   const elapsed = addNanos(start, toEpochNanos(bucket.end) - toEpochNanos(bucket.start));
   if (!zone) return elapsed;

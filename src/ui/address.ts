@@ -1,6 +1,6 @@
 import { type View, writeView } from './view.js';
 
-/** Browsers limit how often a page may write its address. */
+/** Milliseconds to wait before replacing the address, because browsers limit how often a page may change it. */
 const QUIET = 250;
 
 /** Keeps the address bar in step with the view. */

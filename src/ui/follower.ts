@@ -20,7 +20,7 @@ export class Follower {
   private wait?: (signal: AbortSignal) => Promise<void>;
 
   constructor(private readonly host: FollowerHost) {
-    // A hidden tab gives its connection back, and catches up when it is shown.
+    // A hidden tab closes its connection, and catches up when it is shown again.
     document.addEventListener('visibilitychange', () => this.refreshAfter(this.wait));
   }
 

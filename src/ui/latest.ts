@@ -1,8 +1,8 @@
-/** Work of which only the latest run matters. Starting one aborts the one before, and its requests with it. */
+/** Runs work of which only the latest run matters. Starting a run aborts the previous run and its requests. */
 export class Latest {
   private controller = new AbortController();
 
-  /** `failed` hears of an error unless the run has been aborted. */
+  /** `failed` is called with any error, unless the run has been aborted. */
   async run(work: (signal: AbortSignal) => Promise<void>, failed: (error: Error) => void): Promise<void> {
     this.cancel();
     const { signal } = (this.controller = new AbortController());

@@ -27,7 +27,9 @@ export class Page {
   private chosen?: Range;
   /** Whether the address still has to be read in the store's zone, which only the server knows. */
   private isAddressPending = true;
-  /** Whether the screen has yet to show the present view, as opposed to being at most a few commits behind. */
+  /**
+   * True until the screen shows the view that the user chose. It is false if the screen is only a few commits behind.
+   */
   private isViewPending = true;
   /** Whether a request has failed to reach the server since the latest refresh began. */
   private hasMissedData = false;
@@ -115,7 +117,7 @@ export class Page {
     this.refresh();
   }
 
-  /** Reads everything that is on the screen, and then waits for a reason to do so again. */
+  /** Reads everything that is on the screen, and then waits for the next commit. */
   private refresh(): void {
     this.follower.stop();
     this.hasMissedData = false;
@@ -176,9 +178,10 @@ export class Page {
   }
 
   private fail(error: Error): void {
-    // During an outage the last data stays, marked as not connected, as long as it is of the chosen view.
+    // During an outage, keep showing the last data, marked as not connected, provided that it belongs to the chosen
+    // view.
     if (hasCode(error, 'UNAVAILABLE') && !this.isViewPending) return;
-    // A live page may be on a wall, with nobody to press "Try again".
+    // Retry automatically, because a live page may be on a wall display with nobody to press "Try again".
     if (!this.isViewPending) this.disconnect();
     this.isViewPending = true;
     this.scene = undefined;

@@ -2,10 +2,15 @@ import { clamp, lengthOf, type Range } from './calendar/range.js';
 import { Latest } from './latest.js';
 import { pause } from './pause.js';
 
-/** A window moves when about a pixel's worth of time has passed, within these bounds. */
+/**
+ * A rolling window advances each time that about one pixel's worth of time has passed. `SOONEST` and `LATEST` bound
+ * that interval, in milliseconds.
+ */
 const [PIXELS, SOONEST, LATEST] = [1000, 1000, 60_000];
 
-/** Keeps a rolling window up with the clock. A hidden tab rests, and catches up when it is shown. */
+/**
+ * Advances a rolling window as time passes. It pauses while the tab is hidden, and catches up when the tab is shown.
+ */
 export class Roller {
   private readonly loop = new Latest();
   private range?: Range;
@@ -14,7 +19,7 @@ export class Roller {
     document.addEventListener('visibilitychange', () => this.turn(this.range, true));
   }
 
-  /** Starts on a window of this length or, with none, stops. */
+  /** Starts rolling at a rate that suits this window's length. With no window, it stops. */
   turn(range: Range | undefined, isBehind = false): void {
     this.range = range;
     this.loop.cancel();

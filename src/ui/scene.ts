@@ -5,7 +5,10 @@ import { readSettings } from './api/lane/settings.js';
 import { readSurvey, type Survey } from './api/survey.js';
 import type { View } from './view.js';
 
-/** What a view means in one state of the store. Panning and zooming do not change it. */
+/**
+ * A view, resolved against one state of the store: its schema, classes, zone and extent. Panning and zooming do not
+ * change the scene.
+ */
 export interface Scene {
   readonly info: StoreInfo;
   readonly moment: Moment;

@@ -14,12 +14,14 @@ function storedCredentials(): Credentials | undefined {
   return token ? { token, role: sessionStorage.getItem(ROLE_KEY) ?? '' } : undefined;
 }
 
-/** Who the page asks as, which is fixed for the life of the page. Undefined is an anonymous caller. */
+/**
+ * The credentials that the page sends, which are fixed until it is loaded again. Undefined means an anonymous caller.
+ */
 export const credentials = storedCredentials();
 
 /**
- * Loads the page again with another token, or with none. Starting afresh is the only sure way that nothing which one
- * caller has read stays on the screen, in a menu or in memory for the next. `refusal` says why the old token is gone.
+ * Reloads the page with another token, or with none. A reload is the only sure way to clear what one caller has read
+ * from the screen, the menus and memory. `refusal` says why the server refused the old token.
  */
 export function restartWith(next: Credentials | undefined, search: string, refusal?: string): void {
   const entries = { [TOKEN_KEY]: next?.token, [ROLE_KEY]: next?.role, [REFUSAL_KEY]: refusal };

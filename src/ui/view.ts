@@ -18,11 +18,11 @@ export interface View {
   readonly zone?: string;
   /** Fields of `Timeline`. */
   readonly classes?: readonly string[];
-  /** Undefined follows the latest. */
+  /** Undefined means that the page follows the latest commit. */
   readonly commit?: number;
   /** The id of the document whose details are open. */
   readonly selected?: string;
-  /** By field of `Timeline`. */
+  /** Each lane's options, by its field of `Timeline`. */
   readonly lanes: ReadonlyMap<string, LaneOptions>;
 }
 
@@ -44,7 +44,10 @@ function readLanes(params: URLSearchParams): Map<string, LaneOptions> {
   return lanes;
 }
 
-/** A part that makes no sense is left out, and a problem says so. Times with no offset are in the view's zone. */
+/**
+ * Invalid parameters are left out of the view, and each is reported in `problems`. Times with no offset are in the
+ * view's zone.
+ */
 export function readView(search: string, storeZone = 'UTC'): { view: View; problems: string[] } {
   const params = new URLSearchParams(search);
   const problems: string[] = [];
@@ -100,7 +103,7 @@ export function writeView({ range, rolling, zone, classes, commit, selected, lan
       ...(lane.where ?? []).map(([test, value]) => [`where.${field}.${test}`, value]),
     ]),
   ].filter((entry): entry is string[] => entry[1] !== undefined);
-  // These three are allowed in a query string, and easier to read as they are.
+  // Colons, slashes and commas are allowed in a query string, and are easier to read unescaped.
   const text = new URLSearchParams(entries).toString().replace(/%(3A|2F|2C)/g, decodeURIComponent);
   return text && `?${text}`;
 }

@@ -30,7 +30,7 @@ const JSON_TYPE: Datatype = {
   toJson: (value) => parseJson(value as string),
 };
 
-/** The type of a union's arm that carries nothing. It is written `[]`. */
+/** The type of a union's member that carries no data. Its only value is written `[]`. */
 const UNIT: Datatype = {
   name: 'sys:Unit',
   family: 'unit',

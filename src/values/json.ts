@@ -23,7 +23,7 @@ const LONG_NUMBER = /(?:^|[:,[\s])-?\d(?:[\d.]{15}|[\d.]*[eE])/;
 /** Matches an escape, a quote or a number. That is enough to tell real numbers from digits inside strings. */
 const TOKEN = /\\.|"|-?\d[\d.eE+-]*/g;
 
-/** Whether a double holds the number exactly, and is safe to count with. */
+/** Whether a double holds the number exactly, and the number is within the range of safe integers. */
 export function fitsDouble(digits: string): boolean {
   return isSafeNumber(digits) && Math.abs(Number(digits)) <= Number.MAX_SAFE_INTEGER;
 }
@@ -45,7 +45,10 @@ export function parseJson(text: string): unknown {
   return anyInexact ? withDigits(json, JSON.parse(quoted)) : json;
 }
 
-/** `quoted` is the same JSON with a string of digits in place of each number that was rounded. */
+/**
+ * Restores the numbers that `JSON.parse` rounded. `quoted` is the same JSON, parsed with each of those numbers as a
+ * string of digits.
+ */
 function withDigits(json: unknown, quoted: unknown): unknown {
   if (typeof json === 'number' && typeof quoted === 'string') return new LosslessNumber(quoted);
   if (Array.isArray(json) && Array.isArray(quoted)) return json.map((item, i) => withDigits(item, quoted[i]));

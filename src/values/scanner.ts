@@ -4,7 +4,7 @@ const LONGEST_TEXT = 10_000;
 const DEEPEST = 64;
 const SHOWN = 40;
 
-/** Reads one line of a small language. Its errors point at the place. */
+/** A tokenizer for one-line languages, such as paths and quad filters. Its errors point at the position in the text. */
 export class Scanner {
   private depth = 0;
   private next = 0;
@@ -32,7 +32,7 @@ export class Scanner {
     return match;
   }
 
-  /** Like `take`, where no space may come first. */
+  /** Like `take`, but matches only if no white space comes before the token. */
   takeAttached(token: RegExp): RegExpExecArray | undefined {
     return /\s/.test(this.text.charAt(this.next)) ? undefined : this.take(token);
   }

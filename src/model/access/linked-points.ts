@@ -1,12 +1,14 @@
-/** An interval may take its start or its end from a linked point. Its span then tells that point's time. */
+/**
+ * An interval may take its start or its end from a linked point. The interval's span then reveals that point's time.
+ */
 import { badInput, quote } from '../../errors.js';
 import { endpointLinks, pointsOf } from '../place.js';
 import { type ClassType, isA, type Property } from '../types.js';
 import type { WrittenRule } from './rules.js';
 
 /**
- * The links by which a rule's documents take a time from points of which the role reads only some. Such a document is
- * hidden with its point. Throws if no filter on the rule's class could do that.
+ * The links through which a rule's documents take a time from points that may be hidden from the role. A document is
+ * hidden whenever such a point is. Throws if no filter on the rule's class can express that.
  */
 export function guardedEnds(rule: WrittenRule, all: readonly WrittenRule[]): Property[] {
   const ruleFor = (type: ClassType): WrittenRule | undefined =>

@@ -17,7 +17,10 @@ export const needsToken = (): MeanwhileError =>
 export const invalidToken = (): MeanwhileError =>
   new MeanwhileError('UNAUTHENTICATED', 'The token is not valid.');
 
-/** The role whose rules bind a caller, or undefined if no rules do. Throws if the caller may read nothing. */
+/**
+ * The role whose access rules apply to a caller, or undefined if no rules apply. Throws if the caller may read
+ * nothing.
+ */
 export function roleOf(caller: Caller, schema: Schema): Role | undefined {
   if (!isRuled(caller, schema)) {
     const refusal = caller.refusal('read');
@@ -32,7 +35,7 @@ export function roleOf(caller: Caller, schema: Schema): Role | undefined {
   throw forbidden(whyNoRole(caller.standing!, usable));
 }
 
-/** What is wrong with a rule is not for a ruled caller to read, since it may name what is hidden. */
+/** Hides the details of an invalid rule from the caller, because they may name hidden classes or fields. */
 function grantedBy(schema: Schema): ReadonlyMap<string, Role> {
   try {
     return rolesOf(schema);

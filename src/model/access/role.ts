@@ -20,12 +20,15 @@ export function rolesOf(schema: Schema): ReadonlyMap<string, Role> {
   return roles.get(schema)!;
 }
 
-/** One role's rules, and the part of a schema that they leave it. Its methods take a class of any version. */
+/**
+ * One role's rules, and the part of the schema that the role may see. The methods accept a class from any version of
+ * the schema.
+ */
 export class Role {
   readonly name: string;
   /** Only the classes and properties that the role may know of. Each property keeps its slot. */
   readonly schema: Schema;
-  /** Text that differs if the role's rights do. */
+  /** Text that changes whenever the role's rights change. */
   readonly signature: string;
   readonly claimPaths: readonly string[];
   readonly hasHistory: boolean;
@@ -52,18 +55,21 @@ export class Role {
     this.hasHistory = rules.some(({ read }) => read.history);
   }
 
-  /** Undefined for a class that is not granted, and for a subdocument's. */
+  /** Returns undefined for a class that the role may not read, and for a class of subdocuments. */
   ruleFor({ name }: ClassType): Rule | undefined {
     return this.byClass.get(name);
   }
 
-  /** Whether a link may lead to a document that the caller cannot read, whose id is then not the caller's to know. */
+  /** Whether a link may lead to a document that the caller cannot read. The id in such a link must be hidden too. */
   isGuarded({ target }: Property): boolean {
     const rule = target && this.ruleFor(target);
     return rule !== undefined && (rule.read.where !== undefined || rule.guardedEnds.length > 0);
   }
 
-  /** The links by which a class's documents may come to look different with no write to them, each with its class. */
+  /**
+   * The links whose targets may become hidden or visible, each with the class that holds it. Through these links, a
+   * document can look different to the role although nobody has written to it.
+   */
   variableLinks({ name }: ClassType): [holder: ClassType, link: Property][] {
     const varies = (link: Property): boolean =>
       link.target?.subdocument ? this.variableLinks(link.target).length > 0 : this.isGuarded(link);
@@ -74,7 +80,8 @@ export class Role {
 
   private shows(type: ClassType, { name, target }: Property): boolean {
     if (this.ruleFor(type)?.read.hide.includes(name)) return false;
-    // A subdocument is read by way of its owners, and no filter can follow a chain of any length.
+    // A subdocument's rule is checked through its owners. A recursive class could have a chain of owners of any
+    // length, which no filter can follow.
     return !target || (target.subdocument ? !holds(target, type) : this.byClass.has(target.name));
   }
 
@@ -108,7 +115,7 @@ export class Role {
   }
 }
 
-/** Whether a subdocument of one class may be, or have in it at any depth, one of another. */
+/** Whether a subdocument of class `outer` may be of class `inner`, or may contain one that is, at any depth. */
 function holds(outer: ClassType, inner: ClassType): boolean {
   const reached = new Set(outer.concrete);
   for (const type of reached)

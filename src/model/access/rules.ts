@@ -11,7 +11,7 @@ const ACTIONS = ['create', 'update', 'delete'];
 /** What one role may do with the documents of a class and of its subclasses. */
 export interface WrittenRule {
   readonly role: string;
-  /** The class that declares it. */
+  /** The class that declares the rule. */
   readonly type: ClassType;
   readonly read: { readonly where?: JsonObject; readonly hide: readonly string[]; readonly history: boolean };
   readonly write?: {
@@ -37,7 +37,7 @@ export function hasRules(schema: Schema): boolean {
   return ruled.get(schema)!;
 }
 
-/** Runs a check on each of some rules, and throws INVALID_SCHEMA for all that fail. */
+/** Runs a check on each item, and throws one INVALID_SCHEMA error that lists every failure. */
 export function checkEach<Item extends { readonly type: ClassType }, Result>(
   items: readonly Item[],
   check: (item: Item) => Result,
@@ -67,7 +67,7 @@ export function parseRules(schema: Schema): Rule[] {
   return checkEach(rules, (rule) => ({ ...rule, guardedEnds: guardedEnds(rule, rules) }));
 }
 
-/** Each rule as it stands alone. */
+/** Parses each rule by itself, without the checks that involve other rules. */
 export function writtenRules(schema: Schema): WrittenRule[] {
   const classes = [...schema.classes.values()];
   const written = checkEach(

@@ -1,4 +1,7 @@
-/** A filter on a document's own fields, written as in `where`. It is put to one document at a time, as that is written. */
+/**
+ * A filter on a document's own fields, in the syntax of `where`. Each document is tested against it when it is
+ * written.
+ */
 import { badInput, didYouMean, quote } from '../../errors.js';
 import { compareKeys } from '../../order-keys/range.js';
 import { parseMoment } from '../../time/iso.js';
@@ -56,7 +59,7 @@ export function parseCondition(schema: Schema, type: ClassType, json: unknown): 
         parseTest(schema, property, ...entry),
       );
       return (record) => {
-        // A subclass numbers its own slots.
+        // Look the slot up by name, because a subclass numbers its slots differently.
         const value = record.values[record.type.properties.get(property.name)!.slot] as Value | null;
         return tests.every((test) => test(value));
       };
@@ -111,10 +114,10 @@ function operandOf(schema: Schema, property: Property, json: unknown): Value {
     throw badInput(
       `${quote(json)} is not a value of ${choices.name}.${didYouMean(String(json), choices.values)}`,
     );
-  // A query would take a date for the whole of that day.
+  // Refuse a bare date, because a query would read it as the whole day and this comparison would not.
   if (datatype.family === 'dateTime' && parseMoment(String(json)).second === undefined)
     throw badInput(`${quote(name)} is a dateTime, so ${quote(json)} needs a time of day.`);
-  // A bound need not be a value that the property could hold.
+  // Parse with the widest type of the family, because a bound may lie outside the property's own type.
   return (datatype.family === 'number' ? DECIMAL : datatype.family === 'string' ? STRING : datatype).parse(
     json,
     schema.zone,

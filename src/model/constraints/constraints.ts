@@ -1,4 +1,7 @@
-/** What a schema asks of its documents beyond their shapes. Each constraint holds for its class and its subclasses. */
+/**
+ * The constraints that a schema declares: `unique`, `check`, `noOverlap` and `within`. Each holds for its class and
+ * its subclasses.
+ */
 import { badInput, didYouMean, MeanwhileError, quote, refusal } from '../../errors.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { hasPeriods } from '../periods.js';
@@ -8,20 +11,23 @@ import { type Condition, parseCondition, singleProperty } from './condition.js';
 
 interface Declared {
   readonly type: ClassType;
-  /** Text that is the same for two constraints that ask the same of the same documents. */
+  /** Text that is equal for two constraints exactly when they require the same thing of the same documents. */
   readonly signature: string;
-  /** The names of the properties that it reads. */
+  /** The names of the properties that the constraint reads. */
   readonly reads: readonly string[];
 }
 
-/** Only so many documents that agree on some fields may exist at one instant or, if it is timeless, at all. */
+/**
+ * Limits how many documents with the same values in `fields` may exist at one instant. With `isTimeless`, the limit
+ * holds whatever their spans are.
+ */
 export interface Exclusion extends Declared {
   readonly kind: 'noOverlap' | 'unique' | 'periods';
   readonly fields: readonly string[];
   readonly isTimeless: boolean;
-  /** Only the documents that meet this count. */
+  /** Only the documents that meet this condition count towards the limit. */
   readonly where?: Condition;
-  /** A number, or the property that holds it: the document's own, or that of the document which it links to. */
+  /** The limit: a number, or the property that holds it. With `link`, that property belongs to the linked document. */
   readonly capacity: number | { readonly link?: Property; readonly property: string };
 }
 
@@ -31,7 +37,7 @@ export interface Check extends Declared {
   readonly holds: Condition;
 }
 
-/** What a link leads to must cover the document's span. */
+/** The linked document's span must cover the span of the document that links to it. */
 export interface Within extends Declared {
   readonly kind: 'within';
   readonly link: Property;
@@ -161,13 +167,13 @@ const PARSERS: Record<string, Parser> = {
 /** The constraints that one key of a class's `@metadata` declares. Throws if they are malformed. */
 export function constraintsIn(schema: Schema, type: ClassType, key: string): Constraint[] {
   const json = type.metadata[key];
-  // A class inherits its `temporal`.
+  // `temporal` is parsed even if this class lacks the key, because it may be inherited.
   return json === undefined && key !== 'temporal' ? [] : PARSERS[key](schema, type, json);
 }
 
 const known = new WeakMap<Schema, readonly Constraint[]>();
 
-/** Throws INVALID_SCHEMA if one is malformed. */
+/** Every constraint of a schema. Throws INVALID_SCHEMA if any is malformed. */
 export function constraintsOf(schema: Schema): readonly Constraint[] {
   const ofClass = (type: ClassType): Constraint[] =>
     Object.keys(PARSERS).flatMap((key) => {
@@ -182,11 +188,14 @@ export function constraintsOf(schema: Schema): readonly Constraint[] {
   return known.get(schema)!;
 }
 
-/** A record's class may be from before a change of schema, so classes are told by their names. */
+/** Compares classes by name, because a record's class may come from an earlier version of the schema. */
 export const appliesTo = ({ type }: Constraint, record: DocumentRecord): boolean =>
   type.concrete.some(({ name }) => name === record.type.name);
 
-/** What documents that agree on a rule's fields share. Undefined for one that does not count, as when a value is absent. */
+/**
+ * A key that is equal for documents with the same values in the rule's fields. It is undefined for a document that
+ * the rule does not count, such as one that lacks a value.
+ */
 export function keyOf(rule: Exclusion, record: DocumentRecord): string | undefined {
   if (!appliesTo(rule, record) || rule.where?.(record) === false) return undefined;
   let key = '';

@@ -3,7 +3,7 @@ import { quote } from '../../errors.js';
 import { isJsonObject, type JsonObject, MAX_NESTING, nestsDeeper, parseJson } from '../../values/json.js';
 import type { Applied } from './directives.js';
 
-/** A JSON object that is being put together from parts of the SDL. No part may replace what another gave. */
+/** A JSON object that is being built from parts of the SDL. It is an error for two parts to set the same key. */
 export class Draft {
   private readonly entries = new Map<string, { value: unknown; node: ASTNode }>();
 

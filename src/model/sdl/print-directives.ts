@@ -76,7 +76,7 @@ export function directivesFor(keywords: JsonObject, place: Place, names: readonl
 
 export const isEmpty = (json: object): boolean => Object.keys(json).length === 0;
 
-/** What the reader would make of these uses of a directive, or undefined if it would refuse them. */
+/** The JSON that `readSdl` would produce from these uses of a directive, or undefined if it would refuse them. */
 function readBack(
   name: string,
   uses: readonly Use[],

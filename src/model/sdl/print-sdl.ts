@@ -23,7 +23,10 @@ export function printSdl(json: readonly object[]): string {
   return schema.json.map((definition) => `${print(nodeOf(definition, schema, types))}\n`).join('\n');
 }
 
-/** A different GraphQL name for each stored name. One that is a GraphQL name already is kept, unless it is reserved. */
+/**
+ * A distinct GraphQL name for each stored name. A stored name that is already valid in GraphQL is kept, unless it is
+ * reserved.
+ */
 function namesFor(stored: readonly string[], reserved: readonly string[] = []): Map<string, string> {
   const names = new Map(stored.filter((id) => isName(id) && !reserved.includes(id)).map((id) => [id, id]));
   const taken = new Set([...reserved, ...names.keys()]);
@@ -122,7 +125,7 @@ function classNode(
   };
 }
 
-/** Removes a keyword if it is exactly what the reader will make of GraphQL's own syntax. */
+/** Removes a keyword if `readSdl` would produce the same value from GraphQL's own syntax. */
 function take(keywords: JsonObject, key: string, implied: unknown): void {
   if (isDeepStrictEqual(keywords[key], implied)) delete keywords[key];
 }

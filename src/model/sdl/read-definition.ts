@@ -24,7 +24,10 @@ type ClassNode = ObjectTypeDefinitionNode | InterfaceTypeDefinitionNode;
 export type NamedNode = ClassNode | EnumTypeDefinitionNode | ScalarTypeDefinitionNode;
 export type StoredNode = NamedNode | SchemaExtensionNode;
 
-/** Where directives stand in each kind of node that is a definition in the JSON form, and that definition's `@type`. */
+/**
+ * For each kind of node that becomes a definition in the JSON form: the location of its directives, and the
+ * definition's `@type`.
+ */
 export const KINDS: Readonly<Record<StoredNode['kind'], readonly [Place, string]>> = {
   [Kind.OBJECT_TYPE_DEFINITION]: ['OBJECT', 'Class'],
   [Kind.INTERFACE_TYPE_DEFINITION]: ['INTERFACE', 'Class'],
@@ -119,7 +122,8 @@ function addDirectives(draft: Draft, applied: readonly Applied[], members: reado
     metadata.include(directive);
     sources.push(node);
   }
-  // A fault in `@metadata` is reported without its key, so it has a line of its own only if one directive gave it all.
+  // An error in `@metadata` does not name its key. So it can point at a directive's line only if that directive gave
+  // all of the metadata.
   if (sources.length > 0)
     draft.set('@metadata', metadata.toJson(), sources.length === 1 ? sources[0] : draft.nodeOf('@type')!);
   return metadata;

@@ -12,7 +12,7 @@ export type TypeNames = ReadonlyMap<string, string>;
 
 const STANDARD = new Context();
 
-/** A field's type in the JSON form. `isChoice` says that the field is one of several of which a document has one. */
+/** A field's type in the JSON form. `isChoice` says that the field belongs to a `@oneOf` group. */
 export function readField(
   field: FieldDefinitionNode,
   applied: readonly Applied[],

@@ -17,7 +17,7 @@ const NOT_STORED: Partial<Record<Kind, string>> = {
 /** Translates SDL to the JSON form, and checks that. Each problem names its line. */
 export function readSdl(text: string, file: string): Schema {
   const problems: Problem[] = [];
-  /** Does one thing for every item, and stops if any went wrong. */
+  /** Runs an action on every item, and then throws if any of them failed. */
   function step<T, Result>(items: readonly T[], action: (item: T) => Result): Result[] {
     const results: Result[] = [];
     for (const item of items) {
@@ -48,7 +48,10 @@ export function readSdl(text: string, file: string): Schema {
   );
 }
 
-/** Notes a type's name. Declarations of directives and of the built-in scalars, which editors ask for, define nothing. */
+/**
+ * Records a type's name. Declarations of directives and of the built-in scalars are allowed for the sake of editors,
+ * and are ignored.
+ */
 function declare(node: DefinitionNode, types: Map<string, string>): StoredNode[] {
   const refuse = (message: string): GraphQLError =>
     new GraphQLError(message, { nodes: ('name' in node && node.name) || node });

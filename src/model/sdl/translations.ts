@@ -13,8 +13,8 @@ export interface Translation {
   /** The JSON for one use. The lists or the objects of several uses are joined. */
   read(args: JsonObject, member: string | undefined): unknown;
   /**
-   * Ways to write the JSON, the most readable first. They need not suit every value, because the printer takes only
-   * one that reads back as the same JSON.
+   * The possible ways to write the JSON as directives, the most readable first. Some may be wrong for a given value,
+   * because the printer uses only a way that reads back as the same JSON.
    */
   write(json: unknown): Use[][];
 }
@@ -130,5 +130,5 @@ export function translate(uses: readonly (readonly [Applied, member?: string])[]
 /** The keywords of a collection that the arguments of `@cardinality` stand for. */
 export const CARDINALITIES = { exactly: '@cardinality', min: '@min_cardinality', max: '@max_cardinality' };
 
-/** Names that mean an API's entry points to a reader of GraphQL, so that no class is written under them. */
+/** GraphQL tools treat these names as an API's root types, so a class is never printed under one of them. */
 export const ROOT_TYPES = ['Query', 'Mutation', 'Subscription'];

@@ -15,7 +15,7 @@ export interface Dialect {
   readonly lockIsBusy: string;
   /** SQL that ends the lock's transaction, whether or not it got the lock. Use it only if there is no pooler. */
   readonly unlock: string;
-  /** SQL that lets the current transaction commit before it is on disk. It may be empty. */
+  /** SQL that lets the current transaction commit without waiting for the disk. It may be empty. */
   readonly skipSync: string;
   /** SQL that makes the current transaction wait for the disk, whatever the database's default is. It may be empty. */
   readonly requireSync: string;

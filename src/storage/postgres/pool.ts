@@ -12,7 +12,10 @@ export interface PoolOptions {
   /** How long a statement may go unanswered before its connection counts as lost. */
   readonly answerWithinMs?: number;
   readonly settings?: Settings;
-  /** Fails a statement that would go to another server than the last one did, as it may behind a load balancer. */
+  /**
+   * Whether to fail a statement that would reach a different server than the previous statement did, as can happen
+   * behind a load balancer.
+   */
   readonly keepsToOneServer?: boolean;
   /** Called when a connection that was not in use is cut. */
   onDisconnect?(): void;

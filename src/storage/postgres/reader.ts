@@ -6,7 +6,10 @@ import type { Database } from './database.js';
 import type { Dialect } from './dialect.js';
 import { type Scan, select, type Selected, selectKeys } from './select.js';
 
-/** A statement takes no more reads once it may return this many entries, so small reads never wait long for others. */
+/**
+ * No more reads are added to a statement once it may return this many entries, so that a small read never waits long
+ * for large ones.
+ */
 const ENOUGH_ENTRIES = 8192;
 
 export interface ReaderOptions {
@@ -53,7 +56,8 @@ export class EntryReader implements Reader {
   }
 
   getBytes(keys: readonly string[]): Promise<(Buffer | undefined)[]> {
-    // A small buffer would otherwise be a slice of a pool, all of which it would keep alive.
+    // Allocate outside Node's buffer pool, because a small slice of the pool would keep all of the pool's memory
+    // alive.
     return this.lookUp(keys, (hex) => Buffer.allocUnsafeSlow(hex.length / 2).fill(hex, 'hex'));
   }
 

@@ -69,7 +69,8 @@ export class Replica {
       try {
         if (session === this.session) {
           const result = await action(session);
-          // A read that was made beside this one may have found that another server now answers.
+          // Check again, because a concurrent read may have found that a different server now answers at this
+          // address.
           if (session === this.session) return result;
         }
       } catch {

@@ -64,7 +64,10 @@ function statementFor(scans: readonly Scan[]): [keyof typeof STATEMENTS, ...unkn
   ];
 }
 
-/** SQL promises no order for the rows of a union, though they nearly always come as they were read. */
+/**
+ * Sorts the rows if they are out of order. SQL promises no order for the rows of a union, although they nearly always
+ * arrive sorted.
+ */
 function inOrder(rows: string[], reverse: boolean): string[] {
   const precedes = (a: string, b: string): boolean => (reverse ? a > b : a < b);
   let i = 2;

@@ -43,7 +43,10 @@ export function planTls(location: string): TlsPlan {
   return { url, choices: mode === 'allow' ? [false, tls] : mode === 'prefer' ? [tls, false] : [tls] };
 }
 
-/** The choice that the server asks for by refusing a connection with this error, if the plan allows that choice. */
+/**
+ * Given a connection error, the TLS setting to retry with. Undefined if the error is not about TLS, or if the plan
+ * allows no other setting.
+ */
 export function choiceAfter(error: unknown, { choices }: TlsPlan): Encryption | undefined {
   if (choices.length === 1 || !(error instanceof Error)) return undefined;
   if (/does not support SSL|pg_hba\.conf.*SSL (on|encryption)/.test(error.message)) return false;

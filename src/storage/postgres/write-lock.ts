@@ -26,14 +26,14 @@ function lost(): MeanwhileError {
   return new MeanwhileError('STORAGE_ERROR', message);
 }
 
-/** Behind a pooler, any statement after the rollback would run in a session that other clients share. */
+/** Behind a pooler, only roll back. Any further statement would run in a session that other clients share. */
 function unlock(client: Connection, dialect: Dialect): Promise<unknown> {
   return client.query(client.isPooled ? 'ROLLBACK' : dialect.unlock);
 }
 
 /**
- * A writer holds the lock on one connection while it writes on another.
- * Behind a pooler that allows only one, the writer would wait for itself.
+ * Checks that a pooler allows two connections. A writer holds the lock on one while it writes on another, so with
+ * only one it would wait forever.
  */
 export async function checkTwoConnections(pool: Pool): Promise<void> {
   await pool.withConnection(async (first) => {
@@ -116,7 +116,7 @@ export class WriteLock {
         [this.holder],
       );
       const ahead = rows.length > 0 ? BigInt(rows[0].writes) - 1n - this.writes : undefined;
-      // The fence shows whether the last try committed after all.
+      // The count of writes in the fence shows that the previous attempt did commit.
       if (isUncertain && ahead === 1n) return void (await client.query('ROLLBACK'));
       if (ahead !== 0n) throw isUncertain ? new Error('this process lost the write lock') : lost();
       isUncertain = false;

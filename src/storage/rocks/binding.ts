@@ -1,7 +1,7 @@
 /**
- * Two packages bind RocksDB. `@nxtedition/rocksdb` runs on Node.js 20, but on two platforms only.
- * `@harperfast/rocksdb-js` runs on eight, from Node.js 22.18. Its RocksDB is newer, and writes tables that the
- * other cannot read, so a folder that it has opened stays with it.
+ * Two packages bind RocksDB. `@nxtedition/rocksdb` runs on Node.js 20, but on only two platforms.
+ * `@harperfast/rocksdb-js` runs on eight, from Node.js 22.18. The second has a newer RocksDB, which writes tables
+ * that the first cannot read. So a folder that the second has opened must always be opened with the second.
  */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';

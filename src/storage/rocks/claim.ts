@@ -11,7 +11,8 @@ const claimed = new Set<string>();
  */
 export function claimFolder(folder: string): () => void {
   const lock = join(folder, 'LOCK');
-  // Closing any descriptor of a locked file would give up the process's lock on it, so an existing one is not opened.
+  // Do not open an existing lock file, because closing any descriptor of a file releases the process's lock on that
+  // file.
   if (!existsSync(lock)) writeFileSync(lock, '');
   const { dev, ino } = statSync(lock, { bigint: true });
   const identity = `${dev} ${ino}`;

@@ -16,8 +16,8 @@ const SHORT_ROUND_MS = 20;
 const MOST_ROUNDS = 100;
 
 /**
- * A copy of a database that is still being written. The scan sees each key at some moment, and then every batch since
- * before the scan began is applied again, in order, which leaves each key with its last value.
+ * Copies a database while it is still being written. A scan copies each key as it is at that moment. Every batch that
+ * was written since the scan began is then replayed in order, which leaves each key with its latest value.
  */
 export class Copy {
   private readonly writer: WriterThread;
@@ -30,7 +30,7 @@ export class Copy {
     this.writer = new WriterThread(target.address());
   }
 
-  /** Call it as soon as the source has taken a batch. */
+  /** Queues a batch for replay. Call this as soon as the batch has been written to the source. */
   follow(batch: PackedBatch, extra: Batch): void {
     this.held.push([batch, extra]);
     this.size += batch.bytes.length + batch.lengths.byteLength;

@@ -17,7 +17,7 @@ export interface Sizes {
   readonly writeBuffers: number;
 }
 
-/** For a database that holds nothing. */
+/** The sizes for an empty database, such as the one that serves as a purge's lock. */
 export const SMALLEST: Sizes = { blockCache: 6 * MEGABYTE, writeBuffers: 6 * MEGABYTE };
 
 /** The reads of one RocksDB database. They block, and throw the binding's own errors. */
@@ -31,14 +31,14 @@ export interface DatabaseReader {
 
 /** A database as the thread that owns it sees it. `writer.js` does the writing. */
 export interface Database extends DatabaseReader {
-  /** How much of the disk must be free before `resume` can succeed, however little the log holds. */
+  /** The least free disk space, in bytes, that `resume` needs, even if the log is nearly empty. */
   readonly roomToResume: number;
   address(): Address;
   /** Makes the database if the folder has none. */
   open(): Promise<void>;
   /**
-   * Makes the database take writes again after an error of the disk. No other thread may be using it.
-   * False if RocksDB is still recovering by itself, and can be read meanwhile.
+   * Makes the database accept writes again after a disk error. No other thread may be using it. Returns false if
+   * RocksDB is still recovering by itself, in which case the database can be read but not written.
    */
   resume(): Promise<boolean>;
   /** With `flush`, what is only in the log is moved to table files, if the disk has room. */

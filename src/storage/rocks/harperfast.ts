@@ -104,7 +104,8 @@ export class HarperfastDatabase extends HarperfastReader implements Database {
         parallelismThreads: 2,
         writeBufferSize: Math.floor(sizes.writeBuffers / WRITE_BUFFERS),
         maxWriteBufferNumber: WRITE_BUFFERS,
-        // With one writer there are no conflicts to look for in old buffers.
+        // RocksDB keeps flushed write buffers to detect conflicts between transactions. There is only one writer, so
+        // keep as little as possible.
         maxWriteBufferSizeToMaintain: 1,
       }),
     );

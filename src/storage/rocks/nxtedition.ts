@@ -22,8 +22,8 @@ export const loadNxtedition = (): Module => createRequire(import.meta.url)('@nxt
 function optionsFor({ blockCache, writeBuffers }: Sizes): object {
   const options = { cacheSize: blockCache, parallelism: 2, walCompression: false };
   if (writeBuffers >= USUAL_WRITE_BUFFERS) return options;
-  // The binding sizes the buffers only if a style is named. It then allows six, each a quarter of this budget,
-  // and leaves the upper levels uncompressed.
+  // The binding sizes the write buffers only if a compaction style is named. It then allows six buffers, each a
+  // quarter of this budget, and leaves the upper levels uncompressed.
   return { ...options, compaction: 'level', memtableMemoryBudget: Math.floor((writeBuffers * 4) / 6) };
 }
 
@@ -101,7 +101,7 @@ export class NxteditionDatabase extends NxteditionReader implements Database {
     return this.level.open(this.options);
   }
 
-  /** The binding has no call for this, so the database is opened again. */
+  /** The binding cannot resume a database, so close the database and open it again. */
   async resume(): Promise<boolean> {
     await this.close({ flush: false });
     await this.open();
@@ -112,7 +112,8 @@ export class NxteditionDatabase extends NxteditionReader implements Database {
     // After a failed write, RocksDB closes but reports that failure again. The binding then needs a second call.
     await this.level.close().catch(() => this.level.close());
     if (!flush) return;
-    // The binding cannot flush, but opening does. If that fails, as on a full disk, the log still has everything.
+    // The binding cannot flush, but opening a database flushes its log. If that fails, as on a full disk, the log
+    // still has everything.
     await this.level.open({ ...this.options, cacheSize: 0, createIfMissing: false }).catch(() => undefined);
     await this.level.close();
   }

@@ -10,7 +10,7 @@ const SPARE_BYTES = MEGABYTE;
 export const stopsWrites = (error: unknown): boolean =>
   /IO error|No space left/i.test((error as Error).message);
 
-/** Recovering from a full disk takes room for the write buffers, so on a small volume they are small too. */
+/** Shrinks the write buffers on a small volume, because recovering from a full disk needs free space for them. */
 export function fitToVolume(folder: string, sizes: Sizes): Sizes {
   const { blocks, bsize } = statfsSync(folder);
   // Some network file systems report no size.

@@ -94,7 +94,7 @@ export class Purge {
     remove(this.path('moving'));
   }
 
-  /** Clears up, unless the copy is still needed. */
+  /** Deletes the purge's folder, unless it holds a committed copy that has not yet replaced the store. */
   async end(): Promise<void> {
     const isNeeded = existsSync(this.path('whole')) || existsSync(this.path('moving'));
     try {

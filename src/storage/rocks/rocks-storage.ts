@@ -22,7 +22,7 @@ export interface RocksOptions {
 /** How often a store whose disk has failed tries to resume by itself. */
 const RETRY_MS = 1000;
 
-/** The time from a write that the disk failed until the database has resumed. */
+/** The state that is kept from a write that failed with a disk error until the database has resumed. */
 interface Outage {
   /** A batch that restores the values that readers saw, since the failed batch may or may not have reached the log. */
   readonly repair: Batch;
@@ -211,7 +211,8 @@ export class RocksStorage extends RocksReader implements Storage {
   /** Runs an action after those that joined its queue before it. */
   private inTurn(queue: ReturnType<typeof serially>, action: () => Promise<void>): Promise<void> {
     return queue(async () => {
-      // A database that an outage has left closed is opened by the action.
+      // Call the base class's check, which accepts a database that an outage has left closed. The action will reopen
+      // it.
       super.checkOpen();
       try {
         await action();

@@ -5,7 +5,10 @@ import type { Batch } from '../port.js';
 import type { DatabaseReader } from './database.js';
 import { damaged } from './failure.js';
 
-/** The file that holds the number of the last synced write, twice over so that damage to it shows. */
+/**
+ * The file that holds the number of the last synced write. The number is written twice, so that damage to the file
+ * can be detected.
+ */
 export const RECEIPT = 'ACKNOWLEDGED';
 
 /** This prefix is not ASCII, so it sorts after every range that the port's callers can scan. */
@@ -28,7 +31,10 @@ function readReceipt(path: string): number | undefined {
 export class WriteCounter {
   private constructor(
     private count: number,
-    /** The numbered keys that the database has. There are several only if it has lost batches between others. */
+    /**
+     * The counter keys that are in the database. There is more than one only if batches were lost from the middle of
+     * the log.
+     */
     private keys: readonly string[],
     private readonly file: number | undefined,
   ) {}
@@ -55,7 +61,7 @@ export class WriteCounter {
     return new WriteCounter(count, keys, file);
   }
 
-  /** What the next batch must include. */
+  /** The changes to the counter's keys that the next batch must include. */
   get changes(): Batch {
     return [...this.keys.flatMap((key) => [key, null]), PREFIX + digits(this.count + 1), ''];
   }

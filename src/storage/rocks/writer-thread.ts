@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import type { Address, Batch } from '../port.js';
 
-/** A batch in one piece, which crosses to a thread far faster than many short strings. */
+/** A batch packed into two arrays, which can be sent to a thread far faster than many short strings. */
 export interface PackedBatch {
   /** Its keys and values. Text is in UTF-8. */
   readonly bytes: Uint8Array;
@@ -26,7 +26,7 @@ export class WriterThread {
 
   constructor(private readonly address: Address) {}
 
-  /** Writes the batch and the few `extra` changes as one. One call at a time. */
+  /** Writes the batch and the `extra` changes atomically. Wait for each call to finish before making the next. */
   write(batch: PackedBatch, extra: Batch, sync: boolean): Promise<void> {
     const worker = (this.worker ??= new Worker(new URL('./writer.js', import.meta.url), {
       workerData: this.address,

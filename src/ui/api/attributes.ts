@@ -9,14 +9,14 @@ import { type DocumentType, isDocument, storedFields, typeOfField } from './fiel
 
 export type Kind = 'text' | 'number' | 'choice' | 'link' | 'instant' | 'ordered';
 
-/** A value of a field, as JSON has it. A link's is an id, and an absent one is null. */
+/** A field's value as it appears in JSON. A link is an id, and a missing value is null. */
 export type Key = string | number | boolean | null;
 
-/** Something that documents can be filtered by: a field of theirs, or of what they link to. */
+/** A field that documents can be filtered by: one of their own, or one of a document that they link to. */
 export interface Attribute {
   /** Its name in the URL, such as `service.team`. */
   readonly name: string;
-  /** The way to its filter in a `where`. */
+  /** The path of keys to the field's filter in a `where`. */
   readonly path: readonly string[];
   readonly kind: Kind;
   readonly type: GraphQLNamedType;
@@ -44,7 +44,10 @@ const KINDS: Record<string, Kind | undefined> = {
   Time: 'ordered',
   Duration: 'ordered',
 };
-/** With enums and links, the types whose values recur. */
+/**
+ * The scalar types by which a lane can be split, because their values tend to repeat. Enums and links can split a
+ * lane too.
+ */
 const SPLITTING = ['String', 'Int', 'BigInt', 'Boolean'];
 
 function inputAt(
@@ -62,7 +65,8 @@ function ownAttributes(
 ): Attribute[] {
   return storedFields(owner).flatMap(({ name, args, type: wrapped }): Attribute[] => {
     const outer = inputAt(where, name);
-    // A class may have a property called `some`, but only a class's filter has `and`.
+    // Tell a list's filter from a class's filter. A class may have a property called `some`, but only a class's
+    // filter has `and`.
     const isList = outer && 'some' in outer.getFields() && !('and' in outer.getFields());
     const [filter, path] = isList ? [inputAt(outer, 'some'), [name, 'some']] : [outer, [name]];
     const type = args.length > 0 ? typeOfField(getNamedType(wrapped), 'nodes') : getNamedType(wrapped);
@@ -86,7 +90,10 @@ function ownAttributes(
   });
 }
 
-/** What the class's `where` offers, one link deep. `groups` are the values that its `by` takes. */
+/**
+ * The attributes that the class's `where` can filter by, up to one link away. `groups` are the values that
+ * `groups(by:)` accepts.
+ */
 export function attributesOf(
   type: DocumentType,
   where: GraphQLInputObjectType,
@@ -96,7 +103,8 @@ export function attributesOf(
   const stored = ownAttributes(type, where, true).map((each) => {
     const group = each.path.join('_');
     const isSplitting = ['choice', 'link'].includes(each.kind) || SPLITTING.includes(each.type.name);
-    // A property called `service_team` keeps that name, and the link's `team` goes without.
+    // If the class has its own property `service_team`, that name is taken, and the link's `team` cannot be grouped
+    // by.
     const isGroup = groups.includes(group) && (each.path.length === 1 || !own.has(group));
     return isSplitting && isGroup ? { ...each, group } : each;
   });
@@ -106,6 +114,6 @@ export function attributesOf(
   return [...stored, { name: DURATION, path: DURATION.split('.'), kind: 'ordered', type: length, operators }];
 }
 
-/** What a person reads for a name in the URL. */
+/** The label that is shown for an attribute's name. */
 export const fieldLabel = (name: string): string =>
   name === DURATION ? 'duration' : name.replace('.', ' › ');

@@ -24,7 +24,7 @@ export interface TimeClass {
   readonly isSubclass: boolean;
   /** The fields that can be averaged, with fractions first, since integers are often codes. */
   readonly numbers: readonly string[];
-  /** Those of them that hold integers. */
+  /** The fields in `numbers` that hold integers. */
   readonly wholeNumbers: readonly string[];
   /** What `histogram(of:)` calls the length of a span. A class of points has none. */
   readonly durationField?: string;
@@ -34,13 +34,13 @@ export interface TimeClass {
 }
 
 export interface Catalog {
-  /** The introspection as text, which is only compared. */
+  /** The introspection result as text. It is used only to detect a change of schema. */
   readonly source: string;
   readonly schema: GraphQLSchema;
   readonly classes: readonly TimeClass[];
 }
 
-/** Gives back the catalog from before if nothing has changed, so that its lanes are kept. */
+/** Returns `before` itself if the schema has not changed, so that the page keeps its lanes. */
 export async function readCatalog(
   moment: Moment,
   before: Catalog | undefined,

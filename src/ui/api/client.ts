@@ -22,7 +22,7 @@ interface Result<Data> {
 
 /** Which state of the store is read, and in which zone. */
 export interface Moment {
-  /** A past commit. Without it, the latest is read, once the store has reached `head`. */
+  /** A past commit to read. If it is undefined, the latest commit is read, which must be at least `head`. */
   readonly commit?: number;
   readonly head?: number;
   /** Undefined for the store's own zone. */
@@ -103,13 +103,13 @@ async function post<Data>(
   const [error] = result?.errors ?? [];
   const message = error?.message ?? `The server answered with status ${status} and no data.`;
   if (status === 401) throw new ApiError(message, 'UNAUTHENTICATED');
-  // The store's own database may be what is away.
+  // A storage error counts as temporary, because the store's database may be restarting.
   const isTemporary = TEMPORARY_STATUSES.includes(status) || error?.extensions?.code === 'STORAGE_ERROR';
   if (isTemporary || !(result?.data ?? error)) throw new ApiError(message, 'UNAVAILABLE');
   return dataOf(result!);
 }
 
-// The page decides when to connect again, because it must also read what it has missed.
+// Turn off the client's own retries. The page reconnects by itself, because it must also read what it has missed.
 const streams = createClient({ url: ENDPOINT, headers: headersFor(credentials), retryAttempts: 0 });
 
 /** Resolves with a subscription's first event, and then unsubscribes. Rejects if the stream fails or ends first. */

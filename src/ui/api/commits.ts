@@ -7,13 +7,13 @@ export interface Commit {
   readonly message: string | null;
 }
 
-/** Access rules may keep any of the optional parts from a caller. */
+/** The optional fields are missing if access rules hide them from the caller. */
 export interface StoreInfo {
   readonly commit: number;
   readonly timeZone: string;
-  /** The document schema, which is only compared, to know when to introspect again. */
+  /** The document schema. It is used only to detect a change, after which the page introspects again. */
   readonly schema?: string;
-  /** Undefined for the empty store too. */
+  /** The details of the commit. Undefined if the caller may not read them, or if the store is empty. */
   readonly made?: Commit;
   /** Whether the caller can list commits, read an earlier one, and subscribe to later ones. */
   readonly hasCommits: boolean;
@@ -37,7 +37,10 @@ const offers = (type: Offered, field: string, argument?: string): boolean =>
 /** A query of changes names its commits with `from` and `to`. */
 const PAST_ARGUMENTS = ['asOf', 'from'];
 
-/** A lane reads its class and those that it links to, so the past of only some classes is of no use to the page. */
+/**
+ * Whether the caller may read the history of every class. A lane also reads the classes that it links to, so history
+ * for only some classes is not enough.
+ */
 const hasAllHistory = (query: Offered): boolean =>
   offers(query, 'storeInfo', 'asOf') &&
   query!.fields.every(

@@ -16,7 +16,7 @@ export interface FieldValues {
   readonly name: string;
   readonly description: string;
   readonly values: readonly Value[];
-  /** How many more it has. */
+  /** How many more values the field has than are listed. */
   readonly more: number;
 }
 

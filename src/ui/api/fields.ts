@@ -32,7 +32,10 @@ export function typeOfField(type: AnyType, name: string): GraphQLNamedType | und
 
 export const isDocument = (type: AnyType): type is DocumentType => typeOfField(type, 'id') !== undefined;
 
-/** No property is an `ID`, and a built-in field gains a `_` where a property has its name. */
+/**
+ * Finds a built-in id field, whose name has a trailing `_` if a property took the plain name. Only built-in fields
+ * have the type `ID`.
+ */
 function idField(type: DocumentType, builtIn: string): string | undefined {
   return fieldsOf(type).find(
     ({ name, type }) => name.replace(/_+$/, '') === builtIn && getNamedType(type).name === 'ID',
@@ -42,15 +45,19 @@ function idField(type: DocumentType, builtIn: string): string | undefined {
 /** The field that the periods of one entity share, in a class with periods. */
 export const entityField = (type: DocumentType): string | undefined => idField(type, 'entityId');
 
-/** Selects, as `id`, the one that filters and the address need. With versioned ids, `id` itself is opaque in the past. */
+/**
+ * Selects the document's plain id under the alias `id`. Filters and the address need the plain id, but the field `id`
+ * is opaque at a past commit.
+ */
 export function idSelection(type: DocumentType): string {
   const plain = idField(type, 'documentId');
   return plain ? `id: ${plain}` : 'id';
 }
 
-/** Its properties and back-links. A property with one of the names left out here has been given a `_`. */
+/** A type's properties and back-links, without its built-in fields. */
 export function storedFields(type: DocumentType): Field[] {
-  // No property is an `ID`, which leaves out `id` and `documentId`. One with arguments is a page, unlike `segments`.
+  // Only built-in fields have the type `ID`. Of the fields that take arguments, keep the connections, which leaves
+  // out `segments`.
   return fieldsOf(type)
     .filter(({ name, type }) => !['when', 'history'].includes(name) && getNamedType(type).name !== 'ID')
     .filter(({ args, type }) => args.length === 0 || typeOfField(getNamedType(type), 'nodes'));

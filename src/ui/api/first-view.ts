@@ -9,7 +9,10 @@ import { queryWindow } from './window.js';
 const TAIL = 0.05;
 const MARGIN = 0.15;
 const CUTS = 10;
-/** A class weighs as much as it has starts and ends, up to this, so that neither a few strays nor a flood decides. */
+/**
+ * A class's weight is its number of starts and ends, capped at this. So neither a tiny class nor a huge one decides
+ * the first window alone.
+ */
 const HEAVIEST = 1000;
 
 /**
@@ -42,7 +45,10 @@ async function sharesBefore(
   return times.map((_, i) => weights[i] / weights.at(-1)!);
 }
 
-/** All of the data, unless long thin tails would squeeze most of it into a corner. */
+/**
+ * Chooses the first window. It shows all of the data, but leaves out distant outliers that would squeeze the rest
+ * into a corner.
+ */
 export async function readFirstView(
   runQuery: RunQuery,
   classes: readonly TimeClass[],

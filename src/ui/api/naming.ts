@@ -1,7 +1,7 @@
 import { getNamedType } from 'graphql';
 import { type DocumentType, type Found, idSelection, isDocument, singleFields } from './fields.js';
 
-/** How to call the documents of a class: what to select, and how to make a label of it. */
+/** How to label the documents of a class: the fields to select, and a function that makes the label from them. */
 export interface Naming {
   readonly selection: string;
   label(document: Found): string;
@@ -39,8 +39,9 @@ function ownNaming(type: DocumentType, except?: string): Naming & { readonly isT
 }
 
 /**
- * Its own text with, if `followsLink`, the title of what it first links to: `search · 1.4.0`. Failing both, its id.
- * `except` is a field that need not be said, since the document is in a row for its value.
+ * Labels a document with its own text or, failing that, its id. With `followsLink`, the title of its first link is
+ * added, as in `search · 1.4.0`. `except` is a field to leave out, because the document's row already shows its
+ * value.
  */
 export function namingOf(type: DocumentType, followsLink = true, except?: string): Naming {
   const own = ownNaming(type, except);

@@ -11,7 +11,7 @@ const TYPES: Readonly<Record<string, string>> = {
   afterCommit: 'Int',
 };
 
-/** The value of any other variable. */
+/** The value of a variable that is not in `TYPES`, with its GraphQL type. */
 export class Typed {
   constructor(
     readonly type: string,

@@ -11,10 +11,10 @@ export interface TimedLink extends Link {
   readonly when: When;
 }
 
-/** The document whose relatives are asked for. */
+/** The document whose related documents are being read. */
 export interface Origin {
   readonly id: string;
-  /** If set, only the documents that have the same value in one of its links count. */
+  /** If set, only the documents that have the same value in this link are counted. */
   readonly same?: SharedLink;
 }
 
@@ -28,7 +28,7 @@ export interface SharedLink {
 
 type Relations<Connection> = Record<string, Record<string, Connection>>;
 
-/** The links that a document's relatives may be kept to. */
+/** The document's links that can be passed as `same`, to narrow its related documents. */
 export function sharedLinks(
   schema: GraphQLSchema,
   { className, fields }: Details,
@@ -50,7 +50,7 @@ export function sharedLinks(
   });
 }
 
-/** A document is not its own relative. The filter takes an id of any class. */
+/** The arguments that leave the document itself out of its related documents. The filter accepts an id of any class. */
 const othersOf = ({ same }: Origin): string =>
   `where: { not: { id: { eq: $id } } }${same ? `, same: [${same.name}]` : ''}`;
 
@@ -71,7 +71,7 @@ async function queryRelations<Connection>(
   return span ?? found?.when;
 }
 
-/** By relation and then by class, how many documents this one stands in that relation to. */
+/** Counts the document's related documents, by relation and then by class. */
 export async function countRelated(
   runQuery: RunQuery,
   origin: Origin,

@@ -56,7 +56,10 @@ export async function readSurvey(
   return { extent, density, points, starts };
 }
 
-/** The one field that has the start of every sampled span. If several have it, the sample cannot say which is meant. */
+/**
+ * Guesses the field that holds a class's start, from a sample of its documents. Returns undefined unless exactly one
+ * field matches every sampled span.
+ */
 function startField({ times }: TimeClass, sample: readonly Sampled[], zone: string): string | undefined {
   const timeOf = (value: unknown): number | undefined => {
     if (typeof value !== 'string') return -Infinity;
@@ -66,7 +69,10 @@ function startField({ times }: TimeClass, sample: readonly Sampled[], zone: stri
   return found.length === 1 ? found[0] : undefined;
 }
 
-/** A sample of a class's earliest and latest spans. Pages are in order of start, so later ends are asked for apart. */
+/**
+ * A sample of a class's earliest and latest spans. Pages are ordered by start, so the spans that end latest need a
+ * separate query.
+ */
 async function outermost(runQuery: RunQuery, { field, times }: TimeClass): Promise<Sampled[]> {
   const read = async (selections: string[], end?: string): Promise<Sampled[]> => {
     const selection = selections

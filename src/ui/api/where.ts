@@ -69,7 +69,10 @@ const present = (attribute: Attribute): Where =>
   at(attribute, attribute.kind === 'link' ? {} : { isNull: false });
 const anyOf = (parts: readonly Where[]): Where => (parts.length === 1 ? parts[0] : { or: parts });
 
-/** One object where the parts' fields differ, as a person would write it. */
+/**
+ * Combines filters with "and". If they name different fields, they are merged into one object, which is easier to
+ * read.
+ */
 export function allOf(...parts: readonly Where[]): Where {
   const names = parts.flatMap(Object.keys);
   if (new Set(names).size === names.length) return Object.assign({}, ...parts);
@@ -85,7 +88,10 @@ export function among(attribute: Attribute, keys: readonly Key[]): Where {
   return anyOf([...(values.length > 0 ? [has] : []), { not: present(attribute) }]);
 }
 
-/** Several `eq` on one attribute are alternatives. `ne` is the complement, so it keeps absent values. */
+/**
+ * Several `eq` conditions on one attribute are alternatives. `ne` is the negation of `eq`, so it keeps documents with
+ * no value.
+ */
 export function whereOf(conditions: readonly Condition[], zone: string): Where {
   const parts = conditions.flatMap((condition): Where[] => {
     const { attribute, operator } = condition;

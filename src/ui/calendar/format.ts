@@ -5,7 +5,10 @@ import type { Unit } from './steps.js';
 
 const DATE = 'd MMM y';
 
-/** For each unit, a tick's label, and the context that is written under it when that changes. */
+/**
+ * For each unit, the format of a tick's label, and the format of the larger unit that is shown when it changes, such
+ * as the date.
+ */
 const TICKS: Record<Unit, readonly [label: string, context?: string]> = {
   millisecond: ['ss.SSS', `${DATE} HH:mm`],
   second: ['HH:mm:ss', DATE],
@@ -28,7 +31,7 @@ export function tickLabels(
   return [tick.toFormat(label), isNew ? tick.toFormat(context) : shifted ? tick.toFormat("'UTC'Z") : ''];
 }
 
-/** On a day when the clocks change, a time has its offset, since it may come twice. */
+/** On a day when the clocks change, a time is written with its offset, because the same clock time may occur twice. */
 function write(time: DateTime, fraction: string, needsClock: boolean): string {
   const day = time.startOf('day');
   if (+time === +day && !fraction && !needsClock) return time.toFormat(DATE);
@@ -58,7 +61,10 @@ function formatPeriods({ start, end }: Range, zone: string, format: string): str
   return first === last ? first : `${first} – ${last}`;
 }
 
-/** A window, only as exactly as its length calls for. A date with no time of day is always inside the window. */
+/**
+ * Formats a window with only as much precision as its length needs. An end that is shown as a bare date is a day
+ * inside the window.
+ */
 export function formatRange(range: Range, zone: string): string {
   const length = lengthOf(range);
   if (length > 1500 * DAY) return formatPeriods(range, zone, 'MMM y');
@@ -75,7 +81,10 @@ export function formatBucket({ start, end }: Range, zone: string): string {
   return formatWhen({ start: toInstant(start), end: toInstant(end) }, zone);
 }
 
-/** An elapsed time from the API, such as `PT1H30M`. One that is finer than Luxon's stays as it is. */
+/**
+ * Formats an elapsed time from the API, such as `PT1H30M`. A duration finer than a millisecond is left in ISO form,
+ * because Luxon would round it.
+ */
 export function formatDuration(iso: string): string {
   if (/\.\d{4}/.test(iso)) return iso;
   return Duration.fromISO(iso, { locale: 'en-US' }).toHuman({ unitDisplay: 'short', showZeros: false });

@@ -37,7 +37,7 @@ const PAGE_FORMATS = [
 function parseTime(text: string, zone: string): DateTime | undefined {
   const options = { zone: zoneNamed(zone), locale: 'en-US' };
   const iso = text.trim().replace(' ', 'T').replace(SHORT_YEAR, '-00');
-  // The test for a year keeps Luxon from taking a time with no date as today's.
+  // Require a year, because Luxon would read a time with no date as a time of today.
   const readings = /^(-00)?\d{4}(-|$)/.test(iso)
     ? [DateTime.fromISO(iso, options)]
     : PAGE_FORMATS.map((format) => DateTime.fromFormat(text.trim().replace(',', ''), format, options));

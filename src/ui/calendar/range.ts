@@ -12,7 +12,7 @@ export interface When {
   readonly end: string | null;
 }
 
-/** The API's years, less a day at each end, so that every zone can write them. */
+/** The years that the API supports, less a day at each end so that the ends are valid in every zone. */
 export const ALL_TIME: Range = {
   start: toMillis('-9999-01-02T00:00:00Z'),
   end: toMillis('9999-12-31T00:00:00Z'),
@@ -38,13 +38,13 @@ export function showable(range: Range): Range {
   return { start, end: start + length };
 }
 
-/** Moves by a share of its own length. */
+/** Moves a window by a fraction of its own length. */
 export function panned(range: Range, share: number): Range {
   const by = lengthOf(range) * share;
   return showable({ start: range.start + by, end: range.end + by });
 }
 
-/** Multiplies the length. What is at `anchor`, a share of the way across, stays where it is. */
+/** Multiplies a window's length by `factor`. The time at `anchor`, a fraction of the way across, stays in place. */
 export function zoomed(range: Range, factor: number, anchor = 0.5): Range {
   const length = clamp(lengthOf(range) * factor, SHORTEST, lengthOf(ALL_TIME));
   const start = timeAt(range, anchor) - length * anchor;
@@ -57,7 +57,7 @@ export function framing(range: Range, margin: number): Range {
   return showable({ start: range.start - room, end: range.end + room });
 }
 
-/** A window in which what is at the range's very ends can still be seen. */
+/** A window around a range, with a small margin so that marks at the range's ends are visible. */
 export const snugly = (range: Range): Range => framing(range, 0.02);
 
 /** The least range that has every finite end of the others. */

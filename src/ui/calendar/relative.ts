@@ -43,7 +43,10 @@ export function resolveTime(text: string, zone: string, now = Date.now()): numbe
   return time.isValid ? time.toMillis() : undefined;
 }
 
-/** Where a rolling window is. One that has shrunk to nothing, as `now/d` to `now` does at midnight, is the shortest. */
+/**
+ * The current position of a rolling window. If it has no length, as `now/d` to `now` has at midnight, it gets the
+ * shortest length allowed.
+ */
 export function resolveWindow({ from, to }: Written, zone: string, now = Date.now()): Range {
   const [start, end] = [from, to].map((text) => resolveTime(text, zone, now) ?? now);
   return showable({ start, end });

@@ -35,7 +35,7 @@ export function stepFor(range: Range, most: number): Step {
   return STEPS.find((step) => durationOf(step).toMillis() * most >= lengthOf(range)) ?? STEPS.at(-1)!;
 }
 
-/** The latest time, up to this one, that is round on its zone's clock. */
+/** Rounds a time down to a multiple of the step, on its zone's clock. */
 export function roundDown(time: DateTime, { unit, size }: Step): DateTime {
   const start = time.startOf(unit);
   if (size === 1) return start;
@@ -64,7 +64,10 @@ export function ticks(range: Range, step: Step, zone: string): DateTime[] {
   return found;
 }
 
-/** About `most` ticks or fewer. Weeks would leave a narrow axis with one, so it has every second or third day. */
+/**
+ * Returns about `most` ticks or fewer. Weekly ticks could leave a narrow axis with only one, so a short range gets a
+ * tick every few days instead.
+ */
 export function axisTicks(range: Range, most: number, zone: string): { unit: Unit; times: DateTime[] } {
   const step = stepFor(range, most);
   const days = Math.ceil(lengthOf(range) / DAY / most);

@@ -15,7 +15,7 @@ import { listenForWindow, showWindow } from './window-menu.js';
 
 export interface ChartHost extends Pick<LaneHost, 'select' | 'choose'> {
   view(): View;
-  /** The user has moved the window. A step gets its own entry in the browser's history. */
+  /** The user has moved the window. With `isStep`, the move gets its own entry in the browser's history. */
   moved(range: Range, isStep: boolean): void;
   /** The user has chosen a rolling window. */
   roll(rolling: Written): void;
@@ -31,7 +31,10 @@ export class Chart {
   private readonly overview: Overview;
   private lanes: Lane[] = [];
   private scene?: Scene;
-  /** Where the window is going, and where it is drawn. They differ during a glide. */
+  /**
+   * `target` is the window that is being moved to, and `drawn` is the one on the screen. They differ during an
+   * animation.
+   */
   private target?: Range;
   private drawn!: Range;
   private width = 0;
@@ -74,7 +77,10 @@ export class Chart {
     return this.load();
   }
 
-  /** Moves a rolling window on, unless a lane is still being read: a slow one would never be drawn. */
+  /**
+   * Advances a rolling window, unless a lane is still loading. Otherwise a slow lane would be restarted forever and
+   * never drawn.
+   */
   async roll(range: Range): Promise<void> {
     if (this.target && !this.isBusy()) await this.show(this.scene!, range);
   }
@@ -172,7 +178,7 @@ export class Chart {
     cancelAnimationFrame(this.animation);
     this.animation = requestAnimationFrame(step);
     this.host.moved(to, isStep);
-    // Rows are packed for the window as it is drawn, so the glide must be over first.
+    // Wait for the animation to end, because documents are packed into rows for the window as it is drawn.
     void this.load(isInstant ? SETTLE : millis);
   }
 

@@ -9,7 +9,9 @@ function made({ time, author }: Commit, zone: string): string {
   return formatInstant(time.replace(/\.\d+/, ''), zone) + (author ? ` by ${author}` : '');
 }
 
-/** Says which commit is shown, and lists the others. Undefined is the latest, followed live. */
+/**
+ * Shows the current commit, and lists the others. An undefined commit means the latest, which the page follows live.
+ */
 export class CommitMenu {
   private readonly menu = byId('commit-menu');
   private readonly list = byId('commits');

@@ -29,18 +29,24 @@ export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
 }
 
-/** A live region announces every write, so the same text is not written twice. */
+/** Sets the text only if it has changed, because a screen reader announces every write to a live region. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
 
-/** Whether a part's inputs differ from the last time, so that redrawing it does not take the focus for nothing. */
+/**
+ * Returns a function that says whether its inputs have changed since its last call. Parts use it to skip a redraw,
+ * which would lose the focus.
+ */
 export function changeDetector(): (...inputs: unknown[]) => boolean {
   let last: string | undefined;
   return (...inputs) => last !== (last = JSON.stringify(inputs));
 }
 
-/** Opens one of the page's menus under a button that index.html does not have. */
+/**
+ * Opens one of the page's menus under a button that was created by script, and so is not linked to the menu in
+ * index.html.
+ */
 export function openMenu(menu: HTMLElement, source: HTMLElement): void {
   document.querySelector('.anchor')?.classList.remove('anchor');
   source.classList.add('anchor');

@@ -1,14 +1,17 @@
 import { clamp, type Range, shareOf } from '../calendar/range.js';
 
-/** The window as it is drawn at this moment, which runs ahead of the data during a gesture. */
+/** The window as it is drawn at this moment. During a gesture, it moves before the data has been read again. */
 export interface Frame {
   readonly range: Range;
   readonly zone: string;
-  /** Of the plots, in pixels. */
+  /** The width of the plots, in pixels. */
   readonly width: number;
 }
 
-/** Far enough outside that a rounded corner is not seen, and near enough for the browser's layout. */
+/**
+ * How many pixels a mark may extend past the plot's edge. That hides its rounded corner, without making the element
+ * huge.
+ */
 const OVERHANG = 8;
 
 /** Where a time is drawn. One outside the window, or infinite, is put just past the edge. */

@@ -59,12 +59,12 @@ export function listenForGestures(steering: Steering): void {
       pointers.set(event.pointerId, event.clientX);
   });
   chart.addEventListener('pointermove', ({ pointerId, buttons, clientX: to }) => {
-    // A press on a scrollbar may end with no event.
+    // Forget a pointer whose buttons are up, because a press on a scrollbar may end with no event.
     if (buttons === 0) pointers.delete(pointerId);
     const from = pointers.get(pointerId);
     if (from === undefined) return;
     if (!chart.hasPointerCapture(pointerId) && Math.abs(to - from) < DRAG_THRESHOLD) return;
-    // Capturing also keeps the end of a drag from being a click on what is under it.
+    // Capturing the pointer also stops the end of a drag from clicking the element under it.
     chart.setPointerCapture(pointerId);
     const isStep = !chart.classList.contains('dragging');
     chart.classList.add('dragging');

@@ -35,7 +35,7 @@ export class Overview {
   show({ extent, density }: Survey, zone: string): void {
     const whole = (this.extent = extent && snugly(extent));
     this.strip.hidden = !extent;
-    // A window leaves out its end, but the data may have a point there.
+    // Add a millisecond, because a range excludes its end and the data may have a point exactly there.
     const label = extent && formatRange({ ...extent, end: extent.end + 1 }, zone);
     byId('extent').textContent = label ? `All data: ${label}` : '';
     if (!whole) return;

@@ -6,7 +6,7 @@ import { Latest } from '../latest.js';
 import { button, changeDetector, failure, fill, make, setChoices } from './dom.js';
 import { placeAcross } from './frame.js';
 
-/** What the details are read from and shown in. */
+/** The selected document, with the commit, the zone and the classes in which its relations are read. */
 export interface Subject extends Origin {
   readonly moment: Moment;
   readonly zone: string;
@@ -88,7 +88,7 @@ class RelationRow {
       fill(this.list, ...groups, groups.length === 0 && make('p', { class: 'quiet' }, 'Nothing.'));
     };
     await this.loading.run(work, (error) => {
-      // Forgets the last lists, so that the same ones replace this failure.
+      // Reset the change detector, so that a retry replaces this error even if it returns the same lists as before.
       this.hasChanged();
       fill(
         this.list,
@@ -126,7 +126,10 @@ function withoutRepeats(classes: readonly TimeClass[]): TimeClass[] {
   return classes.filter(({ type }) => !type.getInterfaces().some((parent) => types.has(parent)));
 }
 
-/** The other documents, of the classes that have lanes, that are at the same time as one, and then by Allen's relation. */
+/**
+ * Shows the documents that are related in time to the selected one: first those at the same time, and then by Allen's
+ * relation. Only classes that have lanes are included.
+ */
 export class Relations {
   private readonly sharing = make('select', { class: 'sharing', 'aria-label': 'Which related documents' });
   private readonly sameTime = make('div');
@@ -135,7 +138,7 @@ export class Relations {
   private readonly haveClassesChanged = changeDetector();
   readonly element: HTMLElement;
 
-  /** `reload` is called when the user keeps to the documents of the same link, or stops. */
+  /** `reload` is called when the user chooses or clears the link that related documents must share. */
   constructor(
     private readonly select: (id: string) => void,
     reload: () => void,

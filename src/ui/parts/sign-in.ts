@@ -19,7 +19,7 @@ export function listenForSignIn(): void {
       () => dialog.open && restartWith(typed, location.search),
       (error: Error) => {
         byId('token-refusal').textContent = error.message;
-        // A valid token is forbidden if it has several roles, until one of them is chosen.
+        // A valid token with several roles gets FORBIDDEN until one role is chosen, so show the field for the role.
         role.hidden = !hasCode(error, 'FORBIDDEN') && !role.value;
       },
     );

@@ -40,7 +40,9 @@ export function lateClock(text: string): string | undefined {
   return /^(?:2[4-9]|[34]\d):/.test(text) ? plainClock(`${parseInt(text) - 24}${text.slice(2)}`) : undefined;
 }
 
-/** Reads a time of day that a program with no type for times has written with the first date of its calendar. */
+/**
+ * Reads a time of day that was written on a dummy date, such as 1899-12-30, by a program that has no type for times.
+ */
 export function datedClock(text: string): string | undefined {
   return /^(?:1899-12-3[01]|1900-01-01)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)Z?$/.exec(text)?.[1];
 }

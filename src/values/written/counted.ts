@@ -11,7 +11,7 @@ const [EARLIEST, LATEST] = [315_532_800, 4_102_444_800];
 const COMPACT =
   /^((?:1[6-9]|2[01]|99)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:([01]\d|2[0-3])([0-5]\d)([0-5]\d)?)?(?:\.0)?$/;
 
-/** The unit in which a number is a likely time since 1970. */
+/** The unit in which a number, as a count since 1970, falls between 1980 and 2100. Undefined if there is none. */
 export function epochUnit(text: string): Unit | undefined {
   if (!/^\d{9,19}(?:\.\d+)?$/.test(text)) return undefined;
   const count = Number(text);

@@ -50,7 +50,7 @@ export interface WrittenDate {
   readonly dotted?: boolean;
   /** Whether the year has two digits, so that its century is a guess. */
   readonly shortYear?: boolean;
-  /** Whether it could as well be a version or a part number, as `4.2.24` could. */
+  /** Whether the text could also be a version or a part number, as `4.2.24` could. */
   readonly isDoubtful?: boolean;
   /** The time of day in ISO form, starting with `T`. It is empty if there is none. */
   readonly clock: string;
@@ -101,7 +101,7 @@ function findUsual(text: string): WrittenDate | undefined {
     if (third.length !== 2) return undefined;
     // Versions and part numbers look much the same, but are seldom padded, and have no time of day.
     const isDoubtful = separator !== '/' && date.length < 8 && clock === '';
-    // With a day in the middle, the year cannot be first.
+    // If the middle part can only be a day, the order must be month, day, year.
     const isMonthFirst = separator === '/' && Number(first) <= 12 && Number(second) > 12;
     return { parts, order: isMonthFirst ? 'mdy' : undefined, dotted, shortYear: true, isDoubtful, clock };
   }

@@ -3,7 +3,7 @@ export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 export const WHOLE = /^-?\d+$/;
 
-/** Groups of three, or the twos and a three of South Asia. */
+/** Matches digits in groups of three, or in the South Asian grouping of `12,34,567`. */
 const grouped = (separators: string): string =>
   String.raw`[1-9]\d{0,2}(?:([${separators}'’ ])\d{3}(?:\1\d{3})*|(?:,\d\d)+,\d{3})`;
 const spelling = (mark: string, separators: string): RegExp =>
@@ -13,7 +13,8 @@ const spelling = (mark: string, separators: string): RegExp =>
   );
 
 /**
- * Accounts write a negative amount as `(12.50)` or `12.50-`. With no point or comma, it may be a footnote or a range.
+ * Accounts write a negative amount as `(12.50)` or `12.50-`. A point or a comma is required, because `(12)` may be a
+ * footnote and `12-` an open range.
  */
 const ACCOUNTING = /^(?=.*[.,]\d)(?:\((\d[^()]*)\)|(\d.*\d)-)$/;
 

@@ -1,7 +1,7 @@
 import { DURATION, fieldLabel } from '../attributes.js';
 import type { TimeClass } from '../catalog.js';
 
-/** One number for each bucket or group, or else a histogram, of which only `kind`, `of` and `isSeconds` are used. */
+/** Describes the number that is drawn for each bucket or group. A histogram uses only `kind`, `of` and `isSeconds`. */
 export interface Aggregate {
   /** A key of `KINDS`, or another percentile. */
   readonly kind: string;
@@ -14,7 +14,7 @@ export interface Aggregate {
   readonly order?: string;
   /** Whether the aggregates of the parts add up to that of the whole, so that they can be stacked. */
   readonly isAdditive: boolean;
-  /** Whether an empty bucket has a zero, as a count does, and not a missing value, as an average does. */
+  /** Whether an empty bucket's value is zero, as for a count. Otherwise it is missing, as for an average. */
   readonly isAmount: boolean;
   /** Whether an interval counts only where it starts, as in a sum, and not in every bucket that it intersects. */
   readonly onlyStarts?: boolean;

@@ -12,7 +12,7 @@ import { canCompare, leadInEdges, movingAverage, overlaysOf, reachingBack } from
 import { answer, type Question } from './query.js';
 
 const PIXELS_PER_BUCKET = 7;
-/** The most buckets of a chart in which each bucket is a question of its own. */
+/** The most buckets that a chart may have when each bucket needs a separate question. */
 const MOST_SINGLE_BUCKETS = 50;
 
 type RawBucket = When & { readonly count: number; readonly earlier?: unknown };
@@ -21,13 +21,17 @@ interface RawChart {
   readonly groups: readonly (RawGroup & RawChart)[];
 }
 
-/** Cuts a lane's window into buckets, and those into the runs that the server can be asked for. `leadIn` starts a moving average. */
+/**
+ * Cuts a lane's window into buckets, and groups them into runs that one `buckets` field can return. `leadIn` holds
+ * the earlier buckets that a moving average needs.
+ */
 function planRuns(
   request: LaneRequest,
   { onlyStarts }: Aggregate,
 ): { step: Step; runs: Run[]; leadIn: Run[] } {
   const { range, zone, width, startField, average } = request;
-  // With no field for `on`, only a filter for each bucket can add a span to the bucket where it starts and no other.
+  // A sum must count each span only where it starts. With no start field to pass as `on`, that takes a separate
+  // filter for each bucket.
   const isOneByOne = onlyStarts && !startField;
   const step = stepFor(
     range,
@@ -47,7 +51,7 @@ function bandOf({ timeClass }: LaneRequest, { aggregate, series }: Outline): Agg
   return ['min', 'max'].map((kind) => aggregateNamed(`${kind}.${aggregate.of}`, timeClass)!);
 }
 
-/** For one run of buckets: a question about each row as a whole and, if the lane has series, one about those. */
+/** The questions for one run of buckets: one for each row's total and, if the lane has series, one for the series. */
 function questionsFor(run: Run, suffix: string, request: LaneRequest, outline: Outline): Question[] {
   const { aggregate, rows, series } = outline;
   const window = { start: run.edges[0], end: run.edges.at(-1)! };
@@ -58,7 +62,8 @@ function questionsFor(run: Run, suffix: string, request: LaneRequest, outline: O
     `buckets(${given}) { start end count ${aggregates.map(({ selection }) => selection).join(' ')} }`;
 
   const where = allOf(filterOf(request), withinTop(rows));
-  // Beside series, the whole's aggregate is needed only for a moving average, or to work out "others" if it is additive.
+  // When there are series, the total is needed only for a moving average, or to compute "others" for an additive
+  // aggregate.
   const needsWhole = !series || aggregate.isAdditive || request.average;
   const back = canCompare(request, aggregate) ? request.compare : undefined;
   const whole = buckets([
@@ -134,7 +139,8 @@ export async function readBuckets(
       })),
     );
     if (!request.average) return chart;
-    // The lead-in ends with the whole of the chart's first bucket, which a sum cuts at the window's start.
+    // The lead-in's last bucket is the chart's first bucket, uncut. Use that value, because a sum cuts the chart's
+    // own at the window's start.
     const lead = leadIn.flatMap((run, i) => bucketsIn(answers[questions.indexOf(leadQuestions[i])], run));
     const averages = movingAverage(
       [...lead.map(valueOf), ...chart.slice(1).map(({ value }) => value)],

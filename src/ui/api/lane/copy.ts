@@ -1,7 +1,7 @@
 import type { LaneData } from './data.js';
 import { formatQuery, writeQuestions } from './query.js';
 
-/** The query that gives every number of some lanes. It is made of the very questions that they were drawn from. */
+/** The query to copy for some lanes. It consists of the same questions that the lanes were drawn from. */
 export const queryOf = (lanes: readonly LaneData[]): string =>
   formatQuery(lanes.map(({ source, questions }) => writeQuestions(source, questions)).join(' '));
 

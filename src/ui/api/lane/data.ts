@@ -21,7 +21,7 @@ export interface Group {
   readonly key: Key;
   readonly name: string;
   readonly count: number;
-  /** The aggregate that it was ranked by. */
+  /** The value of the aggregate by which the group was ranked. */
   readonly value: number | null;
 }
 
@@ -29,13 +29,13 @@ export interface Group {
 export interface Ranking {
   readonly attribute: Attribute;
   readonly groups: readonly Group[];
-  /** How many values there are in all, with absence as one. */
+  /** How many different values there are in all. A missing value counts as one of them. */
   readonly size: number;
   /** How many were asked for. */
   readonly limit: number;
 }
 
-/** What is known of a window before it is drawn. */
+/** The totals and rankings of a window, which are read before its buckets or documents. */
 export interface Outline {
   readonly source: Source;
   /** The questions whose answers hold all of these numbers. */
@@ -74,17 +74,17 @@ export interface Overlay {
 export interface Bucket extends Range, Measured, Partial<Record<Overlay['kind'], number | null>> {
   /** The least and the greatest value, around an average. */
   readonly spread?: readonly [number | null, number | null];
-  /** By series. */
+  /** The bucket's value for each series. */
   readonly parts: ReadonlyMap<Key, Measured>;
 }
 
 export interface Documents extends Outline {
-  /** For each row, or for the whole lane if it has none. */
+  /** The documents of each row. A lane with no rows has a single list. */
   readonly items: readonly (readonly Item[])[];
 }
 
 export interface Buckets extends Outline {
-  /** For each row, or for the whole lane if it has none. */
+  /** The buckets of each row. A lane with no rows has a single list. */
   readonly buckets: readonly (readonly Bucket[])[];
   readonly step: Step;
   readonly overlays: readonly Overlay[];

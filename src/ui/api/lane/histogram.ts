@@ -10,13 +10,16 @@ const PIXELS_PER_BIN = 16;
 /** The API refuses a bin that is further from zero than about 10^15 widths. */
 const LEAST_RELATIVE_WIDTH = 1e-12;
 
-/** The least width of 1, 2 or 5 times a power of ten that is at least this wide. */
+/** The smallest width that is at least `least`, and is 1, 2 or 5 times a power of ten. */
 function roundWidth(least: number): number {
   const power = Math.floor(Math.log10(least));
   return [1, 2, 5, 10].map((digit) => Number(`${digit}e${power}`)).find((width) => width >= least)!;
 }
 
-/** A round width at which the values fill the lane. A duration's is round in its own unit, such as minutes. */
+/**
+ * A round bin width at which the histogram fills the lane. For durations, it is round in a suitable unit, such as
+ * minutes.
+ */
 function widthFor({ timeClass, width }: LaneRequest, field: string, least: number, most: number): number {
   const bins = Math.max(width / PIXELS_PER_BIN, 10);
   const floor = Math.max(-least, most) * LEAST_RELATIVE_WIDTH;

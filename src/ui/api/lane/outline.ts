@@ -63,7 +63,8 @@ function ranker(
         where,
         selection: `${groups} aggregate { distinct { ${attribute.group} } }`,
       },
-      // `distinct` does not count absence, but absence has a row or a colour like any other value.
+      // Count the missing values separately. `distinct` leaves them out, but they get a row or a colour like any
+      // other value.
       {
         name: `${name}Absent`,
         window,

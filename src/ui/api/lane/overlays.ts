@@ -7,7 +7,10 @@ import { durationOf, type Step } from '../../calendar/steps.js';
 import type { Aggregate } from './aggregates.js';
 import type { LaneRequest, Overlay } from './data.js';
 
-/** `earlier` has no `peak`, and it cannot add a span where it starts unless one field holds that start. */
+/**
+ * Whether a lane can show an earlier period. `earlier` has no `peak`, and it can sum spans at their starts only if
+ * one field holds the start.
+ */
 export const canCompare = ({ startField }: LaneRequest, { kind, onlyStarts }: Aggregate): boolean =>
   kind !== 'peak' && !(onlyStarts && !startField);
 
@@ -19,13 +22,19 @@ export function overlaysOf(request: LaneRequest, aggregate: Aggregate): Overlay[
   return overlays;
 }
 
-/** Widens a window to hold its buckets after they are moved back. Moving by months can reorder days, hence the margin. */
+/**
+ * Widens a window to include its buckets after they are moved back. It adds two days, because moving by months can
+ * change the order of days.
+ */
 export function reachingBack({ start, end }: Range, by: string, zone: string): Range {
   const moved = resolveTime(`now-${by}`, zone, start) ?? ALL_TIME.start;
   return { start: Math.max(moved - 2 * DAY, ALL_TIME.start), end };
 }
 
-/** The edges of the whole buckets that the first point of a moving average is made from. The chart's first is the last. */
+/**
+ * The edges of the whole buckets that make up the first point of a moving average. The last of these buckets is the
+ * chart's first.
+ */
 export function leadInEdges({ range, zone }: LaneRequest, step: Step, length: number): number[] {
   const start = Math.max(+inZone(range.start, zone).minus(durationOf(step, length + 1)), ALL_TIME.start);
   return bucketEdges({ start, end: range.start + 1 }, step, zone).slice(-length - 1);

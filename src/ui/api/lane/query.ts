@@ -6,11 +6,11 @@ import { queriesAt, type Moment } from '../client.js';
 import { allOf, type Where } from '../where.js';
 
 /**
- * One question about a lane's documents, which becomes one field of its query. A new kind of number is a new question,
- * or more in a question's `selection`, and is then copied with the rest.
+ * One question about a lane's documents, which becomes one field of the lane's query. Read any new number through a
+ * question, so that "Copy as GraphQL" includes it.
  */
 export interface Question {
-  /** Ends the field's alias, which begins with the class's name. The lane's main question has none. */
+  /** The suffix of the field's alias, which begins with the class's name. The lane's main question has no suffix. */
   readonly name?: string;
   /** The question is about the documents that intersect this window and meet `where`. */
   readonly window: Range;

@@ -21,17 +21,18 @@ export async function readLane(request: LaneRequest, signal: AbortSignal): Promi
   if (typeof show !== 'string') return readBuckets(request, await readOutline(request, show, signal), signal);
   const counted = await readOutline(request, aggregateNamed('count', timeClass)!, signal);
   const average = isPoints ? aggregateNamed(`avg.${timeClass.numbers[0] ?? ''}`, timeClass) : undefined;
-  // A line of values says more than a field of dots, so the line is kept until the dots are few.
+  // A line of averages is easier to read than many dots, so points are drawn one by one only when there are few.
   const room = average ? MOST_DOTS : clamp(width / PIXELS_PER_ITEM, 50, 400);
   const counts = countsOf(counted);
-  // Only buckets can have a line over them.
+  // A moving average or an earlier period needs buckets, so it rules out drawing the documents.
   const canList = sum(counts) <= MOST_ITEMS && !request.average && !request.compare;
   if (show === 'documents' || (canList && Math.max(...counts) <= room))
     return readDocuments(request, counted, signal);
 
   const outline = average ? await readOutline(request, average, signal) : counted;
   const data = await readBuckets(request, outline, signal);
-  // When most documents last through the window, zooming in would never make them fewer, so they are listed.
+  // If most documents last through the whole window, zooming in would never reduce their number, so draw the
+  // documents anyway.
   const medians = data.buckets.map(
     (all) => all.map(({ count }) => count).sort((a, b) => a - b)[all.length >> 1],
   );

@@ -7,7 +7,7 @@ import { type Aggregate, aggregateNamed } from './aggregates.js';
 /** A lane's options, as far as they make sense for its class. */
 export interface LaneSettings {
   readonly show: 'auto' | 'documents' | Aggregate;
-  /** What gives it colours. Null is one colour, and undefined leaves the choice to the page. */
+  /** The attribute that colours the lane. Null means a single colour, and undefined lets the page choose. */
   readonly by?: Attribute | null;
   readonly rows?: Attribute;
   /** How many values get a row or, with no rows, a colour. */
@@ -29,7 +29,7 @@ const SHOWS =
 
 export const splitsOf = ({ attributes }: TimeClass): Attribute[] => attributes.filter(({ group }) => group);
 
-/** Whether it has so few values that each always has the same colour. */
+/** Whether an attribute has so few values that each can always have the same colour. */
 export const isCategory = ({ values }: Attribute): boolean =>
   values !== undefined && values.length <= COLOURS;
 
@@ -38,7 +38,10 @@ export const testOf = ({ attribute, operator, value }: Condition): [test: string
   value,
 ];
 
-/** A condition, or what it should have been. With no operator, a test means `eq`. */
+/**
+ * Parses a condition from the address, or returns text that says what was expected. A test with no operator means
+ * `eq`.
+ */
 function readCondition({ name, attributes }: TimeClass, test: string, value: string): Condition | string {
   const named = (text: string): Attribute | undefined => attributes.find((each) => each.name === text);
   const [, field, last] = /^(.*)\.(\w+)$/.exec(test) ?? [];
@@ -52,7 +55,7 @@ function readCondition({ name, attributes }: TimeClass, test: string, value: str
   return expectedValue(condition) ?? condition;
 }
 
-/** What makes no sense is left out, and a problem says so. */
+/** Invalid options are left out of the settings, and each is reported in `problems`. */
 export function readSettings(
   timeClass: TimeClass,
   options: LaneOptions = {},

@@ -55,7 +55,10 @@ export async function suggest(
     : all.filter((each) => each.name.toLowerCase().includes(typed.trim().toLowerCase()));
 }
 
-/** The codes with which the server refuses a value. A query's own text is checked before it runs, and has the second. */
+/**
+ * The error codes with which the server refuses a value. A value in the query's own text fails validation, and gets
+ * the second code.
+ */
 export const BAD_VALUE = ['BAD_USER_INPUT', 'GRAPHQL_VALIDATION_FAILED'];
 
 /** Whether the server takes a condition. Only the server can judge a pattern, a date or a duration. */

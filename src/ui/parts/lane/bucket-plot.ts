@@ -13,7 +13,7 @@ export interface Drawing {
   readonly series: readonly Series[];
   readonly overlays: readonly Overlay[];
   readonly scale: Scale;
-  /** A row has its name where the value axis would be. */
+  /** Whether this is one of several rows. A row shows its name in place of the value axis. */
   readonly isRow: boolean;
 }
 
@@ -81,8 +81,8 @@ function stacked({ buckets, series }: Drawing): Plot {
 }
 
 /**
- * uPlot breaks a line at null, and passes over undefined. So the empty buckets between regular readings
- * become undefined, and the line breaks only at an unusual gap.
+ * uPlot breaks a line at null, but draws across undefined. So turn the empty buckets between regular readings into
+ * undefined, and the line breaks only at an unusually long gap.
  */
 function bridged(values: readonly (number | null)[]): (number | null | undefined)[] {
   const filled = [...values.keys()].filter((i) => values[i] !== null);
@@ -124,7 +124,7 @@ function overlaid({ buckets, overlays }: Drawing): Plot {
   };
 }
 
-/** The lanes share one time axis, which is drawn elsewhere, so this has only a value axis, in the gutter. */
+/** Plots the buckets with only a value axis, because the lanes share one time axis that is drawn elsewhere. */
 export function plotBuckets(drawing: Drawing, target: HTMLElement): uPlot {
   const { buckets, aggregate, series, scale, isRow } = drawing;
   const plot = (hasBars(aggregate, series) ? stacked : lines)(drawing);

@@ -6,7 +6,7 @@ import { type Condition, operatorsOf } from '../../api/where.js';
 import { Latest } from '../../latest.js';
 import { button, changeDetector, fill, make } from '../dom.js';
 
-/** The conditions, with those on one attribute replaced by having one value. */
+/** Replaces the conditions on one attribute with a single condition, that it has the value `key`. */
 export function keeping(conditions: readonly Condition[], attribute: Attribute, key: Key): Condition[] {
   const [operator, value] = key === null ? ['isNull', 'true'] : ['eq', String(key)];
   return [...conditions.filter((each) => each.attribute !== attribute), { attribute, operator, value }];
@@ -46,7 +46,8 @@ export class Conditions {
         if (attribute.kind === 'link' && operator !== 'isNull')
           values[i].textContent = await linkName(queriesAt(moment, signal), attribute, value);
     };
-    // After a failure the id stands in for the name. Forgetting the conditions makes the next refresh ask again.
+    // After a failure, the id is shown in place of the name. Reset the change detector, so that the next refresh asks
+    // for the name again.
     void this.naming.run(name, () => this.hasChanged());
   }
 }

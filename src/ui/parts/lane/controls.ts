@@ -10,7 +10,7 @@ import type { LaneOptions } from '../../view.js';
 import { button, make, setChoices } from '../dom.js';
 
 export interface ControlsHost {
-  /** A step gets its own entry in the browser's history. */
+  /** With `isStep`, the change gets its own entry in the browser's history. */
   choose(options: LaneOptions, isStep?: boolean): void;
   filter(source: HTMLElement): void;
   copy(source: HTMLElement): void;
@@ -24,7 +24,7 @@ const PERIODS = ['1d', '1w', '4w', '1M', '1y'];
 /** A lane's search box, menus and buttons. They offer only what its class has. */
 export class Controls {
   readonly element: HTMLElement;
-  /** Where a lane is narrow, this shows and hides the rest. */
+  /** The button that shows and hides the other controls when the lane is narrow. */
   readonly toggle: HTMLElement;
   /** The menus of the lines that are drawn over buckets. They stand beside the legend, which names those lines. */
   readonly overlays: HTMLElement;
@@ -94,7 +94,10 @@ export class Controls {
     );
   }
 
-  /** What was last drawn says what colours the lane if that was not chosen, and whether values were left out. */
+  /**
+   * `drawn` is the lane's last data. It tells which attribute colours the lane if the user chose none, and whether
+   * any values were left out.
+   */
   show(request: LaneRequest, drawn: Outline | undefined): void {
     const { selects, timeClass } = this;
     const { show, rows, top, search, isPoints } = request;
@@ -134,7 +137,7 @@ export class Controls {
     this.showOverlays(request, kind !== 'histogram' && kind !== 'documents' && !(drawn && 'items' in drawn));
   }
 
-  /** A value that only the address has is added to its menu. */
+  /** If the address has a value that a menu does not offer, the value is added to that menu. */
   private showOverlays({ average, compare = '' }: LaneRequest, hasBuckets: boolean): void {
     const { selects } = this;
     const offer = (
@@ -154,7 +157,7 @@ export class Controls {
     );
   }
 
-  /** Another kind of aggregate keeps the field if it can. */
+  /** When the user chooses another kind of aggregate, keep the measured field if the new kind accepts it. */
   private aggregate(): LaneOptions {
     const [kind, of] = [this.selects.show.value, this.selects.of.value];
     const subjects = subjectsOf(kind, this.timeClass);

@@ -11,13 +11,16 @@ const DOT = 10;
 const THINNEST = 4;
 const PADDING = 14;
 const ARROW = 14;
-/** A label is left out rather than cut shorter than this, and a bar narrower than `SOLID` is all one colour. */
+/**
+ * In pixels. A label that would be narrower than `SHORTEST_LABEL` is left out, and a bar narrower than `SOLID` is
+ * drawn in one colour.
+ */
 const SHORTEST_LABEL = 72;
 const SOLID = 18;
-/** Labels get room beside their marks while that takes no more rows than this. */
+/** Space is reserved for labels beside their marks only if the lane then needs no more rows than this. */
 const ROOMY_ROWS = 6;
 
-/** As in marks.css. */
+/** The height of a row in pixels, which must match marks.css. */
 const ROW = 24;
 
 const ruler = document.createElement('canvas').getContext('2d')!;
@@ -37,7 +40,7 @@ function extentOf({ start, end }: Item, frame: Frame): Extent {
   const left = pixelOf(frame, start);
   if (start === end) return { left: left - DOT / 2, right: left + DOT / 2 };
   const right = Math.max(pixelOf(frame, end), left + THINNEST);
-  // One that is only just in the window still shows.
+  // A mark that barely intersects the window is still drawn wide enough to see.
   if (end <= frame.range.start || start >= frame.range.end) return { left, right };
   return { left: Math.min(left, frame.width - THINNEST), right: Math.max(right, THINNEST) };
 }
@@ -68,7 +71,7 @@ export class DocumentRows {
     });
   }
 
-  /** A document that stays keeps its element, and so its focus. */
+  /** A document that was already shown keeps its element, so that it keeps the focus. */
   show(items: readonly Item[], seriesOf: (item: Item) => Series, frame: Frame, isOneOfMany: boolean): void {
     ruler.font = `12px ${cssValue('font')}`;
     const before = this.marks;

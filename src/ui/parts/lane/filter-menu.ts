@@ -21,7 +21,7 @@ const HINTS: Record<string, string> = {
   Duration: '90s, 5m, 2h or 1d',
 };
 
-/** The lanes share the menu, so opening it abandons what it was asking for another. */
+/** All lanes share the menu, so opening it for one lane aborts any request that it made for another. */
 const asked = new Latest();
 
 function fieldOptions(attributes: readonly Attribute[]): HTMLElement[] {

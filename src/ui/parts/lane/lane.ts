@@ -29,7 +29,7 @@ export interface LaneHost {
   view(): View;
   select(id: string): void;
   zoomTo(range: Range): void;
-  /** A step gets its own entry in the browser's history. */
+  /** With `isStep`, the change gets its own entry in the browser's history. */
   choose(field: string, options: LaneOptions, isStep?: boolean): void;
 }
 

@@ -12,9 +12,9 @@ interface Run {
 }
 
 /**
- * Puts each extent in the first row where it fits. They must be in order of `left`. One that starts where
- * another with the same label ends carries on in its row, so that a person's terms of office read as a line.
- * The periods of one entity always share a row, whatever their labels and the gaps between them.
+ * Puts each extent in the first row where it fits. The extents must be in order of `left`. An extent that starts
+ * where another with the same label ends stays in the same row, so that a person's terms of office read as one line.
+ * The periods of one entity always share a row, whatever their labels and gaps.
  */
 export function packRows(
   extents: readonly Extent[],

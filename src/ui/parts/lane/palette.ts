@@ -3,9 +3,9 @@ import type { Bucket, Overlay, Ranking } from '../../api/lane/data.js';
 import { sum } from '../../api/lane/read.js';
 import { COLOURS, isCategory } from '../../api/lane/settings.js';
 
-/** What is drawn in one colour, which is a CSS class that sets `--colour`. */
+/** A part of a lane that is drawn in one colour. `colour` is a CSS class that sets `--colour`. */
 export interface Series {
-  /** Undefined for all that no other series has, which in a plain lane is everything. */
+  /** The series' value. It is undefined for "others", and for the only series of a lane that is not split. */
   readonly key?: Key;
   readonly name: string;
   readonly colour: string;
@@ -15,7 +15,7 @@ export const OTHERS: Series = { name: 'others', colour: 'colour-others' };
 
 export const overlayColour = ({ kind }: Overlay): string => `line-${kind}`;
 
-/** Series start from the first colour, so a plain lane takes one that few of them reach. */
+/** The colour of a lane that is not split. It avoids the first three colours, which series use most. */
 export const laneColour = (index: number): string => `colour-${3 + (index % (COLOURS - 3))}`;
 
 /** Colours a lane's series. A value keeps its colour for as long as it stays among the top ones. */
@@ -51,7 +51,7 @@ export function valueIn({ count, value, parts }: Bucket, { key }: Series): numbe
   if (key !== undefined) return parts.get(key)?.value ?? null;
   if (parts.size === 0) return value;
   const all = [...parts.values()];
-  // Where nothing is left, a subtraction of floats might still leave something.
+  // If the series cover every document, "others" is exactly 0. Subtracting floats might leave a rounding error.
   return count === sum(all.map((part) => part.count)) ? 0 : value! - sum(all.map((part) => part.value ?? 0));
 }
 

@@ -1,7 +1,7 @@
 import { formatCount } from '../../calendar/format.js';
 import { button, setText } from '../dom.js';
 
-/** A mark is out of sight when its middle is. */
+/** Pixels from a mark's top to its middle. A mark counts as out of sight when its middle is. */
 const MIDDLE = 12;
 
 /** Says how many marks are out of sight above and below in a scroller. A click scrolls that way. */
@@ -12,7 +12,7 @@ export class ScrollCue {
     private readonly scroller: HTMLElement,
     private readonly tops: () => readonly number[],
   ) {
-    // The keys reach every mark, so these are only for a pointer.
+    // These buttons are left out of the tab order, because the arrow keys already reach every mark.
     const cue = (side: string, direction: number): HTMLElement =>
       button({ class: `cue ${side}`, tabindex: -1, hidden: true }, () =>
         scroller.scrollBy({ top: direction * scroller.clientHeight * 0.8 }),

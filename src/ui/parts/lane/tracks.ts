@@ -38,7 +38,10 @@ class Track {
   }
 }
 
-/** What a lane draws. A row that stays keeps its elements, and so its focus and its scrolling. */
+/**
+ * The rows that a lane draws. A row that was already shown keeps its elements, so that it keeps its focus and its
+ * scroll position.
+ */
 export class Tracks {
   readonly element = make('div', { class: 'tracks' });
   private tracks = new Map<string, Track>();

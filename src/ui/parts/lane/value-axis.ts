@@ -6,7 +6,7 @@ import { cssValue } from './palette.js';
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 });
 const ROUND = [...Array(12).keys()].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
 
-/** Counts have whole ticks, and times have ticks that are round in the unit of the greatest. */
+/** For counts, the ticks are whole numbers. For durations, they are round in the unit that suits the largest value. */
 export function valueAxis({ kind, isSeconds }: Aggregate, most: number): uPlot.Axis {
   const unit = unitFor(most);
   const format = (value: number): string =>

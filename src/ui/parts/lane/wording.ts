@@ -36,7 +36,7 @@ function drawn(data: LaneData, request: LaneRequest): string | false {
 /** The line beside a lane's name. */
 export function summarize(data: LaneData, request: LaneRequest, scale: Scale): string {
   const [least, most] = scale.map((value) => formatValue(data.aggregate, value));
-  // Rows have no value axis.
+  // Rows have no value axis, so the summary states their scale.
   const extent = 'buckets' in data && data.rows?.groups.length && `scale ${least} to ${most}`;
   const ranking = data.rows ?? data.series;
   const parts = [
