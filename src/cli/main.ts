@@ -2,21 +2,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { MeanwhileError } from '../errors.js';
-import { backupCommand } from './commands/backup.js';
-import { demoCommand } from './commands/demo.js';
-import { eraseCommand } from './commands/erase.js';
-import { exportCommand } from './commands/export.js';
-import { filterCommand } from './commands/filter.js';
-import { importCommand } from './commands/import.js';
-import { inferCommand } from './commands/infer.js';
-import { mcpCommand } from './commands/mcp.js';
-import { pruneCommand } from './commands/prune.js';
-import { queryCommand } from './commands/query.js';
-import { restoreCommand } from './commands/restore.js';
-import { sdlCommand } from './commands/sdl.js';
-import { serveCommand } from './commands/serve.js';
-import { verifyCommand } from './commands/verify.js';
-import { woqlCommand } from './commands/woql.js';
 import { say } from './output.js';
 
 const { description, version } = createRequire(import.meta.url)('../../package.json') as Record<
@@ -24,26 +9,29 @@ const { description, version } = createRequire(import.meta.url)('../../package.j
   string
 >;
 
-const COMMANDS = [
-  demoCommand,
-  serveCommand,
-  importCommand,
-  inferCommand,
-  exportCommand,
-  queryCommand,
-  sdlCommand,
-  mcpCommand,
-  woqlCommand,
-  filterCommand,
-  backupCommand,
-  restoreCommand,
-  verifyCommand,
-  eraseCommand,
-  pruneCommand,
-];
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  demo: async () => (await import('./commands/demo.js')).demoCommand,
+  serve: async () => (await import('./commands/serve.js')).serveCommand,
+  import: async () => (await import('./commands/import.js')).importCommand,
+  infer: async () => (await import('./commands/infer.js')).inferCommand,
+  export: async () => (await import('./commands/export.js')).exportCommand,
+  query: async () => (await import('./commands/query.js')).queryCommand,
+  sdl: async () => (await import('./commands/sdl.js')).sdlCommand,
+  mcp: async () => (await import('./commands/mcp.js')).mcpCommand,
+  woql: async () => (await import('./commands/woql.js')).woqlCommand,
+  filter: async () => (await import('./commands/filter.js')).filterCommand,
+  backup: async () => (await import('./commands/backup.js')).backupCommand,
+  restore: async () => (await import('./commands/restore.js')).restoreCommand,
+  verify: async () => (await import('./commands/verify.js')).verifyCommand,
+  erase: async () => (await import('./commands/erase.js')).eraseCommand,
+  prune: async () => (await import('./commands/prune.js')).pruneCommand,
+};
 
+// Loading every command takes about a second, so that is left for the help and for a name that is misspelt.
+const name = process.argv[2];
+const loaders = Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS);
 const program = new Command('meanwhile').description(description).version(version);
-for (const command of COMMANDS) program.addCommand(command);
+for (const load of loaders) program.addCommand(await load());
 
 try {
   await program.parseAsync();

@@ -1,6 +1,10 @@
-import { type OpenOptions, openStore, type Store } from '../store.js';
+import { Graph } from '../graph/graph.js';
+import { openStorage } from '../storage/open-storage.js';
+import type { OpenOptions, Store } from '../store.js';
 import { restrainHeap } from './memory.js';
 import { sayProgress } from './upgrade-progress.js';
+
+const onUpgrade = sayProgress("Upgrading the store to this version's format");
 
 /** Opens a store, runs `work`, and closes the store. Only a command that writes should create one. */
 export async function withStore<T>(
@@ -8,12 +12,27 @@ export async function withStore<T>(
   work: (store: Store) => Promise<T>,
   options: OpenOptions = { create: false },
 ): Promise<T> {
-  const onUpgrade = sayProgress("Upgrading the store to this version's format");
-  const store = await openStore(location, { onUpgrade, ...options });
+  const { openStore } = await import('../store.js');
+  return runAndClose(await openStore(location, { onUpgrade, ...options }), work);
+}
+
+/** Like `withStore`, but it does not load GraphQL or the server, which take most of the time that a command needs to start. */
+export async function withGraph<T>(
+  location: string,
+  work: (graph: Graph) => Promise<T>,
+  { create } = { create: false },
+): Promise<T> {
+  return runAndClose(await Graph.open(await openStorage(location, { create }), { onUpgrade }), work);
+}
+
+async function runAndClose<Opened extends Graph | Store, T>(
+  opened: Opened,
+  work: (opened: Opened) => Promise<T>,
+): Promise<T> {
   restrainHeap();
   try {
-    return await work(store);
+    return await work(opened);
   } finally {
-    await store.close();
+    await opened.close();
   }
 }

@@ -30,7 +30,7 @@ interface ImportSettings extends ImportOptions {
    * Throws if the access rules of the schema to be committed are wrong. They use GraphQL's names, which are not known
    * here.
    */
-  readonly checkRules?: (schema: Schema, previous: Schema) => void;
+  readonly checkRules?: (schema: Schema, previous: Schema) => void | Promise<void>;
 }
 
 function refuseRules(schema: Schema): void {
@@ -88,7 +88,7 @@ export async function importSources(
         return planned;
       };
       const { plan: first } = await plan();
-      checkRules(first.schema, store.schema);
+      await checkRules(first.schema, store.schema);
       const rejections = skipInvalid ? new Rejections(await scratch.file()) : undefined;
       const tally = await load(transaction, store, first, job, rejections);
       // A row that is set aside must not shape any type, so the tables are profiled once more without such rows.

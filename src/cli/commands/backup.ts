@@ -8,7 +8,7 @@ import { type Bytes, checked } from '../../graph/maintenance/archive.js';
 import { backup } from '../../graph/maintenance/backup.js';
 import { storeOption } from '../options.js';
 import { print, say } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 import { callServer, checkStoreOrUrl, urlOption } from '../remote.js';
 
 interface Options {
@@ -44,5 +44,5 @@ export const backupCommand = new Command('backup')
     if (file === '-' && process.stdout.isTTY)
       throw badInput('A backup is not text. Name a file to write it to.');
     if (url) await save(checked(callServer(url, '/backup')), file);
-    else await withStore(location!, async ({ graph }) => save(backup(await graph.read()), file));
+    else await withGraph(location!, async (graph) => save(backup(await graph.read()), file));
   });

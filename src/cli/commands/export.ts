@@ -3,7 +3,7 @@ import { EXPORT_FORMATS, type ExportFormat, exportGraph } from '../../formats/ex
 import { parseAsOf, snapshotAsOf } from '../../graph/history/as-of.js';
 import { storeOption } from '../options.js';
 import { print } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 import { callServer, checkStoreOrUrl, urlOption } from '../remote.js';
 
 interface Options {
@@ -25,7 +25,7 @@ export const exportCommand = new Command('export')
     checkStoreOrUrl(command);
     if (url) return print(callServer(url, '/export', { parameters }));
     const { format, class: className, asOf } = parameters;
-    await withStore(store!, async ({ graph }) =>
+    await withGraph(store!, async (graph) =>
       print(exportGraph(await snapshotAsOf(await graph.read(), parseAsOf(asOf)), { format, className })),
     );
   });

@@ -8,7 +8,7 @@ import { toNQuads } from '../../quad-filter/n-quads.js';
 import { parseFilter } from '../../quad-filter/parse-filter.js';
 import { storeOption } from '../options.js';
 import { print } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 import { sourceNamed } from '../sources.js';
 
 interface Options {
@@ -46,7 +46,7 @@ export const filterCommand = new Command('filter')
       const { base: baseIri, encoding } = options;
       return print(toNQuads(filterFiles(filter, sources, { prefixes, baseIri, encoding })));
     }
-    await withStore(options.store, async ({ graph }) => {
+    await withGraph(options.store, async (graph) => {
       const snapshot = await snapshotAsOf(await graph.read(), parseAsOf(options.asOf));
       const quads = mapBatches(new StoreFilter(snapshot, filter, prefixes).triples(), (triples) =>
         triples.map((triple) => toRdfQuad(snapshot.schema.context, triple)),

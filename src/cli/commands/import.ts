@@ -5,9 +5,10 @@ import { badInput, MeanwhileError } from '../../errors.js';
 import { importSources } from '../../formats/import.js';
 import { listSources, type Sources } from '../../formats/input/sources.js';
 import type { ImportReport } from '../../formats/types.js';
-import { checkRules } from '../../graphql/access/check-rules.js';
+import type { Graph } from '../../graph/graph.js';
 import { setBudget } from '../../memory.js';
-import type { Store } from '../../store.js';
+import { hasRules } from '../../model/access/rules.js';
+import type { Schema } from '../../model/schema.js';
 import { type FileFlags, fileOptionsOf, withFileOptions } from '../import/file-options.js';
 import { withProgress } from '../import/progress.js';
 import { RejectsFile } from '../import/rejects-file.js';
@@ -15,10 +16,10 @@ import { sendImport } from '../import/send-import.js';
 import { memoryOption } from '../memory.js';
 import { repeated, storeOption } from '../options.js';
 import { say } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 import { checkStoreOrUrl, urlOption } from '../remote.js';
 import { filesOrPipe, sourceNamed } from '../sources.js';
-import { withTemporaryStore } from '../temporary-store.js';
+import { withTemporaryFolder } from '../temporary-folder.js';
 
 interface Options extends FileFlags {
   readonly store?: string;
@@ -83,7 +84,7 @@ export const importCommand = withFileOptions(
         }
         return report;
       };
-      const locally = ({ graph }: Store): Promise<ImportReport> =>
+      const locally = (graph: Graph): Promise<ImportReport> =>
         withProgress((onProgress) =>
           importSources(graph, sources.data, {
             ...options,
@@ -98,7 +99,7 @@ export const importCommand = withFileOptions(
           ? remotely(url)
           : options.dryRun
             ? withoutCreating(store, locally)
-            : withStore(store!, locally, { create: true }));
+            : withGraph(store!, locally, { create: true }));
         report.notes.forEach((note) => say(note));
         if (sources.data.length === 0)
           say('No data files were named, so only the schema was read. Standard input is -.');
@@ -110,6 +111,11 @@ export const importCommand = withFileOptions(
       }
     },
   );
+
+/** Checking access rules needs the whole GraphQL layer, so that is loaded only for a schema that has some. */
+async function checkRules(schema: Schema, previous: Schema): Promise<void> {
+  if (hasRules(schema)) (await import('../../graphql/access/check-rules.js')).checkRules(schema, previous);
+}
 
 async function findSources(files: readonly string[], options: Options): Promise<Sources> {
   const { rejects } = options;
@@ -132,14 +138,14 @@ async function findSources(files: readonly string[], options: Options): Promise<
 /** Where there is no store yet, a dry run uses an empty one that it then removes. */
 async function withoutCreating<T>(
   location: string | undefined,
-  work: (store: Store) => Promise<T>,
+  work: (graph: Graph) => Promise<T>,
 ): Promise<T> {
   try {
-    if (location) return await withStore(location, work);
+    if (location) return await withGraph(location, work);
   } catch (error) {
     if (!(error instanceof MeanwhileError && error.code === 'STORE_NOT_FOUND')) throw error;
   }
-  return withTemporaryStore(work);
+  return withTemporaryFolder((folder) => withGraph(folder, work, { create: true }));
 }
 
 const counted = (count: number, noun: string): string =>

@@ -1,9 +1,10 @@
 import { Command } from 'commander';
 import { badInput, MeanwhileError } from '../../errors.js';
+import { pruneBefore } from '../../graph/forgetting/prune-before.js';
 import { parseAsOf } from '../../graph/history/as-of.js';
 import { storeOption } from '../options.js';
 import { say } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 
 export const pruneCommand = new Command('prune')
   .description('drop the history before a time or a commit, for good')
@@ -11,8 +12,8 @@ export const pruneCommand = new Command('prune')
   .requiredOption('--before <time|commit>', 'the oldest moment to keep: 2025-01-31, now-90d, or a commit')
   .action(async ({ store: location, before }: { store: string; before: string }) => {
     if (before.trim() === '') throw badInput('--before is empty. Give a time or a commit.');
-    const { versions, oldest } = await withStore(location, (store) =>
-      store.prune({ before: parseAsOf(before)! }),
+    const { versions, oldest } = await withGraph(location, (graph) =>
+      pruneBefore(graph, parseAsOf(before)),
     ).catch((error: unknown) => {
       if (!(error instanceof MeanwhileError) || error.code !== 'STORE_LOCKED') throw error;
       throw new MeanwhileError(error.code, `${error.message} A server prunes with --keep-history.`);

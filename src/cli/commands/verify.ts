@@ -3,7 +3,7 @@ import { MeanwhileError } from '../../errors.js';
 import { verify } from '../../graph/maintenance/verify.js';
 import { storeOption, wholeNumber } from '../options.js';
 import { print } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 
 interface Options {
   readonly store: string;
@@ -15,9 +15,9 @@ export const verifyCommand = new Command('verify')
   .addOption(storeOption().makeOptionMandatory())
   .option('--commit <number>', 'check an earlier commit instead of the latest', wholeNumber)
   .action(async (options: Options) => {
-    const { commit, documents, indexEntries, problems, problemCount } = await withStore(
+    const { commit, documents, indexEntries, problems, problemCount } = await withGraph(
       options.store,
-      async ({ graph }) => {
+      async (graph) => {
         const head = await graph.read();
         return verify(await head.at(options.commit ?? head.commit));
       },

@@ -8,7 +8,7 @@ import { parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
 import { storeOption, wholeNumber } from '../options.js';
 import { print, say } from '../output.js';
-import { withStore } from '../with-store.js';
+import { withGraph } from '../with-store.js';
 import { sourceNamed } from '../sources.js';
 
 interface Options {
@@ -42,7 +42,7 @@ export const woqlCommand = new Command('woql')
     const files = Object.fromEntries(await Promise.all(contents));
     const meter = new Meter();
     const options = { ...info, message: message ?? info.message, files, maxRows, meter };
-    const result = await withStore(location, ({ graph }) => executeWoql(graph, query, options));
+    const result = await withGraph(location, (graph) => executeWoql(graph, query, options));
     await print([`${JSON.stringify(successEnvelope(result), null, 2)}\n`]);
     if (explain) say(`${result.plan}\nKeys read: ${meter.keysRead}`);
   });
