@@ -6,6 +6,9 @@ import { buildPage } from './build-page.js';
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 
-execFileSync(process.execPath, [tsc], { stdio: 'inherit' });
+// Most npm scripts build first. The compiler's record is in dist/, so that removing the folder brings a whole build.
+execFileSync(process.execPath, [tsc, '--incremental', '--tsBuildInfoFile', 'dist/.tsbuildinfo'], {
+  stdio: 'inherit',
+});
 if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
 await buildPage();
