@@ -19,23 +19,31 @@ const ISOLATED = [
   'test/graphql/printing/{printing,turns}.test.ts',
 ];
 
+const COMMON = {
+  setupFiles: ['test/support/setup.ts'],
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  // GraphQL refuses to mix two copies of itself, so tests load the one that Node's own resolution finds.
+  alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }, ...(usesBuild ? [BUILD] : [])],
+  server: { deps: { external: [/\/dist\/.*\.js$/] } },
+};
+
 export default defineConfig({
   test: {
     projects: [
-      { extends: true, test: { name: 'isolated', include: ISOLATED } },
+      { test: { ...COMMON, name: 'isolated', include: ISOLATED } },
       // The other files take turns in one process for each core, which loads and warms up the built modules once.
       {
-        extends: true,
-        test: { name: 'shared', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: !usesBuild },
+        test: {
+          ...COMMON,
+          name: 'shared',
+          include: ['test/**/*.test.ts'],
+          exclude: ISOLATED,
+          isolate: !usesBuild,
+        },
       },
     ],
-    setupFiles: ['test/support/setup.ts'],
     // Vitest would leave a core free, which on two cores is half of them.
     maxWorkers: '100%',
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    // GraphQL refuses to mix two copies of itself, so tests load the one that Node's own resolution finds.
-    alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }, ...(usesBuild ? [BUILD] : [])],
-    server: { deps: { external: [/\/dist\/.*\.js$/] } },
   },
 });
