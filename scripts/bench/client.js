@@ -6,17 +6,17 @@ export class Client {
     this.pool = new Pool(origin, { connections: 32 });
   }
 
-  /** The text of the response. One with errors is a failure, so that it cannot count as work. */
+  /** The text of the response to a GraphQL request, or to `{woql}`. One with errors cannot count as work, and throws. */
   async send(request, token = undefined) {
     const headers = {
       'content-type': 'application/json',
       ...(token && { authorization: `Bearer ${token}` }),
     };
     const { statusCode, body } = await this.pool.request({
-      path: '/graphql',
+      path: request.woql ? '/api/woql' : '/graphql',
       method: 'POST',
       headers,
-      body: JSON.stringify(request),
+      body: JSON.stringify(request.woql ? { query: request.woql } : request),
     });
     const bytes = Buffer.from(await body.arrayBuffer());
     if (statusCode !== 200 || bytes.includes('"errors"'))

@@ -1,8 +1,8 @@
 import { And } from '../engine/constraints/and.js';
 import type { Binding } from '../engine/constraints/constraint.js';
-import { type Goal, isConstraint, Stage } from '../engine/search/stage.js';
 import { Or } from '../engine/constraints/or.js';
-import { search } from '../engine/search/search.js';
+import { search, type SearchOptions } from '../engine/search/search.js';
+import { type Goal, isConstraint, Stage } from '../engine/search/stage.js';
 import type { Stream } from '../graph/read/streams.js';
 import type { Clause } from './clause.js';
 
@@ -10,10 +10,10 @@ export const TRUE = new And([]);
 export const FALSE = new Or([]);
 
 /** Gives the solutions of some goals that extend a binding. */
-export type Solver = (binding: Binding, wanted?: number) => Stream<Binding>;
+export type Solver = (binding: Binding, wanted?: number, skip?: SearchOptions['skip']) => Stream<Binding>;
 
 export function solverOf({ snapshot }: Clause, goals: readonly Goal[]): Solver {
-  return (binding, wanted) => search(goals, snapshot.meter, { binding, wanted });
+  return (binding, wanted, skip) => search(goals, snapshot.meter, { binding, wanted, skip });
 }
 
 /** A stage that is named after its clause, and whose errors say where that is. */

@@ -1,12 +1,13 @@
 // The parts of the suite that time dashboards: against the peers, after a restart, and after updates.
 import { rmSync } from 'node:fs';
+import { openStore } from '../../../dist/index.js';
 import { EPOCH, iso, seeded } from '../data.js';
 import { serveStore } from '../gateway.js';
 import { memory, stop } from '../processes.js';
 import { eachWork, figure, ratio, row, summarise, table } from '../report.js';
 import { below, KINDS, pick, tripCode } from './data.js';
 import { postgresSide } from './tables.js';
-import { gatewaySide, medians } from './timing.js';
+import { gatewaySide, librarySide, medians } from './timing.js';
 
 const WRITERS = 32;
 
@@ -24,27 +25,45 @@ export async function dashboards(setting, { peer, load }) {
   await compare(setting, 'dashboards', setting.dashboards, peers, load);
 }
 
+/** The same questions are asked over HTTP, and then of the library in this process. */
 export async function joins(setting, { peer, load }) {
   const peers = peer ? [await setting.duckdb()] : [];
-  await compare(setting, 'joins in time', setting.timeJoins, peers, load);
-  await compare(setting, 'questions across links', setting.acrossLinks, peers, load);
+  const kinds = Object.entries({
+    'joins in time': setting.timeJoins,
+    'questions across links': setting.acrossLinks,
+    'joins in WOQL': setting.woqlJoins,
+  }).filter(([, questions]) => questions.length > 0);
+  for (const [title, questions] of kinds) await compare(setting, title, questions, peers, load);
+  const store = await openStore((await setting.store()).location);
+  for (const [title, questions] of kinds)
+    await race(
+      `${setting.title}: ${title}, through the library`,
+      questions,
+      [librarySide(store), ...peers],
+      load,
+    );
+  await store.close();
+}
+
+async function race(title, questions, sides, load) {
+  table(
+    `${title}, median ms`,
+    'Question',
+    'Meanwhile',
+    ...sides.slice(1).flatMap(({ name }) => [name, 'Ratio']),
+  );
+  const results = await eachWork(questions, async (question) => {
+    const [ours, ...theirs] = await medians(question, sides, load);
+    row(question.name, ours, ...theirs.flatMap((time) => [time, ratio(time, ours)]));
+    return { ratios: theirs.map((time) => time / ours) };
+  });
+  summarise(results, (ratios) => ['', ...ratios.flatMap((each) => ['', each])]);
 }
 
 export async function compare(setting, title, questions, peers, load) {
   if (questions.length === 0) return;
   const { child, client } = await warmServer((await setting.store()).location, questions);
-  table(
-    `${setting.title}: ${title}, median ms`,
-    'Question',
-    'Meanwhile',
-    ...peers.flatMap(({ name }) => [name, 'Ratio']),
-  );
-  const results = await eachWork(questions, async (question) => {
-    const [ours, ...theirs] = await medians(question, [gatewaySide(client), ...peers], load);
-    row(question.name, ours, ...theirs.flatMap((time) => [time, ratio(time, ours)]));
-    return { ratios: theirs.map((time) => time / ours) };
-  });
-  summarise(results, (ratios) => ['', ...ratios.flatMap((each) => ['', each])]);
+  await race(`${setting.title}: ${title}`, questions, [gatewaySide(client), ...peers], load);
   console.log(`\nMeanwhile's memory after these: ${figure(memory(child))} MB.`);
   await stop(child);
 }

@@ -38,6 +38,13 @@ function windows({ seconds }) {
   };
 }
 
+/** Windows are several times faster than a join of the table with itself. */
+const atOnce = (key, values) => `SELECT count(*) FROM (
+    SELECT start_at, end_at, lead(start_at) OVER byKey AS next,
+      max(end_at) OVER (byKey ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reach
+    FROM trips WINDOW byKey AS (PARTITION BY ${key} ORDER BY start_at)
+  ) trips WHERE ${starts(values)} AND (next < end_at OR reach > start_at)`;
+
 export function timeJoins(data) {
   const within = windows(data);
   const firstThousand = (values) =>
@@ -45,17 +52,20 @@ export function timeJoins(data) {
   return [
     {
       name: 'riders on two trips at once',
-      draw: within(360),
+      draw: within(data.seconds / DAY - 6),
       ...counting('trips', `${STARTS}, when: {some: {trips: {is: intersects, same: [rider]}}}`),
-      // Windows are several times faster than a join of the table with itself.
-      sql: (values) => `SELECT count(*) FROM (
-        SELECT start_at, end_at, lead(start_at) OVER byRider AS next,
-          max(end_at) OVER (byRider ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS reach
-        FROM trips WINDOW byRider AS (PARTITION BY rider ORDER BY start_at)
-      ) trips WHERE ${starts(values)} AND (next < end_at OR reach > start_at)`,
+      sql: (values) => atOnce('rider', values),
+    },
+    {
+      // A tenth of the stations have nearly half of the trips.
+      name: 'trips from one station at once',
+      draw: within(data.seconds / DAY - 6),
+      ...counting('trips', `${STARTS}, when: {some: {trips: {is: intersects, same: [station]}}}`),
+      sql: (values) => atOnce('station', values),
     },
     {
       name: 'a quarter, after a trip from the same station',
+      isWindowed: true,
       draw: within(91),
       ...counting(
         'trips',
@@ -67,6 +77,7 @@ export function timeJoins(data) {
     },
     {
       name: 'a month, inside no dear trip from the same station',
+      isWindowed: true,
       draw: within(30),
       ...counting(
         'trips',
@@ -91,6 +102,7 @@ export function timeJoins(data) {
     },
     {
       name: 'for each of 1,000, the count that intersect it',
+      isWindowed: true,
       draw: within(30),
       ours: ask(
         `trips(where: {${STARTS}}, first: 1000) { nodes { code when { intersects { trips { totalCount } } } } }`,

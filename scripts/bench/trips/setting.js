@@ -14,6 +14,7 @@ import { acrossLinks, timeJoins } from './joins.js';
 import { pages } from './pages.js';
 import { loadTrips } from './tables.js';
 import { neverAlike } from './timing.js';
+import { woqlJoins } from './woql.js';
 
 export class Setting {
   #imported;
@@ -36,6 +37,7 @@ export class Setting {
     this.dashboards = dashboards(data).filter(isChosen).map(neverAlike);
     this.timeJoins = timeJoins(data).filter(isChosen).map(neverAlike);
     this.acrossLinks = acrossLinks(data).filter(isChosen).map(neverAlike);
+    this.woqlJoins = woqlJoins(data).filter(isChosen).map(neverAlike);
     this.pages = pages(data).filter(isChosen);
   }
 

@@ -71,10 +71,11 @@ export async function tripsAtScale(folder, { rows, only, peer, load }) {
   const both = (name, a, b, theirs) => row(name, a, b, ratio(b, a), theirs);
   both('Import, s', small.store.seconds, large.store.seconds);
   both("The import's peak memory, MB", small.store.peak, large.store.peak);
-  await eachWork(small.setting.dashboards, async ({ name, isWindowed }) => {
+  const questionsOf = ({ dashboards, timeJoins }) => [...dashboards, ...timeJoins];
+  await eachWork(questionsOf(small.setting), async ({ name, isWindowed }) => {
     const time = ({ setting, sides }) =>
       medians(
-        setting.dashboards.find((each) => each.name === name),
+        questionsOf(setting).find((each) => each.name === name),
         sides,
         load,
       );

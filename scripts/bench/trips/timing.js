@@ -7,11 +7,22 @@ const WARM_UPS = 4;
 const MOST = 21;
 const LEAST = 3;
 
+const answerIn = ({ bindings, data }) => bindings ?? data.trips;
+
+export const librarySide = (store) => ({
+  name: 'Meanwhile',
+  async ask({ ours, rows }, values) {
+    const { woql, query, variables } = ours(values);
+    const response = await (woql ? store.woql(woql) : store.query(query, { variables }));
+    return () => rows(answerIn(response));
+  },
+});
+
 export const gatewaySide = (client) => ({
   name: 'Meanwhile',
   async ask({ ours, rows }, values) {
     const bytes = await client.send(ours(values));
-    return () => rows(JSON.parse(bytes).data.trips);
+    return () => rows(answerIn(JSON.parse(bytes)));
   },
 });
 

@@ -27,6 +27,8 @@ export const COSTS = {
   /** Putting one filter to one row of a block. A filter on ids has to compare text. */
   scannedRow: 0.002,
   scannedId: 0.1,
+  /** Coming to a block, however few rows it has. */
+  block: 2,
   /** Finding the two ends of a range in an index. */
   range: 2,
   /** A row that an index gives in order, and one that has to be sorted among others. */
@@ -70,7 +72,7 @@ export async function chooseRows(
     ? scan.blocks.reduce((sum, block) => sum + block.rows, 0)
     : scan.to - scan.from;
   const perRow = filters.some(({ kind }) => kind === 'id') ? COSTS.scannedId : COSTS.scannedRow;
-  const whole = rows * perRow;
+  const whole = rows * perRow + (scan.last - scan.first) * COSTS.block;
   if (whole < 8 * COSTS.range) return { cost: whole };
   const listing = await fewestOf(scan, [...filters, { kind: 'time', region: scan.region }], whole / 2);
   if (!listing) return { cost: whole };

@@ -1,5 +1,6 @@
 /** Turns each condition on other documents into one that a row's own columns decide, by reading the other end once. */
 import type { Layout, Part } from '../../graph/format/layout.js';
+import { hullOfBlocks } from '../../graph/runs/header.js';
 import { hasPeriods } from '../../model/periods.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
@@ -25,14 +26,7 @@ interface Resolution {
 const resolutions = new WeakMap<LinkFilter, Resolution>();
 
 /** A span that holds those of all of a scan's rows. */
-function hullOf(scan: ColumnScan): Span {
-  let [start, end] = [DISTANT_FUTURE, DISTANT_PAST];
-  for (const { starts, ends } of scan.runs().flatMap(({ blocks }) => blocks)) {
-    if (starts[0] < start) start = starts[0];
-    if (ends[1] > end) end = ends[1];
-  }
-  return { start, end };
-}
+const hullOf = (scan: ColumnScan): Span => hullOfBlocks(scan.runs().flatMap(({ blocks }) => blocks));
 
 export function isResolvedFor(scan: ColumnScan, link: LinkFilter): boolean {
   const [known, { context, commit }] = [resolutions.get(link), scan.selection.domain.snapshot];

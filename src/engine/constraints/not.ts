@@ -1,15 +1,15 @@
 import type { Meter } from '../../graph/read/meter.js';
 import { collect } from '../../graph/read/streams.js';
 import { type Term, termKey } from '../../values/term.js';
-import { type Binding, describe, describeTree, isPossible, type Variable } from './constraint.js';
-import { type Goal, isConstraint } from '../search/stage.js';
 import { Test } from '../joins/test.js';
 import { search } from '../search/search.js';
+import { type Goal, isConstraint } from '../search/stage.js';
+import { type Binding, describe, describeTree, isPossible, type Variable } from './constraint.js';
 
 /** Holds when `inner` has no answer. Its variables that are not listed are its own, and may be anything. */
 export class Not extends Test {
   constructor(
-    private readonly inner: Goal,
+    readonly inner: Goal,
     meter: Meter,
     variables: readonly Variable[] = inner.variables,
   ) {

@@ -36,8 +36,9 @@ export class Selection {
     type: ClassType,
     private readonly filter: Filter = ANYTHING,
     variable: Variable = 'document',
+    /** By default, those of the class and of its subclasses. */
+    layouts: readonly Layout[] = snapshot.catalog.layoutsOf(type),
   ) {
-    const layouts = snapshot.catalog.layoutsOf(type);
     const { region, filters } = normalise(type, layouts, snapshot.schema.zone, filter);
     this.domain = { snapshot, variable, type, layouts, region };
     this.filters = filters;
@@ -45,20 +46,22 @@ export class Selection {
 
   /** The same selection for one step of the work, if the request is being explained. */
   during(describe: () => string): Selection {
-    const { snapshot, type, variable } = this.domain;
-    return snapshot.step ? new Selection(snapshot.during(describe), type, this.filter, variable) : this;
+    const { snapshot, type, variable, layouts } = this.domain;
+    return snapshot.step
+      ? new Selection(snapshot.during(describe), type, this.filter, variable, layouts)
+      : this;
   }
 
   /** Those of its matches that also meet a filter. */
   and(filter: Filter): Selection {
-    const { snapshot, type, variable } = this.domain;
-    return new Selection(snapshot, type, allOf([filter, this.filter]), variable);
+    const { snapshot, type, variable, layouts } = this.domain;
+    return new Selection(snapshot, type, allOf([filter, this.filter]), variable, layouts);
   }
 
   /** The documents of the same class that meet another filter instead. */
   only(filter: Filter): Selection {
-    const { snapshot, type, variable } = this.domain;
-    return new Selection(snapshot, type, filter, variable);
+    const { snapshot, type, variable, layouts } = this.domain;
+    return new Selection(snapshot, type, filter, variable, layouts);
   }
 
   /** Its matches, by column. */

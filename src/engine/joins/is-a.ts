@@ -14,7 +14,7 @@ export class IsA implements Constraint {
   readonly layouts: readonly Layout[];
 
   constructor(
-    private readonly snapshot: Snapshot,
+    readonly snapshot: Snapshot,
     variable: Variable,
     private readonly type: ClassType,
   ) {

@@ -18,7 +18,6 @@ import {
 import { isPlaced, point, type Span } from '../../time/span.js';
 import { DATE_TIME } from '../../values/datatypes.js';
 import { literal, type Term, termKey } from '../../values/term.js';
-import { RELUCTANCE } from '../search/cheapest.js';
 import {
   type Binding,
   type Constraint,
@@ -26,10 +25,11 @@ import {
   unboundInput,
   type Variable,
 } from '../constraints/constraint.js';
-import type { IsA } from './is-a.js';
+import { RELUCTANCE } from '../search/cheapest.js';
 import { Memo } from '../search/memo.js';
-import { describeOperand, type Operand, valueOf, variablesAmong } from './operand.js';
 import { Probe } from '../search/probe.js';
+import type { IsA } from './is-a.js';
+import { describeOperand, type Operand, valueOf, variablesAmong } from './operand.js';
 import { spanOfTerm } from './span-of-term.js';
 import { Subjects } from './subjects.js';
 
@@ -39,6 +39,10 @@ export interface Side {
   readonly as: 'span' | 'start' | 'end' | 'time';
 }
 
+/** The spans of the documents whose side is in a region. */
+const spansWith = ({ as }: Side, region: Region): Region =>
+  intersectRegions(as === 'start' || as === 'end' ? withEndpoint(as, pointsIn(region)) : region, PLACED);
+
 const PROBES_KEPT = 64;
 
 /** One of Allen's relations between two sides. With either side bound, the other comes from the time indexes. */
@@ -47,7 +51,7 @@ export class Related implements Constraint {
   private readonly probes = new Memo<Probe<Ref>>(PROBES_KEPT);
 
   constructor(
-    private readonly snapshot: Snapshot,
+    readonly snapshot: Snapshot,
     private readonly left: Side,
     private readonly relation: Relation,
     private readonly right: Side,
@@ -96,6 +100,21 @@ export class Related implements Constraint {
     return this.holds(await this.spanIn(this.left, binding), await this.spanIn(this.right, binding));
   }
 
+  /** If a document is its only unbound variable, where that document's span must be. */
+  async spansOf(variable: Variable, binding: Binding): Promise<Region | undefined> {
+    const side = this.sideOf(variable);
+    const region = side.operand === variable && side.as !== 'time' && (await this.regionFor(side, binding));
+    return region ? spansWith(side, region) : undefined;
+  }
+
+  /** If it relates the whole spans of two documents in a snapshot, how the first stands to the second. */
+  between(first: Variable, second: Variable, snapshot: Snapshot | undefined): Relation | undefined {
+    const { left, relation, right } = this;
+    if (snapshot !== this.snapshot || left.as !== 'span' || right.as !== 'span') return undefined;
+    if (left.operand === first && right.operand === second) return relation;
+    return left.operand === second && right.operand === first ? converseOf(relation) : undefined;
+  }
+
   describe(): string {
     const print = ({ operand, as }: Side): string =>
       describeOperand(operand) + (as === 'time' ? '' : as === 'span' ? '.when' : `.when.${as}`);
@@ -139,14 +158,10 @@ export class Related implements Constraint {
   }
 
   /** The documents whose span, or whose given end, is in the region. */
-  private probe({ operand, as }: Side, region: Region): Probe<Ref> {
-    const spans = as === 'start' || as === 'end' ? withEndpoint(as, pointsIn(region)) : region;
+  private probe(side: Side, region: Region): Probe<Ref> {
+    const [{ operand }, spans] = [side, spansWith(side, region)];
     const scan = (wanted: number): Stream<Ref> =>
-      scanSlice(
-        this.snapshot,
-        { layouts: this.layoutsFor(operand), region: intersectRegions(spans, PLACED) },
-        { wanted },
-      );
+      scanSlice(this.snapshot, { layouts: this.layoutsFor(operand), region: spans }, { wanted });
     return this.probes.obtain(JSON.stringify([operand, spans]), () => new Probe(scan));
   }
 

@@ -9,8 +9,20 @@ import {
 } from '../constraints/constraint.js';
 import { describeOperand } from './operand.js';
 
+/** Which orders of two variables' `termKey`s pass a test, where their values are of one kind. */
+export interface Comparison {
+  readonly left: Variable;
+  readonly right: Variable;
+  readonly less: boolean;
+  readonly equal: boolean;
+  readonly greater: boolean;
+}
+
 /** A condition that can only be checked, once something else has bound all of its variables. */
 export class Test implements Constraint {
+  /** Set if that is all that it does, so that a join of columns can do it instead. */
+  comparison: Comparison | undefined;
+
   constructor(
     readonly variables: readonly Variable[],
     protected readonly holds: (binding: Binding) => boolean | Promise<boolean>,

@@ -6,10 +6,10 @@ import { byTermKey, RDF_TYPE } from '../../graph/triples/triples.js';
 import { ALL, exactly, intersectSets, type RangeSet, setContains } from '../../order-keys/range.js';
 import { node, type Term, termKey } from '../../values/term.js';
 import type { Binding, Constraint, Variable } from '../constraints/constraint.js';
-import { isReady, type Restriction } from './bounded.js';
 import { Memo } from '../search/memo.js';
-import { describeOperand, type Operand, valueOf, variablesAmong } from './operand.js';
 import { inBatches, Probe } from '../search/probe.js';
+import { isReady, type Restriction } from './bounded.js';
+import { describeOperand, type Operand, valueOf, variablesAmong } from './operand.js';
 import { Subjects } from './subjects.js';
 
 export const ANY_OBJECT: RangeSet = [ALL];
@@ -42,7 +42,7 @@ export class TriplePattern implements Constraint {
   private readonly probes = new Memo<Probe<Ref>>(PROBES_KEPT);
 
   constructor(
-    private readonly snapshot: Snapshot,
+    readonly snapshot: Snapshot,
     readonly shape: TripleShape,
   ) {
     this.variables = variablesAmong([shape.subject, shape.predicate, shape.object]);
@@ -108,13 +108,13 @@ export class TriplePattern implements Constraint {
   }
 
   /** A predicate that is not a node is given an id that no property has. */
-  private predicateIn(binding: Binding): string | undefined {
+  predicateIn(binding: Binding): string | undefined {
     const predicate = valueOf(this.shape.predicate, binding);
     return predicate && (predicate.kind === 'node' ? predicate.id : '');
   }
 
   /** The keys that the object can still have. */
-  private rangesIn(binding: Binding): RangeSet {
+  rangesIn(binding: Binding): RangeSet {
     const { object, objects, restrictions = [] } = this.shape;
     const bound = valueOf(object, binding);
     if (bound) return intersectSets(objects, [exactly(termKey(bound))]);

@@ -14,6 +14,7 @@ import { allOf, ANYTHING, type Filter, type Join, NOTHING } from '../documents/f
 import type { Selection } from '../documents/selection.js';
 import { Bounds, OPERANDS_AT_ONCE } from '../related/bounds.js';
 import { Keys } from '../related/keys.js';
+import { LocalKeys } from '../related/local-keys.js';
 import { near } from '../related/related-rows.js';
 import { joinedTo, type JoinOperand, withOneOf } from '../related/related-to.js';
 import { SpanList, type Spans } from '../related/span-list.js';
@@ -86,9 +87,7 @@ class Pairing {
   readonly keys: Keys;
   private readonly bounds: Bounds;
   private readonly spans: Spans;
-  /** The parents' keys are numbered again from 0. This has one more than the new number of each key, or else 0. */
-  private readonly renumbered: Int32Array;
-  private readonly ownKeys: Int32Array;
+  private readonly ownKeys: LocalKeys;
   private allowance: number;
   /** For the current run: the parents that can be found, how many children each has had, and the pairs beyond those. */
   private run: Run | undefined;
@@ -111,10 +110,7 @@ class Pairing {
       numbers,
       pairs,
     );
-    const keys = this.keys.ofValues(operands.map(({ values }) => values));
-    const renumbered = (this.renumbered = new Int32Array(keys.reduce((a, b) => Math.max(a, b)) + 1));
-    let size = 0;
-    this.ownKeys = keys.map((key) => (renumbered[key] ||= ++size) - 1);
+    this.ownKeys = new LocalKeys(this.keys.ofValues(operands.map(({ values }) => values)));
     this.bounds = new Bounds(relation, maxGap);
     const timesAt = (side: keyof Span): Times => timesOf(operands.map(({ span }) => span[side]));
     this.spans = { start: timesAt('start'), end: timesAt('end') };
@@ -130,9 +126,7 @@ class Pairing {
       this.taken.fill(0);
     }
     const rows = need?.reverse ? batch.rows.toReversed() : batch.rows;
-    const [keys, { renumbered }] = [this.keys.of({ segment, rows }), this];
-    for (let i = 0; i < keys.length; i++)
-      keys[i] = keys[i] >= 0 && keys[i] < renumbered.length ? renumbered[keys[i]] - 1 : -1;
+    const keys = this.ownKeys.renumber(this.keys.of({ segment, rows }));
     const spans = shiftedSpans(segment, this.join.reader.dayShift);
     let count = 0;
     for (let from = 0; from < rows.length && this.allowance >= 0; from += OPERANDS_AT_ONCE) {
@@ -177,7 +171,7 @@ class Pairing {
     list.add(
       this.spans,
       parents,
-      parents.map((parent) => this.ownKeys[parent]),
+      parents.map((parent) => this.ownKeys.own[parent]),
     );
     [this.sought, this.needless] = [{ parents, timelines: atOnce(Timelines.of(list.batches)) }, 0];
   }

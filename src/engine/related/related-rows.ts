@@ -23,8 +23,11 @@ import { SpanList } from './span-list.js';
 import { Timelines } from './timelines.js';
 
 /** Holds for every span to which one that is inside `hull` may stand in a join's relation. */
-export function near({ relation, maxGap, reader }: Join, hull: Span): Filter {
-  const margin = (maxGap ?? 0n) + (reader.dayShift ? 2n * WIDEST_SHIFT : 0n);
+export function near(
+  { relation, maxGap, reader }: Pick<Join, 'relation'> & Partial<Join>,
+  hull: Span,
+): Filter {
+  const margin = (maxGap ?? 0n) + (reader?.dayShift ? 2n * WIDEST_SHIFT : 0n);
   const order = maxGap === undefined ? orderOf(relation) : 0;
   const start = order < 0 ? ALL : atMost(addNanos(hull.end, margin));
   return { kind: 'time', region: [{ start, end: order > 0 ? ALL : atLeast(addNanos(hull.start, -margin)) }] };

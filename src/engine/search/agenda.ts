@@ -45,6 +45,12 @@ export class Agenda {
     });
   }
 
+  /** The agenda without some of the constraints before its stage, unless that leaves nothing. */
+  without(met: ReadonlySet<Constraint>): Agenda | undefined {
+    const goals = [...this.join.parts.filter((part) => !met.has(part)), ...this.later];
+    return goals.length > 0 ? new Agenda(goals) : undefined;
+  }
+
   /** What is left once the stage has run, if anything, and the constraints that then come into play. */
   afterStage(): { agenda: Agenda | undefined; added: readonly Constraint[] } {
     if (!this.next) {

@@ -18,10 +18,11 @@ export const RELUCTANCE = {
 export async function cheapest<T>(
   options: readonly T[],
   estimate: (option: T, cap: number) => number | Promise<number>,
+  caps: readonly number[] = CAPS,
 ): Promise<{ option: T; estimate: number } | undefined> {
   let best: { option: T; estimate: number } | undefined;
   let able = options;
-  for (const cap of CAPS) {
+  for (const cap of caps) {
     const finite: T[] = [];
     best = undefined;
     for (const option of able) {

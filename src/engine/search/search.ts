@@ -1,6 +1,5 @@
 import type { Meter } from '../../graph/read/meter.js';
 import type { Stream } from '../../graph/read/streams.js';
-import { cheapest, FEW, RELUCTANCE } from './cheapest.js';
 import {
   type Binding,
   type Constraint,
@@ -8,17 +7,23 @@ import {
   NOTHING_BOUND,
   unboundIn,
   unboundInput,
+  type Variable,
 } from '../constraints/constraint.js';
+import { Or } from '../constraints/or.js';
+import { StarJoin } from '../stars/star-join.js';
+import { treeOf } from '../stars/star-tree.js';
 import { Agenda } from './agenda.js';
+import { cheapest, FEW, RELUCTANCE } from './cheapest.js';
 import { Seen } from './seen.js';
 import type { Goal } from './stage.js';
-import { Or } from '../constraints/or.js';
 
 export interface SearchOptions {
   /** What is known at the start. */
   readonly binding?: Binding;
   /** How many answers the caller expects to need. No batch is larger. */
   readonly wanted?: number;
+  /** For a caller that only counts. Some answers may then be counted here, and not be made. */
+  readonly skip?: (count: number) => void;
 }
 
 const LARGEST_BATCH = 256;
@@ -56,7 +61,7 @@ function streamed<T>(stream: Stream<T>, stateOf: (item: T) => State): Level<T> {
 export async function* search(
   goal: Goal | readonly Goal[],
   meter: Meter,
-  { binding = NOTHING_BOUND, wanted = LARGEST_BATCH }: SearchOptions = {},
+  { binding = NOTHING_BOUND, wanted = LARGEST_BATCH, skip }: SearchOptions = {},
 ): Stream<Binding> {
   const agenda = Agenda.of(goal);
   const levels: Level[] = [listed([{ binding, agenda, unchecked: agenda.join.parts }])];
@@ -73,7 +78,7 @@ export async function* search(
     }
     const state = level.stateOf(level.items[level.next++]);
     if (state.agenda) {
-      levels.push(await advance(state, state.agenda, wanted));
+      levels.push(await advance(state, state.agenda, wanted, skip));
     } else if (state.seen?.add(state.binding) ?? true) {
       answers.push(state.binding);
       if (--owed !== 0 && answers.length < Math.min(wanted, LARGEST_BATCH)) continue;
@@ -84,14 +89,21 @@ export async function* search(
   yield answers;
 }
 
-/** Binds a variable, splits a union, runs a stage, or ends. */
-async function advance(state: State, agenda: Agenda, wanted: number): Promise<Level> {
+/** Binds a variable, joins stars, splits a union, runs a stage, or ends. */
+async function advance(
+  state: State,
+  agenda: Agenda,
+  wanted: number,
+  skip: SearchOptions['skip'],
+): Promise<Level> {
   const { binding, seen, unchecked = [] } = state;
   for (const constraint of unchecked) if (!(await isPossible(constraint, binding))) return listed([]);
 
   const { join, stage } = agenda;
   const unbound = unboundIn(join, binding);
-  const best = await cheapest(unbound, (variable, cap) => join.estimate(variable, binding, cap));
+  const estimate = (variable: Variable, cap: number): Promise<number> =>
+    join.estimate(variable, binding, cap);
+  let best = await cheapest(unbound, estimate, [FEW]);
   const cost = best?.estimate ?? Infinity;
   const open = unbound.length > 0 && cost >= FEW ? agenda.openIn(binding) : [];
 
@@ -102,10 +114,17 @@ async function advance(state: State, agenda: Agenda, wanted: number): Promise<Le
     const arms = agenda.split(union as Or);
     return listed(arms.map(({ arm, agenda }) => ({ binding, agenda, unchecked: [arm], seen: shared })));
   }
+  if (best && cost >= FEW) {
+    const joined = await joinStars(state, agenda, open, wanted, skip);
+    if (joined) return joined;
+    best = await cheapest(unbound, estimate);
+  }
+
   if (best) {
+    const variable = best.option;
     const left = unbound.length > 1 || stage ? agenda : undefined;
-    return streamed(join.propose(best.option, binding, wanted), (term) => ({
-      binding: new Map(binding).set(best.option, term),
+    return streamed(join.propose(variable, binding, wanted), (term) => ({
+      binding: new Map(binding).set(variable, term),
       agenda: left,
       seen,
     }));
@@ -121,6 +140,30 @@ async function advance(state: State, agenda: Agenda, wanted: number): Promise<Le
     seen: open.length > 0 ? seen : undefined,
   };
   return streamed(stage.solve(binding, wanted), (binding) => ({ binding, ...rest }));
+}
+
+/** Where every variable has many values, binds at once all those that the columns can join. */
+async function joinStars(
+  { binding, seen }: State,
+  agenda: Agenda,
+  open: readonly Constraint[],
+  wanted: number,
+  skip: SearchOptions['skip'],
+): Promise<Level | undefined> {
+  const tree = await treeOf(open, binding);
+  if (!tree) return undefined;
+  if (tree.branches[0].count === 0) return listed([]);
+  const [join, unchecked] = [new StarJoin(tree.branches), open.filter((each) => !tree.covers.has(each))];
+  const left = unchecked.length > 0 || agenda.stage ? agenda.without(tree.covers) : undefined;
+  if (left || seen || !skip)
+    return streamed(join.solutions(binding, wanted), (binding) => ({
+      binding,
+      agenda: left,
+      unchecked,
+      seen,
+    }));
+  skip(await join.count());
+  return listed([]);
 }
 
 /** Asks them all, so that a negation which fails cannot hide an input that is missing. */

@@ -1,4 +1,5 @@
-import type { Instant } from '../../time/instant.js';
+import { DISTANT_FUTURE, DISTANT_PAST, type Instant } from '../../time/instant.js';
+import type { Span } from '../../time/span.js';
 
 /** The least and the greatest of some values. */
 export type Bounds<T> = readonly [first: T, last: T];
@@ -51,4 +52,14 @@ export function mayExistAt({ added, removed }: CommitBounds, commit: number): bo
 /** Whether all of the rows exist at a commit, unless they have been removed since the run was written. */
 export function allExistAt({ added, removed }: CommitBounds, commit: number): boolean {
   return added[1] <= commit && (!removed || commit < removed[0]);
+}
+
+/** A span that holds those of all the rows of some blocks. */
+export function hullOfBlocks(blocks: readonly SpanBounds[]): Span {
+  let [start, end] = [DISTANT_FUTURE, DISTANT_PAST];
+  for (const { starts, ends } of blocks) {
+    if (starts[0] < start) start = starts[0];
+    if (ends[1] > end) end = ends[1];
+  }
+  return { start, end };
 }

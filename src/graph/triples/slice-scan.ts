@@ -12,17 +12,17 @@ import {
   under,
   union,
 } from '../../order-keys/range.js';
-import { node, termKey } from '../../values/term.js';
 import { textKey } from '../../order-keys/text-key.js';
+import { node, termKey } from '../../values/term.js';
 import type { Doc, Ref } from '../format/document.js';
 import { clip, isClipped, SEPARATOR } from '../format/keys.js';
-import { scanSlice } from '../slices/slice.js';
-import { sortOfProperty } from './slice-bounds.js';
-import type { SlicePart } from './slice-parts.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { mapBatches, type Stream } from '../read/streams.js';
-import { byTermKey, objectOf, type Triple } from './triples.js';
+import { scanSlice } from '../slices/slice.js';
 import { leadingKeyAndPosition } from '../slices/value-scan.js';
+import { sortOfProperty } from './slice-bounds.js';
+import type { SlicePart } from './slice-parts.js';
+import { byTermKey, objectOf, type Triple } from './triples.js';
 
 export interface SliceOptions {
   /** How many triples the caller expects to need. */
@@ -82,7 +82,7 @@ export async function* scanParts(
 }
 
 /** From ranges of `termKey`s to ranges of a property's own order keys. */
-function valueRanges(schema: Schema, property: Property, ranges: RangeSet): RangeSet {
+export function valueRanges(schema: Schema, property: Property, ranges: RangeSet): RangeSet {
   if (property.enum) {
     const values = property.enum.values.filter((value) =>
       setContains(ranges, termKey(objectOf(schema, property, value))),

@@ -5,7 +5,7 @@ import { compareKeys } from '../../order-keys/range.js';
 import type { Term } from '../../values/term.js';
 import type { Clause, Compiler } from '../clause.js';
 import { around } from '../goals.js';
-import { Quota } from '../limits.js';
+import { exceeded, Quota } from '../limits.js';
 import { extend, fill, type Template } from '../template.js';
 import { list, NULL, number } from '../terms.js';
 import type { Effects } from '../writes/effects.js';
@@ -19,10 +19,13 @@ export const AGGREGATES: Record<string, Compiler> = {
     return around(clause, clause.at('query', { needsAll: true }), async function* (solutions, binding) {
       const markers = new Set<Term>();
       let count = 0;
-      for await (const batch of solutions(binding)) {
+      const skip = clause.env.readOnly ? (more: number): number => (count += more) : undefined;
+      for await (const batch of solutions(binding, undefined, skip)) {
         for (const solution of batch) writes.gather(markers, solution, binding);
         count += batch.length;
       }
+      if (count > Number.MAX_SAFE_INTEGER)
+        throw exceeded('The count', Number.MAX_SAFE_INTEGER, 'Narrow the query.');
       yield extend(writes.carry(binding, markers), [result], [number(count)]);
     });
   },

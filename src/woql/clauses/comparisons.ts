@@ -6,7 +6,7 @@ import { setContains } from '../../order-keys/range.js';
 import { type Term, termKey } from '../../values/term.js';
 import type { Clause, Compiler } from '../clause.js';
 import { FALSE, TRUE } from '../goals.js';
-import { FLIPPED, type Operator, keysEqualTo, rangesWhere, interpretationsOf } from '../ranges.js';
+import { FLIPPED, interpretationsOf, keysEqualTo, type Operator, rangesWhere } from '../ranges.js';
 import { isUntyped } from '../terms.js';
 
 /** A restriction by a constant. It knows the sorts of term that the constant can be compared with. */
@@ -36,7 +36,10 @@ function compare(clause: Clause, left: Operand, operator: Operator, right: Opera
   const { schema } = clause;
   if (isVariable(left)) {
     const other = isVariable(right) ? [restrictionOn(schema, right, FLIPPED[operator], left)] : [];
-    return new Bounded([restrictionOn(schema, left, operator, right), ...other]);
+    const bounded = new Bounded([restrictionOn(schema, left, operator, right), ...other]);
+    const [less, equal] = [operator[0] === '<', operator.length === 2];
+    if (isVariable(right)) bounded.comparison = { left, right, less, equal, greater: !less };
+    return bounded;
   }
   if (isVariable(right) || (isUntyped(left) && !isUntyped(right)))
     return compare(clause, right, FLIPPED[operator], left);

@@ -1,13 +1,14 @@
 import { And } from '../../engine/constraints/and.js';
-import type { Constraint } from '../../engine/constraints/constraint.js';
+import type { Constraint, Variable } from '../../engine/constraints/constraint.js';
+import { Not } from '../../engine/constraints/not.js';
+import { Or } from '../../engine/constraints/or.js';
 import { isVariable } from '../../engine/joins/operand.js';
 import { Seen } from '../../engine/search/seen.js';
 import { type Goal, isConstraint } from '../../engine/search/stage.js';
-import { Not } from '../../engine/constraints/not.js';
-import { Or } from '../../engine/constraints/or.js';
 import type { Clause, Compiler } from '../clause.js';
 import { relate } from '../derive.js';
 import { refuseEntitiesIn } from '../entities.js';
+import { hasEntities } from '../entity-clash.js';
 import { FALSE, solverOf, stageOf, together, TRUE } from '../goals.js';
 import { narrow } from '../narrow.js';
 import { isOperand, type Template } from '../template.js';
@@ -18,6 +19,9 @@ async function compileEach(list: Clause): Promise<Goal[][]> {
   for (const item of list.items()) compiled.push(await item.query());
   return compiled;
 }
+
+/** The two variables of each `Equals` that has nothing else. */
+const equated = new WeakMap<Goal, Variable[]>();
 
 export const LOGIC: Record<string, Compiler> = {
   True: () => TRUE,
@@ -44,13 +48,21 @@ export const LOGIC: Record<string, Compiler> = {
       readOnly: 'Nothing under a Not is a solution, so it cannot write.',
     });
     const { compiled, shared } = await clause.env.scope.enclose(query.json, () => query.query());
-    return new Not(together(clause, compiled), clause.snapshot.meter, shared);
+    const not = new Not(together(clause, compiled), clause.snapshot.meter, shared);
+    const [left, right] = equated.get(not.inner) ?? [];
+    if (left && right && shared.length === 2)
+      not.comparison = { left, right, less: true, equal: false, greater: true };
+    return not;
   },
 
   async Equals(clause) {
     const [left, right] = [clause.at('left').value(), clause.at('right').value()];
     await refuseEntitiesIn(clause, [left, right]);
-    return equate(clause, left, right);
+    const constraint = equate(clause, left, right);
+    // Among entities, two ids that differ may be an error, which only the constraint itself reports.
+    if (isVariable(left) && isVariable(right) && !hasEntities(clause.schema))
+      equated.set(constraint, [left, right]);
+    return constraint;
   },
 };
 

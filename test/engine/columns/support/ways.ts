@@ -30,7 +30,7 @@ export async function compile(store, field, variables) {
 
 /** Costs that leave the engine no choice. */
 const WAYS = {
-  columns: { range: 1e12, listedRow: 1e12, sortedRow: 1e12, scannedRow: 0, scannedId: 0 },
+  columns: { range: 1e12, listedRow: 1e12, sortedRow: 1e12, scannedRow: 0, scannedId: 0, block: 0 },
   indexes: { range: 0, listedRow: 1e-9, sortedRow: 1e-9, scannedRow: 1e6, scannedId: 1e6 },
   walks: { range: 0, listedRow: 1e-9, sortedRow: 1e6, scannedRow: 1e6, scannedId: 1e6 },
   chosen: { ...COSTS },
