@@ -9,20 +9,21 @@ const [OVERHEAD, PER_VALUE] = [300, 32];
 
 /** Versions that were fetched from runs by id. A version never changes, so whoever takes one checks that it still exists. */
 export class DocumentCache {
-  /** It is made when first needed, because making it allocates room for every entry, which takes several milliseconds. */
-  private documents: LRUCache<string, Doc> | undefined;
+  private readonly budget = shares().documents;
+  // A least size limits the number of documents. The option `max` would too, but it allocates room for them all at once.
+  private readonly documents = new LRUCache<string, Doc>({
+    maxSize: this.budget,
+    sizeCalculation: (doc) =>
+      Math.ceil(
+        Math.max(OVERHEAD + PER_VALUE * doc.stored.length + 3 * bytesOf(doc), this.budget / MOST_DOCUMENTS),
+      ),
+  });
 
   get(id: string): Doc | undefined {
-    return this.documents?.get(id);
+    return this.documents.get(id);
   }
 
   offer(doc: Doc): void {
-    if (!doc.run || doc.run.isPast) return;
-    this.documents ??= new LRUCache({
-      max: MOST_DOCUMENTS,
-      maxSize: shares().documents,
-      sizeCalculation: (each) => Math.ceil(OVERHEAD + PER_VALUE * each.stored.length + 3 * bytesOf(each)),
-    });
-    this.documents.set(doc.id, doc);
+    if (doc.run && !doc.run.isPast) this.documents.set(doc.id, doc);
   }
 }
