@@ -30,9 +30,14 @@ const UNFINISHED = JSON.parse(readFileSync(fixture(1, 'unfinished.json'), 'utf8'
 describe.each([
   { name: 'a folder of format 1', format: 1, available: true, copy: async () => copyOfFolder(1) },
   { name: 'a folder of format 2', format: 2, available: true, copy: async () => copyOfFolder(2) },
-  { name: 'a database of format 1', format: 1, available: hasPostgres, copy: () => copyOfDatabase(1) },
   {
-    name: 'a database of format 2',
+    name: 'a PostgreSQL database of format 1',
+    format: 1,
+    available: hasPostgres,
+    copy: () => copyOfDatabase(1),
+  },
+  {
+    name: 'a PostgreSQL database of format 2',
     format: 2,
     available: hasPostgres,
     copy: async () => unpackFormat2(fixture(2, 'store.backup'), await newDatabase()),
