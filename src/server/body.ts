@@ -1,112 +1,57 @@
 import { isUtf8 } from 'node:buffer';
-import type { IncomingMessage } from 'node:http';
-import { badInput, MeanwhileError } from '../errors.js';
+import { badInput } from '../errors.js';
+import { exceeded, formatCount, type Limits, LONGEST_WAIT } from '../limits.js';
 import { HttpError } from './http-error.js';
 import { checkJsonSize } from './json-size.js';
-import { exceeded, formatCount, type Limits, LONGEST_WAIT } from '../limits.js';
+import type { Call } from './route.js';
 
-type SizeLimit = 'bodyBytes' | 'importBytes';
-
-export async function readText(request: IncomingMessage, limits: Limits): Promise<string> {
-  if (wasRead(request)) {
-    const text = parsedText(request);
-    checkSize(Buffer.byteLength(text), limits, 'bodyBytes');
-    return text;
-  }
-  const parts: Buffer[] = [];
-  const next = partsOf(request, limits, 'bodyBytes');
-  for (let part = await next(); part; part = await next()) parts.push(part);
-  const bytes = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+/** The whole body as text, within the limit on a request's size. */
+export async function readText(call: Call): Promise<string> {
+  const chunks: Buffer[] = [];
+  const next = limitedReader(call, 'bodyBytes');
+  for (let chunk = await next(); chunk; chunk = await next()) chunks.push(chunk);
+  const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
   if (!isUtf8(bytes)) throw badInput("The request's body is not valid UTF-8.");
-  if (!/^application\/graphql(;|$)/i.test(request.headers['content-type'] ?? ''))
-    checkJsonSize(bytes, limits);
+  if (!/^application\/graphql(;|$)/i.test(call.request.headers['content-type'] ?? ''))
+    checkJsonSize(bytes, call.limits);
   return bytes.toString();
 }
 
-export async function* readUpload(request: IncomingMessage, limits: Limits): AsyncIterable<Uint8Array> {
-  if (wasRead(request)) {
-    const { body } = request;
-    // A body that the framework has already parsed cannot be used: its numbers are rounded, and its line numbers are
-    // lost.
-    if (typeof body !== 'string' && !Buffer.isBuffer(body))
-      throw badInput('A body parser has read this upload. Mount the handler before the parser.');
-    checkSize(Buffer.byteLength(body), limits, 'importBytes');
-    return yield Buffer.from(body);
-  }
-  const next = partsOf(request, limits, 'importBytes');
-  for (let part = await next(); part; part = await next()) yield part;
+/** The body of an upload, within the limit on an import's size. */
+export async function* readUpload(call: Call): AsyncIterable<Uint8Array> {
+  // A body that the framework has parsed cannot be used: its numbers are rounded, and its line numbers are lost.
+  if (call.request.isParsed)
+    throw badInput('A body parser has read this upload. Mount the handler before the parser.');
+  const next = limitedReader(call, 'importBytes');
+  for (let chunk = await next(); chunk; chunk = await next()) yield chunk;
 }
 
-type Parsed = IncomingMessage & { readonly body?: unknown };
-
-/** A framework that this is mounted in may have read the body already. */
-function wasRead(request: Parsed): request is Parsed & { readonly readableEnded: true } {
-  return request.readableEnded && (request.body !== undefined || request.readableDidRead);
-}
-
-function parsedText({ body, headers }: Parsed): string {
-  if (body === undefined)
-    throw badInput(
-      'The request\'s body has been read, and is not in "request.body". In Fastify, pass its own request and reply.',
-    );
-  if (typeof body === 'string' || Buffer.isBuffer(body)) return String(body);
-  const isForm = /^application\/x-www-form-urlencoded/i.test(headers['content-type'] ?? '');
-  return isForm ? String(new URLSearchParams(Object(body))) : JSON.stringify(body);
-}
-
-/**
- * Reads and discards the rest of a body, for a limited time. If the socket closed at once, the client would lose the
- * response.
- */
-export function discardRest(request: IncomingMessage, { stallMs }: Limits): void {
-  if (request.readableEnded || request.destroyed) return;
-  request.resume();
-  if (request.complete) return;
-  setTimeout(() => request.complete || request.socket.destroy(), Math.min(stallMs, LONGEST_WAIT)).unref();
-}
-
-/**
- * Returns a function that gives the next chunk of the body, or null at its end. Unlike the stream's iterator, it
- * never destroys the socket.
- */
-function partsOf(request: IncomingMessage, limits: Limits, limit: SizeLimit): () => Promise<Buffer | null> {
-  const declared = Number(request.headers['content-length'] ?? NaN);
-  checkSize(declared, limits, limit);
+/** Returns a function that gives the next chunk of the body, or null at its end. */
+function limitedReader(
+  { request, limits }: Call,
+  limit: 'bodyBytes' | 'importBytes',
+): () => Promise<Buffer | null> {
+  const checkSize = (size: number): void => {
+    if (size > limits[limit])
+      throw exceeded(limits, limit, "The request's body has too many bytes", 'Send it in smaller parts.');
+  };
+  checkSize(Number(request.headers['content-length']));
   let size = 0;
   return async () => {
-    while (size !== declared) {
-      const part = request.read() as Buffer | null;
-      if (part) {
-        checkSize((size += part.length), limits, limit);
-        return part;
-      }
-      if (request.complete) break;
-      if (request.destroyed) throw new MeanwhileError('CANCELLED', 'The request was cut short.');
-      await arrival(request, limits);
-    }
-    return null;
+    const next = request.nextChunk();
+    const chunk = next instanceof Promise ? await unlessStalled(next, limits) : next;
+    checkSize((size += chunk?.length ?? 0));
+    return chunk;
   };
 }
 
-function arrival(request: IncomingMessage, { stallMs }: Limits): Promise<void> {
+function unlessStalled<T>(arrival: Promise<T>, { stallMs }: Limits): Promise<T> {
   return new Promise((resolve, reject) => {
-    const settle = (error?: Error): void => {
-      clearTimeout(timer);
-      request.off('readable', wake).off('close', wake);
-      if (error) reject(error);
-      else resolve();
-    };
-    const wake = (): void => settle();
     const stall = (): void => {
       const message = `The request's body stopped arriving: the limit "stallMs" is ${formatCount(stallMs)}.`;
-      settle(new HttpError(408, { code: 'TIMEOUT', message }, { connection: 'close' }));
+      reject(new HttpError(408, { code: 'TIMEOUT', message }, { connection: 'close' }));
     };
     const timer = setTimeout(stall, Math.min(stallMs, LONGEST_WAIT));
-    request.on('readable', wake).on('close', wake);
+    arrival.finally(() => clearTimeout(timer)).then(resolve, reject);
   });
-}
-
-function checkSize(size: number, limits: Limits, limit: SizeLimit): void {
-  if (size > limits[limit])
-    throw exceeded(limits, limit, "The request's body has too many bytes", 'Send it in smaller parts.');
 }

@@ -7,18 +7,23 @@ import { exchange } from './exchange.js';
 import { Operations } from './graphql/operations.js';
 import type { TrustedDocuments } from './graphql/trusted-documents.js';
 import { createUpgrade } from './graphql/websocket/upgrade.js';
-import { createFetch } from './mounting/fetch.js';
-import { type FastifyReply, type FastifyRequest, fromFastify } from './mounting/frameworks.js';
+import { FetchConnection } from './mounting/fetch.js';
+import { type FastifyReply, type FastifyRequest, fromFastify, mountedUrl } from './mounting/frameworks.js';
+import { NodeConnection } from './mounting/node.js';
 import { HANDLER_OPTIONS, type HandlerOptions } from './options.js';
 import { startPruning } from './pruning.js';
 import type { Route } from './route.js';
 import { hasRoute } from './router.js';
+import { backupRoute } from './routes/backup.js';
+import { exportRoute } from './routes/export.js';
 import { graphiqlRoute } from './routes/graphiql.js';
 import { graphqlRoute } from './routes/graphql.js';
 import { healthRoute } from './routes/health.js';
-import { ROUTES } from './routes/index.js';
+import { importRoute } from './routes/import.js';
 import { mcpRoute } from './routes/mcp.js';
 import { metricsRoute } from './routes/metrics.js';
+import { pageRoutes } from './routes/page.js';
+import { woqlRoute } from './routes/woql.js';
 import { createServices, type Services } from './services.js';
 import { warmUp } from './warm-up.js';
 
@@ -53,8 +58,12 @@ export function handlerFor(services: Services, options: HandlerOptions): Handler
   const routes = allRoutes(services, operations, options.sampleQuery);
   const stopPruning = startPruning(services, options);
   const listener = (request: IncomingMessage, response: ServerResponse): void =>
-    void exchange(services, routes, request, response);
-  const fetch = createFetch(listener);
+    void exchange(services, routes, new NodeConnection(request, response, services.limits));
+  const fetch = (request: Request): Promise<Response> => {
+    const connection = new FetchConnection(request);
+    void exchange(services, routes, connection);
+    return connection.response;
+  };
   function handle(
     request: Request | FastifyRequest | IncomingMessage,
     response: never,
@@ -62,7 +71,9 @@ export function handlerFor(services: Services, options: HandlerOptions): Handler
   ): unknown {
     if ('raw' in request) return listener(...fromFastify(request, response));
     if (!('socket' in request)) return fetch(request);
-    return typeof next === 'function' && !hasRoute(routes, request) ? next() : listener(request, response);
+    return typeof next === 'function' && !hasRoute(routes, mountedUrl(request))
+      ? next()
+      : listener(request, response);
   }
   return Object.assign(handle as Handler, {
     fetch,
@@ -77,14 +88,17 @@ export function handlerFor(services: Services, options: HandlerOptions): Handler
 
 /** @internal */
 export function allRoutes(services: Services, operations: Operations, sampleQuery?: string): Route[] {
-  const { trusted, limits, metrics } = services;
+  const { trusted, metrics } = services;
   return [
     graphiqlRoute(sampleQuery),
-    graphqlRoute(operations, limits),
+    graphqlRoute(operations),
     mcpRoute(services, operations),
     healthRoute,
     metricsRoute(metrics),
-    ...ROUTES.map((route) => (trusted && route.scope ? forAdmins(route, trusted) : route)),
+    ...[importRoute, exportRoute, backupRoute, woqlRoute].map((route) =>
+      trusted ? forAdmins(route, trusted) : route,
+    ),
+    ...pageRoutes,
   ];
 }
 

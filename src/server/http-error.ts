@@ -25,6 +25,8 @@ export class HttpError extends MeanwhileError {
   }
 }
 
+export const cutShort = (): MeanwhileError => new MeanwhileError('CANCELLED', 'The request was cut short.');
+
 export const statusOfCode = (code: string): number => STATUSES[code] ?? 400;
 
 export function statusOf(error: unknown): number {

@@ -1,12 +1,10 @@
-import type { IncomingMessage } from 'node:http';
 import { badInput, MeanwhileError, quote } from '../errors.js';
 import { preferences } from './accept.js';
+import type { HttpRequest } from './connection.js';
 import { HttpError } from './http-error.js';
-import { mountedUrl } from './mounting/frameworks.js';
 import type { Route } from './route.js';
 
-export function urlOf(request: IncomingMessage): URL {
-  const url = mountedUrl(request);
+export function parseUrl(url: string): URL {
   try {
     // Against a base, a path that starts with `//` would be taken for a host.
     return new URL(url.startsWith('/') ? `http://localhost${url}` : url);
@@ -24,14 +22,14 @@ function prefers(header: string | undefined, type: string): boolean {
   return best?.type === type && best.isNamed;
 }
 
-export function hasRoute(routes: readonly Route[], request: IncomingMessage): boolean {
-  const [pathname] = mountedUrl(request).split('?');
+export function hasRoute(routes: readonly Route[], url: string): boolean {
+  const [pathname] = url.split('?');
   return routes.some((route) => isAt(route, pathname));
 }
 
 /** The first route that takes the request. */
-export function findRoute(routes: readonly Route[], request: IncomingMessage, { pathname }: URL): Route {
-  const { method = 'GET', headers } = request;
+export function findRoute(routes: readonly Route[], request: HttpRequest, { pathname }: URL): Route {
+  const { method, headers } = request;
   const here = routes.filter(
     (route) =>
       isAt(route, pathname) &&

@@ -24,6 +24,3 @@ export function readOrigin(text: string): string {
     throw badInput(`${quote(text)} is not an origin such as "https://app.example.com".`);
   return `${url.protocol}//${url.host}`;
 }
-
-/** The address given to a fetch-style request, which has no socket. */
-export const UNKNOWN_PEER = 'unknown';

@@ -1,21 +1,21 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { HttpRequest } from '../connection.js';
+import type { Reply } from '../reply.js';
 
-/**
- * Sets the CORS headers for an origin that the gate has allowed. If the request is a preflight, answers it and
- * returns true.
- */
-export function shareWithOrigin({ method, headers }: IncomingMessage, response: ServerResponse): boolean {
-  response.setHeader('vary', 'Origin, Accept');
-  if (headers.origin === undefined) return false;
-  response.setHeader('access-control-allow-origin', headers.origin);
-  response.setHeader('access-control-expose-headers', '*');
-  if (method !== 'OPTIONS' || headers['access-control-request-method'] === undefined) return false;
-  response.writeHead(204, {
+/** The headers that let a page read a response. Use them only for an origin that the gate has allowed. */
+export function corsHeaders(origin: string): OutgoingHttpHeaders {
+  return { 'access-control-allow-origin': origin, 'access-control-expose-headers': '*' };
+}
+
+export const isPreflight = ({ method, headers }: HttpRequest): boolean =>
+  method === 'OPTIONS' && headers.origin !== undefined && 'access-control-request-method' in headers;
+
+export const PREFLIGHT_REPLY: Reply = {
+  status: 204,
+  headers: {
     'access-control-allow-methods': 'GET, POST',
     // The wildcard does not cover Authorization.
     'access-control-allow-headers': 'Authorization, *',
     'access-control-max-age': '7200',
-  });
-  response.end();
-  return true;
-}
+  },
+};

@@ -1,9 +1,9 @@
-import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { actingAs, type Caller, ROLE_HEADER } from '../../caller.js';
 import { forbidden, quote } from '../../errors.js';
+import type { RequestHead } from '../connection.js';
 import type { HandlerOptions, Logger } from '../options.js';
-import { hostName, isLoopback, readHost, readOrigin, UNKNOWN_PEER } from './addresses.js';
+import { hostName, isLoopback, readHost, readOrigin } from './addresses.js';
 import { isFromOtherOrigin, signOfProxy } from './source.js';
 import { Tokens } from './tokens.js';
 
@@ -29,7 +29,7 @@ export class Gate {
   }
 
   /** Identifies the caller of a request that has passed `checkSource`. */
-  async identify(request: IncomingMessage, sent: Credentials = {}): Promise<Caller> {
+  async identify(request: RequestHead, sent: Credentials = {}): Promise<Caller> {
     const { headers } = request;
     // Erasing history, changing the schema and taking a backup need a token from anyone who may not own this machine.
     // Once other machines are let in, a proxy can make any request look local.
@@ -39,7 +39,7 @@ export class Gate {
   }
 
   /** Throws FORBIDDEN if the client's address, the `Host` or the `Origin` is not allowed. */
-  checkSource(request: IncomingMessage): void {
+  checkSource(request: RequestHead): void {
     const { host = '', origin } = request.headers;
     if (this.isLocal) checkLocal(request);
     if (!this.allowsHost(host))
@@ -67,13 +67,13 @@ export class Gate {
   }
 }
 
-function checkLocal(request: IncomingMessage): void {
-  const { remoteAddress } = request.socket;
-  if (remoteAddress === UNKNOWN_PEER)
+function checkLocal(request: RequestHead): void {
+  if (!request.socket)
     throw forbidden(
       'A fetch Request does not say where its caller is. Give the handler "auth" or "allowAnonymous".',
     );
   const refusal = 'With no authentication, this server answers only its own machine';
+  const { remoteAddress } = request.socket;
   // A Unix socket has no address.
   if (remoteAddress !== undefined && !isLoopback(remoteAddress)) throw forbidden(`${refusal}.`);
   const sign = signOfProxy(request);

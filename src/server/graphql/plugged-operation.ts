@@ -22,11 +22,11 @@ type GetEnveloped = YogaServerInstance<object, object>['getEnveloped'];
 
 const operationOf = (context: object): PluggedOperation => Reflect.get(context, OPERATION);
 
-/**
- * A plugin that makes Envelop parse, validate and execute through our pipeline, and not graphql-js. It must come
- * before the plugins that wrap those steps.
- */
-export function pipelineEngine(): Plugin {
+/** Envelop's hooks that parse, validate and execute through our pipeline, and not through graphql-js. */
+export function engineHooks(): Pick<
+  Plugin,
+  `on${'Enveloped' | 'Parse' | 'Validate' | 'Execute' | 'Subscribe'}`
+> {
   let current: GraphQLSchema | undefined;
   return {
     onEnveloped({ context, setSchema }) {

@@ -1,10 +1,10 @@
-import type { IncomingMessage } from 'node:http';
+import type { RequestHead } from '../connection.js';
 import type { Yoga } from './yoga.js';
 
 /** A request as Yoga and its plugins see it, with some of its headers replaced. */
 export function yogaRequest(
   { fetchAPI }: Yoga,
-  { headers: sent }: IncomingMessage,
+  { headers: sent }: RequestHead,
   init: { method?: string; search?: string; headers?: Record<string, string>; body?: string },
 ): Request {
   const entries = Object.entries({ ...sent, ...init.headers }).filter(([name]) => !name.startsWith(':'));

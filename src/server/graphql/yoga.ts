@@ -7,7 +7,7 @@ import { badInput } from '../../errors.js';
 import { mapStream } from '../../iterators.js';
 import { isJsonObject } from '../../values/json.js';
 import { HttpError } from '../http-error.js';
-import { pipelineEngine } from './plugged-operation.js';
+import { engineHooks } from './plugged-operation.js';
 import type { SentParams } from './persisted.js';
 
 /** Operations in one batch. */
@@ -37,7 +37,7 @@ export type Yoga = YogaServerInstance<YogaContext, object>;
 /** Yoga speaks GraphQL over HTTP, and runs an application's plugins on every transport. The pipeline does the rest. */
 export function createGraphQLYoga(plugins: readonly Plugin[]): Yoga {
   return createYoga<YogaContext>({
-    plugins: [pipelineEngine(), beforePlugins, ...plugins, afterPlugins],
+    plugins: [usePipeline(), ...plugins, finalChecks],
     batching: { limit: LARGEST_BATCH },
     cors: false,
     graphiql: false,
@@ -52,7 +52,9 @@ export function createGraphQLYoga(plugins: readonly Plugin[]): Yoga {
   });
 }
 
-const beforePlugins: Plugin<object, YogaContext> = {
+/** Makes Yoga run operations through our pipeline. It comes first, so that an application's plugins wrap its steps. */
+const usePipeline = (): Plugin<object, YogaContext> => ({
+  ...engineHooks(),
   onRequestParse({ request, requestParser, setRequestParser }) {
     if (
       !requestParser ||
@@ -73,9 +75,10 @@ const beforePlugins: Plugin<object, YogaContext> = {
     const transport = Object.assign(context, { request })[TRANSPORT];
     setParamsHandler(({ params }) => transport.run({ ...params, query: params.query! }, context, request));
   },
-};
+});
 
-const afterPlugins: Plugin<object, YogaContext> = {
+/** Checks the parameters and finishes the result, after an application's plugins have had the chance to change them. */
+const finalChecks: Plugin<object, YogaContext> = {
   onRequestParse({ requestParser, serverContext }) {
     if (!requestParser)
       throw new HttpError(415, badInput('Send the request with "Content-Type: application/json".'));

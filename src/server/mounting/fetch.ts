@@ -1,57 +1,84 @@
-/** The routes are written for Node's request and response. A fetch `Request` reaches them over a connection in memory. */
-import { once } from 'node:events';
-import {
-  createServer,
-  type IncomingMessage,
-  request as httpRequest,
-  type RequestListener,
-  type Server,
-} from 'node:http';
-import type { Socket } from 'node:net';
-import { duplexPair, pipeline, Readable } from 'node:stream';
-import { UNKNOWN_PEER } from '../access/addresses.js';
+/** Connects the routes to frameworks that speak in fetch's `Request` and `Response`, such as Hono and Next. */
+import { badInput } from '../../errors.js';
+import type { Connection } from '../connection.js';
+import { cutShort } from '../http-error.js';
+import { type BodyPart, isStream, type Reply } from '../reply.js';
 import { routed } from './frameworks.js';
 
-/** These headers describe the caller's connection, so they do not apply to the one in memory. */
-const HOP_BY_HOP = ['connection', 'content-length', 'expect', 'keep-alive', 'transfer-encoding', 'upgrade'];
+export class FetchConnection implements Connection {
+  readonly method: string;
+  readonly url: string;
+  readonly headers: Record<string, string>;
+  /** Rejects if the connection is broken before there is a reply. */
+  readonly response: Promise<Response>;
+  hasReplied = false;
+  private readonly gone = new AbortController();
+  readonly signal = this.gone.signal;
+  private respond!: (response: Response) => void;
+  private reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
 
-export function createFetch(listener: RequestListener): (request: Request) => Promise<Response> {
-  // This server never listens on a port. The framework in front of it has its own limits on headers.
-  const server = createServer({ requestTimeout: 0, maxHeaderSize: 2 ** 20 }, listener);
-  return async ({ url, method, headers, body, signal }) => {
-    const { host, pathname, search } = new URL(url);
-    const sent = [...headers].filter(([name]) => !HOP_BY_HOP.includes(name));
-    const request = httpRequest({
-      method,
-      path: routed(pathname + search),
-      headers: { host, ...Object.fromEntries(sent), ...(body && { 'transfer-encoding': 'chunked' }) },
-      signal,
-      createConnection: () => connect(server),
+  constructor(private readonly request: Request) {
+    const { host, pathname, search } = new URL(request.url);
+    this.method = request.method;
+    this.url = routed(pathname + search);
+    this.headers = { host, ...Object.fromEntries(request.headers) };
+    this.response = new Promise((resolve, reject) => {
+      this.respond = resolve;
+      this.signal.addEventListener('abort', () => reject(this.signal.reason));
     });
-    // Errors surface elsewhere: before the response they reject the wait for it, and afterwards they break its body.
-    request.on('error', () => undefined);
-    if (body) pipeline(Readable.from(body), request, () => undefined);
-    else request.end();
-    const [response] = await once(request, 'response');
-    return toResponse(response, method);
-  };
-}
+    if (request.signal.aborted) this.abort();
+    request.signal.addEventListener('abort', () => this.abort());
+  }
 
-function connect(server: Server): Socket {
-  const [near, far] = duplexPair();
-  near.once('close', () => far.destroy());
-  // After a clean end, keep the client's side open, since it may not have read the whole response yet.
-  far.once('close', () => far.writableFinished || near.destroy());
-  server.emit('connection', Object.assign(far, { remoteAddress: UNKNOWN_PEER, setTimeout: () => far }));
-  return near as Socket;
-}
+  async nextChunk(): Promise<Buffer | null> {
+    const { body, bodyUsed } = this.request;
+    if (!body) return null;
+    if (bodyUsed && !this.reader)
+      throw badInput("The request's body has been read. Mount the handler before whatever reads it.");
+    this.reader ??= body.getReader();
+    const step = this.signal.aborted ? undefined : await this.reader.read().catch(() => undefined);
+    // A read that `abort` has cancelled looks like the end of the body.
+    if (!step || this.signal.aborted) throw cutShort();
+    return step.done ? null : Buffer.from(step.value);
+  }
 
-function toResponse(response: IncomingMessage, method: string): Response {
-  const { statusCode: status = 500, headersDistinct } = response;
-  const headers = Object.entries(headersDistinct)
-    .filter(([name]) => name === 'content-length' || !HOP_BY_HOP.includes(name))
-    .flatMap(([name, values = []]) => values.map((value): [string, string] => [name, value]));
-  const hasBody = method !== 'HEAD' && status !== 204 && status !== 304;
-  if (!hasBody) response.resume();
-  return new Response(hasBody ? (Readable.toWeb(response) as ReadableStream) : null, { status, headers });
+  async send({ status, headers: { connection, ...given }, body }: Reply): Promise<void> {
+    const headers = Object.entries(given).flatMap(([name, values]) =>
+      [values].flat().map((value): [string, string] => [name, String(value)]),
+    );
+    const respond = (content?: BodyPart | ReadableStream): void => {
+      const isEmpty = this.method === 'HEAD' || status === 204 || status === 304;
+      this.respond(new Response(isEmpty ? null : (content as BodyInit), { status, headers }));
+      this.hasReplied = !this.signal.aborted;
+    };
+    if (!isStream(body)) return respond(body);
+    const parts = body[Symbol.asyncIterator]();
+    try {
+      if (!this.signal.aborted) await this.stream(parts, respond);
+    } finally {
+      await parts.return?.();
+    }
+  }
+
+  abort(): void {
+    this.gone.abort();
+    this.reader?.cancel().catch(() => undefined);
+  }
+
+  /** Reads one part each time that the response's reader asks for one. */
+  private stream(parts: AsyncIterator<BodyPart>, respond: (body: ReadableStream) => void): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const source: UnderlyingDefaultSource<Uint8Array> = {
+        start: (stream) =>
+          this.signal.addEventListener('abort', () => resolve(stream.error(this.signal.reason))),
+        pull: (stream) =>
+          parts
+            .next()
+            .then(({ done, value }) => (done ? resolve(stream.close()) : stream.enqueue(Buffer.from(value))))
+            .catch(reject),
+        cancel: () => this.abort(),
+      };
+      respond(new ReadableStream(source));
+    });
+  }
 }

@@ -1,5 +1,12 @@
 /** What Express, Connect and Fastify add to Node's request and response. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { badInput } from '../../errors.js';
+
+export interface FrameworkRequest extends IncomingMessage {
+  readonly originalUrl?: string;
+  readonly route?: unknown;
+  readonly body?: unknown;
+}
 
 export interface FastifyRequest {
   readonly raw: IncomingMessage;
@@ -31,7 +38,7 @@ export function fromFastify(
 export const routed = (url: string): string => url.replace(/^[^?]*(?=\/graphql(\?|$))/, '');
 
 /** The URL that a request has among the routes. `app.use('/graphql', handler)` leaves it only `/`. */
-export function mountedUrl(request: IncomingMessage & { originalUrl?: string; route?: unknown }): string {
+export function mountedUrl(request: FrameworkRequest): string {
   const { url = '/', originalUrl, method } = request;
   if (originalUrl === undefined) return url;
   if (!/^\/(\?|$)/.test(url)) return request.route ? routed(url) : url;
@@ -40,6 +47,22 @@ export function mountedUrl(request: IncomingMessage & { originalUrl?: string; ro
     originalUrl,
   );
   return isGraphQL ? `/graphql${searchOf(url)}` : url;
+}
+
+/** Whether a framework has already read the body. */
+export const wasRead = (request: FrameworkRequest): boolean =>
+  request.readableEnded && (request.body !== undefined || request.readableDidRead);
+
+/** The body that a framework has read, as bytes again. */
+export function parsedBody({ body, headers }: FrameworkRequest): Buffer {
+  if (body === undefined)
+    throw badInput(
+      'The request\'s body has been read, and is not in "request.body". In Fastify, pass its own request and reply.',
+    );
+  if (Buffer.isBuffer(body)) return body;
+  if (typeof body === 'string') return Buffer.from(body);
+  const isForm = /^application\/x-www-form-urlencoded/i.test(headers['content-type'] ?? '');
+  return Buffer.from(isForm ? String(new URLSearchParams(Object(body))) : JSON.stringify(body));
 }
 
 const searchOf = (url: string): string => url.replace(/^[^?]*/, '');

@@ -1,6 +1,6 @@
 import { backup } from '../../graph/maintenance/backup.js';
 import { Meter } from '../../graph/read/meter.js';
-import { sendStream } from '../respond.js';
+import { streamReply } from '../reply.js';
 import type { Route } from '../route.js';
 
 /** A folder store is locked while it is served, so the server is the one that can back it up. */
@@ -8,13 +8,13 @@ export const backupRoute: Route = {
   methods: ['GET'],
   path: '/backup',
   scope: 'admin',
-  async handle({ graph, response, signal }) {
+  async handle({ graph, signal }) {
     const snapshot = await graph.read({ meter: new Meter({ signal }) });
     const headers = {
       'content-type': 'application/gzip',
       'content-disposition': `attachment; filename="commit-${snapshot.commit}.backup"`,
       'cache-control': 'no-store',
     };
-    await sendStream(response, headers, backup(snapshot));
+    return streamReply(headers, backup(snapshot));
   },
 };

@@ -3,7 +3,7 @@ import { type ExportFormat, exportGraph } from '../../formats/export.js';
 import { MEDIA_TYPES } from '../../formats/media-types.js';
 import { parseAsOf, snapshotAsOf } from '../../graph/history/as-of.js';
 import { Meter } from '../../graph/read/meter.js';
-import { sendStream } from '../respond.js';
+import { streamReply } from '../reply.js';
 import type { Route } from '../route.js';
 
 const PARAMETERS = ['format', 'class', 'asOf'];
@@ -12,7 +12,7 @@ export const exportRoute: Route = {
   methods: ['GET'],
   path: '/export',
   scope: 'read',
-  async handle({ graph, url: { searchParams }, response, signal }) {
+  async handle({ graph, url: { searchParams }, signal }) {
     const unknown = [...searchParams.keys()].find((name) => !PARAMETERS.includes(name));
     if (unknown !== undefined)
       throw badInput(`There is no parameter ${quote(unknown)}. Use: ${PARAMETERS.join(', ')}.`);
@@ -24,6 +24,6 @@ export const exportRoute: Route = {
       'cache-control': 'no-store',
       'meanwhile-commit': snapshot.commit,
     };
-    await sendStream(response, headers, body);
+    return streamReply(headers, body);
   },
 };

@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto';
-import { sendText } from '../respond.js';
 import type { Route } from '../route.js';
 
 /**
@@ -25,7 +24,7 @@ export function graphiqlRoute(sampleQuery: string | undefined): Route {
     path: '/graphql',
     accept: 'text/html',
     scope: undefined,
-    async handle({ request, response }) {
+    async handle({ request }) {
       const { body, etag } = await (page ??= render(sampleQuery));
       // A link can fill in a mutation, so no other site may frame the button that runs it.
       const headers = {
@@ -33,8 +32,8 @@ export function graphiqlRoute(sampleQuery: string | undefined): Route {
         'cache-control': 'no-cache',
         'content-security-policy': "frame-ancestors 'self'",
       };
-      if (request.headers['if-none-match'] === etag) response.writeHead(304, headers).end();
-      else sendText(response, 200, { ...headers, 'content-type': 'text/html; charset=utf-8' }, body);
+      if (request.headers['if-none-match'] === etag) return { status: 304, headers };
+      return { status: 200, headers: { ...headers, 'content-type': 'text/html; charset=utf-8' }, body };
     },
   };
 }

@@ -1,26 +1,20 @@
 import { type Answer, answerOf } from '../../graphql/execution/answer.js';
 import type { Params } from '../../graphql/execution/pipeline.js';
-import type { Limits } from '../../limits.js';
 import { requireWriter } from '../access/admit.js';
+import { readText } from '../body.js';
 import { isJson, type ResponseTypes, responseTypes, statusOfAnswer } from '../graphql/http/response-types.js';
 import { usualParams } from '../graphql/http/shortcut.js';
 import { HttpTransport, wantsParts } from '../graphql/http/transport.js';
 import type { Operations } from '../graphql/operations.js';
 import { TRANSPORT } from '../graphql/yoga.js';
 import { yogaRequest } from '../graphql/yoga-request.js';
-import { sendStream, sendText } from '../respond.js';
+import { type Reply, replyOf } from '../reply.js';
 import type { Call, Route } from '../route.js';
 
-/** Headers of Yoga's response that are not copied, because Node frames the response itself. */
-const FRAMING = ['connection', 'content-encoding', 'content-length', 'transfer-encoding'];
-
-export function graphqlRoute(operations: Operations, limits: Limits): Route {
-  /**
-   * Passes a request to Yoga. Yoga's own adapter for `node:http` would read the body again and turn off the stall
-   * timer, so it is not used.
-   */
-  async function throughYoga(call: Call, types: ResponseTypes, body?: string): Promise<void> {
-    const { request, response, url, caller } = call;
+export function graphqlRoute(operations: Operations): Route {
+  /** Passes a request to Yoga, with the body that has been read and the media type that has been chosen. */
+  async function throughYoga(call: Call, types: ResponseTypes, body?: string): Promise<Reply> {
+    const { request, url, caller } = call;
     const contentType = request.headers['content-type']?.toLowerCase() ?? '';
     const question = yogaRequest(operations.yoga, request, {
       method: request.method,
@@ -28,19 +22,8 @@ export function graphqlRoute(operations: Operations, limits: Limits): Route {
       headers: { accept: types.single, 'content-type': contentType },
       body,
     });
-    const transport = new HttpTransport(operations, limits, call, types);
-    const reply = await operations.yoga.handleRequest(question, {
-      [TRANSPORT]: transport,
-      claims: caller.claims,
-    });
-    for (const [name, value] of reply.headers) {
-      if (!FRAMING.includes(name.toLowerCase()) || (name === 'content-encoding' && value !== 'none'))
-        response.appendHeader(name, value);
-    }
-    if (!/^(text\/event-stream|multipart\/)/.test(reply.headers.get('content-type') ?? ''))
-      return sendText(response, reply.status, {}, new Uint8Array(await reply.arrayBuffer()));
-    // The last header stops nginx from holding events back.
-    await sendStream(response, { 'cache-control': 'no-cache', 'x-accel-buffering': 'no' }, reply.body!);
+    const context = { [TRANSPORT]: new HttpTransport(operations, call, types), claims: caller.claims };
+    return replyOf(await operations.yoga.handleRequest(question, context));
   }
 
   /**
@@ -78,11 +61,11 @@ export function graphqlRoute(operations: Operations, limits: Limits): Route {
     async handle(call) {
       const types = responseTypes(call.request.headers.accept);
       if (call.request.method === 'GET') return throughYoga(call, types);
-      const body = await call.text();
+      const body = await readText(call);
       const answer = await roundYoga(call, types, body);
       if (!answer) return throughYoga(call, types, body);
       const headers = { 'content-type': `${types.single}; charset=utf-8` };
-      sendText(call.response, statusOfAnswer(answer, types.single), headers, answer.text);
+      return { status: statusOfAnswer(answer, types.single), headers, body: answer.text };
     },
   };
 }

@@ -1,5 +1,6 @@
 import { MeanwhileError } from '../../errors.js';
-import { sendJson } from '../respond.js';
+import { Meter } from '../../graph/read/meter.js';
+import { jsonReply } from '../reply.js';
 import type { Route } from '../route.js';
 
 /** A store that cannot be reached or whose disk has failed throws, and so does a server that is draining: both answer 503. */
@@ -7,7 +8,8 @@ export const healthRoute: Route = {
   methods: ['GET', 'HEAD'],
   path: '/health',
   scope: undefined,
-  async handle({ graph, meter, response }) {
+  async handle({ graph, limits, signal }) {
+    const meter = new Meter({ signal, timeoutMs: limits.timeMs });
     // The cause may name the database's address, and this route answers anyone.
     await graph.read({ meter }).catch(() => {
       throw new MeanwhileError('UNAVAILABLE', 'The store cannot be read.');
@@ -18,6 +20,6 @@ export const healthRoute: Route = {
         'The store cannot be written: its disk is full, or has failed.',
       );
     });
-    sendJson(response, 200, { status: 'ok' });
+    return jsonReply({ status: 'ok' });
   },
 };

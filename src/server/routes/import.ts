@@ -1,6 +1,3 @@
-import { on } from 'node:events';
-import { pipeline, type Readable } from 'node:stream';
-import { Busboy } from '@fastify/busboy';
 import { badInput, didYouMean, MeanwhileError, quote } from '../../errors.js';
 import { importSources } from '../../formats/import.js';
 import { Scratch } from '../../formats/input/scratch.js';
@@ -8,7 +5,10 @@ import { listSources } from '../../formats/input/sources.js';
 import { formatOfMediaType } from '../../formats/media-types.js';
 import { type ImportOptions, type ImportSource, type Rejection, TIME_OPTIONS } from '../../formats/types.js';
 import { checkRules } from '../../graphql/access/check-rules.js';
-import { sendJson } from '../respond.js';
+import { requireScope } from '../access/caller.js';
+import { readUpload } from '../body.js';
+import { isForm, readForm } from '../form.js';
+import { jsonReply } from '../reply.js';
 import type { Call, Route } from '../route.js';
 
 const MAX_FILES = 200;
@@ -35,7 +35,7 @@ export const importRoute: Route = {
   path: '/import',
   scope: 'write',
   async handle(call) {
-    const { graph, url, request, response, caller, signal } = call;
+    const { graph, url, request, caller, signal } = call;
     call.countAs('writes');
     const options = optionsIn(url.searchParams);
     const rejections: Rejection[] = [];
@@ -49,17 +49,16 @@ export const importRoute: Route = {
       );
     };
     const report = await Scratch.use(async (scratch) => {
-      const contentType = request.headers['content-type'];
-      const { sources, schema } = /^multipart\//i.test(contentType ?? '')
-        ? await readForm(call, scratch)
+      const { sources, schema } = isForm(call)
+        ? await keepFiles(call, scratch)
         : {
-            sources: [{ name: url.searchParams.get('name') ?? '<body>', open: () => call.upload() }],
+            sources: [{ name: url.searchParams.get('name') ?? '<body>', open: () => readUpload(call) }],
             schema: undefined,
           };
       // Inference only adds or widens classes, but a given schema can change every stored document, so it needs
       // `admin`.
-      if (schema ?? (await listSources(sources)).schema) call.require('admin');
-      const format = options.format ?? formatOfMediaType(contentType);
+      if (schema ?? (await listSources(sources)).schema) requireScope(caller, 'admin');
+      const format = options.format ?? formatOfMediaType(request.headers['content-type']);
       return importSources(graph, sources, {
         ...options,
         format,
@@ -70,7 +69,7 @@ export const importRoute: Route = {
         checkRules,
       });
     });
-    sendJson(response, 200, { ...report, ...(options.skipInvalid && { rejections }) });
+    return jsonReply({ ...report, ...(options.skipInvalid && { rejections }) });
   },
 };
 
@@ -97,35 +96,18 @@ function optionsIn(parameters: URLSearchParams): ImportOptions {
 type Upload = Exclude<ImportSource, string>;
 
 /** Keeps each part on disk, so that a slow upload does not hold up other writers. */
-async function readForm(call: Call, scratch: Scratch): Promise<{ sources: Upload[]; schema?: Upload }> {
+async function keepFiles(call: Call, scratch: Scratch): Promise<{ sources: Upload[]; schema?: Upload }> {
   const sources: Upload[] = [];
   let schema: Upload | undefined;
-  try {
-    const headers = { 'content-type': call.request.headers['content-type']! };
-    const form = new Busboy({ headers, preservePath: true, isPartAFile: () => true });
-    const parts = on(form, 'file', { close: ['finish'] }) as AsyncIterable<
-      [string, Readable, string | undefined]
-    >;
-    const failure = new Promise<never>((_, reject) => {
-      form.on('file', (_field, part) => part.on('error', reject));
-      pipeline(call.upload(), form, (error) => error && reject(error));
-    });
-    const keepParts = async (): Promise<void> => {
-      for await (const [field, part, filename] of parts) {
-        if (sources.length >= MAX_FILES)
-          throw new MeanwhileError('LIMIT_EXCEEDED', `One request takes ${MAX_FILES} files at most.`);
-        if (field === 'schema' && schema) throw badInput('An import takes one schema at most.');
-        if (field !== 'schema' && !filename)
-          throw badInput(`The form's field ${quote(field)} is not a file. Options go in the URL.`);
-        const upload = { name: filename || field, open: await scratch.keep(part) };
-        if (field === 'schema') schema = upload;
-        else sources.push(upload);
-      }
-    };
-    await Promise.race([keepParts(), failure]);
-  } catch (error) {
-    if (error instanceof MeanwhileError || (error as NodeJS.ErrnoException).syscall) throw error;
-    throw badInput(`The body is not a whole multipart form: ${(error as Error).message}.`);
-  }
+  await readForm(call, async (field, content, filename) => {
+    if (sources.length >= MAX_FILES)
+      throw new MeanwhileError('LIMIT_EXCEEDED', `One request takes ${MAX_FILES} files at most.`);
+    if (field === 'schema' && schema) throw badInput('An import takes one schema at most.');
+    if (field !== 'schema' && !filename)
+      throw badInput(`The form's field ${quote(field)} is not a file. Options go in the URL.`);
+    const upload = { name: filename || field, open: await scratch.keep(content) };
+    if (field === 'schema') schema = upload;
+    else sources.push(upload);
+  });
   return { sources, schema };
 }

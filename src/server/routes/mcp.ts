@@ -5,10 +5,11 @@ import type { Params } from '../../graphql/execution/pipeline.js';
 import { buildSchema } from '../../graphql/schema/build-schema.js';
 import { roleOf } from '../../model/access/role-of.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { readText } from '../body.js';
 import type { Operations } from '../graphql/operations.js';
 import { runMessage } from '../graphql/websocket/run-message.js';
 import { thrownIn } from '../graphql/yoga.js';
-import { sendStream, sendText } from '../respond.js';
+import { replyOf } from '../reply.js';
 import type { Call, Route } from '../route.js';
 import type { Services } from '../services.js';
 
@@ -20,8 +21,8 @@ export function mcpRoute(services: Services, operations: Operations): Route {
     scope: 'read',
     obeysRules: true,
     async handle(call) {
-      const { request, response, url, signal } = call;
-      const message = readMessage(await call.text());
+      const { request, url, signal } = call;
+      const message = readMessage(await readText(call));
       const { answerMessage } = await import('../../agents/http.js');
       const endpoint: Endpoint = {
         mayWrite: await mayWrite(services, call),
@@ -32,15 +33,9 @@ export function mcpRoute(services: Services, operations: Operations): Route {
       const headers = Object.entries(request.headers)
         .filter(([name]) => !name.startsWith(':'))
         .map(([name, value]): [string, string] => [name, String(value)]);
-      const reply = await answerMessage(
-        endpoint,
-        new Request(url, { method: 'POST', headers, signal }),
-        message,
+      return replyOf(
+        await answerMessage(endpoint, new Request(url, { method: 'POST', headers, signal }), message),
       );
-      const replyHeaders = Object.fromEntries(reply.headers);
-      delete replyHeaders.connection;
-      if (reply.ok && reply.body) return sendStream(response, replyHeaders, reply.body);
-      sendText(response, reply.status, replyHeaders, await reply.text());
     },
   };
 }

@@ -1,5 +1,4 @@
 import type { Metrics } from '../metrics.js';
-import { sendText } from '../respond.js';
 import type { Route } from '../route.js';
 
 export function metricsRoute(metrics: Metrics): Route {
@@ -8,7 +7,10 @@ export function metricsRoute(metrics: Metrics): Route {
     path: '/metrics',
     scope: 'admin',
     uncounted: true,
-    handle: async ({ response }) =>
-      sendText(response, 200, { 'content-type': metrics.contentType }, await metrics.text()),
+    handle: async () => ({
+      status: 200,
+      headers: { 'content-type': metrics.contentType },
+      body: await metrics.text(),
+    }),
   };
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { MeanwhileError } from '../../errors.js';
+import type { Reply } from '../reply.js';
 import type { Call, Route } from '../route.js';
 
 /** This relative path reaches the bundle from both `src/` and `dist/`. */
@@ -23,7 +24,7 @@ const FILES = [
   ['/ui/licenses.txt', 'licenses.txt', 'text/plain'],
 ];
 
-async function sendFile({ request, response }: Call, file: string, type: string): Promise<void> {
+async function fileReply({ request }: Call, file: string, type: string): Promise<Reply> {
   const body = await readFile(new URL(file, BUNDLE)).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT') throw error;
     throw new MeanwhileError('NOT_FOUND', 'The timeline page has not been built. Run "npm run build".');
@@ -34,11 +35,9 @@ async function sendFile({ request, response }: Call, file: string, type: string)
     'cache-control': 'no-cache',
     'content-security-policy': POLICY,
     'referrer-policy': 'no-referrer',
-    'x-content-type-options': 'nosniff',
   };
-  if (request.headers['if-none-match']?.includes(etag)) return void response.writeHead(304, headers).end();
-  const content = { 'content-type': `${type}; charset=utf-8`, 'content-length': body.length };
-  response.writeHead(200, { ...headers, ...content }).end(body);
+  if (request.headers['if-none-match']?.includes(etag)) return { status: 304, headers };
+  return { status: 200, headers: { ...headers, 'content-type': `${type}; charset=utf-8` }, body };
 }
 
 /**
@@ -46,7 +45,7 @@ async function sendFile({ request, response }: Call, file: string, type: string)
  * the prefix off `url`, and keep the whole in `originalUrl`.
  */
 function withSlash({ request, url }: Call): string | undefined {
-  const last = (request as { originalUrl?: string }).originalUrl?.split('?')[0].split('/').at(-1);
+  const last = request.originalUrl?.split('?')[0].split('/').at(-1);
   return last && url.pathname === '/' ? `./${last}/${url.search}` : undefined;
 }
 
@@ -57,6 +56,6 @@ export const pageRoutes: Route[] = FILES.map(([path, file, type]) => ({
   scope: undefined,
   handle(call) {
     const location = withSlash(call);
-    return location ? void call.response.writeHead(302, { location }).end() : sendFile(call, file, type);
+    return location ? { status: 302, headers: { location } } : fileReply(call, file, type);
   },
 }));

@@ -1,10 +1,16 @@
+import type { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { badInput, type ErrorCode, MeanwhileError } from '../../errors.js';
+import { Meter } from '../../graph/read/meter.js';
 import { errorEnvelope, parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
 import { parseResource } from '../../woql/resource-path.js';
 import { isWriting } from '../../woql/run.js';
+import { requireScope } from '../access/caller.js';
+import { readText, readUpload } from '../body.js';
+import { isForm, readForm } from '../form.js';
 import { headersOf, HttpError, statusOf } from '../http-error.js';
-import { JSON_TYPE, sendJson, sendText } from '../respond.js';
+import { jsonReply } from '../reply.js';
 import type { Call, Route } from '../route.js';
 
 const PREFIX = '/api/woql';
@@ -26,7 +32,8 @@ export const woqlRoute: Route = {
   path: `${PREFIX}/*`,
   scope: 'read',
   async handle(call) {
-    const { graph, url, response, caller, meter } = call;
+    const { graph, url, limits, caller, signal } = call;
+    const meter = new Meter({ signal, timeoutMs: limits.timeMs });
     let isReceived = false;
     try {
       const resource = url.pathname.slice(PREFIX.length + 1).replace(/\/$/, '');
@@ -35,49 +42,44 @@ export const woqlRoute: Route = {
       isReceived = true;
       const { query, author, message } = parseRequest(text);
       if (isWriting(query)) {
-        call.require('write');
+        requireScope(caller, 'write');
         call.countAs('writes');
       }
       const options = { asOf, database, files, meter, message, author: caller.author ?? author };
       const result = await executeWoql(graph, query, options);
-      response.setHeader('terminusdb-data-version', `commit:${result.commit}`);
-      sendJson(response, 200, successEnvelope(result));
+      return jsonReply(successEnvelope(result), 200, {
+        'terminusdb-data-version': `commit:${result.commit}`,
+      });
     } catch (error) {
       if (!(error instanceof MeanwhileError) || NOT_THE_QUERY.includes(error.code)) throw error;
       // An error in the query is a 400, as in TerminusDB. A body that is too large or stalls, and a full server, keep
       // their own statuses.
       const status = isReceived && !(error instanceof HttpError) ? 400 : statusOf(error);
-      const headers = { ...headersOf(error), 'content-type': JSON_TYPE };
-      sendText(response, status, headers, JSON.stringify(errorEnvelope(error)));
+      return jsonReply(errorEnvelope(error), status, headersOf(error));
     }
   },
 };
 
 /** JSON or, for a query with a `Get`, a form with that JSON as its `payload` and the files beside it. */
 async function readBody(call: Call): Promise<{ text: string; files?: Record<string, Uint8Array> }> {
-  const type = call.request.headers['content-type'] ?? '';
-  if (!/^multipart\//i.test(type)) return { text: await call.text() };
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of call.upload()) {
-    if ((size += chunk.length) > LARGEST_FORM) {
-      throw new MeanwhileError('LIMIT_EXCEEDED', 'A query and its files may be 32 MiB at most. Use import.');
-    }
-    chunks.push(chunk);
-  }
-  const form = await new Response(Buffer.concat(chunks), { headers: { 'content-type': type } })
-    .formData()
-    .catch(() => undefined);
-  const payload = form?.get('payload');
-  if (!form || !payload)
-    throw badInput('The body is not a whole multipart form with the query as its "payload".');
+  if (!isForm(call)) return { text: await readText(call) };
+  let text: string | undefined;
   const files: [string, Uint8Array][] = [];
-  for (const [field, part] of form) {
-    if (field !== 'payload' && typeof part !== 'string')
-      files.push([part.name, new Uint8Array(await part.arrayBuffer())]);
-  }
-  return {
-    text: typeof payload === 'string' ? payload : await payload.text(),
-    files: Object.fromEntries(files),
+  const take = async (field: string, content: Readable, filename?: string): Promise<void> => {
+    const bytes = await buffer(content);
+    if (field === 'payload') text ??= new TextDecoder().decode(bytes);
+    else if (filename !== undefined) files.push([filename, bytes]);
   };
+  await readForm(call, take, smallUpload(call));
+  if (!text) throw badInput('The body is not a whole multipart form with the query as its "payload".');
+  return { text, files: Object.fromEntries(files) };
+}
+
+async function* smallUpload(call: Call): AsyncIterable<Uint8Array> {
+  let size = 0;
+  for await (const chunk of readUpload(call)) {
+    if ((size += chunk.length) > LARGEST_FORM)
+      throw new MeanwhileError('LIMIT_EXCEEDED', 'A query and its files may be 32 MiB at most. Use import.');
+    yield chunk;
+  }
 }

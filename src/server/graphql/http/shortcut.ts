@@ -1,5 +1,5 @@
-import type { IncomingMessage } from 'node:http';
 import { isJsonObject } from '../../../values/json.js';
+import type { RequestHead } from '../../connection.js';
 import type { SentParams } from '../persisted.js';
 
 const JSON_BODY = /^application\/json(; ?charset=utf-8)?$/i;
@@ -8,7 +8,7 @@ const JSON_BODY = /^application\/json(; ?charset=utf-8)?$/i;
  * Returns the parameters of a plain POST of one operation as JSON, or undefined for any other request. Nearly every
  * request is of that kind, and bypassing Yoga saves about a fifth of a small query's time.
  */
-export function usualParams({ headers }: IncomingMessage, body: string): SentParams | undefined {
+export function usualParams({ headers }: RequestHead, body: string): SentParams | undefined {
   if (!JSON_BODY.test(headers['content-type'] ?? '')) return undefined;
   try {
     const params: unknown = JSON.parse(body);

@@ -5,7 +5,6 @@ import { type Answer, answerOf } from '../../../graphql/execution/answer.js';
 import type { Params, ParsedOperation } from '../../../graphql/execution/pipeline.js';
 import type { Results } from '../../../graphql/execution/prepared-operation.js';
 import { Budget } from '../../../graphql/limits/budget.js';
-import type { Limits } from '../../../limits.js';
 import { serially } from '../../../storage/serially.js';
 import { HttpError } from '../../http-error.js';
 import type { Call } from '../../route.js';
@@ -24,7 +23,6 @@ export class HttpTransport implements Transport {
 
   constructor(
     private readonly operations: Operations,
-    private readonly limits: Limits,
     private readonly call: Call,
     private readonly types: ResponseTypes,
   ) {}
@@ -34,7 +32,7 @@ export class HttpTransport implements Transport {
   }
 
   beginBatch(): void {
-    this.budget = new Budget(this.limits, this.call.signal);
+    this.budget = new Budget(this.call.limits, this.call.signal);
   }
 
   /** The operations of a batch run in turn, so that each sees what those before it wrote. */

@@ -1,8 +1,8 @@
-import type { IncomingMessage } from 'node:http';
 import type { ExecutionResult } from 'graphql';
 import type { Caller } from '../../../caller.js';
 import { badInput } from '../../../errors.js';
 import type { Params } from '../../../graphql/execution/pipeline.js';
+import type { RequestHead } from '../../connection.js';
 import type { Operations } from '../operations.js';
 import type { SentParams } from '../persisted.js';
 import { TRANSPORT, type Transport } from '../yoga.js';
@@ -14,7 +14,7 @@ import { yogaRequest } from '../yoga-request.js';
  */
 export async function runMessage(
   { yoga, persisted, hasPlugins }: Operations,
-  { upgrade, caller }: { upgrade: IncomingMessage; caller: Caller },
+  { upgrade, caller }: { upgrade: RequestHead; caller: Caller },
   sent: SentParams,
   run: (params: Params, context?: object) => ReturnType<Transport['run']>,
 ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>> {

@@ -3,10 +3,9 @@ import type { Duplex } from 'node:stream';
 import { handleProtocols } from 'graphql-ws';
 import { WebSocketServer } from 'ws';
 import { MeanwhileError } from '../../../errors.js';
-import { presentError } from '../../../graphql/execution/present-error.js';
-import { headersOf, statusOf } from '../../http-error.js';
-import { JSON_TYPE } from '../../respond.js';
-import { urlOf } from '../../router.js';
+import { mountedUrl } from '../../mounting/frameworks.js';
+import { errorReply, type Reply } from '../../reply.js';
+import { parseUrl } from '../../router.js';
 import type { Services } from '../../services.js';
 import type { Operations } from '../operations.js';
 import { Peer } from './peer.js';
@@ -30,7 +29,7 @@ export function createUpgrade(services: Services, operations: Operations): Upgra
 
   async function upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     gate.checkSource(request);
-    if (!urlOf(request).pathname.endsWith('/graphql'))
+    if (!parseUrl(mountedUrl(request)).pathname.endsWith('/graphql'))
       throw new MeanwhileError('NOT_FOUND', 'Only /graphql takes a WebSocket.');
     // Only the token is checked here, because the first message may yet choose among its roles.
     if (request.headers.authorization !== undefined) await gate.identify(request);
@@ -46,19 +45,12 @@ export function createUpgrade(services: Services, operations: Operations): Upgra
   return (request, socket, head) => {
     // Node has taken its own listener off the socket, and an error with none would end the process.
     socket.on('error', () => socket.destroy());
-    upgrade(request, socket, head).catch((error: unknown) => refuse(socket, error, report));
+    upgrade(request, socket, head).catch((error: unknown) => refuse(socket, errorReply(error, report)));
   };
 }
 
-function refuse(socket: Duplex, error: unknown, report: (error: unknown) => void): void {
-  const status = statusOf(error);
-  const body = JSON.stringify({ errors: [presentError(error, report)] });
-  const headers = {
-    ...headersOf(error),
-    connection: 'close',
-    'content-type': JSON_TYPE,
-    'content-length': Buffer.byteLength(body),
-  };
+function refuse(socket: Duplex, { status, headers: own, body = '' }: Reply<string>): void {
+  const headers = { ...own, connection: 'close', 'content-length': Buffer.byteLength(body) };
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`);
   socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${lines.join('')}\r\n${body}`, () =>
     socket.destroy(),
