@@ -5,7 +5,20 @@ import type { Zone } from '../time/zone.js';
 import type { ClassType, DocumentRecord, Property } from './types.js';
 
 function firstPresent(record: DocumentRecord, properties: readonly Property[]): Property | undefined {
-  return properties.find(({ slot }) => record.values[slot] !== null);
+  for (const property of properties) if (record.values[property.slot] !== null) return property;
+  return undefined;
+}
+
+function timeIn(
+  { values }: DocumentRecord,
+  { slot, target }: Property,
+  isInclusiveEnd: boolean,
+  zone: Zone,
+  timeOf: (id: string) => Instant | undefined,
+): Instant | undefined {
+  const text = values[slot] as string;
+  if (target) return timeOf(text);
+  return isInclusiveEnd ? parseEnd(text, zone, true) : parseInstant(text, zone);
 }
 
 /**
@@ -31,18 +44,13 @@ export function placeRecord(
   const [from, to] = [firstPresent(record, placement.start), firstPresent(record, placement.end)];
   // A period with neither end is the whole life of its entity.
   if (!from && !to && !placement.periods) return NOWHEN;
-  const read = (property: Property, inclusive: boolean): Instant | undefined => {
-    const text = record.values[property.slot] as string;
-    if (property.target) return timeOf(text);
-    return inclusive ? parseEnd(text, zone, true) : parseInstant(text, zone);
-  };
-  const start = from ? read(from, false) : DISTANT_PAST;
-  const end = to ? read(to, placement.endInclusive) : DISTANT_FUTURE;
+  const start = from ? timeIn(record, from, false, zone, timeOf) : DISTANT_PAST;
+  const end = to ? timeIn(record, to, placement.endInclusive, zone, timeOf) : DISTANT_FUTURE;
   if (start === undefined || end === undefined) return NOWHEN;
   // An inclusive end on the day before the start gives a span of no length. Report it as inverted, and do not accept
   // it as a point.
   if (start === end && placement.endInclusive && to?.datatype.family === 'date')
-    return { start, end: read(to, false)! };
+    return { start, end: timeIn(record, to, false, zone, timeOf)! };
   return { start, end };
 }
 

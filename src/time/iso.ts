@@ -77,11 +77,18 @@ export function placeMoment({ day, second, nanos, offset }: Moment, zone: Zone):
  * form.
  */
 function wholeUtcSeconds(text: string): number | undefined {
-  if (!WHOLE_UTC.test(text)) return undefined;
-  const two = (at: number): number => text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 528;
-  const day = existingDay(text, two(0) * 100 + two(2), two(5), two(8));
-  return day * SECONDS_PER_DAY + two(11) * 3600 + two(14) * 60 + two(17);
+  if (text.length !== 20 || !WHOLE_UTC.test(text)) return undefined;
+  const day = existingDay(
+    text,
+    twoDigits(text, 0) * 100 + twoDigits(text, 2),
+    twoDigits(text, 5),
+    twoDigits(text, 8),
+  );
+  return day * SECONDS_PER_DAY + twoDigits(text, 11) * 3600 + twoDigits(text, 14) * 60 + twoDigits(text, 17);
 }
+
+const twoDigits = (text: string, at: number): number =>
+  text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 528;
 
 export function parseInstant(text: string, zone: Zone = Zone.UTC): Instant {
   const seconds = wholeUtcSeconds(text);

@@ -7,6 +7,7 @@ import { badInput, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
 import type { ClassType, EnumType, Property } from '../../model/types.js';
 import { formatDuration } from '../../time/duration.js';
+import { flat } from '../../values/flat-text.js';
 import { readCounted } from '../../values/written/counted.js';
 import {
   findDate,
@@ -114,10 +115,23 @@ function enumReader({ values }: EnumType): Read<string> {
   return (text) => find(text) ?? (meansMissing(text.trim()) ? null : text.trim());
 }
 
-/** `NA` is a link if there is such a document, and otherwise no link. */
+const MOST_REMEMBERED_LINKS = 2 ** 17;
+
+/**
+ * `NA` is a link if there is such a document, and otherwise no link. Cells that are alike give the very same string,
+ * which every later step then looks up without reading it.
+ */
 function linkReader({ target: type }: Property, { schema, isMissing }: Target): Read<string> {
-  return (text) =>
-    meansMissing(text) && (text === '' || isMissing(resolveId(schema, type, text))) ? null : text;
+  const ids = new Map<string, string>();
+  return (text) => {
+    const known = ids.get(text);
+    if (known !== undefined) return known;
+    if (meansMissing(text)) return text === '' || isMissing(resolveId(schema, type, text)) ? null : text;
+    if (ids.size === MOST_REMEMBERED_LINKS) return text;
+    const id = resolveId(schema, type, text);
+    if (resolveId(schema, type, id) !== id) return text;
+    return ids.set(flat(text), flat(id)).get(text)!;
+  };
 }
 
 /** Numbers that a double holds exactly, and that need no rewriting. */

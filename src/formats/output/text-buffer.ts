@@ -29,6 +29,20 @@ export class TextBuffer {
     this.length += i === length ? length : bytes.write(text, this.length);
   }
 
+  between(around: readonly [before: string, after: string], text: string): void {
+    this.text(around[0]);
+    this.text(text);
+    this.text(around[1]);
+  }
+
+  /** Some bytes, which are usually too few to be worth a call into Node.js. */
+  copy(source: Buffer, from: number, to: number): void {
+    const bytes = this.reserve(to - from);
+    if (to - from >= LONG_TEXT) source.copy(bytes, this.length, from, to);
+    else for (let i = from, at = this.length; i < to; i++) bytes[at++] = source[i];
+    this.length += to - from;
+  }
+
   /** The shortest digits of `units / 10^scale`, where `units` is a safe integer. */
   scaled(units: number, scale: number): void {
     const bytes = this.reserve(LONGEST_NUMBER);

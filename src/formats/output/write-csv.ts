@@ -2,7 +2,7 @@ import { stringify } from 'lossless-json';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { guard } from '../table/formulas.js';
-import { type Cell, writeRows } from './write-rows.js';
+import { type Cell, PLAIN_TEXT, writeRows } from './write-rows.js';
 
 /**
  * An import trims what is not quoted, and takes an empty cell for no value. Other delimiters are quoted too,
@@ -10,8 +10,11 @@ import { type Cell, writeRows } from './write-rows.js';
  */
 const NEEDS_QUOTES = /^$|^\s|\s$|[",;\t\r\n]/;
 
-const textCell = (text: string): string =>
-  NEEDS_QUOTES.test((text = guard(text))) ? `"${text.replaceAll('"', '""')}"` : text;
+function textCell(text: string): string {
+  if (PLAIN_TEXT.test(text)) return text;
+  const guarded = guard(text);
+  return NEEDS_QUOTES.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+}
 
 /** One table, with a column for each property that any of the classes has. Collections and objects are JSON. */
 export async function* writeCsv(
@@ -35,5 +38,5 @@ function cellOf(property: Property | undefined): Cell {
       return `,${textCell(stringify(json)!)}`;
     return `,${datatype.family === 'number' ? String(json) : textCell(String(json))}`;
   };
-  return { property, present, absent: ',', around: [',', ''] };
+  return { property, present, absent: ',', around: [',', ''], aroundText: [',', ''] };
 }

@@ -13,7 +13,13 @@ function cellOf(property: Property): Cell {
   const quote = numeric === 'int' || numeric === 'float' ? '' : '"';
   // Without the null, an import would give the property its default.
   const absent = property.default === undefined ? '' : `${name}null`;
-  return { property, present: (json) => name + jsonText(json), absent, around: [name + quote, quote] };
+  return {
+    property,
+    present: (json) => name + jsonText(json),
+    absent,
+    around: [name + quote, quote],
+    aroundText: [`${name}"`, '"'],
+  };
 }
 
 /** Each document as one JSON object, with some text before it and after it. */

@@ -29,9 +29,14 @@ export interface Cell {
   readonly absent: string;
   /** What `present` puts before and after a number or a time of the years 1 to 9999, which needs no escaping. */
   readonly around: readonly [before: string, after: string];
+  /** The same for `PLAIN_TEXT`. */
+  readonly aroundText: readonly [before: string, after: string];
 }
 
 type CellWriter = (row: number) => void;
+
+/** No format escapes or quotes such text. */
+export const PLAIN_TEXT = /^\w[\w./: -]*\w$/;
 
 const CHUNK_BYTES = 2 ** 18;
 const [FIRST_PLAIN, LAST_PLAIN] = [1, 10_000].map((year) => dayNumber(year, 1, 1) * SECONDS_PER_DAY);
@@ -73,7 +78,7 @@ class RowWriter {
   owned: ReadonlyMap<string, DocumentRecord> = new Map();
   private readonly writers = new WeakMap<Segment, CellWriter[]>();
   /** For each cell, the text of each code of the dictionaries that blocks share. */
-  private readonly texts: WeakMap<Codebook, string[]>[];
+  private readonly texts: WeakMap<Codebook, { bytes: Buffer; starts: Int32Array }>[];
 
   constructor(private readonly format: RowFormat) {
     this.texts = format.cells.map(() => new WeakMap());
@@ -95,7 +100,7 @@ class RowWriter {
 
   private cellWriter(segment: Segment, index: number): CellWriter {
     const { out } = this;
-    const { property, present, absent, around } = this.format.cells[index];
+    const { property, present, absent, around, aroundText } = this.format.cells[index];
     if (!property) return () => out.text(absent);
     const column = segment.column(property);
     const textOf = (value: Value | null): string => {
@@ -104,13 +109,20 @@ class RowWriter {
         slotJson(property, property.many ? (JSON.parse(value as string) as Slot) : value, this.owned),
       );
     };
-    const plainly: CellWriter = (row) => out.text(textOf(valueAt(column, row, property)));
+    const isText = property.datatype.family === 'string' && !property.many && !property.target?.subdocument;
+    const plainly: CellWriter = (row) => {
+      const value = valueAt(column, row, property);
+      if (isText && value !== null && PLAIN_TEXT.test(value as string))
+        out.between(aroundText, value as string);
+      else out.text(textOf(value));
+    };
     if (column instanceof CodeColumn) {
       const { codes, codebook } = column;
       if (!(codebook instanceof Dictionary) || property.target?.subdocument) return plainly;
-      const texts = this.texts[index].get(codebook) ?? new Array<string>(codebook.values.length);
-      this.texts[index].set(codebook, texts);
-      return (row) => out.text((texts[codes[row]] ??= textOf(codebook.values[codes[row]])));
+      const known = this.texts[index].get(codebook) ?? inOneBuffer(codebook.values.map(textOf));
+      this.texts[index].set(codebook, known);
+      const { bytes, starts } = known;
+      return (row) => out.copy(bytes, starts[codes[row]], starts[codes[row] + 1]);
     }
     const { units, scale, least, most } = column;
     const { family, numeric } = property.datatype;
@@ -127,4 +139,11 @@ class RowWriter {
       if (after !== '') out.text(after);
     };
   }
+}
+
+/** Texts side by side, which is quicker to pick from than strings that lie all over the heap. */
+function inOneBuffer(texts: readonly string[]): { bytes: Buffer; starts: Int32Array } {
+  const starts = new Int32Array(texts.length + 1);
+  for (const [i, text] of texts.entries()) starts[i + 1] = starts[i] + Buffer.byteLength(text);
+  return { bytes: Buffer.from(texts.join('')), starts };
 }

@@ -18,11 +18,38 @@ export const layoutsWithPeriods = (layouts: readonly Layout[]): Layout[] =>
 export async function periodsOf(snapshot: Snapshot, entities: readonly string[]): Promise<Doc[][]> {
   const layouts = layoutsWithPeriods(snapshot.catalog.layouts);
   const wanted = entities.filter((id) => layouts.some(({ type }) => id.startsWith(type.base)));
-  const found = new Map<string, Doc[]>(wanted.map((id) => [id, []]));
-  if (wanted.length > 0)
-    for await (const docs of snapshot.loadAll(scanIds(snapshot, layouts, union(wanted.map(periodKeys)))))
+  const [{ periods: cache }, state] = [snapshot.context.cache, stateOf(snapshot, layouts)];
+  const found = new Map<string, Doc[]>();
+  const unknown = wanted.filter((id) => {
+    const known = state === undefined ? undefined : cache.get(id);
+    const isCurrent =
+      known && known.state === state && known.periods.every(({ layout }) => layouts.includes(layout));
+    found.set(id, isCurrent ? [...known.periods] : []);
+    return !isCurrent;
+  });
+  if (unknown.length > 0)
+    for await (const docs of snapshot.loadAll(scanIds(snapshot, layouts, union(unknown.map(periodKeys)))))
       for (const doc of docs) found.get(entityOf(doc.id))?.push(doc);
-  return entities.map((id) => found.get(id)?.sort((a, b) => compareKeys(a.start, b.start)) ?? []);
+  const isKept = unknown.length > 0 && state !== undefined && state === stateOf(snapshot, layouts);
+  for (const id of unknown) {
+    const periods = found.get(id)!.sort((a, b) => compareKeys(a.start, b.start));
+    if (isKept) cache.set(id, { state, periods: [...periods] });
+  }
+  return entities.map((id) => found.get(id) ?? []);
+}
+
+/** Text that changes whenever some layouts' tables do. Undefined if the snapshot does not see them as they are stored. */
+function stateOf(snapshot: Snapshot, layouts: readonly Layout[]): string | undefined {
+  const { commit, context } = snapshot;
+  let state = '';
+  for (const { code } of layouts) {
+    const table = snapshot.tablesAt(commit).tableOf(code);
+    const changed = table.changedAt(Infinity);
+    // A commit that is still being made may be taken back, and another may then get its number.
+    if (changed > commit || (context.isPending && changed >= context.state.commit)) return undefined;
+    state += `${table.serial} ${changed} `;
+  }
+  return state;
 }
 
 /** Throws if one of some ids names an entity. Triples are about periods, so a search for it would find nothing. */

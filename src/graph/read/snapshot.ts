@@ -142,6 +142,11 @@ export class Snapshot implements PartSource {
     return this.everyRunOf(code).filter(({ header }) => mayExistAt(header, this.commit));
   }
 
+  /** The same snapshot, whose scans leave out the recent rows. Its reads by id still find them. */
+  withoutRecent(): Snapshot {
+    return new FoldedSnapshot(this.commit, this.catalog, this.context, this.step);
+  }
+
   /** Runs that hold every version under a class code up to this commit. */
   everyRunOf(code: string): readonly Run[] {
     return this.tablesAt(this.commit).tableOf(code).runsUpTo(this.commit);
@@ -304,5 +309,11 @@ export class Snapshot implements PartSource {
 
   private through(catalog: Catalog): Snapshot {
     return catalog === this.catalog ? this : new Snapshot(this.commit, catalog, this.context, this.step);
+  }
+}
+
+class FoldedSnapshot extends Snapshot {
+  override everyRunOf(code: string): readonly Run[] {
+    return this.tablesAt(this.commit).tableOf(code).runs;
   }
 }

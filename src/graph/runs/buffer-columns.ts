@@ -1,6 +1,6 @@
 /** Columns that rows are appended to, on their way into a run. */
 import type { Property, Slot } from '../../model/types.js';
-import { nanosOf, secondsOf, type Instant } from '../../time/instant.js';
+import { type Instant, nanosOf, secondsOf } from '../../time/instant.js';
 import type { Value } from '../../values/datatype.js';
 import { CodeColumn, type Column, NumberColumn } from '../columns/column.js';
 import { Dictionary, weigh } from '../columns/dictionary.js';
@@ -13,6 +13,7 @@ import {
 } from '../columns/quantities.js';
 import type { Times } from '../columns/times.js';
 import { widened } from '../columns/vectors.js';
+import { sequence } from './sorting.js';
 
 export interface BufferColumn {
   /** Roughly what its values take in memory, beyond the few bytes that every row takes. */
@@ -20,6 +21,8 @@ export interface BufferColumn {
   /** Sets the value of the next row, and says roughly how many bytes that value has. */
   set(row: number, value: Slot): number;
   at(row: number): Slot;
+  /** Of the rows before `to`, all those that hold a single value as it is written, and perhaps others. */
+  rowsLike(value: Value, to: number): number[];
   /** The values of some rows, in the order given. A `CodeColumn` has only the values that those rows have. */
   gather(rows: Int32Array): Column;
   /** Forgets the rows from this one on. */
@@ -80,6 +83,7 @@ export const MOST_SHARED_VALUES = 2 ** 17;
 export class CodeBuffer implements BufferColumn {
   bytes = 0;
   private readonly dictionary = new Dictionary();
+  private length = 0;
   private codes: Int32Array = new Int32Array(0);
   /** For each code, the first row that has it. */
   private firstRows: Int32Array = new Int32Array(0);
@@ -106,6 +110,7 @@ export class CodeBuffer implements BufferColumn {
           : this.dictionary.codeOf(value);
     if (row >= this.codes.length) this.codes = widened(this.codes, row + 16);
     this.codes[row] = code;
+    this.length = row + 1;
     if (code === known) {
       if (code >= this.firstRows.length) this.firstRows = widened(this.firstRows, code + 16);
       this.firstRows[code] = row;
@@ -119,15 +124,26 @@ export class CodeBuffer implements BufferColumn {
     return this.isMany && value !== null ? (JSON.parse(value as string) as Slot) : value;
   }
 
+  rowsLike(value: Value, to: number): number[] {
+    if (this.mayRepeat) return [...sequence(to)];
+    const [code, codes, rows] = [this.dictionary.find(value), this.codes.subarray(0, to), [] as number[]];
+    if (code === undefined) return rows;
+    for (let row = codes.indexOf(code); row >= 0; row = codes.indexOf(code, row + 1)) rows.push(row);
+    return rows;
+  }
+
   gather(rows: Int32Array): Column {
     const { codes: all } = this;
     const codes = new Int32Array(rows.length);
     for (let i = 0; i < rows.length; i++) codes[i] = all[rows[i]];
+    // The values of a whole buffer keep the order that they came in, which is often sorted and is their order in memory.
+    if (rows.length === this.length) return new CodeColumn(codes, { values: this.dictionary.values.slice() });
     return this.recoder.recode(codes, this.dictionary);
   }
 
   truncate(length: number): void {
     const { dictionary, firstRows } = this;
+    this.length = Math.min(this.length, length);
     while (dictionary.values.length > 1 && firstRows[dictionary.values.length - 1] >= length)
       this.bytes -= weigh(dictionary.pop());
   }
@@ -168,6 +184,17 @@ class NumberBuffer implements BufferColumn {
     if (this.scales[row] === UNSCALED) return this.unscaled.get(row)!;
     const units = this.units[row];
     return units !== units ? null : valueFromUnits(units, this.scales[row], this.property);
+  }
+
+  rowsLike(value: Value, to: number): number[] {
+    const [{ units, scales }, rows] = [this, [] as number[]];
+    const quantity = Number(quantityOf(value, this.property));
+    for (let row = 0; row < to; row++) {
+      const scale = scales[row];
+      if (scale === UNSCALED || (scale === 0 ? units[row] : units[row] / POWERS_OF_TEN[scale]) === quantity)
+        rows.push(row);
+    }
+    return rows;
   }
 
   gather(rows: Int32Array): Column {

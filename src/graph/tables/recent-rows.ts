@@ -1,12 +1,16 @@
 import type { Slot } from '../../model/types.js';
 import { rank } from '../../order-keys/rank.js';
-import type { Span } from '../../time/span.js';
+import { secondsOf } from '../../time/instant.js';
+import { isPlaced, type Span } from '../../time/span.js';
+import type { Value } from '../../values/datatype.js';
 import { widened } from '../columns/vectors.js';
+import type { Doc } from '../format/document.js';
 import type { Layout } from '../format/layout.js';
 import { Removals } from '../runs/removals.js';
 import { RowBuffer } from '../runs/row-buffer.js';
 import type { Run } from '../runs/run.js';
 import type { Sizes } from '../runs/sizes.js';
+import { sequence } from '../runs/sorting.js';
 import { MemoryRun } from './memory-run.js';
 
 /** Each run in memory has at least this many times the rows of the next, so there are few of them. */
@@ -56,6 +60,30 @@ export class RecentRows {
     const { length, added } = this.buffer;
     if (length === 0 || added[length - 1] <= commit) return length;
     return rank(added.subarray(0, length), (each) => each <= commit);
+  }
+
+  /**
+   * The rows at a commit that may have the same single values as a document in some fields, and may intersect a span.
+   * It looks at every row, but for one commit's question that is far cheaper than sorting them into a run.
+   */
+  rowsLike(commit: number, doc: Doc, fields: readonly string[], span: Span | undefined): number[] {
+    const [{ buffer, removals }, count] = [this, this.countAt(commit)];
+    const { type, stored, spanSlots } = buffer.layout;
+    let rows: number[] | undefined;
+    let [start, end] = span ? [secondsOf(span.start), secondsOf(span.end)] : [-Infinity, Infinity];
+    for (const property of fields.flatMap((name) => type.properties.get(name) ?? [])) {
+      const side = spanSlots.find(({ slot }) => slot === property.slot)?.side;
+      if (side && !span && isPlaced(doc)) start = end = secondsOf(doc[side]);
+      // An interval may be written in several ways.
+      if (side || property.datatype.family === 'interval') continue;
+      const like = buffer.columns[stored.indexOf(property)].rowsLike(doc.get(property.name) as Value, count);
+      const earlier = rows && new Set(rows);
+      rows = earlier ? like.filter((row) => earlier.has(row)) : like;
+    }
+    const [starts, ends] = [buffer.start.seconds, buffer.end.seconds];
+    const isNear = (row: number): boolean =>
+      starts[row] <= end && ends[row] >= start && removals.commitOf(row) > commit;
+    return rows ? rows.filter(isNear) : [...sequence(count).filter(isNear)];
   }
 
   /** Runs that hold every row which had been added by the end of a commit. */

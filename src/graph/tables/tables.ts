@@ -8,6 +8,9 @@ import { RecentRows } from './recent-rows.js';
 
 /** Every version of the documents that are stored under one class code. */
 export class Table {
+  private static made = 0;
+  /** Tells it from every other table, such as the one that has the same versions in other runs. */
+  readonly serial = Table.made++;
   /** The versions that are only in the log so far. */
   recent: RecentRows | undefined;
 

@@ -50,12 +50,21 @@ interface Job {
   reject(error: unknown): void;
 }
 
+/** Jobs whose commits are written together. None is answered sooner, since each may have seen those before it. */
+interface Group {
+  readonly jobs: Job[];
+  readonly prepared: Prepared[];
+  readonly answers: (() => void)[];
+  /** The head that its jobs have made so far. */
+  head: Head;
+}
+
 /** Such an error says nothing of the commits ahead of it, so it need not wait for them to be on disk. */
 const isStop = (error: unknown): boolean =>
   error instanceof MeanwhileError && (error.code === 'TIMEOUT' || error.code === 'CANCELLED');
 
 /**
- * Runs transactions one after another. Those that wait during one sync share the next.
+ * Runs transactions one after another. Those that come during one sync are run meanwhile, and share the next.
  * One that times out or is cancelled leaves at that moment, whether it is waiting or running.
  */
 export class CommitQueue {
@@ -65,6 +74,8 @@ export class CommitQueue {
   private lockWait: AbortController | undefined;
   /** Set after a write that failed, which leaves its changes in memory and may or may not be in storage. */
   private hasFailed = false;
+  /** Ends the wait for a job to run during a sync. */
+  private wake: (() => void) | undefined;
 
   constructor(private readonly target: CommitTarget) {}
 
@@ -103,6 +114,7 @@ export class CommitQueue {
         reject: (error) => (unwatch(), reject(error)),
       };
       this.waiting.add(job);
+      this.wake?.();
       this.running ??= this.run();
     });
   }
@@ -110,21 +122,22 @@ export class CommitQueue {
   private async run(): Promise<void> {
     const { storage } = this.target;
     while (this.waiting.size > 0) {
-      let group: Job[] | undefined;
+      const open: Group[] = [];
       this.lockWait = storage.sharing && new AbortController();
       const signal = this.lockWait?.signal;
       try {
-        const answers = await exclusively(storage, () => this.commit((group = this.nextGroup())), signal);
-        for (const answer of answers) answer();
+        await exclusively(storage, () => this.commit(open), signal);
+        for (const answer of open[0].answers) answer();
       } catch (error) {
-        for (const job of group ?? (signal?.aborted ? [] : this.nextGroup())) job.reject(error);
+        const jobs = open.length > 0 || signal?.aborted ? open.flatMap(({ jobs }) => jobs) : this.nextJobs();
+        for (const job of jobs) job.reject(error);
       }
     }
     this.running = undefined;
   }
 
   /** A bulk job goes alone. */
-  private nextGroup(): Job[] {
+  private nextJobs(): Job[] {
     const group: Job[] = [];
     for (const job of this.waiting) {
       if (job.options.bulk && group.length > 0) break;
@@ -134,53 +147,83 @@ export class CommitQueue {
     return group;
   }
 
-  /** Returns how to answer each job. None is answered sooner, since each may have seen those before it. */
-  private async commit(group: readonly Job[]): Promise<(() => void)[]> {
+  /** Runs the waiting jobs. `open` has the groups that have not been answered, of which one is left at the end. */
+  private async commit(open: Group[]): Promise<void> {
     const { storage, heads } = this.target;
+    const first: Group = { jobs: this.nextJobs(), prepared: [], answers: [], head: heads.current };
+    open.push(first);
     if (this.hasFailed) await this.recover();
     else if (storage.sharing) await heads.refresh();
-    const done: Prepared[] = [];
-    const answers: (() => void)[] = [];
-    const first = heads.current;
-    let head = first;
-    first.tables.isAhead = true;
-    for (const { run, start, resolve, reject } of group) {
-      if (!start()) continue;
-      try {
-        const { result, prepared } = await run(head, done);
-        const erases = prepared !== undefined && prepared.head.state.erased > head.state.erased;
-        if (prepared) head = done[done.push(prepared) - 1].head;
-        const { commit } = head.state;
-        const answer = (): void => resolve({ result, commit });
-        answers.push(erases ? () => void this.finishErasure(commit).then(answer, reject) : answer);
-      } catch (error) {
-        if (isStop(error)) reject(error);
-        else answers.push(() => reject(error));
-      }
+    first.head = heads.current;
+    for (const job of first.jobs) await this.perform(job, open);
+    try {
+      // Other processes must get their turns at a shared store, and bulk work must be alone until it is written.
+      if (storage.sharing || first.jobs[0]?.options.bulk) await this.write(first);
+      else while (open[0].prepared.length > 0) await this.writeWhileRunning(open);
+    } catch (error) {
+      await this.recover().catch(() => undefined);
+      throw error;
     }
-    if (done.length > 0)
-      await this.write(
-        head,
-        done.flatMap(({ batch }) => batch),
-      );
-    first.tables.isAhead = false;
-    if (head.state.commit > first.state.commit) this.target.afterCommit();
-    return answers;
+    heads.current.tables.isAhead = false;
   }
 
-  private async write(head: Head, batch: Batch): Promise<void> {
+  /** Writes and answers the open group, and until it is on disk runs the jobs that come, as the next group. */
+  private async writeWhileRunning(open: Group[]): Promise<void> {
+    const [group] = open;
+    const next: Group = { jobs: [], prepared: [], answers: [], head: group.head };
+    open.push(next);
+    let isWriting = true;
+    const writing = this.write(group).then(() => open.shift()!.answers.forEach((answer) => answer()));
+    const end = (): void => ((isWriting = false), this.wake?.());
+    writing.then(end, end);
+    while (isWriting) {
+      const [job] = this.waiting;
+      if (!job || job.options.bulk || next.jobs.length === LARGEST_GROUP) {
+        await new Promise<void>((resolve) => (this.wake = resolve));
+        continue;
+      }
+      this.waiting.delete(job);
+      next.jobs.push(job);
+      await this.perform(job, open);
+    }
+    await writing;
+  }
+
+  /** Runs a job as a part of the last open group. */
+  private async perform({ run, start, resolve, reject }: Job, open: readonly Group[]): Promise<void> {
+    if (!start()) return;
+    const group = open.at(-1)!;
+    const { head, answers } = group;
+    head.tables.isAhead = true;
+    try {
+      const { result, prepared } = await run(
+        head,
+        open.flatMap((each) => each.prepared),
+      );
+      if (prepared) group.head = group.prepared[group.prepared.push(prepared) - 1].head;
+      const { commit, erased } = group.head.state;
+      const answer = (): void => resolve({ result, commit });
+      answers.push(
+        erased > head.state.erased ? () => void this.finishErasure(commit).then(answer, reject) : answer,
+      );
+    } catch (error) {
+      if (isStop(error)) reject(error);
+      else answers.push(() => reject(error));
+    }
+  }
+
+  private async write({ head, prepared }: Group): Promise<void> {
+    if (prepared.length === 0) return;
     const { storage, heads } = this.target;
+    const [before, batch] = [heads.current, prepared.flatMap((each) => each.batch)];
     heads.writing = head;
     try {
       await storage.write([...batch, HEAD_KEY, seal(storedHeadOf(head))], { sync: true });
       heads.publish(head);
-    } catch (error) {
-      heads.writing = undefined;
-      await this.recover().catch(() => undefined);
-      throw error;
     } finally {
       heads.writing = undefined;
     }
+    if (head.state.commit > before.state.commit) this.target.afterCommit();
   }
 
   private async transact(

@@ -38,6 +38,8 @@ export interface Workspace {
   readonly commit: number;
   /** Fetches by id, with all that has been applied so far. */
   find(ids: readonly string[]): Promise<(Doc | undefined)[]>;
+  /** The same for documents that are linked to, which are worth keeping in the cache. */
+  findTargets(ids: readonly string[]): Promise<(Doc | undefined)[]>;
   catalog(): Catalog;
   /** Whether this commit changes the schema. */
   isMigrating(): boolean;
@@ -106,6 +108,13 @@ export class DocumentWriter {
     const outcomes: Outcome[] = [];
     let next = 0;
     for (const { records, origin } of drafts) {
+      // Nearly all of an import is new documents that own nothing.
+      if (records.length === 1 && !olds[next] && clashes.size === 0) {
+        next++;
+        replacements.push([undefined, this.place(records[0], targets, origin)]);
+        outcomes.push('added');
+        continue;
+      }
       const pairs = records.map((record): [Doc | undefined, Doc] => [
         olds[next++],
         this.place(record, targets, origin),
@@ -182,7 +191,7 @@ export class DocumentWriter {
     }
   }
 
-  /** The documents that the records link to. What a collection held in a record's old version has been checked. */
+  /** The documents that the records link to. Those that a record's old version had have been checked. */
   private async targetsOf(
     records: readonly DocumentRecord[],
     olds: readonly (Doc | undefined)[] = [],
@@ -193,17 +202,23 @@ export class DocumentWriter {
     for (let i = 0; i < records.length; i++) {
       const { type, values } = records[i];
       const layout = this.space.catalog().layoutOf(type);
-      for (const { slot, many } of linksOf(layout)) {
-        const checked =
-          many && olds[i]?.layout === layout ? new Set(valuesIn(olds[i]!.values[slot])) : undefined;
-        for (const id of valuesIn(values[slot]) as string[])
-          if (!targets.has(id) && !checked?.has(id)) ids.add(id);
+      const old = olds[i]?.layout === layout ? olds[i]!.stored : undefined;
+      for (const property of linksOf(layout)) {
+        const held = values[property.slot];
+        if (typeof held === 'string') {
+          // A span is placed by the targets of its ends.
+          const isChecked = held === old?.[property.slot] && !endpointLinks(type).includes(property);
+          if (!isChecked && !targets.has(held)) ids.add(held);
+        } else if (held !== null) {
+          const checked = new Set(old && valuesIn(old[property.slot]));
+          for (const id of valuesIn(held) as string[]) if (!targets.has(id) && !checked.has(id)) ids.add(id);
+        }
       }
     }
     const unknown = [...ids];
     const docs =
       unknown.length > 0
-        ? await withEntities(this.space.snapshot(), unknown, await this.space.find(unknown))
+        ? await withEntities(this.space.snapshot(), unknown, await this.space.findTargets(unknown))
         : [];
     for (const [i, id] of unknown.entries()) targets.set(id, docs[i] && refOf(docs[i]));
     this.lacksTargets ||= docs.includes(undefined);
@@ -236,7 +251,9 @@ export class DocumentWriter {
     let settled = span.start <= span.end;
     if (!settled) span = NOWHEN;
     for (const property of linksOf(layout)) {
-      for (const id of valuesIn(record.values[property.slot]) as string[]) {
+      const held = record.values[property.slot];
+      if (typeof held === 'string' && targets.get(held)?.type === property.target) continue;
+      for (const id of valuesIn(held) as string[]) {
         const target = targets.get(id);
         if (!target && !targets.has(id)) continue;
         // In a commit that changes the schema, the target may have been read under the old one.

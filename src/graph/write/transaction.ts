@@ -67,6 +67,7 @@ export class Transaction {
     this.writer = new DocumentWriter({
       commit: this.commit,
       find: (ids) => this.find(ids),
+      findTargets: (ids) => (this.isMigrating ? this.find(ids) : this.snapshot().documents(ids)),
       catalog: () => this.catalog,
       isMigrating: () => this.isMigrating,
       snapshot: () => this.snapshot(),
@@ -218,7 +219,12 @@ export class Transaction {
   /** Also finds the documents of a class that has a new code, and that have not yet been written again. */
   private async find(ids: readonly string[]): Promise<(Doc | undefined)[]> {
     const { catalog } = this;
-    if (!this.isMigrating) return this.snapshot().find(ids, catalog.layouts);
+    if (!this.isMigrating) {
+      const snapshot = this.snapshot();
+      // A mutation of one document has just read it.
+      const known = ids.length === 1 && snapshot.cached(ids[0]);
+      return known ? [known] : snapshot.find(ids, catalog.layouts);
+    }
     await this.settleLayouts();
     const former = this.options.head.catalog.layouts.filter(({ code }) => !catalog.withCode(code));
     return this.snapshot().find(ids, [...catalog.layouts, ...former]);

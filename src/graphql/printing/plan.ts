@@ -22,9 +22,9 @@ import {
 import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
 import { getFieldDef } from 'graphql/execution/execute.js';
 import type { Layout } from '../../graph/format/layout.js';
+import { flat } from '../../values/flat-text.js';
 import type { Variables } from '../limits/inputs.js';
 import type { StoredField } from './hints.js';
-import { flat } from './json-text.js';
 
 /** The keys that lead to a field, without the indexes of lists. */
 type Path = GraphQLResolveInfo['path'];

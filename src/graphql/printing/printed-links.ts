@@ -1,6 +1,6 @@
 import type { View } from '../../engine/view.js';
 import { shares } from '../../memory.js';
-import { flat } from './json-text.js';
+import { flat } from '../../values/flat-text.js';
 
 /** What a text costs to keep, beyond its own characters. */
 const OVERHEAD = 96;

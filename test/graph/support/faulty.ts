@@ -13,11 +13,13 @@ export async function openFaulty(location, { writesLeft = Infinity, sizes = {} }
     writesLeft,
     /** Whether a write that fails has been made all the same, as when only its answer is lost. */
     appliesAnyway: false,
+    beforeWrite: async () => undefined,
     afterWrite: async () => undefined,
     syncs: 0,
   };
   const write = storage.write.bind(storage);
   storage.write = async (batch, options) => {
+    await disk.beforeWrite();
     const fails = disk.writesLeft-- <= 0;
     if (!fails || disk.appliesAnyway) await write(batch, options);
     if (fails) throw new MeanwhileError(DISK_FULL.code, DISK_FULL.message);

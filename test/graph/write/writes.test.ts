@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { changesIn, stepTo } from '../../../src/graph/history/changes.js';
 import { commitAt, readCommits } from '../../../src/graph/history/commits.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
@@ -149,10 +149,42 @@ describe('concurrent transactions', () => {
     expect(outcomes.flatMap(({ value }) => value?.commit ?? [])).toEqual(
       Array.from({ length: 30 }, (_, i) => i + 2),
     );
-    expect(disk.syncs).toBe(2);
+    expect(disk.syncs).toBeLessThanOrEqual(2);
     expect(await livesOf(await graph.read(), 'tom')).toBe(30);
     expect((await verify(await graph.read())).problems).toEqual([]);
   });
+
+  test.each([true, false])(
+    'run during a sync, and stand or fall with it (it succeeds: %s)',
+    async (succeeds) => {
+      const { graph, disk } = await openFaulty(tempFolder());
+      await commit(graph, { schema: SCHEMA, put: [doc('Cat', 'tom', { lives: 0 })] });
+      const seen = [];
+      const increment = () =>
+        graph.write({}, async (transaction) => {
+          const lives = await livesOf(await transaction.read(), 'tom');
+          await put(transaction, [doc('Cat', 'tom', { lives: lives + 1 })]);
+          seen.push(lives);
+        });
+      const later = [];
+      disk.beforeWrite = async () => {
+        disk.beforeWrite = async () => undefined;
+        later.push(increment(), increment());
+        await vi.waitUntil(() => seen.length === 3);
+        expect(await livesOf(await graph.read(), 'tom')).toBe(0);
+        disk.writesLeft = succeeds ? Infinity : 0;
+      };
+      const outcomes = [...(await Promise.allSettled([increment()])), ...(await Promise.allSettled(later))];
+      expect(seen).toEqual([0, 1, 2]);
+      expect(outcomes.map(({ value, reason }) => value?.commit ?? reason.code)).toEqual(
+        succeeds ? [2, 3, 4] : Array(3).fill('STORAGE_ERROR'),
+      );
+      disk.writesLeft = Infinity;
+      await increment();
+      expect(await livesOf(await graph.read(), 'tom')).toBe(succeeds ? 4 : 1);
+      expect((await verify(await graph.read())).problems).toEqual([]);
+    },
+  );
 
   test('get times of their own, by which they can be found', async () => {
     const graph = await graphWith(SCHEMA, []);

@@ -14,12 +14,16 @@ import { hullOf, intersects, scanNear } from './spans.js';
 
 /** Finds what new documents clash with among the stored ones, which are taken to obey the rule. */
 export class Probe {
+  private readonly stored: Snapshot;
+
   constructor(
-    private readonly stored: Snapshot,
+    stored: Snapshot,
     private readonly rule: Exclusion,
     /** Whether a stored document has since moved or gone. */
     private readonly isStale: (id: string) => boolean,
-  ) {}
+  ) {
+    this.stored = stored.withoutRecent();
+  }
 
   /**
    * One stored document for each of these that clashes with any. They share a key, and are in time order.
@@ -27,6 +31,21 @@ export class Probe {
    * gives all that may be in their way.
    */
   async clashes(layout: Layout, docs: readonly Doc[]): Promise<Ref[]> {
+    return [...this.amongRecent(layout, docs), ...(await this.inRuns(layout, docs))];
+  }
+
+  private amongRecent(layout: Layout, docs: readonly Doc[]): Doc[] {
+    const { stored, rule } = this;
+    const { recent } = stored.tablesAt(stored.commit).tableOf(layout.code);
+    if (!recent) return [];
+    const key = keyOf(rule, docs[0]);
+    return recent
+      .rowsLike(stored.commit, docs[0], rule.fields, rule.isTimeless ? undefined : hullOf(docs))
+      .map((row) => recent.buffer.docAt(row, layout))
+      .filter((doc) => keyOf(rule, doc) === key && !this.isStale(doc.id));
+  }
+
+  private async inRuns(layout: Layout, docs: readonly Doc[]): Promise<Ref[]> {
     const { stored, rule } = this;
     if (rule.capacity !== 1) {
       const [name] = rule.fields;
@@ -42,8 +61,8 @@ export class Probe {
     if (!found || docs.length === 1 || rule.isTimeless) return found ? [found] : [];
     const half = docs.length >> 1;
     return [
-      ...(await this.clashes(layout, docs.slice(0, half))),
-      ...(await this.clashes(layout, docs.slice(half))),
+      ...(await this.inRuns(layout, docs.slice(0, half))),
+      ...(await this.inRuns(layout, docs.slice(half))),
     ];
   }
 
