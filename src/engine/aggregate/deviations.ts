@@ -5,6 +5,18 @@ import { addDecimals, type Decimal } from '../../values/decimal.js';
 import type { FieldReader } from '../columns/field.js';
 import type { Accumulator, Additions } from './accumulator.js';
 import { exactly, operandOf } from './decimals.js';
+import {
+  lostInProduct,
+  lostInQuotient,
+  lostInSum,
+  minus,
+  over,
+  type Pair,
+  pairOf,
+  plus,
+  rootOf,
+  times,
+} from './double-double.js';
 
 /** Between these sizes, no square of a difference overflows or loses digits to underflow. */
 const [SMALLEST, LARGEST] = [1e-100, 1e100];
@@ -16,29 +28,23 @@ interface Moments {
   readonly squares: Decimal;
 }
 
+/** The places of a cell's numbers. The last three take two places each, since they are pairs of doubles. */
+const [COUNT, UNITS, SCALE, ORIGIN, SUM, SQUARES, STRIDE] = [0, 1, 2, 3, 5, 7, 9];
+
 /**
- * One field's standard deviation in each cell. Ordinary values go through Welford's method, as distances from the
- * cell's first value, so that the digits they share are not rounded into the result. Values that a double cannot hold,
- * or cannot square, are added exactly.
+ * One field's standard deviation in each cell. A cell's origin is its first value, and it keeps the sums of the distances
+ * from that and of their squares, so that the digits which the values share are not rounded into the result. The sums
+ * have twice the digits of a double. Otherwise the result's last digit would depend on the order of the rows, and so on
+ * documents that a caller may not see. Values that a double cannot hold, or cannot square, are added exactly.
  */
 export class Deviations implements Accumulator {
-  private counts = new Float64Array(0);
-  /** Each cell's first value, as units at a scale. */
-  private origins = this.counts;
-  private scales = this.counts;
-  /** The mean distance from the origin. */
-  private means = this.counts;
-  /** The sum of the squared distances from the mean. */
-  private squares = this.counts;
+  private numbers = new Float64Array(0);
   private readonly wide = new Map<number, Moments>();
 
   constructor(private readonly reader: FieldReader) {}
 
   reserve(cells: number): void {
-    const all = [this.counts, this.origins, this.scales, this.means, this.squares];
-    [this.counts, this.origins, this.scales, this.means, this.squares] = all.map((each) =>
-      widened(each, cells),
-    );
+    this.numbers = widened(this.numbers, cells * STRIDE);
   }
 
   add({ segment, rows, cells }: Additions): void {
@@ -51,49 +57,65 @@ export class Deviations implements Accumulator {
   }
 
   merge(into: number, from: number): void {
-    const { counts, origins, scales, means, squares } = this;
     const wide = this.wide.get(from);
     if (wide) this.addWide(into, wide);
-    if (counts[from] === 0) return;
-    if (counts[into] === 0) [origins[into], scales[into]] = [origins[from], scales[from]];
-    const distance =
-      difference(origins[from], scales[from], origins[into], scales[into]) + means[from] - means[into];
-    const share = counts[from] / (counts[into] + counts[from]);
-    squares[into] += squares[from] + distance * distance * counts[into] * share;
-    means[into] += distance * share;
-    counts[into] += counts[from];
+    const { numbers } = this;
+    const [to, at] = [into * STRIDE, from * STRIDE];
+    const count = numbers[at + COUNT];
+    if (count === 0) return;
+    if (numbers[to + COUNT] === 0) return void numbers.copyWithin(to, at, at + STRIDE);
+    const shift = minus(this.pairAt(at + ORIGIN), this.pairAt(to + ORIGIN));
+    const sum = this.pairAt(at + SUM);
+    const shifted = plus(sum, times(shift, [count, 0]));
+    const squares = plus(this.pairAt(at + SQUARES), times(shift, plus(sum, shifted)));
+    addPair(numbers, to + SUM, shifted[0], shifted[1]);
+    addPair(numbers, to + SQUARES, squares[0], squares[1]);
+    numbers[to + COUNT] += count;
   }
 
   /** That of a sample, so it takes two values. */
   read(cell: number): number | null {
-    const [count, wide] = [this.counts[cell], this.wide.get(cell)];
+    const { numbers } = this;
+    const at = cell * STRIDE;
+    const [count, wide] = [numbers[at + COUNT], this.wide.get(cell)];
     if (count + (wide?.count ?? 0) < 2) return null;
-    if (!wide) return Math.sqrt(this.squares[cell] / (count - 1));
-    const mean = addDecimals(exactly(this.origins[cell], this.scales[cell]), exactly(this.means[cell], 0));
-    const sum = times(mean, whole(count));
-    const squares = addDecimals(times(sum, mean), exactly(this.squares[cell], 0));
-    return deviationOf(addMoments(wide, { count, sum, squares }));
+    const [distances, squares] = [this.pairAt(at + SUM), this.pairAt(at + SQUARES)];
+    if (!wide) return rootOf(over(minus(squares, over(times(distances, distances), count)), count - 1));
+    const origin = exactly(numbers[at + UNITS], numbers[at + SCALE]);
+    const sum = addDecimals(product(origin, whole(count)), decimalOf(distances));
+    const added = product(origin, addDecimals(sum, decimalOf(distances)));
+    return deviationOf(addMoments(wide, { count, sum, squares: addDecimals(decimalOf(squares), added) }));
   }
 
   private addNumbers({ units, scale }: NumberColumn, rows: Int32Array, cells: Int32Array): void {
-    const { counts, origins, scales, means, squares } = this;
+    const { numbers } = this;
+    const power = POWERS_OF_TEN[scale];
     for (let i = 0; i < rows.length; i++) {
       const value = units[rows[i]];
       if (value !== value) continue;
-      const cell = cells[i];
       if (Math.abs(value) > LARGEST || (Math.abs(value) < SMALLEST && value !== 0)) {
-        this.addWide(cell, momentsOf(exactly(value, scale)));
+        this.addWide(cells[i], momentsOf(exactly(value, scale)));
         continue;
       }
-      if (counts[cell] === 0) {
-        origins[cell] = value;
-        scales[cell] = scale;
+      const at = cells[i] * STRIDE;
+      const high = value / power;
+      const low = scale === 0 ? 0 : lostInQuotient(value, power, high);
+      if (numbers[at + COUNT]++ === 0) {
+        numbers[at + UNITS] = value;
+        numbers[at + SCALE] = scale;
+        addPair(numbers, at + ORIGIN, high, low);
+        continue;
       }
-      const offset = difference(value, scale, origins[cell], scales[cell]);
-      const distance = offset - means[cell];
-      means[cell] += distance / ++counts[cell];
-      squares[cell] += distance * (offset - means[cell]);
+      const rough = high - numbers[at + ORIGIN];
+      const rest = lostInSum(high, -numbers[at + ORIGIN], rough) + (low - numbers[at + ORIGIN + 1]);
+      addPair(numbers, at + SUM, rough, rest);
+      const square = rough * rough;
+      addPair(numbers, at + SQUARES, square, lostInProduct(rough, rough, square) + (2 * rough + rest) * rest);
     }
+  }
+
+  private pairAt(place: number): Pair {
+    return pairOf(this.numbers[place], this.numbers[place + 1]);
   }
 
   private addWide(cell: number, moments: Moments): void {
@@ -102,18 +124,20 @@ export class Deviations implements Accumulator {
   }
 }
 
-/** `a - b`, subtracted as whole units at the finer scale, which is exact whenever the two are close. */
-function difference(a: number, aScale: number, b: number, bScale: number): number {
-  return aScale >= bScale
-    ? (a - b * POWERS_OF_TEN[aScale - bScale]) / POWERS_OF_TEN[aScale]
-    : (a * POWERS_OF_TEN[bScale - aScale] - b) / POWERS_OF_TEN[bScale];
+/** Adds to the pair of doubles at a place. */
+function addPair(numbers: Float64Array, place: number, high: number, low: number): void {
+  const sum = numbers[place] + high;
+  numbers[place + 1] += lostInSum(numbers[place], high, sum) + low;
+  numbers[place] = sum;
 }
+
+const decimalOf = ([high, low]: Pair): Decimal => addDecimals(exactly(high, 0), exactly(low, 0));
 
 const whole = (number: number): Decimal => ({ units: BigInt(number), scale: 0 });
 
-const times = (a: Decimal, b: Decimal): Decimal => ({ units: a.units * b.units, scale: a.scale + b.scale });
+const product = (a: Decimal, b: Decimal): Decimal => ({ units: a.units * b.units, scale: a.scale + b.scale });
 
-const momentsOf = (value: Decimal): Moments => ({ count: 1, sum: value, squares: times(value, value) });
+const momentsOf = (value: Decimal): Moments => ({ count: 1, sum: value, squares: product(value, value) });
 
 function addMoments(a: Moments, b: Moments): Moments {
   return {
@@ -125,7 +149,7 @@ function addMoments(a: Moments, b: Moments): Moments {
 
 /** The variance is `(count × squares - sum²) / (count × (count - 1))`. It may be beyond a double when its root is not. */
 function deviationOf({ count, sum, squares }: Moments): number {
-  const { units, scale } = addDecimals(times(squares, whole(count)), times(times(sum, sum), whole(-1)));
+  const { units, scale } = addDecimals(product(squares, whole(count)), product(product(sum, sum), whole(-1)));
   if (units === 0n) return 0;
   // The quotient gets at least 40 digits, and an even scale.
   const added = 60 + (scale % 2);

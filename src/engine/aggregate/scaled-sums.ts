@@ -3,19 +3,8 @@ import { widened } from '../../graph/columns/vectors.js';
 import { addDecimals, type Decimal } from '../../values/decimal.js';
 import type { Additions } from './accumulator.js';
 import { exactly } from './decimals.js';
+import { lostInProduct, lostInSum } from './double-double.js';
 import { SplitSums } from './split-sums.js';
-
-/** What rounding took from `a + b` to make `sum`, by Knuth's TwoSum. NaN after an overflow. */
-function roundingError(a: number, b: number, sum: number): number {
-  const fromB = sum - a;
-  return a - (sum - fromB) + (b - fromB);
-}
-
-/** The upper half of a double's digits, by Veltkamp's split. Products of halves are exact. */
-function upperHalf(value: number): number {
-  const spread = value * (2 ** 27 + 1);
-  return spread - (spread - value);
-}
 
 /**
  * Sums, by cell, of values that have one scale. A sum is two doubles, the second holding what rounding took from the
@@ -68,13 +57,12 @@ export class ScaledSums {
   /** The two doubles' sum over a whole number, however the sum is split between them. NaN if it is too large to tell. */
   dividedBy(cell: number, divisor: number): number {
     const sum = this.highs[cell] + this.lows[cell];
-    const rest = roundingError(this.highs[cell], this.lows[cell], sum);
+    const rest = lostInSum(this.highs[cell], this.lows[cell], sum);
     const quotient = sum / divisor;
     if (rest === 0) return quotient;
-    // Dekker's product says exactly what the quotient left undivided.
-    const [q, d, product] = [upperHalf(quotient), upperHalf(divisor), quotient * divisor];
-    const error = q * d - product + q * (divisor - d) + (quotient - q) * d + (quotient - q) * (divisor - d);
-    return quotient + (sum - product - error + rest) / divisor;
+    // The exact product says what the quotient left undivided.
+    const product = quotient * divisor;
+    return quotient + (sum - product - lostInProduct(quotient, divisor, product) + rest) / divisor;
   }
 
   exactly(cell: number): Decimal {
@@ -87,8 +75,8 @@ export class ScaledSums {
     const { highs, lows } = this;
     const high = highs[cell];
     const low = lows[cell];
-    const error = roundingError(high, value, high + value);
-    if (roundingError(low, error, low + error) === 0) {
+    const error = lostInSum(high, value, high + value);
+    if (lostInSum(low, error, low + error) === 0) {
       highs[cell] = high + value;
       lows[cell] = low + error;
     } else if (value === value) this.setAside(cell, exactly(value, this.scale));

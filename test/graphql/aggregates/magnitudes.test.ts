@@ -50,6 +50,30 @@ test.each([
     expect(stddev.value / expected).toBeCloseTo(1, 14);
 });
 
+test.each([
+  ['xsd:int', (n) => n % 12],
+  ['xsd:decimal', (n) => `100000.${n % 1000}`],
+  ['xsd:double', (n) => Math.sqrt(n)],
+])('stddev does not depend on the order of the rows, to its last digit: %s', async (type, valueOf) => {
+  const values = Array.from({ length: 60 }, (_, i) => valueOf((i * i * 7919 + 13) % 10_007));
+  const answers = [];
+  for (const step of [1, 7, 11, 59]) {
+    // Each kind gets the same values, in another order and spread otherwise over the two classes.
+    const moved = values.map((_, i) => values[((Math.floor(i / 3) * step + step) % 20) * 3 + (i % 3)]);
+    const query = '{ rows { aggregate { stddev { value } } groups(by: [kind]) { stddev { value } } } }';
+    answers.push(await data(await rowsOf(type, moved), query));
+  }
+  expect(answers).toEqual(Array(4).fill(answers[0]));
+});
+
+test('stddev is the double that is nearest to the true value', async () => {
+  const { rows } = await data(
+    await rowsOf('xsd:int', [6, 9, 7]),
+    '{ rows { aggregate { stddev { value } } } }',
+  );
+  expect(rows.aggregate.stddev.value).toBe(Number('1.52752523165194666886'));
+});
+
 test('a percentile between the largest doubles is found, and a result beyond them is refused by name', async () => {
   const store = await rowsOf('xsd:double', [-1.5e308, 1.5e308]);
   expect(
