@@ -28,6 +28,8 @@ export interface Shares {
   readonly documents: number;
   readonly denseNumbers: number;
   readonly printedLinks: number;
+  /** The GraphQL schemas of earlier commits. */
+  readonly pastSchemas: number;
   readonly parsedQueries: number;
   readonly plans: number;
   readonly persistedQueries: number;
@@ -63,6 +65,7 @@ export function divide(total: number, wantedThreads = USUAL_THREADS): Shares {
     documents: share(thread * 0.06, 96),
     denseNumbers: share(thread * 0.1, 256),
     printedLinks: share(thread * 0.02, 16),
+    pastSchemas: share(thread * 0.1, 256),
     parsedQueries: share(thread * 0.04, 64),
     plans: share(thread * 0.02, 32),
     persistedQueries: share(thread * 0.01, 16),

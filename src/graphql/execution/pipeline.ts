@@ -145,7 +145,7 @@ export class Pipeline {
     const view = allowed.on(snapshot, (role ? head : snapshot).catalog);
     const { schema, sources, fault } = role
       ? buildSchema(head.schema, { ...schemaOptions, role: role.name })
-      : buildSchema(view.schema, schemaOptions);
+      : buildSchema(view.schema, schemaOptions, view.schema === head.schema ? 'present' : 'past');
     if (role && operation.kind === 'mutation' && !schema.getMutationType()) throw mayNotWrite(role, caller);
     if (fault && !extensions.asOf && !this.reported.has(fault)) {
       this.reported.add(fault);

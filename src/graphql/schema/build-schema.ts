@@ -23,23 +23,16 @@ import { extendForApplication } from '../extending/application.js';
 import { asSubgraph } from '../extending/federation.js';
 import { subgraphSdl } from '../extending/subgraph-sdl.js';
 import { countValues } from '../limits/count-values.js';
+import { compact, releaseBuilder, sizeOf } from './compact.js';
 import { VERBS } from './names.js';
+import { cachedSchema, type Tense } from './schema-cache.js';
 import type { RoleOptions } from './schema-options.js';
 import { type Built, Types } from './types.js';
 import { addWoqlFields } from '../triples/woql-fields.js';
 
-/** Enough for every role and server of one store. Options that are made anew for each call would otherwise pile up. */
-const MOST_KEPT = 100;
-
-const built = new WeakMap<Schema, { options: RoleOptions; result: Built }[]>();
-
-/** Each version of a document schema is built once for each set of options. */
-export function buildSchema(schema: Schema, options: RoleOptions = {}): Built {
-  const found = built.get(schema)?.find((each) => areSame(each.options, options));
-  if (found) return found.result;
-  const result = build(typesFor(schema, options));
-  built.set(schema, [...(built.get(schema) ?? []), { options, result }].slice(-MOST_KEPT));
-  return result;
+/** Each version of a document schema is built once for each set of options, for as long as the cache keeps it. */
+export function buildSchema(schema: Schema, options: RoleOptions = {}, tense: Tense = 'present'): Built {
+  return cachedSchema(schema, options, tense, () => build(typesFor(schema, options)));
 }
 
 function typesFor(schema: Schema, options: RoleOptions): Types {
@@ -50,9 +43,6 @@ function typesFor(schema: Schema, options: RoleOptions): Types {
     throw badInput(`No rule names the role ${quote(options.role)}.${didYouMean(options.role, roles.keys())}`);
   return new Types(role.schema, options, role, buildSchema(schema));
 }
-
-const areSame = (a: object, b: object): boolean =>
-  a === b || Object.keys({ ...a, ...b }).every((name) => Reflect.get(a, name) === Reflect.get(b, name));
 
 function build(types: Types): Built {
   const { typeDefs, federation } = types.options;
@@ -71,7 +61,18 @@ function build(types: Types): Built {
     `${federation ? subgraphSdl(types, { own, generated, ofClasses: ofClasses() }) : printSchema(own)}\n`;
   const schema = federation ? asSubgraph(types, own, sdl) : own;
   countValues(schema);
-  return { schema, sources: new Sources(types.role?.whole ?? types.schema, types.names), types, fault, sdl };
+  // Extending a schema makes a copy of it.
+  const isCopy = schema.getQueryType() !== generated.getQueryType();
+  if (isCopy) compact(schema);
+  const bytes = sizeOf(schema) + (isCopy ? sizeOf(generated) : 0);
+  return {
+    schema,
+    sources: new Sources(types.role?.whole ?? types.schema, types.names),
+    types,
+    fault,
+    bytes,
+    sdl,
+  };
 }
 
 /** Without `storeWide`, it has only the root fields that belong to a class. */
@@ -101,7 +102,10 @@ function generate(types: Types, { storeWide = true } = {}): GraphQLSchema {
   }
   if (storeWide) addGeneralQueries(types);
   if (storeWide && !types.role) addUnruledFields(types);
-  return builder.toSchema({ sortSchema: false });
+  const generated = builder.toSchema({ sortSchema: false });
+  releaseBuilder(types, generated);
+  compact(generated);
+  return generated;
 }
 
 /** These work on the whole graph, so no role has them. */

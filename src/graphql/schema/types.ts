@@ -52,14 +52,21 @@ export interface Built {
   readonly types: Types;
   /** Why the application's `typeDefs` do not fit this document schema. They are then left out. */
   readonly fault: MeanwhileError | undefined;
+  /** About how much memory it takes. */
+  readonly bytes: number;
   sdl(): string;
 }
+
+const DEEPEST = 100;
 
 /** The GraphQL types of one document schema, as they are built. Each is defined the first time that it is asked for. */
 export class Types {
   readonly builder = new SchemaBuilder<Settings>({ defaultFieldNullability: false });
   readonly names: Names;
   private readonly refs = new Map<string, unknown>();
+  /** How many types are being implemented, one inside another, and the types that wait for those to be done. */
+  private depth = 0;
+  private readonly postponed: (() => unknown)[] = [];
 
   constructor(
     readonly schema: Schema,
@@ -77,8 +84,17 @@ export class Types {
     if (this.refs.has(name)) return this.refs.get(name) as Ref;
     const ref = make();
     this.refs.set(name, ref);
-    implement?.(ref);
+    if (implement) this.nest(() => implement(ref));
     return ref;
+  }
+
+  /** A type's fields define the types that they refer to, so a long chain of links would overflow the stack. */
+  private nest(work: () => unknown): void {
+    if (this.depth === DEEPEST) return void this.postponed.push(work);
+    this.depth++;
+    work();
+    while (this.depth === 1 && this.postponed.length > 0) this.postponed.shift()!();
+    this.depth--;
   }
 
   object<Source>(
