@@ -15,6 +15,12 @@ export function checkStoreOrUrl(command: Command): void {
     throw badInput('Give either --store or --url.');
 }
 
+/** What to add to the system's message when a connection fails. */
+const REMEDIES: Readonly<Record<string, string>> = {
+  ECONNREFUSED: ' Check that a server is running there, or use --store.',
+  EPROTO: ' The server may not speak TLS. Try http:// in place of https://.',
+};
+
 export interface RemoteRequest {
   /** The query string. Undefined values are left out, and an array repeats its parameter. */
   readonly parameters?: Readonly<Record<string, unknown>>;
@@ -39,12 +45,16 @@ export async function* callServer(
     for (const item of [value ?? []].flat()) url.searchParams.append(name, String(item));
   try {
     const response = await send(url, request);
-    if (response.statusCode !== 200) throw await refusalIn(response);
+    if (response.statusCode !== 200) throw await refusalIn(response, url);
     yield* response;
   } catch (error) {
     if (error instanceof MeanwhileError) throw error;
     const { message, code } = error as NodeJS.ErrnoException;
-    throw new MeanwhileError('STORAGE_ERROR', `The request to ${url.origin} failed: ${message || code}.`);
+    const remedy = REMEDIES[code ?? ''] ?? '';
+    throw new MeanwhileError(
+      'STORAGE_ERROR',
+      `The request to ${url.origin} failed: ${message.trim() || code}.${remedy}`,
+    );
   }
 }
 
@@ -75,9 +85,14 @@ function send(url: URL, { headers, body, signal }: RemoteRequest): Promise<Incom
   });
 }
 
-async function refusalIn(response: IncomingMessage): Promise<MeanwhileError> {
+async function refusalIn(response: IncomingMessage, url: URL): Promise<MeanwhileError> {
   const body = (await json(response).catch(() => undefined)) as
     { errors?: { message: string; extensions?: { code?: ErrorCode } }[] } | undefined;
-  const { message = `The server answered ${response.statusCode}.`, extensions } = body?.errors?.[0] ?? {};
-  return new MeanwhileError(extensions?.code ?? 'STORAGE_ERROR', message);
+  const { statusCode } = response;
+  const {
+    message = `The server answered ${statusCode} at ${url.origin}${url.pathname}. Check --url.`,
+    extensions,
+  } = body?.errors?.[0] ?? {};
+  const remedy = statusCode === 401 ? ' The command sends the token that is in MEANWHILE_TOKEN.' : '';
+  return new MeanwhileError(extensions?.code ?? 'STORAGE_ERROR', message + remedy);
 }

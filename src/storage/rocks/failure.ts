@@ -15,7 +15,7 @@ export function locked(folder: string, process: 'this' | 'another'): MeanwhileEr
   const message =
     process === 'this'
       ? 'is already open in this process, perhaps under another path. Share that store, or close it first.'
-      : 'is open in another process. Stop that process, or work through its server (import, export and backup take --url).';
+      : 'is open in another process. Stop that process, or work through its server (query, import, export, backup, erase and mcp take --url).';
   return new MeanwhileError('STORE_LOCKED', `The store ${quote(folder)} ${message}`);
 }
 
