@@ -58,7 +58,8 @@ export async function startPostgres(folder) {
   const child = start(join(binaries, 'postgres'), ['-D', 'data', ...settings], options);
   const urlOf = (database) => `postgres://bench@localhost/${database}?host=${encodeURIComponent(folder)}`;
   const url = urlOf('postgres');
-  const pool = new pg.Pool({ connectionString: url });
+  // Stopping the server may end a connection that is still closing.
+  const pool = new pg.Pool({ connectionString: url }).on('error', () => undefined);
   const { rows } = await until(child, () => pool.query('SHOW server_version'));
   return { child, url, urlOf, pool, version: rows[0].server_version.split(' ')[0] };
 }

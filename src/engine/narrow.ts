@@ -1,5 +1,5 @@
 import type { ClassType } from '../model/types.js';
-import { allOf, type Filter, not, type Timing } from './documents/filter.js';
+import { allOf, type Filter, mapConditions, type Timing } from './documents/filter.js';
 
 /** What a view asks of a class's documents, or undefined if it shows them all. */
 export type Visibility = (type: ClassType) => Filter | undefined;
@@ -34,13 +34,11 @@ export function narrow(
     return condition ? allOf([condition, beyond(type, filter)]) : beyond(type, filter);
   }
 
-  function beyond(type: ClassType, filter: Filter): Filter {
+  const beyond = (type: ClassType, filter: Filter): Filter =>
+    mapConditions(filter, (each) => across(type, each));
+
+  function across(type: ClassType, filter: Filter): Filter {
     switch (filter.kind) {
-      case 'and':
-      case 'or':
-        return { ...filter, parts: filter.parts.map((part) => beyond(type, part)) };
-      case 'not':
-        return not(beyond(type, filter.part));
       case 'backLink':
       case 'related':
         return {

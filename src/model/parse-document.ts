@@ -8,8 +8,8 @@ import {
   quote,
   refusal,
 } from '../errors.js';
-import { isJsonObject, type JsonObject, MAX_NESTING } from '../values/json.js';
 import { compareKeys } from '../order-keys/range.js';
+import { isJsonObject, type JsonObject, MAX_NESTING } from '../values/json.js';
 import { expectText } from '../values/text-types.js';
 import { classOf, propertyOf } from './class-of.js';
 import { type Branch, fingerprint, isTree, type Tree, treesIn } from './document-tree.js';
@@ -272,7 +272,7 @@ class DocumentParser {
    * resolve.
    */
   private referenceIn(input: unknown, target: ClassType | undefined): unknown {
-    if (!isJsonObject(input)) return input;
+    if (typeof input === 'string' || !isJsonObject(input)) return input;
     if (isIdOnly(input)) return input['@id'];
     if ('@ref' in input)
       throw badInput(`No document has "@capture": ${quote(input['@ref'])}, or its key needs this link.`);

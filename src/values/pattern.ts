@@ -29,3 +29,22 @@ export function affordable(pattern: RE2JS, text: string): string {
   const message = `The pattern ${quote(pattern.pattern())} is too large for a text of ${text.length} characters. Simplify it.`;
   throw new MeanwhileError('LIMIT_EXCEEDED', message);
 }
+
+/** An escape, a class, a count in braces, or one character. */
+const TOKEN = /\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]|\{[\d,]*\}|./gs;
+
+/** Some runs of letters and digits that every match of a valid pattern has, perhaps in another case. */
+export function wordsNeededBy(source: string): string[] {
+  // These escapes go on beyond their first character.
+  if (/\\[pPxQ\d]/.test(source)) return [];
+  const [words, tokens] = [[''], source.match(TOKEN) ?? []];
+  for (let i = 0, depth = 0; i < tokens.length; i++) {
+    const token = tokens[i];
+    if (token === '|' && depth === 0) return [];
+    depth += token === '(' ? 1 : token === ')' ? -1 : 0;
+    const isNeeded = depth === 0 && /^[a-z\d]$/i.test(token) && !/^[?*+{(]/.test(tokens[i + 1] ?? '');
+    if (isNeeded) words[words.length - 1] += token;
+    else words.push('');
+  }
+  return words.filter(({ length }) => length > 1);
+}

@@ -34,7 +34,7 @@ export function codeFilter(
 }
 
 /** For one of some values. A dictionary is asked for their codes, so its other values are never looked at. */
-export function listFilter(listed: ReadonlySet<Value | null>): CodeFilter {
+export function listFilter(listed: ReadonlySet<Value | null>, isRequired: boolean): CodeFilter {
   const byValue = codeFilter((value) => listed.has(value), undefined);
   let known: { dictionary: Dictionary; codes: number[]; verdicts: Uint8Array } | undefined;
   return (column, rows, kept) => {
@@ -48,6 +48,8 @@ export function listFilter(listed: ReadonlySet<Value | null>): CodeFilter {
     }
     const { codes, verdicts } = known;
     if (codes.length === 0) return 0;
+    if (isRequired && !listed.has(null) && codes.length === values.length - 1)
+      return (kept.set(rows), rows.length);
     return codes.length === 1 && isUnbroken(rows)
       ? keepEqualAll(rows[0], rows[0] + rows.length, kept, column.codes, codes[0])
       : keepByCode(rows, kept, column.codes, verdicts, (code) => listed.has(values[code]));

@@ -34,7 +34,7 @@ export function valueFilter(layout: Layout, { property: name, ranges, tests = []
   const scratch = new Scratch();
   const byCode =
     listed && !property.many && tests.length === 0
-      ? listFilter(new Set(keepAbsent ? [...listed, null] : listed))
+      ? listFilter(new Set(keepAbsent ? [...listed, null] : listed), property.container === 'one')
       : codeFilter(passes, property.many ? undefined : tests.find((test) => test.signature)?.signature);
   const edgesAt = edgesByScale(property, ranges);
   const columnTests = tests.flatMap(({ keep }) => keep ?? []);

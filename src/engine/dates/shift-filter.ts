@@ -5,18 +5,17 @@ import { type DayShift, WIDEST_SHIFT } from '../../time/day-shift.js';
 import { addNanos, type Instant, instantOfBound } from '../../time/instant.js';
 import { intersectRegions, type Region } from '../../time/region.js';
 import type { Span } from '../../time/span.js';
-import { allOf, type Filter, not } from '../documents/filter.js';
+import { allOf, type Filter, mapConditions, not } from '../documents/filter.js';
 import { areDates, type EndSource, endSources, mixedClasses } from './end-sources.js';
 
 /** Rewrites a filter whose conditions on time place dates in a query's zone as a filter on the stored spans. */
 export function shiftFilter(schema: Schema, type: ClassType, filter: Filter, shift: DayShift): Filter {
+  return mapConditions(filter, (condition) => shiftCondition(schema, type, condition, shift));
+}
+
+function shiftCondition(schema: Schema, type: ClassType, filter: Filter, shift: DayShift): Filter {
   const rewrite = (of: ClassType, part: Filter): Filter => shiftFilter(schema, of, part, shift);
   switch (filter.kind) {
-    case 'and':
-    case 'or':
-      return { ...filter, parts: filter.parts.map((part) => rewrite(type, part)) };
-    case 'not':
-      return not(rewrite(type, filter.part));
     case 'backLink':
     case 'related':
       return { ...filter, filter: rewrite(filter.source, filter.filter) };

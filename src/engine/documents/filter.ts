@@ -118,3 +118,10 @@ export function conjuncts(filter: Filter): Filter[] {
     ? filter.parts.flatMap(conjuncts)
     : [filter];
 }
+
+/** The same filter, with each part that is not an `and`, an `or` or a `not` replaced. */
+export function mapConditions(filter: Filter, replace: (condition: Filter) => Filter): Filter {
+  if (filter.kind === 'not') return not(mapConditions(filter.part, replace));
+  if (filter.kind !== 'and' && filter.kind !== 'or') return replace(filter);
+  return { ...filter, parts: filter.parts.map((part) => mapConditions(part, replace)) };
+}

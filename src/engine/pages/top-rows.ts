@@ -167,6 +167,9 @@ export class TopRows {
   }
 
   private best({ candidates }: Shortlist): Candidate[] {
+    // In the default order, one run's rows have come in order already.
+    if (this.readers.length === 0 && candidates[0]?.segment.run === candidates.at(-1)?.segment.run)
+      return candidates;
     return candidates.sort((a, b) => this.compare(a.segment, a.columns, a.row, b)).slice(0, this.limit);
   }
 

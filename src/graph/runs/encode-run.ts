@@ -224,8 +224,13 @@ function isWorthSharing(values: BufferColumn, property: Property, rows: number):
 }
 
 /** Some rows of a column. With a recoder, the result has a codebook of its own. */
-function sliceOf(column: Column, from: number, to: number, recoder: Recoder | undefined): Column {
-  if (column instanceof NumberColumn) return new NumberColumn(column.units.subarray(from, to), column.scale);
+function sliceOf(
+  column: Column,
+  from: number,
+  to: number,
+  recoder: Recoder | undefined,
+): Parameters<typeof StoredColumn.encode>[0] {
+  if (column instanceof NumberColumn) return { units: column.units.subarray(from, to), scale: column.scale };
   const codes = column.codes.subarray(from, to);
   return recoder ? recoder.recode(codes, column.codebook) : new CodeColumn(codes, column.codebook);
 }

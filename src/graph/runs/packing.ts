@@ -49,7 +49,7 @@ function frameOf(numbers: Float64Array): Frame {
       const number = numbers[i];
       if (number - number !== 0) continue;
       const whole = Math.floor(number * power + 0.5);
-      if (whole / power !== number) break;
+      if ((places === 0 ? whole : whole / power) !== number) break;
       if (whole < least) least = whole;
       if (whole > most) most = whole;
     }
@@ -60,6 +60,22 @@ function frameOf(numbers: Float64Array): Frame {
     return { width, base: least, places };
   }
   return DOUBLES;
+}
+
+/** The frame of some codes or rows, none of which is negative. It also replaces each with its item. */
+function shiftToZero(numbers: Int32Array): Frame {
+  let least = numbers.length > 0 ? numbers[0] : 0;
+  let most = least;
+  for (let i = 1; i < numbers.length; i++) {
+    if (numbers[i] < least) least = numbers[i];
+    if (numbers[i] > most) most = numbers[i];
+  }
+  for (let i = 0; least !== 0 && i < numbers.length; i++) numbers[i] -= least;
+  return {
+    width: ([1, 2] as const).find((each) => most - least < firstNotFinite(each)) ?? 4,
+    base: least,
+    places: 0,
+  };
 }
 
 /** Replaces each number with the item that stands for it. */
@@ -76,11 +92,12 @@ export class PartWriter {
   private readonly sections: { frame: Frame; items: Items }[] = [];
 
   numbers(given: ArrayLike<number>): this {
-    const numbers = new Float64Array(given);
-    const frame = frameOf(numbers);
+    const numbers = given instanceof Int32Array ? given.slice() : new Float64Array(given);
+    const frame = numbers instanceof Int32Array ? shiftToZero(numbers) : frameOf(numbers);
     const { width, base, places } = frame;
-    if (width < 8) toItems(numbers, base, POWERS_OF_TEN[places], firstNotFinite(width));
-    this.sections.push({ frame, items: width < 8 ? new ITEMS[width](numbers) : numbers });
+    if (width < 8 && numbers instanceof Float64Array)
+      toItems(numbers, base, POWERS_OF_TEN[places], firstNotFinite(width));
+    this.sections.push({ frame, items: new ITEMS[width](numbers) });
     return this;
   }
 
@@ -88,7 +105,7 @@ export class PartWriter {
     const whole = texts.join('');
     const bytes = Buffer.from(whole);
     const isAscii = bytes.length === whole.length;
-    const ends = new Float64Array(texts.length);
+    const ends = new Int32Array(texts.length);
     for (let i = 0, end = 0; i < texts.length; i++)
       ends[i] = end += isAscii ? texts[i].length : Buffer.byteLength(texts[i]);
     return this.numbers(ends).bytes(bytes);

@@ -154,9 +154,8 @@ export class StoredColumn extends ColumnPart {
     this.own = this.scale === null && !isShared ? new PackedValues(part) : undefined;
   }
 
-  static encode(column: Column, isShared: boolean): Buffer {
-    if (column instanceof NumberColumn)
-      return new PartWriter().json(column.scale).numbers(column.units).finish();
+  static encode(column: Pick<NumberColumn, 'units' | 'scale'> | CodeColumn, isShared: boolean): Buffer {
+    if ('units' in column) return new PartWriter().json(column.scale).numbers(column.units).finish();
     const writer = new PartWriter().json(null).numbers(column.codes);
     const values = column.codebook.values as Value[];
     return (isShared ? writer : PackedValues.write(writer, values.slice(1))).finish();

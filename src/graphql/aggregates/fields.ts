@@ -3,6 +3,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { aggregate } from '../../engine/aggregate/aggregate.js';
 import { groupsOf } from '../../engine/aggregate/groups.js';
 import type { Wanted } from '../../engine/aggregate/tally.js';
+import { after } from '../../graph/runs/run-index.js';
 import type { ClassType } from '../../model/types.js';
 import type { DocumentConnection } from '../documents/document-connection.js';
 import { dynamicField } from '../schema/dynamic.js';
@@ -20,7 +21,7 @@ import {
   type GroupSource,
   type Summarized,
 } from './lists.js';
-import { type BucketsRequest, RequestReader } from './requests.js';
+import { type AggregateRequest, type BucketsRequest, RequestReader } from './requests.js';
 
 function checkZone(matches: DocumentConnection, buckets: BucketsRequest): void {
   const [above, below] = [matches.scope.view.zone, buckets.scope.view.zone];
@@ -32,6 +33,17 @@ function inRelated(wanted: Wanted, { related }: DocumentConnection): Wanted {
   if (!related || !wanted.seconds) return wanted;
   const { start, end } = related();
   return { ...wanted, inside: { edges: [start, end] } };
+}
+
+function summarize(matches: DocumentConnection, request: AggregateRequest): Promise<Summarized> {
+  const { scope } = matches;
+  const cells = new Cells(scope, request, async (filter, wanted) => {
+    const summary = await aggregate(matches.selection.and(filter), inRelated(wanted, matches), scope.view);
+    return () => summary;
+  });
+  return matches
+    .summary(inRelated(request.wanted, matches))
+    .then((summary) => ({ scope, summary, cells, cell: 0 }));
 }
 
 /** Gives a class's connection `aggregate`, `groups` and `buckets`, and lets groups and buckets have each other. */
@@ -54,19 +66,11 @@ export function addAggregateFields(
     aggregate: dynamicField<DocumentConnection>(t, {
       type: aggregateType(types, type),
       description: 'Figures for all that match.',
-      async resolve(matches, _args, _context, info): Promise<Summarized> {
-        const { scope } = matches;
-        const request = await read(matches, info, (reader) => reader.aggregate(info));
-        const cells = new Cells(scope, request, async (filter, wanted) => {
-          const summary = await aggregate(
-            matches.selection.and(filter),
-            inRelated(wanted, matches),
-            scope.view,
-          );
-          return () => summary;
-        });
-        return { scope, summary: await matches.summary(inRelated(request.wanted, matches)), cells, cell: 0 };
-      },
+      resolve: (matches, _args, _context, info) =>
+        after(
+          read(matches, info, (reader) => reader.aggregate(info)),
+          (request) => summarize(matches, request),
+        ),
     }),
     ...groupsField<DocumentConnection>(types, type, t, async (matches, args, _context, info) => {
       const { scope, selection } = matches;

@@ -33,10 +33,11 @@ export interface BucketSource extends Summarized {
 }
 
 class Passes {
-  private readonly passes = new Map<Key, Promise<unknown>>();
+  private passes: Map<Key, Promise<unknown>> | undefined;
 
   /** Does the work of one field once, for all of the items that have it. */
   once<T>(key: Key, pass: () => Promise<T>): Promise<T> {
+    this.passes ??= new Map();
     if (!this.passes.has(key)) this.passes.set(key, pass());
     return this.passes.get(key) as Promise<T>;
   }

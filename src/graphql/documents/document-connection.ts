@@ -6,10 +6,12 @@ import { pagesOf, type Parents, summariesOfEach } from '../../engine/pages/child
 import type { OrderKey, Row } from '../../engine/pages/ordering.js';
 import { readPage } from '../../engine/pages/page.js';
 import type { View } from '../../engine/view.js';
+import type { Doc } from '../../graph/format/document.js';
 import { after } from '../../graph/runs/run-index.js';
+import type { Soon } from '../../graph/runs/run-parts.js';
 import type { Span } from '../../time/span.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
-import { Connection, type PageArgs, type ReadRequest } from '../paging/connection.js';
+import { Connection, type PageArgs, type ReadRequest, type Sequence } from '../paging/connection.js';
 
 const ONLY_THE_COUNT: Wanted = { measures: new Map() };
 
@@ -19,6 +21,7 @@ export interface Matches {
   readonly count?: number;
   selection(): Selection;
   page(request: ReadRequest): Promise<Row[]>;
+  load(rows: readonly Row[]): Soon<Doc[]>;
   summary(wanted: Wanted): Promise<Summary>;
 }
 
@@ -27,6 +30,7 @@ export function matchesOf({ view }: Scope, selection: Selection, order: readonly
     count: selection.linkedIds?.length,
     selection: () => selection,
     page: (request) => readPage(selection, { ...request, order }, view),
+    load: (rows) => view.load(rows.map(({ ref }) => ref)),
     summary: (wanted) => aggregate(selection, wanted, view),
   };
 }
@@ -35,6 +39,7 @@ export function matchesOf({ view }: Scope, selection: Selection, order: readonly
 export class Siblings<Key> {
   private readonly pages = new Map<string, DataLoader<Key, Row[]>>();
   private readonly summaries = new Map<Wanted, DataLoader<Key, Summary>>();
+  private documents: DataLoader<readonly Row[], Doc[]> | undefined;
 
   constructor(
     private readonly view: View,
@@ -43,32 +48,91 @@ export class Siblings<Key> {
   ) {}
 
   of(key: Key): Matches {
-    const { view, order } = this;
-    return {
-      selection: () => this.parentsOf([key]).childrenOf(0),
-      page: (request) =>
-        this.load(this.pages, nameOf(request), key, (parents) =>
-          pagesOf(parents, { ...request, order }, view),
-        ),
-      summary: (wanted) =>
-        this.load(this.summaries, wanted, key, (parents) => summariesOfEach(parents, wanted, view)),
-    };
+    return new Sibling(this, key);
   }
 
-  private load<Question, T>(
-    loaders: Map<Question, DataLoader<Key, T>>,
-    question: Question,
-    key: Key,
-    read: (parents: Parents) => Promise<T[]>,
-  ): Promise<T> {
-    let loader = loaders.get(question);
-    if (!loader) loaders.set(question, (loader = new DataLoader((keys) => read(this.parentsOf(keys)))));
-    return loader.load(key);
+  selection(key: Key): Selection {
+    return this.parentsOf([key]).childrenOf(0);
+  }
+
+  page(key: Key, request: ReadRequest): Promise<Row[]> {
+    const [{ pages, order, view }, name] = [this, nameOf(request)];
+    if (!pages.has(name))
+      pages.set(name, new DataLoader((keys) => pagesOf(this.parentsOf(keys), { ...request, order }, view)));
+    return pages.get(name)!.load(key);
+  }
+
+  load(rows: readonly Row[]): Soon<Doc[]> {
+    if (rows.length === 0) return [];
+    this.documents ??= new DataLoader(
+      async (pages) => {
+        const docs = await this.view.load(pages.flatMap((page) => page.map(({ ref }) => ref)));
+        let end = 0;
+        return pages.map(({ length }) => docs.slice(end, (end += length)));
+      },
+      { cache: false },
+    );
+    return this.documents.load(rows);
+  }
+
+  summary(key: Key, wanted: Wanted): Promise<Summary> {
+    const { summaries, view } = this;
+    if (!summaries.has(wanted))
+      summaries.set(wanted, new DataLoader((keys) => summariesOfEach(this.parentsOf(keys), wanted, view)));
+    return summaries.get(wanted)!.load(key);
+  }
+}
+
+class Sibling<Key> implements Matches {
+  constructor(
+    private readonly all: Siblings<Key>,
+    private readonly key: Key,
+  ) {}
+
+  selection(): Selection {
+    return this.all.selection(this.key);
+  }
+
+  page(request: ReadRequest): Promise<Row[]> {
+    return this.all.page(this.key, request);
+  }
+
+  load(rows: readonly Row[]): Soon<Doc[]> {
+    return this.all.load(rows);
+  }
+
+  summary(wanted: Wanted): Promise<Summary> {
+    return this.all.summary(this.key, wanted);
   }
 }
 
 const nameOf = (request: ReadRequest): string =>
   request.from || request.to ? JSON.stringify(request) : `${request.limit} ${request.backward}`;
+
+class DocumentSequence implements Sequence<Row, DocumentSource> {
+  constructor(
+    private readonly scope: Scope,
+    private readonly matches: Matches,
+    private readonly className: string,
+    private readonly order: readonly OrderKey[],
+  ) {}
+
+  get signature(): string {
+    return `${this.className} ${describeOrder(this.order)}`;
+  }
+
+  read(request: ReadRequest): Promise<Row[]> {
+    return this.matches.page(request);
+  }
+
+  nodes(rows: readonly Row[]): Soon<DocumentSource[]> {
+    return after(this.matches.load(rows), (docs) => docs.map((doc) => this.scope.source(doc)));
+  }
+
+  count(): Soon<number> {
+    return this.matches.count ?? this.matches.summary(ONLY_THE_COUNT).then(({ count }) => count);
+  }
+}
 
 /** The documents of a class that meet a filter: what a `…Connection`'s resolvers are given. */
 export class DocumentConnection extends Connection<DocumentSource, Row> {
@@ -83,16 +147,7 @@ export class DocumentConnection extends Connection<DocumentSource, Row> {
     /** Under a relation, the span that its documents are related to. */
     readonly related?: () => Span,
   ) {
-    super(
-      {
-        signature: `${className} ${describeOrder(order)}`,
-        read: matches.page,
-        nodes: (rows) =>
-          after(scope.view.load(rows.map(({ ref }) => ref)), (docs) => docs.map((doc) => scope.source(doc))),
-        count: () => matches.count ?? matches.summary(ONLY_THE_COUNT).then(({ count }) => count),
-      },
-      args,
-    );
+    super(new DocumentSequence(scope, matches, className, order), args);
   }
 
   get selection(): Selection {

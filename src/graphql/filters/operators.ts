@@ -25,7 +25,7 @@ import { instant } from '../../time/instant.js';
 import { parseMoment } from '../../time/iso.js';
 import type { Value } from '../../values/datatype.js';
 import { DECIMAL, STRING } from '../../values/datatypes.js';
-import { affordable, compilePattern } from '../../values/pattern.js';
+import { affordable, compilePattern, wordsNeededBy } from '../../values/pattern.js';
 import { splitLangString } from '../../values/text-types.js';
 import type { Operands } from '../execution/scope.js';
 import type { Loose } from '../schema/types.js';
@@ -152,14 +152,15 @@ function textTest(
     label: `${operator} ${quote(operand)}`,
     holds: (value) => holds(textOf(value)),
   });
+  const having = (words: string, holds: (value: string) => boolean): Predicate<Value> => ({
+    ...test(holds),
+    signature: { of: (value) => signatureOf(textOf(value)), needs: bitsNeededBy(words) },
+  });
+  if (operator === 'search') return having(text, searchFor(text));
   if (operator === 'contains') return test((value) => value.includes(text));
-  if (operator === 'search')
-    return {
-      ...test(searchFor(text)),
-      signature: { of: (value) => signatureOf(textOf(value)), needs: bitsNeededBy(text) },
-    };
   if (operator === 'startsWith' && family !== 'string') return test((value) => value.startsWith(text));
   if (operator !== 'regex') return undefined;
   const pattern = compilePattern(text);
-  return test((value) => pattern.test(affordable(pattern, value)));
+  const [words, matches] = [wordsNeededBy(text), (value: string) => pattern.test(affordable(pattern, value))];
+  return words.length > 0 ? having(words.join(' '), matches) : test(matches);
 }

@@ -21,13 +21,13 @@ export class Cursors {
   private seed: number | undefined;
 
   /** The signature names the list and its order. A cursor fits only where that is the same. */
-  constructor(private readonly signature: string) {}
+  constructor(private readonly list: { readonly signature: string }) {}
 
   encode(key: Key): string {
     let room = CHECKSUM_BYTES;
     for (const part of key) room += part.length + 1;
     const bytes = room > scratch.length ? Buffer.allocUnsafe(room) : scratch;
-    let checksum = (this.seed ??= seedOf(this.signature));
+    let checksum = (this.seed ??= seedOf(this.list.signature));
     let length = CHECKSUM_BYTES;
     for (const part of key) {
       for (let i = 0; i < part.length; i++) checksum = mix(checksum, (bytes[length++] = part.charCodeAt(i)));

@@ -21,9 +21,7 @@ import { jsonText } from './json-text.js';
 import { withPlan } from './plan-cache.js';
 import type { FieldPlan, ObjectPlan, OperationPlan, SelectionPlan, ValuePlan } from './plan.js';
 import { PrintedLinks } from './printed-links.js';
-
-/** Text, or a promise of it that never rejects. */
-type Printed = string | Promise<string>;
+import { Gap, type Printed, textOf } from './printed.js';
 
 /** With this many values awaited, a list finishes the items that it has begun before it begins more. */
 const MOST_AWAITED = 1000;
@@ -53,14 +51,6 @@ const printEnd = (at: Instant): string => (isFiniteInstant(at) ? `"${formatInsta
 /** V8 keeps a concatenation as a tree until it is read. One tree for a large page is slow to collect, and to send. */
 const flattened = (text: string): string => (Buffer.byteLength(text), text);
 
-const nothing = (): string => '';
-
-const join = async (parts: readonly Printed[], last: string): Promise<string> => {
-  let text = '';
-  for (const part of parts) text += typeof part === 'string' ? part : await part;
-  return text + last;
-};
-
 class Printer {
   private failed = false;
   /** Counts calls of resolvers. Text that took none depends on nothing but the documents. */
@@ -81,7 +71,7 @@ class Printer {
   }
 
   async print(): Promise<string | undefined> {
-    const text = await this.object(this.plan.root, undefined);
+    const text = await textOf(this.object(this.plan.root, undefined));
     return this.failed ? undefined : text;
   }
 
@@ -106,7 +96,8 @@ class Printer {
         text = '';
       }
     }
-    return parts ? join(parts, text + after) : text + after;
+    parts?.push(text + after);
+    return parts ?? text + after;
   }
 
   private copy(field: FieldPlan, source: DocumentSource): Printed {
@@ -182,7 +173,7 @@ class Printer {
         return this.fail();
       }
     };
-    return value.then(print, this.fail);
+    return new Gap(value, print, this.fail);
   }
 
   private list(plan: ValuePlan, items: readonly unknown[], field: FieldPlan, from?: number): Printed {
@@ -191,14 +182,7 @@ class Printer {
     for (let i = from ?? 0; i < items.length && !this.failed; i++) {
       const pause = this.pause();
       if (pause || (parts && this.awaited > MOST_AWAITED)) {
-        const begun = join(parts ?? [], flattened(text));
-        return this.resume(
-          pause ? join([pause.then(nothing, this.fail), begun], '') : begun,
-          plan,
-          items,
-          field,
-          i,
-        );
+        return this.resume([...(parts ?? []), flattened(text)], pause, plan, items, field, i);
       }
       const printed = this.value(plan, items[i], field);
       if (i > 0) text += ',';
@@ -209,18 +193,24 @@ class Printer {
         text = '';
       }
     }
-    return parts ? join(parts, `${text}]`) : `${text}]`;
+    parts?.push(`${text}]`);
+    return parts ?? `${text}]`;
   }
 
   /** Apart from `list`, because a closure there would make V8 allocate for every item. */
   private resume(
-    begun: Promise<string>,
+    begun: Printed,
+    pause: Promise<void> | undefined,
     plan: ValuePlan,
     items: readonly unknown[],
     field: FieldPlan,
     from: number,
   ): Printed {
-    return begun.then((text) => join([text, this.list(plan, items, field, from)], '')).catch(this.fail);
+    const rest = async (): Promise<Printed> => {
+      const [text] = await Promise.all([textOf(begun), pause]);
+      return [text, this.list(plan, items, field, from)];
+    };
+    return new Gap(rest(), (printed) => printed as Printed, this.fail);
   }
 
   /** Set once the request has had its slice of time. Every list then waits, so that other requests get a turn. */

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { bitsNeededBy, searchFor, signatureOf } from '../../../src/graphql/filters/search.js';
+import { compilePattern, wordsNeededBy } from '../../../src/values/pattern.js';
+import { unlessRefused } from '../../../src/values/unless-refused.js';
 import { data, storeWith } from '../../support/api.js';
 import { SCHEMA } from '../library.js';
 
@@ -66,4 +68,61 @@ test('a count is the same once the columns have signatures', async () => {
     const { books } = await data(store, `{ books(where: {title: {search: "${search}"}}) { totalCount } }`);
     expect(books.totalCount).toBe(titles.filter(searchFor(search)).length);
   }
+});
+
+test('a text that matches a pattern has the signature of the words that the pattern needs', () => {
+  const pieces = [
+    'ab',
+    'Ab',
+    'abc',
+    'c',
+    'k',
+    '1',
+    ' ',
+    '.',
+    '?',
+    '*',
+    '+',
+    '|',
+    '(',
+    ')',
+    '(?i)',
+    '(?:',
+    '{0}',
+    '{1,2}',
+  ];
+  const rare = [
+    '[ab]',
+    '[]ab]',
+    '[^]|]',
+    '[[:^digit:]ab]',
+    '\\(',
+    '\\d',
+    '\\x61',
+    '\\pL',
+    '\\Qab\\E',
+    '$',
+    '{',
+    '[(]',
+  ];
+  const joined = (parts, maxLength) =>
+    fc.array(fc.constantFrom(...parts), { maxLength }).map((all) => all.join(''));
+  const texts = fc.sample(joined(['ab', 'a', 'b', 'c', 'AB', '\u212a', '1', ' ', '(', ']', '\u0301'], 6), {
+    numRuns: 200,
+    seed: 1,
+  });
+  let tried = 0;
+  for (const source of fc.sample(joined([...pieces, ...pieces, ...rare], 6), {
+    numRuns: 1500,
+    seed: Number(process.env.SEED ?? 1),
+  })) {
+    const [pattern] = unlessRefused(() => compilePattern(source));
+    const needs = pattern ? bitsNeededBy(wordsNeededBy(source).join(' ')) : 0;
+    for (const text of needs === 0 ? [] : texts.filter((each) => pattern.test(each))) {
+      expect(signatureOf(text) & needs, `${source} in ${text}`).toBe(needs);
+      tried++;
+    }
+  }
+  expect(tried).toBeGreaterThan(300);
+  expect(wordsNeededBy('^flat tyres? .*(rain|snow)$')).toEqual(['flat', 'tyre']);
 });
