@@ -8,14 +8,14 @@ export const JSON_TYPE = 'application/json; charset=utf-8';
 export type BodyPart = string | Uint8Array;
 
 /** What a route returns. It has the shape of a fetch `Response`, but is a plain object, which is much cheaper to make. */
-export interface Reply<Body = BodyPart | AsyncIterable<BodyPart> | undefined> {
+export interface Reply<Body = BodyPart | AsyncIterableIterator<BodyPart> | undefined> {
   readonly status: number;
   /** Names are in lower case. */
   readonly headers: OutgoingHttpHeaders;
   readonly body?: Body;
 }
 
-export const isStream = (body: Reply['body']): body is AsyncIterable<BodyPart> =>
+export const isStream = (body: Reply['body']): body is AsyncIterableIterator<BodyPart> =>
   typeof body === 'object' && Symbol.asyncIterator in body;
 
 export function jsonReply(json: unknown, status = 200, headers: OutgoingHttpHeaders = {}): Reply<string> {

@@ -1,3 +1,5 @@
+import { stoppable } from '../../iterators.js';
+
 /**
  * Reads at least `size` from the start of a stream, or all of a shorter one, and gives the whole stream
  * back too. The caller must read `all`, or stop reading it, for the stream to be closed.
@@ -5,7 +7,7 @@
 export async function peek<T extends { length: number }>(
   stream: AsyncIterable<T>,
   size: number,
-): Promise<{ head: T[]; all: AsyncIterable<T> }> {
+): Promise<{ head: T[]; all: AsyncIterableIterator<T> }> {
   const rest = stream[Symbol.asyncIterator]();
   const head: T[] = [];
   for (let length = 0; length < size;) {
@@ -15,11 +17,9 @@ export async function peek<T extends { length: number }>(
     length += next.value.length;
   }
   const waiting = [...head];
-  const iterator: AsyncIterator<T> = {
-    next: async () => (waiting.length > 0 ? { value: waiting.shift()! } : rest.next()),
-    return: async () => (await rest.return?.()) ?? { done: true, value: undefined },
-  };
-  return { head, all: { [Symbol.asyncIterator]: () => iterator } };
+  const next = async (): Promise<IteratorResult<T>> =>
+    waiting.length > 0 ? { value: waiting.shift()! } : rest.next();
+  return { head, all: stoppable(next, () => rest.return?.()) };
 }
 
 /** The start of a text. The rest is not read. */

@@ -3,6 +3,7 @@ import type { Trigger } from '../../engine/triggers/trigger.js';
 import { MeanwhileError } from '../../errors.js';
 import { type Step, stepTo } from '../../graph/history/changes.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import { stoppable } from '../../iterators.js';
 import type { Instant } from '../../time/instant.js';
 import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
@@ -32,13 +33,21 @@ export async function follow<Event>(
   const { commit } = await context.scope.view.asOf(
     typeof afterCommit === 'number' ? { commit: afterCommit } : undefined,
   );
-  return new Follower(context, commit, feed);
+  const { events, leave } = new Follower(context, commit, feed);
+  return stoppable(
+    () => events.next(),
+    () => {
+      // A generator cannot be ended while it waits, so it is woken first.
+      leave();
+      return events.return(undefined);
+    },
+  );
 }
 
-class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
+class Follower<Event> implements Subscriber {
   private readonly backlog: Backlog;
   private readonly dispatcher: Dispatcher;
-  private readonly events = this.replay();
+  readonly events = this.replay();
   private leastLag: number;
   /** The `now` of the access rules at the last commit that was looked at, if they use one. */
   private rulesNow: Instant | undefined;
@@ -59,20 +68,6 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
     if (context.signal?.aborted) this.leave();
   }
 
-  [Symbol.asyncIterator](): this {
-    return this;
-  }
-
-  next(): Promise<IteratorResult<Event>> {
-    return this.events.next();
-  }
-
-  return(): Promise<IteratorResult<Event>> {
-    // A generator cannot be ended while it waits, so it is woken first.
-    this.leave();
-    return this.events.return(undefined);
-  }
-
   notify(first: number, last: number): void {
     this.backlog.add(first, last);
   }
@@ -91,7 +86,7 @@ class Follower<Event> implements AsyncIterableIterator<Event>, Subscriber {
     return then.view.catalog === snapshot.catalog ? this.feed.triggers(then) : undefined;
   }
 
-  private readonly leave = (): void => {
+  readonly leave = (): void => {
     this.hasLeft = true;
     this.context.signal?.removeEventListener('abort', this.leave);
     this.dispatcher.leave(this);

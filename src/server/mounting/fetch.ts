@@ -52,11 +52,10 @@ export class FetchConnection implements Connection {
       this.hasReplied = !this.signal.aborted;
     };
     if (!isStream(body)) return respond(body);
-    const parts = body[Symbol.asyncIterator]();
     try {
-      if (!this.signal.aborted) await this.stream(parts, respond);
+      if (!this.signal.aborted) await this.stream(body, respond);
     } finally {
-      await parts.return?.();
+      await body.return?.();
     }
   }
 

@@ -79,12 +79,11 @@ export class NodeConnection implements Connection {
       ];
     this.hasReplied = !this.signal.aborted;
     if (isStream(body)) {
-      const parts = body[Symbol.asyncIterator]();
       this.watchForStall();
       try {
-        await pipeline({ [Symbol.asyncIterator]: () => parts }, response.writeHead(status, headers));
+        await pipeline(body, response.writeHead(status, headers));
       } finally {
-        await parts.return?.();
+        await body.return?.();
       }
     } else {
       // ASCII text has the same bytes in both encodings, and Latin-1 is faster because it is a plain copy.
