@@ -9,7 +9,13 @@ import { Graph } from './graph/graph.js';
 import { type AsOf, snapshotAsOf } from './graph/history/as-of.js';
 import { Meter } from './graph/read/meter.js';
 import type { Snapshot } from './graph/read/snapshot.js';
-import { type RdfSlice, rdfTriple, type RdfTriple, readSlice } from './graph/triples/rdf-values.js';
+import {
+  type RdfSlice,
+  rdfTriple,
+  type RdfTriple,
+  type RdfValue,
+  readSlice,
+} from './graph/triples/rdf-values.js';
 import { quadSlice } from './graph/triples/triple-slice.js';
 import { checkRules } from './graphql/access/check-rules.js';
 import { type GraphQLResponse, responseOf } from './graphql/execution/answer.js';
@@ -21,7 +27,7 @@ import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/s
 import { mapStream } from './iterators.js';
 import { setBudget } from './memory.js';
 import { findClaim } from './model/access/claims.js';
-import { checkOptions, type OptionNames } from './options.js';
+import { checkOptions, type OptionKinds } from './options.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
 import { type RunningServer, serve, type ServeOptions } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
@@ -73,39 +79,41 @@ export interface WoqlOptions
 
 type AtCommit<Options> = Options & { readonly asOf?: AsOf };
 
-const OPEN: OptionNames<OpenOptions> = {
-  create: true,
-  replicas: true,
-  memory: true,
-  onUpgrade: true,
+const AS_OF: OptionKinds<AsOf> = { commit: 'any', time: 'any' };
+const RDF_VALUE: OptionKinds<RdfValue> = { node: 'any', value: 'any', type: 'any', language: 'any' };
+const OPEN: OptionKinds<OpenOptions> = {
+  create: 'boolean',
+  replicas: 'strings',
+  memory: 'any',
+  onUpgrade: 'function',
 };
-const QUERY: OptionNames<QueryOptions<unknown>> = {
-  variables: true,
-  operationName: true,
-  extensions: true,
-  author: true,
-  claims: true,
-  roleClaim: true,
-  role: true,
-  signal: true,
+const QUERY: OptionKinds<QueryOptions<unknown>> = {
+  variables: 'any',
+  operationName: 'any',
+  extensions: 'any',
+  author: 'string',
+  claims: 'object',
+  roleClaim: 'string',
+  role: 'string',
+  signal: 'object',
 };
-const WOQL: OptionNames<WoqlOptions> = {
-  files: true,
-  maxRows: true,
-  author: true,
-  signal: true,
-  message: true,
-  asOf: true,
+const WOQL: OptionKinds<WoqlOptions> = {
+  files: 'object',
+  maxRows: 'any',
+  author: 'string',
+  signal: 'object',
+  message: 'string',
+  asOf: AS_OF,
 };
-const EXPORT: OptionNames<AtCommit<ExportOptions>> = { format: true, className: true, asOf: true };
-const SLICE: OptionNames<AtCommit<RdfSlice>> = {
-  subject: true,
-  predicate: true,
-  object: true,
-  low: true,
-  high: true,
-  graph: true,
-  asOf: true,
+const EXPORT: OptionKinds<AtCommit<ExportOptions>> = { format: 'any', className: 'string', asOf: AS_OF };
+const SLICE: OptionKinds<AtCommit<RdfSlice>> = {
+  subject: 'string',
+  predicate: 'string',
+  object: RDF_VALUE,
+  low: RDF_VALUE,
+  high: RDF_VALUE,
+  graph: 'string',
+  asOf: AS_OF,
 };
 
 /** Opens a folder, or a `postgres://` URL. */
@@ -136,7 +144,7 @@ export class Store {
     query: string | TypedDocumentNode<Data, Variables>,
     ...[options = {}]: OptionsFor<NoInfer<Variables>>
   ): Promise<GraphQLResponse<Data>> {
-    checkOptions<QueryOptions<unknown>>('query()', options, QUERY);
+    checkOptions('query()', options, QUERY);
     const prepared = await this.prepare(query, options);
     return responseOf('errors' in prepared ? prepared : await prepared.execute());
   }
@@ -146,7 +154,7 @@ export class Store {
     query: string | TypedDocumentNode<Data, Variables>,
     ...[options = {}]: OptionsFor<NoInfer<Variables>>
   ): Promise<AsyncIterableIterator<GraphQLResponse<Data>>> {
-    checkOptions<QueryOptions<unknown>>('subscribe()', options, QUERY);
+    checkOptions('subscribe()', options, QUERY);
     const prepared = await this.prepare(query, options);
     const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
     return mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>);
@@ -177,13 +185,6 @@ export class Store {
   async *tripleSlice(given: AtCommit<RdfSlice>): AsyncIterableIterator<RdfTriple> {
     checkOptions('tripleSlice()', given, SLICE);
     const { asOf, ...slice } = given;
-    for (const name of ['object', 'low', 'high'] as const)
-      checkOptions(`"${name}"`, slice[name] ?? undefined, {
-        node: true,
-        value: true,
-        type: true,
-        language: true,
-      });
     const snapshot = await this.snapshot(asOf);
     const { pattern, graph } = readSlice(snapshot.schema, slice);
     for await (const triples of quadSlice(snapshot, pattern, graph, { wanted: 16 })) {
@@ -193,14 +194,13 @@ export class Store {
 
   /** Drops the history before a moment, which can itself still be read, and frees the disk. It cannot be undone. */
   async prune(options: { readonly before: AsOf }): Promise<Pruned> {
-    checkOptions('prune()', options, { before: true });
-    checkOptions('"before"', options?.before ?? undefined, { commit: true, time: true });
+    checkOptions('prune()', options, { before: AS_OF });
     return pruneBefore(this.graph, options?.before);
   }
 
   /** The GraphQL schema, as text. */
   async sdl(given: RoleOptions = {}): Promise<string> {
-    checkOptions('sdl()', given, { ...SCHEMA_OPTIONS, role: true });
+    checkOptions('sdl()', given, { ...SCHEMA_OPTIONS, role: 'string' });
     const { role, ...options } = given;
     const { schema } = await this.graph.read();
     const { fault, sdl } = buildSchema(schema, {
@@ -227,7 +227,6 @@ export class Store {
   }
 
   private async snapshot(asOf: AsOf | undefined): Promise<Snapshot> {
-    checkOptions('"asOf"', asOf ?? undefined, { commit: true, time: true });
     return snapshotAsOf(await this.graph.read(), asOf);
   }
 

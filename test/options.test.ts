@@ -29,3 +29,17 @@ it('refuses an option in the wrong place, or of the wrong kind', () => {
   expect(() => store.handler({ allowAnonymous: 'false' })).toThrow('must be true or false');
   expect(() => store.handler({ ids: 'versioned' })).toThrow('no option "ids"');
 });
+
+it.each([
+  ['"sync" of import() must be true or false', () => store.import([], { sync: 'false' })],
+  ['"ignore" of import() must be a list of strings', () => store.import([], { ignore: 'note' })],
+  ['"create" of openStore() must be true or false', () => openStore(tempFolder(), { create: 'false' })],
+  ['"claims" of query() must be an object', () => store.query(COUNT, { claims: 'a secret' })],
+  ['"jwtSecret" of "auth" must be a string', () => store.handler({ auth: { jwtSecret: ['a secret'] } })],
+  ['options of "auth" must be an object', () => store.handler({ auth: 'a secret' })],
+  ['"token" is empty', () => store.handler({ auth: { token: null } })],
+])('says that %s, and does not show the value', async (message, call) => {
+  const error = await (async () => call())().catch((error) => error);
+  expect(error).toMatchObject({ code: 'BAD_USER_INPUT', message: expect.stringContaining(message) });
+  expect(error.message).not.toContain('a secret');
+});

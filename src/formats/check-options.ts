@@ -2,7 +2,7 @@ import { badInput, quote } from '../errors.js';
 import { recipesOf } from '../model/recipes.js';
 import type { Schema } from '../model/schema.js';
 import type { ClassType } from '../model/types.js';
-import type { OptionNames } from '../options.js';
+import type { OptionKinds } from '../options.js';
 import { Zone } from '../time/zone.js';
 import { DATE_ORDERS } from '../values/written/dates.js';
 import { DECIMAL_MARKS } from '../values/written/numbers.js';
@@ -10,11 +10,11 @@ import { looseName } from './names.js';
 import { type FileOptions, IMPORT_FORMATS, type ImportOptions, TIME_OPTIONS } from './types.js';
 
 // prettier-ignore
-export const IMPORT_OPTIONS: OptionNames<ImportOptions> = {
-  className: true, format: true, encoding: true, delimiter: true, dateOrder: true, decimal: true, timeZone: true,
-  ignore: true, noHeader: true, records: true, start: true, end: true, duration: true, at: true, key: true,
-  schema: true, append: true, dryRun: true, skipInvalid: true, author: true, message: true, signal: true,
-  onProgress: true, onReject: true, rename: true, drop: true, sync: true, endInclusive: true,
+export const IMPORT_OPTIONS: OptionKinds<ImportOptions> = {
+  className: 'string', format: 'string', encoding: 'string', delimiter: 'string', dateOrder: 'string', decimal: 'string', timeZone: 'string',
+  ignore: 'strings', noHeader: 'boolean', records: 'string', start: 'string', end: 'string', duration: 'string', at: 'string', key: 'any',
+  schema: 'any', append: 'boolean', dryRun: 'boolean', skipInvalid: 'boolean', author: 'string', message: 'string', signal: 'object',
+  onProgress: 'function', onReject: 'function', rename: 'strings', drop: 'strings', sync: 'boolean', endInclusive: 'boolean',
 };
 
 export const HOW_TO_CHANGE =
@@ -53,10 +53,7 @@ export function checkFileOptions(options: FileOptions): void {
 export function checkImportOptions(options: ImportOptions, hasSchema: boolean): void {
   if (options.sync && options.append) throw badInput('Give either --sync or --append.');
   for (const option of ['rename', 'drop'] as const) {
-    const list: unknown = options[option] ?? [];
-    if (!Array.isArray(list) || !list.every((item) => typeof item === 'string'))
-      throw badInput(`"${option}" is ${quote(list)}, but must be a list of strings.`);
-    if (list.length > 0 && !hasSchema)
+    if (options[option]?.length && !hasSchema)
       throw badInput(`--${option} needs the new schema too: ${HOW_TO_CHANGE}.`);
   }
 }

@@ -11,7 +11,7 @@ export async function loadConfig(file: string): Promise<ServeOptions> {
     if (options === undefined)
       throw new Error('It has no default export. End it with "export default { … }".');
     const { config, ...names } = SERVE_OPTIONS;
-    checkOptions<Omit<ServeOptions, 'config'>>('serve()', options, names);
+    checkOptions('serve()', options, names);
     return options;
   } catch (error) {
     throw inConfig(file, error);

@@ -1,6 +1,6 @@
 import { SCHEMA_OPTIONS, type SchemaOptions } from '../graphql/schema/schema-options.js';
 import type { Limits } from '../limits.js';
-import type { OptionNames } from '../options.js';
+import type { OptionKinds } from '../options.js';
 
 /** With any of `token`, `jwtSecret` and `jwksUrl`, every request for data needs a bearer token, or a rule for `anonymous`. */
 export interface AuthOptions {
@@ -63,25 +63,34 @@ export interface ServeOptions extends HandlerOptions {
   readonly config?: string;
 }
 
-export const HANDLER_OPTIONS: OptionNames<HandlerOptions> = {
-  ...SCHEMA_OPTIONS,
-  auth: true,
-  allowAnonymous: true,
-  allowedHosts: true,
-  allowedOrigins: true,
-  readOnly: true,
-  keepHistory: true,
-  limits: true,
-  threads: true,
-  logger: true,
-  sampleQuery: true,
-  plugins: true,
-  trustedDocuments: true,
+const AUTH_OPTIONS: OptionKinds<AuthOptions> = {
+  token: 'string',
+  jwtSecret: 'string',
+  jwksUrl: 'string',
+  jwtIssuer: 'string',
+  jwtAudience: 'string',
+  jwtRoleClaim: 'string',
 };
 
-export const SERVE_OPTIONS: OptionNames<ServeOptions> = {
+export const HANDLER_OPTIONS: OptionKinds<HandlerOptions> = {
+  ...SCHEMA_OPTIONS,
+  auth: AUTH_OPTIONS,
+  allowAnonymous: 'boolean',
+  allowedHosts: 'strings',
+  allowedOrigins: 'strings',
+  readOnly: 'boolean',
+  keepHistory: 'string',
+  limits: 'object',
+  threads: 'any',
+  logger: 'object',
+  sampleQuery: 'string',
+  plugins: 'list',
+  trustedDocuments: 'any',
+};
+
+export const SERVE_OPTIONS: OptionKinds<ServeOptions> = {
   ...HANDLER_OPTIONS,
-  port: true,
-  host: true,
-  config: true,
+  port: 'any',
+  host: 'string',
+  config: 'string',
 };

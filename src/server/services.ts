@@ -1,5 +1,4 @@
 import type { Plugin } from 'graphql-yoga';
-import { badInput, quote } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { readSchemaOptions, type SchemaOptions } from '../graphql/schema/schema-options.js';
 import { TrustedDocuments } from './graphql/trusted-documents.js';
@@ -31,7 +30,6 @@ export interface Services {
 export function createServices(graph: Graph, options: HandlerOptions, config?: string): Services {
   const { logger = createLogger('warn'), trustedDocuments } = options;
   const plugins = (options.plugins ?? []) as readonly Plugin[];
-  checkKinds(options);
   const limits = readLimits(options.limits);
   const activity = new Activity(limits);
   const report = (error: unknown): void => {
@@ -50,16 +48,4 @@ export function createServices(graph: Graph, options: HandlerOptions, config?: s
   const gate = new Gate(options, logger);
   const trusted = trustedDocuments === undefined ? undefined : new TrustedDocuments(trustedDocuments);
   return { graph, limits, schemaOptions, plugins, trusted, gate, activity, pool, metrics, logger, report };
-}
-
-/** A string such as "false" from the environment would otherwise count as true. */
-function checkKinds(options: HandlerOptions): void {
-  for (const name of ['allowAnonymous', 'readOnly', 'federation'] as const) {
-    if (typeof (options[name] ?? false) !== 'boolean')
-      throw badInput(`"${name}" is ${quote(options[name])}, but must be true or false.`);
-  }
-  for (const name of ['allowedHosts', 'allowedOrigins', 'plugins'] as const)
-    if (!Array.isArray(options[name] ?? [])) throw badInput(`"${name}" must be a list.`);
-  if (typeof (options.auth ?? {}) !== 'object')
-    throw badInput('"auth" must be an object, such as { token }.');
 }

@@ -1,7 +1,7 @@
 import type { DocumentNode, GraphQLResolveInfo } from 'graphql';
 import type { Claims } from '../../caller.js';
 import { badInput } from '../../errors.js';
-import type { OptionNames } from '../../options.js';
+import type { OptionKinds } from '../../options.js';
 import type { GraphQLResponse } from '../execution/answer.js';
 
 /** What an application's resolver is given, besides whatever its plugins add. */
@@ -45,10 +45,10 @@ export interface RoleOptions extends SchemaOptions {
   readonly role?: string;
 }
 
-export const SCHEMA_OPTIONS: OptionNames<SchemaOptions> = {
-  federation: true,
-  typeDefs: true,
-  resolvers: true,
+export const SCHEMA_OPTIONS: OptionKinds<SchemaOptions> = {
+  federation: 'boolean',
+  typeDefs: 'any',
+  resolvers: 'any',
 };
 
 /** Picks them out of a larger set of options. */

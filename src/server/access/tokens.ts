@@ -1,13 +1,11 @@
 import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { type AccessScope, ANONYMOUS, type Caller, SCOPES } from '../../caller.js';
-import { badInput, didYouMean, quote } from '../../errors.js';
+import { badInput } from '../../errors.js';
 import { invalidToken, needsToken } from '../../model/access/role-of.js';
 import type { AuthOptions, Logger } from '../options.js';
 import { callerWith, stillValid, unidentifiedCaller } from './caller.js';
 import { jwtVerifier, type Verifier } from './jwt.js';
-
-const OPTIONS = ['token', 'jwtSecret', 'jwksUrl', 'jwtIssuer', 'jwtAudience', 'jwtRoleClaim'];
 
 /** A JWT is verified again after this long, so that a key which has been withdrawn stops working. */
 const TRUST_MS = 5 * 60_000;
@@ -79,11 +77,10 @@ function confirmer(token: string, verify: Verifier): Caller['confirm'] {
   };
 }
 
-/** Refuses options that are incomplete or mistyped, since they could leave the server open. */
+/** Refuses an empty setting, since it could leave the server open. */
 function check(options: AuthOptions): void {
   for (const [name, value] of Object.entries(options)) {
-    if (!OPTIONS.includes(name)) throw badInput(`"auth" has no ${quote(name)}.${didYouMean(name, OPTIONS)}`);
-    if (value !== undefined && (typeof value !== 'string' || value.trim() === ''))
+    if (value !== undefined && !value?.trim())
       throw badInput(`The authentication setting "${name}" is empty. Give it a value, or leave it out.`);
   }
   if (options.token !== undefined && !/^[!-~]([ -~]*[!-~])?$/.test(options.token))
