@@ -19,7 +19,7 @@ const CHANGES = [
   ['make a property optional', { kind: optional('xsd:string') }],
   ['widen one value to a set', { rider: { '@type': 'Set', '@class': 'xsd:string' } }],
   ['rename', { fare: undefined, price: 'xsd:decimal' }, { rename: ['Trip.fare=price'] }],
-  ['drop, which writes the class again', { kind: undefined }, { drop: ['Trip.kind'] }],
+  ['drop', { kind: undefined }, { drop: ['Trip.kind'] }],
 ];
 
 /** In kilobytes. RocksDB may delete a file meanwhile. @param {string} folder */
