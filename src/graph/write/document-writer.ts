@@ -50,8 +50,16 @@ export interface Workspace {
 
 type Found = ReadonlyMap<string, Ref | undefined>;
 
-/** Keeps none of a document's values alive. */
-const refOf = ({ layout, id, start, end }: Doc): Ref => new Ref(layout, id, start, end, undefined, -1);
+const standIns = new WeakMap<Layout, Ref>();
+
+/** A link needs only its target's class and, for a point, its time. So all other documents of a class share one `Ref`. */
+function refOf(doc: Doc): Ref {
+  const { layout, id, start, end } = doc;
+  if (timeOf(doc) !== undefined) return new Ref(layout, id, start, end, undefined, -1);
+  if (!standIns.has(layout))
+    standIns.set(layout, new Ref(layout, '', NOWHEN.start, NOWHEN.end, undefined, -1));
+  return standIns.get(layout)!;
+}
 
 const linkLists = new WeakMap<Layout, Property[]>();
 
