@@ -4,7 +4,13 @@ import type { OpenOptions, Store } from '../store.js';
 import { restrainHeap } from './memory.js';
 import { sayProgress } from './upgrade-progress.js';
 
-const onUpgrade = sayProgress("Upgrading the store to this version's format");
+const sayUpgrade = sayProgress("Upgrading the store to this version's format");
+
+/** An upgrade runs while the store is being opened, and must keep to the budget as later work does. */
+const onUpgrade: typeof sayUpgrade = (progress) => {
+  if (progress.done === 0) restrainHeap();
+  sayUpgrade(progress);
+};
 
 /** Opens a store, runs `work`, and closes the store. Only a command that writes should create one. */
 export async function withStore<T>(
