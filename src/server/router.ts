@@ -4,7 +4,12 @@ import type { HttpRequest } from './connection.js';
 import { HttpError } from './http-error.js';
 import type { Route } from './route.js';
 
+/** Nearly every request has this URL, so it is parsed only once. */
+const GRAPHQL_URL = new URL('http://localhost/graphql');
+
+/** Requests may share the result, so do not change it. */
 export function parseUrl(url: string): URL {
+  if (url === '/graphql') return GRAPHQL_URL;
   try {
     // Against a base, a path that starts with `//` would be taken for a host.
     return new URL(url.startsWith('/') ? `http://localhost${url}` : url);

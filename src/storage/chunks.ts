@@ -27,7 +27,7 @@ export async function* chunks(reader: Reader, range: Range): AsyncGenerator<read
   }
 }
 
-export async function* keysIn(reader: Reader, range: Range): AsyncGenerator<readonly string[]> {
+async function* keysIn(reader: Reader, range: Range): AsyncGenerator<readonly string[]> {
   for (let left = range; !isEmpty(left);) {
     const keys = await reader.keys(left, LARGEST_CHUNK);
     if (keys.length > 0) yield keys;

@@ -17,6 +17,6 @@ export function isWithin(narrow: Datatype, wide: Datatype): boolean {
 }
 
 /** Whether values that were JavaScript numbers are strings of digits in the wider datatype. */
-export function becomesText(narrow: Datatype, wide: Datatype): boolean {
+function becomesText(narrow: Datatype, wide: Datatype): boolean {
   return narrow.numeric === 'int' && (wide.numeric === 'bigint' || wide.numeric === 'decimal');
 }

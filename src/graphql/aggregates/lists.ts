@@ -155,7 +155,7 @@ export class GroupList extends Passes {
 }
 
 /** The buckets of one series. */
-export class BucketList extends Passes {
+class BucketList extends Passes {
   constructor(
     private readonly selection: () => Selection,
     readonly request: BucketsRequest,

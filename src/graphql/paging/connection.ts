@@ -4,7 +4,7 @@ import { type AnyFields, dynamicField, type DynamicField } from '../schema/dynam
 import type { Pothos, Types } from '../schema/types.js';
 import { Cursors, type Key } from './cursor.js';
 
-export const DEFAULT_PAGE = 100;
+const DEFAULT_PAGE = 100;
 export const LARGEST_PAGE = 10_000;
 /** The rows that are skipped are read all the same. */
 const LARGEST_OFFSET = 100_000;

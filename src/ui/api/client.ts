@@ -3,7 +3,7 @@ import { type Credentials, credentials } from '../token.js';
 import { type Operation, operation, type Variables } from './operation.js';
 
 /** A failed request. Its message is for the user. The code `UNAVAILABLE` means that trying again may work. */
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(
     message: string,
     readonly code?: string,

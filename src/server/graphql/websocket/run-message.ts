@@ -9,8 +9,8 @@ import { TRANSPORT, type Transport } from '../yoga.js';
 import { yogaRequest } from '../yoga-request.js';
 
 /**
- * Passes a `subscribe` message through any plugins, and then to `run`. The plugins see the HTTP request that opened
- * the socket.
+ * Passes an operation from a WebSocket or an agent through any plugins, and then to `run`. The plugins see the headers
+ * of `upgrade`, the HTTP request that opened the socket or carried the agent's message.
  */
 export async function runMessage(
   { yoga, persisted, hasPlugins }: Operations,
