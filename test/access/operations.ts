@@ -51,7 +51,7 @@ const classOf = ({ name }) => /^(Person|Room|Booking|Workshop|Moment|Phase|Note)
 
 /** Random operations that are made from a role's schema alone, so that a field is tried as soon as it exists. */
 export function operationsFor({ int, pick }, schema, readable) {
-  let [serial, hasOperand, groupedBy] = [0, false, undefined];
+  let [serial, hasOperand, groupedBy, binned] = [0, false, undefined, undefined];
   const several = (most, make) => [...new Set(Array.from({ length: 1 + int(most) }, make))];
   const listed = (given) =>
     Object.entries(given)
@@ -67,7 +67,8 @@ export function operationsFor({ int, pick }, schema, readable) {
       Int: () =>
         name === 'ifCommit' ? 1 + int(COMMITS) : int(8) + Number(name === 'buckets' || name === 'below'),
       BigInt: () => int(30),
-      Float: () => pick([0.5, 1]),
+      // A duration is in seconds, and narrow bins of it would be too many.
+      Float: () => pick([0.5, 1]) * (name === 'width' && binned === 'duration' ? 3600 : 1),
       Duration: () => `PT${2 + int(5)}H`,
       DateTime: () => hour(name === 'start' ? int(20) : name === 'end' ? 20 + int(25) : int(45)),
     };
@@ -140,6 +141,7 @@ export function operationsFor({ int, pick }, schema, readable) {
         isHistogram ? ['number', 'duration'].includes(kindOf(name)) : name !== 'when';
       const chosen = pick(type.getValues().filter(suits)).name;
       if (name === 'by') groupedBy = chosen;
+      if (isHistogram) binned = chosen;
       return chosen;
     }
     if (!isInputObjectType(type)) return scalar(type, name, idsFor(name) ?? ids);
@@ -180,7 +182,8 @@ export function operationsFor({ int, pick }, schema, readable) {
     const given = field.args
       .filter(({ name }) => !(name in fixed) && !left.includes(name))
       .filter(
-        ({ name, type }) => isNonNullType(type) || name === 'all' || int(name === 'where' ? 2 : 5) === 0,
+        ({ name, type }) =>
+          isNonNullType(type) || ['all', 'patch'].includes(name) || int(name === 'where' ? 2 : 5) === 0,
       )
       .map(({ name, type }) => [name, name === 'all' || value(type, name, ids)]);
     const all = [...given, ...Object.entries(fixed)].map((pair) => pair.join(': '));
