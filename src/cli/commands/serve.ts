@@ -65,7 +65,7 @@ function addLimit(text: string, limits: Partial<Limits> = {}): Partial<Limits> {
 
 function moreHelp(): string {
   const table = (rows: [string, unknown][]): string =>
-    rows.map(([name, value]) => `  ${name.padEnd(24)}${value}`).join('\n');
+    rows.map(([name, value]) => `  ${name.padEnd(26)}${value}`).join('\n');
   const limits = table(Object.entries(DEFAULT_LIMITS));
   return `\nEnvironment:\n${table(Object.values(AUTH_VARIABLES))}\n\nLimits, and their defaults:\n${limits}`;
 }

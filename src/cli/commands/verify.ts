@@ -13,7 +13,7 @@ interface Options {
 export const verifyCommand = new Command('verify')
   .description('check every index, count, link and span against the documents')
   .addOption(storeOption().makeOptionMandatory())
-  .option('--commit <number>', 'check an earlier commit instead of the latest', wholeNumber)
+  .option('--commit <number>', 'the commit whose documents are counted', wholeNumber)
   .action(async (options: Options) => {
     const { commit, documents, indexEntries, problems, problemCount } = await withGraph(
       options.store,
