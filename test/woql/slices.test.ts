@@ -101,6 +101,12 @@ describe('TripleSlice', () => {
     expect(await values(slice('colour', 'a', 'b'))).toEqual([]);
   });
 
+  it('gives many answers in the order of their values, and the least under a limit', async () => {
+    const heats = Array.from({ length: 200 }, (_, n) => 2 + n / 2);
+    expect(await values(slice('heat', '2', '102'))).toEqual(heats);
+    expect(await values(W.limit(3, slice('heat', '2', '102')))).toEqual(heats.slice(0, 3));
+  });
+
   it('reads fewer keys than it has answers', async () => {
     expect(await keysRead(graph, slice('at', hour(1000), hour(1100)))).toBeLessThan(100);
   });

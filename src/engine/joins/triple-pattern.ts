@@ -26,6 +26,8 @@ export interface TripleShape {
   readonly object?: Variable;
   /** The `termKey`s that the object must be in. */
   readonly objects: RangeSet;
+  /** Set for a slice with bounds. Where it leads a search, the solutions come in the order of its objects. */
+  readonly isSlice?: boolean;
   /** How the ranges read in a plan. */
   readonly label?: string;
   /** Restrictions on the object that the rest of the query imposes anyway. They narrow the slice. */

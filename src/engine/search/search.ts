@@ -155,15 +155,12 @@ async function joinStars(
   if (tree.branches[0].count === 0) return listed([]);
   const [join, unchecked] = [new StarJoin(tree.branches), open.filter((each) => !tree.covers.has(each))];
   const left = unchecked.length > 0 || agenda.stage ? agenda.without(tree.covers) : undefined;
-  if (left || seen || !skip)
-    return streamed(join.solutions(binding, wanted), (binding) => ({
-      binding,
-      agenda: left,
-      unchecked,
-      seen,
-    }));
-  skip(await join.count());
-  return listed([]);
+  if (skip && !left && !seen) {
+    skip(await join.count());
+    return listed([]);
+  }
+  if (!join.canList) return undefined;
+  return streamed(join.solutions(binding, wanted), (binding) => ({ binding, agenda: left, unchecked, seen }));
 }
 
 /** Asks them all, so that a negation which fails cannot hide an input that is missing. */

@@ -40,7 +40,11 @@ export class ChunkReader {
   async *chunks(isOrdered: boolean, firstSize = LARGEST_CHUNK): AsyncGenerator<Joined[]> {
     const [{ star }] = this.branches;
     let [rows, size] = [new StarRows(star), Math.min(firstSize, LARGEST_CHUNK)];
-    for await (const batches of batchesOf(star.selections, this.partsOf(0), isOrdered)) {
+    for await (const batches of batchesOf(
+      star.selections,
+      this.partsOf(0, isOrdered && star.sortedBy !== undefined),
+      isOrdered,
+    )) {
       for (const { segment, rows: all } of batches) {
         for (let from = 0, to = 0; from < all.length; from = to) {
           rows.add({ segment, rows: all.subarray(from, (to = from + size - rows.length)) });
@@ -54,14 +58,18 @@ export class ChunkReader {
   }
 
   /** The columns that a branch's keys, comparisons and relations read. */
-  private partsOf(place: number): (layout: Layout) => Part[] {
+  private partsOf(place: number, isSorted = false): (layout: Layout) => Part[] {
     const { branches } = this;
     const { star } = branches[place];
     const edges = branches.filter(({ parent }, i) => i === place || parent === place);
     const compared = branches.flatMap(({ comparisons }) =>
       comparisons.flatMap(({ left, right }) => [left, right]),
     );
-    const variables = [...edges.flatMap(({ shared }) => shared), ...compared];
+    const variables = [
+      ...edges.flatMap(({ shared }) => shared),
+      ...compared,
+      ...(isSorted ? [star.sortedBy!] : []),
+    ];
     return (layout) => [
       ...(edges.some(({ relation }) => relation) ? SPAN_PARTS : []),
       ...variables.flatMap((variable): readonly Part[] => {

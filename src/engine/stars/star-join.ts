@@ -1,17 +1,19 @@
 /** Counts or lists the solutions of a tree of stars. */
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Stream } from '../../graph/read/streams.js';
-import { sequence } from '../../graph/runs/sorting.js';
+import { inTurns, sequence, sortByKey, sortByNumber } from '../../graph/runs/sorting.js';
 import { compareKeys } from '../../order-keys/range.js';
-import type { Binding } from '../constraints/constraint.js';
+import type { Binding, Variable } from '../constraints/constraint.js';
 import type { Comparison } from '../joins/test.js';
 import { ChunkReader, type Joined } from './chunks.js';
 import { type Matcher, matcherOf } from './matchers.js';
+import type { StarRows } from './star-rows.js';
 import type { Branch } from './star-tree.js';
 import { variablesOfStar } from './star.js';
 
 /** How many solutions have their documents fetched at once. */
 const LARGEST_BATCH = 256;
+const MOST_SORTED = 2 ** 17;
 
 /** Some solutions. Solution `i` has the document `tuples[branch][i]` of each branch so far. */
 type Tuples = readonly Int32Array[];
@@ -38,11 +40,19 @@ export class StarJoin {
     return count;
   }
 
+  /** False if the first star is a slice that is too large to sort. Its index gives that order a few at a time. */
+  get canList(): boolean {
+    const [{ star, count }] = this.branches;
+    return star.sortedBy === undefined || count <= MOST_SORTED;
+  }
+
   /** Each solution, added to a binding. `wanted` is how many the caller expects to need. */
   async *solutions(binding: Binding, wanted: number): Stream<Binding> {
     let size = Math.min(Math.max(wanted, 1), LARGEST_BATCH);
-    for await (const chunk of this.reader.chunks(true, Math.max(wanted, 1))) {
-      for await (const tuples of this.tuples(chunk)) {
+    const { sortedBy } = this.branches[0].star;
+    for await (const chunk of this.reader.chunks(true, sortedBy ? MOST_SORTED : Math.max(wanted, 1))) {
+      const first = sortedBy ? await this.inOrderOf(sortedBy, chunk[0].rows) : undefined;
+      for await (const tuples of this.tuples(chunk, first)) {
         for (let from = 0; from < tuples[0].length; from += size, size = Math.min(2 * size, LARGEST_BATCH)) {
           const some = tuples.map((numbers) => numbers.subarray(from, from + size));
           yield await this.bindings(binding, chunk, some);
@@ -69,11 +79,24 @@ export class StarJoin {
     return count;
   }
 
-  private async *tuples(chunk: readonly Joined[]): AsyncGenerator<Tuples> {
+  private async inOrderOf(variable: Variable, rows: StarRows): Promise<Int32Array> {
+    const { schema, meter } = this.snapshot;
+    const [{ numbers, keyAt }, order] = [rows.orderOf(variable, schema), sequence(rows.length)];
+    const steps = numbers.includes(NaN)
+      ? sortByKey(order, Array.from(order, keyAt))
+      : sortByNumber(order, numbers);
+    await inTurns(steps, meter);
+    return order;
+  }
+
+  private async *tuples(
+    chunk: readonly Joined[],
+    first = sequence(chunk[0].rows.length),
+  ): AsyncGenerator<Tuples> {
     const matchers = chunk.map((_, place) =>
       place > 0 ? matcherOf(chunk, place, this.branches[place]) : undefined,
     );
-    for (const tuples of this.extended(chunk, matchers, [sequence(chunk[0].rows.length)])) {
+    for (const tuples of this.extended(chunk, matchers, [first])) {
       await this.snapshot.meter.tick();
       yield tuples;
     }

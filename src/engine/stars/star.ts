@@ -17,6 +17,8 @@ export interface Star {
   readonly selections: readonly Selection[];
   /** The variables that are its single values, each with one class's property. The other classes' are alike. */
   readonly columns: ReadonlyMap<Variable, Property>;
+  /** The column of a slice, by which its documents are to be listed, unless their default order is that already. */
+  readonly sortedBy: Variable | undefined;
   /** The constraints that hold for each of its documents, with those values. */
   readonly covers: readonly Constraint[];
 }
@@ -89,5 +91,8 @@ async function starOf(subject: Variable, constraints: readonly Constraint[], giv
   }
   const patterns = covers.filter((each) => each instanceof TriplePattern);
   covers.push(...constraints.filter((each) => isImplied(each, patterns, binding)));
-  return { subject, selections, columns, covers };
+  const sliced = patterns.find(({ shape }) => shape.isSlice && columns.has(shape.object!))?.shape.object;
+  const isStart =
+    selections.length === 1 && selections[0].domain.layouts[0].startProperty === columns.get(sliced!);
+  return { subject, selections, columns, sortedBy: isStart ? undefined : sliced, covers };
 }

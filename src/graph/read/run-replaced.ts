@@ -6,14 +6,3 @@ export class RunReplaced extends MeanwhileError {
     super('UNAVAILABLE', 'The documents were rewritten while they were being read. Try again.');
   }
 }
-
-/** Starts some reading again whenever it meets a run that has been deleted. */
-export async function retrying<T>(read: () => Promise<T>): Promise<T> {
-  for (;;) {
-    try {
-      return await read();
-    } catch (error) {
-      if (!(error instanceof RunReplaced)) throw error;
-    }
-  }
-}

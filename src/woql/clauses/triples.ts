@@ -1,5 +1,6 @@
 import { And } from '../../engine/constraints/and.js';
 import type { Binding, Constraint, Variable } from '../../engine/constraints/constraint.js';
+import { Or } from '../../engine/constraints/or.js';
 import { Bounded, type Restriction } from '../../engine/joins/bounded.js';
 import {
   describeOperand,
@@ -12,7 +13,6 @@ import { PeriodPattern } from '../../engine/joins/period-pattern.js';
 import { tableOf } from '../../engine/joins/table.js';
 import { Test } from '../../engine/joins/test.js';
 import { ANY_OBJECT, TriplePattern, type TripleShape } from '../../engine/joins/triple-pattern.js';
-import { Or } from '../../engine/constraints/or.js';
 import { heldFor } from '../../engine/periods/period-links.js';
 import { schemaGraph } from '../../graph/triples/schema-graph.js';
 import { LITERALS, NODES } from '../../graph/triples/slice-bounds.js';
@@ -102,7 +102,7 @@ export function readBound(field: Clause | undefined): { bound?: Operand; free?: 
 }
 
 function slice(clause: Clause, graph: GraphName, bounds: readonly (Operand | undefined)[]): Constraint[] {
-  const shape = shapeOf(clause, graph, ANY_OBJECT);
+  const shape = { ...shapeOf(clause, graph, ANY_OBJECT), isSlice: true };
   const [low, high] = bounds.map((bound) => (bound ? describeOperand(bound) : '…'));
   const label = `in [${low}, ${high})`;
   const ranges: Restriction['ranges'] = (binding) =>
