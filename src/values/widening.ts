@@ -2,7 +2,7 @@ import type { Datatype } from './datatype.js';
 
 /**
  * Whether every value of `narrow` is a value of `wide` with the same order key. Its stored form is the same too,
- * unless `becomesText`.
+ * except that a small integer becomes a string of digits as an `xsd:integer` or a decimal.
  */
 export function isWithin(narrow: Datatype, wide: Datatype): boolean {
   if (narrow === wide) return true;
@@ -14,9 +14,4 @@ export function isWithin(narrow: Datatype, wide: Datatype): boolean {
   if (!wide.bounds) return true;
   const [[least, most], [min, max]] = [narrow.bounds, wide.bounds];
   return min <= least && most <= max && (narrow.numeric === 'int' || wide.numeric !== 'int');
-}
-
-/** Whether values that were JavaScript numbers are strings of digits in the wider datatype. */
-function becomesText(narrow: Datatype, wide: Datatype): boolean {
-  return narrow.numeric === 'int' && (wide.numeric === 'bigint' || wide.numeric === 'decimal');
 }

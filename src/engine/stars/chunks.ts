@@ -46,7 +46,7 @@ export class ChunkReader {
       isOrdered,
     )) {
       for (const { segment, rows: all } of batches) {
-        for (let from = 0, to = 0; from < all.length; from = to) {
+        for (let from = 0, to: number; from < all.length; from = to) {
           rows.add({ segment, rows: all.subarray(from, (to = from + size - rows.length)) });
           if (rows.length < size) continue;
           yield this.join(rows, isOrdered);
