@@ -92,7 +92,7 @@ const QUERY: OptionKinds<QueryOptions<unknown>> = {
   operationName: 'any',
   extensions: 'any',
   author: 'string',
-  claims: 'object',
+  claims: 'any',
   roleClaim: 'string',
   role: 'string',
   signal: 'object',

@@ -76,7 +76,7 @@ describe('a client that leaves', () => {
 it('a slow query does not stall fast ones', async () => {
   const { url } = await start({}, await manyTerms(5000));
   const query =
-    '{ terms(first: 5000) { nodes { when { equals { terms(where: { code: { regex: "x$" } }) { totalCount } } } } } }';
+    '{ terms(first: 5000) { nodes { when { equals { terms(where: { code: { regex: "x$" } }) { groups(by: [code]) { count } } } } } } }';
   await rawSocket(url, rawGet(query));
   await eventually(() => metric(url, 'requests_in_flight')).toBe(1);
   for (let i = 0; i < 10; i++)

@@ -6,26 +6,26 @@ import { search } from '../search/search.js';
 import { type Goal, isConstraint } from '../search/stage.js';
 import { type Binding, describe, describeTree, isPossible, type Variable } from './constraint.js';
 
-/** Holds when `inner` has no answer. Its variables that are not listed are its own, and may be anything. */
+/** Holds when `negated` has no answer. Its variables that are not listed are its own, and may be anything. */
 export class Not extends Test {
   constructor(
-    readonly inner: Goal,
+    override readonly negated: Goal,
     meter: Meter,
-    variables: readonly Variable[] = inner.variables,
+    variables: readonly Variable[] = negated.variables,
   ) {
     super(variables, async (binding) => {
-      const answers = await collect(search(inner, meter, { binding, wanted: 1 }), 1);
+      const answers = await collect(search(negated, meter, { binding, wanted: 1 }), 1);
       return answers.length === 0;
     });
   }
 
-  /** Where `inner` lacks only this variable, it can refute a whole batch with no search. */
+  /** Where `negated` lacks only this variable, it can refute a whole batch with no search. */
   override async confirm(
     variable: Variable,
     binding: Binding,
     candidates: readonly Term[],
   ): Promise<readonly Term[]> {
-    const { inner } = this;
+    const inner = this.negated;
     const isBound = (other: Variable): boolean => other === variable || binding.has(other);
     if (!this.variables.every(isBound)) return candidates;
     if (!isConstraint(inner) || !inner.variables.includes(variable) || !inner.variables.every(isBound))
@@ -41,6 +41,6 @@ export class Not extends Test {
   }
 
   override describe(): string {
-    return describeTree('not', [describe(this.inner)]);
+    return describeTree('not', [describe(this.negated)]);
   }
 }

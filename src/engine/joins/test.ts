@@ -7,6 +7,7 @@ import {
   unboundInput,
   type Variable,
 } from '../constraints/constraint.js';
+import type { Goal } from '../search/stage.js';
 import { describeOperand } from './operand.js';
 
 /** Which orders of two variables' `termKey`s pass a test, where their values are of one kind. */
@@ -22,6 +23,8 @@ export interface Comparison {
 export class Test implements Constraint {
   /** Set if that is all that it does, so that a join of columns can do it instead. */
   comparison: Comparison | undefined;
+  /** Set if it holds just when this has no answer. */
+  readonly negated: Goal | undefined;
 
   constructor(
     readonly variables: readonly Variable[],

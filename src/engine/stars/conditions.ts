@@ -7,11 +7,11 @@ import { setContains } from '../../order-keys/range.js';
 import { node, termKey } from '../../values/term.js';
 import { And } from '../constraints/and.js';
 import { type Binding, type Constraint, unboundIn, type Variable } from '../constraints/constraint.js';
-import { Not } from '../constraints/not.js';
 import { Or } from '../constraints/or.js';
 import { allOf, ANYTHING, type Filter, not, NOTHING } from '../documents/filter.js';
 import { Bounded, isReady } from '../joins/bounded.js';
 import { IsA } from '../joins/is-a.js';
+import { Test } from '../joins/test.js';
 import { ANY_OBJECT, TriplePattern } from '../joins/triple-pattern.js';
 import { flatten } from '../search/agenda.js';
 import { type Goal, isConstraint } from '../search/stage.js';
@@ -73,8 +73,8 @@ export function conditionOf(constraint: Goal, subject: Variable, given: Given): 
   if (only !== subject || others.length > 0) return undefined;
   if (constraint instanceof IsA && constraint.snapshot === given.snapshot)
     return (layout) => (constraint.layouts.includes(layout) ? ANYTHING : NOTHING);
-  if (constraint instanceof Not) {
-    const inner = exists(flatten([constraint.inner]), subject, given);
+  if (constraint instanceof Test && constraint.negated) {
+    const inner = exists(flatten([constraint.negated]), subject, given);
     return inner && ((layout) => (inner(layout) === NOTHING ? ANYTHING : not(inner(layout))));
   }
   if (constraint instanceof And || constraint instanceof TriplePattern)

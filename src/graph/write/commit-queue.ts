@@ -177,16 +177,24 @@ export class CommitQueue {
     const end = (): void => ((isWriting = false), this.wake?.());
     writing.then(end, end);
     while (isWriting) {
-      const [job] = this.waiting;
-      if (!job || job.options.bulk || next.jobs.length === LARGEST_GROUP) {
-        await new Promise<void>((resolve) => (this.wake = resolve));
-        continue;
-      }
-      this.waiting.delete(job);
-      next.jobs.push(job);
-      await this.perform(job, open);
+      const woken = new Promise<void>((resolve) => (this.wake = resolve));
+      if (!(await this.runWaiting(open))) await woken;
     }
     await writing;
+    await this.runWaiting(open);
+  }
+
+  /** Runs the jobs that are waiting now as a part of the last open group, up to a bulk one. False if it took none. */
+  private async runWaiting(open: readonly Group[]): Promise<boolean> {
+    const { jobs } = open.at(-1)!;
+    const from = jobs.length;
+    for (const job of this.waiting) {
+      if (job.options.bulk || jobs.length === LARGEST_GROUP) break;
+      this.waiting.delete(job);
+      jobs.push(job);
+    }
+    for (const job of jobs.slice(from)) await this.perform(job, open);
+    return jobs.length > from;
   }
 
   /** Runs a job as a part of the last open group. */

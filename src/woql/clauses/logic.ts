@@ -49,7 +49,7 @@ export const LOGIC: Record<string, Compiler> = {
     });
     const { compiled, shared } = await clause.env.scope.enclose(query.json, () => query.query());
     const not = new Not(together(clause, compiled), clause.snapshot.meter, shared);
-    const [left, right] = equated.get(not.inner) ?? [];
+    const [left, right] = equated.get(not.negated) ?? [];
     if (left && right && shared.length === 2)
       not.comparison = { left, right, less: true, equal: false, greater: true };
     return not;

@@ -2,7 +2,8 @@
 import { vi } from 'vitest';
 import { COSTS } from '../../../../src/engine/columns/choose-rows.js';
 import { ColumnScan, scanColumns } from '../../../../src/engine/columns/scan.js';
-import { Children } from '../../../../src/engine/pages/children.js';
+import { pagesOf, summariesOfEach } from '../../../../src/engine/pages/children.js';
+import { LinkedParents } from '../../../../src/engine/pages/linked-parents.js';
 import { readPage } from '../../../../src/engine/pages/page.js';
 import { collect } from '../../../../src/graph/read/streams.js';
 import { POSITION_PARTS } from '../../../../src/graph/runs/segment.js';
@@ -68,9 +69,9 @@ export async function childrenByWay({ selection, order, view }, owners, request)
   for (const [way, cost] of Object.entries({ slices: 1e12, columns: 0 })) {
     const spy = vi.spyOn(ColumnScan.prototype, 'cost').mockResolvedValue(cost);
     try {
-      const children = () => new Children(selection, link, owners, view);
-      const pages = await children().pages({ ...request, order });
-      const summaries = await children().summaries({ measures: new Map() });
+      const parents = () => new LinkedParents(selection, link, owners, view);
+      const pages = await pagesOf(parents(), { ...request, order }, view);
+      const summaries = await summariesOfEach(parents(), { measures: new Map() }, view);
       found[way] = pages.map((rows, i) => ({
         ids: rows.map(({ ref }) => ref.id),
         count: summaries[i].count,
