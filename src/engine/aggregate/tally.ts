@@ -137,7 +137,14 @@ export class Tally {
 }
 
 function countEach(counts: Int32Array, cells: Int32Array): void {
-  for (let i = 0; i < cells.length; i++) counts[cells[i]]++;
+  let i = 0;
+  for (; i + 3 < cells.length; i += 4) {
+    counts[cells[i]]++;
+    counts[cells[i + 1]]++;
+    counts[cells[i + 2]]++;
+    counts[cells[i + 3]]++;
+  }
+  for (; i < cells.length; i++) counts[cells[i]]++;
 }
 
 function countRuns(counts: Int32Array, cells: Int32Array, runEnds: readonly number[]): void {

@@ -70,7 +70,10 @@ export async function summariesOfEach(
     const pairs = await parents.pair(batch);
     if (!pairs) return oneByOne();
     for (let from = 0; from < pairs.rows.length; from += MOST_ROWS) {
-      const [rows, cells] = [pairs.rows, pairs.cells].map((all) => all.subarray(from, from + MOST_ROWS));
+      const [rows, cells] = [
+        pairs.rows.subarray(from, from + MOST_ROWS),
+        pairs.cells.subarray(from, from + MOST_ROWS),
+      ];
       tally.add({ segment: batch.segment, rows, cells });
     }
   }

@@ -2,6 +2,7 @@
 import { CodeColumn, type Column, columnOf } from '../../graph/columns/column.js';
 import { MOST_ROWS, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
+import type { RowBatch } from '../../graph/runs/segment.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import { type Condition, meetsAll } from '../aggregate/choose-groups.js';
@@ -9,6 +10,7 @@ import { type Setting, Summary, Tally, type Wanted } from '../aggregate/tally.js
 import { DenseNumbers } from '../columns/dense-numbers.js';
 import { DocumentSet, idsInCollection } from '../columns/document-set.js';
 import type { Derivation } from '../columns/field.js';
+import { translate } from '../columns/kernels.js';
 import type { Selection } from '../documents/selection.js';
 import type { PeriodIndex } from '../periods/period-index.js';
 
@@ -39,23 +41,27 @@ export class ChildFigures {
       ...tally.parts(layout),
       ...(periods ? periods.parts(layout, link) : [layout.type.properties.get(link)?.slot ?? []].flat()),
     ];
-    for await (const batch of children.columns({ parts })) {
-      const { segment, rows } = batch;
+    const add = ({ segment, rows }: RowBatch): void => {
       const property = segment.layout.type.properties.get(link);
       const column = property && segment.column(property);
-      if (!(column instanceof CodeColumn)) continue;
-      await tally.prepare(batch);
-      const all = inPieces((add) => {
-        const dense = periods && numbers.ofCodes(periods.periods.ids);
-        if (dense) periods.forEach(segment, rows, property!, true, (row, code) => add(row, dense[code]));
-        else if (property!.many)
-          for (const row of rows)
-            for (const id of new Set(idsInCollection(column.codebook.values[column.codes[row]])))
-              add(row, numbers.numberOf(id));
-      });
-      if (!periods && !property!.many) all.push({ rows, cells: parentsOf(column, rows, numbers, scratch) });
+      if (!(column instanceof CodeColumn)) return;
+      const dense = periods && numbers.ofCodes(periods.periods.ids);
+      const all =
+        !dense && !property!.many
+          ? [{ rows, cells: parentsOf(column, rows, numbers, scratch) }]
+          : inPieces((pair) => {
+              if (dense)
+                return periods.forEach(segment, rows, property!, true, (row, code) => pair(row, dense[code]));
+              for (const row of rows)
+                for (const id of new Set(idsInCollection(column.codebook.values[column.codes[row]])))
+                  pair(row, numbers.numberOf(id));
+            });
       tally.reserve(numbers.size);
-      for (const additions of all) tally.add({ segment, ...additions });
+      for (const { rows, cells } of all) tally.add({ segment, rows, cells });
+    };
+    for await (const batch of children.columns({ parts })) {
+      await tally.prepare(batch);
+      add(batch);
     }
     tally.reserve(numbers.size + 1);
     return new ChildFigures(numbers, tally, numbers.size);
@@ -92,7 +98,7 @@ function parentsOf(
   scratch: Scratch,
 ): Int32Array {
   const [dense, cells] = [numbers.ofCodes(codebook), scratch.take(rows.length)];
-  for (let i = 0; i < rows.length; i++) cells[i] = dense[codes[rows[i]]];
+  translate(dense, codes, rows, cells);
   return cells;
 }
 
