@@ -1,12 +1,12 @@
 /** Decides a `related` filter for many rows, by joining them with all the documents at its other end. */
-import { MOST_ROWS, Scratch, widened } from '../../graph/columns/vectors.js';
+import { lasting, MOST_ROWS, Scratch, widened } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Texts } from '../../graph/runs/packing.js';
 import type { Run } from '../../graph/runs/run.js';
 import type { RowBatch, Segment } from '../../graph/runs/segment.js';
 import { inTurns } from '../../graph/runs/sorting.js';
 import type { RowFilter } from '../../graph/slices/region-rows.js';
-import { ALL, atLeast, atMost } from '../../order-keys/range.js';
+import { ALL, atLeast, atMost, compareKeys } from '../../order-keys/range.js';
 import { converseOf, orderOf } from '../../time/allen.js';
 import { WIDEST_SHIFT } from '../../time/day-shift.js';
 import { addNanos, NANOS_PER_SECOND } from '../../time/instant.js';
@@ -18,9 +18,8 @@ import type { Filter, Join, RelatedFilter } from '../documents/filter.js';
 import type { Selection } from '../documents/selection.js';
 import { Bounds } from './bounds.js';
 import { Keys } from './keys.js';
-import { SlidingTimelines } from './sliding-timelines.js';
 import { SpanList } from './span-list.js';
-import { Timelines } from './timelines.js';
+import { WindowedTimelines } from './windowed-timelines.js';
 
 /** Holds for every span to which one that is inside `hull` may stand in a join's relation. */
 export function near(
@@ -93,33 +92,78 @@ export async function relatedRows(
   }
   const { relation, maxGap } = filter;
   const isNear = maxGap !== undefined || orderOf(relation) === 0;
-  const timelines = isNear
-    ? new SlidingTimelines(list, Math.ceil(Number(maxGap ?? 0n) / NANOS_PER_SECOND))
-    : await inTurns(Timelines.of(list.batches), snapshot.meter);
-  if (ownKeys.followsLinks) {
-    const inHull = { start: atLeast(hull.start), end: atMost(hull.end) };
-    const candidates = selection.only({ kind: 'time', region: [inHull] });
+  const timelines = new WindowedTimelines(
+    list,
+    isNear ? Math.ceil(Number(maxGap ?? 0n) / NANOS_PER_SECOND) : Infinity,
+  );
+  await inTurns(timelines.prepare(), snapshot.meter);
+
+  const inHull = { start: atLeast(hull.start), end: atMost(hull.end) };
+  const candidates = selection.only({ kind: 'time', region: [inHull] });
+  if (ownKeys.followsLinks)
     for await (const batch of candidates.columns({ parts: (layout) => ownKeys.parts(layout) }))
       await ownKeys.prepare(batch);
-  }
 
   const bounds = new Bounds(converseOf(relation), maxGap);
+  /** A mark for each of some rows that is joined to another document. */
+  const probe = ({ segment, rows }: RowBatch): Uint8Array => {
+    const probes = { spans: shiftedSpans(segment, dayShift), rows, keys: ownKeys.of({ segment, rows }) };
+    const found = new Uint8Array(rows.length);
+    timelines.mark(probes, bounds, (n, number) => !ids?.is(number, segment, rows[n]), found);
+    return found;
+  };
+  const parts = (layout: Layout): Part[] => partsOf(ownKeys, layout);
+  const decided = timelines.prefersOrder
+    ? await probeInOrder(candidates, parts, list.length, probe)
+    : undefined;
   return (layout) => {
     const scratch = new Scratch();
     return {
-      parts: partsOf(ownKeys, layout),
+      parts: parts(layout),
       keep(segment, rows) {
-        const probes = { spans: shiftedSpans(segment, dayShift), rows, keys: ownKeys.of({ segment, rows }) };
-        const kept = scratch.take(rows.length);
+        const [kept, marks, { first }] = [
+          scratch.take(rows.length),
+          decided?.get(segment.run),
+          segment.block,
+        ];
+        const found = marks ? undefined : probe({ segment, rows });
         let count = 0;
-        const nearby = timelines instanceof Timelines ? timelines : timelines.around(probes.spans, rows);
-        nearby.find(probes, bounds, (probe, number) => {
-          if (ids?.is(number, segment, rows[probe])) return false;
-          kept[count++] = rows[probe];
-          return true;
-        });
+        for (let n = 0; n < rows.length; n++)
+          if (found ? found[n] : marks![first + rows[n]]) kept[count++] = rows[n];
         return kept.subarray(0, count);
       },
     };
   };
+}
+
+/**
+ * A scan reads one run after another, and each of those may span all time. So where several runs have about as many
+ * candidates as the other end has documents, their blocks are probed beforehand, in time order. Gives a mark for each row.
+ */
+async function probeInOrder(
+  candidates: Selection,
+  parts: (layout: Layout) => Part[],
+  others: number,
+  probe: (batch: RowBatch) => Uint8Array,
+): Promise<Map<Run, Uint8Array>> {
+  const [{ snapshot, layouts }, decided] = [candidates.domain, new Map<Run, Uint8Array>()];
+  const sizes = layouts.flatMap((layout) => snapshot.runsOf(layout).map(({ header }) => header.rows));
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  if (sizes.some((size) => 2 * size > total)) return decided;
+  const batches: RowBatch[] = [];
+  let count = 0;
+  for await (const { segment, rows } of candidates.columns({ parts })) {
+    if ((count += rows.length) > 2 * others) return decided;
+    batches.push({ segment, rows: lasting(rows) });
+  }
+  for (const batch of batches.sort((a, b) =>
+    compareKeys(a.segment.block.position, b.segment.block.position),
+  )) {
+    await snapshot.meter.tick();
+    const [{ run, block }, found] = [batch.segment, probe(batch)];
+    if (!decided.has(run)) decided.set(run, new Uint8Array(run.header.rows));
+    const marks = decided.get(run)!;
+    for (let n = 0; n < found.length; n++) marks[block.first + batch.rows[n]] = found[n];
+  }
+  return decided;
 }

@@ -35,3 +35,27 @@ export function timeOf(batches: readonly SpanBatch[], number: number, side: keyo
   const { seconds, nanos } = batch[side];
   return { second: seconds[number - batch.first], nano: nanos ? nanos[number - batch.first] : 0 };
 }
+
+export function sliceOfBatch({ start, end, keys, first }: SpanBatch, from: number, to: number): SpanBatch {
+  const times = ({ seconds, nanos }: Times): Times => ({
+    seconds: seconds.subarray(from, to),
+    nanos: nanos?.subarray(from, to),
+  });
+  return { start: times(start), end: times(end), keys: keys.subarray(from, to), first: first + from };
+}
+
+/** Whether the spans of some batches come in order of start, as those of one run do. */
+export function areInOrder(batches: readonly SpanBatch[]): boolean {
+  let second = -Infinity;
+  let nano = 0;
+  for (const {
+    start: { seconds, nanos },
+  } of batches) {
+    for (let i = 0; i < seconds.length; i++) {
+      if (seconds[i] < second || (seconds[i] === second && (nanos ? nanos[i] : 0) < nano)) return false;
+      second = seconds[i];
+      nano = nanos ? nanos[i] : 0;
+    }
+  }
+  return true;
+}

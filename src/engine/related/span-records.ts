@@ -1,6 +1,7 @@
 /** Partitions spans by key, and sorts each key's spans by start. */
+import { MOST_ROWS } from '../../graph/columns/vectors.js';
 import { sequence, sortByNumber, type Steps } from '../../graph/runs/sorting.js';
-import type { SpanBatch } from './span-list.js';
+import { areInOrder, type SpanBatch } from './span-list.js';
 import type { Ticks } from './ticks.js';
 
 /**
@@ -10,9 +11,6 @@ import type { Ticks } from './ticks.js';
 export const RECORD = { START: 0, END: 1, REACH: 2, NUMBER: 3, WIDTH: 4 };
 // V8 compiles a module's own constants into its loops, but looks exported ones up each time.
 const { START, END, REACH, NUMBER, WIDTH } = RECORD;
-/** Up to this many spans of one key are sorted by insertion. */
-const FEW = 64;
-const SPANS_PER_STEP = 2 ** 16;
 
 export interface SpanRecords {
   readonly records: Float64Array;
@@ -26,20 +24,9 @@ export function* recordsOf(batches: readonly SpanBatch[], ticks: Ticks): Steps<S
   for (const { keys } of batches) countKeys(keys, offsets);
   for (let key = 1; key <= size; key++) offsets[key] += offsets[key - 1];
   const [records, next] = [new Float64Array(offsets[size] * WIDTH), offsets.slice()];
-  for (const batch of batches) yield scatter(batch, ticks, next, records);
-  for (let key = 0, pauseAt = SPANS_PER_STEP; key < size; key++) {
-    const from = offsets[key] * WIDTH;
-    const to = offsets[key + 1] * WIDTH;
-    if (!setReaches(records, from, to)) {
-      // The spans of one run come in order, so only a key that is in several runs needs this.
-      if (to - from <= FEW * WIDTH) sortFew(records, from, to);
-      else yield* sortMany(records.subarray(from, to));
-      setReaches(records, from, to);
-    }
-    if (offsets[key] < pauseAt) continue;
-    pauseAt = offsets[key] + SPANS_PER_STEP;
-    yield;
-  }
+  if (areInOrder(batches)) for (const batch of batches) yield scatter(batch, ticks, next, records);
+  else yield* scatterInOrder(batches, ticks, next, records);
+  for (let key = 0; key < size; key++) setReaches(records, offsets[key] * WIDTH, offsets[key + 1] * WIDTH);
   return { records, offsets };
 }
 
@@ -72,32 +59,42 @@ function scatter(
   }
 }
 
-/** False if the spans are not in order. */
-function setReaches(records: Float64Array, from: number, to: number): boolean {
-  for (let at = from, reach = -Infinity; at < to; at += WIDTH) {
-    if (at > from && records[at + START] < records[at - WIDTH + START]) return false;
-    records[at + REACH] = reach = Math.max(reach, records[at + END]);
-  }
-  return true;
-}
-
-function sortFew(records: Float64Array, from: number, to: number): void {
-  for (let next = from + WIDTH; next < to; next += WIDTH) {
-    for (let at = next; at > from && records[at + START] < records[at - WIDTH + START]; at -= WIDTH) {
-      for (let field = at; field < at + WIDTH; field++) {
-        const held = records[field];
-        records[field] = records[field - WIDTH];
-        records[field - WIDTH] = held;
-      }
+/** The same for the spans of several runs, which are first sorted by start. */
+function* scatterInOrder(
+  batches: readonly SpanBatch[],
+  ticks: Ticks,
+  next: Int32Array,
+  records: Float64Array,
+): Steps {
+  const length = records.length / WIDTH;
+  const [starts, ends] = [new Float64Array(length), new Float64Array(length)];
+  const [keys, numbers, order] = [new Int32Array(length), new Int32Array(length), sequence(length)];
+  let count = 0;
+  const add = ({ keys: own, start, end, first }: SpanBatch): void => {
+    for (let i = 0; i < own.length; i++) {
+      if (own[i] < 0) continue;
+      starts[count] = ticks.at(start.seconds[i], start.nanos ? start.nanos[i] : 0, 0);
+      ends[count] = ticks.at(end.seconds[i], end.nanos ? end.nanos[i] : 0, 0);
+      keys[count] = own[i];
+      numbers[count++] = first + i;
     }
-  }
+  };
+  const place = (some: Int32Array): void => {
+    for (let i = 0; i < some.length; i++) {
+      const at = next[keys[some[i]]]++ * WIDTH;
+      records[at + START] = starts[some[i]];
+      records[at + END] = ends[some[i]];
+      records[at + NUMBER] = numbers[some[i]];
+    }
+  };
+  for (const batch of batches) yield add(batch);
+  yield* sortByNumber(order, starts);
+  for (let from = 0; from < length; from += MOST_ROWS) yield place(order.subarray(from, from + MOST_ROWS));
 }
 
-function* sortMany(records: Float64Array): Steps {
-  const [given, order] = [records.slice(), sequence(records.length / WIDTH)];
-  const starts = new Float64Array(order.length);
-  for (let i = 0; i < order.length; i++) starts[i] = given[i * WIDTH + START];
-  yield* sortByNumber(order, starts);
-  for (let i = 0; i < order.length; i++)
-    for (let field = 0; field < WIDTH; field++) records[i * WIDTH + field] = given[order[i] * WIDTH + field];
+function setReaches(records: Float64Array, from: number, to: number): void {
+  for (let at = from, reach = -Infinity; at < to; at += WIDTH) {
+    if (records[at + END] > reach) reach = records[at + END];
+    records[at + REACH] = reach;
+  }
 }

@@ -1,7 +1,7 @@
 import { type Column, NumberColumn, valueAt } from '../../graph/columns/column.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import type { Times } from '../../graph/columns/times.js';
-import { EVERY_ROW, isUnbroken } from '../../graph/columns/vectors.js';
+import { lasting } from '../../graph/columns/vectors.js';
 import type { Ref } from '../../graph/format/document.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { readRows } from '../../graph/read/rows.js';
@@ -43,10 +43,7 @@ export class StarRows {
   constructor(readonly star: Star) {}
 
   add({ segment, rows }: RowBatch): void {
-    this.batches.push({
-      segment,
-      rows: isUnbroken(rows) ? EVERY_ROW.subarray(rows[0], rows[0] + rows.length) : rows.slice(),
-    });
+    this.batches.push({ segment, rows: lasting(rows) });
     this.firsts.push(this.length);
     this.length += rows.length;
   }

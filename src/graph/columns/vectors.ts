@@ -48,3 +48,7 @@ export function countBelow(sorted: Int32Array, bound: number): number {
   }
   return low;
 }
+
+/** The same selection vector, in a form that outlasts the batch that it came in. */
+export const lasting = (rows: Int32Array): Int32Array =>
+  isUnbroken(rows) ? EVERY_ROW.subarray(rows[0], rows[0] + rows.length) : rows.slice();

@@ -1,6 +1,7 @@
 /** Joins in time, and parents by their children's figures, against brute force. */
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { COSTS } from '../../../src/engine/columns/choose-rows.js';
+import { WINDOW, WindowedTimelines } from '../../../src/engine/related/windowed-timelines.js';
 import { Store } from '../../../src/store.js';
 import { data, failure } from '../../support/api.js';
 import { ALL_RELATIONS, naiveHolds } from '../../support/naive-time.js';
@@ -210,6 +211,32 @@ test('a filter agrees where one key has hundreds of spans, some of them very lon
       naive.of('jobs').filter(isInWindow).filter(hasSome).length,
     );
   }
+});
+
+test('a filter agrees where short spans fill many windows of time, and each of several runs spans them all', async () => {
+  const [{ spans }, { document }] = [WINDOW, COSTS];
+  const prefersOrder = vi.spyOn(WindowedTimelines.prototype, 'prefersOrder', 'get');
+  onTestFinished(() => {
+    [WINDOW.spans, COSTS.document] = [spans, document];
+    prefersOrder.mockRestore();
+  });
+  [WINDOW.spans, COSTS.document] = [16, 1e9];
+  const { docs: all, pick } = world(SEED, 900, 1200);
+  const docs = all.filter(({ span }) => !span || span[1] - span[0] < 10);
+  const graph = await openGraph(tempFolder(), { ...SMALL, runRows: 150, recordChanges: 10 });
+  await commit(graph, { schema: SCHEMA, put: docs.slice(0, 4).map(json) });
+  for (const third of [0, 1, 2])
+    await commit(graph, { put: docs.filter((_, i) => i >= 4 && i % 3 === third).map(json) });
+  const [store, naive] = [new Store(graph), new Naive(docs, false, undefined)];
+  for (const relation of ALL_RELATIONS) {
+    const [join, quantifier] = [someJoin(pick, relation), pick(['some', 'none'])];
+    const hasSome = (doc) => naive.related(doc, 'jobs', join).some(({ id }) => id !== doc.id);
+    const query = `{ jobs(first: 10000, where: {when: {${quantifier}: {jobs: {is: ${relation}, ${join.text}}}}}) { nodes { ${ID} } } }`;
+    expect(idsOf((await store.query(query)).data.jobs.nodes), query).toEqual(
+      idsOf(naive.of('jobs').filter((doc) => hasSome(doc) === (quantifier === 'some'))),
+    );
+  }
+  expect(prefersOrder).toHaveReturnedWith(true);
 });
 
 test('parents are filtered and sorted by the figures of their children', async () => {

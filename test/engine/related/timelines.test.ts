@@ -1,9 +1,9 @@
 /** The keyed join's own structures, against `regionOf`, at each precision that changes how instants become ticks. */
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Bounds } from '../../../src/engine/related/bounds.js';
-import { SlidingTimelines } from '../../../src/engine/related/sliding-timelines.js';
 import { SpanList } from '../../../src/engine/related/span-list.js';
 import { Timelines } from '../../../src/engine/related/timelines.js';
+import { WINDOW, WindowedTimelines } from '../../../src/engine/related/windowed-timelines.js';
 import { timesOf } from '../../../src/graph/columns/times.js';
 import { atOnce, sequence } from '../../../src/graph/runs/sorting.js';
 import { orderOf, RELATIONS, standingIn } from '../../../src/time/allen.js';
@@ -46,6 +46,9 @@ function someBatches({ int, pick }, step, hasLongSpans) {
 
 test.each(Object.entries(STEPS))('each relation finds just its spans, in %s', (_name, [step, probeStep]) => {
   const random = dice(Number(process.env.SEED ?? 1));
+  const { spans: usual } = WINDOW;
+  onTestFinished(() => void (WINDOW.spans = usual));
+  WINDOW.spans = 40;
   let pairs = 0;
   for (const hasLongSpans of [false, true]) {
     const [list, batches] = [new SpanList(), someBatches(random, step, hasLongSpans)];
@@ -57,7 +60,7 @@ test.each(Object.entries(STEPS))('each relation finds just its spans, in %s', (_
         orderOf(relation) !== 0 && random.int(3) > 0 ? 3n * step + BigInt(random.int(2)) : undefined;
       const margin =
         maxGap === undefined && orderOf(relation) ? Infinity : Math.ceil(Number(maxGap ?? 0n) / 1e9);
-      const sliding = new SlidingTimelines(list, margin, 90);
+      const windowed = new WindowedTimelines(list, margin);
       for (const probes of someBatches(random, probeStep, hasLongSpans)) {
         const expected = probes.given.map((span, probe) => {
           const region = isPlaced(span) && probes.keys[probe] >= 0 ? standingIn(relation, span, maxGap) : [];
@@ -65,13 +68,16 @@ test.each(Object.entries(STEPS))('each relation finds just its spans, in %s', (_
             other.key === probes.keys[probe] && inRegion(region, other) ? n : [],
           );
         });
-        for (const timelines of [whole, sliding.around(probes.spans, probes.rows)]) {
-          const found = expected.map(() => []);
-          timelines.find(probes, new Bounds(relation, maxGap), (probe, n) => found[probe].push(n) < 0);
-          expect(found.map((each) => each.sort((a, b) => a - b)).join(';'), relation).toBe(
+        const [found, inWindows] = [expected.map(() => []), expected.map(() => new Set())];
+        const [bounds, marks] = [new Bounds(relation, maxGap), new Uint8Array(expected.length)];
+        whole.find(probes, bounds, (probe, n) => found[probe].push(n) < 0);
+        windowed.mark(probes, bounds, (probe, n) => !inWindows[probe].add(n), marks);
+        for (const all of [found, inWindows])
+          expect(all.map((each) => [...each].sort((a, b) => a - b)).join(';'), relation).toBe(
             expected.join(';'),
           );
-        }
+        windowed.mark(probes, bounds, () => true, marks);
+        expect([...marks]).toEqual(expected.map(({ length }) => +(length > 0)));
         pairs += expected.flat().length;
       }
     }
