@@ -34,7 +34,7 @@ it.each([
   ['"sync" of import() must be true or false', () => store.import([], { sync: 'false' })],
   ['"ignore" of import() must be a list of strings', () => store.import([], { ignore: 'note' })],
   ['"create" of openStore() must be true or false', () => openStore(tempFolder(), { create: 'false' })],
-  ['"claims" of query() must be an object', () => store.query(COUNT, { claims: 'a secret' })],
+  ['"claims" must be an object', () => store.query(COUNT, { claims: 'a secret' })],
   ['"jwtSecret" of "auth" must be a string', () => store.handler({ auth: { jwtSecret: ['a secret'] } })],
   ['options of "auth" must be an object', () => store.handler({ auth: 'a secret' })],
   ['"token" is empty', () => store.handler({ auth: { token: null } })],

@@ -17,7 +17,7 @@ const classes = (count, version) =>
   }));
 
 async function heap() {
-  // A weak reference holds its target until the current task ends, and so does a compiler at work in the background.
+  // A weak reference holds its target until the current task ends.
   for (let round = 0; round < 3; round++) {
     await setImmediate();
     globalThis.gc();

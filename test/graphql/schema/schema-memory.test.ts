@@ -8,7 +8,9 @@ import { tempFolder } from '../../support/stores.js';
 
 test("a role's schema takes a quarter of a megabyte for each class, and those of the past do not pile up", () => {
   const script = join(import.meta.dirname, 'schema-memory.js');
-  const output = execFileSync(process.execPath, ['--expose-gc', script, tempFolder()], { encoding: 'utf8' });
+  // A compiler at work in the background keeps garbage alive, for longer on a busy machine.
+  const flags = ['--expose-gc', '--no-concurrent-recompilation'];
+  const output = execFileSync(process.execPath, [...flags, script, tempFolder()], { encoding: 'utf8' });
   const { perClass, role, estimate, past } = JSON.parse(output);
   expect(perClass).toBeLessThan(256 * 1024);
   expect(estimate / role).toBeGreaterThan(0.7);

@@ -4,7 +4,8 @@ import { hasPeriods, linkedIdOf } from '../../../model/periods.js';
 import { isA } from '../../../model/types.js';
 import { compareKeys } from '../../../order-keys/range.js';
 import { textKey } from '../../../order-keys/text-key.js';
-import { holds, standingIn } from '../../../time/allen.js';
+import { holds, regionOf, standingIn } from '../../../time/allen.js';
+import { inRegion } from '../../../time/region.js';
 import { isPlaced, type Span } from '../../../time/span.js';
 import type { Doc } from '../../format/document.js';
 import { periodsOf } from '../../read/periods.js';
@@ -70,7 +71,8 @@ async function uncovered(snapshot: Snapshot, { link }: Within, all: readonly Doc
   const covers = new Map(ids.map((id, i) => [id, joined(targets[i])]));
   return docs.flatMap((doc) => {
     const id = String(doc.get(link.name));
-    if (covers.get(id)!.some((span) => holds(span, 'covers', doc))) return [];
+    const covering = regionOf('covers', doc);
+    if (covers.get(id)!.some((span) => inRegion(covering, span))) return [];
     const theirs =
       covers
         .get(id)!

@@ -10,6 +10,7 @@ import { orderKeys } from '../../format/value-keys.js';
 import type { Snapshot } from '../../read/snapshot.js';
 import { collect, mapBatches, type Stream } from '../../read/streams.js';
 import { scanSlice } from '../../slices/slice.js';
+import { mayHaveKey } from '../../slices/value-scan.js';
 import { hullOf, intersects, scanNear } from './spans.js';
 
 /** Finds what new documents clash with among the stored ones, which are taken to obey the rule. */
@@ -31,7 +32,13 @@ export class Probe {
    * gives all that may be in their way.
    */
   async clashes(layout: Layout, docs: readonly Doc[]): Promise<Ref[]> {
-    return [...this.amongRecent(layout, docs), ...(await this.inRuns(layout, docs))];
+    const recent = this.amongRecent(layout, docs);
+    for (const name of this.rule.fields) {
+      const property = layout.type.properties.get(name)!;
+      const [key] = orderKeys(property, docs[0].get(name));
+      if (!(await mayHaveKey(this.stored, layout, layout.columnOf(property.slot), key))) return recent;
+    }
+    return [...recent, ...(await this.inRuns(layout, docs))];
   }
 
   private amongRecent(layout: Layout, docs: readonly Doc[]): Doc[] {
