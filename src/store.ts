@@ -1,8 +1,8 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import type { DocumentNode } from 'graphql';
 import { actingAs, type Claims, owner } from './caller.js';
-import { exportGraph, type ExportOptions } from './formats/export.js';
-import { type ImportOptions, type ImportReport, type ImportSource, importSources } from './formats/import.js';
+import type { ExportOptions } from './formats/export.js';
+import type { ImportOptions, ImportReport, ImportSource } from './formats/import.js';
 import type { Pruned } from './graph/forgetting/forgetter.js';
 import { pruneBefore } from './graph/forgetting/prune-before.js';
 import { Graph } from './graph/graph.js';
@@ -25,13 +25,14 @@ import { queryText } from './graphql/execution/query-text.js';
 import { buildSchema } from './graphql/schema/build-schema.js';
 import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/schema/schema-options.js';
 import { mapStream } from './iterators.js';
+import { lazy } from './lazy.js';
 import { setBudget } from './memory.js';
 import { findClaim } from './model/access/claims.js';
 import { checkOptions, type OptionKinds } from './options.js';
 import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
-import { type RunningServer, serve, type ServeOptions } from './server/server.js';
+import type { RunningServer, ServeOptions } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
-import { type ExecuteOptions, executeWoql } from './woql/execute.js';
+import type { ExecuteOptions } from './woql/execute.js';
 import type { WoqlResult } from './woql/run.js';
 
 export interface OpenOptions {
@@ -116,6 +117,8 @@ const SLICE: OptionKinds<AtCommit<RdfSlice>> = {
   asOf: AS_OF,
 };
 
+const loadWoql = lazy(() => import('./woql/execute.js'));
+
 /** Opens a folder, or a `postgres://` URL. */
 export async function openStore(location: string, options: OpenOptions = {}): Promise<Store> {
   checkOptions('openStore()', options, OPEN);
@@ -166,11 +169,16 @@ export class Store {
     const { signal, asOf, ...options } = given;
     const json: unknown = 'json' in query && typeof query.json === 'function' ? query.json() : query;
     const commit = asOf && (await this.snapshot(asOf)).commit;
+    const { executeWoql } = await loadWoql();
     return executeWoql(this.graph, json, { ...options, asOf: commit, meter: new Meter({ signal }) });
   }
 
   /** Loads files as one commit, replacing the documents whose ids exist. If it throws, nothing is written. */
-  import(sources: ImportSource | readonly ImportSource[], options?: ImportOptions): Promise<ImportReport> {
+  async import(
+    sources: ImportSource | readonly ImportSource[],
+    options?: ImportOptions,
+  ): Promise<ImportReport> {
+    const { importSources } = await import('./formats/import.js');
     return importSources(this.graph, [sources].flat(), { ...options, checkRules });
   }
 
@@ -178,6 +186,7 @@ export class Store {
   async *export(given: AtCommit<ExportOptions>): AsyncIterableIterator<string> {
     checkOptions('export()', given, EXPORT);
     const { asOf, ...options } = { ...given };
+    const { exportGraph } = await import('./formats/export.js');
     yield* exportGraph(await this.snapshot(asOf), options);
   }
 
@@ -217,7 +226,8 @@ export class Store {
   }
 
   /** Listens on a port, as `meanwhile serve` does. */
-  serve(options?: ServeOptions): Promise<RunningServer> {
+  async serve(options?: ServeOptions): Promise<RunningServer> {
+    const { serve } = await import('./server/server.js');
     return serve(this.graph, options);
   }
 

@@ -1,12 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { MeanwhileError } from '../errors.js';
+import type { AccessScope } from '../caller.js';
+import { forbidden } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
+import { lazy } from '../lazy.js';
 import { checkOptions } from '../options.js';
 import { exchange } from './exchange.js';
 import { Operations } from './graphql/operations.js';
 import type { TrustedDocuments } from './graphql/trusted-documents.js';
-import { createUpgrade } from './graphql/websocket/upgrade.js';
 import { FetchConnection } from './mounting/fetch.js';
 import { type FastifyReply, type FastifyRequest, fromFastify, mountedUrl } from './mounting/frameworks.js';
 import { NodeConnection } from './mounting/node.js';
@@ -14,16 +15,12 @@ import { HANDLER_OPTIONS, type HandlerOptions } from './options.js';
 import { startPruning } from './pruning.js';
 import type { Route } from './route.js';
 import { hasRoute } from './router.js';
-import { backupRoute } from './routes/backup.js';
-import { exportRoute } from './routes/export.js';
 import { graphiqlRoute } from './routes/graphiql.js';
 import { graphqlRoute } from './routes/graphql.js';
 import { healthRoute } from './routes/health.js';
-import { importRoute } from './routes/import.js';
 import { mcpRoute } from './routes/mcp.js';
 import { metricsRoute } from './routes/metrics.js';
 import { pageRoutes } from './routes/page.js';
-import { woqlRoute } from './routes/woql.js';
 import { createServices, type Services } from './services.js';
 import { warmUp } from './warm-up.js';
 
@@ -45,18 +42,38 @@ export interface Handler {
   readonly close: () => Promise<void>;
 }
 
+function lazyRoute(
+  method: string,
+  path: string,
+  scope: AccessScope,
+  load: () => Promise<Pick<Route, 'handle'>>,
+): Route {
+  const loaded = lazy(load);
+  return { methods: [method], path, scope, handle: async (call) => (await loaded()).handle(call) };
+}
+
+const WHOLE_STORE_ROUTES = [
+  lazyRoute('POST', '/import', 'write', () => import('./routes/import.js')),
+  lazyRoute('GET', '/export', 'read', () => import('./routes/export.js')),
+  lazyRoute('GET', '/backup', 'admin', () => import('./routes/backup.js')),
+  lazyRoute('POST', '/api/woql/*', 'read', () => import('./routes/woql.js')),
+];
+
 export function createHandler(graph: Graph, options: HandlerOptions = {}): Handler {
   checkOptions('handler()', options, HANDLER_OPTIONS);
   const services = createServices(graph, options);
-  warmUp(graph, services.schemaOptions).catch(services.report);
-  return handlerFor(services, options);
+  const operations = new Operations(services);
+  Promise.all([warmUp(graph, services.schemaOptions), operations.startPlugins()]).catch(services.report);
+  return handlerFor(services, operations, options);
 }
 
 /** @internal */
-export function handlerFor(services: Services, options: HandlerOptions): Handler {
-  const operations = new Operations(services);
+export function handlerFor(services: Services, operations: Operations, options: HandlerOptions): Handler {
   const routes = allRoutes(services, operations, options.sampleQuery);
   const stopPruning = startPruning(services, options);
+  const upgrader = lazy(async () =>
+    (await import('./graphql/websocket/upgrade.js')).createUpgrade(services, operations),
+  );
   const listener = (request: IncomingMessage, response: ServerResponse): void =>
     void exchange(services, routes, new NodeConnection(request, response, services.limits));
   const fetch = (request: Request): Promise<Response> => {
@@ -78,10 +95,16 @@ export function handlerFor(services: Services, options: HandlerOptions): Handler
   return Object.assign(handle as Handler, {
     fetch,
     adminToken: services.gate.tokens.adminToken,
-    upgrade: createUpgrade(services, operations),
+    upgrade(request: IncomingMessage, socket: Duplex, head: Buffer) {
+      // Node has taken its own listener off the socket, and an error with none would end the process.
+      socket.on('error', () => socket.destroy());
+      upgrader()
+        .then((upgrade) => upgrade(request, socket, head))
+        .catch(services.report);
+    },
     async close() {
       await Promise.all([stopPruning(), services.activity.drain()]);
-      await Promise.all([services.pool.close(), operations.yoga.dispose()]);
+      await Promise.all([services.pool.close(), operations.close()]);
     },
   });
 }
@@ -95,9 +118,7 @@ export function allRoutes(services: Services, operations: Operations, sampleQuer
     mcpRoute(services, operations),
     healthRoute,
     metricsRoute(metrics),
-    ...[importRoute, exportRoute, backupRoute, woqlRoute].map((route) =>
-      trusted ? forAdmins(route, trusted) : route,
-    ),
+    ...WHOLE_STORE_ROUTES.map((route) => (trusted ? forAdmins(route, trusted) : route)),
     ...pageRoutes,
   ];
 }
@@ -108,10 +129,7 @@ function forAdmins(route: Route, trusted: TrustedDocuments): Route {
     ...route,
     handle(call) {
       if (!trusted.binds(call.caller)) return route.handle(call);
-      throw new MeanwhileError(
-        'FORBIDDEN',
-        'With trusted documents, this needs a token with the scope "admin".',
-      );
+      throw forbidden('With trusted documents, this needs a token with the scope "admin".');
     },
   };
 }

@@ -1,4 +1,5 @@
-import { pino } from 'pino';
+import type { pino as Pino } from 'pino';
+import { requirePackage } from '../lazy.js';
 import type { Logger } from './options.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
@@ -6,6 +7,7 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** Lines of JSON on standard error. */
 export function createLogger(level: LogLevel): Logger {
+  const pino = requirePackage('pino') as typeof Pino;
   const formatters = { level: (label: string) => ({ level: label }) };
   return pino({ level, formatters, timestamp: pino.stdTimeFunctions.isoTime }, process.stderr);
 }

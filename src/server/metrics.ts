@@ -1,31 +1,40 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type * as Prometheus from 'prom-client';
 import type { Graph } from '../graph/graph.js';
+import { lazy, requirePackage } from '../lazy.js';
 import type { Activity } from './activity.js';
 import type { Pool } from './threads/pool.js';
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30];
 
+const prometheus = (): typeof Prometheus => requirePackage('prom-client') as typeof Prometheus;
+
 /** Node's own metrics. Their observers cannot be stopped, so all the servers of a process share this registry. */
-let ofProcess: Registry | undefined;
+const processRegistry = lazy(() => {
+  const { collectDefaultMetrics, Registry } = prometheus();
+  const register = new Registry();
+  collectDefaultMetrics({ register });
+  return register;
+});
 
 /** Labels take only values that the server chose, so that no client can multiply the series. */
 export class Metrics {
-  readonly contentType = Registry.PROMETHEUS_CONTENT_TYPE;
-  private readonly registry = new Registry();
-  private readonly requests: Histogram;
-  private readonly operations: Counter;
-  private readonly errors: Counter;
-  private readonly faults: Counter;
+  private readonly registry = new (prometheus().Registry)();
+  private readonly ofProcess = processRegistry();
+  readonly contentType = this.registry.contentType;
+  private readonly requests: Prometheus.Histogram;
+  private readonly operations: Prometheus.Counter;
+  private readonly errors: Prometheus.Counter;
+  private readonly faults: Prometheus.Counter;
 
   constructor(graph: Graph, activity: Activity, pool: Pool) {
-    if (!ofProcess) collectDefaultMetrics({ register: (ofProcess = new Registry()) });
+    const { Counter, Gauge, Histogram } = prometheus();
     const about = (name: string, help: string, ...labelNames: string[]) => ({
       name: `meanwhile_${name}`,
       help,
       labelNames,
       registers: [this.registry],
     });
-    const gauge = (name: string, help: string, read: () => number): Gauge =>
+    const gauge = (name: string, help: string, read: () => number): Prometheus.Gauge =>
       new Gauge({
         ...about(name, help),
         collect() {
@@ -65,6 +74,6 @@ export class Metrics {
 
   /** In Prometheus's text format. */
   text(): Promise<string> {
-    return Registry.merge([this.registry, ofProcess!]).metrics();
+    return prometheus().Registry.merge([this.registry, this.ofProcess]).metrics();
   }
 }

@@ -7,6 +7,7 @@ import type { Graph } from '../graph/graph.js';
 import { checkOptions } from '../options.js';
 import { isLoopback } from './access/addresses.js';
 import { inConfig, loadConfig, overriding } from './config.js';
+import { Operations } from './graphql/operations.js';
 import { handlerFor } from './handler.js';
 import { SERVE_OPTIONS, type ServeOptions } from './options.js';
 import { createServices, type Services } from './services.js';
@@ -56,7 +57,9 @@ export async function serve(graph: Graph, given: ServeOptions = {}): Promise<Run
         'MEANWHILE_JWT_SECRET or MEANWHILE_JWKS_URL, or pass --allow-anonymous.',
     );
   }
-  const handler = handlerFor(services, options);
+  const operations = new Operations(services);
+  await operations.startPlugins();
+  const handler = handlerFor(services, operations, options);
   const server = createServer(
     {
       IncomingMessage: Request,

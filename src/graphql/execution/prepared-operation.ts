@@ -1,4 +1,3 @@
-import { normalizedExecutor } from '@graphql-tools/executor';
 import { execute, type ExecutionArgs, type ExecutionResult, OperationTypeNode, subscribe } from 'graphql';
 import type { Trigger } from '../../engine/triggers/trigger.js';
 import { badInput, MeanwhileError } from '../../errors.js';
@@ -80,6 +79,7 @@ export class PreparedOperation {
   /** A query's response in parts, as its `@defer` and `@stream` ask. With nothing held back, it is one result. */
   async executeInParts(): Promise<Results | ExecutionResult> {
     const { context } = this.preparation;
+    const { normalizedExecutor } = await import('@graphql-tools/executor');
     const parts = await normalizedExecutor(this.argsWith(context));
     if (!(Symbol.asyncIterator in parts)) return this.present(parts);
     return this.presentParts(parts);

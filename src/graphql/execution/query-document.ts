@@ -8,7 +8,7 @@ import {
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
-import { INCREMENTAL_RULES } from './incremental.js';
+import { incrementalRules } from './incremental.js';
 import { coded } from './present-error.js';
 import type { Limits } from '../../limits.js';
 import { shares } from '../../memory.js';
@@ -62,7 +62,7 @@ export class QueryDocument {
     if (!plans) {
       let errors = validate(schema, this.node);
       if (errors.length === 0 && this.shape.isIncremental)
-        errors = validate(schema, this.node, INCREMENTAL_RULES);
+        errors = validate(schema, this.node, incrementalRules());
       if (errors.at(-1)?.message === OUT_OF_BUDGET) throw tooManyMerges();
       if (errors.length > 0)
         return { errors: errors.map((error) => coded(error, 'GRAPHQL_VALIDATION_FAILED')) };

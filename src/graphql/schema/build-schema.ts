@@ -18,7 +18,7 @@ import { addClassQueries, addGeneralQueries } from '../documents/queries.js';
 import { Sources } from '../documents/sources.js';
 import { addCommitSubscription, addSubscription } from '../subscriptions/subscriptions.js';
 import { addTripleSliceField } from '../triples/triples.js';
-import { withIncrementalDirectives } from '../execution/incremental.js';
+import { DIRECTIVES } from '../execution/incremental.js';
 import { extendForApplication } from '../extending/application.js';
 import { asSubgraph } from '../extending/federation.js';
 import { subgraphSdl } from '../extending/subgraph-sdl.js';
@@ -47,7 +47,7 @@ function typesFor(schema: Schema, options: RoleOptions): Types {
 function build(types: Types): Built {
   const { typeDefs, federation } = types.options;
   const generated = generate(types);
-  let own = withIncrementalDirectives(generated);
+  let own = generated;
   let fault: MeanwhileError | undefined;
   try {
     if (typeDefs) own = extendForApplication(types, own);
@@ -62,7 +62,7 @@ function build(types: Types): Built {
   const schema = federation ? asSubgraph(types, own, sdl) : own;
   countValues(schema);
   // Extending a schema makes a copy of it.
-  const isCopy = schema.getQueryType() !== generated.getQueryType();
+  const isCopy = schema !== generated;
   if (isCopy) compact(schema);
   const bytes = sizeOf(schema) + (isCopy ? sizeOf(generated) : 0);
   return {
@@ -102,7 +102,7 @@ function generate(types: Types, { storeWide = true } = {}): GraphQLSchema {
   }
   if (storeWide) addGeneralQueries(types);
   if (storeWide && !types.role) addUnruledFields(types);
-  const generated = builder.toSchema({ sortSchema: false });
+  const generated = builder.toSchema({ sortSchema: false, directives: DIRECTIVES });
   releaseBuilder(types, generated);
   compact(generated);
   return generated;

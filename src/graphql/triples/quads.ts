@@ -1,11 +1,14 @@
 import { mapBatches, type Stream } from '../../graph/read/streams.js';
 import type { SliceOptions } from '../../graph/triples/triple-slice.js';
-import { StoreFilter } from '../../quad-filter/filter-store.js';
-import { parseFilter } from '../../quad-filter/parse-filter.js';
+import { lazy } from '../../lazy.js';
 import { asOfArg } from '../history/as-of.js';
 import { forwardArgs } from '../paging/connection.js';
 import { type KeyedQuad, tripleConnection, tripleConnectionType } from './triples.js';
 import type { Types } from '../schema/types.js';
+
+const loadFilters = lazy(() =>
+  Promise.all([import('../../quad-filter/filter-store.js'), import('../../quad-filter/parse-filter.js')]),
+);
 
 export function addQuadsField(types: Types): void {
   types.builder.queryField('quads', (t) =>
@@ -23,6 +26,7 @@ export function addQuadsField(types: Types): void {
       resolve: async (_root, args, context, info) => {
         const { view } = await context.scope.at(args.asOf);
         const snapshot = view.traced(context.explanation?.stepOf(info)).unrestricted();
+        const [{ StoreFilter }, { parseFilter }] = await loadFilters();
         const filter = new StoreFilter(snapshot, parseFilter(args.filter));
         context.explanation?.setPlan(info, () => filter.describe());
         const open = (options: SliceOptions): Stream<KeyedQuad> =>

@@ -1,32 +1,33 @@
-import type { ObjectRef } from '@pothos/core';
+import type { ArgBuilder, ObjectRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
 import { badInput } from '../../errors.js';
+import { lazy } from '../../lazy.js';
 import { isJsonObject } from '../../values/json.js';
 import { parseRequest } from '../../woql/envelope.js';
-import { readWoql, type WoqlOptions, type WoqlResult, writeWoql } from '../../woql/run.js';
+import type { WoqlOptions, WoqlResult } from '../../woql/run.js';
 import { asOfArg } from '../history/as-of.js';
 import type { Context } from '../execution/context.js';
 import { jsonScalar } from '../schema/scalars.js';
 import type { Pothos, Types } from '../schema/types.js';
 
-const QUERY = 'The query, as WOQL JSON or as a string of it.';
-const FILES = 'The CSV that `Get` reads, as `{"name.csv": "text"}`.';
+const loadWoql = lazy(() => import('../../woql/run.js'));
 
 export function addWoqlFields(types: Types): void {
   const { builder } = types;
   const json = jsonScalar(types);
+  const woqlArgs = (arg: ArgBuilder<Pothos>) => ({
+    query: arg({ type: json, required: true, description: 'The query, as WOQL JSON or as a string of it.' }),
+    files: arg({ type: json, description: 'The CSV that `Get` reads, as `{"name.csv": "text"}`.' }),
+  });
   builder.queryField('woql', (t) =>
     t.field({
       type: resultType(types),
       description: 'Runs a WOQL query that does not write: joins with cycles, paths, rules and arithmetic.',
-      args: {
-        query: t.arg({ type: json, required: true, description: QUERY }),
-        files: t.arg({ type: json, description: FILES }),
-        ...asOfArg(types, t.arg),
-      },
+      args: { ...woqlArgs(t.arg), ...asOfArg(types, t.arg) },
       resolve: async (_root, args, context, info) => {
         const { view } = await context.scope.at(args.asOf);
         const snapshot = view.traced(context.explanation?.stepOf(info)).unrestricted();
+        const { readWoql } = await loadWoql();
         return explained(context, info, await readWoql(snapshot, ...readArguments(args)));
       },
     }),
@@ -35,12 +36,11 @@ export function addWoqlFields(types: Types): void {
     t.field({
       type: resultType(types),
       description: 'Runs any WOQL query. Its writes are part of the one commit that the request makes.',
-      args: {
-        query: t.arg({ type: json, required: true, description: QUERY }),
-        files: t.arg({ type: json, description: FILES }),
+      args: woqlArgs(t.arg),
+      resolve: async (_root, args, context, info) => {
+        const { writeWoql } = await loadWoql();
+        return explained(context, info, await writeWoql(context.transaction!, ...readArguments(args)));
       },
-      resolve: async (_root, args, context, info) =>
-        explained(context, info, await writeWoql(context.transaction!, ...readArguments(args))),
     }),
   );
 }

@@ -8,15 +8,12 @@ import {
 } from 'jose';
 import { scopesIn } from '../../caller.js';
 import { findClaim } from '../../model/access/claims.js';
-import { badInput, MeanwhileError } from '../../errors.js';
+import { MeanwhileError } from '../../errors.js';
 import { describeError } from '../log.js';
 import type { AuthOptions, Logger } from '../options.js';
 import { expired, type Identity } from './caller.js';
 
 const HMAC = ['HS256', 'HS384', 'HS512'];
-
-/** RFC 7518 asks for a key as long as the hash. */
-const LEAST_SECRET_BYTES = 32;
 
 /** By how much the issuer's clock may differ from this one. */
 const SKEW_SECONDS = 5;
@@ -24,21 +21,11 @@ const SKEW_SECONDS = 5;
 /** Throws UNAUTHENTICATED for an invalid token, and UNAVAILABLE if the keys to check it cannot be fetched. */
 export type Verifier = (token: string) => Promise<Identity>;
 
-/** Undefined if the options ask for no JWTs. */
-export function jwtVerifier(options: AuthOptions, logger: Logger): Verifier | undefined {
+/** For options that `takesJwts` has accepted. */
+export function jwtVerifier(options: AuthOptions, logger: Logger): Verifier {
   const { jwtSecret, jwksUrl, jwtIssuer: issuer, jwtAudience: audience } = options;
-  if (jwtSecret !== undefined && jwksUrl !== undefined)
-    throw badInput('Give a JWT secret or a JWKS URL, not both.');
-  if (jwtSecret === undefined && jwksUrl === undefined) {
-    if (issuer === undefined && audience === undefined) return undefined;
-    throw badInput('A JWT issuer or audience needs a JWT secret or a JWKS URL.');
-  }
-  const key = jwksUrl === undefined ? sharedKey(jwtSecret!) : publishedKeys(jwksUrl, logger);
-  if (jwksUrl !== undefined && issuer === undefined)
-    throw badInput(
-      'A JWKS URL needs an issuer, because a provider may sign the tokens of all its tenants with the same keys. ' +
-        'Set MEANWHILE_JWT_ISSUER, or "jwtIssuer", to the "iss" of your tokens.',
-    );
+  const secret = new TextEncoder().encode(jwtSecret);
+  const key = jwksUrl === undefined ? () => secret : publishedKeys(jwksUrl, logger);
   const checks = {
     issuer,
     clockTolerance: SKEW_SECONDS,
@@ -86,18 +73,7 @@ async function payloadOf(token: string, key: JWTVerifyGetKey, checks: JWTVerifyO
   }
 }
 
-function sharedKey(secret: string): JWTVerifyGetKey {
-  const key = new TextEncoder().encode(secret);
-  if (key.length < LEAST_SECRET_BYTES)
-    throw badInput(
-      `The JWT secret must have ${LEAST_SECRET_BYTES} bytes or more, or it can be guessed from a token. Make one with "openssl rand -hex 32".`,
-    );
-  return () => key;
-}
-
 function publishedKeys(url: string, logger: Logger): JWTVerifyGetKey {
-  if (!/^https?:$/.test(URL.parse(url)?.protocol ?? ''))
-    throw badInput('The JWKS URL must start with https:// or http://.');
   const keys = createRemoteJWKSet(new URL(url));
   const faultsOfToken = [errors.JWKSNoMatchingKey, errors.JWKSMultipleMatchingKeys, errors.JOSENotSupported];
   return (header, token) =>

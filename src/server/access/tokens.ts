@@ -2,10 +2,12 @@ import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { type AccessScope, ANONYMOUS, type Caller, SCOPES } from '../../caller.js';
 import { badInput } from '../../errors.js';
+import { lazy } from '../../lazy.js';
 import { invalidToken, needsToken } from '../../model/access/role-of.js';
 import type { AuthOptions, Logger } from '../options.js';
 import { callerWith, stillValid, unidentifiedCaller } from './caller.js';
-import { jwtVerifier, type Verifier } from './jwt.js';
+import type { Verifier } from './jwt.js';
+import { takesJwts } from './jwt-options.js';
 
 /** A JWT is verified again after this long, so that a key which has been withdrawn stops working. */
 const TRUST_MS = 5 * 60_000;
@@ -29,7 +31,8 @@ export class Tokens {
     logger: Logger,
   ) {
     check(options);
-    this.verify = jwtVerifier(options, logger);
+    const verifier = lazy(async () => (await import('./jwt.js')).jwtVerifier(options, logger));
+    this.verify = takesJwts(options) ? async (token) => (await verifier())(token) : undefined;
     this.areRequired = options.token !== undefined || this.verify !== undefined;
     this.adminToken = this.areRequired ? undefined : randomBytes(32).toString('hex');
     const master = options.token ?? this.adminToken;

@@ -1,5 +1,4 @@
 import type { ExecutionResult } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
 import { callerData } from '../../caller.js';
 import type { MeanwhileError } from '../../errors.js';
 import { type Answer, answerOf } from '../../graphql/execution/answer.js';
@@ -16,7 +15,7 @@ import type { Job } from '../threads/messages.js';
 import { PersistedDocuments } from './persisted.js';
 import { PluggedOperation } from './plugged-operation.js';
 import { Subscription } from './subscription.js';
-import { createGraphQLYoga, type Yoga } from './yoga.js';
+import type { Yoga } from './yoga.js';
 
 export interface Asking extends Circumstances {
   readonly signal: AbortSignal;
@@ -35,25 +34,34 @@ type Outcome = ExecutionResult | Results;
  * subscriptions.
  */
 export class Operations {
-  readonly yoga: Yoga;
   readonly persisted: PersistedDocuments;
   readonly hasPlugins: boolean;
-  /**
-   * False if a plugin has `onSchemaChange`. Such a plugin may wrap resolvers, and the fast printer would skip most of
-   * them.
-   */
-  private readonly mayPrint: boolean;
   private readonly pipeline: Pipeline;
+  private loadingYoga: Promise<Yoga> | undefined;
 
   constructor(private readonly services: Services) {
     this.pipeline = new Pipeline(services.graph, services);
     this.persisted = new PersistedDocuments(services.trusted);
-    // Plugins may add other plugins, and the full list is visible only from inside a plugin.
-    let all: readonly Plugin[] = [];
-    const lister: Plugin = { onPluginInit: ({ plugins }) => void (all = plugins) };
-    this.yoga = createGraphQLYoga([...services.plugins, lister]);
     this.hasPlugins = services.plugins.length > 0;
-    this.mayPrint = !all.some((plugin) => plugin.onSchemaChange);
+  }
+
+  /** Loads Yoga, which a server needs only for plugins and for requests other than a plain POST. */
+  yoga(): Promise<Yoga> {
+    return (this.loadingYoga ??= import('./yoga.js').then(({ createGraphQLYoga }) =>
+      createGraphQLYoga(this.services.plugins),
+    ));
+  }
+
+  /** Rejects if a plugin cannot start. */
+  async startPlugins(): Promise<void> {
+    if (this.hasPlugins) await this.yoga();
+  }
+
+  async close(): Promise<void> {
+    await this.loadingYoga?.then(
+      (yoga) => yoga.dispose(),
+      () => undefined,
+    );
   }
 
   parse(params: Params): ParsedOperation | Refused {
@@ -63,9 +71,10 @@ export class Operations {
 
   /** Runs a query or a mutation. The outcome is a stream only for a query with `inParts`. It never throws. */
   execute(operation: ParsedOperation, asking: Asking, inParts = false): Promise<Outcome> {
-    return this.run(operation, asking, (prepared) => {
+    return this.run(operation, asking, async (prepared) => {
       if (inParts) return prepared.executeInParts();
-      return this.mayPrint ? prepared.execute() : prepared.interpret();
+      const mustInterpret = this.hasPlugins && (await this.yoga()).mayWrapResolvers;
+      return mustInterpret ? prepared.interpret() : prepared.execute();
     });
   }
 
@@ -139,7 +148,7 @@ export class Operations {
       };
       const outcome = await (this.hasPlugins && asking.context
         ? new PluggedOperation(pipeline, operation, opened, counted).run(
-            this.yoga.getEnveloped,
+            (await this.yoga()).getEnveloped,
             asking.context,
           )
         : direct());

@@ -1,43 +1,32 @@
-import { type ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type Plugin, type YogaServerInstance } from 'graphql-yoga';
-import type { Params } from '../../graphql/execution/pipeline.js';
-import type { Results } from '../../graphql/execution/prepared-operation.js';
 import type { Claims } from '../../caller.js';
 import { badInput } from '../../errors.js';
 import { mapStream } from '../../iterators.js';
 import { isJsonObject } from '../../values/json.js';
 import { HttpError } from '../http-error.js';
 import { engineHooks } from './plugged-operation.js';
-import type { SentParams } from './persisted.js';
+import { TRANSPORT, type Transport } from './transport.js';
 
 /** Operations in one batch. */
 const LARGEST_BATCH = 100;
-
-export const TRANSPORT = Symbol('transport');
-
-/** How Yoga calls back into the HTTP request or WebSocket message that it is handling. */
-export interface Transport {
-  /** Finds the text of a persisted document. */
-  resolve(params: SentParams): SentParams;
-  /** Runs one operation. `context` is the plugins' own. */
-  run(params: Params, context: object, request: Request): Promise<ExecutionResult | Results>;
-  /** Called before the first operation of a batch. */
-  beginBatch?(): void;
-  /** Prepares a result for Yoga to send. */
-  finish?(result: ExecutionResult): ExecutionResult;
-}
 
 export interface YogaContext {
   readonly [TRANSPORT]: Transport;
   readonly claims: Claims | undefined;
 }
 
-export type Yoga = YogaServerInstance<YogaContext, object>;
+export type Yoga = YogaServerInstance<YogaContext, object> & {
+  /** Whether a plugin has `onSchemaChange`. It may wrap resolvers, and the fast printer would skip most of them. */
+  readonly mayWrapResolvers: boolean;
+};
 
 /** Yoga speaks GraphQL over HTTP, and runs an application's plugins on every transport. The pipeline does the rest. */
 export function createGraphQLYoga(plugins: readonly Plugin[]): Yoga {
-  return createYoga<YogaContext>({
-    plugins: [usePipeline(), ...plugins, finalChecks],
+  // Plugins may add other plugins, and the full list is visible only from inside a plugin.
+  let all: readonly Plugin[] = [];
+  const lister: Plugin = { onPluginInit: ({ plugins }) => void (all = plugins) };
+  const yoga = createYoga<YogaContext>({
+    plugins: [usePipeline(), ...plugins, lister, finalChecks],
     batching: { limit: LARGEST_BATCH },
     cors: false,
     graphiql: false,
@@ -50,6 +39,7 @@ export function createGraphQLYoga(plugins: readonly Plugin[]): Yoga {
     multipart: false,
     parserAndValidationCache: false,
   });
+  return Object.assign(yoga, { mayWrapResolvers: all.some((plugin) => plugin.onSchemaChange) });
 }
 
 /** Makes Yoga run operations through our pipeline. It comes first, so that an application's plugins wrap its steps. */
@@ -100,9 +90,3 @@ const finalChecks: Plugin<object, YogaContext> = {
     else setResult(Symbol.asyncIterator in result ? mapStream(result, finish) : finish(result));
   },
 };
-
-/** The error that a plugin or a transport threw, if Yoga has put one in the result. It has not been masked yet. */
-export function thrownIn({ errors }: ExecutionResult): unknown {
-  const cause = errors?.[0]?.originalError;
-  return cause instanceof GraphQLError ? undefined : cause;
-}

@@ -1,20 +1,15 @@
 import { backup } from '../../graph/maintenance/backup.js';
 import { Meter } from '../../graph/read/meter.js';
-import { streamReply } from '../reply.js';
-import type { Route } from '../route.js';
+import { type Reply, streamReply } from '../reply.js';
+import type { Call } from '../route.js';
 
 /** A folder store is locked while it is served, so the server is the one that can back it up. */
-export const backupRoute: Route = {
-  methods: ['GET'],
-  path: '/backup',
-  scope: 'admin',
-  async handle({ graph, signal }) {
-    const snapshot = await graph.read({ meter: new Meter({ signal }) });
-    const headers = {
-      'content-type': 'application/gzip',
-      'content-disposition': `attachment; filename="commit-${snapshot.commit}.backup"`,
-      'cache-control': 'no-store',
-    };
-    return streamReply(headers, backup(snapshot));
-  },
-};
+export async function handle({ graph, signal }: Call): Promise<Reply> {
+  const snapshot = await graph.read({ meter: new Meter({ signal }) });
+  const headers = {
+    'content-type': 'application/gzip',
+    'content-disposition': `attachment; filename="commit-${snapshot.commit}.backup"`,
+    'cache-control': 'no-store',
+  };
+  return streamReply(headers, backup(snapshot));
+}

@@ -4,9 +4,9 @@ import { requireWriter } from '../access/admit.js';
 import { readText } from '../body.js';
 import { isJson, type ResponseTypes, responseTypes, statusOfAnswer } from '../graphql/http/response-types.js';
 import { usualParams } from '../graphql/http/shortcut.js';
-import { HttpTransport, wantsParts } from '../graphql/http/transport.js';
+import { HttpTransport, wantsParts } from '../graphql/http/http-transport.js';
 import type { Operations } from '../graphql/operations.js';
-import { TRANSPORT } from '../graphql/yoga.js';
+import { TRANSPORT } from '../graphql/transport.js';
 import { yogaRequest } from '../graphql/yoga-request.js';
 import { type Reply, replyOf } from '../reply.js';
 import type { Call, Route } from '../route.js';
@@ -16,14 +16,15 @@ export function graphqlRoute(operations: Operations): Route {
   async function throughYoga(call: Call, types: ResponseTypes, body?: string): Promise<Reply> {
     const { request, url, caller } = call;
     const contentType = request.headers['content-type']?.toLowerCase() ?? '';
-    const question = yogaRequest(operations.yoga, request, {
+    const yoga = await operations.yoga();
+    const question = yogaRequest(yoga, request, {
       method: request.method,
       search: url.search,
       headers: { accept: types.single, 'content-type': contentType },
       body,
     });
     const context = { [TRANSPORT]: new HttpTransport(operations, call, types), claims: caller.claims };
-    return replyOf(await operations.yoga.handleRequest(question, context));
+    return replyOf(await yoga.handleRequest(question, context));
   }
 
   /**

@@ -8,8 +8,8 @@ import { checkRules } from '../../graphql/access/check-rules.js';
 import { requireScope } from '../access/caller.js';
 import { readUpload } from '../body.js';
 import { isForm, readForm } from '../form.js';
-import { jsonReply } from '../reply.js';
-import type { Call, Route } from '../route.js';
+import { jsonReply, type Reply } from '../reply.js';
+import type { Call } from '../route.js';
 
 const MAX_FILES = 200;
 /** The response holds every rejected record, so their size in characters has a limit. */
@@ -30,48 +30,43 @@ const FLAGS = ['dryRun', 'skipInvalid', 'noHeader', 'append', 'sync', 'endInclus
 const PARAMETERS = [...TEXTS, ...FLAGS, 'class', 'ignore', 'key', 'name', 'rename', 'drop'];
 
 /** The body is one file, or a multipart form of files in which the one called `schema` is the schema. */
-export const importRoute: Route = {
-  methods: ['POST'],
-  path: '/import',
-  scope: 'write',
-  async handle(call) {
-    const { graph, url, request, caller, signal } = call;
-    call.countAs('writes');
-    const options = optionsIn(url.searchParams);
-    const rejections: Rejection[] = [];
-    let size = 0;
-    const onReject = (rejection: Rejection): void => {
-      rejections.push(rejection);
-      if ((size += JSON.stringify(rejection).length) <= MAX_REJECTED) return;
-      throw new MeanwhileError(
-        'LIMIT_EXCEEDED',
-        'The rejected records come to more than 64 MiB. Send less at once.',
-      );
-    };
-    const report = await Scratch.use(async (scratch) => {
-      const { sources, schema } = isForm(call)
-        ? await keepFiles(call, scratch)
-        : {
-            sources: [{ name: url.searchParams.get('name') ?? '<body>', open: () => readUpload(call) }],
-            schema: undefined,
-          };
-      // Inference only adds or widens classes, but a given schema can change every stored document, so it needs
-      // `admin`.
-      if (schema ?? (await listSources(sources)).schema) requireScope(caller, 'admin');
-      const format = options.format ?? formatOfMediaType(request.headers['content-type']);
-      return importSources(graph, sources, {
-        ...options,
-        format,
-        schema,
-        author: caller.author,
-        signal,
-        onReject,
-        checkRules,
-      });
+export async function handle(call: Call): Promise<Reply> {
+  const { graph, url, request, caller, signal } = call;
+  call.countAs('writes');
+  const options = optionsIn(url.searchParams);
+  const rejections: Rejection[] = [];
+  let size = 0;
+  const onReject = (rejection: Rejection): void => {
+    rejections.push(rejection);
+    if ((size += JSON.stringify(rejection).length) <= MAX_REJECTED) return;
+    throw new MeanwhileError(
+      'LIMIT_EXCEEDED',
+      'The rejected records come to more than 64 MiB. Send less at once.',
+    );
+  };
+  const report = await Scratch.use(async (scratch) => {
+    const { sources, schema } = isForm(call)
+      ? await keepFiles(call, scratch)
+      : {
+          sources: [{ name: url.searchParams.get('name') ?? '<body>', open: () => readUpload(call) }],
+          schema: undefined,
+        };
+    // Inference only adds or widens classes, but a given schema can change every stored document, so it needs
+    // `admin`.
+    if (schema ?? (await listSources(sources)).schema) requireScope(caller, 'admin');
+    const format = options.format ?? formatOfMediaType(request.headers['content-type']);
+    return importSources(graph, sources, {
+      ...options,
+      format,
+      schema,
+      author: caller.author,
+      signal,
+      onReject,
+      checkRules,
     });
-    return jsonReply({ ...report, ...(options.skipInvalid && { rejections }) });
-  },
-};
+  });
+  return jsonReply({ ...report, ...(options.skipInvalid && { rejections }) });
+}
 
 function optionsIn(parameters: URLSearchParams): ImportOptions {
   const options: Record<string, unknown> = {

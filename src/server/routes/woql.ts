@@ -10,8 +10,8 @@ import { requireScope } from '../access/caller.js';
 import { readText, readUpload } from '../body.js';
 import { isForm, readForm } from '../form.js';
 import { headersOf, HttpError, statusOf } from '../http-error.js';
-import { jsonReply } from '../reply.js';
-import type { Call, Route } from '../route.js';
+import { jsonReply, type Reply } from '../reply.js';
+import type { Call } from '../route.js';
 
 const PREFIX = '/api/woql';
 
@@ -27,38 +27,33 @@ const NOT_THE_QUERY: readonly ErrorCode[] = [
 ];
 
 /** The rest of the path names a database, and perhaps a commit. Any database name means this store. */
-export const woqlRoute: Route = {
-  methods: ['POST'],
-  path: `${PREFIX}/*`,
-  scope: 'read',
-  async handle(call) {
-    const { graph, url, limits, caller, signal } = call;
-    const meter = new Meter({ signal, timeoutMs: limits.timeMs });
-    let isReceived = false;
-    try {
-      const resource = url.pathname.slice(PREFIX.length + 1).replace(/\/$/, '');
-      const { database, commit: asOf } = parseResource(resource);
-      const { text, files } = await readBody(call);
-      isReceived = true;
-      const { query, author, message } = parseRequest(text);
-      if (isWriting(query)) {
-        requireScope(caller, 'write');
-        call.countAs('writes');
-      }
-      const options = { asOf, database, files, meter, message, author: caller.author ?? author };
-      const result = await executeWoql(graph, query, options);
-      return jsonReply(successEnvelope(result), 200, {
-        'terminusdb-data-version': `commit:${result.commit}`,
-      });
-    } catch (error) {
-      if (!(error instanceof MeanwhileError) || NOT_THE_QUERY.includes(error.code)) throw error;
-      // An error in the query is a 400, as in TerminusDB. A body that is too large or stalls, and a full server, keep
-      // their own statuses.
-      const status = isReceived && !(error instanceof HttpError) ? 400 : statusOf(error);
-      return jsonReply(errorEnvelope(error), status, headersOf(error));
+export async function handle(call: Call): Promise<Reply> {
+  const { graph, url, limits, caller, signal } = call;
+  const meter = new Meter({ signal, timeoutMs: limits.timeMs });
+  let isReceived = false;
+  try {
+    const resource = url.pathname.slice(PREFIX.length + 1).replace(/\/$/, '');
+    const { database, commit: asOf } = parseResource(resource);
+    const { text, files } = await readBody(call);
+    isReceived = true;
+    const { query, author, message } = parseRequest(text);
+    if (isWriting(query)) {
+      requireScope(caller, 'write');
+      call.countAs('writes');
     }
-  },
-};
+    const options = { asOf, database, files, meter, message, author: caller.author ?? author };
+    const result = await executeWoql(graph, query, options);
+    return jsonReply(successEnvelope(result), 200, {
+      'terminusdb-data-version': `commit:${result.commit}`,
+    });
+  } catch (error) {
+    if (!(error instanceof MeanwhileError) || NOT_THE_QUERY.includes(error.code)) throw error;
+    // An error in the query is a 400, as in TerminusDB. A body that is too large or stalls, and a full server, keep
+    // their own statuses.
+    const status = isReceived && !(error instanceof HttpError) ? 400 : statusOf(error);
+    return jsonReply(errorEnvelope(error), status, headersOf(error));
+  }
+}
 
 /** JSON or, for a query with a `Get`, a form with that JSON as its `payload` and the files beside it. */
 async function readBody(call: Call): Promise<{ text: string; files?: Record<string, Uint8Array> }> {

@@ -15,8 +15,8 @@ import type { Task } from '../../activity.js';
 import { checkJsonSize } from '../../json-size.js';
 import type { Services } from '../../services.js';
 import type { Operations } from '../operations.js';
+import { runMessage } from '../run-message.js';
 import type { Peer } from './peer.js';
-import { runMessage } from './run-message.js';
 
 const GOING_AWAY = 1001;
 const TOO_BIG = 1009;

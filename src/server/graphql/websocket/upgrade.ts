@@ -11,7 +11,7 @@ import type { Operations } from '../operations.js';
 import { Peer } from './peer.js';
 import { Session } from './session.js';
 
-type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => Promise<void>;
 
 /**
  * Admits a WebSocket by the same rules as a request. A browser cannot send headers, so the token may come in the
@@ -42,11 +42,8 @@ export function createUpgrade(services: Services, operations: Operations): Upgra
     });
   }
 
-  return (request, socket, head) => {
-    // Node has taken its own listener off the socket, and an error with none would end the process.
-    socket.on('error', () => socket.destroy());
+  return (request, socket, head) =>
     upgrade(request, socket, head).catch((error: unknown) => refuse(socket, errorReply(error, report)));
-  };
 }
 
 function refuse(socket: Duplex, { status, headers: own, body = '' }: Reply<string>): void {

@@ -10,7 +10,7 @@ import { HttpError } from '../../http-error.js';
 import type { Call } from '../../route.js';
 import type { Asking, Operations } from '../operations.js';
 import type { SentParams } from '../persisted.js';
-import { thrownIn, type Transport } from '../yoga.js';
+import { thrownIn, type Transport } from '../transport.js';
 import { EVENTS, type ResponseTypes, statusOfAnswer } from './response-types.js';
 
 type Sendable = ExecutionResult & { stringify?(): string };

@@ -1,28 +1,29 @@
 import type { ExecutionResult } from 'graphql';
-import type { Caller } from '../../../caller.js';
-import { badInput } from '../../../errors.js';
-import type { Params } from '../../../graphql/execution/pipeline.js';
-import type { RequestHead } from '../../connection.js';
-import type { Operations } from '../operations.js';
-import type { SentParams } from '../persisted.js';
-import { TRANSPORT, type Transport } from '../yoga.js';
-import { yogaRequest } from '../yoga-request.js';
+import type { Caller } from '../../caller.js';
+import { badInput } from '../../errors.js';
+import type { Params } from '../../graphql/execution/pipeline.js';
+import type { RequestHead } from '../connection.js';
+import type { Operations } from './operations.js';
+import type { SentParams } from './persisted.js';
+import { TRANSPORT, type Transport } from './transport.js';
+import { yogaRequest } from './yoga-request.js';
 
 /**
  * Passes an operation from a WebSocket or an agent through any plugins, and then to `run`. The plugins see the headers
  * of `upgrade`, the HTTP request that opened the socket or carried the agent's message.
  */
 export async function runMessage(
-  { yoga, persisted, hasPlugins }: Operations,
+  operations: Operations,
   { upgrade, caller }: { upgrade: RequestHead; caller: Caller },
   sent: SentParams,
   run: (params: Params, context?: object) => ReturnType<Transport['run']>,
 ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>> {
-  const resolve = (params: SentParams): SentParams => persisted.resolve(params, caller);
-  if (!hasPlugins) {
+  const resolve = (params: SentParams): SentParams => operations.persisted.resolve(params, caller);
+  if (!operations.hasPlugins) {
     const params = resolve(sent);
     return run({ ...params, query: params.query ?? '' });
   }
+  const yoga = await operations.yoga();
   // The upgrade was a GET, and Yoga refuses mutations over GET.
   const request = yogaRequest(yoga, upgrade, { method: 'POST' });
   const context = { [TRANSPORT]: { resolve, run }, claims: caller.claims, request };
