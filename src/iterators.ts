@@ -33,3 +33,25 @@ export function mapStream<From, To>(
   };
   return stoppable(next, () => source.return?.());
 }
+
+/**
+ * Reads at least `size` from the start of a stream, or all of a shorter one, and gives the whole stream
+ * back too. The caller must read `all`, or stop reading it, for the stream to be closed.
+ */
+export async function peek<T extends { length: number }>(
+  stream: AsyncIterable<T>,
+  size: number,
+): Promise<{ head: T[]; all: AsyncIterableIterator<T> }> {
+  const rest = stream[Symbol.asyncIterator]();
+  const head: T[] = [];
+  for (let length = 0; length < size;) {
+    const next = await rest.next();
+    if (next.done) break;
+    head.push(next.value);
+    length += next.value.length;
+  }
+  const waiting = [...head];
+  const next = async (): Promise<IteratorResult<T>> =>
+    waiting.length > 0 ? { value: waiting.shift()! } : rest.next();
+  return { head, all: stoppable(next, () => rest.return?.()) };
+}

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http';
-import { peek } from '../formats/input/peek.js';
 import { presentError } from '../graphql/execution/present-error.js';
+import { peek } from '../iterators.js';
 import { headersOf, statusOf } from './http-error.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';

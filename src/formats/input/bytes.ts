@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { type Allowance, mayUnpackTo, unpacksTooFar } from './allowance.js';
 import { fileError } from './file-error.js';
-import { peek } from './peek.js';
+import { peek } from '../../iterators.js';
 import type { Input } from '../types.js';
 
 const SAVE_AS = 'Save it as .xlsx with no password, or each sheet as CSV.';

@@ -3,7 +3,7 @@ import { RowSplitter } from '../table/split-rows.js';
 import { MeanwhileError } from '../../errors.js';
 import { formatByName } from './detect-format.js';
 import { fileError } from './file-error.js';
-import { headOf } from './peek.js';
+import { headOf } from './head-of.js';
 import { readText } from './text.js';
 import type { Input } from '../types.js';
 

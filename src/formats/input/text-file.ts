@@ -1,7 +1,7 @@
 import type { FileOptions, ImportFormat, Input } from '../types.js';
 import { detectFormat } from './detect-format.js';
 import { fileError } from './file-error.js';
-import { headOf } from './peek.js';
+import { headOf } from './head-of.js';
 import { readText } from './text.js';
 
 /** Enough text to tell a format, a delimiter and a header by. */
