@@ -1,4 +1,4 @@
-import { badInput, MeanwhileError } from '../errors.js';
+import { badInput, MeanwhileError, type Problem } from '../errors.js';
 import type { Graph } from '../graph/graph.js';
 import { Meter } from '../graph/read/meter.js';
 import type { Transaction } from '../graph/write/transaction.js';
@@ -135,16 +135,19 @@ const BACKWARDS =
 function withAdvice(error: unknown, written: readonly string[], mayInfer: boolean): unknown {
   if (!(error instanceof MeanwhileError)) return error;
   const { code, message, problems } = error;
+  const runsBackwards = (problem: Problem): boolean => problem.message.startsWith('It starts after it ends');
+  // No change to a schema's types would make an interval run forwards.
   const isMisfit = problems.some(
-    (each) => each.field && (each.code === 'INVALID_DOCUMENT' || each.code === 'INVALID_FILE'),
+    (each) =>
+      each.field &&
+      (each.code === 'INVALID_DOCUMENT' || each.code === 'INVALID_FILE') &&
+      !runsBackwards(each),
   );
-  const isBackwards = problems.some(
-    (each) => each.file && each.message.startsWith('It starts after it ends'),
-  );
+  const isBackwards = problems.some((each) => each.file && runsBackwards(each));
   const advice =
     written.length > 0
       ? isMisfit &&
-        `The schema of ${written.join(', ')} is a written one, so it does not widen by itself. To change it, ${HOW_TO_CHANGE}.`
+        `The schema of ${written.join(', ')} is a written one, so it does not widen by itself. If the file is right, ${HOW_TO_CHANGE}.`
       : mayInfer && isBackwards && BACKWARDS;
   return advice ? new MeanwhileError(code, `${message}\n${advice}`, problems) : error;
 }

@@ -73,7 +73,7 @@ class SchemaParser {
     this.step(undefined, (type) => this.inherit(type));
     this.step(undefined, (type) => this.readProperties(type));
     this.step('@key', (type) => (type.key = this.keyOf(type)));
-    this.step('@metadata', (type) => (type.placement = parsePlacement(type)));
+    this.step('temporal', (type) => (type.placement = parsePlacement(type)));
     this.step('@metadata', (type) => readDefaults(this.schema, type));
     return this.schema;
   }

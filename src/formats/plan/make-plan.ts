@@ -16,6 +16,7 @@ import { givenKey } from './keys.js';
 import { type ClassPlans, type Findings, type ImportPlan, type StoredPlan, updatePlan } from './plan.js';
 import { planClasses } from './plan-classes.js';
 import { readPlan } from './stored-plan.js';
+import { checkLastDays } from './time/last-day.js';
 
 export interface Planned {
   readonly plan: ImportPlan;
@@ -48,6 +49,7 @@ export async function makePlan(
   const isSampled = [...(profiler?.classes.values() ?? [])].some((each) => each.isSampled);
   if (isSampled && findings.needsAllRecords) return makePlan(files, store, given, findings, reading);
   checkZone(schema, options.timeZone);
+  if (given) checkLastDays(given);
   // Both throw if what a written schema says of times is malformed.
   for (const type of schema.classes.values()) void [recipesOf(type), zonesOf(type)];
   if (store) noteNewProperties(store, plan);
@@ -142,6 +144,6 @@ function checkZone({ zone }: Schema, wanted: string | undefined): void {
   if (wanted === undefined || wanted === zone.name) return;
   throw badInput(
     `The schema's time zone is ${quote(zone.name)}, not ${quote(wanted)}. ` +
-      '--time-zone is for a new store with no schema. Otherwise, set @metadata.timeZone in the @context.',
+      '--time-zone is for a new store with no schema. Otherwise, import a schema that has @timeZone (in JSON, @metadata.timeZone in the @context).',
   );
 }

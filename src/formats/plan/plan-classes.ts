@@ -16,6 +16,7 @@ import { Links } from './links.js';
 import { type ClassPlans, type Findings, updatePlan } from './plan.js';
 import { isRagged, type Shape, shapeOf, storedShape, widerShape } from './shapes.js';
 import { findNamed } from './time/given-times.js';
+import { includesEnd, settleLastDay } from './time/last-day.js';
 import { betterPlace, givenPlace, inferPlace, plainPlace } from './time/place-class.js';
 import { type Leaf, leavesOf, type Place } from './time/time-sources.js';
 
@@ -93,7 +94,14 @@ class ClassPlanner {
       profiles.map((each) => [each, givenPlace(each.name, this.leavesOf(each), options, note)]),
     );
     if (profiles.length > 0) this.checkOptionsWereUsed(profiles, [...places.values()].some(Boolean));
-    return [...this.names].flatMap(([profile, name]) => this.draft(profile, name, places.get(profile)) ?? []);
+    const drafts = [...this.names].flatMap(
+      ([profile, name]) => this.draft(profile, name, places.get(profile)) ?? [],
+    );
+    if (options.endInclusive && drafts.length > 0 && !drafts.some(includesEnd))
+      throw badInput(
+        '--end-inclusive makes a date the last day, but no class here ends at a date. An end with a time of day is exact.',
+      );
+    return drafts;
   }
 
   /** Undefined if the class is stored, and the files have no records for it or only records of another kind. */
@@ -127,8 +135,7 @@ class ClassPlanner {
       throw badInput(
         `${name} has periods that start at ${formerStart}, and their ids depend on that. To place it otherwise, use another --class or a new store.`,
       );
-    if (options.endInclusive && draft.temporal?.end && !draft.isSubdocument)
-      draft.temporal = { ...draft.temporal, endInclusive: true };
+    settleLastDay(draft, profile, options.endInclusive === true && !draft.isSubdocument);
 
     for (const field of retyped)
       explainType(name, field, draft.properties.get(this.nameOf(profile, field))!.range).forEach(note);

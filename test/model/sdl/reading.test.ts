@@ -30,7 +30,7 @@ test.each(
     ['type A\n @key(fields: [1])', /:2: Argument "fields" has invalid value \[1\]/],
     ['type A\n @key(fields: ["b"]) { a: Int! }', /:2, A, field "@key": There is no property "b"/],
     ['type A\n @key(type: Random, fields: ["a"]) { a: Int! }', /:2: A Random key has no fields/],
-    ['type A\n @temporal(at: "a") { a: Int! }', /:2, A, field "@metadata": "a" must hold a single date/],
+    ['type A\n @temporal(at: "a") { a: Int! }', /:2, A, field "temporal": "a" must hold a single date/],
     ['type A @temporal(at: "a")\n @temporal(at: "b")', /:2: "temporal" is given twice/],
     ['type A @temporal(at: "a")\n @metadata(json: {temporal: false})', /:2: "temporal" is given twice/],
     ['type A @check(name: "n", where: {})\n @check(name: "n", where: {})', /:2: "n" is given twice/],
