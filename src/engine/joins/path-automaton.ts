@@ -43,7 +43,8 @@ export function followsCells(pattern: PathPattern): boolean {
 
 /** Thompson's construction. The start is state 0. */
 export class PathAutomaton {
-  private readonly states: { moves: Move[]; jumps: number[]; transitions?: Transitions }[] = [];
+  private readonly states: { moves: Move[]; jumps: number[]; transitions?: Transitions; movesIn?: Move[] }[] =
+    [];
   private readonly end: number;
 
   constructor(pattern: PathPattern) {
@@ -52,6 +53,25 @@ export class PathAutomaton {
 
   transitionsFrom(state: number): Transitions {
     return (this.states[state].transitions ??= this.close(state));
+  }
+
+  /** The states in which a walk may end. */
+  acceptingStates(): number[] {
+    return this.stops().filter((state) => this.transitionsFrom(state).accepts);
+  }
+
+  /** The moves that lead to a state, each turned round, for a search from the end of a walk. */
+  movesInto(state: number): Move[] {
+    return (this.states[state].movesIn ??= this.stops().flatMap((from) =>
+      this.transitionsFrom(from)
+        .moves.filter(({ to }) => to === state)
+        .map(({ step }) => ({ step: { ...step, inverse: !step.inverse }, to: from })),
+    ));
+  }
+
+  /** The states that a walk can be in at a node: the start, and those that a move leads to. */
+  private stops(): number[] {
+    return [0, ...this.states.flatMap(({ moves }) => moves.map(({ to }) => to))];
   }
 
   private close(state: number): Transitions {

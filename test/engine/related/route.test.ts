@@ -1,5 +1,7 @@
+import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { data, failure, storeWith } from '../../support/api.js';
+import { keysOf } from '../../support/keys.js';
 
 const named = (id) => ({
   '@type': 'Class',
@@ -77,4 +79,80 @@ test('it passes only what is valid, and its ends must exist', async () => {
   expect(
     (await failure(store, '{ route(from: "ada", to: "nobody", pattern: "team") { held { start } } }')).code,
   ).toBe('NOT_FOUND');
+});
+
+const jobOf = ({ holder, team, from, to }, i) => ({
+  '@type': 'Job',
+  name: `j${i}`,
+  holder: `p${holder}`,
+  team: `t${team}`,
+  from: `${2000 + from}-01-01`,
+  to: `${2000 + to}-01-01`,
+});
+const numbered = (type, count) =>
+  Array.from({ length: count }, (_, n) => ({ '@type': type, name: type[0].toLowerCase() + n }));
+
+/** The fewest pairs of jobs in one team that lead from person 0 to another, or Infinity. */
+function fewestHops(jobs, goal) {
+  let reached = [0];
+  for (let hops = 1; hops <= jobs.length; hops++) {
+    const teams = jobs.filter(({ holder }) => reached.includes(holder)).map(({ team }) => team);
+    reached = jobs.filter(({ team }) => teams.includes(team)).map(({ holder }) => holder);
+    if (reached.includes(goal)) return hops;
+  }
+  return Infinity;
+}
+
+test('it is as short as a plain search finds, and follows real links', async () => {
+  const job = fc
+    .record({ holder: fc.nat(5), team: fc.nat(5), from: fc.nat(3), years: fc.integer({ min: 1, max: 5 }) })
+    .map((each) => ({ ...each, to: each.from + each.years }));
+  const property = fc.asyncProperty(fc.array(job, { minLength: 8, maxLength: 14 }), async (jobs) => {
+    const own = await storeWith(SCHEMA, [
+      ...numbered('Person', 6),
+      ...numbered('Team', 6),
+      ...jobs.map(jobOf),
+    ]);
+    const inYears = Array.from({ length: 8 }, (_, year) =>
+      jobs.filter(({ from, to }) => from <= year && year < to),
+    );
+    for (let goal = 0; goal < 6; goal++) {
+      for (const simultaneous of [false, true]) {
+        const query = `{ route(from: "p0", to: "p${goal}", pattern: "${COLLEAGUES}", simultaneous: ${simultaneous}) {
+          nodes { documentId } held { start } } }`;
+        const { route: found } = await data(own, query);
+        const hops = Math.min(...(simultaneous ? inYears : [jobs]).map((some) => fewestHops(some, goal)));
+        expect(found ? found.nodes.length : Infinity).toBe(4 * hops + 1);
+        if (!found) continue;
+        const names = found.nodes.map(({ documentId }) => documentId.split('/')[1]);
+        const passed = names.filter((_, i) => i % 2).map((name) => jobs[name.slice(1)]);
+        expect([names[0], names.at(-1)]).toEqual(['p0', `p${goal}`]);
+        for (const [i, { holder, team }] of passed.entries())
+          expect([names[2 * i], names[2 * i + 2]].sort()).toEqual([`p${holder}`, `t${team}`]);
+        const [start, end] = [
+          Math.max(...passed.map(({ from }) => from)),
+          Math.min(...passed.map(({ to }) => to)),
+        ];
+        expect(found.held).toEqual(start < end ? { start: `${2000 + start}-01-01T00:00:00Z` } : null);
+      }
+    }
+  });
+  await fc.assert(property, { numRuns: 20 });
+});
+
+test('two members of a large team are joined without reading its other members', async () => {
+  const cost = async (size) => {
+    const jobs = Array.from({ length: size }, (_, holder) =>
+      jobOf({ holder, team: 0, from: 0, to: 1 }, holder),
+    );
+    const sizes = { blockRows: 16, leafEntries: 16, recordChanges: 1, logChanges: 1 };
+    const own = await storeWith(
+      SCHEMA,
+      [...numbered('Person', size), ...numbered('Team', 1), ...jobs],
+      sizes,
+    );
+    const query = `{ route(from: "Person/p1", to: "Person/p99", pattern: "${COLLEAGUES}") { nodes { id } } }`;
+    return (await keysOf(own, async () => expect((await data(own, query)).route.nodes).toHaveLength(5))).read;
+  };
+  expect(await cost(2000)).toBeLessThan((await cost(200)) * 1.5);
 });
