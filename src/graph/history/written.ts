@@ -18,7 +18,7 @@ import type { Step } from './changes.js';
 const BATCH = { ids: 1000, bytes: 2 ** 21 };
 
 /** The commits after one, up to and including another. */
-type Commits = readonly [after: number, last: number];
+export type Commits = readonly [after: number, last: number];
 
 /**
  * The ids of the versions that one side of a step has and the other lacks: those added, if `snapshot` is the later side, and
@@ -82,7 +82,8 @@ async function* inRun(snapshot: Snapshot, layout: Layout, run: Run, commits: Com
   }
 }
 
-async function* rowsWrittenBy(
+/** The rows of a run that some commits added or, if the snapshot is from before those commits, removed. In any order. */
+export async function* rowsWrittenBy(
   snapshot: Snapshot,
   layout: Layout,
   run: Run,

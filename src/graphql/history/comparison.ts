@@ -4,16 +4,17 @@ import { affectedBy } from '../../engine/documents/affected.js';
 import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import { linksIn, readsLinkedFields } from '../../engine/documents/links.js';
 import type { Selection } from '../../engine/documents/selection.js';
+import { WrittenMatches } from '../../engine/documents/written-matches.js';
 import type { View } from '../../engine/view.js';
 import type { Doc } from '../../graph/format/document.js';
 import { type Change, changesIn, type Step } from '../../graph/history/changes.js';
-import { idsWrittenIn } from '../../graph/history/written.js';
-import { distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
+import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
 import type { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { Loose, Types } from '../schema/types.js';
 import type { ChangeKind } from './history.js';
+import { OrderedCandidates } from './ordered-candidates.js';
 
 /** The documents whose changes are wanted. */
 export interface Watch {
@@ -79,20 +80,18 @@ export class Comparison {
     return mayRepeat ? distinct(ids, (id) => id) : ids;
   }
 
-  /** The same ids all at once. It reads no document of the class itself, and no class that cannot matter. */
-  async candidateIds(): Promise<Set<string>> {
-    const { step, after } = this;
+  /** The same documents in order of id. It reads no document of the class itself, and no class that cannot matter. */
+  async orderedCandidates(): Promise<OrderedCandidates> {
+    const { step, before, after } = this;
     const linked = [
       ...classesLinked(after.matches.domain.type, this.filter),
       ...classesGuarding(after.view, this.watch.type),
     ];
-    const streams = [
-      ...[step.after, step.before].map((snapshot) => idsWrittenIn(step, snapshot, [this.watch.type])),
-      this.candidatesFrom(changesIn(step, linked)),
-    ];
-    const ids = new Set<string>();
-    for (const stream of streams) for await (const batch of stream) for (const id of batch) ids.add(id);
-    return ids;
+    const commits = [step.before.commit, step.after.commit] as const;
+    return new OrderedCandidates(
+      [await WrittenMatches.of(before.matches, commits), await WrittenMatches.of(after.matches, commits)],
+      await collect(this.candidatesFrom(changesIn(step, linked))),
+    );
   }
 
   /** In the order of the ids. A document that has changed class is removed and then added. */

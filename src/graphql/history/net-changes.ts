@@ -1,7 +1,9 @@
 /** The query `<class>Changes`: how the documents of a class differ between two commits. */
 import { badInput, MeanwhileError } from '../../errors.js';
 import type { AsOf } from '../../graph/history/as-of.js';
+import { collect, inBatchesOf, mapBatches } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
+import { ALL, justAfter } from '../../order-keys/range.js';
 import { textFromKey, textKey } from '../../order-keys/text-key.js';
 import type { Scope } from '../execution/scope.js';
 import { readWhere, whereInput } from '../filters/where.js';
@@ -19,6 +21,7 @@ import { scopeFor, viewArgs, type ViewArgs } from '../time/valid.js';
 import { asOfInput } from './as-of.js';
 import { Comparison, type Watch } from './comparison.js';
 import { type ChangeSource, changeType } from './history.js';
+import type { Candidate, OrderedCandidates } from './ordered-candidates.js';
 
 interface NetChangesArgs extends PageArgs, ViewArgs {
   readonly from: AsOf;
@@ -32,7 +35,7 @@ interface Row {
   readonly change: ChangeSource;
 }
 
-const LARGEST_BATCH = 1000;
+const LARGEST_BATCH = 1024;
 
 export function addNetChangesQuery(types: Types, type: ClassType): void {
   if (!types.hasPast(type)) return;
@@ -97,17 +100,18 @@ async function scopesOf(
   return [before, after];
 }
 
-/** It lists the ids that may have changed once, and reads the documents of only those that a page reaches. */
+/** It reads the documents of only those candidates that a page reaches. */
 function netChanges(watch: Watch, before: Scope, after: Scope): Sequence<Row, ChangeSource> {
-  let listed: Promise<{ comparison: Comparison; keys: string[] }> | undefined;
-  async function list(): NonNullable<typeof listed> {
+  let compared: Promise<[Comparison, OrderedCandidates]> | undefined;
+  async function compare(): NonNullable<typeof compared> {
     const comparison = await Comparison.of(watch, after, after.view.stepSince(before.view));
-    return { comparison, keys: Array.from(await comparison.candidateIds(), textKey).sort() };
+    return [comparison, await comparison.orderedCandidates()];
   }
 
-  async function rowsOf(comparison: Comparison, keys: readonly string[]): Promise<Row[]> {
+  async function rowsOf(comparison: Comparison, candidates: readonly Candidate[]): Promise<Row[]> {
     await after.view.meter.tick();
-    return (await comparison.changesAmong(keys.map(textFromKey))).map((change) => ({
+    if (candidates.length === 0) return [];
+    return (await comparison.changesAmong(candidates.map(({ key }) => textFromKey(key)))).map((change) => ({
       key: [textKey(change.id), change.kind === 'REMOVED' ? '0' : '1'],
       change: { ...change, before, after, endsCommit: true },
     }));
@@ -116,26 +120,29 @@ function netChanges(watch: Watch, before: Scope, after: Scope): Sequence<Row, Ch
   return {
     signature: `changes ${watch.type.name}`,
     async read({ limit, backward, from, to }) {
-      const { comparison, keys: all } = await (listed ??= list());
+      const [comparison, candidates] = await (compared ??= compare());
       const [low, high] = backward ? [to, from] : [from, to];
-      const keys = all.filter((key) => (!low || key >= low[0]) && (!high || key <= high[0]));
-      if (backward) keys.reverse();
+      const window = { low: low ? low[0] : ALL.low, high: high ? justAfter(high[0]) : ALL.high };
       const isInside = ({ key }: Row): boolean =>
         (!low || isBefore(low, key)) && (!high || isBefore(key, high));
-      const rows: Row[] = [];
-      for (let next = 0, size = limit; next < keys.length && rows.length < limit; size *= 2) {
-        const batch = keys.slice(next, (next += Math.min(size, LARGEST_BATCH)));
-        const found = await rowsOf(comparison, backward ? batch.reverse() : batch);
-        rows.push(...(backward ? found.reverse() : found).filter(isInside));
-      }
-      return rows.slice(0, limit);
+      const batches = inBatchesOf(
+        LARGEST_BATCH,
+        candidates.read({ window, reverse: backward, wanted: limit + 1 }),
+      );
+      const rows = mapBatches(batches, async (batch) => {
+        const found = await rowsOf(comparison, backward ? batch.toReversed() : batch);
+        return (backward ? found.reverse() : found).filter(isInside);
+      });
+      return collect(rows, limit);
     },
     nodes: (rows) => rows.map(({ change }) => change),
     async count() {
-      const { comparison, keys } = await (listed ??= list());
+      const [comparison, candidates] = await (compared ??= compare());
       let total = 0;
-      for (let next = 0; next < keys.length; next += LARGEST_BATCH)
-        total += (await rowsOf(comparison, keys.slice(next, next + LARGEST_BATCH))).length;
+      for await (const batch of inBatchesOf(LARGEST_BATCH, candidates.read())) {
+        const uncertain = batch.filter(({ isCertain }) => !isCertain);
+        total += batch.length - uncertain.length + (await rowsOf(comparison, uncertain)).length;
+      }
       return total;
     },
   };

@@ -128,6 +128,28 @@ test('its cost follows what changed, and not the size of the class or the writes
   expect(large).toBeLessThan(small * 1.5);
 });
 
+test('a page of many changes, and their count, read few documents', async () => {
+  const tasks = Array.from({ length: 3000 }, (_, n) => task(n + 1000, { size: n % 10 }));
+  const sizes = { blockRows: 16, leafEntries: 256, recordChanges: 1, logChanges: 1 };
+  const store = await storeWith(SCHEMA, [team('a'), ...tasks], sizes);
+  const ask = async (args, fields) => {
+    let answer;
+    const query = `{ taskChanges(from: { commit: 0 } ${args}) { ${fields} } }`;
+    const { read } = await keysOf(store, async () => (answer = (await data(store, query)).taskChanges));
+    return { ...answer, read };
+  };
+  const page = await ask('last: 2', 'totalCount nodes { documentId }');
+  expect(page).toMatchObject({
+    totalCount: 3000,
+    nodes: [{ documentId: 'Task/3998' }, { documentId: 'Task/3999' }],
+  });
+  // Each column of the documents has 188 blocks.
+  expect(page.read).toBeLessThan(100);
+  const filtered = await ask('where: { size: { eq: 3 } }', 'totalCount');
+  expect(filtered.totalCount).toBe(300);
+  expect(filtered.read).toBeLessThan(250);
+});
+
 test.each([
   ['from: { commit: 1 }, to: { commit: 0 }', 'BAD_USER_INPUT', 'is after "to"'],
   ['from: {}', 'BAD_USER_INPUT', '"from" takes exactly one'],
