@@ -1,4 +1,4 @@
-import { ALL, exactly, justAfter, type RangeSet, union } from '../../order-keys/range.js';
+import { ALL, justAfter, type RangeSet, union } from '../../order-keys/range.js';
 import { LARGEST_CHUNK } from '../../storage/chunks.js';
 import type { Ref } from '../format/document.js';
 import { clip, ID, isClipped, SEPARATOR } from '../format/keys.js';
@@ -52,21 +52,6 @@ export function scanByValue(
     }),
   );
   return merge(sources, leadingKeyAndPosition, options);
-}
-
-/** False if no version in the runs has an order key in a column. It reads one leaf of each run, and no row. */
-export async function mayHaveKey(
-  snapshot: Snapshot,
-  layout: Layout,
-  column: number,
-  key: string,
-): Promise<boolean> {
-  for (const run of snapshot.runsOf(layout)) {
-    const index = await indexOf(snapshot, run, column);
-    const [low, high] = await ranksOf({ snapshot, layout, run, column }, index, [exactly(key)]);
-    if (low < high) return true;
-  }
-  return false;
 }
 
 /** The ranks of the entries whose keys are in some ranges and whose sort keys are in a window: lows and highs in turn. */

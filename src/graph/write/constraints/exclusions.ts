@@ -79,8 +79,8 @@ export class Exclusions implements Guard {
       .layoutsOf(rule.type)
       .filter(({ type }) => rule.type.concrete.includes(type))) {
       for (let from = 0; from < all.length; from += PROBES_AT_ONCE) {
-        const some = all.slice(from, from + PROBES_AT_ONCE);
-        yield stored.load((await Promise.all(some.map((docs) => probe.clashes(layout, docs)))).flat());
+        await stored.meter.tick();
+        yield stored.load(await probe.clashes(layout, all.slice(from, from + PROBES_AT_ONCE)));
       }
     }
   }
