@@ -15,7 +15,7 @@ import type { Step } from '../graph/read/trace.js';
 import { isRuled } from '../model/access/role-of.js';
 import { entityOf, hasPeriods } from '../model/periods.js';
 import type { Schema } from '../model/schema.js';
-import type { ClassType } from '../model/types.js';
+import type { ClassType, Property } from '../model/types.js';
 import { holds } from '../time/allen.js';
 import { DayShift } from '../time/day-shift.js';
 import { isPlaced, type Span } from '../time/span.js';
@@ -24,6 +24,7 @@ import { decidingCommits } from './access/deciding-commits.js';
 import { outlineOf } from './access/outline.js';
 import type { Rights } from './access/rights.js';
 import { nowOf } from './clock.js';
+import { DenseNumbers } from './columns/dense-numbers.js';
 import type { Variable } from './constraints/constraint.js';
 import { shiftedSpan } from './dates/end-sources.js';
 import { shiftFilter } from './dates/shift-filter.js';
@@ -207,6 +208,18 @@ export class View {
           : found,
       );
     return this.rights ? docs.then((found) => this.readable(found)) : docs;
+  }
+
+  /** Every document that `documents` would give for a link to a class. */
+  targets(type: ClassType): Selection[] {
+    return this.catalog.layoutsOf(type).map((layout) => {
+      const whole = this.rights?.whole(layout.type) ?? layout.type;
+      return new Selection(this.snapshot, whole, this.conditionOn(layout.type), 'target', [layout]);
+    });
+  }
+
+  denseNumbers(property: Property): DenseNumbers {
+    return DenseNumbers.of(this.snapshot, property);
   }
 
   /** The document, if it can be had with no read. */

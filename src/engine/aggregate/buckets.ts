@@ -1,9 +1,10 @@
 import { Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Instant } from '../../time/instant.js';
-import { type Field, FieldReader } from '../columns/field.js';
+import { FieldReader } from '../columns/field-reader.js';
+import type { Field } from '../columns/field.js';
 import { Grouping } from '../columns/grouping.js';
-import { PairNumbering } from '../columns/numbering.js';
+import { PairNumbering } from '../columns/pair-numbering.js';
 import { scanColumns } from '../columns/scan.js';
 import type { Selection } from '../documents/selection.js';
 import { BucketFeed, checkCells, interleave } from './bucket-feed.js';

@@ -2,7 +2,7 @@ import { NumberColumn } from '../../graph/columns/column.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import { widened } from '../../graph/columns/vectors.js';
 import { addDecimals, type Decimal } from '../../values/decimal.js';
-import type { FieldReader } from '../columns/field.js';
+import type { FieldReader } from '../columns/field-reader.js';
 import type { Accumulator, Additions } from './accumulator.js';
 import { exactly, operandOf } from './decimals.js';
 import {

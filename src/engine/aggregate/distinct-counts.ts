@@ -1,8 +1,8 @@
 import { Scratch, widened } from '../../graph/columns/vectors.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { Segment } from '../../graph/runs/segment.js';
-import type { FieldReader } from '../columns/field.js';
-import { Numbering } from '../columns/numbering.js';
+import type { FieldReader } from '../columns/field-reader.js';
+import type { Numbering } from '../columns/numbering.js';
 import type { Additions, Keeper, Sweep } from './accumulator.js';
 import { countKept, Samples } from './samples.js';
 
@@ -29,7 +29,7 @@ export class DistinctCounts implements Keeper {
     private readonly reader: FieldReader,
     private readonly meter: Meter,
   ) {
-    this.numbering = new Numbering(reader.field.property);
+    this.numbering = reader.newNumbering();
     // So that no value is number 0.
     this.numbering.numberOf(null);
     this.samples = new Samples(meter);
@@ -42,7 +42,7 @@ export class DistinctCounts implements Keeper {
   add({ segment, rows, cells }: Additions): void {
     const { numbering, samples } = this;
     const numbers = this.assign(segment, rows);
-    const lastCells = (this.lastCells = widened(this.lastCells, numbering.values.length));
+    const lastCells = (this.lastCells = widened(this.lastCells, numbering.size));
     const chunk = samples.reserve(rows.length);
     const { values, cells: keptCells } = chunk;
     let { length } = chunk;
@@ -60,7 +60,7 @@ export class DistinctCounts implements Keeper {
     const assigned = this.assign(segment, rows);
     const numbers = (this.numbers = widened(this.numbers, rows.length));
     for (let i = 0; i < rows.length; i++) numbers[i] = assigned[i] || NaN;
-    this.lastLongRows = widened(this.lastLongRows, 3 * this.numbering.values.length, -1);
+    this.lastLongRows = widened(this.lastLongRows, 3 * this.numbering.size, -1);
     return numbers;
   }
 
@@ -78,7 +78,7 @@ export class DistinctCounts implements Keeper {
   sweep(size: number): Sweep {
     const counts = this.allCounts();
     /** For each value, how many calls will have been made when its last long row ends. */
-    const presentUntil = new Int32Array(this.numbering.values.length);
+    const presentUntil = new Int32Array(this.numbering.size);
     /** For each bucket, how many of the values that are present have it as their last. */
     const leaving = new Int32Array(size);
     let [calls, present] = [0, 0];
@@ -108,9 +108,9 @@ export class DistinctCounts implements Keeper {
 
   private assign(segment: Segment, rows: Int32Array): Int32Array {
     const { numbering } = this;
-    const [numbers, known] = [this.scratch.take(rows.length), numbering.values.length];
+    const [numbers, known] = [this.scratch.take(rows.length), numbering.size];
     numbering.assign(this.reader.column(segment), rows, numbers);
-    countKept(this.meter, WEIGHT_OF_NEW * (numbering.values.length - known));
+    countKept(this.meter, WEIGHT_OF_NEW * (numbering.size - known));
     return numbers;
   }
 
@@ -121,7 +121,7 @@ export class DistinctCounts implements Keeper {
   }
 
   private countDifferent(numbers: Float64Array): number {
-    const lastCounts = (this.lastCounts = widened(this.lastCounts, this.numbering.values.length));
+    const lastCounts = (this.lastCounts = widened(this.lastCounts, this.numbering.size));
     const stamp = ++this.countsMade;
     let count = 0;
     for (let i = 0; i < numbers.length; i++) {

@@ -3,7 +3,7 @@ import { valueFromUnits } from '../../graph/columns/quantities.js';
 import { widened } from '../../graph/columns/vectors.js';
 import type { Value } from '../../values/datatype.js';
 import { MOST_DIGITS } from '../../values/decimal.js';
-import type { FieldReader } from '../columns/field.js';
+import type { FieldReader } from '../columns/field-reader.js';
 import type { Accumulator, Additions } from './accumulator.js';
 
 interface Keyed {

@@ -3,7 +3,7 @@ import { type CodeColumn, NumberColumn } from '../../graph/columns/column.js';
 import { POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import type { Meter } from '../../graph/read/meter.js';
 import { type Decimal, toDecimal } from '../../values/decimal.js';
-import type { FieldReader } from '../columns/field.js';
+import type { FieldReader } from '../columns/field-reader.js';
 import type { Accumulator, Additions } from './accumulator.js';
 import { operandOf } from './decimals.js';
 import { countKept } from './samples.js';

@@ -2,7 +2,7 @@ import { MeanwhileError } from '../../errors.js';
 import { widened } from '../../graph/columns/vectors.js';
 import type { Meter } from '../../graph/read/meter.js';
 import type { Segment } from '../../graph/runs/segment.js';
-import type { FieldReader } from '../columns/field.js';
+import type { FieldReader } from '../columns/field-reader.js';
 import type { Additions, Keeper, Sweep } from './accumulator.js';
 import { doublesOf } from './doubles.js';
 import { Samples } from './samples.js';

@@ -1,6 +1,6 @@
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
-import type { FieldReader } from '../columns/field.js';
+import type { FieldReader } from '../columns/field-reader.js';
 import { doublesOf } from './doubles.js';
 import type { Grid, Run, Spans } from './grid.js';
 import type { SeriesBatch } from './series.js';

@@ -3,7 +3,7 @@ import { formatUnits, POWERS_OF_TEN } from '../../graph/columns/quantities.js';
 import { widened } from '../../graph/columns/vectors.js';
 import type { Value } from '../../values/datatype.js';
 import { addDecimals, type Decimal, formatDecimal } from '../../values/decimal.js';
-import type { FieldReader } from '../columns/field.js';
+import type { FieldReader } from '../columns/field-reader.js';
 import type { Accumulator, Additions } from './accumulator.js';
 import { operandOf, toDouble } from './decimals.js';
 import { ScaledSums } from './scaled-sums.js';

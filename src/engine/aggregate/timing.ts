@@ -12,7 +12,7 @@ import { DISTANT_FUTURE } from '../../time/instant.js';
 import { parseInstant } from '../../time/iso.js';
 import type { Span } from '../../time/span.js';
 import { Zone } from '../../time/zone.js';
-import { FieldReader } from '../columns/field.js';
+import { FieldReader } from '../columns/field-reader.js';
 import { isPlacedByDates } from '../dates/end-sources.js';
 import { nearWindow, shiftedEnds, shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Filter } from '../documents/filter.js';

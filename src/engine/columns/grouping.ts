@@ -9,8 +9,10 @@ import { formatDecimal } from '../../values/decimal.js';
 import { allOf, type Filter, not } from '../documents/filter.js';
 import { pointingTo } from '../documents/links.js';
 import { StretchedColumn } from './calendar.js';
-import { type Documents, type Field, FieldReader, prepareAll, sortKeyOf } from './field.js';
-import { Numbering, PairNumbering } from './numbering.js';
+import { FieldReader, prepareAll } from './field-reader.js';
+import { type Documents, type Field, sortKeyOf } from './field.js';
+import type { Numbering } from './numbering.js';
+import { PairNumbering } from './pair-numbering.js';
 import type { RowBatch } from './scan.js';
 
 /** Runs that are shorter than this on average are not worth telling apart. */
@@ -29,7 +31,7 @@ export class Grouping {
     source: Documents,
   ) {
     this.readers = by.map((field) => new FieldReader(field, source));
-    this.numberings = by.map(({ property }) => new Numbering(property));
+    this.numberings = this.readers.map((reader) => reader.newNumbering());
     this.pairs = by.slice(1).map(() => new PairNumbering());
   }
 
@@ -66,7 +68,7 @@ export class Grouping {
     for (const [i, numbering] of this.numberings.entries()) {
       const numbers = i === 0 ? groups : this.scratch.take(rows.length);
       numbering.assign(columns[i], rows, numbers);
-      if (i > 0) this.pairs[i - 1].assign(groups, this.sizeUpTo(i - 1), numbers, numbering.values.length);
+      if (i > 0) this.pairs[i - 1].assign(groups, this.sizeUpTo(i - 1), numbers, numbering.size);
     }
   }
 
@@ -74,7 +76,7 @@ export class Grouping {
   valueOf(group: number, index: number): Value | null {
     let number = group;
     for (let i = this.pairs.length - 1; i >= index; i--) number = this.pairs[i].firsts[number];
-    return this.numberings[index].values[index === 0 ? number : this.pairs[index - 1].seconds[number]];
+    return this.numberings[index].valueOf(index === 0 ? number : this.pairs[index - 1].seconds[number]);
   }
 
   /** Text that sorts as the group's key does, with absent values last. */
@@ -88,11 +90,7 @@ export class Grouping {
   }
 
   private sizeUpTo(index: number): number {
-    return index < 0
-      ? 1
-      : index === 0
-        ? this.numberings[0].values.length
-        : this.pairs[index - 1].firsts.length;
+    return index < 0 ? 1 : index === 0 ? this.numberings[0].size : this.pairs[index - 1].firsts.length;
   }
 }
 
@@ -113,9 +111,7 @@ function having(
 ): Filter {
   if (calendar) return calendar.withValue(value);
   if (!field.via) return withValue(field, value);
-  const ids = [...linked].flatMap(([id, found]) =>
-    (value === null ? found !== null : found === value) ? String(id) : [],
-  );
+  const ids = linked!.idsWhere((found) => (value === null ? found !== null : found === value));
   const pointing: Filter = followsPeriods
     ? { kind: 'link', property: field.via.name, filter: { kind: 'id', ids }, timing: source.timing }
     : pointingTo(field.via.name, ids);

@@ -8,7 +8,7 @@ import { atOnce, sequence } from '../../graph/runs/sorting.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import { DenseNumbers } from '../columns/dense-numbers.js';
-import { PairNumbering } from '../columns/numbering.js';
+import { PairNumbering } from '../columns/pair-numbering.js';
 import { shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import { allOf, ANYTHING, type Filter, type Join, NOTHING } from '../documents/filter.js';
 import type { Selection } from '../documents/selection.js';

@@ -8,12 +8,13 @@ import type { Soon } from '../../graph/runs/run-parts.js';
 import type { Run } from '../../graph/runs/run.js';
 import { compareRows, POSITION_PARTS, type Segment } from '../../graph/runs/segment.js';
 import { compareKeys } from '../../order-keys/range.js';
-import { FieldReader, prepareAll, sortKeyOf } from '../columns/field.js';
+import { FieldReader, prepareAll } from '../columns/field-reader.js';
+import { sortKeyOf } from '../columns/field.js';
 import { keepBetween, keepByCode } from '../columns/kernels.js';
 import type { RowBatch, RowBatches } from '../columns/scan.js';
 import type { Ordering, Page, Row, SortKey } from './ordering.js';
 
-/** With more distinct values than this, testing each for every segment saves nothing. */
+/** With more distinct values than this, testing them all again for every segment would save nothing. */
 const FEW_CODES = 1024;
 
 /** Row `rows[i]` is in the group `cells[i]`. The rows are in order, and one may come several times. */
@@ -49,7 +50,7 @@ interface Shortlist {
 export class TopRows {
   private readonly lists: Shortlist[];
   private readonly readers: (FieldReader | undefined)[];
-  private readonly keysByCode: WeakMap<Codebook, string[]>[];
+  private readonly keysByCode: WeakMap<Codebook, { keys: string[]; verdicts: Uint8Array }>[];
   private readonly scratch = new Scratch();
   private readonly ordering: Ordering;
   private readonly limit: number;
@@ -217,21 +218,26 @@ export class TopRows {
       };
     }
     const { codes, codebook } = column;
-    const keys = this.keysByCode[index].get(codebook) ?? new Array<string>(codebook.values.length);
-    this.keysByCode[index].set(codebook, keys);
+    const { length } = codebook.values;
+    const known = this.keysByCode[index];
+    if (!known.has(codebook))
+      known.set(codebook, { keys: new Array(length), verdicts: new Uint8Array(length) });
+    const { keys, verdicts } = known.get(codebook)!;
     const keyOf = (code: number): string => (keys[code] ??= sortKeyOf(property, codebook.values[code]));
     return {
       ...both((row) => keyOf(codes[row])),
-      notAfter: (rows, kept, key, direction) =>
-        typeof key === 'string' && keys.length <= FEW_CODES
-          ? keepByCode(
-              rows,
-              kept,
-              codes,
-              new Uint8Array(codebook.values.length),
-              (code) => compareKeys(keyOf(code), key) * direction <= 0,
-            )
-          : undefined,
+      notAfter(rows, kept, key, direction) {
+        if (typeof key !== 'string') return undefined;
+        // The key only gets better, so a verdict that is out of date keeps too many rows, and never too few.
+        if (length <= FEW_CODES) verdicts.fill(0);
+        return keepByCode(
+          rows,
+          kept,
+          codes,
+          verdicts,
+          (code) => compareKeys(keyOf(code), key) * direction <= 0,
+        );
+      },
     };
   }
 }

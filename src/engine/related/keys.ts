@@ -7,9 +7,10 @@ import { entityOf } from '../../model/periods.js';
 import type { Property } from '../../model/types.js';
 import type { Value } from '../../values/datatype.js';
 import type { DenseNumbers } from '../columns/dense-numbers.js';
-import { type Documents, FieldReader, prepareAll } from '../columns/field.js';
+import { FieldReader, prepareAll } from '../columns/field-reader.js';
+import type { Documents } from '../columns/field.js';
 import { translate } from '../columns/kernels.js';
-import type { PairNumbering } from '../columns/numbering.js';
+import type { PairNumbering } from '../columns/pair-numbering.js';
 import type { KeyField } from '../documents/filter.js';
 
 /** Text and ids are their own identity. Any other value may have several forms, or be in a column of numbers. */
@@ -107,7 +108,7 @@ export class Keys {
       const held = valueAt(column, rows[i], via ?? property);
       let number = known.get(held);
       if (number === undefined) {
-        const value: Value | null = via && held !== null ? (reader.linked.get(held) ?? null) : held;
+        const value: Value | null = via && held !== null ? reader.linked!.valueOf(held) : held;
         number = this.numberOf(index, value);
         known.set(held, number);
       }

@@ -1,23 +1,24 @@
 /** Decides a `related` filter for many rows, by joining them with all the documents at its other end. */
-import { lasting, MOST_ROWS, Scratch, widened } from '../../graph/columns/vectors.js';
+import { MOST_ROWS, Scratch, widened } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import type { Texts } from '../../graph/runs/packing.js';
 import type { Run } from '../../graph/runs/run.js';
 import type { RowBatch, Segment } from '../../graph/runs/segment.js';
 import { inTurns } from '../../graph/runs/sorting.js';
 import type { RowFilter } from '../../graph/slices/region-rows.js';
-import { ALL, atLeast, atMost, compareKeys } from '../../order-keys/range.js';
+import { ALL, atLeast, atMost } from '../../order-keys/range.js';
 import { converseOf, orderOf } from '../../time/allen.js';
 import { WIDEST_SHIFT } from '../../time/day-shift.js';
 import { addNanos, NANOS_PER_SECOND } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import { DenseNumbers } from '../columns/dense-numbers.js';
-import { PairNumbering } from '../columns/numbering.js';
+import { PairNumbering } from '../columns/pair-numbering.js';
 import { shiftedSpans, spanParts } from '../dates/shift-columns.js';
 import type { Filter, Join, RelatedFilter } from '../documents/filter.js';
 import type { Selection } from '../documents/selection.js';
 import { Bounds } from './bounds.js';
 import { Keys } from './keys.js';
+import { probeInOrder } from './probe-in-order.js';
 import { SpanList } from './span-list.js';
 import { WindowedTimelines } from './windowed-timelines.js';
 
@@ -134,36 +135,4 @@ export async function relatedRows(
       },
     };
   };
-}
-
-/**
- * A scan reads one run after another, and each of those may span all time. So where several runs have about as many
- * candidates as the other end has documents, their blocks are probed beforehand, in time order. Gives a mark for each row.
- */
-async function probeInOrder(
-  candidates: Selection,
-  parts: (layout: Layout) => Part[],
-  others: number,
-  probe: (batch: RowBatch) => Uint8Array,
-): Promise<Map<Run, Uint8Array>> {
-  const [{ snapshot, layouts }, decided] = [candidates.domain, new Map<Run, Uint8Array>()];
-  const sizes = layouts.flatMap((layout) => snapshot.runsOf(layout).map(({ header }) => header.rows));
-  const total = sizes.reduce((sum, size) => sum + size, 0);
-  if (sizes.some((size) => 2 * size > total)) return decided;
-  const batches: RowBatch[] = [];
-  let count = 0;
-  for await (const { segment, rows } of candidates.columns({ parts })) {
-    if ((count += rows.length) > 2 * others) return decided;
-    batches.push({ segment, rows: lasting(rows) });
-  }
-  for (const batch of batches.sort((a, b) =>
-    compareKeys(a.segment.block.position, b.segment.block.position),
-  )) {
-    await snapshot.meter.tick();
-    const [{ run, block }, found] = [batch.segment, probe(batch)];
-    if (!decided.has(run)) decided.set(run, new Uint8Array(run.header.rows));
-    const marks = decided.get(run)!;
-    for (let n = 0; n < found.length; n++) marks[block.first + batch.rows[n]] = found[n];
-  }
-  return decided;
 }

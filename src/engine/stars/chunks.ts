@@ -6,7 +6,7 @@ import { partsFor, SPAN_PARTS } from '../../graph/runs/segment.js';
 import { converseOf } from '../../time/allen.js';
 import type { Value } from '../../values/datatype.js';
 import { DenseNumbers } from '../columns/dense-numbers.js';
-import { PairNumbering } from '../columns/numbering.js';
+import { PairNumbering } from '../columns/pair-numbering.js';
 import type { Variable } from '../constraints/constraint.js';
 import { allOf, ANYTHING, type KeyField } from '../documents/filter.js';
 import { Keys } from '../related/keys.js';

@@ -44,7 +44,7 @@ export async function reach(selection: Selection, request: ReachRequest): Promis
   const journeys = new Journeys(minWait);
   const arrivals = (): Arrival[] =>
     [...journeys.earliest.values()]
-      .map((journey) => ({ id: String(stops.values[journey.stop]), at: journey.leg.end, journey }))
+      .map((journey) => ({ id: String(stops.valueOf(journey.stop)), at: journey.leg.end, journey }))
       .sort((a, b) => compareKeys(a.at, b.at) || compareKeys(a.id, b.id))
       .slice(0, first);
 
@@ -55,7 +55,7 @@ export async function reach(selection: Selection, request: ReachRequest): Promis
   }
   // No leg that leaves after the last of the first arrivals can change them.
   for (let latest = Infinity; cursors.length > 0;) {
-    journeys.reserve(stops.values.length);
+    journeys.reserve(stops.size);
     const cursor = takeLegs(cursors, journeys);
     if (journeys.earliest.size >= first) latest = secondsOf(arrivals()[first - 1].at);
     if (cursor.startSecond > latest) break;
