@@ -12,10 +12,10 @@ export type { RdfSlice, RdfTriple, RdfValue } from './graph/triples/rdf-values.j
 export type { AsOf } from './graph/history/as-of.js';
 export type { GraphQLResponse } from './graphql/execution/answer.js';
 export type { ResolverContext, Resolvers } from './graphql/schema/schema-options.js';
-export type { Handler, HandlerOptions } from './server/handler.js';
+export type { Handler } from './server/handler.js';
 export type { Limits } from './limits.js';
-export type { AuthOptions, Logger } from './server/options.js';
-export type { RunningServer, ServeOptions } from './server/server.js';
+export type { AuthOptions, HandlerOptions, Logger, ServeOptions } from './server/options.js';
+export type { RunningServer } from './server/server.js';
 export { type OpenOptions, openStore, type QueryOptions, type Store, type WoqlOptions } from './store.js';
 export {
   type Binding,

@@ -1,6 +1,6 @@
 import { badInput, didYouMean, quote } from './errors.js';
 
-const isObject = (value: unknown): boolean =>
+const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** Each kind of option, with its description for a message and its test. */
@@ -13,6 +13,20 @@ const KINDS = {
   strings: [
     'a list of strings',
     (value) => Array.isArray(value) && value.every((item) => typeof item === 'string'),
+  ],
+  signal: ['an AbortSignal', (value) => isObject(value) && 'aborted' in value],
+  // Node takes any other text for the path of a Unix socket.
+  port: ['a port number', (value) => /^\d+$/.test(String(value))],
+  logger: [
+    'an object with the methods debug, info, warn and error',
+    (value) =>
+      ['debug', 'info', 'warn', 'error'].every((level) => typeof Object(value)[level] === 'function'),
+  ],
+  files: [
+    'an object of strings or bytes',
+    (value) =>
+      isObject(value) &&
+      Object.values(value).every((file) => typeof file === 'string' || file instanceof Uint8Array),
   ],
   /** For an option whose value is checked where it is used. */
   any: ['', () => true],
@@ -32,7 +46,7 @@ export type OptionKinds<Options> = Readonly<Record<keyof Options, Kind>>;
 export function checkOptions(subject: string, given: unknown, known: Readonly<Record<string, Kind>>): void {
   if (given === undefined) return;
   if (!isObject(given)) throw badInput(`The options of ${subject} must be an object.`);
-  for (const [name, value] of Object.entries(given!)) {
+  for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(known, name)) {
       const names = Object.keys(known);
       const hint = didYouMean(name, names) || ` It takes ${names.join(', ')}.`;

@@ -1,6 +1,7 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import type { DocumentNode } from 'graphql';
-import { actingAs, type Claims, owner } from './caller.js';
+import { actingAs, type Caller, type Claims, owner } from './caller.js';
+import { badInput, quote } from './errors.js';
 import type { ExportOptions } from './formats/export.js';
 import type { ImportOptions, ImportReport, ImportSource } from './formats/import.js';
 import type { Pruned } from './graph/forgetting/forgetter.js';
@@ -19,8 +20,7 @@ import {
 import { quadSlice } from './graph/triples/triple-slice.js';
 import { checkRules } from './graphql/access/check-rules.js';
 import { type GraphQLResponse, responseOf } from './graphql/execution/answer.js';
-import { Pipeline, type Refused } from './graphql/execution/pipeline.js';
-import type { PreparedOperation } from './graphql/execution/prepared-operation.js';
+import { type ParsedOperation, Pipeline, type Refused } from './graphql/execution/pipeline.js';
 import { queryText } from './graphql/execution/query-text.js';
 import { buildSchema } from './graphql/schema/build-schema.js';
 import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/schema/schema-options.js';
@@ -29,8 +29,9 @@ import { lazy } from './lazy.js';
 import { setBudget } from './memory.js';
 import { findClaim } from './model/access/claims.js';
 import { checkOptions, type OptionKinds } from './options.js';
-import { createHandler, type Handler, type HandlerOptions } from './server/handler.js';
-import type { RunningServer, ServeOptions } from './server/server.js';
+import { createHandler, type Handler } from './server/handler.js';
+import type { HandlerOptions, ServeOptions } from './server/options.js';
+import type { RunningServer } from './server/server.js';
 import { openStorage } from './storage/open-storage.js';
 import type { ExecuteOptions } from './woql/execute.js';
 import type { WoqlResult } from './woql/run.js';
@@ -89,20 +90,20 @@ const OPEN: OptionKinds<OpenOptions> = {
   onUpgrade: 'function',
 };
 const QUERY: OptionKinds<QueryOptions<unknown>> = {
-  variables: 'any',
-  operationName: 'any',
-  extensions: 'any',
+  variables: 'object',
+  operationName: 'string',
+  extensions: 'object',
   author: 'string',
   claims: 'any',
   roleClaim: 'string',
   role: 'string',
-  signal: 'object',
+  signal: 'signal',
 };
 const WOQL: OptionKinds<WoqlOptions> = {
-  files: 'object',
+  files: 'files',
   maxRows: 'any',
   author: 'string',
-  signal: 'object',
+  signal: 'signal',
   message: 'string',
   asOf: AS_OF,
 };
@@ -121,6 +122,7 @@ const loadWoql = lazy(() => import('./woql/execute.js'));
 
 /** Opens a folder, or a `postgres://` URL. */
 export async function openStore(location: string, options: OpenOptions = {}): Promise<Store> {
+  if (typeof location !== 'string') throw badInput('openStore() needs a folder or a postgres:// URL.');
   checkOptions('openStore()', options, OPEN);
   const { create = true, replicas, memory, onUpgrade } = options;
   if (memory !== undefined) setBudget(memory);
@@ -132,6 +134,7 @@ export class Store {
   /** @internal */
   readonly graph: Graph;
   private readonly pipeline: Pipeline;
+  private readonly unfinished = new Set<Promise<unknown>>();
 
   /** @internal */
   constructor(graph: Graph) {
@@ -148,8 +151,14 @@ export class Store {
     ...[options = {}]: OptionsFor<NoInfer<Variables>>
   ): Promise<GraphQLResponse<Data>> {
     checkOptions('query()', options, QUERY);
-    const prepared = await this.prepare(query, options);
-    return responseOf('errors' in prepared ? prepared : await prepared.execute());
+    const parsed = this.parse(query, options);
+    const caller = callerOf(options);
+    if ('errors' in parsed) return responseOf(parsed);
+    const run = async (): Promise<GraphQLResponse<Data>> => {
+      const prepared = await this.pipeline.prepare(parsed, { caller, signal: options.signal });
+      return responseOf('errors' in prepared ? prepared : await prepared.execute());
+    };
+    return await (parsed.kind === 'mutation' ? this.beforeClosing(run()) : run());
   }
 
   /** Resolves once the subscription is in place. Leave the loop, or abort the signal, to end it. */
@@ -158,7 +167,10 @@ export class Store {
     ...[options = {}]: OptionsFor<NoInfer<Variables>>
   ): Promise<AsyncIterableIterator<GraphQLResponse<Data>>> {
     checkOptions('subscribe()', options, QUERY);
-    const prepared = await this.prepare(query, options);
+    const parsed = this.parse(query, options);
+    const caller = callerOf(options);
+    const prepared =
+      'errors' in parsed ? parsed : await this.pipeline.prepare(parsed, { caller, signal: options.signal });
     const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
     return mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>);
   }
@@ -166,20 +178,26 @@ export class Store {
   /** Runs a WOQL query, given as JSON or from the `terminusdb` client's builder. One that writes is one commit. */
   async woql(query: object, given: WoqlOptions = {}): Promise<WoqlResult & { readonly commit: number }> {
     checkOptions('woql()', given, WOQL);
+    if (typeof query !== 'object' || query === null)
+      throw badInput(`The query is ${quote(query)}, but must be an object. Parse JSON text first.`);
     const { signal, asOf, ...options } = given;
     const json: unknown = 'json' in query && typeof query.json === 'function' ? query.json() : query;
-    const commit = asOf && (await this.snapshot(asOf)).commit;
-    const { executeWoql } = await loadWoql();
-    return executeWoql(this.graph, json, { ...options, asOf: commit, meter: new Meter({ signal }) });
+    const run = async (): ReturnType<Store['woql']> => {
+      const { executeWoql } = await loadWoql();
+      const commit = asOf ? (await this.snapshot(asOf)).commit : undefined;
+      return executeWoql(this.graph, json, { ...options, asOf: commit, meter: new Meter({ signal }) });
+    };
+    return this.beforeClosing(run());
   }
 
   /** Loads files as one commit, replacing the documents whose ids exist. If it throws, nothing is written. */
-  async import(
-    sources: ImportSource | readonly ImportSource[],
-    options?: ImportOptions,
-  ): Promise<ImportReport> {
-    const { importSources } = await import('./formats/import.js');
-    return importSources(this.graph, [sources].flat(), { ...options, checkRules });
+  import(sources: ImportSource | readonly ImportSource[], options?: ImportOptions): Promise<ImportReport> {
+    const loading = import('./formats/import.js');
+    return this.beforeClosing(
+      loading.then(({ importSources }) =>
+        importSources(this.graph, [sources].flat(), { ...options, checkRules }),
+      ),
+    );
   }
 
   /** The data of one commit, as parts of a text. */
@@ -191,7 +209,7 @@ export class Store {
   }
 
   /** The triples whose objects are in `[low, high)`, by predicate and then by object. It is read as it is consumed. */
-  async *tripleSlice(given: AtCommit<RdfSlice>): AsyncIterableIterator<RdfTriple> {
+  async *tripleSlice(given: AtCommit<RdfSlice> = {}): AsyncIterableIterator<RdfTriple> {
     checkOptions('tripleSlice()', given, SLICE);
     const { asOf, ...slice } = given;
     const snapshot = await this.snapshot(asOf);
@@ -204,7 +222,7 @@ export class Store {
   /** Drops the history before a moment, which can itself still be read, and frees the disk. It cannot be undone. */
   async prune(options: { readonly before: AsOf }): Promise<Pruned> {
     checkOptions('prune()', options, { before: AS_OF });
-    return pruneBefore(this.graph, options?.before);
+    return this.beforeClosing(pruneBefore(this.graph, options?.before));
   }
 
   /** The GraphQL schema, as text. */
@@ -232,35 +250,34 @@ export class Store {
   }
 
   /** Waits for the writes that have been asked for, then closes the store. */
-  close(): Promise<void> {
-    return this.graph.close();
+  async close(): Promise<void> {
+    await Promise.allSettled(this.unfinished);
+    await this.graph.close();
   }
 
   private async snapshot(asOf: AsOf | undefined): Promise<Snapshot> {
     return snapshotAsOf(await this.graph.read(), asOf);
   }
 
-  private async prepare(
+  private parse(
     query: string | DocumentNode,
-    options: QueryOptions<unknown>,
-  ): Promise<PreparedOperation | Refused> {
-    const {
-      variables,
-      operationName,
-      extensions,
-      author,
-      claims,
-      roleClaim = 'role',
-      role,
-      signal,
-    } = options;
-    const caller = actingAs(owner(author, claims, findClaim(claims, roleClaim) ?? []), role);
-    const parsed = this.pipeline.parse({
+    { variables, operationName, extensions }: QueryOptions<unknown>,
+  ): ParsedOperation | Refused {
+    return this.pipeline.parse({
       query: queryText(query),
       variables: variables as AnyVariables | undefined,
       operationName,
       extensions,
     });
-    return 'errors' in parsed ? parsed : this.pipeline.prepare(parsed, { caller, signal });
   }
+
+  /** Makes `close` wait for some work. The graph learns of a write only once its input has been read and checked. */
+  private beforeClosing<T>(work: Promise<T>): Promise<T> {
+    this.unfinished.add(work);
+    return work.finally(() => this.unfinished.delete(work));
+  }
+}
+
+function callerOf({ author, claims, roleClaim, role }: QueryOptions<unknown>): Caller {
+  return actingAs(owner(author, claims, findClaim(claims, roleClaim ?? 'role') ?? []), role);
 }

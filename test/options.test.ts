@@ -43,3 +43,24 @@ it.each([
   expect(error).toMatchObject({ code: 'BAD_USER_INPUT', message: expect.stringContaining(message) });
   expect(error.message).not.toContain('a secret');
 });
+
+it.each([
+  ['"variables" of query() must be an object', () => store.query(COUNT, { variables: '{"first": 1}' })],
+  ['must be an AbortSignal', () => store.query(COUNT, { signal: new AbortController() })],
+  ['"port" of serve() must be a port number', () => store.serve({ port: 'http' })],
+  ['the methods debug, info, warn and error', () => store.handler({ logger: { error() {} } })],
+  ['an object of strings or bytes', () => store.woql({ '@type': 'True' }, { files: { 'a.csv': 5 } })],
+  ['must be an object. Parse JSON text first', () => store.woql('{"@type": "True"}')],
+  ['needs a folder', () => openStore(undefined)],
+])('refuses an argument with: %s', async (message, call) => {
+  await expect(async () => call()).rejects.toMatchObject({
+    code: 'BAD_USER_INPUT',
+    message: expect.stringContaining(message),
+  });
+});
+
+it('takes null for an option as leaving it out', async () => {
+  await store.handler({ limits: null, logger: null }).close();
+  const insert = { '@type': 'InsertDocument', document: { '@type': 'Person', name: 'b' } };
+  expect(await store.woql(insert, { asOf: null })).toMatchObject({ inserts: 2 });
+});

@@ -24,8 +24,6 @@ import { pageRoutes } from './routes/page.js';
 import { createServices, type Services } from './services.js';
 import { warmUp } from './warm-up.js';
 
-export type { HandlerOptions };
-
 /** A listener for `node:http`, Express or Fastify. */
 export interface Handler {
   (request: Request): Promise<Response>;

@@ -82,7 +82,7 @@ export const HANDLER_OPTIONS: OptionKinds<HandlerOptions> = {
   keepHistory: 'string',
   limits: 'object',
   threads: 'any',
-  logger: 'object',
+  logger: 'logger',
   sampleQuery: 'string',
   plugins: 'list',
   trustedDocuments: 'any',
@@ -90,7 +90,7 @@ export const HANDLER_OPTIONS: OptionKinds<HandlerOptions> = {
 
 export const SERVE_OPTIONS: OptionKinds<ServeOptions> = {
   ...HANDLER_OPTIONS,
-  port: 'any',
+  port: 'port',
   host: 'string',
   config: 'string',
 };

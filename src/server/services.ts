@@ -28,9 +28,10 @@ export interface Services {
 
 /** Throws a `MeanwhileError` if an option is wrong. `config` is the module that its `resolvers` are from. */
 export function createServices(graph: Graph, options: HandlerOptions, config?: string): Services {
-  const { logger = createLogger('warn'), trustedDocuments } = options;
+  const { trustedDocuments } = options;
+  const logger = options.logger ?? createLogger('warn');
   const plugins = (options.plugins ?? []) as readonly Plugin[];
-  const limits = readLimits(options.limits);
+  const limits = readLimits(options.limits ?? {});
   const activity = new Activity(limits);
   const report = (error: unknown): void => {
     metrics.countFault();

@@ -87,8 +87,10 @@ export class PreparedOperation {
 
   /** A stream that fails ends with a result that says why. Each event has the whole budget of values. */
   async subscribe(): Promise<Results | ExecutionResult> {
-    const { context } = this.preparation;
+    const { definition, context } = this.preparation;
     try {
+      if (definition.operation !== OperationTypeNode.SUBSCRIPTION)
+        throw badInput(`A ${definition.operation} cannot be subscribed to. Run it with query().`);
       if (liveFieldOf(this.preparation)) return await this.keepLive();
     } catch (error) {
       return this.failure(error);
