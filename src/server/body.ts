@@ -1,20 +1,27 @@
-import { isUtf8 } from 'node:buffer';
 import { badInput } from '../errors.js';
 import { exceeded, formatCount, type Limits, LONGEST_WAIT } from '../limits.js';
 import { HttpError } from './http-error.js';
 import { checkJsonSize } from './json-size.js';
 import type { Call } from './route.js';
 
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
+
 /** The whole body as text, within the limit on a request's size. */
-export async function readText(call: Call): Promise<string> {
+export async function readText(call: Call, isJson = true): Promise<string> {
   const chunks: Buffer[] = [];
   const next = limitedReader(call, 'bodyBytes');
   for (let chunk = await next(); chunk; chunk = await next()) chunks.push(chunk);
   const bytes = chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
-  if (!isUtf8(bytes)) throw badInput("The request's body is not valid UTF-8.");
-  if (!/^application\/graphql(;|$)/i.test(call.request.headers['content-type'] ?? ''))
-    checkJsonSize(bytes, call.limits);
-  return bytes.toString();
+  if (isJson) checkJsonSize(bytes, call.limits);
+  return decodeText(bytes);
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  try {
+    return UTF8.decode(bytes);
+  } catch {
+    throw badInput("The request's body is not valid UTF-8.");
+  }
 }
 
 /** The body of an upload, within the limit on an import's size. */

@@ -1,5 +1,11 @@
 /** A query may ignore a condition that came out empty. A bulk write may not, since it would change more than was meant. */
-import { getNamedType, type GraphQLInputType, type GraphQLResolveInfo, isInputObjectType } from 'graphql';
+import {
+  getNamedType,
+  type GraphQLInputType,
+  type GraphQLResolveInfo,
+  isInputObjectType,
+  isLeafType,
+} from 'graphql';
 import { conjuncts, type Filter } from '../../engine/documents/filter.js';
 import { badInput } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
@@ -58,7 +64,7 @@ function check(input: unknown, declared: GraphQLInputType, place: Place): void {
     } else if (isWhere && (name === 'and' || name === 'or')) {
       checkParts(name, value as Loose[], type, { ...place, path });
     } else if (
-      !isWhere &&
+      isLeafType(getNamedType(fields[name].type)) &&
       (HOLDS_FOR_ALL[name]?.(value) || (name === 'in' && isNegated && isEmptyList(value)))
     ) {
       throw widens(path, `is ${JSON.stringify(value)} and so rules nothing out`);

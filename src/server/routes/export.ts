@@ -1,18 +1,14 @@
-import { badInput, quote } from '../../errors.js';
 import { type ExportFormat, exportGraph } from '../../formats/export.js';
 import { MEDIA_TYPES } from '../../formats/media-types.js';
 import { parseAsOf, snapshotAsOf } from '../../graph/history/as-of.js';
 import { Meter } from '../../graph/read/meter.js';
+import { checkParameters } from '../parameters.js';
 import { type Reply, streamReply } from '../reply.js';
 import type { Call } from '../route.js';
 
-const PARAMETERS = ['format', 'class', 'asOf'];
-
-export async function handle({ graph, url: { searchParams }, signal }: Call): Promise<Reply> {
-  const unknown = [...searchParams.keys()].find((name) => !PARAMETERS.includes(name));
-  if (unknown !== undefined)
-    throw badInput(`There is no parameter ${quote(unknown)}. Use: ${PARAMETERS.join(', ')}.`);
-  const { format = 'jsonl', class: className, asOf } = Object.fromEntries(searchParams);
+export async function handle({ graph, url, signal }: Call): Promise<Reply> {
+  checkParameters(url, ['format', 'class', 'asOf']);
+  const { format = 'jsonl', class: className, asOf } = Object.fromEntries(url.searchParams);
   const snapshot = await snapshotAsOf(await graph.read({ meter: new Meter({ signal }) }), parseAsOf(asOf));
   const body = exportGraph(snapshot, { format: format as ExportFormat, className });
   const headers = {

@@ -11,6 +11,8 @@ import { yogaRequest } from '../graphql/yoga-request.js';
 import { type Reply, replyOf } from '../reply.js';
 import type { Call, Route } from '../route.js';
 
+const GRAPHQL_TEXT = /^application\/graphql(;|$)/i;
+
 export function graphqlRoute(operations: Operations): Route {
   /** Passes a request to Yoga, with the body that has been read and the media type that has been chosen. */
   async function throughYoga(call: Call, types: ResponseTypes, body?: string): Promise<Reply> {
@@ -62,7 +64,7 @@ export function graphqlRoute(operations: Operations): Route {
     async handle(call) {
       const types = responseTypes(call.request.headers.accept);
       if (call.request.method === 'GET') return throughYoga(call, types);
-      const body = await readText(call);
+      const body = await readText(call, !GRAPHQL_TEXT.test(call.request.headers['content-type'] ?? ''));
       const answer = await roundYoga(call, types, body);
       if (!answer) return throughYoga(call, types, body);
       const headers = { 'content-type': `${types.single}; charset=utf-8` };

@@ -1,4 +1,4 @@
-import { badInput, didYouMean, MeanwhileError, quote } from '../../errors.js';
+import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { importSources } from '../../formats/import.js';
 import { Scratch } from '../../formats/input/scratch.js';
 import { listSources } from '../../formats/input/sources.js';
@@ -8,6 +8,7 @@ import { checkRules } from '../../graphql/access/check-rules.js';
 import { requireScope } from '../access/caller.js';
 import { readUpload } from '../body.js';
 import { isForm, readForm } from '../form.js';
+import { checkParameters } from '../parameters.js';
 import { jsonReply, type Reply } from '../reply.js';
 import type { Call } from '../route.js';
 
@@ -27,13 +28,13 @@ const TEXTS = [
   ...TIME_OPTIONS,
 ];
 const FLAGS = ['dryRun', 'skipInvalid', 'noHeader', 'append', 'sync', 'endInclusive'];
-const PARAMETERS = [...TEXTS, ...FLAGS, 'class', 'ignore', 'key', 'name', 'rename', 'drop'];
+const LISTS = ['ignore', 'key', 'rename', 'drop'];
 
 /** The body is one file, or a multipart form of files in which the one called `schema` is the schema. */
 export async function handle(call: Call): Promise<Reply> {
   const { graph, url, request, caller, signal } = call;
   call.countAs('writes');
-  const options = optionsIn(url.searchParams);
+  const options = optionsIn(url);
   const rejections: Rejection[] = [];
   let size = 0;
   const onReject = (rejection: Rejection): void => {
@@ -68,17 +69,12 @@ export async function handle(call: Call): Promise<Reply> {
   return jsonReply({ ...report, ...(options.skipInvalid && { rejections }) });
 }
 
-function optionsIn(parameters: URLSearchParams): ImportOptions {
-  const options: Record<string, unknown> = {
-    className: parameters.get('class') ?? undefined,
-    ignore: parameters.getAll('ignore'),
-    key: parameters.getAll('key'),
-    rename: parameters.getAll('rename'),
-    drop: parameters.getAll('drop'),
-  };
+function optionsIn(url: URL): ImportOptions {
+  checkParameters(url, [...TEXTS, ...FLAGS, 'class', 'name'], LISTS);
+  const parameters = url.searchParams;
+  const options: Record<string, unknown> = { className: parameters.get('class') ?? undefined };
+  for (const name of LISTS) options[name] = parameters.getAll(name);
   for (const [name, value] of parameters) {
-    if (!PARAMETERS.includes(name))
-      throw badInput(`There is no parameter ${quote(name)}.${didYouMean(name, PARAMETERS)}`);
     if (TEXTS.includes(name)) options[name] = value;
     if (!FLAGS.includes(name)) continue;
     if (!['', 'true', 'false'].includes(value))

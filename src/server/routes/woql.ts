@@ -1,15 +1,16 @@
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { badInput, type ErrorCode, MeanwhileError } from '../../errors.js';
+import { badInput, type ErrorCode, MeanwhileError, quote } from '../../errors.js';
 import { Meter } from '../../graph/read/meter.js';
 import { errorEnvelope, parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
 import { parseResource } from '../../woql/resource-path.js';
 import { isWriting } from '../../woql/run.js';
 import { requireScope } from '../access/caller.js';
-import { readText, readUpload } from '../body.js';
+import { decodeText, readText, readUpload } from '../body.js';
 import { isForm, readForm } from '../form.js';
 import { headersOf, HttpError, statusOf } from '../http-error.js';
+import { checkJsonSize } from '../json-size.js';
 import { jsonReply, type Reply } from '../reply.js';
 import type { Call } from '../route.js';
 
@@ -58,16 +59,25 @@ export async function handle(call: Call): Promise<Reply> {
 /** JSON or, for a query with a `Get`, a form with that JSON as its `payload` and the files beside it. */
 async function readBody(call: Call): Promise<{ text: string; files?: Record<string, Uint8Array> }> {
   if (!isForm(call)) return { text: await readText(call) };
-  let text: string | undefined;
-  const files: [string, Uint8Array][] = [];
+  let payload: Buffer | undefined;
+  const files = new Map<string, Buffer>();
   const take = async (field: string, content: Readable, filename?: string): Promise<void> => {
     const bytes = await buffer(content);
-    if (field === 'payload') text ??= new TextDecoder().decode(bytes);
-    else if (filename !== undefined) files.push([filename, bytes]);
+    if (field === 'payload') {
+      if (payload) throw badInput('The form has more than one "payload".');
+      payload = bytes;
+    } else if (filename !== undefined) {
+      // A client may send a file once for each `Get` that reads it.
+      if (files.get(filename)?.equals(bytes) === false)
+        throw badInput(`The form has two different files named ${quote(filename)}. Rename one.`);
+      files.set(filename, bytes);
+    }
   };
   await readForm(call, take, smallUpload(call));
-  if (!text) throw badInput('The body is not a whole multipart form with the query as its "payload".');
-  return { text, files: Object.fromEntries(files) };
+  if (!payload?.length)
+    throw badInput('The body is not a whole multipart form with the query as its "payload".');
+  checkJsonSize(payload, call.limits);
+  return { text: decodeText(payload), files: Object.fromEntries(files) };
 }
 
 async function* smallUpload(call: Call): AsyncIterable<Uint8Array> {

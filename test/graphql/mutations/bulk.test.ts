@@ -143,3 +143,14 @@ test('a time may be relative, and one request has one `now`', async () => {
     'PT1H',
   ]);
 });
+
+test('a property that has the name of an operator is not taken for one', async () => {
+  const store = await storeWith(
+    [named('Shelf'), named('Item', { shelf: 'Shelf', search: 'xsd:int' })],
+    [{ '@type': 'Shelf', name: 'top' }],
+  );
+  const where = '{ itemsByShelf: { having: { distinct: { search: { eq: 0 } } } } }';
+  expect(await data(store, `mutation { deleteShelves(where: ${where}) { count } }`)).toEqual({
+    deleteShelves: { count: 1 },
+  });
+});

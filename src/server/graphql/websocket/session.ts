@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, GraphQLSchema, parse } from 'graphql';
@@ -6,12 +7,14 @@ import { type Caller, ROLE_HEADER } from '../../../caller.js';
 import { MeanwhileError } from '../../../errors.js';
 import type { Params } from '../../../graphql/execution/pipeline.js';
 import type { Results } from '../../../graphql/execution/prepared-operation.js';
+import { presentError } from '../../../graphql/execution/present-error.js';
 import { DONE, stoppable } from '../../../iterators.js';
 import { isJsonObject, type JsonObject } from '../../../values/json.js';
 import { admitToGraphQL } from '../../access/admit.js';
 import { onLapse, stillValid } from '../../access/caller.js';
 import type { Credentials } from '../../access/gate.js';
 import type { Task } from '../../activity.js';
+import { statusOf } from '../../http-error.js';
 import { checkJsonSize } from '../../json-size.js';
 import type { Services } from '../../services.js';
 import type { Operations } from '../operations.js';
@@ -87,6 +90,7 @@ export class Session {
     this.busy++;
     try {
       checkJsonSize(message, this.services.limits);
+      if (!isUtf8(message)) throw new Error('A binary message may hold any bytes.');
       await handle(message.toString());
     } catch (error) {
       // An operation reports its errors in its results, so an error here is about the message itself.
@@ -121,9 +125,9 @@ export class Session {
       this.stopWatching = onLapse(caller, (reason) => this.lapse(reason));
       return true;
     } catch (error) {
-      const { code, message } = error as MeanwhileError;
-      const refused = code === 'FORBIDDEN' ? CloseCode.Forbidden : CloseCode.Unauthorized;
-      this.peer.close(code === 'UNAVAILABLE' ? TRY_AGAIN_LATER : refused, message);
+      const { message, extensions } = presentError(error, this.services.report);
+      const refused = extensions.code === 'FORBIDDEN' ? CloseCode.Forbidden : CloseCode.Unauthorized;
+      this.peer.close(statusOf(error) >= 500 ? TRY_AGAIN_LATER : refused, message);
       return false;
     }
   }
