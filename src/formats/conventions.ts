@@ -9,6 +9,8 @@ import type { Reading } from './reading.js';
 export interface Question<T extends string = string> {
   readonly option: 'decimal' | 'dateOrder';
   readonly flag: string;
+  /** The name under which its answer is remembered, if that is not the option's. */
+  readonly topic?: string;
   /** The answers that can be remembered for later files. */
   readonly answers: readonly T[];
   shownBy(text: string): T | undefined;
@@ -50,6 +52,12 @@ export const DATE_ORDER: Question<DateOrder> = {
       : `${quote(text)} could have the day or the month first, and no other value says which. ` +
         'Pass --date-order dmy or --date-order mdy.',
 };
+
+/**
+ * Dates with dots are remembered apart from the others. A file that has `3/1/2025` where earlier ones had `28.02.2025`
+ * was probably saved in another country, so those say nothing about its order.
+ */
+export const DOTTED_DATE_ORDER: Question<DateOrder> = { ...DATE_ORDER, topic: 'dottedDateOrder' };
 
 /** Thrown for a value that cannot be read until its question is settled. Settle it, and read the record again. */
 export class Doubt extends Error {
@@ -121,8 +129,8 @@ export class Conventions {
   }
 
   /** A file with another delimiter was probably saved in another country, so its decimal mark is kept apart. */
-  private topicOf({ option }: Question): string {
-    return option === 'decimal' ? `decimal${this.delimiter}` : option;
+  private topicOf({ option, topic = option }: Question): string {
+    return option === 'decimal' ? `decimal${this.delimiter}` : topic;
   }
 }
 

@@ -25,3 +25,16 @@ test('two keys for one property are refused by name, and --ignore settles it', a
   const { documents } = await imported(files, { ignore: ['timestamp'] });
   expect(documents).toMatchObject([{ timestamp: '2025-01-01T00:00:00Z' }]);
 });
+
+test('a dateTime beside its timeZone is not said to be read as UTC', async () => {
+  const start = { dateTime: '2025-01-01T09:00:00', timeZone: 'Europe/Oslo' };
+  expect((await inferred({ 'events.jsonl': jsonLines({ id: 1, start }) })).notes).not.toContain('as UTC');
+});
+
+test.each(['BST', 'Europe/London'])('a time that ends in %s is refused for its zone', async (zone) => {
+  const { message } = await refused(
+    { 'visits.csv': `id,start\n1,2025-07-19 02:30 ${zone}\n` },
+    { at: 'start' },
+  );
+  expect(message).toContain(`ends in ${zone}, which does not name one offset`);
+});

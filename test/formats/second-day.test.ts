@@ -188,6 +188,18 @@ test('a dry run lists each change that a schema makes', async () => {
 });
 
 describe('a later import', () => {
+  test('does not take the order of dates with slashes from dates with dots, or the reverse', async () => {
+    await expect(days(csv('id,at', '1,28.02.2025'), csv('id,at', '2,3/1/2025'))).rejects.toThrow(
+      '--date-order',
+    );
+    const { documents } = await days(
+      csv('id,at', '1,2/28/2025'),
+      csv('id,at', '2,01.03.2025'),
+      csv('id,at', '3,3/2/2025'),
+    );
+    expect(documents.map(({ at }) => at)).toEqual(['2025-02-28', '2025-03-01', '2025-03-02']);
+  });
+
   test('does not widen a written class, and says how to', async () => {
     const { T } = await inferred(csv('id,n', '1,1'));
     await expect(days(csv('id,n', '1,1'), [{}, { schema: [T] }], csv('id,n', '2,2.5'))).rejects.toThrow(

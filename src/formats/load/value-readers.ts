@@ -17,6 +17,7 @@ import {
   MIDNIGHT,
   type WrittenDate,
 } from '../../values/written/dates.js';
+import { explainNearDate } from '../../values/written/near-dates.js';
 import { readLength } from '../../values/written/lengths.js';
 import { markShownBy, readNumber } from '../../values/written/numbers.js';
 import {
@@ -26,7 +27,7 @@ import {
   meansOpen,
   readBoolean,
 } from '../../values/written/words.js';
-import { DATE_ORDER, DECIMAL_MARK, Doubt, explainShortYear } from '../conventions.js';
+import { DATE_ORDER, DECIMAL_MARK, DOTTED_DATE_ORDER, Doubt, explainShortYear } from '../conventions.js';
 import { parsePiece } from '../json/parse-piece.js';
 import { nameFinder } from '../names.js';
 import type { RecordFile } from '../open-files.js';
@@ -187,16 +188,17 @@ export function dateReader(
     if (text === '0' || meansOpen(text, isEnd)) return null;
     const date = readCounted(text) ?? findDate(text);
     if (typeof date === 'string') return date;
-    if (!date && /^\d{5}(?:[.,]\d+)?$/.test(text))
-      throw badInput(
-        `${quote(text)} looks like a spreadsheet's serial number. Format the column as dates, and save it again.`,
-      );
-    if (!date) return text;
+    if (!date) {
+      const fault = explainNearDate(text);
+      if (fault) throw badInput(`${quote(text)} ${fault}`);
+      return text;
+    }
     if (date.shortYear && !options.dateOrder && !hasPlainCentury(date))
       throw badInput(explainShortYear(text));
     if (date.order === 'ymd') return isoDate(date, 'ymd');
-    const order = conventions.answer(DATE_ORDER, field, date.order);
-    if (!order) throw new Doubt(DATE_ORDER, field, text);
+    const question = date.dotted ? DOTTED_DATE_ORDER : DATE_ORDER;
+    const order = conventions.answer(question, field, date.order);
+    if (!order) throw new Doubt(question, field, text);
     if ((date.order ?? order) !== order || (order === 'ymd' && !date.shortYear))
       throw badInput(`${quote(text)} is not in the order of the column's other dates, ${order}.`);
     return isoDate(date, order);

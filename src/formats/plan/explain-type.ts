@@ -42,7 +42,10 @@ export function explainTimes(
         ([time, column]) => `${name}.${time} is read in the zone that ${column} names.`,
       )
     : [];
-  const isLocal = (field: FieldProfile): boolean => lacksOffset(field.firstTime ?? '') && !zones[field.name];
+  const hasZone = (time: string): boolean =>
+    time in zones || (time === 'dateTime' && properties.has('timeZone'));
+  const isLocal = (field: FieldProfile): boolean =>
+    lacksOffset(field.firstTime ?? '') && !hasZone(field.name);
   const isJoined = (time: string): boolean =>
     recipes[time]?.from.length > 1 && properties.get(time)!.range === 'xsd:dateTime' && !zones[time];
   if (zone === Zone.UTC && (fields.some(isLocal) || (place && draft.times.some(isJoined))))

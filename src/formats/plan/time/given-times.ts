@@ -1,5 +1,6 @@
 import { badInput, quote } from '../../../errors.js';
 import { nameFinder } from '../../names.js';
+import { explainNearDate } from '../../../values/written/near-dates.js';
 import { type Unit, unitCalled } from '../../../values/written/units.js';
 import { unitIn } from '../../time-words.js';
 import { hourAmong } from './date-parts.js';
@@ -69,9 +70,12 @@ export function givenSource(
     throw badInput(`${flag}: ${path} is a time of day. Join it to a date, as in ${flag} "date+${path}".`);
   }
   const { file, line, value } = field.example ?? {};
+  const fault = explainNearDate(value ?? '');
   const hint = Number.isFinite(Number(value))
     ? ` If it counts from 1970, give its unit, as in ${flag} ${path}:ms. For a spreadsheet's day numbers, pass ${flag} ${path}:serial.`
-    : '';
+    : fault
+      ? ` It ${fault}`
+      : '';
   throw badInput(`${flag}: ${path} does not hold times: ${file}:${line} has ${quote(value)}.${hint}`);
 }
 
