@@ -1,9 +1,8 @@
-import { badInput } from './errors.js';
+import { badInput, forbidden } from './errors.js';
 
-/** Each includes those before it. */
 export type AccessScope = 'read' | 'write' | 'admin';
 
-/** Each includes those before it. */
+/** Each scope includes the scopes before it. */
 export const SCOPES: readonly AccessScope[] = ['read', 'write', 'admin'];
 
 /** What a JWT says. */
@@ -15,8 +14,8 @@ export const ANONYMOUS = 'anonymous';
 /** The header by which a request chooses among the roles of its token. */
 export const ROLE_HEADER = 'X-Meanwhile-Role';
 
-/** What stands in place of a caller's scopes, in a store that has access rules. */
-export interface Standing {
+/** A caller's roles. In a store that has access rules, they decide what it may do, and its scopes do not. */
+export interface Membership {
   /** All the roles that its token names, whether or not the store has rules for them. */
   readonly roles: readonly string[];
   /** The role that the request asks to act as. */
@@ -30,8 +29,11 @@ export function scopesIn({ scope, scp }: Claims): string[] {
   return [scope, scp].flat().flatMap((claim) => (typeof claim === 'string' ? claim.split(' ') : []));
 }
 
-/** Undefined for an admin, whom no rule binds. `role` is the value of the role claim: a name or a list of names. */
-export function standingOf(role: unknown, scopes: readonly unknown[]): Standing | undefined {
+/**
+ * Undefined for an admin, who is exempt from access rules. `role` is the value of the role claim: a name or a list of
+ * names.
+ */
+export function membershipOf(role: unknown, scopes: readonly unknown[]): Membership | undefined {
   if (scopes.includes('admin')) return undefined;
   const onlyReads = scopes.includes('read') && !scopes.includes('write');
   return {
@@ -48,11 +50,16 @@ export interface Caller {
   readonly expires?: number;
   readonly claims?: Claims;
   /** Set if access rules apply to it, where a store has any. */
-  readonly standing?: Standing;
+  readonly membership?: Membership;
   /** Verifies its token again if that is due, and rejects if it no longer holds. */
   confirm?(): Promise<void> | undefined;
   /** Why the caller may not do what needs this scope, or undefined if it may. */
   refusal(scope: AccessScope): string | undefined;
+}
+
+export function requireScope(caller: Caller, scope: AccessScope): void {
+  const refusal = caller.refusal(scope);
+  if (refusal !== undefined) throw forbidden(refusal);
 }
 
 /** The program that opened the store, which may do anything. With claims, it is held to the rules of their role. */
@@ -60,15 +67,20 @@ export function owner(author?: string, claims?: Claims, role: unknown = claims?.
   // A program that found no user may pass null, and must not get everything for it.
   if (claims !== undefined && (typeof claims !== 'object' || claims === null))
     throw badInput('"claims" must be an object. For a caller with no token, give { role: "anonymous" }.');
-  return { author, claims, standing: claims && standingOf(role, scopesIn(claims)), refusal: () => undefined };
+  return {
+    author,
+    claims,
+    membership: claims && membershipOf(role, scopesIn(claims)),
+    refusal: () => undefined,
+  };
 }
 
 /** The caller, asking to act as one of its roles. An admin may act as any role, and is then bound by that role's rules. */
 export function actingAs(caller: Caller, chosenRole: string | undefined): Caller {
   if (chosenRole === undefined) return caller;
-  if (caller.standing) return { ...caller, standing: { ...caller.standing, chosenRole } };
-  const standing = { roles: [chosenRole], writeRefusal: caller.refusal('write') };
-  return { ...caller, claims: caller.claims ?? {}, standing };
+  if (caller.membership) return { ...caller, membership: { ...caller.membership, chosenRole } };
+  const membership = { roles: [chosenRole], writeRefusal: caller.refusal('write') };
+  return { ...caller, claims: caller.claims ?? {}, membership };
 }
 
 /** A caller as another thread can be sent it. */

@@ -35,3 +35,9 @@ export interface Connection extends HttpRequest, Stoppable {
    */
   send(reply: Reply): Promise<void>;
 }
+
+/** Headers as a fetch `Request` takes them: as text, and without the pseudo-headers of HTTP/2. */
+export function fetchHeaders(headers: IncomingHttpHeaders): Record<string, string> {
+  const entries = Object.entries(headers).filter(([name]) => !name.startsWith(':'));
+  return Object.fromEntries(entries.map(([name, value]) => [name, String(value)]));
+}

@@ -1,5 +1,5 @@
 import { presentError } from '../graphql/execution/present-error.js';
-import { admitToGraphQL, admitUnruled } from './access/admit.js';
+import { admitToGraphQL, admitToWholeStore } from './access/admit.js';
 import { callerWith } from './access/caller.js';
 import { corsHeaders, isPreflight, PREFLIGHT_REPLY } from './access/cors.js';
 import type { Task } from './activity.js';
@@ -11,7 +11,7 @@ import type { Services } from './services.js';
 
 const VARY = 'Origin, Accept';
 
-const STRANGER = callerWith({ scopes: [] });
+const NO_SCOPES = callerWith({ scopes: [] });
 
 /** nginx's status for a client that left before its answer. */
 const CLIENT_LEFT = 499;
@@ -34,8 +34,8 @@ export async function exchange(
     if (!isPreflight(request)) {
       const url = parseUrl(request.url);
       const { scope, obeysRules, uncounted } = (route = findRoute(routes, request, url));
-      const caller = scope ? await gate.identify(request) : STRANGER;
-      if (scope) await (obeysRules ? admitToGraphQL(caller, graph) : admitUnruled(caller, scope, graph));
+      const caller = scope ? await gate.identify(request) : NO_SCOPES;
+      if (scope) await (obeysRules ? admitToGraphQL(caller, graph) : admitToWholeStore(caller, scope, graph));
       task = activity.start(scope && !uncounted ? 'requests' : undefined, request);
       const { signal } = request;
       reply = await route.handle({ request, url, graph, limits, caller, signal, countAs: task.countAs });

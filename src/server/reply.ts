@@ -1,9 +1,10 @@
-import type { OutgoingHttpHeaders } from 'node:http';
+import { hash } from 'node:crypto';
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from 'node:http';
 import { presentError } from '../graphql/execution/present-error.js';
 import { peek } from '../iterators.js';
 import { headersOf, statusOf } from './http-error.js';
 
-export const JSON_TYPE = 'application/json; charset=utf-8';
+const JSON_TYPE = 'application/json; charset=utf-8';
 
 export type BodyPart = string | Uint8Array;
 
@@ -21,6 +22,23 @@ export const isStream = (body: Reply['body']): body is AsyncIterableIterator<Bod
 export function jsonReply(json: unknown, status = 200, headers: OutgoingHttpHeaders = {}): Reply<string> {
   return { status, headers: { ...headers, 'content-type': JSON_TYPE }, body: JSON.stringify(json) };
 }
+
+/** A file that a browser may keep, as long as it asks each time whether the file has changed. */
+export function cacheableReply(
+  sent: IncomingHttpHeaders,
+  { body, etag }: Tagged,
+  type: string,
+  policies: OutgoingHttpHeaders,
+): Reply {
+  const headers = { etag, 'cache-control': 'no-cache', ...policies };
+  // A proxy that compresses the file puts `W/` before the tag.
+  if (sent['if-none-match']?.includes(etag)) return { status: 304, headers };
+  return { status: 200, headers: { ...headers, 'content-type': `${type}; charset=utf-8` }, body };
+}
+
+type Tagged = { readonly body: Buffer; readonly etag: string };
+
+export const tagged = (body: Buffer): Tagged => ({ body, etag: `"${hash('sha256', body, 'base64url')}"` });
 
 /** Errors have GraphQL's shape on every route. */
 export function errorReply(error: unknown, report: (error: unknown) => void): Reply<string> {

@@ -13,8 +13,6 @@ import { SERVE_OPTIONS, type ServeOptions } from './options.js';
 import { createServices, type Services } from './services.js';
 import { warmUp } from './warm-up.js';
 
-export type { ServeOptions };
-
 export interface RunningServer {
   /** Its origin, such as `http://127.0.0.1:4000`. */
   readonly url: string;

@@ -27,11 +27,8 @@ export function periodObject(schema: Schema, predicate: Operand, object: Operand
 function idsIn(template: Template): string[] {
   if (isVariable(template)) return [];
   if (template.kind === 'node') return [template.id];
-  return template.kind === 'list'
-    ? template.items.flatMap(idsIn)
-    : 'parts' in template
-      ? template.parts.flatMap(idsIn)
-      : [];
+  if (template.kind === 'list') return template.items.flatMap(idsIn);
+  return 'parts' in template ? template.parts.flatMap(idsIn) : [];
 }
 
 /** Refuses an entity's id among values that are compared with periods, since it would equal none of them. */

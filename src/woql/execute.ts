@@ -1,7 +1,9 @@
 import { badInput } from '../errors.js';
 import type { WriteOptions } from '../graph/write/commit-queue.js';
 import type { Graph } from '../graph/graph.js';
-import { isWriting, readWoql, type WoqlOptions, type WoqlResult, writeWoql } from './run.js';
+import { isWriting } from './analysis.js';
+import type { WoqlOptions } from './environment.js';
+import { readWoql, type WoqlResult, writeWoql } from './run.js';
 
 export interface ExecuteOptions extends WoqlOptions, Omit<WriteOptions, 'bulk'> {
   /** Reads the store as it was just after this commit. */

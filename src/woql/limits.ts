@@ -1,4 +1,5 @@
 import { MeanwhileError } from '../errors.js';
+import { formatCount } from '../limits.js';
 import type { Term } from '../values/term.js';
 
 /** The limits that docs/limits.md states. */
@@ -24,10 +25,7 @@ export const LIMITS = {
 };
 
 export function exceeded(what: string, limit: number, remedy: string): MeanwhileError {
-  return new MeanwhileError(
-    'LIMIT_EXCEEDED',
-    `${what} passed the limit of ${limit.toLocaleString('en')}. ${remedy}`,
-  );
+  return new MeanwhileError('LIMIT_EXCEEDED', `${what} passed the limit of ${formatCount(limit)}. ${remedy}`);
 }
 
 export function checkSize(characters: number): void {

@@ -16,9 +16,6 @@ import { toResultJson } from './terms.js';
 import { applyEffects } from './writes/apply.js';
 import { Effects } from './writes/effects.js';
 
-export { isWriting } from './analysis.js';
-export type { WoqlOptions } from './environment.js';
-
 export interface WoqlResult {
   /** In the order of first mention. */
   readonly variables: string[];

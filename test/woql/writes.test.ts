@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { isWriting, readWoql } from '../../src/woql/run.js';
+import { isWriting } from '../../src/woql/analysis.js';
+import { readWoql } from '../../src/woql/run.js';
 import { ANN, answers, BOB, CY, DI, json, people, run, string, W } from './support.js';
 
 const read = async (graph, id) => (await answers(graph, W.read_document(id, 'v:d')))[0];

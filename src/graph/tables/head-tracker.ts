@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Reader } from '../../storage/port.js';
-import { serially } from '../../storage/serially.js';
+import { serially } from '../../serially.js';
 import { parseInstant } from '../../time/iso.js';
 import { Catalog } from '../format/catalog.js';
 import { CATALOGS, COMMITS, HEAD_KEY, stamp } from '../format/keys.js';

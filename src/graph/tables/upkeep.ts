@@ -1,5 +1,5 @@
 import type { Batch, Storage } from '../../storage/port.js';
-import { serially } from '../../storage/serially.js';
+import { serially } from '../../serially.js';
 import { GARBAGE } from '../format/keys.js';
 import type { Milestones } from '../format/manifest.js';
 import { NOTES } from '../format/notes.js';

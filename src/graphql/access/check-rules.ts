@@ -19,7 +19,7 @@ export function checkRules(schema: Schema, previous: Schema): void {
   });
 }
 
-/** Otherwise every create would fail, and its error would name the hidden field. */
+/** Refuses a rule that lets a role create a class with a required field that it cannot see. Every create would fail. */
 function checkCreatable(schema: Schema, { role, type, write }: Rule): void {
   if (!write?.only.includes('create')) return;
   const { classes } = rolesOf(schema).get(role)!.schema;

@@ -9,7 +9,7 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   INVALID_DOCUMENT: 'An interval would start after it ends.',
 };
 
-/** Why a commit was refused at its end, for a ruled caller. The check saw every document, so it may name none. */
+/** Rewords a constraint's error for a caller under access rules. The original may name documents that are hidden. */
 export function discreetError(error: unknown): unknown {
   if (!(error instanceof MeanwhileError) || error.problems.length === 0) return error;
   const [{ code, message }] = error.problems;

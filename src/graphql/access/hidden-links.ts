@@ -10,7 +10,7 @@ import { type Draft, parseDocument } from '../../model/parse-document.js';
 import { Revision, SetChange } from '../../model/patch.js';
 import { type ClassType, type Property, valuesIn } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
-import { isShown, pairSubdocuments, type Sight } from './pair-subdocuments.js';
+import { isShown, pairSubdocuments, type Visibility } from './pair-subdocuments.js';
 
 /** What it takes to tell which links of stored documents a caller cannot see. */
 export interface Writer {
@@ -31,10 +31,10 @@ export async function patchKeepingHidden(
     ({ name }) => Object.hasOwn(patch, name) && !(patch[name] instanceof SetChange),
   );
   if (properties.length === 0) return patch;
-  const sight = await sightOf(writer, docs, properties);
+  const visibility = await visibilityOf(writer, docs, properties);
   const revisions = properties.map((property) => [
     property.name,
-    new Revision((held) => merge(sight, property, patch[property.name], held)),
+    new Revision((held) => merge(visibility, property, patch[property.name], held)),
   ]);
   return { ...patch, ...Object.fromEntries(revisions) };
 }
@@ -48,14 +48,14 @@ export async function restoreHidden(
   const { snapshot } = writer;
   const properties = replaced.length > 0 ? holdersOfLinks(replaced[0].type) : [];
   if (properties.length === 0) return;
-  const sight = await sightOf(writer, replaced, properties);
+  const visibility = await visibilityOf(writer, replaced, properties);
   const byId = new Map((await snapshot.json(replaced)).map((json) => [json['@id'], json]));
   for (const draft of drafts) {
     const held = byId.get(draft.formerId) ?? byId.get(draft.records[0].id);
     if (!held) continue;
     const json = draftJson(draft);
     for (const property of properties)
-      json[property.name] = merge(sight, property, own(json, property), own(held, property));
+      json[property.name] = merge(visibility, property, own(json, property), own(held, property));
     draft.records = parseDocument(snapshot.schema, json, undefined, draft.origin).records;
   }
 }
@@ -70,11 +70,11 @@ function holdersOfLinks({ properties, oneOf }: ClassType): Property[] {
   );
 }
 
-async function sightOf(
+async function visibilityOf(
   { snapshot, role, findHidden }: Writer,
   docs: readonly Doc[],
   properties: readonly Property[],
-): Promise<Sight> {
+): Promise<Visibility> {
   const targetsOf = (doc: Doc, among: readonly Property[]): string[] =>
     among.flatMap(({ name, target }) => (target!.subdocument ? [] : valuesIn(doc.get(name)).map(String)));
   const hasSubdocuments = properties.some(({ target }) => target!.subdocument);
@@ -89,18 +89,18 @@ async function sightOf(
 }
 
 /** What a property is to hold, given what the caller wrote and what it holds now. */
-function merge(sight: Sight, property: Property, given: unknown, held: unknown): unknown {
+function merge(visibility: Visibility, property: Property, given: unknown, held: unknown): unknown {
   const { container, target } = property;
-  if (container !== 'list' && container !== 'set') return mergeByPlace(sight, property, given, held);
+  if (container !== 'list' && container !== 'set') return mergeByPlace(visibility, property, given, held);
   const [items, olds] = [[given ?? []].flat(), [held ?? []].flat()];
-  if (!target!.subdocument) return mergeLinks(sight, items, olds);
+  if (!target!.subdocument) return mergeLinks(visibility, items, olds);
   if (given === null) return null;
-  const pairs = pairSubdocuments(sight, property, items as JsonObject[], olds as JsonObject[]);
-  return items.map((item, i) => mergeSubdocument(sight, item, pairs[i]));
+  const pairs = pairSubdocuments(visibility, property, items as JsonObject[], olds as JsonObject[]);
+  return items.map((item, i) => mergeSubdocument(visibility, item, pairs[i]));
 }
 
 /** In a list, hidden links go back to their old places. */
-function mergeLinks({ hidden }: Sight, given: readonly unknown[], held: readonly unknown[]): unknown[] {
+function mergeLinks({ hidden }: Visibility, given: readonly unknown[], held: readonly unknown[]): unknown[] {
   const items = given.filter((item) => !hidden.has(item));
   const merged: unknown[] = [];
   let next = 0;
@@ -112,22 +112,24 @@ function mergeLinks({ hidden }: Sight, given: readonly unknown[], held: readonly
 }
 
 /** In an array or a single value, a hidden link stays where null is given. */
-function mergeByPlace(sight: Sight, property: Property, given: unknown, held: unknown): unknown {
+function mergeByPlace(visibility: Visibility, property: Property, given: unknown, held: unknown): unknown {
   if (Array.isArray(given))
-    return given.map((item, i) => mergeByPlace(sight, property, item, Array.isArray(held) ? held[i] : null));
-  if (property.target!.subdocument) return mergeSubdocument(sight, given, held);
-  return given ?? (sight.hidden.has(held) ? held : null);
+    return given.map((item, i) =>
+      mergeByPlace(visibility, property, item, Array.isArray(held) ? held[i] : null),
+    );
+  if (property.target!.subdocument) return mergeSubdocument(visibility, given, held);
+  return given ?? (visibility.hidden.has(held) ? held : null);
 }
 
 /** A subdocument that takes the place of one of its class keeps whatever the caller could not see in that one. */
-function mergeSubdocument(sight: Sight, given: unknown, held: unknown): unknown {
+function mergeSubdocument(visibility: Visibility, given: unknown, held: unknown): unknown {
   if (!isJsonObject(given) || !isJsonObject(held) || given['@type'] !== held['@type']) return given;
-  const type = sight.schema.classNamed(String(held['@type']));
+  const type = visibility.schema.classNamed(String(held['@type']));
   const merged = { ...given };
   for (const property of holdersOfLinks(type)) {
     const [isGiven, old] = [Object.hasOwn(given, property.name), own(held, property)];
-    const value = isShown(sight.role, type, property)
-      ? merge(sight, property, own(given, property), old)
+    const value = isShown(visibility.role, type, property)
+      ? merge(visibility, property, own(given, property), old)
       : old;
     // A property that was left out may still take its default.
     if (isGiven || [value ?? []].flat().length > 0) merged[property.name] = value;

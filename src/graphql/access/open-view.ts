@@ -14,7 +14,7 @@ import { buildSchema } from '../schema/build-schema.js';
 import { hasUsedNow } from '../../engine/clock.js';
 import { ruleFilter } from './rule-where.js';
 
-/** By the values of the claims that the role's rules name. */
+/** Each role's rights, cached by the values of the claims that its rules name. */
 const known = new WeakMap<Role, LRUCache<string, Rights>>();
 
 /** The latest commit, as a caller may see it. */
@@ -23,13 +23,15 @@ export async function openView(head: Snapshot, caller: Caller): Promise<View> {
   return View.of(head, caller, role && (await rightsOf(role, caller, head)));
 }
 
-/** For work that outlasts the commit at which it was checked against a role's schema. */
+/**
+ * Throws if the caller's rules have changed since a view was opened. Call it in work that outlasts the view's commit.
+ */
 export function checkSameRules(view: View, caller: Caller, schema: Schema): void {
   if (roleOf(caller, schema)?.signature !== view.rights?.role.signature)
     throw forbidden('The access rules have changed. Send the request again.');
 }
 
-/** For a role whose schema has no mutations. */
+/** The error for a mutation from a role whose schema has none. */
 export function mayNotWrite({ name }: Role, { claims }: Caller): MeanwhileError {
   return claims ? forbidden(`The role "${name}" may not write.`) : needsToken();
 }

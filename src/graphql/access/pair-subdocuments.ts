@@ -11,7 +11,7 @@ import type { JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 
 /** What a caller can see of some stored documents. */
-export interface Sight {
+export interface Visibility {
   readonly schema: Schema;
   readonly role: Role;
   /** The ids of the hidden documents that they link to. */
@@ -21,7 +21,8 @@ export interface Sight {
 export const isShown = (role: Role, type: ClassType, { name }: Property): boolean =>
   role.schema.classes.get(type.name)?.properties.has(name) === true;
 
-const classOf = ({ schema }: Sight, json: JsonObject): ClassType => schema.classNamed(String(json['@type']));
+const classOf = ({ schema }: Visibility, json: JsonObject): ClassType =>
+  schema.classNamed(String(json['@type']));
 
 const keyOf = ({ key }: ClassType): readonly Property[] | undefined =>
   'fields' in key ? key.fields : undefined;
@@ -31,13 +32,13 @@ const keyOf = ({ key }: ClassType): readonly Property[] | undefined =>
  * one with the same key, or else the one that it has replaced. If that is unclear and links could be lost, it throws.
  */
 export function pairSubdocuments(
-  sight: Sight,
+  visibility: Visibility,
   property: Property,
   given: readonly JsonObject[],
   held: readonly JsonObject[],
 ): (JsonObject | undefined)[] {
   const pairs = given.map((): JsonObject | undefined => undefined);
-  if (!held.some((json) => mayHideLinks(sight, json))) return pairs;
+  if (!held.some((json) => mayHideLinks(visibility, json))) return pairs;
   const [inputs, stored] = [new Set(given.keys()), new Set(held.keys())];
   const pair = (input: number, old: number): void => {
     pairs[input] = held[old];
@@ -45,13 +46,13 @@ export function pairSubdocuments(
     stored.delete(old);
   };
   // An input that names a hidden document must not match the subdocument that links to it.
-  const literally = { ...sight, hidden: new Set() };
+  const literally = { ...visibility, hidden: new Set() };
   for (const fieldsOf of [(type: ClassType) => [...type.properties.values()], keyOf]) {
-    const looksOf = (from: Sight, json: JsonObject): string | undefined => {
-      const fields = fieldsOf(classOf(sight, json));
+    const looksOf = (from: Visibility, json: JsonObject): string | undefined => {
+      const fields = fieldsOf(classOf(visibility, json));
       return fields && unlessRefused(() => appearance(from, json, fields))[0];
     };
-    const olds = held.map((json, i) => (stored.has(i) ? looksOf(sight, json) : undefined));
+    const olds = held.map((json, i) => (stored.has(i) ? looksOf(visibility, json) : undefined));
     const news = given.map((json, i) => (inputs.has(i) ? looksOf(literally, json) : undefined));
     for (const i of inputs) if (news[i] !== undefined && news[i] === olds[i]) pair(i, i);
     const waiting = new Map([...stored].map((i) => [olds[i], [] as number[]]));
@@ -63,12 +64,12 @@ export function pairSubdocuments(
   }
 
   // A subdocument with another key is another subdocument.
-  const added = [...inputs].filter((i) => !keyOf(classOf(sight, given[i])));
-  const gone = [...stored].filter((i) => !keyOf(classOf(sight, held[i])));
+  const added = [...inputs].filter((i) => !keyOf(classOf(visibility, given[i])));
+  const gone = [...stored].filter((i) => !keyOf(classOf(visibility, held[i])));
   const isList = property.container === 'list';
   const areEdits = isList ? added.join() === gone.join() : added.length === 1 && gone.length === 1;
   if (areEdits) for (const [n, input] of added.entries()) pair(input, gone[n]);
-  else if (added.length > 0 && gone.some((i) => mayHideLinks(sight, held[i])))
+  else if (added.length > 0 && gone.some((i) => mayHideLinks(visibility, held[i])))
     throw badInput(
       `The subdocuments in ${quote(property.name)} may link to documents that you cannot see, and this write does not ` +
         'show which of them it changes and which it removes. ' +
@@ -80,16 +81,19 @@ export function pairSubdocuments(
 }
 
 /** Text that is the same for two subdocuments if the caller sees the same values in some of their properties. */
-function appearance(sight: Sight, json: JsonObject, fields?: readonly Property[]): string {
-  const type = classOf(sight, json);
-  const shown = [...(fields ?? type.properties.values())].filter((each) => isShown(sight.role, type, each));
+function appearance(visibility: Visibility, json: JsonObject, fields?: readonly Property[]): string {
+  const type = classOf(visibility, json);
+  const shown = [...(fields ?? type.properties.values())].filter((each) =>
+    isShown(visibility.role, type, each),
+  );
   const values = shown.map((property) => {
     const describe = (item: unknown): unknown => {
       if (Array.isArray(item)) return item.map(describe);
-      if (item === null || item === undefined || (property.target && sight.hidden.has(item))) return null;
+      if (item === null || item === undefined || (property.target && visibility.hidden.has(item)))
+        return null;
       return property.target?.subdocument
-        ? appearance(sight, item as JsonObject)
-        : itemKey(sight.schema, property, item);
+        ? appearance(visibility, item as JsonObject)
+        : itemKey(visibility.schema, property, item);
     };
     const value = Object.hasOwn(json, property.name) ? json[property.name] : undefined;
     const described = describe(takesDefault(property, value) ? property.default : value);
@@ -101,13 +105,17 @@ function appearance(sight: Sight, json: JsonObject, fields?: readonly Property[]
 }
 
 /** Whether, for all that the caller can tell, a stored subdocument may link to a hidden document. */
-function mayHideLinks(sight: Sight, json: JsonObject): boolean {
-  const type = classOf(sight, json);
+function mayHideLinks(visibility: Visibility, json: JsonObject): boolean {
+  const type = classOf(visibility, json);
   return [...type.properties.values()].some((property) => {
-    if (!isShown(sight.role, type, property)) return true;
+    if (!isShown(visibility.role, type, property)) return true;
     const value = Object.hasOwn(json, property.name) ? json[property.name] : null;
     if (property.target?.subdocument)
-      return [value].flat(Infinity).some((item) => item !== null && mayHideLinks(sight, item as JsonObject));
-    return sight.role.isGuarded(property) && (property.many || value === null || sight.hidden.has(value));
+      return [value]
+        .flat(Infinity)
+        .some((item) => item !== null && mayHideLinks(visibility, item as JsonObject));
+    return (
+      visibility.role.isGuarded(property) && (property.many || value === null || visibility.hidden.has(value))
+    );
   });
 }

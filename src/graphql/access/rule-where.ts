@@ -16,30 +16,29 @@ import { compilePattern } from '../../values/pattern.js';
 import { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { Built, Loose } from '../schema/types.js';
+import { DOCUMENT_OPERANDS } from '../time/span-input.js';
 
-type Side = 'read' | 'write';
+type Action = 'read' | 'write';
 
 /** Gives the value of the claim at a path, as an input of some type. */
 type Fill = (claim: string, type: GraphQLInputType) => unknown;
 
-const SPAN_OPERANDS = ['of', 'startOf', 'endOf'];
-
 /** Throws if a rule's `where` is no filter on its class. `whole` is the schema that has everything. */
-export function checkWhere(whole: Built, rule: Rule, side: Side): void {
-  inputOf(whole, rule, side, () => undefined);
+export function checkWhere(whole: Built, rule: Rule, action: Action): void {
+  inputOf(whole, rule, action, () => undefined);
 }
 
 /** A rule's `where` for one caller. The view gives only the store's zone and the request's `now`. */
 export async function ruleFilter(
   whole: Built,
   rule: Rule,
-  side: Side,
+  action: Action,
   claims: Claims | undefined,
   view: View,
 ): Promise<Filter> {
   const fill: Fill = (claim, type) => coerce(claimValue(claims, claim), type, claim, fill);
   try {
-    const input = inputOf(whole, rule, side, fill);
+    const input = inputOf(whole, rule, action, fill);
     if (!input) return ANYTHING;
     return await readWhere(whole.types, rule.type, input, {
       scope: new Scope(view, whole.sources),
@@ -48,14 +47,14 @@ export async function ruleFilter(
   } catch (error) {
     if (!(error instanceof MeanwhileError) || error.code === 'FORBIDDEN') throw error;
     // The cause would show the rule, and the hidden fields that it names.
-    throw forbidden(`The rule to ${side} ${rule.type.name} cannot be applied to this token's claims.`);
+    throw forbidden(`The rule to ${action} ${rule.type.name} cannot be applied to this token's claims.`);
   }
 }
 
-function inputOf({ schema, types }: Built, rule: Rule, side: Side, fill: Fill): Loose | undefined {
-  const where = rule[side]?.where;
+function inputOf({ schema, types }: Built, rule: Rule, action: Action, fill: Fill): Loose | undefined {
+  const where = rule[action]?.where;
   const type = assertInputType(schema.getType(types.names.type(rule.type, 'Where')));
-  return where && (coerce(sendable(where), type, `access.${rule.role}.${side}.where`, fill) as Loose);
+  return where && (coerce(sendable(where), type, `access.${rule.role}.${action}.where`, fill) as Loose);
 }
 
 /** As GraphQL reads a variable, but with claims where values go, and with no null: that would drop a condition. */
@@ -84,13 +83,10 @@ function coerce(json: unknown, declared: GraphQLInputType, path: string, fill: F
   for (const [name, value] of Object.entries(json)) {
     if (!fields[name])
       throw badInput(`"${path}" has no field ${quote(name)}.${didYouMean(name, Object.keys(fields))}`);
-    if (type.name === 'TimeSpanInput' && SPAN_OPERANDS.includes(name))
+    if (type.name === 'TimeSpanInput' && DOCUMENT_OPERANDS.includes(name))
       throw badInput(`"${path}.${name}": a rule cannot take a span from a document.`);
-    if (
-      type.name === 'TimeSpanFilter'
-        ? name === 'some' || name === 'none'
-        : name === 'having' && 'every' in fields
-    )
+    const isJoin = type.name === 'TimeSpanFilter' && (name === 'some' || name === 'none');
+    if (isJoin || (name === 'having' && 'every' in fields))
       throw badInput(`"${path}.${name}": a rule can follow links, but cannot join in time or test figures.`);
     input[name] = coerce(value, fields[name].type, `${path}.${name}`, fill);
   }

@@ -26,12 +26,12 @@ const idsOf = (drafts: readonly Draft[]): string[] => [
   ...new Set(drafts.map(({ records }) => records[0].id)),
 ];
 
-/** Holds one mutation to its caller's rule. For a caller who is not ruled, it asks nothing. */
+/** Applies the caller's access rule to one mutation. If no rule applies to the caller, every check passes. */
 export class WriteRule {
-  /** The links that the caller gave. Those that a document has already may lead anywhere. */
+  /** The links that the caller gave. Only these must lead to visible documents: a stored link may lead anywhere. */
   private readonly links: { readonly field: string; readonly id: string; readonly target: ClassType }[] = [];
 
-  /** Those of their targets that the caller could not read before the write. */
+  /** The targets of `links` that the caller could not read before the write. */
   private readonly hidden = new Set<string>();
 
   /** Set once a patch has been made to keep hidden links, so the documents that it gives need nothing restored. */
@@ -70,7 +70,7 @@ export class WriteRule {
     return json;
   }
 
-  /** The same for a patch. A link to a hidden document stays, or its removal would tell that it was there. */
+  /** Like `complete`, for a patch. It never removes a link to a hidden document, since that would reveal the link. */
   async completePatch(json: JsonObject): Promise<JsonObject> {
     const patch = this.complete(json);
     for (const { name, target } of this.rule ? this.type.properties.values() : []) {
@@ -86,7 +86,7 @@ export class WriteRule {
     return patch;
   }
 
-  /** A completed patch as it is to be put to some documents, which keep their links to hidden ones. */
+  /** Changes a completed patch so that the documents which `load` gives keep their links to hidden documents. */
   async fitPatch(
     patch: JsonObject,
     load: () => readonly Doc[] | Promise<readonly Doc[]>,
@@ -95,7 +95,7 @@ export class WriteRule {
     return this.rule ? patchKeepingHidden(await this.writer(), this.type, patch, await load()) : patch;
   }
 
-  /** For documents that the caller can read, before they are changed. */
+  /** Throws unless the caller may change these documents, which it can read, as they are now. */
   async checkBefore(docs: readonly Ref[]): Promise<void> {
     if (!this.rule) return;
     const refused = await this.firstRefused(await this.view(), docs);
@@ -116,7 +116,7 @@ export class WriteRule {
   }
 
   /**
-   * Writes drafts. If an id is taken, the rule is put to them first, as if it were free. Otherwise a caller could
+   * Writes drafts. If an id is taken, the rule is checked first, as if the id were free. Otherwise a caller could
    * learn which keys exist from writes that it may not make.
    */
   async write(drafts: readonly Draft[], mode: WriteMode): Promise<void> {
@@ -138,7 +138,10 @@ export class WriteRule {
     }
   }
 
-  /** For what stands after the mutation. Links come first: a rule may look through one that the caller cannot follow. */
+  /**
+   * Throws unless the rule allows the documents as they now are. Links are checked first: a rule may look through one
+   * that the caller cannot follow.
+   */
   async checkAfter(ids: readonly string[]): Promise<void> {
     if (!this.rule) return;
     const view = await this.view();
@@ -201,7 +204,9 @@ export class WriteRule {
     return docs.find(({ id }) => !kept.has(id));
   }
 
-  /** Any other id would block a document, or a subdocument, that the caller has no say in. */
+  /**
+   * A new id must belong to the class. Any other could block a document or a subdocument that the caller may not write.
+   */
   private checkId(given: string): void {
     const { schema } = this.context.scope.view;
     const [id, { name, base }] = [schema.context.compact(given), this.type];

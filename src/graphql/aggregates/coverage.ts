@@ -4,7 +4,6 @@ import { Series } from '../../engine/aggregate/series.js';
 import { badInput } from '../../errors.js';
 import type { ClassType } from '../../model/types.js';
 import { addDuration, elapsedNanos, parseDuration } from '../../time/duration.js';
-import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import { lengthOf, NOWHEN, type Span } from '../../time/span.js';
 import type { Zone } from '../../time/zone.js';
 import { connectionType } from '../documents/connections.js';
@@ -13,7 +12,7 @@ import type { Scope } from '../execution/scope.js';
 import { type AnyFields, dynamicField } from '../schema/dynamic.js';
 import { scalar } from '../schema/scalars.js';
 import type { Types } from '../schema/types.js';
-import { readSpan, spanInput, type SpanInput } from '../time/span-input.js';
+import { ALL_TIME, readSpan, spanInput, type SpanInput } from '../time/span-input.js';
 import { timeSpanType } from '../time/time-span.js';
 import { fieldEnum } from './field-enum.js';
 import { groupType } from './groups.js';
@@ -24,8 +23,6 @@ interface CoverageArgs {
   readonly atLeast?: string | null;
   readonly below?: number | null;
 }
-
-const ALL_TIME: Span = { start: DISTANT_PAST, end: DISTANT_FUTURE };
 
 /** Gives `coverage` and `gaps` to the connection and the groups of each class in time. */
 export function addCoverageFields(types: Types, type: ClassType): void {

@@ -12,7 +12,6 @@ export const WHEN = '@when';
 export function fieldEnum(types: Types, type: ClassType): Enum<string> | undefined {
   const fields = [...keyFields(types, type)];
   if (fields.length === 0) return undefined;
-  const isInTime = [type, ...type.concrete].some((each) => types.isTemporal(each));
   return types.enum(
     types.names.type(type, 'Field'),
     `A field of ${type.name} that holds one value, one that is a link away, or a calendar part of a time.`,
@@ -21,18 +20,20 @@ export function fieldEnum(types: Types, type: ClassType): Enum<string> | undefin
         ([name, { id, label, property, via }]) =>
           [name, id, (via ? undefined : property.description) ?? `Its ${label}.`] as const,
       ),
-      ...(isInTime ? [['when', WHEN, 'Its whole span. Only `buckets(on:)` takes this.'] as const] : []),
+      ...(types.mayBeTemporal(type)
+        ? [['when', WHEN, 'Its whole span. Only `buckets(on:)` takes this.'] as const]
+        : []),
     ],
   );
 }
 
-/** The field that a value of that enum names. `when` names none. */
+/** The field that a value of `fieldEnum` names. Undefined for `when`. */
 export function fieldWithId(types: Types, type: ClassType, id: string): SingleField | undefined {
   for (const field of keyFields(types, type).values()) if (field.id === id) return field;
   return undefined;
 }
 
-/** The same, as a key of a group. It is refused if the commit being read did not have it. */
+/** The field that a value of `fieldEnum` names, to group by. Throws if the commit being read did not have it. */
 export function namedKey(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
   if (id === WHEN)
     throw badInput(
@@ -41,7 +42,7 @@ export function namedKey(types: Types, type: ClassType, id: string, scope: Scope
   return keyFieldAt({ scope }, type, fieldWithId(types, type, id)!);
 }
 
-/** The same, as a field to join by. */
+/** The field that a value of `fieldEnum` names, to join by. */
 export function namedField(types: Types, type: ClassType, id: string, scope: Scope): SingleField {
   const field = namedKey(types, type, id, scope);
   if (!field.calendar) return field;
@@ -50,7 +51,7 @@ export function namedField(types: Types, type: ClassType, id: string, scope: Sco
   );
 }
 
-/** The same, where it must be one of the class's own properties. */
+/** The property that a value of `fieldEnum` names. Throws unless the class stores that property itself. */
 export function namedProperty(type: ClassType, id: string, scope: Scope): Property {
   const property = type.properties.get(id);
   if (!property)

@@ -122,7 +122,7 @@ export function figureInputs(types: Types, type: ClassType, t: Inputs, purpose: 
 
 const fieldsIn = (input: unknown): Loose => (isJsonObject(input) ? input : {});
 
-/** `need` is told of each statistic that choosing takes. */
+/** Reads `orderBy`, `having` and `first`. It calls `need` for each statistic that they use. */
 export function readChoice(
   types: Types,
   type: ClassType,
@@ -144,7 +144,7 @@ export function readChoice(
   });
   const count = figure(COUNT, (summary) => summary.count);
 
-  /** Such as that of `sum` and `fare`, or of `duration` and `avg`. */
+  /** The aggregate that two nested names choose, such as `sum` and `fare`, or `duration` and `avg`. */
   function figureOf(outer: string, inner: string): typeof count {
     const { needs, measures, read } = FIGURES.get(outer === 'duration' ? inner : outer)!;
     const field =

@@ -31,7 +31,7 @@ function calendarFields(types: Types, type: ClassType, name: string, of: Propert
   });
 }
 
-/** One of those fields, provided that the commit being read had it. */
+/** Returns one of `keyFields`, or throws if the commit being read did not have it. */
 export function keyFieldAt(operands: Operands, type: ClassType, field: SingleField): SingleField {
   fieldAt(operands, type, field.calendar ? { property: field.calendar.of } : field);
   return field;

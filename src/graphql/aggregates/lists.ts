@@ -9,13 +9,13 @@ import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import type { Selection } from '../../engine/documents/selection.js';
 import { ownWindows } from '../../time/windows.js';
 import type { Scope } from '../execution/scope.js';
-import type { AggregateRequest, BucketsRequest, GroupsRequest, Key } from './requests.js';
+import type { AggregateRequest, BucketsRequest, GroupsRequest, ResponseKey } from './requests.js';
 
 /** An aggregate, a group or a bucket. */
 export interface Summarized {
   readonly scope: Scope;
   readonly summary: Summary;
-  /** Those that it was computed with, and its number among them. */
+  /** The aggregates that were computed in the same pass, and this one's number among them. */
   readonly cells: Cells;
   readonly cell: number;
 }
@@ -33,10 +33,10 @@ export interface BucketSource extends Summarized {
 }
 
 class Passes {
-  private passes: Map<Key, Promise<unknown>> | undefined;
+  private passes: Map<ResponseKey, Promise<unknown>> | undefined;
 
   /** Does the work of one field once, for all of the items that have it. */
-  once<T>(key: Key, pass: () => Promise<T>): Promise<T> {
+  once<T>(key: ResponseKey, pass: () => Promise<T>): Promise<T> {
     this.passes ??= new Map();
     if (!this.passes.has(key)) this.passes.set(key, pass());
     return this.passes.get(key) as Promise<T>;
@@ -53,7 +53,7 @@ export class Cells extends Passes {
     super();
   }
 
-  matching(cell: number, key: Key): Promise<Summarized> {
+  matching(cell: number, key: ResponseKey): Promise<Summarized> {
     const request = this.asked.matching.get(key)!;
     return this.below(cell, key, request, (filter, wanted) =>
       this.summarize(allOf([request.filter, filter]), wanted),
@@ -63,7 +63,7 @@ export class Cells extends Passes {
   /** One cell of a field that gives another aggregate for each of these. */
   protected async below(
     cell: number,
-    key: Key,
+    key: ResponseKey,
     request: AggregateRequest,
     summarize: Summarize,
   ): Promise<Summarized> {
@@ -106,12 +106,12 @@ export class BucketCells extends Cells {
   }
 
   /** A bucket's `rolling`, `earlier`, `cumulative` or `atEnd`. */
-  window(cell: number, key: Key): Promise<Summarized> {
+  window(cell: number, key: ResponseKey): Promise<Summarized> {
     const request = this.request.windows.get(key)!;
     return this.below(cell, key, request, (filter, wanted) => this.inWindows(filter, { ...request, wanted }));
   }
 
-  async share(cell: number, key: Key): Promise<(field: Field) => number | null> {
+  async share(cell: number, key: ResponseKey): Promise<(field: Field) => number | null> {
     const { selection, request, groups } = this;
     const { fields, timing } = request.shares.get(key)!;
     const shares = await this.once(key, () =>
@@ -147,7 +147,7 @@ export class GroupList extends Passes {
     }));
   }
 
-  async bucketsOf(index: number, key: Key): Promise<BucketSource[]> {
+  async bucketsOf(index: number, key: ResponseKey): Promise<BucketSource[]> {
     const { found } = this;
     const request = this.request.buckets.get(key)!;
     return (await this.once(key, () => new BucketCells(found.selection(), request, found).sources()))[index];
@@ -163,7 +163,7 @@ class BucketList extends Passes {
     super();
   }
 
-  async groupsOf(index: number, key: Key): Promise<GroupSource[]> {
+  async groupsOf(index: number, key: ResponseKey): Promise<GroupSource[]> {
     const { scope } = this.request;
     const request = this.request.groups.get(key)!;
     const { found, cells } = await this.once(key, async () => {

@@ -39,16 +39,16 @@ export interface BucketArgs {
 }
 
 /** A field's key in the response. Each request has the fields that are selected below it, by key. */
-export type Key = string | number;
+export type ResponseKey = string | number;
 
 /** What is selected on an aggregate, a group or a bucket. */
 export interface AggregateRequest {
   readonly wanted: WantedOfBuckets;
-  readonly matching: ReadonlyMap<Key, AggregateRequest & { readonly filter: Filter }>;
+  readonly matching: ReadonlyMap<ResponseKey, AggregateRequest & { readonly filter: Filter }>;
 }
 
 export interface GroupsRequest extends AggregateRequest, Omit<GroupRequest, 'wanted'> {
-  readonly buckets: ReadonlyMap<Key, BucketsRequest>;
+  readonly buckets: ReadonlyMap<ResponseKey, BucketsRequest>;
 }
 
 export interface BucketsRequest extends AggregateRequest {
@@ -56,9 +56,9 @@ export interface BucketsRequest extends AggregateRequest {
   readonly scope: Scope;
   readonly edges: readonly Instant[];
   readonly timing: Timing;
-  readonly groups: ReadonlyMap<Key, GroupsRequest>;
-  readonly windows: ReadonlyMap<Key, AggregateRequest & Omit<WindowsRequest, 'wanted'>>;
-  readonly shares: ReadonlyMap<Key, { readonly fields: readonly Field[]; readonly timing: Timing }>;
+  readonly groups: ReadonlyMap<ResponseKey, GroupsRequest>;
+  readonly windows: ReadonlyMap<ResponseKey, AggregateRequest & Omit<WindowsRequest, 'wanted'>>;
+  readonly shares: ReadonlyMap<ResponseKey, { readonly fields: readonly Field[]; readonly timing: Timing }>;
 }
 
 type Parent = Pick<Selected, 'fieldNodes' | 'returnType'>;

@@ -1,4 +1,4 @@
-import { badInput, quote } from '../../errors.js';
+import { badInput, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import { resolveId, soleKeyOf } from '../../model/ids.js';
 import type { Schema } from '../../model/schema.js';
@@ -35,3 +35,6 @@ export async function documentMeant(
   const ids = found.map(({ id }) => quote(id)).join(', ');
   throw badInput(`${quote(text)} is the key of several documents. Give one of their ids: ${ids}.`);
 }
+
+export const noSuchDocument = (argument: string, id: string): MeanwhileError =>
+  new MeanwhileError('NOT_FOUND', `"${argument}" is ${quote(id)}, but there is no such document.`);

@@ -54,9 +54,9 @@ export interface Origin {
   readonly filter?: Filter;
   /** Set if the filter is a relation to a span. */
   readonly operand?: () => GivenSpan;
-  /** In place of a filter: they are those whose single link points to this document. */
+  /** In place of a filter: the documents whose single link points to this parent. */
   readonly parent?: { readonly id: string; readonly link: Property };
-  /** In place of a filter: they are those that this side of a join is joined to. */
+  /** In place of a filter: the documents that a join matches with this operand. */
   readonly joined?: { readonly join: Join; readonly operand: JoinOperand };
 }
 

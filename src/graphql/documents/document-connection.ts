@@ -35,7 +35,7 @@ export function matchesOf({ view }: Scope, selection: Selection, order: readonly
   };
 }
 
-/** One nested field, whose parents are told by keys of some kind. What they ask at the same moment is read together. */
+/** Reads one nested connection for all of its parents, each known by a key. Requests in the same tick are one batch. */
 export class Siblings<Key> {
   private readonly pages = new Map<string, DataLoader<Key, Row[]>>();
   private readonly summaries = new Map<Wanted, DataLoader<Key, Summary>>();

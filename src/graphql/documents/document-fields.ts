@@ -12,7 +12,7 @@ import { connectionField } from './connections.js';
 import { historyField } from '../history/history.js';
 import { isHiddenByValid } from '../ids/depends-on-view.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
-import { concreteType, documentType } from './document-type.js';
+import { documentType, typesOfClass } from './document-type.js';
 import { chosenPeriods, linkingToPeriod, periodFields } from './period-fields.js';
 import { outOfSchema } from './sources.js';
 import { timeSpanType } from '../time/time-span.js';
@@ -20,10 +20,8 @@ import { visibleLinks } from '../time/valid.js';
 import type { Fields, Pothos, Types } from '../schema/types.js';
 import { outputConverter, valueType } from '../schema/value-types.js';
 
-/** Gives a class's types their fields: its object type unless it is abstract, and its interface if it has one. */
 export function addDocumentFields(types: Types, type: ClassType): void {
-  const refs = new Set([documentType(types, type), ...(type.abstract ? [] : [concreteType(types, type)])]);
-  for (const ref of refs) types.addFields(ref, (t) => fieldsOf(types, type, t));
+  for (const ref of typesOfClass(types, type)) types.addFields(ref, (t) => fieldsOf(types, type, t));
 }
 
 function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): FieldMap {
@@ -35,8 +33,7 @@ function fieldsOf(types: Types, type: ClassType, t: Fields<DocumentSource>): Fie
       description:
         'Its place in time, and the way to what stands in each relation to it. Null if it has none.',
       extensions: {
-        dependsOnZone:
-          isPlacedByDates((types.whole?.types ?? types).schema.classes.get(type.name)!) !== false,
+        dependsOnZone: isPlacedByDates(types.storedSchema.classes.get(type.name)!) !== false,
       },
       resolve: ({ __doc: doc, __scope: scope }) =>
         isPlaced(doc) ? { span: scope.view.spanOf(doc), doc, scope } : null,
@@ -99,8 +96,7 @@ function propertyField(types: Types, t: Fields<DocumentSource>, property: Proper
       if (!hasPeriods(doc.type.properties.get(name)?.target)) return followVisible(scope, property, slot);
       return chosenPeriods(scope, doc, slot).then((periods) => followVisible(scope, property, periods));
     });
-  const toEntities =
-    target !== undefined && hasPeriods((types.whole?.types ?? types).schema.classes.get(target.name));
+  const toEntities = target !== undefined && hasPeriods(types.storedSchema.classes.get(target.name));
   const dependsOnValid =
     toEntities || (property.many && target !== undefined && isHiddenByValid(types, target));
   const extensions = { stored: toEntities ? undefined : storedField(types, property), dependsOnValid };
@@ -140,7 +136,7 @@ function follow(scope: Scope, property: Property, slot: Slot): unknown {
   return doc.then((found) => checked(scope, property, found, id));
 }
 
-/** A link can lead nowhere only in the middle of a mutation, or for a ruled caller. */
+/** A link can lead nowhere only in the middle of a mutation, or when access rules hide its target. */
 function checked(
   scope: Scope,
   { name, target, container }: Property,

@@ -54,3 +54,8 @@ export function documentType(types: Types, type: ClassType): Composite<DocumentS
 export function concreteType(types: Types, type: ClassType): ObjectRef<Pothos, DocumentSource> {
   return types.exactly(hierarchy(types), type);
 }
+
+/** The types that have a class's fields: its object type unless it is abstract, and its interface if it has one. */
+export function typesOfClass(types: Types, type: ClassType): Set<Composite<DocumentSource>> {
+  return new Set([documentType(types, type), ...(type.abstract ? [] : [concreteType(types, type)])]);
+}

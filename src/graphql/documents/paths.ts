@@ -1,7 +1,6 @@
 import { PathWalker } from '../../engine/joins/path-walker.js';
 import { inBatches } from '../../engine/search/probe.js';
 import { Subjects } from '../../engine/joins/subjects.js';
-import { MeanwhileError, quote } from '../../errors.js';
 import { Doc } from '../../graph/format/document.js';
 import { collect, count, type Stream } from '../../graph/read/streams.js';
 import { resolveId } from '../../model/ids.js';
@@ -13,7 +12,7 @@ import { asOfArg } from '../history/as-of.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { Connection, connectionFields, forwardArgs, type PageArgs } from '../paging/connection.js';
 import type { DocumentSource, Scope } from '../execution/scope.js';
-import { documentMeant } from './bare-keys.js';
+import { documentMeant, noSuchDocument } from './bare-keys.js';
 import { nodeInterface } from './document-type.js';
 import type { Types } from '../schema/types.js';
 import { scopeFor, viewArgs } from '../time/valid.js';
@@ -86,16 +85,13 @@ async function pathConnection(
     }
   }
   // A path may also start at a node that is no document, such as a foreign id, if it leads somewhere from there.
-  if (
-    !origin &&
-    (
-      await collect(
-        reached(() => true, 1),
-        1,
-      )
-    ).length === 0
-  )
-    throw new MeanwhileError('NOT_FOUND', `"from" is ${quote(args.from)}, but there is no such document.`);
+  if (!origin) {
+    const [first] = await collect(
+      reached(() => true, 1),
+      1,
+    );
+    if (!first) throw noSuchDocument('from', args.from);
+  }
   return new Connection(
     {
       signature: `path ${start.id} ${args.pattern}`,

@@ -1,6 +1,5 @@
 import { PathWalker } from '../../engine/joins/path-walker.js';
 import { findRoute, type Route } from '../../engine/joins/route.js';
-import { MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import { parsePath } from '../../woql/parse-path.js';
 import type { Scope } from '../execution/scope.js';
@@ -9,13 +8,13 @@ import { plainId } from '../ids/versioned-ids.js';
 import type { Types } from '../schema/types.js';
 import { timeSpanType } from '../time/time-span.js';
 import { scopeFor, viewArgs } from '../time/valid.js';
-import { documentMeant } from './bare-keys.js';
+import { documentMeant, noSuchDocument } from './bare-keys.js';
 import { nodeInterface } from './document-type.js';
 
 async function endOf(scope: Scope, argument: string, id: string): Promise<Doc> {
   const doc = await documentMeant(scope, undefined, plainId(id));
   if (doc) return doc;
-  throw new MeanwhileError('NOT_FOUND', `"${argument}" is ${quote(id)}, but there is no such document.`);
+  throw noSuchDocument(argument, id);
 }
 
 export function addRouteField(types: Types): void {

@@ -8,15 +8,16 @@ import { linkedIdOf } from '../../model/periods.js';
 import type { BackLink } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { holds } from '../../time/allen.js';
-import { DISTANT_FUTURE, DISTANT_PAST, type Instant, isFiniteInstant } from '../../time/instant.js';
-import { formatInstant } from '../../time/iso.js';
+import type { Instant } from '../../time/instant.js';
 import { isPlaced, type Span } from '../../time/span.js';
 import type { DocumentSource } from '../execution/scope.js';
 import { dynamicField } from '../schema/dynamic.js';
+import { familyOf } from '../schema/names.js';
 import { scalar } from '../schema/scalars.js';
 import type { Enum, TypeHierarchy, Types } from '../schema/types.js';
-import { readSpan, spanInput, type SpanInput } from '../time/span-input.js';
-import { concreteType, documentType } from './document-type.js';
+import { ALL_TIME, readSpan, spanInput, type SpanInput } from '../time/span-input.js';
+import { endpointOf } from '../time/time-span.js';
+import { documentType, typesOfClass } from './document-type.js';
 
 const MOST_SEGMENTS = 10_000;
 
@@ -31,7 +32,10 @@ interface Segment extends Span {
 
 export function addSegmentsField(types: Types, type: ClassType): void {
   if (linksInTime(types, type).length === 0) return;
-  const family = familyOf(types, type);
+  // A family shares one enum, because a field must take the same arguments as its interface's.
+  const family = familyOf(types.schema, type).sort(
+    (a, b) => a.ancestors.length - b.ancestors.length || (a.name < b.name ? -1 : 1),
+  );
   const links = new Map(family.flatMap((each) => linksInTime(types, each)));
   const resolve = async (source: DocumentSource, { of, within }: SegmentsArgs): Promise<Segment[]> => {
     if (of.length === 0) throw badInput('"of" is empty. Name the back-links whose documents cut the window.');
@@ -41,10 +45,7 @@ export function addSegmentsField(types: Types, type: ClassType): void {
     const cuts = await cutsIn(source.__scope.view.during(window), window, linkedIdOf(source.__doc), chosen);
     return [window.start, ...cuts].map((start, i) => ({ start, end: cuts[i] ?? window.end, source }));
   };
-  for (const ref of new Set([
-    documentType(types, type),
-    ...(type.abstract ? [] : [concreteType(types, type)]),
-  ]))
+  for (const ref of typesOfClass(types, type))
     types.addFields(ref, (t) => ({
       [types.names.builtIn(type, 'segments')]: dynamicField<DocumentSource, SegmentsArgs>(t, {
         type: [types.member(segmentHierarchy(types), type)],
@@ -65,18 +66,7 @@ export function addSegmentsField(types: Types, type: ClassType): void {
 }
 
 function linksInTime(types: Types, type: ClassType): [name: string, link: BackLink][] {
-  return types
-    .backLinks(type)
-    .filter(([, { source }]) => [source, ...source.concrete].some((each) => types.isTemporal(each)));
-}
-
-/** The classes that inheritance relates to one, by name. They share an enum, since a field takes the same arguments as its interface's. */
-function familyOf({ schema }: Types, type: ClassType): ClassType[] {
-  const family = new Set([type]);
-  for (const member of family)
-    for (const other of schema.classes.values())
-      if (member.ancestors.includes(other) || other.ancestors.includes(member)) family.add(other);
-  return [...family].sort((a, b) => a.ancestors.length - b.ancestors.length || (a.name < b.name ? -1 : 1));
+  return types.backLinks(type).filter(([, { source }]) => types.mayBeTemporal(source));
 }
 
 function linkEnum(types: Types, root: ClassType, links: ReadonlyMap<string, BackLink>): Enum<string> {
@@ -91,7 +81,6 @@ function linkEnum(types: Types, root: ClassType, links: ReadonlyMap<string, Back
 }
 
 function segmentHierarchy(types: Types): TypeHierarchy<Segment> {
-  const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInstant(at) : null);
   const time = { type: scalar(types, 'DateTime'), nullable: true } as const;
   return {
     suffix: 'Segment',
@@ -101,12 +90,12 @@ function segmentHierarchy(types: Types): TypeHierarchy<Segment> {
       start: t.field({
         ...time,
         description: 'Its first instant, or null if it has no beginning.',
-        resolve: ({ start }) => print(start),
+        resolve: ({ start }) => endpointOf(start),
       }),
       end: t.field({
         ...time,
         description: 'The first instant after it, or null if it is open.',
-        resolve: ({ end }) => print(end),
+        resolve: ({ end }) => endpointOf(end),
       }),
       document: t.field({
         type: documentType(types, type),
@@ -129,9 +118,7 @@ async function windowOf(
   within: SpanInput | null | undefined,
 ): Promise<Span | undefined> {
   const { view } = scope;
-  let window = within
-    ? await readSpan(within, 'within', { scope })
-    : { start: DISTANT_PAST, end: DISTANT_FUTURE };
+  let window = within ? await readSpan(within, 'within', { scope }) : ALL_TIME;
   for (const limit of [view.valid, doc.type.placement?.periods ? view.spanOf(doc) : undefined]) {
     if (!window || !limit) continue;
     if (!isPlaced(limit) || !holds(window, 'intersects', limit)) return undefined;

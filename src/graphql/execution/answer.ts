@@ -8,7 +8,7 @@ export interface Answer {
   readonly hasData: boolean;
 }
 
-/** The errors must be fit to send. */
+/** The result's errors must already be masked. */
 export function answerOf(result: ExecutionResult): Answer {
   const code = result.errors?.length ? String(result.errors[0].extensions?.code) : undefined;
   return { text: JSON.stringify(result), code, hasData: 'data' in result };

@@ -23,7 +23,7 @@ export interface Context {
   readonly transaction?: Transaction;
   /** Set with `transaction`. */
   readonly inner?: InnerQueries;
-  /** How many calls of `query` it is inside. */
+  /** How many calls of `query` enclose this operation. */
   readonly depth: number;
   /** The context as Yoga's plugins have made it. */
   readonly fromPlugins?: object;

@@ -1,25 +1,24 @@
 import type { GraphQLError } from 'graphql';
+import { serially } from '../../serially.js';
 
 /** The operations that resolvers run inside one mutation. A transaction takes one call at a time, so they take turns. */
 export class InnerQueries {
-  /** The errors of those that were mutations. One may have written a part, so the transaction cannot be committed. */
+  /** The errors of inner mutations. A failed one may have written a part, so the transaction cannot be committed. */
   readonly failures: GraphQLError[] = [];
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = serially();
   private isOpen = true;
 
   run<T>(work: () => Promise<T>): Promise<T> {
     if (!this.isOpen) return Promise.reject(new Error('query() was called after its mutation had ended.'));
-    const result = this.last.then(work);
-    this.last = result.catch(() => undefined);
-    return result;
+    return this.inTurn(work);
   }
 
-  /** Resolves when those that have been asked for have ended. */
-  async idle(): Promise<void> {
-    await this.last;
+  /** Resolves when the operations that have been asked for so far have ended. */
+  idle(): Promise<void> {
+    return this.inTurn(async () => undefined);
   }
 
-  /** Waits for any that a resolver did not wait for itself. */
+  /** Refuses further operations, and waits for any that a resolver started and did not await. */
   close(): Promise<void> {
     this.isOpen = false;
     return this.idle();

@@ -20,7 +20,7 @@ import { type Context, latest } from './context.js';
 import { Explanation } from './explanation.js';
 import { InnerQueries } from './inner-queries.js';
 import { type Extensions, readExtensions } from './extensions.js';
-import { PreparedOperation, type Results } from './prepared-operation.js';
+import { type Outcome, PreparedOperation } from './prepared-operation.js';
 import { presentError } from './present-error.js';
 import { documentCache, type QueryDocument } from './query-document.js';
 import { Scope } from './scope.js';
@@ -34,7 +34,7 @@ export interface Params {
   readonly extensions?: Variables | null;
 }
 
-/** An operation that is within every limit which can be told without a schema. */
+/** An operation that has passed every limit which can be checked without a schema. */
 export interface ParsedOperation {
   readonly kind: 'query' | 'mutation' | 'subscription';
   readonly params: Params;
@@ -49,7 +49,7 @@ export interface Refused {
 }
 
 /** What a transport knows of a request, beyond its parameters. */
-export interface Circumstances {
+export interface RequestOptions {
   readonly caller: Caller;
   /** Aborts when the client has gone. */
   readonly signal?: AbortSignal;
@@ -78,8 +78,8 @@ export interface PipelineOptions {
 }
 
 /**
- * The one way down for GraphQL: `parse`, `prepare`, then execute or print what that gives. HTTP, WebSockets, query
- * threads and the library are transports over it. Neither step throws.
+ * Every GraphQL operation goes through here: `parse`, `prepare`, then execute or print what that gives. HTTP,
+ * WebSockets, query threads and the library are transports over it. Neither step throws.
  */
 export class Pipeline {
   private readonly documents: (text: string) => QueryDocument;
@@ -111,12 +111,9 @@ export class Pipeline {
   }
 
   /** Ties an operation to a caller and to one commit, and checks it against that commit's schema. */
-  async prepare(
-    operation: ParsedOperation,
-    circumstances: Circumstances,
-  ): Promise<PreparedOperation | Refused> {
+  async prepare(operation: ParsedOperation, request: RequestOptions): Promise<PreparedOperation | Refused> {
     try {
-      return this.bind(operation, await this.open(operation, circumstances));
+      return this.bind(operation, await this.open(operation, request));
     } catch (error) {
       return this.refuse(error);
     }
@@ -125,7 +122,7 @@ export class Pipeline {
   /** The first half of `prepare`, for a transport that lets plugins in between. Both halves may throw. */
   async open(
     operation: ParsedOperation,
-    { caller, signal, commit, ...shared }: Circumstances,
+    { caller, signal, commit, ...shared }: RequestOptions,
   ): Promise<Opened> {
     const { graph, options } = this;
     const { limits, schemaOptions } = options;
@@ -189,10 +186,7 @@ export class Pipeline {
   }
 
   /** Each run is prepared afresh, so it has its own limits, and the schema and the rules of its own commit. */
-  private keepLive(
-    operation: ParsedOperation,
-    { caller, head, signal }: Context,
-  ): Promise<Results | ExecutionResult> {
+  private keepLive(operation: ParsedOperation, { caller, head, signal }: Context): Promise<Outcome> {
     const evaluate = async (signal?: AbortSignal): Promise<Evaluation> => {
       const prepared = await this.prepare(operation, { caller, signal });
       const last = (result: Refused): Evaluation => ({
@@ -210,7 +204,14 @@ export class Pipeline {
       return 'errors' in prepared ? undefined : prepared.triggers();
     };
     const { query, operationName, variables, extensions } = operation.params;
-    const key = JSON.stringify([query, operationName, variables, extensions, caller.claims, caller.standing]);
+    const key = JSON.stringify([
+      query,
+      operationName,
+      variables,
+      extensions,
+      caller.claims,
+      caller.membership,
+    ]);
     return this.live.subscribe({ key, head, signal, evaluate, triggersAt });
   }
 

@@ -1,6 +1,6 @@
 import { execute, type ExecutionArgs, type ExecutionResult, OperationTypeNode, subscribe } from 'graphql';
 import type { Trigger } from '../../engine/triggers/trigger.js';
-import { badInput, MeanwhileError } from '../../errors.js';
+import { badInput, forbidden } from '../../errors.js';
 import { stoppable } from '../../iterators.js';
 import { discreetError } from '../access/discreet-error.js';
 import { checkSameRules } from '../access/open-view.js';
@@ -16,6 +16,9 @@ import type { Preparation } from './preparation.js';
 import { presentError } from './present-error.js';
 
 export type Results = AsyncIterableIterator<ExecutionResult>;
+
+/** One result, or a stream of them. */
+export type Outcome = ExecutionResult | Results;
 
 /** A result that follows the first, with what `@defer` or `@stream` held back. */
 interface Patch extends ExecutionResult {
@@ -37,7 +40,7 @@ export class PreparedOperation {
   constructor(
     private readonly preparation: Preparation,
     /** Subscribes to the operation as a live query. */
-    private readonly keepLive: () => Promise<Results | ExecutionResult>,
+    private readonly keepLive: () => Promise<Outcome>,
   ) {}
 
   /** The commit that it reads. */
@@ -53,13 +56,13 @@ export class PreparedOperation {
     return { text: `{"data":${data}${extensions}}`, code: undefined, hasData: true };
   }
 
-  /** The same response, as an object. */
+  /** The response to a query or a mutation, as an object. */
   async execute(): Promise<ExecutionResult> {
     const data = await this.printData();
     return data ? this.whole({ data: JSON.parse(data) }) : this.interpret();
   }
 
-  /** The same response from graphql-js alone. It is the reference, and the only source of errors. */
+  /** The response from graphql-js, without the printer. It is the reference, and the only source of errors. */
   async interpret(): Promise<ExecutionResult> {
     const { definition, context } = this.preparation;
     try {
@@ -77,7 +80,7 @@ export class PreparedOperation {
   }
 
   /** A query's response in parts, as its `@defer` and `@stream` ask. With nothing held back, it is one result. */
-  async executeInParts(): Promise<Results | ExecutionResult> {
+  async executeInParts(): Promise<Outcome> {
     const { context } = this.preparation;
     const { normalizedExecutor } = await import('@graphql-tools/executor');
     const parts = await normalizedExecutor(this.argsWith(context));
@@ -86,7 +89,7 @@ export class PreparedOperation {
   }
 
   /** A stream that fails ends with a result that says why. Each event has the whole budget of values. */
-  async subscribe(): Promise<Results | ExecutionResult> {
+  async subscribe(): Promise<Outcome> {
     const { definition, context } = this.preparation;
     try {
       if (definition.operation !== OperationTypeNode.SUBSCRIPTION)
@@ -123,7 +126,10 @@ export class PreparedOperation {
     return liveTriggersOf(this.preparation);
   }
 
-  /** Undefined where the printer does not serve, or met an error. A query changes nothing, so it can be run again. */
+  /**
+   * Undefined if the printer cannot handle the operation, or met an error. A query changes nothing, so it can be run
+   * again.
+   */
   private async printData(kind = OperationTypeNode.QUERY): Promise<string | undefined> {
     const { definition, context, report } = this.preparation;
     if (definition.operation !== kind || context.explanation) return undefined;
@@ -150,8 +156,8 @@ export class PreparedOperation {
     const { graph, caller, scope } = context;
     if (context.transaction) return this.write(context);
     const { rights } = scope.view;
-    const refusal = rights ? caller.standing?.writeRefusal : caller.refusal('write');
-    if (refusal !== undefined) throw new MeanwhileError('FORBIDDEN', refusal);
+    const refusal = rights ? caller.membership?.writeRefusal : caller.refusal('write');
+    if (refusal !== undefined) throw forbidden(refusal);
     if (context.depth > 0) throw badInput('Only a resolver that a mutation runs may run another.');
     if (extensions.asOf)
       throw badInput('A mutation cannot have "asOf" in its extensions: the past cannot be changed.');
@@ -179,8 +185,8 @@ export class PreparedOperation {
   private async *presentParts(parts: AsyncIterable<Patch>): AsyncGenerator<Patch & { hasNext?: boolean }> {
     for await (const part of parts) {
       if (this.preparation.context.budget.isOverspent) return yield { ...this.present(part), hasNext: false };
-      const incremental = part.incremental?.map((each) => this.withFitErrors(each));
-      yield { ...this.explained(this.withFitErrors(part)), ...(incremental && { incremental }) };
+      const incremental = part.incremental?.map((each) => this.withMaskedErrors(each));
+      yield { ...this.explained(this.withMaskedErrors(part)), ...(incremental && { incremental }) };
     }
   }
 
@@ -192,7 +198,7 @@ export class PreparedOperation {
   private present(result: ExecutionResult): ExecutionResult {
     const { budget } = this.preparation.context;
     if (budget.isOverspent) return this.failure(budget.refusal());
-    return this.whole(this.explained(this.withFitErrors(result)));
+    return this.whole(this.explained(this.withMaskedErrors(result)));
   }
 
   /** Relay's compiler puts `$defer$` or `$stream$` in the label of each such directive. */
@@ -205,7 +211,7 @@ export class PreparedOperation {
     return this.defersForRelay ? { ...result, extensions: { ...result.extensions, ...WHOLE } } : result;
   }
 
-  private withFitErrors(result: ExecutionResult): ExecutionResult {
+  private withMaskedErrors(result: ExecutionResult): ExecutionResult {
     const errors = result.errors?.map((error) => presentError(error, this.preparation.report));
     return errors ? { ...result, errors } : result;
   }

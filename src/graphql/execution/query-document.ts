@@ -28,7 +28,7 @@ const tooManyMerges = (): Error =>
     'The same fields are selected too many times to merge. Select each once.',
   );
 
-/** A GraphQL document whose size and shape are within the limits. All that is learnt of it is kept. */
+/** A GraphQL document whose size and shape are within the limits. It caches its validation and its cost plans. */
 export class QueryDocument {
   readonly node: DocumentNode;
   readonly shape: Shape;
@@ -74,7 +74,7 @@ export class QueryDocument {
   }
 }
 
-/** The same text gives the same `Document` again, so that it is analysed and planned once. */
+/** The same text gives the same `QueryDocument` again, so that it is analysed and planned once. */
 export function documentCache(limits: Limits): (text: string) => QueryDocument {
   const cache = new LRUCache<string, QueryDocument>({
     max: 1000,

@@ -28,10 +28,10 @@ export interface SourceFactory {
   of(doc: Doc, scope: Scope): DocumentSource;
 }
 
-/** Where the documents that spans are taken from are looked up. */
+/** What is needed to read a filter's operands, and what is collected about them. */
 export interface Operands {
   readonly scope: Scope;
-  /** If set, it collects their ids, and one that does not exist is no error. */
+  /** If set, it collects the ids of the documents that spans are taken from, and a missing one is no error. */
   readonly seen?: Set<string>;
   /** If set, it collects the labels of the conditions that would select other documents in another zone. */
   readonly zoned?: string[];
@@ -100,7 +100,7 @@ export class Scope {
     ).load(entity);
   }
 
-  /** Those that exist. */
+  /** The documents with these ids, leaving out any that do not exist. */
   async documents(ids: readonly string[]): Promise<Doc[]> {
     return (await Promise.all(ids.map((id) => this.document(id)))).filter((doc) => doc !== undefined);
   }

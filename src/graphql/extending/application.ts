@@ -14,12 +14,10 @@ import {
 } from 'graphql';
 import { DocumentSource } from '../execution/scope.js';
 import type { Types } from '../schema/types.js';
-import { addTypes } from './add-types.js';
+import { addTypes, hasField, ROOTS } from './add-types.js';
 import { adaptField, documentClasses } from './application-field.js';
 import { withScalarsOf } from './application-scalars.js';
 import { forRole } from './for-role.js';
-
-const ROOTS = ['Query', 'Mutation', 'Subscription'];
 
 /** Throws an `Error` that says what does not fit. */
 export function extendForApplication(types: Types, stored: GraphQLSchema): GraphQLSchema {
@@ -38,7 +36,9 @@ export function extendForApplication(types: Types, stored: GraphQLSchema): Graph
       throw new Error(`${name.value} cannot be extended. The root types and the types of documents can.`);
   }
   for (const [name, fields] of Object.entries(resolvers)) {
-    const taken = Object.keys(fields).find((field) => field.startsWith('__') || isIn(generated, name, field));
+    const taken = Object.keys(fields).find(
+      (field) => field.startsWith('__') || hasField(generated, name, field),
+    );
     if (generated.getType(name) && (taken || !isObjectType(generated.getType(name))))
       throw new Error(`${name}${taken ? `.${taken}` : ''} is generated, and cannot be given a resolver.`);
   }
@@ -54,7 +54,7 @@ export function extendForApplication(types: Types, stored: GraphQLSchema): Graph
     }
     if (!isObjectType(type)) continue;
     for (const field of Object.values(type.getFields())) {
-      if (isIn(generated, type.name, field.name)) continue;
+      if (hasField(generated, type.name, field.name)) continue;
       const result = getNamedType(field.type);
       if (isCompositeType(result) && generated.getType(result.name) && !classes.has(result.name))
         throw new Error(
@@ -64,11 +64,6 @@ export function extendForApplication(types: Types, stored: GraphQLSchema): Graph
     }
   }
   return schema;
-}
-
-function isIn(schema: GraphQLSchema, typeName: string, field: string): boolean {
-  const type = schema.getType(typeName);
-  return isObjectType(type) && field in type.getFields();
 }
 
 /** `type Query` is how most servers are written, and can only mean `extend type Query`. */

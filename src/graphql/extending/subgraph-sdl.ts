@@ -1,8 +1,6 @@
 import {
   type ConstDirectiveNode,
-  type FieldDefinitionNode,
   type GraphQLSchema,
-  isObjectType,
   type ObjectTypeDefinitionNode,
   parse,
   print,
@@ -10,13 +8,12 @@ import {
   visit,
 } from 'graphql';
 import type { Types } from '../schema/types.js';
+import { hasField, ROOTS } from './add-types.js';
 import { entitiesOf } from './federation.js';
 import { TIMELINE_KEY } from './timeline-key.js';
 
 const LINK =
   'extend schema @link(url: "https://specs.apollo.dev/federation/v2.5", import: ["@key", "@shareable", "@inaccessible"])';
-
-const ROOTS = ['Query', 'Mutation', 'Subscription'];
 
 const typeWith = (rest: string): ObjectTypeDefinitionNode =>
   parse(`type Any ${rest}`, { noLocation: true }).definitions[0] as ObjectTypeDefinitionNode;
@@ -28,9 +25,9 @@ const TIMELINE = typeWith(`@key(fields: "${TIMELINE_KEY}") { ${TIMELINE_KEY}: St
 export interface Schemas {
   /** What is served. */
   readonly own: GraphQLSchema;
-  /** The same without the application's `typeDefs`. */
+  /** The schema without the application's `typeDefs`. */
   readonly generated: GraphQLSchema;
-  /** The same without the fields that are about the whole store, such as `node`, `commits` and `erase`. */
+  /** The generated schema without the fields that are about the whole store, such as `node`, `commits` and `erase`. */
   readonly ofClasses: GraphQLSchema;
 }
 
@@ -40,10 +37,6 @@ export interface Schemas {
  */
 export function subgraphSdl(types: Types, { own, generated, ofClasses }: Schemas): string {
   const entities = entitiesOf(types);
-  const hasField = (schema: GraphQLSchema, typeName: string, { name }: FieldDefinitionNode): boolean => {
-    const type = schema.getType(typeName);
-    return isObjectType(type) && name.value in type.getFields();
-  };
   const directivesOf = (name: string): readonly ConstDirectiveNode[] | undefined =>
     (entities.has(name) ? ENTITY : name === 'Timeline' ? TIMELINE : VALUE).directives;
 
@@ -60,7 +53,7 @@ export function subgraphSdl(types: Types, { own, generated, ofClasses }: Schemas
         const name = node.name.value;
         if (ROOTS.includes(name)) {
           const fields = node.fields!.filter(
-            (field) => hasField(ofClasses, name, field) || !hasField(generated, name, field),
+            ({ name: { value } }) => hasField(ofClasses, name, value) || !hasField(generated, name, value),
           );
           return fields.length > 0 ? { ...node, fields } : null;
         }

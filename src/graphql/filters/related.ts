@@ -12,9 +12,6 @@ import { operatorsIn } from './operators.js';
 type WhereInput = (type: ClassType) => Input<Loose>;
 type ReadWhere = (type: ClassType, input: Loose, path: string) => Promise<Filter>;
 
-const temporalClasses = (types: Types): ClassType[] =>
-  [...types.schema.classes.values()].filter((type) => types.isTemporal(type));
-
 export const timelineFilterName = ({ names }: Types): string => names.builtIn('type', 'TimelineFilter');
 
 export function timelineFilter(types: Types, whereInput: WhereInput): Input<Loose> {
@@ -45,10 +42,12 @@ export function timelineFilter(types: Types, whereInput: WhereInput): Input<Loos
     'Other documents in time, by class. All of the fields apply together.',
     (t) =>
       Object.fromEntries(
-        temporalClasses(types).map((type) => [
-          names.many(type),
-          t.field({ type: related(type), description: `${type.name} documents.` }),
-        ]),
+        types
+          .temporalClasses()
+          .map((type) => [
+            names.many(type),
+            t.field({ type: related(type), description: `${type.name} documents.` }),
+          ]),
       ),
   );
 }
@@ -63,7 +62,7 @@ export async function readRelated(
 ): Promise<Filter[]> {
   const filters: Filter[] = [];
   for (const [name, given] of operatorsIn(input, path)) {
-    const source = temporalClasses(types).find((each) => types.names.many(each) === name)!;
+    const source = types.temporalClasses().find((each) => types.names.many(each) === name)!;
     const { is, where, ...args } = given as JoinArgs & { is: Relation; where?: Loose | null };
     const join = readJoin(types, [type, source], is, args, operands.scope);
     filters.push({

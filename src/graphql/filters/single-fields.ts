@@ -7,7 +7,7 @@ import type { Types } from '../schema/types.js';
 import type { Operands } from '../execution/scope.js';
 
 export interface SingleField extends Field {
-  /** Tells it from the class's others. For one of the class's own, it is the property's name. */
+  /** Unique within the class. For a property of the class itself, it is the property's name. */
   readonly id: string;
   /** How a description names it. */
   readonly label: string;

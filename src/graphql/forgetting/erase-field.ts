@@ -1,4 +1,5 @@
-import { badInput, MeanwhileError, quote } from '../../errors.js';
+import { requireScope } from '../../caller.js';
+import { badInput, quote } from '../../errors.js';
 import { resolveId } from '../../model/ids.js';
 import { linkedIdOf } from '../../model/periods.js';
 import { documentMeant } from '../documents/bare-keys.js';
@@ -21,13 +22,11 @@ export function addEraseField({ builder, names }: Types): void {
         }),
       },
       async resolve(_root, { ids, cascade }, { caller, transaction, scope }) {
-        const refusal = caller.refusal('admin');
-        if (refusal !== undefined) throw new MeanwhileError('FORBIDDEN', refusal);
+        requireScope(caller, 'admin');
         const resolved = ids.map((id) => resolveId(transaction!.schema, undefined, plainId(id)));
         const current = scope.on(await transaction!.read());
-        for (const [i, doc] of (
-          await Promise.all(resolved.map((id) => documentMeant(current, undefined, id)))
-        ).entries())
+        const docs = await Promise.all(resolved.map((id) => documentMeant(current, undefined, id)));
+        for (const [i, doc] of docs.entries())
           if (doc && ![doc.id, linkedIdOf(doc)].includes(resolved[i]))
             throw badInput(
               `${quote(ids[i])} is a key, but "erase" takes whole ids. Did you mean ${quote(doc.id)}?`,

@@ -159,7 +159,7 @@ function classesLinked(type: ClassType, filter: Filter): ClassType[] {
   });
 }
 
-/** The classes whose documents decide which of a class's links a ruled caller can see. */
+/** The classes whose documents decide which of a class's links a caller can see under access rules. */
 function classesGuarding(view: View, type: ClassType): ClassType[] {
   const { rights, schema } = view;
   return (rights?.role.variableLinks(type) ?? []).flatMap(([, link]) => {

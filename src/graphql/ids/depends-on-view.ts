@@ -37,7 +37,7 @@ declare module 'graphql' {
 
 /** Whether `valid` can hide documents of a class. It does so even for a role that may not see their spans. */
 export function isHiddenByValid(types: Types, { name }: ClassType): boolean {
-  const { classes } = (types.whole?.types ?? types).schema;
+  const { classes } = types.storedSchema;
   return classes.get(name)!.concrete.some(({ placement }) => placement);
 }
 

@@ -9,7 +9,7 @@ import { atLeast, atMost } from '../../order-keys/range.js';
 import { elapsedNanos, parseDuration } from '../../time/duration.js';
 import { formatInstant } from '../../time/iso.js';
 import { fieldEnum, namedProperty } from '../aggregates/field-enum.js';
-import { documentMeant } from '../documents/bare-keys.js';
+import { documentMeant, noSuchDocument } from '../documents/bare-keys.js';
 import type { DocumentConnection } from '../documents/document-connection.js';
 import { documentType, nodeInterface } from '../documents/document-type.js';
 import type { Scope } from '../execution/scope.js';
@@ -102,10 +102,8 @@ export function addReachField(
         const { target: stop } = namedProperty(type, source, scope);
         for (const name of [source, target]) scope.view.check(type.properties.get(name)!.target!);
         const from = (await documentMeant(scope, stop, plainId(args.from)))?.id;
-        if (from === undefined) {
-          const id = resolveId(scope.view.schema, stop, plainId(args.from));
-          throw new MeanwhileError('NOT_FOUND', `"from" is ${quote(id)}, but there is no such document.`);
-        }
+        if (from === undefined)
+          throw noSuchDocument('from', resolveId(scope.view.schema, stop, plainId(args.from)));
         // No journey ends at a hidden document, or passes through one.
         const arrives: Filter = { kind: 'link', property: target, filter: ANYTHING };
         const legs = guarded.includes(target)

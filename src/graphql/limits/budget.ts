@@ -10,7 +10,7 @@ type Size = 'tokens' | 'aliases' | 'inputValues';
 export class Budget {
   /** Keeps the time limit, and stops all reading once there are too many values. */
   readonly meter: Meter;
-  /** The fields of the objects that have been produced. The root's and introspection's are known beforehand. */
+  /** The fields of the objects that have been produced. Root fields and introspection are costed beforehand. */
   values = 0;
   readonly pacer = new Pacer();
   private overspent: Error | undefined;
@@ -27,12 +27,12 @@ export class Budget {
     return this.values > this.limits.cost;
   }
 
-  /** False if these are too many. */
+  /** Counts more values, and returns false if the response now has too many. */
   spend(values: number): boolean {
     return (this.values += values) <= this.limits.cost;
   }
 
-  /** Why it is overspent. */
+  /** The error for a budget that is overspent. */
   refusal(): Error {
     const remedy = 'Give the nested pages a smaller "first": it is 100 by default.';
     return (this.overspent ??= exceeded(this.limits, 'cost', 'The response has too many values', remedy));

@@ -103,7 +103,7 @@ function argument(node: FieldNode, name: string): (variables: Variables) => unkn
   return (variables) => value && valueFromASTUntyped(value, variables);
 }
 
-/** A size that is wrong costs nothing: the field is refused, with a better reason than its cost. */
+/** An invalid size costs nothing here, so that the field itself refuses it with a clearer error. */
 function pageSize(node: FieldNode): Size {
   const [first, last] = [argument(node, 'first'), argument(node, 'last')];
   return (variables) => {
@@ -112,7 +112,7 @@ function pageSize(node: FieldNode): Size {
   };
 }
 
-/** Near enough, without a calendar or a clock. */
+/** Estimates the number of buckets, without a calendar or a clock. */
 function bucketCount(node: FieldNode): Size {
   const readers = ['every', 'start', 'end'].map((name) => argument(node, name));
   return (variables) => {

@@ -21,7 +21,7 @@ const UNPACED = 1000;
 export function countValues(schema: GraphQLSchema): void {
   const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
   const ownTests = new Map(types.filter(isObjectType).map((type) => [type, type.isTypeOf]));
-  // An executor would otherwise ask the hook, which takes every value.
+  // Without `resolveType`, an executor would find a value's type by `isTypeOf`, which now accepts every value.
   for (const type of types.filter(isAbstractType)) {
     type.resolveType ??= (value, context, info) =>
       value.__typename ??

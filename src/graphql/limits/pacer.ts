@@ -1,4 +1,4 @@
-/** Objects that go on in one turn. */
+/** How many waiting objects are released in one turn of the event loop. */
 const RELEASED = 500;
 
 /**
@@ -16,7 +16,7 @@ export class Pacer {
     return new Promise((resolve) => this.waiting.push(resolve));
   }
 
-  /** No object goes on until this read has ended. */
+  /** Holds back every waiting object until a read has ended. */
   during<T>(read: Promise<T>): Promise<T> {
     const end = (): void => {
       if (--this.reads === 0 && this.waiting.length > 0) this.schedule();

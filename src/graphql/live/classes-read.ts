@@ -3,9 +3,7 @@ import type { ClassType } from '../../model/types.js';
 import type { Preparation } from '../execution/preparation.js';
 import { singleFields } from '../filters/single-fields.js';
 import type { Types } from '../schema/types.js';
-
-/** A span can be taken from a document of any class. */
-const SPAN_OPERANDS = ['of', 'startOf', 'endOf'];
+import { DOCUMENT_OPERANDS } from '../time/span-input.js';
 
 export interface ClassesRead {
   /** The names of the concrete classes whose documents an operation's answer may depend on. */
@@ -14,7 +12,10 @@ export interface ClassesRead {
   readonly beyond: readonly ClassType[] | undefined;
 }
 
-/** A link is followed if its name is anywhere in the operation or its variables, so there may be too many, but never too few. */
+/**
+ * A link counts as read if its name is anywhere in the operation or its variables. So the result may have too many
+ * classes, but never too few.
+ */
 export function classesRead(own: Types, root: ClassType, preparation: Preparation): ClassesRead {
   // An access rule follows links of its own, even to classes that its role does not have.
   const types = own.whole?.types ?? own;
@@ -26,7 +27,8 @@ export function classesRead(own: Types, root: ClassType, preparation: Preparatio
       guardedEnds.map(({ name }) => names.field(type, name)),
     ]),
   );
-  if (isOpaque || SPAN_OPERANDS.some((word) => words.has(word)))
+  // A span can be taken from a document of any class.
+  if (isOpaque || DOCUMENT_OPERANDS.some((word) => words.has(word)))
     return { all: new Set(schema.classes.keys()), beyond: undefined };
   // A role's history of a document has a change wherever a link of it comes into sight, or goes out.
   const followsAll = own.role !== undefined && words.has('history');
@@ -48,7 +50,10 @@ export function classesRead(own: Types, root: ClassType, preparation: Preparatio
   return { all: new Set([...roots, ...beyond].map(({ name }) => name)), beyond: [...beyond] };
 }
 
-/** It is opaque if it selects a field that may read anything: an application's own, or one that gives any document. */
+/**
+ * The names and strings in an operation, its variables and the caller's rules. The operation is opaque if it selects a
+ * field that may read anything: an application's own, or one that gives any document.
+ */
 function wordsIn(
   { schema, document, variables }: Preparation,
   rules: unknown,

@@ -16,11 +16,14 @@ export interface Subscriber {
   readonly triggersAt: Watcher['triggersAt'];
 }
 
-/** All the live queries of one pipeline. Equal ones are one, and a commit reaches only those whose triggers it fires. */
+/**
+ * All the live queries of one pipeline. Equal subscriptions share one query, and a commit wakes only the queries whose
+ * triggers it fires.
+ */
 export class LiveQueries {
   private readonly queries = new Map<string, LiveQuery>();
   private readonly watchers = new Map<LiveQuery, Watcher>();
-  /** Those that have yet to be shown the head. */
+  /** The queries that a commit has woken, and that have yet to be shown the new head. */
   private readonly woken = new Set<LiveQuery>();
   private isReading = false;
 
@@ -107,7 +110,7 @@ export class LiveQueries {
     if (this.queries.get(key) === query) this.queries.delete(key);
   }
 
-  /** Those that are woken while it reads are taken together. */
+  /** Shows a query the latest head. All the queries that are woken during one read share the next. */
   private async wake(query: LiveQuery): Promise<void> {
     this.woken.add(query);
     if (this.isReading) return;

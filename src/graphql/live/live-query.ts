@@ -8,8 +8,9 @@ const LEAST_TICK_MS = 100;
 /** One run of a live query. */
 export interface Evaluation {
   readonly result: ExecutionResult;
-  /** The head that it saw, and what it would read now. Without `field` it could not run, and is the last. */
+  /** The head that the run saw. */
   readonly commit: number;
+  /** Undefined if the query could not run, in which case this result is its last. */
   readonly field: LiveField | undefined;
   /** Set if its answer may change with no commit: it used `now`, or it failed. */
   readonly isVolatile: boolean;

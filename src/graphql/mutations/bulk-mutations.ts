@@ -59,7 +59,7 @@ export function addBulkMutations(types: Types, type: ClassType): void {
           ...(verb === 'update'
             ? patchArgs(types, type, t.arg)
             : { cascade: t.arg.boolean({ description: CASCADE_ARGUMENT }) }),
-          ...([type, ...type.concrete].some((each) => types.isTemporal(each)) && {
+          ...(types.mayBeTemporal(type) && {
             portion: t.arg({
               type: spanInput(types),
               description:

@@ -27,7 +27,7 @@ import { checkOnePeriodEach } from './whole-entities.js';
 /** What a `…Written`'s resolvers are given. */
 export interface Written {
   readonly count: number;
-  /** Of what stands afterwards. */
+  /** The ids of the documents that exist after the write. */
   readonly ids: readonly string[];
   readonly scope: Scope;
 }
@@ -108,7 +108,7 @@ export async function changeMatches(
   const ids = await changeMany(context.transaction!, refs, change, (parts) =>
     rule.write(parts, 'create'),
   ).catch((error: unknown) => {
-    // The document that links to a match may be hidden from a ruled caller.
+    // The document that links to a match may be hidden by access rules.
     const namesOthers = error instanceof MeanwhileError && error.code === 'STILL_LINKED';
     throw namesOthers && scope.view.rights ? discreetError(error) : error;
   });

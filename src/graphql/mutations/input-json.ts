@@ -22,7 +22,7 @@ export function inputJson(types: Types, type: ClassType, input: Loose, view: Vie
   return json;
 }
 
-/** The same for a patch, which may have a `SetChange` in place of a set. */
+/** A patch as a document's JSON, which may have a `SetChange` in place of a set. */
 export function patchJson(types: Types, type: ClassType, patch: Loose, view: View): JsonObject {
   const json = inputJson(types, type, patch, view);
   for (const property of type.properties.values()) {

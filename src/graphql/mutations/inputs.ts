@@ -4,6 +4,7 @@ import type { BackLink } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { aOrAn } from '../schema/article.js';
 import { nestedInputList } from '../schema/dynamic.js';
+import { upperFirst } from '../schema/names.js';
 import type { Input, Inputs, Loose, Types } from '../schema/types.js';
 import { valueInputType } from '../schema/value-types.js';
 
@@ -14,8 +15,7 @@ export function setFields(
   { name }: Property,
 ): [add: string, remove: string] {
   const field = names.field(type, name);
-  const named = (verb: string): string =>
-    names.builtIn(type, verb + field[0].toUpperCase() + field.slice(1), `${verb}\0${name}`);
+  const named = (verb: string): string => names.builtIn(type, verb + upperFirst(field), `${verb}\0${name}`);
   return [named('add'), named('remove')];
 }
 
@@ -152,7 +152,7 @@ export function nestedLinks(types: Types, type: ClassType): [field: string, link
 function nestedFields(types: Types, type: ClassType, t: Inputs): InputFieldMap {
   const fields = nestedLinks(types, type).map(([field, { source, property }]) => {
     const link = types.names.field(source, property.name);
-    const suffix = `Without${link[0].toUpperCase()}${link.slice(1)}`;
+    const suffix = `Without${upperFirst(link)}`;
     const input = (each: ClassType): Input<Loose> =>
       types.input(
         types.names.builtIn(

@@ -85,7 +85,7 @@ async function checkUnchanged(
       `"ifCommit" is ${since}, but there is no such commit. Use one from 0 to ${head.commit}.`,
     );
   }
-  // A ruled caller must not learn of a write to what is hidden from it.
+  // Under access rules, a caller must not learn of a write to what is hidden from it.
   if (doc && doc.commit <= since && !view.rights) return;
   // This refuses a pruned commit, since what changed after it can no longer be told.
   await head.at(since);

@@ -125,7 +125,7 @@ export class Connection<Node, Row extends { readonly key: Key } = { readonly key
     return this.sequence.count();
   }
 
-  protected page(): Promise<{ rows: Row[]; hasMore: boolean; wasCut: boolean }> {
+  private page(): Promise<{ rows: Row[]; hasMore: boolean; wasCut: boolean }> {
     const { backward, after, before, last, offset } = this;
     const size = (backward ? last : this.first) ?? DEFAULT_PAGE;
     const request = {

@@ -7,7 +7,7 @@ import { OperationPlan } from './plan.js';
 
 /** What is known of the operations under one schema. */
 interface Operations {
-  /** Tells them apart, and names the variables that their directives use. */
+  /** Each operation's number, and the variables that its directives use. */
   readonly known: WeakMap<OperationDefinitionNode, { id: number; names: string[] }>;
   readonly plans: Map<string, OperationPlan>;
 }

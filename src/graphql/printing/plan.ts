@@ -29,7 +29,7 @@ import type { StoredField } from './hints.js';
 /** The keys that lead to a field, without the indexes of lists. */
 type Path = GraphQLResolveInfo['path'];
 
-/** Beyond the characters of its key. */
+/** The memory that a field's plan takes, beyond the characters of its key. */
 const BYTES_PER_FIELD = 256;
 
 /** How to print a value of one output type. Exactly one of `leaf`, `item` and `selection` is set. */

@@ -197,7 +197,7 @@ class Printer {
     return parts ?? `${text}]`;
   }
 
-  /** Apart from `list`, because a closure there would make V8 allocate for every item. */
+  /** This is a separate method from `list`, because a closure there would make V8 allocate for every item. */
   private resume(
     begun: Printed,
     pause: Promise<void> | undefined,

@@ -101,7 +101,7 @@ function generate(types: Types, { storeWide = true } = {}): GraphQLSchema {
     addLiveQuery(types, type);
   }
   if (storeWide) addGeneralQueries(types);
-  if (storeWide && !types.role) addUnruledFields(types);
+  if (storeWide && !types.role) addWholeStoreFields(types);
   const generated = builder.toSchema({ sortSchema: false, directives: DIRECTIVES });
   releaseBuilder(types, generated);
   compact(generated);
@@ -109,7 +109,7 @@ function generate(types: Types, { storeWide = true } = {}): GraphQLSchema {
 }
 
 /** These work on the whole graph, so no role has them. */
-function addUnruledFields(types: Types): void {
+function addWholeStoreFields(types: Types): void {
   addCommitsField(types);
   addCommitSubscription(types);
   addTripleSliceField(types);

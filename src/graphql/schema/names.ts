@@ -44,7 +44,16 @@ export type Place = 'type' | 'query' | 'mutation' | 'subscription' | 'document' 
 /** `HTTPRequest` becomes `httpRequest`. */
 const lowerCamel = (name: string): string =>
   name.replace(/^[A-Z](?:[A-Z]+(?![a-z]))?/, (start) => start.toLowerCase());
-const upperFirst = (name: string): string => name[0].toUpperCase() + name.slice(1);
+export const upperFirst = (name: string): string => name[0].toUpperCase() + name.slice(1);
+
+/** A class, and all the classes that inheritance connects it to in either direction. */
+export function familyOf({ classes }: Schema, type: ClassType): ClassType[] {
+  const family = new Set([type]);
+  for (const member of family)
+    for (const other of classes.values())
+      if (member.ancestors.includes(other) || other.ancestors.includes(member)) family.add(other);
+  return [...family];
+}
 
 /** The GraphQL names of a document schema's parts. */
 export class Names {
@@ -63,14 +72,10 @@ export class Names {
     for (const type of classes) this.many(type);
     for (const type of classes) {
       if (this.fields.has(type.name)) continue;
-      const family = new Set([type]);
-      for (const member of family) {
-        for (const other of classes)
-          if (member.ancestors.includes(other) || other.ancestors.includes(member)) family.add(other);
-      }
+      const family = familyOf(schema, type);
       const fields = new Namespace(
         RESERVED_FIELDS,
-        new Set([...family].flatMap(({ properties }) => [...properties.keys()])),
+        new Set(family.flatMap(({ properties }) => [...properties.keys()])),
       );
       for (const { name } of family) this.fields.set(name, fields);
     }

@@ -43,6 +43,12 @@ const SCALARS = {
 
 export type ScalarName = keyof typeof SCALARS;
 
+/** Each gives the ISO 8601 text for an input in one of its scalar's other forms, and otherwise undefined. */
+const SHORT_FORMS: Partial<Record<ScalarName, (input: unknown) => string | undefined>> = {
+  DateTime: fromEpochMilliseconds,
+  Duration: fromShortDuration,
+};
+
 export const isScalarName = (name: string): name is ScalarName => Object.hasOwn(SCALARS, name);
 
 export const scalar = (types: Types, name: ScalarName): ScalarRef<Pothos, string, string> =>
@@ -58,12 +64,7 @@ export function scalarConfig(name: ScalarName): Omit<GraphQLScalarTypeConfig<str
         checkRelative(input);
         return input;
       }
-      const iso =
-        (name === 'DateTime'
-          ? fromEpochMilliseconds(input)
-          : name === 'Duration'
-            ? fromShortDuration(input)
-            : undefined) ?? input;
+      const iso = SHORT_FORMS[name]?.(input) ?? input;
       const parsed = DATATYPES.get(datatype)!.parse(iso, Zone.UTC);
       return typeof iso === 'string' ? iso : String(parsed);
     } catch (error) {

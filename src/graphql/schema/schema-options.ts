@@ -51,7 +51,7 @@ export const SCHEMA_OPTIONS: OptionKinds<SchemaOptions> = {
   resolvers: 'any',
 };
 
-/** Picks them out of a larger set of options. */
+/** Picks the schema's options out of a larger set. */
 export function readSchemaOptions({ federation, typeDefs, resolvers }: SchemaOptions): SchemaOptions {
   if (resolvers && !typeDefs) throw badInput('"resolvers" need "typeDefs" that declare their fields.');
   return { federation, typeDefs, resolvers };

@@ -79,6 +79,11 @@ export class Types {
     this.names = new Names(role?.whole ?? schema);
   }
 
+  /** The whole document schema, with the classes and properties that a role cannot see. */
+  get storedSchema(): Schema {
+    return (this.whole?.types ?? this).schema;
+  }
+
   /** `implement` runs after the type is registered, so its fields may refer to it. */
   once<Ref>(name: string, make: () => Ref, implement?: (ref: Ref) => unknown): Ref {
     if (this.refs.has(name)) return this.refs.get(name) as Ref;
@@ -181,12 +186,21 @@ export class Types {
     return [type, ...type.ancestors].some(({ placement }) => placement !== undefined);
   }
 
-  /** A subdocument has none of its own, but must have every field of a plain class that it inherits from. */
+  /** Whether a class or any of its subclasses has `when`. */
+  mayBeTemporal(type: ClassType): boolean {
+    return [type, ...type.concrete].some((each) => this.isTemporal(each));
+  }
+
+  temporalClasses(): ClassType[] {
+    return [...this.schema.classes.values()].filter((type) => this.isTemporal(type));
+  }
+
+  /** A subdocument has no history of its own, but must have every field of a plain class that it inherits from. */
   hasHistory(type: ClassType): boolean {
     return this.hasPast(type) && [type, ...type.ancestors].some(({ subdocument }) => !subdocument);
   }
 
-  /** Whether earlier commits may be read: those of a class or, with none, of any. */
+  /** Whether the caller may read a class at earlier commits. With no class, whether it may read any class so. */
   hasPast(type?: ClassType): boolean {
     const { role } = this;
     return !role || (type ? role.ruleFor(type)?.read.history === true : role.hasHistory);
@@ -203,7 +217,7 @@ export class Types {
     return seesAll && only.includes('create') && only.includes('update');
   }
 
-  /** The fields of some verbs, without those that a class does not have. */
+  /** Makes the mutation field of each verb that a class allows. */
   mutations<Field>(
     type: ClassType,
     nameOf: (verb: Verb) => string,

@@ -7,7 +7,7 @@ export class Backlog {
   private wake: (() => void) | undefined;
   private isClosed = false;
 
-  /** It takes no commit up to `last`. */
+  /** Commits up to `last` are ignored. */
   constructor(private last: number) {}
 
   add(from: number, last: number): void {

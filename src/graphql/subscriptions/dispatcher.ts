@@ -29,10 +29,11 @@ const dispatchers = new WeakMap<Graph, Dispatcher>();
 export class Dispatcher {
   readonly turns = new Turns();
   private readonly index = new TriggerIndex<Subscriber>();
-  /** With how to take each one's triggers out of the index. */
+  /** Each subscriber, with the functions that remove its triggers from the index. */
   private readonly subscribers = new Map<Subscriber, (() => void)[]>();
-  /** Those that are told of every commit, and those of them that have yet to be asked for their triggers. */
+  /** The subscribers that are told of every commit. */
   private readonly unfiltered = new Set<Subscriber>();
+  /** The unfiltered subscribers that have yet to be asked for their triggers. */
   private readonly unasked = new Set<Subscriber>();
   /** The last commit that has been dispatched. */
   private commit = 0;
@@ -46,7 +47,7 @@ export class Dispatcher {
     return dispatchers.get(graph)!;
   }
 
-  /** It is told of every commit so far, and from then on of those that may matter to it. */
+  /** A new subscriber is told of every commit so far, and from then on only of the commits that may matter to it. */
   join(subscriber: Subscriber): void {
     if (this.subscribers.size === 0 && !this.isRunning) this.commit = this.graph.head;
     subscriber.notify(0, this.graph.head);

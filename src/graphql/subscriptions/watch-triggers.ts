@@ -12,7 +12,7 @@ export async function watchTriggers(
   const { view } = scope;
   const operands = new Set<string>();
   const filter = await readWhere(types, type, where, { scope, seen: operands });
-  // An operand may come into a ruled caller's sight, or go out of it, by a change to any class.
+  // Under access rules, a change to any class may show or hide a document that the filter takes a span from.
   if (view.rights && operands.size > 0) return undefined;
   const timeMoves = operands.size > 0 || hasUsedNow(view.meter);
   const selections = [view.select(type, filter), ...view.guardedTargets(type)];

@@ -1,10 +1,11 @@
 import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import type { View } from '../../engine/view.js';
-import { badInput, MeanwhileError, quote } from '../../errors.js';
+import { badInput, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import { checkRoundedWindow } from '../../time/relative.js';
-import { isPlaced, point } from '../../time/span.js';
+import { isPlaced, point, type Span } from '../../time/span.js';
+import { noSuchDocument } from '../documents/bare-keys.js';
 import type { Operands } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { scalar } from '../schema/scalars.js';
@@ -15,6 +16,11 @@ import { type GivenSpan, isBareDate, isLocalTime } from './zone-conflicts.js';
 export type SpanInput = Partial<
   Readonly<Record<'start' | 'end' | 'at' | 'of' | 'startOf' | 'endOf', string | null>>
 >;
+
+/** The fields of a span's input that take the span from a document. */
+export const DOCUMENT_OPERANDS: readonly string[] = ['of', 'startOf', 'endOf'];
+
+export const ALL_TIME: Span = { start: DISTANT_PAST, end: DISTANT_FUTURE };
 
 export function spanInput(types: Types): Input<SpanInput> {
   const type = scalar(types, 'DateTime');
@@ -74,11 +80,7 @@ export async function readSpan(
   const id = view.schema.context.compact(plainId(input[form]!));
   seen?.add(id);
   const doc = await scope.document(id);
-  if (!doc && !seen)
-    throw new MeanwhileError(
-      'NOT_FOUND',
-      `"${field}.${form}" is ${quote(id)}, but there is no such document.`,
-    );
+  if (!doc && !seen) throw noSuchDocument(`${field}.${form}`, id);
   if (!doc || !isPlaced(doc)) return undefined;
   const span = spanOfDocument(doc, view);
   return form === 'of' ? span : { ...span, ...point(form === 'startOf' ? span.start : span.end) };

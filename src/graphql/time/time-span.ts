@@ -59,11 +59,12 @@ function joined(
   );
 }
 
-const print = (at: Instant): string | null => (isFiniteInstant(at) ? formatInstant(at) : null);
+/** An end of a span as a `DateTime`, or null if it is open. */
+export const endpointOf = (at: Instant): string | null => (isFiniteInstant(at) ? formatInstant(at) : null);
 
 export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
-  const temporal = [...types.schema.classes.values()].filter((type) => types.isTemporal(type));
-  const { classes } = (types.whole?.types ?? types).schema;
+  const temporal = types.temporalClasses();
+  const { classes } = types.storedSchema;
   const hasDates = temporal.some(({ name }) => isPlacedByDates(classes.get(name)!) !== false);
   const timeline = (): ObjectRef<Pothos, TimelineSource> =>
     types.object('Timeline', 'The documents that stand in one relation to a span, by class.', (t) =>
@@ -89,13 +90,13 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
       type,
       nullable: true,
       description: 'Its first instant, or null if it has no beginning.',
-      resolve: ({ span }) => print(span.start),
+      resolve: ({ span }) => endpointOf(span.start),
     }),
     end: t.field({
       type,
       nullable: true,
       description: 'The first instant after it, or null if it is open.',
-      resolve: ({ span }) => print(span.end),
+      resolve: ({ span }) => endpointOf(span.end),
     }),
     duration: t.field({
       type: scalar(types, 'Duration'),

@@ -52,7 +52,7 @@ export async function visibleLinks(scope: Scope, { container, target }: Property
   const { view } = scope;
   view.check(target!);
   const ids = valuesIn(slot).map(String);
-  // To a ruled caller, what is not found is hidden. To any other it is a dangling link, which is an error.
+  // Under access rules, a target that is not found is hidden. Otherwise it is a dangling link, which is an error.
   const hidden = new Set<Slot>(view.rights ? ids : []);
   for (const doc of await scope.documents(ids)) {
     if (view.shows(doc)) hidden.delete(doc.id);

@@ -1,15 +1,15 @@
-import { ANONYMOUS, type Caller, ROLE_HEADER, type Standing } from '../../caller.js';
+import { ANONYMOUS, type Caller, ROLE_HEADER, type Membership } from '../../caller.js';
 import { forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Schema } from '../schema.js';
 import { type Role, rolesOf } from './role.js';
 import { hasRules } from './rules.js';
 
 export const isRuled = (caller: Caller, schema: Schema): boolean =>
-  caller.standing !== undefined && hasRules(schema);
+  caller.membership !== undefined && hasRules(schema);
 
 /** Whether the caller has shown no token that the server could verify. */
-export const hasNoToken = ({ standing, claims }: Caller): boolean =>
-  standing !== undefined && claims === undefined;
+export const hasNoToken = ({ membership, claims }: Caller): boolean =>
+  membership !== undefined && claims === undefined;
 
 export const needsToken = (): MeanwhileError =>
   new MeanwhileError('UNAUTHENTICATED', 'This needs a token. Send "Authorization: Bearer <token>".');
@@ -27,12 +27,12 @@ export function roleOf(caller: Caller, schema: Schema): Role | undefined {
     if (refusal === undefined) return undefined;
     throw hasNoToken(caller) ? needsToken() : forbidden(refusal);
   }
-  const { roles, chosenRole } = caller.standing!;
+  const { roles, chosenRole } = caller.membership!;
   const granted = grantedBy(schema);
   const usable = roles.filter((name) => granted.has(name) && name === (chosenRole ?? name));
   if (usable.length === 1) return granted.get(usable[0]);
   if (hasNoToken(caller)) throw roles.includes(ANONYMOUS) ? needsToken() : invalidToken();
-  throw forbidden(whyNoRole(caller.standing!, usable));
+  throw forbidden(whyNoRole(caller.membership!, usable));
 }
 
 /** Hides the details of an invalid rule from the caller, because they may name hidden classes or fields. */
@@ -45,7 +45,7 @@ function grantedBy(schema: Schema): ReadonlyMap<string, Role> {
   }
 }
 
-function whyNoRole({ roles, chosenRole }: Standing, usable: readonly string[]): string {
+function whyNoRole({ roles, chosenRole }: Membership, usable: readonly string[]): string {
   const list = (names: readonly string[]): string => names.map((name) => quote(name)).join(', ');
   if (usable.length > 1)
     return `The token has the roles ${list(usable)}. Choose one with the header ${ROLE_HEADER}, or with --role on the command line.`;

@@ -1,4 +1,4 @@
-import { type AccessScope, type Caller, type Claims, SCOPES, standingOf } from '../../caller.js';
+import { type AccessScope, type Caller, type Claims, SCOPES, membershipOf } from '../../caller.js';
 import { MeanwhileError } from '../../errors.js';
 
 /** How often an idle socket or stream asks whether its token is due to be verified again. */
@@ -19,12 +19,12 @@ export interface Identity {
 
 export function callerWith({ subject, scopes, expires, claims, role }: Identity, readOnly = false): Caller {
   const rank = SCOPES.findLastIndex((scope) => scopes.includes(scope));
-  const standing = standingOf(role, scopes);
+  const membership = membershipOf(role, scopes);
   return {
     author: subject,
     expires,
     claims,
-    standing: standing && readOnly ? { ...standing, writeRefusal: READ_ONLY } : standing,
+    membership: membership && readOnly ? { ...membership, writeRefusal: READ_ONLY } : membership,
     refusal(scope) {
       if (readOnly && scope === 'write') return READ_ONLY;
       return rank < SCOPES.indexOf(scope) ? `This needs a token with the scope "${scope}".` : undefined;
@@ -42,12 +42,7 @@ export function unidentifiedCaller(
   readOnly: boolean,
 ): Caller {
   const { refusal } = callerWith({ scopes: [scope] }, readOnly);
-  return { refusal, standing: { roles, writeRefusal: readOnly ? READ_ONLY : undefined } };
-}
-
-export function requireScope(caller: Caller, scope: AccessScope): void {
-  const refusal = caller.refusal(scope);
-  if (refusal !== undefined) throw new MeanwhileError('FORBIDDEN', refusal);
+  return { refusal, membership: { roles, writeRefusal: readOnly ? READ_ONLY : undefined } };
 }
 
 export const expired = (): MeanwhileError =>

@@ -3,13 +3,13 @@ import { callerData } from '../../caller.js';
 import type { MeanwhileError } from '../../errors.js';
 import { type Answer, answerOf } from '../../graphql/execution/answer.js';
 import {
-  type Circumstances,
+  type RequestOptions,
   type Params,
   type ParsedOperation,
   Pipeline,
   type Refused,
 } from '../../graphql/execution/pipeline.js';
-import type { PreparedOperation, Results } from '../../graphql/execution/prepared-operation.js';
+import type { Outcome, PreparedOperation } from '../../graphql/execution/prepared-operation.js';
 import type { Services } from '../services.js';
 import type { Job } from '../threads/messages.js';
 import { PersistedDocuments } from './persisted.js';
@@ -17,7 +17,7 @@ import { PluggedOperation } from './plugged-operation.js';
 import { Subscription } from './subscription.js';
 import type { Yoga } from './yoga.js';
 
-export interface Asking extends Circumstances {
+export interface OperationOptions extends RequestOptions {
   readonly signal: AbortSignal;
   /** The context for Yoga's plugins. Without it, the operation bypasses the plugins. */
   readonly context?: object;
@@ -26,8 +26,6 @@ export interface Asking extends Circumstances {
    */
   onStopped?(reason: MeanwhileError): Promise<void>;
 }
-
-type Outcome = ExecutionResult | Results;
 
 /**
  * The GraphQL pipeline, with what a server adds on every transport: plugins, metrics, query threads and the limit on
@@ -70,8 +68,8 @@ export class Operations {
   }
 
   /** Runs a query or a mutation. The outcome is a stream only for a query with `inParts`. It never throws. */
-  execute(operation: ParsedOperation, asking: Asking, inParts = false): Promise<Outcome> {
-    return this.run(operation, asking, async (prepared) => {
+  execute(operation: ParsedOperation, options: OperationOptions, inParts = false): Promise<Outcome> {
+    return this.run(operation, options, async (prepared) => {
       if (inParts) return prepared.executeInParts();
       const mustInterpret = this.hasPlugins && (await this.yoga()).mayWrapResolvers;
       return mustInterpret ? prepared.interpret() : prepared.execute();
@@ -82,23 +80,23 @@ export class Operations {
    * Like `execute`, but returns the response as text, so a query may run on another thread. Use it only if there are
    * no plugins.
    */
-  async answer(operation: ParsedOperation, asking: Asking): Promise<Answer> {
-    const prepared = await this.pipeline.prepare(operation, asking);
+  async answer(operation: ParsedOperation, options: OperationOptions): Promise<Answer> {
+    const prepared = await this.pipeline.prepare(operation, options);
     if ('errors' in prepared) return answerOf(this.count(prepared));
     const { metrics, pool } = this.services;
     metrics.countOperation(operation.kind);
     // `explain` stays on this thread, because each thread has its own cache and would report other counts. A batch
     // stays too, because its budget is here.
-    const mayMove = operation.kind === 'query' && !operation.params.extensions?.explain && !asking.budget;
+    const mayMove = operation.kind === 'query' && !operation.params.extensions?.explain && !options.budget;
     const runHere = (): Promise<Answer> => prepared.print();
     const toJob = (): Job => ({
       params: usedParams(operation),
-      caller: callerData(asking.caller),
+      caller: callerData(options.caller),
       commit: prepared.commit,
     });
     try {
       const answer = await (mayMove
-        ? pool.answer({ source: operation.document, signal: asking.signal, runHere, toJob })
+        ? pool.answer({ source: operation.document, signal: options.signal, runHere, toJob })
         : runHere());
       if (answer.code) metrics.countError(answer.code);
       return answer;
@@ -111,13 +109,13 @@ export class Operations {
    * Throws if the limit on subscriptions is reached. The stream ends when the signal aborts, even if it is never
    * read.
    */
-  async subscribe(operation: ParsedOperation, asking: Asking): Promise<Outcome> {
-    const { caller, signal } = asking;
+  async subscribe(operation: ParsedOperation, options: OperationOptions): Promise<Outcome> {
+    const { caller, signal } = options;
     const subscription = new Subscription(this.services.activity, caller, signal, async (reason) => {
-      await asking.onStopped?.(reason);
+      await options.onStopped?.(reason);
       return this.refuse(reason);
     });
-    const results = await this.run(operation, { ...asking, signal: subscription.signal }, (prepared) =>
+    const results = await this.run(operation, { ...options, signal: subscription.signal }, (prepared) =>
       prepared.subscribe(),
     );
     if (Symbol.asyncIterator in results) return subscription.of(results, (result) => this.count(result));
@@ -132,7 +130,7 @@ export class Operations {
 
   private async run(
     operation: ParsedOperation,
-    asking: Asking,
+    options: OperationOptions,
     perform: (prepared: PreparedOperation) => Promise<Outcome>,
   ): Promise<Outcome> {
     const { pipeline, services } = this;
@@ -141,15 +139,15 @@ export class Operations {
       return perform(prepared);
     };
     try {
-      const opened = await pipeline.open(operation, asking);
+      const opened = await pipeline.open(operation, options);
       const direct = async (): Promise<Outcome> => {
         const prepared = pipeline.bind(operation, opened);
         return 'errors' in prepared ? prepared : counted(prepared);
       };
-      const outcome = await (this.hasPlugins && asking.context
+      const outcome = await (this.hasPlugins && options.context
         ? new PluggedOperation(pipeline, operation, opened, counted).run(
             (await this.yoga()).getEnveloped,
-            asking.context,
+            options.context,
           )
         : direct());
       return Symbol.asyncIterator in outcome ? outcome : this.count(outcome);

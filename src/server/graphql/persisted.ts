@@ -2,7 +2,7 @@ import { hash } from 'node:crypto';
 import { GraphQLError } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../caller.js';
-import { badInput, MeanwhileError } from '../../errors.js';
+import { badInput, forbidden } from '../../errors.js';
 import { shares } from '../../memory.js';
 import type { Params } from '../../graphql/execution/pipeline.js';
 import { isJsonObject } from '../../values/json.js';
@@ -41,10 +41,7 @@ export class PersistedDocuments {
     if (listed) return { ...params, query: listed };
     if (!isBound) return { ...params, query: this.remember(id!.replace(/^sha256:/, ''), params.query) };
     if (this.trusted!.has(params.query)) return params;
-    throw new MeanwhileError(
-      'FORBIDDEN',
-      'This server runs only its trusted documents, and this is not one of them.',
-    );
+    throw forbidden('This server runs only its trusted documents, and this is not one of them.');
   }
 
   private remember(id: string, query: string | undefined): string {

@@ -1,7 +1,6 @@
 import {
   type DocumentNode,
   type ExecutionArgs,
-  type ExecutionResult,
   type GraphQLError,
   type GraphQLSchema,
   print,
@@ -11,13 +10,12 @@ import {
 } from 'graphql';
 import type { Plugin, YogaServerInstance } from 'graphql-yoga';
 import type { Opened, ParsedOperation, Pipeline } from '../../graphql/execution/pipeline.js';
-import type { PreparedOperation, Results } from '../../graphql/execution/prepared-operation.js';
+import type { Outcome, PreparedOperation } from '../../graphql/execution/prepared-operation.js';
 import { coded } from '../../graphql/execution/present-error.js';
 import { acceptPluginContext } from '../../graphql/extending/plugin-context.js';
 
 const OPERATION = Symbol('operation');
 
-type Outcome = ExecutionResult | Results;
 type GetEnveloped = YogaServerInstance<object, object>['getEnveloped'];
 
 const operationOf = (context: object): PluggedOperation => Reflect.get(context, OPERATION);

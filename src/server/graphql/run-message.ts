@@ -10,11 +10,11 @@ import { yogaRequest } from './yoga-request.js';
 
 /**
  * Passes an operation from a WebSocket or an agent through any plugins, and then to `run`. The plugins see the headers
- * of `upgrade`, the HTTP request that opened the socket or carried the agent's message.
+ * of the HTTP request that opened the socket or carried the agent's message.
  */
 export async function runMessage(
   operations: Operations,
-  { upgrade, caller }: { upgrade: RequestHead; caller: Caller },
+  { request: carrier, caller }: { request: RequestHead; caller: Caller },
   sent: SentParams,
   run: (params: Params, context?: object) => ReturnType<Transport['run']>,
 ): Promise<ExecutionResult | AsyncIterable<ExecutionResult>> {
@@ -24,8 +24,8 @@ export async function runMessage(
     return run({ ...params, query: params.query ?? '' });
   }
   const yoga = await operations.yoga();
-  // The upgrade was a GET, and Yoga refuses mutations over GET.
-  const request = yogaRequest(yoga, upgrade, { method: 'POST' });
+  // A WebSocket is opened by a GET, and Yoga refuses mutations over GET.
+  const request = yogaRequest(yoga, carrier, { method: 'POST' });
   const context = { [TRANSPORT]: { resolve, run }, claims: caller.claims, request };
   const outcome = await yoga.getResultForParams({ params: sent as never, request }, context);
   if (!outcome) throw badInput('A plugin left the operation with no result.');

@@ -2,11 +2,10 @@ import type { ExecutionResult } from 'graphql';
 import type { Caller } from '../../caller.js';
 import type { MeanwhileError } from '../../errors.js';
 import { Meter } from '../../graph/read/meter.js';
+import type { Results } from '../../graphql/execution/prepared-operation.js';
 import { DONE, stoppable } from '../../iterators.js';
 import { onLapse, stillValid } from '../access/caller.js';
 import type { Activity, Task } from '../activity.js';
-
-type Results = AsyncIterableIterator<ExecutionResult>;
 
 /**
  * One open subscription. It counts against the limit on subscriptions until its client leaves, its token lapses or

@@ -1,6 +1,6 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import type { Params } from '../../graphql/execution/pipeline.js';
-import type { Results } from '../../graphql/execution/prepared-operation.js';
+import type { Outcome } from '../../graphql/execution/prepared-operation.js';
 import type { SentParams } from './persisted.js';
 
 /** The key of the transport in Yoga's context. */
@@ -11,7 +11,7 @@ export interface Transport {
   /** Finds the text of a persisted document. */
   resolve(params: SentParams): SentParams;
   /** Runs one operation. `context` is the plugins' own. */
-  run(params: Params, context: object, request: Request): Promise<ExecutionResult | Results>;
+  run(params: Params, context: object, request: Request): Promise<Outcome>;
   /** Called before the first operation of a batch. */
   beginBatch?(): void;
   /** Prepares a result for Yoga to send. */

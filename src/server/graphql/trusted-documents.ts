@@ -20,7 +20,7 @@ export class TrustedDocuments {
 
   /** Whether a caller is restricted to the manifest. Only a caller with an admin's token is not. */
   binds(caller: Caller): boolean {
-    return caller.standing !== undefined;
+    return caller.membership !== undefined;
   }
 
   named(id: string): string | undefined {

@@ -1,4 +1,5 @@
-import { hash } from 'node:crypto';
+import { lazy } from '../../lazy.js';
+import { cacheableReply, tagged } from '../reply.js';
 import type { Route } from '../route.js';
 
 /**
@@ -18,27 +19,21 @@ const OPTIONS_FROM_PAGE = `(() => {
 
 /** The page is the same for every request, and holds nothing from the store. */
 export function graphiqlRoute(sampleQuery: string | undefined): Route {
-  let page: Promise<{ body: Buffer; etag: string }> | undefined;
+  const page = lazy(async () => tagged(await render(sampleQuery)));
   return {
     methods: ['GET'],
     path: '/graphql',
     accept: 'text/html',
     scope: undefined,
     async handle({ request }) {
-      const { body, etag } = await (page ??= render(sampleQuery));
       // A link can fill in a mutation, so no other site may frame the button that runs it.
-      const headers = {
-        etag,
-        'cache-control': 'no-cache',
-        'content-security-policy': "frame-ancestors 'self'",
-      };
-      if (request.headers['if-none-match'] === etag) return { status: 304, headers };
-      return { status: 200, headers: { ...headers, 'content-type': 'text/html; charset=utf-8' }, body };
+      const policies = { 'content-security-policy': "frame-ancestors 'self'" };
+      return cacheableReply(request.headers, await page(), 'text/html', policies);
     },
   };
 }
 
-async function render(defaultQuery: string | undefined): Promise<{ body: Buffer; etag: string }> {
+async function render(defaultQuery: string | undefined): Promise<Buffer> {
   // GraphiQL is 9 MB of source, which most servers never need.
   const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
   const plain = { title: 'Meanwhile' };
@@ -47,6 +42,5 @@ async function render(defaultQuery: string | undefined): Promise<{ body: Buffer;
     JSON.stringify(plain),
     () => `{ ...${options}, ...${OPTIONS_FROM_PAGE} }`,
   );
-  const body = Buffer.from(html.trimStart());
-  return { body, etag: `"${hash('sha256', body, 'base64url')}"` };
+  return Buffer.from(html.trimStart());
 }

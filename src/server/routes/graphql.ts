@@ -19,21 +19,21 @@ export function graphqlRoute(operations: Operations): Route {
     const { request, url, caller } = call;
     const contentType = request.headers['content-type']?.toLowerCase() ?? '';
     const yoga = await operations.yoga();
-    const question = yogaRequest(yoga, request, {
+    const forYoga = yogaRequest(yoga, request, {
       method: request.method,
       search: url.search,
       headers: { accept: types.single, 'content-type': contentType },
       body,
     });
     const context = { [TRANSPORT]: new HttpTransport(operations, call, types), claims: caller.claims };
-    return replyOf(await yoga.handleRequest(question, context));
+    return replyOf(await yoga.handleRequest(forYoga, context));
   }
 
   /**
    * Answers a plain request without Yoga. Returns undefined, having run and counted nothing, if Yoga must handle the
    * request.
    */
-  function roundYoga(call: Call, types: ResponseTypes, body: string): Answer | Promise<Answer> | undefined {
+  function withoutYoga(call: Call, types: ResponseTypes, body: string): Answer | Promise<Answer> | undefined {
     const params = isJson(types.single) && !operations.hasPlugins ? paramsOf(call, body) : undefined;
     if (!params) return undefined;
     const operation = operations.parse(params);
@@ -65,7 +65,7 @@ export function graphqlRoute(operations: Operations): Route {
       const types = responseTypes(call.request.headers.accept);
       if (call.request.method === 'GET') return throughYoga(call, types);
       const body = await readText(call, !GRAPHQL_TEXT.test(call.request.headers['content-type'] ?? ''));
-      const answer = await roundYoga(call, types, body);
+      const answer = await withoutYoga(call, types, body);
       if (!answer) return throughYoga(call, types, body);
       const headers = { 'content-type': `${types.single}; charset=utf-8` };
       return { status: statusOfAnswer(answer, types.single), headers, body: answer.text };

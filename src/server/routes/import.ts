@@ -1,3 +1,4 @@
+import { requireScope } from '../../caller.js';
 import { badInput, MeanwhileError, quote } from '../../errors.js';
 import { importSources } from '../../formats/import.js';
 import { Scratch } from '../../formats/input/scratch.js';
@@ -5,7 +6,6 @@ import { listSources } from '../../formats/input/sources.js';
 import { formatOfMediaType } from '../../formats/media-types.js';
 import { type ImportOptions, type ImportSource, type Rejection, TIME_OPTIONS } from '../../formats/types.js';
 import { checkRules } from '../../graphql/access/check-rules.js';
-import { requireScope } from '../access/caller.js';
 import { readUpload } from '../body.js';
 import { isForm, readForm } from '../form.js';
 import { checkParameters } from '../parameters.js';

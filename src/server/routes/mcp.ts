@@ -6,6 +6,7 @@ import { buildSchema } from '../../graphql/schema/build-schema.js';
 import { roleOf } from '../../model/access/role-of.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { readText } from '../body.js';
+import { fetchHeaders } from '../connection.js';
 import type { Operations } from '../graphql/operations.js';
 import { runMessage } from '../graphql/run-message.js';
 import { thrownIn } from '../graphql/transport.js';
@@ -30,9 +31,7 @@ export function mcpRoute(services: Services, operations: Operations): Route {
         run: (params) => runOperation(operations, call, params),
         report: services.report,
       };
-      const headers = Object.entries(request.headers)
-        .filter(([name]) => !name.startsWith(':'))
-        .map(([name, value]): [string, string] => [name, String(value)]);
+      const headers = fetchHeaders(request.headers);
       return replyOf(
         await answerMessage(endpoint, new Request(url, { method: 'POST', headers, signal }), message),
       );
@@ -57,27 +56,22 @@ async function mayWrite({ schemaOptions }: Services, { caller, graph }: Call): P
   const role = roleOf(caller, schema);
   if (!role) return caller.refusal('write') === undefined;
   const { schema: own } = buildSchema(schema, { ...schemaOptions, role: role.name });
-  return caller.standing?.writeRefusal === undefined && Boolean(own.getMutationType());
+  return caller.membership?.writeRefusal === undefined && Boolean(own.getMutationType());
 }
 
 /** Runs an agent's operation through the server's plugins and trusted documents, like an operation from a WebSocket. */
 async function runOperation(operations: Operations, call: Call, sent: Params): Promise<string> {
   const { request, caller, signal } = call;
   let text: string | undefined;
-  const outcome = await runMessage(
-    operations,
-    { upgrade: request, caller },
-    sent,
-    async (params, context) => {
-      const operation = operations.parse(params);
-      if ('errors' in operation) return operation;
-      if (operation.kind === 'mutation') call.countAs('writes');
-      if (operations.hasPlugins) return operations.execute(operation, { caller, signal, context });
-      // Without plugins a query may run on another thread, which gives text.
-      ({ text } = await operations.answer(operation, { caller, signal }));
-      return {};
-    },
-  );
+  const outcome = await runMessage(operations, { request, caller }, sent, async (params, context) => {
+    const operation = operations.parse(params);
+    if ('errors' in operation) return operation;
+    if (operation.kind === 'mutation') call.countAs('writes');
+    if (operations.hasPlugins) return operations.execute(operation, { caller, signal, context });
+    // Without plugins a query may run on another thread, which gives text.
+    ({ text } = await operations.answer(operation, { caller, signal }));
+    return {};
+  });
   if (Symbol.asyncIterator in outcome)
     throw badInput('A plugin answered with a stream, which a tool cannot send.');
   const thrown = thrownIn(outcome);

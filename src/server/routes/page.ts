@@ -1,7 +1,6 @@
-import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { MeanwhileError } from '../../errors.js';
-import type { Reply } from '../reply.js';
+import { cacheableReply, type Reply, tagged } from '../reply.js';
 import type { Call, Route } from '../route.js';
 
 /** This relative path reaches the bundle from both `src/` and `dist/`. */
@@ -29,15 +28,8 @@ async function fileReply({ request }: Call, file: string, type: string): Promise
     if (error.code !== 'ENOENT') throw error;
     throw new MeanwhileError('NOT_FOUND', 'The timeline page has not been built. Run "npm run build".');
   });
-  const etag = `"${createHash('sha256').update(body).digest('base64url')}"`;
-  const headers = {
-    etag,
-    'cache-control': 'no-cache',
-    'content-security-policy': POLICY,
-    'referrer-policy': 'no-referrer',
-  };
-  if (request.headers['if-none-match']?.includes(etag)) return { status: 304, headers };
-  return { status: 200, headers: { ...headers, 'content-type': `${type}; charset=utf-8` }, body };
+  const policies = { 'content-security-policy': POLICY, 'referrer-policy': 'no-referrer' };
+  return cacheableReply(request.headers, tagged(body), type, policies);
 }
 
 /**

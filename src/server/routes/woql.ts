@@ -1,12 +1,12 @@
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { requireScope } from '../../caller.js';
 import { badInput, type ErrorCode, MeanwhileError, quote } from '../../errors.js';
 import { Meter } from '../../graph/read/meter.js';
+import { isWriting } from '../../woql/analysis.js';
 import { errorEnvelope, parseRequest, successEnvelope } from '../../woql/envelope.js';
 import { executeWoql } from '../../woql/execute.js';
 import { parseResource } from '../../woql/resource-path.js';
-import { isWriting } from '../../woql/run.js';
-import { requireScope } from '../access/caller.js';
 import { decodeText, readText, readUpload } from '../body.js';
 import { isForm, readForm } from '../form.js';
 import { headersOf, HttpError, statusOf } from '../http-error.js';

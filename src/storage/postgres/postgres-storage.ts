@@ -1,6 +1,6 @@
 import { MeanwhileError } from '../../errors.js';
 import type { Batch, Reader, Sharing, Storage } from '../port.js';
-import { serially } from '../serially.js';
+import { serially } from '../../serially.js';
 import { Database } from './database.js';
 import { dialectOf } from './dialect.js';
 import { EntryReader } from './reader.js';

@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { shares } from '../../memory.js';
 import type { Address, Batch, Handle, PurgeOptions, Storage } from '../port.js';
-import { serially } from '../serially.js';
+import { serially } from '../../serially.js';
 import { chooseBinding, openDatabase } from './binding.js';
 import { claimFolder } from './claim.js';
 import type { Copy } from './copy.js';

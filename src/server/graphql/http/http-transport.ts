@@ -3,12 +3,12 @@ import { requireWriter } from '../../access/admit.js';
 import { badInput } from '../../../errors.js';
 import { type Answer, answerOf } from '../../../graphql/execution/answer.js';
 import type { Params, ParsedOperation } from '../../../graphql/execution/pipeline.js';
-import type { Results } from '../../../graphql/execution/prepared-operation.js';
+import type { Outcome } from '../../../graphql/execution/prepared-operation.js';
 import { Budget } from '../../../graphql/limits/budget.js';
-import { serially } from '../../../storage/serially.js';
+import { serially } from '../../../serially.js';
 import { HttpError } from '../../http-error.js';
 import type { Call } from '../../route.js';
-import type { Asking, Operations } from '../operations.js';
+import type { OperationOptions, Operations } from '../operations.js';
 import type { SentParams } from '../persisted.js';
 import { thrownIn, type Transport } from '../transport.js';
 import { EVENTS, type ResponseTypes, statusOfAnswer } from './response-types.js';
@@ -36,7 +36,7 @@ export class HttpTransport implements Transport {
   }
 
   /** The operations of a batch run in turn, so that each sees what those before it wrote. */
-  run(params: Params, context: object, request: Request): Promise<ExecutionResult | Results> {
+  run(params: Params, context: object, request: Request): Promise<Outcome> {
     return this.inTurn(() => this.runNow(params, context, request));
   }
 
@@ -49,15 +49,11 @@ export class HttpTransport implements Transport {
     return result.stringify || hasStatus ? result : this.sendable(answerOf(result));
   };
 
-  private async runNow(
-    params: Params,
-    context: object,
-    request: Request,
-  ): Promise<ExecutionResult | Results> {
+  private async runNow(params: Params, context: object, request: Request): Promise<Outcome> {
     const { operations, call, types, budget } = this;
     const operation = operations.parse(params);
     if ('errors' in operation) return operation;
-    const asking = { caller: call.caller, signal: call.signal, budget, context };
+    const options = { caller: call.caller, signal: call.signal, budget, context };
     if (operation.kind === 'mutation') {
       if (call.request.method !== 'POST')
         throw new HttpError(405, badInput('A mutation needs POST.'), { allow: 'POST' });
@@ -67,20 +63,20 @@ export class HttpTransport implements Transport {
     const isSubscription = operation.kind === 'subscription';
     const inParts = wantsParts(operation, types) && !budget;
     if (!isSubscription && !inParts && !operations.hasPlugins)
-      return this.sendable(await operations.answer(operation, asking));
+      return this.sendable(await operations.answer(operation, options));
     const outcome = await (isSubscription
-      ? this.subscribe(operation, asking)
-      : operations.execute(operation, asking, inParts));
+      ? this.subscribe(operation, options)
+      : operations.execute(operation, options, inParts));
     // Yoga ignores q-values, so we pass it only the chosen media type.
     if (Symbol.asyncIterator in outcome) request.headers.set('accept', (inParts && types.parts) || EVENTS);
     return outcome;
   }
 
-  private async subscribe(operation: ParsedOperation, asking: Asking): Promise<ExecutionResult | Results> {
+  private async subscribe(operation: ParsedOperation, options: OperationOptions): Promise<Outcome> {
     if (this.budget) throw badInput('A subscription cannot be part of a batch.');
     if (!this.types.takesEvents)
       throw new HttpError(406, badInput('A subscription needs "Accept: text/event-stream", or graphql-ws.'));
-    const results = await this.operations.subscribe(operation, asking);
+    const results = await this.operations.subscribe(operation, options);
     if (Symbol.asyncIterator in results) this.call.countAs(undefined);
     return results;
   }

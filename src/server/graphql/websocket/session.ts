@@ -6,7 +6,7 @@ import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
 import { type Caller, ROLE_HEADER } from '../../../caller.js';
 import { MeanwhileError } from '../../../errors.js';
 import type { Params } from '../../../graphql/execution/pipeline.js';
-import type { Results } from '../../../graphql/execution/prepared-operation.js';
+import type { Outcome, Results } from '../../../graphql/execution/prepared-operation.js';
 import { presentError } from '../../../graphql/execution/present-error.js';
 import { DONE, stoppable } from '../../../iterators.js';
 import { isJsonObject, type JsonObject } from '../../../values/json.js';
@@ -49,7 +49,7 @@ export class Session {
    * unanswered.
    */
   private busy = 0;
-  private farewell: [code: number, reason: string] | undefined;
+  private pendingClose: [code: number, reason: string] | undefined;
 
   constructor(
     private readonly services: Services,
@@ -101,7 +101,7 @@ export class Session {
   }
 
   private settle(): void {
-    if (--this.busy === 0 && this.farewell) this.peer.close(...this.farewell);
+    if (--this.busy === 0 && this.pendingClose) this.peer.close(...this.pendingClose);
   }
 
   /** Lets the connection close with an operation unanswered. The signal aborts when it has closed. */
@@ -112,8 +112,8 @@ export class Session {
   }
 
   private closeWhenIdle(code: number, reason: string): void {
-    this.farewell ??= [code, reason];
-    if (this.busy === 0) this.peer.close(...this.farewell);
+    this.pendingClose ??= [code, reason];
+    if (this.busy === 0) this.peer.close(...this.pendingClose);
   }
 
   private async connect(params: JsonObject = {}): Promise<boolean> {
@@ -162,7 +162,7 @@ export class Session {
       else this.lapse(reason);
       return this.leaveUnanswered(signal);
     };
-    const run = async (params: Params, context?: object): Promise<ExecutionResult | Results> => {
+    const run = async (params: Params, context?: object): Promise<Outcome> => {
       const operation = operations.parse(params);
       if ('errors' in operation) return operation;
       if (operation.kind === 'subscription')
@@ -174,14 +174,14 @@ export class Session {
     };
     try {
       await stillValid(caller)?.catch((reason: MeanwhileError) => this.lapse(reason));
-      if (this.farewell) return void (await this.leaveUnanswered(signal));
-      const outcome = await runMessage(operations, { upgrade, caller }, payload, run);
+      if (this.pendingClose) return void (await this.leaveUnanswered(signal));
+      const outcome = await runMessage(operations, { request: upgrade, caller }, payload, run);
       if (Symbol.asyncIterator in outcome) yield* outcome;
-      else if (this.farewell && !task) await this.leaveUnanswered(signal);
+      else if (this.pendingClose && !task) await this.leaveUnanswered(signal);
       else if (outcome.errors && !('data' in outcome)) throw new NotRun(outcome.errors);
       else yield outcome;
     } catch (error) {
-      if (this.farewell && !task) await this.leaveUnanswered(signal);
+      if (this.pendingClose && !task) await this.leaveUnanswered(signal);
       if (!signal.aborted)
         throw error instanceof NotRun ? error : new NotRun(operations.refuse(error).errors);
     } finally {
