@@ -57,6 +57,40 @@ test('--end-inclusive adds no day to a year or a month, which is included alread
   expect((await refused(mixed, inclusive)).message).toContain('whole dates among years or months');
 });
 
+const prices = (...rows) => ({ 'prices.csv': ['sku,price,valid_from,valid_to', ...rows].join('\n') });
+
+test.each([
+  [true, 'end the day before the next', 'A,1,2025-01-01,2025-02-28', 'B,1,2025-01-01,', 'A,2,2025-03-01,'],
+  [true, 'do so, newest first, with dots', 'A,2,02.03.2025,', 'A,1,01.01.2025,01.03.2025'],
+  [true, 'do so with the month first', 'A,1,1/1/2025,1/31/2025', 'A,2,2/1/2025,12/31/9999'],
+  [undefined, 'meet', 'A,1,2025-01-01,2025-03-01', 'A,2,2025-03-01,'],
+  [
+    undefined,
+    'meet, but for one gap',
+    'A,1,2025-01-01,2025-02-01',
+    'A,2,2025-02-01,2025-02-28',
+    'A,3,2025-03-01,',
+  ],
+  [undefined, 'belong to different entities', 'A,1,2025-01-01,2025-02-28', 'B,2,2025-03-01,'],
+  [undefined, 'are a month apart', 'A,1,13/01/2025,01/02/2025', 'A,2,01/03/2025,'],
+])('endInclusive is %s in a history table whose periods %s', async (expected, _, ...rows) => {
+  const { Price } = await inferred(prices(...rows));
+  expect(Price['@metadata'].temporal).toEqual({
+    start: 'valid_from',
+    end: 'valid_to',
+    periods: true,
+    endInclusive: expected,
+  });
+});
+
+test('the same flags for time on a later day keep the last days', async () => {
+  const files = prices('A,1,2025-01-01,2025-02-28', 'A,2,2025-03-01,');
+  const options = { start: 'valid_from', end: 'valid_to' };
+  const { graph, report } = await imported(files, options);
+  expect(report.notes).toContain('Each Price includes the day in valid_to.');
+  expect(await importSources(graph, sources(files), options)).toMatchObject({ commit: 1 });
+});
+
 test('a written schema cannot have endInclusive on a dateTime', async () => {
   const sdl = 'type Job\n@temporal(start: "a", end: "b", endInclusive: true) { a: Date!  b: DateTime }';
   const { code, message } = await refused({}, { schema: source('s.graphql', sdl) });

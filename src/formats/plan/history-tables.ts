@@ -1,4 +1,5 @@
 /** Recognises a table that keeps its history: each row is one period of an entity, as in a slowly changing dimension. */
+import { type DateOrder, findDate, isoDate } from '../../values/written/dates.js';
 import { looseName } from '../names.js';
 import type { ClassProfile, FieldProfile } from '../profile/profile.js';
 import { isNamedForValidity } from '../time-words.js';
@@ -36,4 +37,39 @@ export function entityKey(
   const [only, other] = fields.filter((field) => field.named.code);
   const id = (own?.repeated ? own : named) ?? own ?? (other ? undefined : only);
   return id && fits(id) ? [id] : undefined;
+}
+
+/**
+ * Whether a history table's ends are last days. They are if an entity's period ends on the day before its next one
+ * starts, as 28 February and 1 March do, and none ends on the day that the next one starts.
+ */
+export function endsOnLastDays(
+  profile: ClassProfile,
+  key: readonly FieldProfile[],
+  { start, end }: Place,
+  givenOrder: DateOrder | undefined,
+): boolean {
+  const [from, to] = [start, end].map((time) => time && profile.fields.get(time.label));
+  if (from?.kind !== 'date' || to?.kind !== 'date' || !isNamedForValidity(from.name)) return false;
+  const dates = [...from.early.values(), ...to.early.values()].map(findDate);
+  const shown = dates.find((date) => date?.order && date.order !== 'ymd')?.order;
+  const order = givenOrder ?? shown ?? (dates[0]?.dotted ? 'dmy' : undefined);
+
+  /** Each value of a field as its entity and its day, moved by some days. */
+  const daysOf = ({ early }: FieldProfile, offset = 0): string[] =>
+    [...early].flatMap(([record, text]) => {
+      const day = dayIn(text, order);
+      const entity = key.map((field) => field.early.get(record));
+      return Number.isNaN(day) || entity.includes(undefined) ? [] : JSON.stringify([entity, day + offset]);
+    });
+  const starts = new Set(daysOf(from));
+  const isStart = (day: string): boolean => starts.has(day);
+  return daysOf(to, 1).some(isStart) && !daysOf(to).some(isStart);
+}
+
+/** The days from 1970 to a written date. It is NaN if the text is no date, or if its order is needed and not known. */
+function dayIn(text: string, order: DateOrder | undefined): number {
+  const date = findDate(text.trim());
+  const known = date?.order ?? order;
+  return date && known ? Date.parse(isoDate(date, known)) / 86_400_000 : NaN;
 }

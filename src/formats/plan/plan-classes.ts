@@ -10,7 +10,7 @@ import type { Note, Reading } from '../reading.js';
 import { type ImportOptions, TIME_OPTIONS } from '../types.js';
 import { ClassDraft } from './class-draft.js';
 import { explainExport, explainTimes, explainType } from './explain-type.js';
-import { entityKey } from './history-tables.js';
+import { endsOnLastDays, entityKey } from './history-tables.js';
 import { chooseKey, givenFields, reviseKey } from './keys.js';
 import { Links } from './links.js';
 import { type ClassPlans, type Findings, updatePlan } from './plan.js';
@@ -129,13 +129,19 @@ class ClassPlanner {
       return draft.isSubdocument || plan.placedByUser ? undefined : betterPlace(leaves, draft);
     };
     const place = given ?? inferred();
-    const formerStart = draft.temporal?.start;
+    const { start: formerStart, end: formerEnd, endInclusive } = draft.temporal ?? {};
     if (place) draft.place(place, profile.ids.total > 0);
     if (draft.hasPeriods && draft.temporal?.start !== formerStart)
       throw badInput(
         `${name} has periods that start at ${formerStart}, and their ids depend on that. To place it otherwise, use another --class or a new store.`,
       );
-    settleLastDay(draft, profile, options.endInclusive === true && !draft.isSubdocument);
+    const entity = this.planning.entityKeys.get(profile);
+    const isLastDay =
+      options.endInclusive ??
+      (stored
+        ? draft.temporal?.end === formerEnd && endInclusive
+        : entity && place && endsOnLastDays(profile, entity, place, options.dateOrder));
+    settleLastDay(draft, profile, isLastDay === true && !draft.isSubdocument);
 
     for (const field of retyped)
       explainType(name, field, draft.properties.get(this.nameOf(profile, field))!.range).forEach(note);

@@ -28,6 +28,9 @@ import { TimeForms } from './time-forms.js';
  */
 const mostValues = (fields: number): number => (fields <= 64 ? 100_000 : 1000);
 
+/** How many of a field's first values are kept, so that the fields of one record can be compared. */
+const mostEarly = (fields: number): number => (fields <= 64 ? 5000 : 100);
+
 export interface Sighting extends Origin {
   readonly value: string;
 }
@@ -55,6 +58,8 @@ export class FieldProfile {
   values: Fingerprints | undefined = new Fingerprints();
   readonly words = new Set<string>();
   repeated: Sighting | undefined;
+  /** Its first values, by the number of their record in the import. */
+  readonly early = new Map<number, string>();
   /** The class that all of its values start with, as `Room/7` does, or nothing. */
   prefix: string | undefined;
   readonly forms: TimeForms;
@@ -116,7 +121,7 @@ export class FieldProfile {
     return findDate(this.kinds.get('dateTime')?.first.value ?? '')?.clock;
   }
 
-  see(kind: Kind, value: string, file: string, line: number): void {
+  see(kind: Kind, value: string, file: string, line: number, record: number): void {
     if (this.last?.kind !== kind) {
       if (!this.kinds.has(kind)) this.kinds.set(kind, { kind, count: 0, first: { file, line, value } });
       this.last = this.kinds.get(kind)!;
@@ -128,7 +133,7 @@ export class FieldProfile {
         this.repeated ??= { file, line, value };
       return;
     }
-    this.total++;
+    if (++this.total <= mostEarly(this.siblings.size)) this.early.set(record, value);
     this.forms.see(value, kind);
     if (kind === 'text') {
       this.isPlainlyText ||= count > 100 && count > this.total * 0.9;

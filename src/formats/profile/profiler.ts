@@ -48,6 +48,8 @@ export class Profiler {
   /** Where the current record is. */
   private file = '';
   private line = 0;
+  /** Its number in the import, since the records of a JSON file may share a line. */
+  private record = 0;
 
   constructor(
     readonly schema: Schema,
@@ -74,6 +76,7 @@ export class Profiler {
         if (row.fault) faulty ??= row;
         if (row.fault || setAside?.has(line)) continue;
         this.line = line;
+        this.record++;
         const profile =
           own ?? (cells[typeAt!] ? this.named(String(cells[typeAt!])) : this.heldBy(table.name));
         if (!profile) continue;
@@ -136,6 +139,7 @@ export class Profiler {
       for (const { line, json, holder = file.name, keyField } of records) {
         if (!isJsonObject(json)) continue;
         this.line = line;
+        this.record++;
         const profile = hasType(json) ? this.named(json['@type'] as string) : this.heldBy(holder);
         if (!profile) continue;
         profile.mapKey ??= keyField;
@@ -205,7 +209,7 @@ export class Profiler {
   }
 
   private see(field: FieldProfile, kind: Kind, text: string): void {
-    field.see(kind, text, this.file, this.line);
+    field.see(kind, text, this.file, this.line, this.record);
   }
 
   /** Undefined if the class is a written one. */
