@@ -16,6 +16,7 @@ import {
   rawWebSocket,
   SCHEMA,
   send,
+  smallStore,
   start,
   STREAMS,
   TRANSPORTS,
@@ -27,16 +28,20 @@ const ROOMS = '{ rooms { totalCount } }';
 const BOOKINGS = '{ bookings { totalCount } }';
 const ERASE = 'mutation { erase(ids: ["Term/1"]) }';
 
+/** For the tests that commit nothing. */
+const unchanged = await ruledStore();
+const withoutRules = await smallStore();
+
 describe.each([{}, { allowAnonymous: true }])('a store with rules, served with %j', (options) => {
   test.each(Object.entries(TRANSPORTS))('gives no token the role "anonymous", over %s', async (_, ask) => {
-    const { url, server } = await start(options, await ruledStore());
+    const { url, server } = await start(options, unchanged);
     expect((await ask(url, { query: ROOMS })).data).toEqual({ rooms: { totalCount: 2 } });
     expect(firstError(await ask(url, { query: BOOKINGS })).message).toContain('Cannot query field');
     expect((await ask(url, { query: BOOKINGS }, server.adminToken)).data.bookings.totalCount).toBe(3);
   });
 
   test('keeps the routes that see everything for the admin token', async () => {
-    const { url, server } = await start(options, await ruledStore());
+    const { url, server } = await start(options, unchanged);
     for (const path of ['/export', '/backup', '/metrics']) {
       expect((await send(url + path)).status, path).toBe(401);
       expect((await send(url + path, { headers: bearer(server.adminToken) })).status, path).toBe(200);
@@ -48,7 +53,7 @@ describe.each([{}, { allowAnonymous: true }])('a store with rules, served with %
   test('asks for a token if "anonymous" is granted nothing, and refuses the token of another run', async () => {
     const closed = await start(options, await ruledStore({ ...RULES, Room: { member: { read: {} } } }));
     expect((await post(closed.url, ROOMS)).status).toBe(401);
-    const { url } = await start(options, await ruledStore());
+    const { url } = await start(options, unchanged);
     expect(await post(url, ROOMS, bearer(closed.server.adminToken))).toMatchObject({
       status: 401,
       error: { message: 'The token is not valid.' },
@@ -129,7 +134,7 @@ describe('a request that a proxy on this machine forwards', () => {
     { 'cf-connecting-ip': '192.0.2.1' },
     { via: '1.1 proxy' },
   ])('with %j is not local', async (added) => {
-    const { url, store } = await start();
+    const { url, store } = await start({}, withoutRules);
     expect(await post(await proxyTo(url, added), COUNT)).toMatchObject({
       status: 403,
       error: { message: expect.stringContaining('--allow-anonymous') },
@@ -142,7 +147,7 @@ describe('a request that a proxy on this machine forwards', () => {
   });
 
   test('over HTTP/1.0, as nginx sends it, is not local', async () => {
-    const { url } = await start();
+    const { url } = await start({}, withoutRules);
     const socket = await rawSocket(url, rawGet(COUNT).replace('HTTP/1.1', 'HTTP/1.0'));
     expect(await text(socket)).toMatch(/^HTTP\/1.1 403/);
   });

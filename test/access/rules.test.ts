@@ -22,9 +22,12 @@ const idsIn = ({ bookings }) => bookings.nodes.map(({ id }) => id);
 const input = (more = '', room = 'A', from = 20) =>
   `{ room: "${room}", speakers: [], title: "t", approved: false, start: "${hour(from)}", end: "${hour(from + 1)}" ${more} }`;
 
+/** For the tests that commit nothing. */
+const unchanged = await ruledStore();
+
 describe('reading', () => {
   test('each caller gets its own documents, and an admin or a call with no claims gets all', async () => {
-    const store = await ruledStore();
+    const store = unchanged;
     expect(idsIn(await dataAs(store, ADA, IDS))).toEqual(['Booking/a1', 'Booking/a2']);
     expect(idsIn(await dataAs(store, BOB, IDS))).toEqual(['Booking/b1']);
     expect(idsIn(await dataAs(store, { ...BOB, scope: 'admin' }, IDS))).toHaveLength(3);
@@ -97,7 +100,7 @@ describe('reading', () => {
   });
 
   test('a subdocument is as readable as its owner', async () => {
-    const store = await ruledStore();
+    const store = unchanged;
     const { id } = (await data(store, '{ booking(id: "Booking/b1") { note { id } } }')).booking.note;
     const query = `{ node(id: "${id}") { ... on Note { text } } }`;
     expect(await dataAs(store, BOB, query)).toEqual({ node: { text: 'theirs' } });
@@ -105,7 +108,7 @@ describe('reading', () => {
   });
 
   test("a role's schema has nothing that is hidden from it", async () => {
-    const store = await ruledStore();
+    const store = unchanged;
     const sdl = await store.sdl({ role: 'member' });
     expect(sdl).not.toMatch(/cost\b(?! less)|salary|Audit|upsertBooking|createRoom|plan:|author|message/);
     expect(sdl).toMatch(/ room: Room\n/);
@@ -121,14 +124,14 @@ describe('reading', () => {
     [{ ...ADA, role: 'guest' }, 'granted nothing'],
     [{ sub: 'ada' }, 'names no role'],
   ])('the claims %j are refused', async (claims, message) => {
-    expect(await failureAs(await ruledStore(), claims, IDS)).toEqual({
+    expect(await failureAs(unchanged, claims, IDS)).toEqual({
       code: 'FORBIDDEN',
       message: expect.stringContaining(message),
     });
   });
 
   test.each([null, '', 'a.b.c'])('%j is refused as claims', async (claims) => {
-    await expect((await ruledStore()).query(IDS, { claims })).rejects.toThrow('{ role: "anonymous" }');
+    await expect(unchanged.query(IDS, { claims })).rejects.toThrow('{ role: "anonymous" }');
   });
 
   test('a claim may be at a dotted path, whose names may have dots', async () => {
@@ -216,13 +219,13 @@ describe('writing', () => {
     [`createBooking(input: ${input('id: "Booking/a2/note/Note/0"')}) { id }`, 'FORBIDDEN'],
     [`createBooking(input: ${input('id: "Booking/b1"')}) { id }`, 'DUPLICATE_ID'],
   ])('%s is %s', async (field, code) => {
-    const store = await ruledStore();
+    const store = unchanged;
     expect((await failureAs(store, ADA, `mutation { ${field} }`)).code).toBe(code);
     expect(store.graph.head).toBe(1);
   });
 
   test('OVERLAP and STILL_LINKED name nothing', async () => {
-    const store = await ruledStore();
+    const store = unchanged;
     const overlap = await failureAs(
       store,
       ADA,
@@ -308,7 +311,7 @@ test.each([
   [{ read: {}, write: {} }, 'a new Booking needs "owner", which the role cannot see'],
   [{ read: {}, write: { set: { cost: 'x' } } }, '"access.member.write.set.cost"'],
 ])('an import refuses the rule %j', async (member, message) => {
-  const store = await ruledStore();
+  const store = unchanged;
   await expect(store.import([], { schema: schemaWith({ Booking: { member } }) })).rejects.toMatchObject({
     code: 'INVALID_SCHEMA',
     message: expect.stringContaining(message),

@@ -96,10 +96,11 @@ export const DOCUMENTS = [
   booking('b1', 'bob', 8, { room: 'B', note: { text: 'theirs' } }),
 ];
 
-export function ruledStore(access = RULES, documents = DOCUMENTS) {
-  const schema = schemaWith(access, { noOverlap: [['room']] });
-  checkRules(parseSchema(schema), parseSchema([]));
-  return storeWith(schema, documents);
+export async function ruledStore(access = RULES, documents = DOCUMENTS) {
+  const store = await storeWith(schemaWith(access, { noOverlap: [['room']] }), documents);
+  // The check builds a GraphQL schema, which the store's own queries then reuse.
+  checkRules(store.graph.schema, parseSchema([]));
+  return store;
 }
 
 export async function dataAs(store, claims, query) {

@@ -2,14 +2,14 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { openStore } from '../../dist/index.js';
 import { DEFAULT_LIMITS } from '../../dist/limits.js';
 import { MEGABYTE, shares } from '../../dist/memory.js';
 import { Thread } from '../../dist/server/threads/thread.js';
 import { source } from '../formats/support.js';
 import { data } from '../support/api.js';
-import { commit, openGraph, tempFolder } from '../support/stores.js';
+import { cleanUp, commit, openGraph, tempFolder } from '../support/stores.js';
 import { bearer, eventually, jwt, metric, post, SCHEMA, SECRET, start, term } from './support.js';
 
 const TERMS = 400;
@@ -17,36 +17,39 @@ const PAGE = '{ terms(first: 400) { nodes { id note start when { end } person { 
 const NOTE = '{ term(id: "Term/0") { note } }';
 const SLOW = `{ terms(first: 400) { nodes { ${'person { termsByPerson(first: 400) { nodes { '.repeat(3)} id ${'} } } '.repeat(3)} } } }`;
 
-async function openTerms() {
+async function openTerms(afterwards = onTestFinished) {
   const folder = tempFolder();
   const graph = await openGraph(folder);
   const terms = Array.from({ length: TERMS }, (_, i) => term(String(i), { note: '0' }));
   await commit(graph, { schema: SCHEMA, put: [{ '@type': 'Person', name: 'a' }, ...terms] });
   await graph.close();
   const store = await openStore(folder);
-  onTestFinished(() => store.close());
+  afterwards(() => store.close());
   return store;
 }
 
 const setNote = (note) => `mutation { updateTerm(id: "Term/0", patch: {note: "${note}"}) { id } }`;
 
-async function startThread(store, limits = {}) {
+async function startThread(store, limits = {}, afterwards = onTestFinished) {
   const faults = [];
   const thread = new Thread({
     graph: store.graph,
     start: { limits: { ...DEFAULT_LIMITS, cost: Infinity, ...limits }, schemaOptions: {} },
     report: (error) => faults.push(error),
   });
-  onTestFinished(() => expect(faults).toEqual([]));
-  await eventually(() => thread.isReady).toBe(true);
+  afterwards(() => expect(faults).toEqual([]));
+  await vi.waitUntil(() => thread.isReady, { timeout: 60_000, interval: 20 });
   const ask = async (query, { commit = store.graph.head, signal = new AbortController().signal } = {}) =>
     JSON.parse((await thread.run({ params: { query }, caller: { refusals: [] }, commit }, signal)).text);
   return { thread, ask };
 }
 
+/** A thread takes a while to load, so the tests that leave it running share one. */
+const shared = await openTerms(cleanUp);
+const { ask: askShared } = await startThread(shared, {}, cleanUp);
+
 it("gives the answers that the store's own thread gives, errors included", async () => {
-  const store = await openTerms();
-  const { ask } = await startThread(store);
+  const [store, ask] = [shared, askShared];
   for (const query of [
     PAGE,
     '{ terms(where: {person: {name: {eq: "a"}}}, last: 3) { totalCount edges { cursor node { id } } } }',
@@ -57,8 +60,7 @@ it("gives the answers that the store's own thread gives, errors included", async
 });
 
 it('reads the commit that it is given, whatever was cached and whatever has been written since', async () => {
-  const store = await openTerms();
-  const { ask } = await startThread(store);
+  const [store, ask] = [shared, askShared];
   for (let note = 1; note <= 20; note++) {
     await data(store, setNote(note));
     const [now, before] = await Promise.all([ask(NOTE), ask(NOTE, { commit: store.graph.head - 1 })]);
@@ -67,20 +69,18 @@ it('reads the commit that it is given, whatever was cached and whatever has been
 });
 
 it('follows a change of schema', async () => {
-  const store = await openTerms();
-  const { ask } = await startThread(store);
+  const [store, ask] = [shared, askShared];
   await store.import(source('Room.csv', '@id,seats\nr1,12\n'));
   expect(await ask('{ rooms { nodes { seats } } }')).toEqual({ data: { rooms: { nodes: [{ seats: 12 }] } } });
 });
 
 it('stops a query that is cancelled, or that passes the time limit', async () => {
-  const store = await openTerms();
   const codeOf = async (answer) => (await answer).errors[0].extensions.code;
   const leave = new AbortController();
-  const cancelled = (await startThread(store)).ask(SLOW, { signal: leave.signal });
+  const cancelled = askShared(SLOW, { signal: leave.signal });
   leave.abort();
   expect(await codeOf(cancelled)).toBe('CANCELLED');
-  expect(await codeOf((await startThread(store, { timeMs: 20 })).ask(SLOW))).toBe('TIMEOUT');
+  expect(await codeOf((await startThread(shared, { timeMs: 20 })).ask(SLOW))).toBe('TIMEOUT');
 });
 
 it('is stopped before its store closes, and hands back the queries that it had', async () => {
@@ -94,7 +94,7 @@ it('is stopped before its store closes, and hands back the queries that it had',
 });
 
 it('has a heap within the budget, and says so to those who wait if it dies', async () => {
-  const { thread, ask } = await startThread(await openTerms());
+  const { thread, ask } = await startThread(shared);
   expect(thread.worker.resourceLimits.maxOldGenerationSizeMb).toBeCloseTo(shares().heap / MEGABYTE, 0);
   const waiting = expect(ask(SLOW)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
   await thread.worker.terminate();
@@ -120,9 +120,7 @@ it('starts only under load, and then every client still reads its own writes', a
 });
 
 it.each([0, 1.5, 65, '2'])('refuses %j threads', async (threads) => {
-  await expect((await openTerms()).serve({ port: 0, threads })).rejects.toThrow(
-    /"threads" is .* from 1 to 64/,
-  );
+  await expect(shared.serve({ port: 0, threads })).rejects.toThrow(/"threads" is .* from 1 to 64/);
 });
 
 function writeConfig(text) {
