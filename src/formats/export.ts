@@ -1,12 +1,10 @@
 import { badInput } from '../errors.js';
 import type { Snapshot } from '../graph/read/snapshot.js';
-import { printSdl } from '../model/sdl/print-sdl.js';
 import type { ClassType } from '../model/types.js';
 import { checkChoice } from './check-options.js';
 import { documentClasses } from './find-class.js';
 import { writeCsv } from './output/write-csv.js';
 import { writeJsonArray, writeJsonLines } from './output/write-json.js';
-import { writeRdf } from './output/write-rdf.js';
 
 /** `schema` and `sdl` are the document schema, as JSON and in GraphQL's language, and not data. */
 export const EXPORT_FORMATS = [
@@ -39,7 +37,7 @@ export function exportGraph(snapshot: Snapshot, { format, className }: ExportOpt
     case 'schema':
     case 'sdl':
       if (chosen) throw badInput('A schema is exported whole. Leave out the class.');
-      return once(format === 'sdl' ? printSdl(schema.json) : `${JSON.stringify(schema.json, null, 2)}\n`);
+      return writeSchema(schema.json, format);
     case 'jsonl':
       return writeJsonLines(snapshot, types);
     case 'json':
@@ -50,12 +48,16 @@ export function exportGraph(snapshot: Snapshot, { format, className }: ExportOpt
       return writeCsv(snapshot, types, hasSubclasses);
     }
     default:
-      return writeRdf(snapshot, types, format);
+      // The RDF library is slow to load, so only these formats load it.
+      return (async function* () {
+        yield* (await import('./output/write-rdf.js')).writeRdf(snapshot, types, format);
+      })();
   }
 }
 
-async function* once(text: string): AsyncGenerator<string> {
-  yield text;
+async function* writeSchema(json: readonly object[], format: 'schema' | 'sdl'): AsyncGenerator<string> {
+  if (format === 'schema') yield `${JSON.stringify(json, null, 2)}\n`;
+  else yield (await import('../model/sdl/print-sdl.js')).printSdl(json);
 }
 
 function needsClass(types: readonly ClassType[]): Error {

@@ -13,8 +13,7 @@ import { rereadable } from './input/sources.js';
 import { openTextFile, type TextFile } from './input/text-file.js';
 import { type JsonRecords, ObjectFile } from './json/object-file.js';
 import { openJson } from './json/open-json.js';
-import { RdfFiles } from './rdf/rdf-files.js';
-import { StatementIndex } from './rdf/statement-index.js';
+import type { RdfFiles } from './rdf/rdf-files.js';
 import type { Reading } from './reading.js';
 import { Table } from './table/table.js';
 import type { ImportSource, Input } from './types.js';
@@ -67,7 +66,8 @@ export async function openFiles(
     } else rdf.push(file);
   }
   if (rdf.length === 0) return { records };
-  return { records, rdf: new RdfFiles(await StatementIndex.read(rdf, scratch, reading), options, note) };
+  const { openRdf } = await import('./rdf/rdf-files.js');
+  return { records, rdf: await openRdf(rdf, scratch, reading) };
 }
 
 /** Unpacks sources. The reader of each binary format, with its library, is loaded only when it is needed. */

@@ -15,7 +15,7 @@ const NOT_DATA = /(?:^|\/)(?:\.|~\$|__MACOSX\/|_temporary\/|rejected\d*\.jsonl$)
 const PROSE = /^(?:read_?me|licen[cs]e|copying|notice|changelog)\b/i;
 const HEAD_SIZE = 16 * 1024;
 
-export const isTxt = (name: string): boolean => /\.txt(?:\.gz)?$/i.test(name);
+const isTxt = (name: string): boolean => /\.txt(?:\.gz)?$/i.test(name);
 
 /** Whether a file in a folder or an archive could be data, by its path within that. */
 export function mayBeData(path: string): boolean {

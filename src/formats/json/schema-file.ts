@@ -1,6 +1,6 @@
 import { parseSchema } from '../../model/parse-schema.js';
 import type { Schema } from '../../model/schema.js';
-import { readSdl } from '../../model/sdl/read-sdl.js';
+
 import { fileError, MAX_RECORD } from '../input/file-error.js';
 import { peek } from '../../iterators.js';
 import { headOf } from '../input/head-of.js';
@@ -17,7 +17,7 @@ export async function readSchemaFile(source: ImportSource): Promise<Schema> {
   const { head, all: text } = await peek(readText(input), 4096);
   if (isSdl(file, head.join(''))) {
     const sdl = await headOf(text, MAX_RECORD + 1);
-    if (sdl.length <= MAX_RECORD) return readSdl(sdl, file);
+    if (sdl.length <= MAX_RECORD) return (await import('../../model/sdl/read-sdl.js')).readSdl(sdl, file);
     throw fileError(
       file,
       undefined,

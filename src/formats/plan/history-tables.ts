@@ -4,7 +4,7 @@ import { looseName } from '../names.js';
 import type { ClassProfile, FieldProfile } from '../profile/profile.js';
 import { isNamedForValidity } from '../time-words.js';
 import type { FileOptions } from '../types.js';
-import { givenFields, idField, isPlain } from './keys.js';
+import { givenFields, idField, isPlain } from './key-fields.js';
 import type { Place } from './time/time-sources.js';
 
 /**

@@ -1,12 +1,12 @@
 /** Chooses the columns that tell a class's records apart. */
 import { badInput, quote, refusal } from '../../errors.js';
-import { classNameFor, looseName, nameFinder, wordsOf } from '../names.js';
+import { classNameFor, looseName, wordsOf } from '../names.js';
 import type { ClassProfile, FieldProfile } from '../profile/profile.js';
 import { isNamedForValidity } from '../time-words.js';
-import type { FileOptions } from '../types.js';
 import type { ClassDraft } from './class-draft.js';
+import { givenFields, idField, isPlain, isUnique } from './key-fields.js';
 import type { ClassPlan } from './plan.js';
-import type { Planning } from './plan-classes.js';
+import type { Planning } from './planning.js';
 
 const ID = /^(?:id|key|uuid|guid|uid)$/;
 /** Things that happen once, and so have a row each. */
@@ -16,48 +16,6 @@ const EVENT =
 const DETAIL =
   /(?:entry|item|line|detail|event|log|history|change|comment|reading|update|status|time|point|position|snapshot|rule)$/;
 const TICKET = /^[A-Z][A-Z\d]*-\d+$/;
-
-/** The names that `--key` gives, as `find` knows them. Undefined unless it knows them all. */
-export function givenKey<T>(
-  key: FileOptions['key'] = [],
-  find: (name: string) => T | undefined,
-): T[] | undefined {
-  const found = [key]
-    .flat()
-    .flatMap((name) => (/[+,]/.test(name) && !find(name) ? name.split(/[+,]/) : name))
-    .map(find);
-  return found.length > 0 && found.every((each) => each !== undefined) ? found : undefined;
-}
-
-export function givenFields(profile: ClassProfile, key: FileOptions['key']): FieldProfile[] | undefined {
-  const find = nameFinder(profile.fields);
-  return givenKey(key, (name) => {
-    const field = find(profile.storedProperty(name)?.name ?? name);
-    // Loosely, "a+b" is the same name as "ab".
-    return /[+,]/.test(name) && field?.name !== name ? undefined : field;
-  });
-}
-
-/** The column that is named as a record's own id, whether or not it can be the key. */
-export function idField(profile: ClassProfile): FieldProfile | undefined {
-  const named = (wanted: string): FieldProfile | undefined =>
-    [...profile.fields.values()].find(({ name }) => looseName(name) === wanted);
-  return profile.ids.total > 0
-    ? undefined
-    : (named('id') ?? named(looseName(`${profile.name}Id`)) ?? named('uuid'));
-}
-
-export const isUnique = (profile: ClassProfile, field: FieldProfile): boolean =>
-  field.values !== undefined && !field.repeated && isPlain(profile, field);
-
-/** Whether every record has one plain value. */
-export function isPlain({ count }: ClassProfile, field: FieldProfile): boolean {
-  const { present, arrayDepth, objects, words, kind } = field;
-  if (present < count || arrayDepth > 0 || objects.size > 0 || field.isEmpty) return false;
-  return kind === 'text'
-    ? !field.notText && !field.hasNulls && !words.has('')
-    : kind !== 'json' && kind !== 'langString' && !field.count('word');
-}
 
 /** The key of a new class, whether it was inferred, and whether it names an entity with periods. */
 export function chooseKey(

@@ -9,8 +9,7 @@ import type { ClassProfile, FieldProfile } from '../profile/profile.js';
 import type { Profiler } from '../profile/profiler.js';
 import type { Reading } from '../reading.js';
 import type { Findings } from './plan.js';
-import type { Planning } from './plan-classes.js';
-import { givenFields, idField, isUnique } from './keys.js';
+import { givenFields, idField, isUnique } from './key-fields.js';
 
 /** What a link to another record of the same class is called. */
 const SELF = /^(?:parent|manager|previous|prev|next|reports?to|replyto)(?:id)?$/;
@@ -31,7 +30,7 @@ export class Links {
     private readonly store: Snapshot | undefined,
     private readonly reading: Reading,
     private readonly findings: Findings,
-    private readonly entityKeys: Planning['entityKeys'],
+    private readonly entityKeys: ReadonlyMap<ClassProfile, readonly FieldProfile[]>,
   ) {}
 
   /** The keys of history tables come first, because nothing may link to a table by a key that is itself a link. */

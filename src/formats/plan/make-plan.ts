@@ -8,11 +8,10 @@ import { checkAgainstWritten } from '../check-options.js';
 import { assumedClass, documentClasses, propertyFinder } from '../find-class.js';
 import type { Files } from '../open-files.js';
 import { Profiler } from '../profile/profiler.js';
-import { inferRdf, namespacesOf } from '../rdf/infer-rdf.js';
 import type { Reading } from '../reading.js';
 import type { ImportOptions } from '../types.js';
 import { changesIn, describeClasses } from './describe-class.js';
-import { givenKey } from './keys.js';
+import { givenKey } from './key-fields.js';
 import { type ClassPlans, type Findings, type ImportPlan, type StoredPlan, updatePlan } from './plan.js';
 import { planClasses } from './plan-classes.js';
 import { readPlan } from './stored-plan.js';
@@ -81,13 +80,15 @@ async function profile(
   reading: Reading,
 ): Promise<Profiler> {
   const { timeZone } = reading.options;
+  const rdfInference = rdf && (await import('../rdf/infer-rdf.js'));
   let schema = store?.schema;
   if (!schema?.json.length) {
-    const context = { ...(rdf && namespacesOf(rdf)), ...(timeZone && { '@metadata': { timeZone } }) };
+    const context = { ...rdfInference?.namespacesOf(rdf!), ...(timeZone && { '@metadata': { timeZone } }) };
     schema = parseSchema(Object.keys(context).length > 0 ? [{ '@type': '@context', ...context }] : []);
   }
   // RDF carries its own types, so its classes are defined first, and the profiler takes them as written.
-  if (rdf) schema = parseSchema([...schema.json, ...(await inferRdf(rdf, schema, store, reading))]);
+  if (rdfInference)
+    schema = parseSchema([...schema.json, ...(await rdfInference.inferRdf(rdf, schema, store, reading))]);
   const profiler = new Profiler(schema, plans, reading, findings);
   for (const file of records) await profiler.read(file);
   return profiler;

@@ -7,29 +7,21 @@ import { freeName, looseName } from '../names.js';
 import type { ClassProfile, FieldProfile } from '../profile/profile.js';
 import type { Profiler } from '../profile/profiler.js';
 import type { Note, Reading } from '../reading.js';
-import { type ImportOptions, TIME_OPTIONS } from '../types.js';
+import { TIME_OPTIONS } from '../types.js';
 import { ClassDraft } from './class-draft.js';
 import { explainExport, explainTimes, explainType } from './explain-type.js';
 import { endsOnLastDays, entityKey } from './history-tables.js';
-import { chooseKey, givenFields, reviseKey } from './keys.js';
+import { givenFields } from './key-fields.js';
+import { chooseKey, reviseKey } from './keys.js';
 import { Links } from './links.js';
 import { type ClassPlans, type Findings, updatePlan } from './plan.js';
+import type { Planning } from './planning.js';
 import { isRagged, type Shape, shapeOf, storedShape, widerShape } from './shapes.js';
 import { findNamed } from './time/given-times.js';
 import { includesEnd, settleLastDay } from './time/last-day.js';
+import { type Leaf, leavesOf } from './time/leaves.js';
 import { betterPlace, givenPlace, inferPlace, plainPlace } from './time/place-class.js';
-import { type Leaf, leavesOf, type Place } from './time/time-sources.js';
-
-/** What the decisions about each class are made from. */
-export interface Planning {
-  readonly profiler: Profiler;
-  readonly links: Links;
-  /** For each new class that is a history table, the fields that name its entities. */
-  readonly entityKeys: ReadonlyMap<ClassProfile, readonly FieldProfile[]>;
-  readonly findings: Findings;
-  readonly options: ImportOptions;
-  readonly note: Note;
-}
+import type { Place } from './time/time-sources.js';
 
 /** The profiler's schema, with its classes added or widened. What is decided beyond the schema goes into `plans`. */
 export async function planClasses(

@@ -1,15 +1,25 @@
 import { termFromId, Writer } from 'n3';
 import type { Schema } from '../../model/schema.js';
-import type { Note } from '../reading.js';
+import type { Scratch } from '../input/scratch.js';
+import type { TextFile } from '../input/text-file.js';
+import type { Note, Reading } from '../reading.js';
 import type { Entry, EntrySource } from '../load/entry.js';
 import type { FileOptions } from '../types.js';
 import { ResourceJson } from './resource-json.js';
 import { isListCell, type Resource, Resources } from './resources.js';
-import type { Statement, StatementIndex } from './statement-index.js';
+import { type Statement, StatementIndex } from './statement-index.js';
 import { idOfIri } from './terms.js';
 import { POINT } from './vocabulary.js';
 
 const BATCH_SIZE = 64 * 1024;
+
+export async function openRdf(
+  files: readonly TextFile[],
+  scratch: Scratch,
+  reading: Reading,
+): Promise<RdfFiles> {
+  return new RdfFiles(await StatementIndex.read(files, scratch, reading), reading.options, reading.note);
+}
 
 /** The RDF files of an import, which make one graph. Each subject is a document, or part of one. */
 export class RdfFiles implements EntrySource {

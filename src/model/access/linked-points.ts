@@ -4,7 +4,7 @@
 import { badInput, quote } from '../../errors.js';
 import { endpointLinks, pointsOf } from '../place.js';
 import { type ClassType, isA, type Property } from '../types.js';
-import type { WrittenRule } from './rules.js';
+import type { WrittenRule } from './written-rule.js';
 
 /**
  * The links through which a rule's documents take a time from points that may be hidden from the role. A document is

@@ -5,21 +5,9 @@ import type { Schema } from '../schema.js';
 import { type ClassType, isA, type Property } from '../types.js';
 import { claimPath } from './claims.js';
 import { guardedEnds } from './linked-points.js';
+import type { WrittenRule } from './written-rule.js';
 
 const ACTIONS = ['create', 'update', 'delete'];
-
-/** What one role may do with the documents of a class and of its subclasses. */
-export interface WrittenRule {
-  readonly role: string;
-  /** The class that declares the rule. */
-  readonly type: ClassType;
-  readonly read: { readonly where?: JsonObject; readonly hide: readonly string[]; readonly history: boolean };
-  readonly write?: {
-    readonly where?: JsonObject;
-    readonly set: JsonObject;
-    readonly only: readonly string[];
-  };
-}
 
 export interface Rule extends WrittenRule {
   /** The links from which the class takes its span, and which may lead to a point that the role cannot read. */

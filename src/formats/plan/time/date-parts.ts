@@ -1,5 +1,5 @@
 import { folded } from '../../time-words.js';
-import type { Leaf } from './time-sources.js';
+import type { Leaf } from './leaves.js';
 
 const isWithin =
   (least: number, most: number) =>

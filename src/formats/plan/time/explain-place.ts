@@ -8,7 +8,8 @@ import {
   sideOf,
   subjectOf,
 } from '../../time-words.js';
-import type { Leaf, Place, TimeSource } from './time-sources.js';
+import type { Leaf } from './leaves.js';
+import type { Place, TimeSource } from './time-sources.js';
 
 const CHOOSE = 'pass --start with --end or --duration, or --at';
 const MOST_LISTED = 12;

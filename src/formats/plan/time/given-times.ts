@@ -4,15 +4,8 @@ import { explainNearDate } from '../../../values/written/near-dates.js';
 import { type Unit, unitCalled } from '../../../values/written/units.js';
 import { unitIn } from '../../time-words.js';
 import { hourAmong } from './date-parts.js';
-import {
-  atHour,
-  isClock,
-  isDate,
-  type Leaf,
-  serialSource,
-  sourceOf,
-  type TimeSource,
-} from './time-sources.js';
+import { isDate, type Leaf } from './leaves.js';
+import { atHour, isClock, serialSource, sourceOf, type TimeSource } from './time-sources.js';
 
 /** What an option such as `--start` names: fields joined by `+`, and perhaps a unit after a colon. */
 export interface Named {

@@ -6,8 +6,9 @@ import { type FileOptions, TIME_OPTIONS } from '../../types.js';
 import { explainPlace, explainUnit } from './explain-place.js';
 import { findNamed, givenSource, type Named, unitOfLength } from './given-times.js';
 import { NUMBER_KINDS } from '../../profile/kinds.js';
+import { isDate, type Leaf } from './leaves.js';
 import { type Choice, chooseTemporal, RANKS, rankChoices } from './placement.js';
-import { isDate, type Leaf, type Place, type TimeSource, timeSources } from './time-sources.js';
+import { type Place, type TimeSource, timeSources } from './time-sources.js';
 import { withZones } from './zone-columns.js';
 import type { ClassDraft } from '../class-draft.js';
 

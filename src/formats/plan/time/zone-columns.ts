@@ -2,7 +2,8 @@ import { unlessRefused } from '../../../values/unless-refused.js';
 import { lacksOffset } from '../../../values/written/dates.js';
 import { readZone } from '../../../values/written/zones.js';
 import { folded, isNamedForZone, sideOf } from '../../time-words.js';
-import type { Leaf, Place, TimeSource } from './time-sources.js';
+import type { Leaf } from './leaves.js';
+import type { Place, TimeSource } from './time-sources.js';
 
 /** The same place, with each of its times given the column that names its zone, if there is one. */
 export function withZones(place: Place, leaves: readonly Leaf[]): Place {
