@@ -92,7 +92,7 @@ function namesFor(type: ClassType, option: (typeof TIME_OPTIONS)[number] | 'key'
         ? placement[option === 'start' ? 'start' : 'end']
         : [];
   return properties.flatMap(({ name }) => {
-    const { from = [], plus = '' } = recipesOf(type)[name] ?? {};
+    const { from = [], plus = '' } = recipesOf(type).get(name) ?? {};
     return option === 'duration' ? [plus] : [name, from.join('+'), ...from];
   });
 }

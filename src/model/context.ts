@@ -86,5 +86,5 @@ export class Context {
 
 /** The part of a prefixed name or an IRI that follows the namespace. A plain name is returned unchanged. */
 export function localName(name: string): string {
-  return (HAS_SCHEME.test(name) && /[^:/#]+$/.exec(name)?.[0]) || name;
+  return (HAS_SCHEME.test(name) && name.split(/[:/#]/).at(-1)) || name;
 }

@@ -9,7 +9,7 @@ import { addDuration } from '../time/duration.js';
 import { isFiniteInstant, secondsOf } from '../time/instant.js';
 import { canonicalDateTime, formatDay, formatInstant, parseInstant, parseMoment } from '../time/iso.js';
 import { Zone } from '../time/zone.js';
-import { isJsonObject, type JsonObject } from '../values/json.js';
+import { isJsonObject, type JsonObject, ownValue } from '../values/json.js';
 import { anyClock, lateClock, plainClock } from '../values/written/clocks.js';
 import {
   readCompact,
@@ -21,7 +21,7 @@ import {
 import { ISO_DATE, isoTime, lacksOffset } from '../values/written/dates.js';
 import { lengthIn, readLength } from '../values/written/lengths.js';
 import { monthNamed } from '../values/written/months.js';
-import { isUnknownDate, readPeriod } from '../values/written/partial-dates.js';
+import { isUnknownDate, type Period, readPeriod } from '../values/written/partial-dates.js';
 import { meansMissing, meansOpen } from '../values/written/words.js';
 import { readZone } from '../values/written/zones.js';
 import { draftJson } from './document-json.js';
@@ -38,11 +38,12 @@ export function withDerivedTimes(
   origin?: Origin,
 ): JsonObject {
   if (type.metadata.derived === undefined) return json;
-  const copy = { ...json };
+  const [copy, recipes] = [{ ...json }, recipesOf(type)];
   // A time may be derived from a default.
   for (const [name, property] of type.properties)
-    if (takesDefault(property, copy[name]) && !(name in recipesOf(type))) copy[name] = property.default;
-  for (const name in recipesOf(type)) copy[name] ??= derive(type, name, copy, zone, origin);
+    if (takesDefault(property, ownValue(copy, name)) && !recipes.has(name)) copy[name] = property.default;
+  for (const name of recipes.keys())
+    copy[name] = ownValue(copy, name) ?? derive(type, name, copy, zone, origin);
   return copy;
 }
 
@@ -72,7 +73,7 @@ export function followStored(schema: Schema, draft: Draft, stored: JsonObject | 
  */
 export function followEdits(type: ClassType, before: JsonObject, after: JsonObject, zone: Zone): JsonObject {
   const changes: JsonObject = {};
-  for (const name in recipesOf(type)) {
+  for (const name of recipesOf(type).keys()) {
     const json = { ...after, ...changes };
     const isEdited = (path: string): boolean => textAt(before, path) !== textAt(json, path);
     if (!isEdited(name) && sourcesOf(type, name).some(isEdited))
@@ -83,7 +84,7 @@ export function followEdits(type: ClassType, before: JsonObject, after: JsonObje
 
 /** The zone that a document names for one of its times, if its class has a property for that. */
 export function zoneOf(type: ClassType, name: string, json: JsonObject): Zone | undefined {
-  const text = textAt(json, zonesOf(type)[name]);
+  const text = textAt(json, zonesOf(type).get(name));
   return text === undefined ? undefined : readZone(text);
 }
 
@@ -94,7 +95,7 @@ function derive(
   storeZone: Zone,
   origin?: Origin,
 ): string | undefined {
-  const recipe = recipesOf(type)[name];
+  const recipe = recipesOf(type).get(name)!;
   try {
     const zone = zoneOf(type, name, json) ?? storeZone;
     const time = recipe.plus ? afterLength(json, recipe, zone) : joined(type, json, recipe, zone, storeZone);
@@ -138,15 +139,15 @@ function joined(
   if (head === undefined || meansOpen(head, after !== undefined || inclusive === true)) return undefined;
   if (unit === 'serial') return readSerial(head);
   if (unit && tail.length === 0) return readEpoch(head, unit);
-  const year = tail.length > 0 && readPeriod(head)?.first.slice(0, -6);
-  const [first, ...rest] = year ? [fromParts(year, tail)] : [head, ...tail];
+  const partial = tail.length > 0 && readPeriod(head);
+  const [first, ...rest] = partial ? [fromParts(head, partial, tail)] : [head, ...tail];
   const period = readPeriod(readCompactMonth(first) ?? first);
 
   const late = rest[0] && lateClock(rest[0]);
   const clock = rest[0] && (late ?? clockIn(rest[0], unit === 'h'));
   if (clock && ISO_DATE.test(clock)) return clock;
   const sharesDate =
-    after !== undefined && rest.length > 0 && (recipesOf(type)[after]?.from[0] ?? after) === from[0];
+    after !== undefined && rest.length > 0 && (recipesOf(type).get(after)?.from[0] ?? after) === from[0];
   if (sharesDate && clock === undefined) return undefined;
   const written = readCompact(first) ?? readCompactHour(first) ?? first;
   const day = period?.first ?? (rest.length > 0 ? dayOf(written, storeZone) : written);
@@ -184,10 +185,16 @@ function clockIn(text: string, isHour: boolean): string {
   );
 }
 
-/** As much of a date as its parts give: `1986`, `1986-05`, a whole date, or that and a time. */
-function fromParts(year: string, parts: readonly (string | undefined)[]): string {
-  const [month, day, hours, minutes = '00', seconds = '00'] = parts.map((part) => part && twoDigits(part));
-  if (month === undefined) return year;
+/** Completes a year, or a month of a year, with the finer parts that follow it: up to a whole date and a time. */
+function fromParts(head: string, { first, months }: Period, tail: readonly (string | undefined)[]): string {
+  if (tail[0] === undefined) return head;
+  if (months !== 12 && months !== 1)
+    throw badInput(`${quote(head)} is not a year or a month, so ${quote(tail[0])} cannot follow it.`);
+  const year = first.slice(0, -6);
+  const parts = months === 1 ? [first.slice(-5, -3), ...tail] : tail;
+  const [month = '', day, hours, minutes = '00', seconds = '00'] = parts.map(
+    (part) => part && twoDigits(part),
+  );
   const number = /^\d/.test(month) ? month : twoDigits(String(monthNamed(month) ?? month));
   if (day === undefined) return `${year}-${number}`;
   const date = `${year}-${number}-${day}`;

@@ -9,7 +9,7 @@ import {
   refusal,
 } from '../errors.js';
 import { compareKeys } from '../order-keys/range.js';
-import { isJsonObject, type JsonObject, MAX_NESTING } from '../values/json.js';
+import { isJsonObject, type JsonObject, MAX_NESTING, ownValue } from '../values/json.js';
 import { classOf, propertyOf } from './class-of.js';
 import { type Branch, fingerprint, type Tree } from './document-tree.js';
 import { checkId, resolveLink } from './ids.js';
@@ -207,7 +207,11 @@ class DocumentParser {
       const { name, slot, many } = property;
       const fault = countFault(property, values[slot]);
       if (fault && !failed(name))
-        this.report(path + name, json?.[name], many ? fault : `A ${type.name} needs a value here.`);
+        this.report(
+          path + name,
+          json && ownValue(json, name),
+          many ? fault : `A ${type.name} needs a value here.`,
+        );
     }
     for (const group of type.oneOf) {
       const given = group.filter((name) => values[type.properties.get(name)!.slot] !== null || failed(name));

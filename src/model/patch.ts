@@ -1,4 +1,4 @@
-import type { JsonObject } from '../values/json.js';
+import { type JsonObject, ownValue } from '../values/json.js';
 import { followEdits } from './derived-times.js';
 import { holdsIds, type Property, type ClassType } from './types.js';
 import { resolveLink } from './ids.js';
@@ -30,11 +30,11 @@ export function patchValues(
   patch: JsonObject,
 ): JsonObject {
   const valueOf = (name: string, change: unknown): unknown => {
-    if (change instanceof Revision) return change.revise(Object.hasOwn(json, name) ? json[name] : null);
+    if (change instanceof Revision) return change.revise(ownValue(json, name) ?? null);
     if (!(change instanceof SetChange)) return change;
     const keyOf = (item: unknown): string => itemKey(schema, type.properties.get(name)!, item);
     const removed = new Set(change.removed.map(keyOf));
-    const held = ((Object.hasOwn(json, name) ? json[name] : null) ?? []) as readonly unknown[];
+    const held = (ownValue(json, name) ?? []) as readonly unknown[];
     // A set keeps the last of several equal items. Put the stored items last, so that a subdocument that is added
     // again keeps its id.
     return [...change.added, ...(removed.size > 0 ? held.filter((item) => !removed.has(keyOf(item))) : held)];

@@ -1,4 +1,4 @@
-import { badInput, quote } from '../errors.js';
+import { badInput, didYouMean, quote } from '../errors.js';
 import { isJsonObject } from '../values/json.js';
 import { type Unit, UNIT_NAMES } from '../values/written/units.js';
 import type { ClassType } from './types.js';
@@ -28,22 +28,55 @@ export interface Recipe {
   readonly inclusive?: boolean;
 }
 
-export type Recipes = Readonly<Record<string, Recipe>>;
+const NONE: ReadonlyMap<string, never> = new Map<string, never>();
+const CALENDAR_ZONES: ReadonlyMap<string, string> = new Map([['dateTime', 'timeZone']]);
 
-const checked = new WeakSet<object>();
+/** These are asked for with every document that is written, so each class's are parsed once. */
+const parsedRecipes = new WeakMap<object, ReadonlyMap<string, Recipe>>();
+const parsedZones = new WeakMap<object, ReadonlyMap<string, string>>();
 
-export function recipesOf({ name, metadata: { derived }, properties }: ClassType): Recipes {
-  if (derived === undefined) return {};
-  const isValid =
-    isJsonObject(derived) &&
-    (checked.has(derived) ||
-      Object.entries(derived).every(([key, each]) => properties.has(key) && isRecipe(each)));
-  if (!isValid)
+/** The recipe of each derived time. A time comes after any other derived time that it is computed from. */
+export function recipesOf({
+  name,
+  metadata: { derived },
+  properties,
+}: ClassType): ReadonlyMap<string, Recipe> {
+  if (derived === undefined) return NONE;
+  const known = parsedRecipes.get(derived as object);
+  if (known) return known;
+  if (
+    !isJsonObject(derived) ||
+    !Object.entries(derived).every(([key, each]) => properties.has(key) && isRecipe(each))
+  )
     throw badInput(
       `In ${name}, "derived" is ${quote(derived)}. It must give properties recipes such as {"from": ["day", "time"]}.`,
     );
-  checked.add(derived);
-  return derived as Recipes;
+  const waiting = new Map(Object.entries(derived as Record<string, Recipe>));
+  const recipes = new Map<string, Recipe>();
+  const add = (time: string): void => {
+    const recipe = waiting.get(time);
+    if (!recipe) return;
+    waiting.delete(time);
+    for (const source of [...recipe.from, recipe.or, recipe.after]) if (source) add(source);
+    recipes.set(time, recipe);
+  };
+  Object.keys(derived).forEach(add);
+  parsedRecipes.set(derived, recipes);
+  return recipes;
+}
+
+/** Refuses a recipe that names no property of its class, since its time would never get a value. */
+export function checkRecipeSources(type: ClassType): void {
+  const names = [...type.properties.keys()];
+  for (const [time, { from, plus, after }] of recipesOf(type)) {
+    const unknown = [...from, plus, after].find(
+      (path) => path && !names.some((name) => path === name || path.startsWith(`${name}.`)),
+    );
+    if (unknown)
+      throw badInput(
+        `In ${type.name}, ${quote(time)} is derived from ${quote(unknown)}, but there is no such property.${didYouMean(unknown, names)}`,
+      );
+  }
 }
 
 function isRecipe(json: unknown): boolean {
@@ -61,12 +94,14 @@ function isRecipe(json: unknown): boolean {
  * Maps each time property to the property that names its zone, as `@metadata.zones` lists them. A `dateTime` beside a
  * `timeZone`, as in the calendars of Google and Microsoft, is paired without being listed.
  */
-export function zonesOf({ name, metadata: { zones }, properties }: ClassType): Record<string, string> {
+export function zonesOf({ name, metadata: { zones }, properties }: ClassType): ReadonlyMap<string, string> {
   if (zones === undefined)
-    return properties.has('dateTime') && properties.has('timeZone') ? { dateTime: 'timeZone' } : {};
+    return properties.has('dateTime') && properties.has('timeZone') ? CALENDAR_ZONES : NONE;
+  const known = parsedZones.get(zones as object);
+  if (known) return known;
   const namesProperties = (pair: unknown[]): boolean => pair.every((each) => properties.has(each as string));
   if (isJsonObject(zones) && Object.entries(zones).every(namesProperties))
-    return zones as Record<string, string>;
+    return parsedZones.set(zones, new Map(Object.entries(zones as Record<string, string>))).get(zones)!;
   throw badInput(
     `In ${name}, "zones" is ${quote(zones)}. It must pair times with the properties that name their zones, as in {"start": "timeZone"}.`,
   );
@@ -74,6 +109,6 @@ export function zonesOf({ name, metadata: { zones }, properties }: ClassType): R
 
 /** The properties and paths from which a derived time is computed. */
 export function sourcesOf(type: ClassType, name: string): string[] {
-  const { from, or, plus } = recipesOf(type)[name];
-  return [...from, or, plus, zonesOf(type)[name]].filter((path) => path !== undefined);
+  const { from, or, plus } = recipesOf(type).get(name)!;
+  return [...from, or, plus, zonesOf(type).get(name)].filter((path) => path !== undefined);
 }

@@ -52,7 +52,8 @@ export function parseMoment(text: string): Moment {
   }
   if (sign === undefined) return { day, second, nanos, offset: zulu ? 0 : undefined };
 
-  if (Number(east) > 23 || Number(eastMinutes) > 59)
+  // No place has ever been 16 hours from UTC.
+  if (Number(east) > 15 || Number(eastMinutes) > 59)
     throw badInput(`${quote(text)} has an impossible offset.`);
   const offset = Number(east) * 3600 + Number(eastMinutes) * 60;
   return { day, second, nanos, offset: sign === '-' ? -offset : offset };

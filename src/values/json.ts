@@ -12,6 +12,10 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return prototype === Object.prototype || prototype === null;
 }
 
+/** The value of a key that comes from a user's data. Plain indexing would find `constructor` in every object. */
+export const ownValue = (json: JsonObject, key: string): unknown =>
+  Object.hasOwn(json, key) ? json[key] : undefined;
+
 export function nestsDeeper(json: unknown, levels: number): boolean {
   if (!Array.isArray(json) && !isJsonObject(json)) return false;
   return levels === 0 || Object.values(json).some((item) => nestsDeeper(item, levels - 1));

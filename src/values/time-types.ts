@@ -14,7 +14,10 @@ function dateTime(name: string): Datatype {
     name,
     family: 'dateTime',
     parse: (input, zone) =>
-      canonicalDateTime(input instanceof Date ? input.toJSON() : expectText(input, name), zone),
+      canonicalDateTime(
+        input instanceof Date ? (input.toJSON() ?? String(input)) : expectText(input, name),
+        zone,
+      ),
     key: (value) => parseInstant(value as string),
     fromKey: formatInstant,
   };
@@ -69,7 +72,13 @@ function duration(name: string, allows: (duration: Duration) => boolean = () => 
     parse(input) {
       const parsed = parseDuration(expectText(input, name));
       if (!allows(parsed)) throw badInput(`${quote(input)} is not a valid ${name}.`);
-      return formatDuration(elapsed(elapsedNanos(parsed), parsed.months));
+      const stored = elapsed(elapsedNanos(parsed), parsed.months);
+      // Hours become days and months become years, and `parseDuration` must be able to read the result.
+      if (Math.abs(stored.days) >= 10_000_000 || Math.abs(stored.months) >= 100_000 * 12)
+        throw badInput(
+          `${quote(input)} is too long. A duration may have 99,999 years and 9,999,999 days at most.`,
+        );
+      return formatDuration(stored);
     },
     key(value) {
       const parsed = parseDuration(value as string);

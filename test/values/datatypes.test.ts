@@ -31,6 +31,10 @@ test.each([
   ['xdd:url', 'not a url'],
   ['xdd:json', '{'],
   ['xsd:anySimpleType', {}],
+  ['xsd:duration', 'PT999999999999H'],
+  ['xsd:duration', '-P99999Y12M'],
+  ['xsd:dateTime', new Date(NaN)],
+  ['xsd:dateTime', '2025-03-03T09:00-17:00'],
 ])('%s refuses %j', (type, input) => {
   expect(() => parse(type, input)).toThrow(expect.objectContaining({ code: 'BAD_USER_INPUT' }));
 });

@@ -3,6 +3,9 @@ import { type ErrorCode, MeanwhileError, refusal } from '../../errors.js';
 /** The longest row, JSON document or RDF statement, in characters. */
 export const MAX_RECORD = 16 * 1024 * 1024;
 
+/** The widest table, which is as wide as a worksheet can be. */
+export const MAX_COLUMNS = 16_384;
+
 /** A fault that stops a whole file from being read. */
 export function fileError(
   file: string,
@@ -12,6 +15,9 @@ export function fileError(
 ): MeanwhileError {
   return refusal([{ code, file, line, message }]);
 }
+
+export const overLimit = (file: string, message: string, line?: number): MeanwhileError =>
+  fileError(file, line, message, 'LIMIT_EXCEEDED');
 
 /** Why a file could not be used, without the call and the path that Node adds, which may be of a temporary file. */
 export function reasonOf(error: unknown): string {
@@ -26,5 +32,5 @@ export function damaged(file: string, what: string, error: unknown, line?: numbe
 
 export function tooLong(file: string, line: number, hint: string): MeanwhileError {
   const message = `The record that starts here is longer than the limit of ${MAX_RECORD / 2 ** 20} MiB. ${hint}`;
-  return fileError(file, line, message, 'LIMIT_EXCEEDED');
+  return overLimit(file, message, line);
 }

@@ -18,7 +18,9 @@ export interface Sheet {
   readonly head: readonly Row[];
   /** By column, where the format has a schema. `head` is then the header alone, and `rows` leaves it out. */
   readonly declared?: readonly (DeclaredKind | undefined)[];
-  /** It can be called any number of times. */
+  /** Whether no row has anything in a column. */
+  isBlankColumn?(index: number): boolean;
+  /** It can be called any number of times. A row may leave out the empty cells at its end. */
   rows(): AsyncIterable<Row<unknown>[]>;
 }
 

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { classNameFor, freeName, looseName } from '../names.js';
 import { rowsAt } from './tables.js';
@@ -25,7 +26,8 @@ export interface Layout {
 }
 
 export interface Found {
-  readonly json: JsonObject;
+  /** An object, unless the file has something else in an array of records. */
+  readonly json: unknown;
   /** What its class is named after, if not its file. */
   readonly holder?: string;
   /** The field that was given its key in a map. */
@@ -50,14 +52,26 @@ export function recordsIn(json: JsonObject, keys: readonly string[], layout: Lay
   if (standard === 'GeoJSON') return [{ json: flatFeature(json) }];
   if (keys.length === path.length && (namesClasses || !path.includes(ANY))) return [{ json, holder }];
 
-  const visit = (value: unknown, at: number, around: JsonObject, mapKey: string | undefined): Found[] => {
-    if (Array.isArray(value)) return value.flatMap((item) => visit(item, at, around, mapKey));
+  const visit = (
+    value: unknown,
+    at: number,
+    around: readonly Outer[],
+    mapKey: string | undefined,
+  ): Found[] => {
+    if (Array.isArray(value)) {
+      const isStray = (item: unknown): boolean =>
+        at === path.length && !namesClasses && typeof item !== 'object';
+      return value.flatMap((item) =>
+        isStray(item) ? { json: item, holder } : visit(item, at, around, mapKey),
+      );
+    }
     if (!isJsonObject(value)) return [];
     if (path[at] === ANY)
       return Object.entries(value).flatMap(([key, item]) => visit(item, at + 1, around, key));
     if (at < path.length) {
-      const { [path[at]]: inner, ...others } = value;
-      return visit(inner, at + 1, { ...around, ...others }, mapKey);
+      const { [path[at]]: inner, ...fields } = value;
+      const key = path.findLast((step, i) => i < at && step !== ANY) ?? 'outer';
+      return visit(inner, at + 1, [{ key, fields }, ...around], mapKey);
     }
     const keyField = mapKey === undefined ? undefined : freeName('key', (name) => Object.hasOwn(value, name));
     const record = { ...(keyField && { [keyField]: mapKey }), ...value, ...inherited(value, around) };
@@ -65,27 +79,49 @@ export function recordsIn(json: JsonObject, keys: readonly string[], layout: Lay
     const isResource = standard === 'FHIR' && typeof resourceType === 'string';
     return [{ json: record, holder: isResource ? resourceType : holder, keyField }];
   };
-  return visit(json, keys.length, {}, keys[path.indexOf(ANY)]);
+  return visit(json, keys.length, [], keys[path.indexOf(ANY)]);
 }
 
-/** Of a map such as `processes`, a record gets only the one that its `processID` names. */
-function inherited(record: JsonObject, around: JsonObject): JsonObject {
-  const fields = Object.entries(around).map(([name, value]): [string, unknown] => {
-    if (!isJsonObject(value)) return [name, value];
-    const one = singular(name);
-    const reference = Object.keys(record).find((key) => key.toLowerCase() === `${one}id`);
-    const id = reference && String(record[reference]);
-    return id && Object.hasOwn(value, id) ? [one, value[id]] : [name, value];
-  });
-  return Object.fromEntries(fields.filter(([name, value]) => value !== null && !Object.hasOwn(record, name)));
+/** An object on the way to the records: the key that holds it, and its other fields. */
+interface Outer {
+  readonly key: string;
+  readonly fields: JsonObject;
 }
 
-let last = { name: '', singular: '' };
-
-function singular(name: string): string {
-  if (last.name !== name) last = { name, singular: looseName(classNameFor(name)) };
-  return last.singular;
+/**
+ * The fields that a record gets from the objects around it, the nearest first. Where a name is taken, it says whose field it is, so the
+ * `id` of one of the `stations` becomes `station_id`. A wrapper such as `data` often only repeats a field of its
+ * records, and that copy is left out.
+ */
+function inherited(record: JsonObject, around: readonly Outer[]): JsonObject {
+  const found = new Map<string, unknown>();
+  const isTaken = (name: string): boolean => found.has(name) || Object.hasOwn(record, name);
+  for (const { key, fields } of around) {
+    for (const field of Object.entries(fields)) {
+      const [name, value] = referredTo(record, field) ?? field;
+      if (value === null) continue;
+      if (!isTaken(name)) found.set(name, value);
+      else if (!WRAPPER_KEY.test(key) || (found.get(name) ?? record[name]) !== value)
+        found.set(freeName(`${singular(key)}_${name}`, isTaken), value);
+    }
+  }
+  return Object.fromEntries(found);
 }
+
+/** Of a map such as `processes`, a record gets only the `process` that its `processID` names. */
+function referredTo(record: JsonObject, [name, value]: [string, unknown]): [string, unknown] | undefined {
+  if (!isJsonObject(value)) return undefined;
+  const one = singular(name);
+  const reference = Object.keys(record).find((key) => key.toLowerCase() === `${one}id`);
+  const id = reference && String(record[reference]);
+  return id && Object.hasOwn(value, id) ? [one, value[id]] : undefined;
+}
+
+const singulars = new LRUCache<string, string>({
+  max: 1000,
+  memoMethod: (name) => looseName(classNameFor(name)),
+});
+const singular = (name: string): string => singulars.memo(name);
 
 /** A feature's properties are its fields. */
 function flatFeature({ type: _type, properties, ...members }: JsonObject): JsonObject {

@@ -1,6 +1,7 @@
 /** Tables in JSON that are not arrays of records, as data frames and weather services write them. */
 import { isLosslessNumber } from 'lossless-json';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { freeName } from '../names.js';
 
 const isCell = (value: unknown): boolean =>
   value === null || typeof value !== 'object' || isLosslessNumber(value);
@@ -18,8 +19,9 @@ function fromHeadedRows({ columns, index, data, rows = data }: JsonObject): Json
   const fits = (row: unknown): row is unknown[] => Array.isArray(row) && row.length === columns.length;
   if (!columns.every((name) => typeof name === 'string') || !rows.every(fits)) return undefined;
   const labels: unknown[] = Array.isArray(index) && index.some((label, i) => label !== i) ? index : [];
+  const heading = freeName('index', (name) => columns.includes(name));
   return rows.map((row, i) => ({
-    ...(i < labels.length && { index: labels[i] }),
+    ...(i < labels.length && { [heading]: labels[i] }),
     ...Object.fromEntries(columns.map((name, at) => [name, row[at]])),
   }));
 }

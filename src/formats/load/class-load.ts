@@ -8,7 +8,7 @@ import { placingProperties } from '../../model/place.js';
 import { recipesOf, sourcesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { parseInstant } from '../../time/iso.js';
-import type { JsonObject } from '../../values/json.js';
+import { type JsonObject, ownValue } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import type { ClassPlan } from '../plan/plan.js';
 import { Fingerprints } from '../profile/fingerprints.js';
@@ -69,7 +69,8 @@ export class ClassLoad {
     const docs = await stored!.find(wanted.map(([, ids]) => ids));
     const jsons = await stored!.json(docs.filter((doc) => doc !== undefined));
     for (const [i, [entry]] of wanted.filter((_, at) => docs[at]).entries()) {
-      for (const name of this.sources.get(entry.from)!) jsonOf(entry)[name] = jsons[i][name] ?? null;
+      for (const name of this.sources.get(entry.from)!)
+        jsonOf(entry)[name] = ownValue(jsons[i], name) ?? null;
       this.checkHasNotMoved(entry, jsons[i]);
     }
   }
@@ -151,7 +152,7 @@ export class ClassLoad {
     const { type } = this;
     const names = columns?.get(type);
     const isDerivable = (name: string): boolean =>
-      name in recipesOf(type) && sourcesOf(type, name).some((path) => has(path) || has(path.split('.')[0]));
+      recipesOf(type).has(name) && sourcesOf(type, name).some((path) => has(path) || has(path.split('.')[0]));
     const has = (name: string): boolean => names!.has(name) || isDerivable(name);
     return names ? [...type.properties.keys()].filter((name) => !has(name)) : [];
   }

@@ -140,7 +140,7 @@ export class ObjectReader {
   }
 
   private addFields(type: ClassType): Fields {
-    const hasZones = Object.keys(zonesOf(type)).length > 0;
+    const hasZones = zonesOf(type).size > 0;
     const fields = { type, byKey: new Map(), find: propertyFinder(type), names: new Set<string>(), hasZones };
     this.fields.set(type, fields);
     return fields;
@@ -181,7 +181,7 @@ export class ObjectReader {
 
 /** Places each time that has no offset in the zone that its record names for it. */
 export function applyZones(type: ClassType, json: JsonObject, problems: Problem[]): void {
-  for (const [name, column] of Object.entries(zonesOf(type))) {
+  for (const [name, column] of zonesOf(type)) {
     const time = json[name];
     if (
       typeof time !== 'string' ||

@@ -1,7 +1,7 @@
 import { badInput, didYouMean, type Problem, quote, refusal } from '../../errors.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
-import type { JsonObject } from '../../values/json.js';
+import { type JsonObject, ownValue } from '../../values/json.js';
 import { DECIMAL_MARK, type Doubt } from '../conventions.js';
 import { assumedClass, noClass, propertyFinder } from '../find-class.js';
 import { collectionIn } from '../json/parse-piece.js';
@@ -79,7 +79,7 @@ export class RowEntries implements EntrySource {
         // An empty cell says that there is no value, which keeps an optional property from its default.
         if (property?.default === undefined) continue;
         if (slots) slots[property.slot] = null;
-        else json![property.name] ??= null;
+        else json![property.name] = ownValue(json!, property.name) ?? null;
         continue;
       }
       try {
@@ -100,7 +100,7 @@ export class RowEntries implements EntrySource {
   private fill(json: JsonObject, { property, isItem }: Field, value: unknown, problems: Problem[]): void {
     const { name, target } = property!;
     if (target?.subdocument) this.objects.readAll(value, target, problems);
-    json[name] = isItem ? ((json[name] ?? []) as unknown[]).concat(value ?? []) : value;
+    json[name] = isItem ? ((ownValue(json, name) ?? []) as unknown[]).concat(value ?? []) : value;
   }
 
   private mappingOf(type: ClassType): Mapping {
@@ -132,7 +132,7 @@ export class RowEntries implements EntrySource {
       this.typeAt < 0 &&
       !type.abstract &&
       !properties.some(({ many, target }) => many || target?.subdocument) &&
-      Object.keys({ ...recipesOf(type), ...zonesOf(type) }).length === 0;
+      recipesOf(type).size + zonesOf(type).size === 0;
     this.columns.set(type, new Set(fields.flatMap(({ property }) => property?.name ?? [])));
     return this.mappings.set(type, { type, fields, isPlain }).get(type)!;
   }
@@ -154,7 +154,7 @@ export class RowEntries implements EntrySource {
     for (const property of type.properties.values()) {
       const { name, min } = property;
       const isInKey = 'fields' in type.key && type.key.fields.includes(property);
-      const isFilledIn = property.default !== undefined || name in recipesOf(type);
+      const isFilledIn = property.default !== undefined || recipesOf(type).has(name);
       const isNeeded = min > 0 && !isFilledIn && (isInKey || !mayBePartial);
       if (isNeeded && !this.columns.get(type)!.has(name))
         report(name, `A ${type.name} needs this, and the table has no such column.`);

@@ -1,20 +1,20 @@
 /** Finds the stored document that a row stands for, in a class whose ids do not come from its values. */
-import { documentJson } from '../../model/document-json.js';
+import { draftJson } from '../../model/document-json.js';
 import type { Draft } from '../../model/parse-document.js';
 import type { Property } from '../../model/types.js';
+import { ownValue } from '../../values/json.js';
 import { meansMissing } from '../../values/written/words.js';
 import { Fingerprints } from '../profile/fingerprints.js';
 
 const withoutIds = (key: string, value: unknown): unknown => (key === '@id' ? undefined : value);
 
 /** A text that is the same for two drafts of one class exactly when they agree in these properties. */
-export function contentOf({ records }: Draft, properties: readonly Property[]): string {
-  const [record] = records;
-  const nested =
-    records.length > 1 ? documentJson(record, new Map(records.map((each) => [each.id, each]))) : {};
+export function contentOf(draft: Draft, properties: readonly Property[]): string {
+  const [record] = draft.records;
+  const nested = draft.records.length > 1 ? draftJson(draft) : {};
   let content = '';
   for (const { name, slot, target } of properties) {
-    const value = target?.subdocument ? nested[name] : record.values[slot];
+    const value = target?.subdocument ? ownValue(nested, name) : record.values[slot];
     const text =
       typeof value === 'object' && value !== null ? JSON.stringify(value, withoutIds) : String(value ?? '');
     // `NA` is no value in a column that has nothing else, and text in one that has, so the two must agree.

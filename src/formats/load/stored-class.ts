@@ -9,7 +9,7 @@ import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { RangeSet } from '../../order-keys/range.js';
 import { withEndpoint } from '../../time/region.js';
-import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { isJsonObject, type JsonObject, ownValue } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { meansMissing } from '../../values/written/words.js';
 import { propertyFinder } from '../find-class.js';
@@ -83,9 +83,9 @@ export class StoredClass {
     if (!this.needsConverting) return all;
     const { was, type } = this;
     const recipe = (each: ClassType, name: string): string =>
-      JSON.stringify([recipesOf(each)[name], zonesOf(each)[name]]);
-    const stale = Object.keys(recipesOf(was)).filter(
-      (name) => recipesOf(type)[name] && recipe(was, name) !== recipe(type, name),
+      JSON.stringify([recipesOf(each).get(name), zonesOf(each).get(name)]);
+    const stale = [...recipesOf(was).keys()].filter(
+      (name) => recipesOf(type).has(name) && recipe(was, name) !== recipe(type, name),
     );
     for (const json of all) for (const name of stale) delete json[name];
     return all.map((json) => convert(json, was, type));
@@ -118,8 +118,8 @@ const startOf = ({ placement }: ClassType): string | undefined =>
 
 function needsConverting(was: ClassType, is: ClassType, within: readonly ClassType[] = []): boolean {
   if (within.includes(is)) return false;
-  if (JSON.stringify([recipesOf(was), zonesOf(was)]) !== JSON.stringify([recipesOf(is), zonesOf(is)]))
-    return true;
+  const timesOf = (type: ClassType): string => JSON.stringify([[...recipesOf(type)], [...zonesOf(type)]]);
+  if (timesOf(was) !== timesOf(is)) return true;
   const kindOf = ({ target, datatype }: Property): string =>
     target?.name ?? datatype.family.replace('dateTime', 'date');
   return [...was.properties.values()].some((old) => {
@@ -133,7 +133,7 @@ function convert(json: JsonObject, was: ClassType, is: ClassType): JsonObject {
   for (const [name, old] of was.properties) {
     // A link that is a plain value again has its `_id` back.
     const now = is.properties.get(name) ?? (old.target && propertyFinder(is)(`${name}Id`));
-    if (!now || json[name] === undefined) continue;
+    if (!now || ownValue(json, name) === undefined) continue;
     const value = convertValue(json[name], old, now);
     delete json[name];
     json[now.name] = value;

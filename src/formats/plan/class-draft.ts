@@ -21,8 +21,8 @@ export class ClassDraft {
   temporal: (Partial<Record<Role, string>> & { endInclusive?: true }) | undefined;
   /** Whether the key names an entity, and each document is one period of it. */
   hasPeriods = false;
-  recipes: Record<string, Recipe> = {};
-  zones: Record<string, string> = {};
+  recipes = new Map<string, Recipe>();
+  zones = new Map<string, string>();
 
   constructor(
     readonly name: string,
@@ -36,8 +36,8 @@ export class ClassDraft {
     const { periods, ...temporal } = (type.metadata.temporal ?? {}) as JsonObject;
     draft.temporal = Object.keys(temporal).length > 0 ? temporal : undefined;
     draft.hasPeriods = periods === true;
-    draft.recipes = { ...recipesOf(type) };
-    draft.zones = { ...(type.metadata.zones as ClassDraft['zones']) };
+    draft.recipes = new Map(recipesOf(type));
+    draft.zones = new Map(Object.entries(type.metadata.zones ?? {}));
     return draft;
   }
 
@@ -52,8 +52,8 @@ export class ClassDraft {
    * An export has that property already, and `isExport` says to use it.
    */
   place({ at, start, end, endInclusive }: Place, isExport: boolean): void {
-    const spare = Object.keys(this.recipes);
-    this.recipes = {};
+    const spare = [...this.recipes.keys()];
+    this.recipes.clear();
     const nameOf = (role: Role, source: TimeSource, recipe = source.recipe): string => {
       const isFree = (name: string): boolean =>
         spare.includes(name) ||
@@ -61,13 +61,13 @@ export class ClassDraft {
         ![...this.properties.keys()].some((other) => looseName(other) === looseName(name));
       const [plain, longer] = DERIVED_NAMES[role];
       const name = !recipe ? source.label : isFree(plain) ? plain : freeName(longer, (each) => !isFree(each));
-      if (source.zone) this.zones[name] = source.zone;
+      if (source.zone) this.zones.set(name, source.zone);
       if (!recipe) return name;
       const isDay = source.grain === 'period' || (source.grain === 'day' && !recipe.or);
       const range =
         isDay && this.properties.get(name)?.range !== 'xsd:dateTime' ? 'xsd:date' : 'xsd:dateTime';
       this.properties.set(name, { range, dimensions: 0, optional: true });
-      this.recipes[name] = recipe;
+      this.recipes.set(name, recipe);
       return name;
     };
 
@@ -94,9 +94,9 @@ export class ClassDraft {
   definition(): JsonObject {
     const { name, isSubdocument, key, recipes, zones } = this;
     const temporal = this.hasPeriods ? { ...this.temporal, periods: true } : this.temporal;
-    const more = Object.entries({ derived: recipes, zones }).filter(
-      ([, each]) => Object.keys(each).length > 0,
-    );
+    const more = Object.entries({ derived: recipes, zones })
+      .filter(([, each]) => each.size > 0)
+      .map(([keyword, each]) => [keyword, Object.fromEntries(each)]);
     return {
       '@type': 'Class',
       '@id': name,

@@ -59,7 +59,7 @@ function describePlacement(type: ClassType): string {
   if (!placement) return 'with no place in time';
   const recipes = recipesOf(type);
   const time = ({ name }: Property): string => {
-    const { from, plus } = recipes[name] ?? {};
+    const { from, plus } = recipes.get(name) ?? {};
     return from ? `${name} (${plus ? `${from[0]} plus ${plus}` : from.join('+')})` : name;
   };
   if (placement.kind === 'point') return `a point in time at ${time(placement.at)}`;

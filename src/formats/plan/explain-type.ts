@@ -38,16 +38,16 @@ export function explainTimes(
 ): string[] {
   const { name, temporal, recipes, zones, properties } = draft;
   const notes = place
-    ? Object.entries(zones).map(
-        ([time, column]) => `${name}.${time} is read in the zone that ${column} names.`,
-      )
+    ? [...zones].map(([time, column]) => `${name}.${time} is read in the zone that ${column} names.`)
     : [];
   const hasZone = (time: string): boolean =>
-    time in zones || (time === 'dateTime' && properties.has('timeZone'));
+    zones.has(time) || (time === 'dateTime' && properties.has('timeZone'));
   const isLocal = (field: FieldProfile): boolean =>
     lacksOffset(field.firstTime ?? '') && !hasZone(field.name);
   const isJoined = (time: string): boolean =>
-    recipes[time]?.from.length > 1 && properties.get(time)!.range === 'xsd:dateTime' && !zones[time];
+    (recipes.get(time)?.from.length ?? 0) > 1 &&
+    properties.get(time)!.range === 'xsd:dateTime' &&
+    !zones.has(time);
   if (zone === Zone.UTC && (fields.some(isLocal) || (place && draft.times.some(isJoined))))
     notes.push('Times with no offset were read as UTC. For a new store, --time-zone sets another zone.');
   // A check-out date is not part of a stay, and a last day of leave is. Often nothing in a file says which it has.

@@ -1,7 +1,7 @@
 import { badInput, quote } from '../../errors.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { parseSchema } from '../../model/parse-schema.js';
-import { recipesOf, zonesOf } from '../../model/recipes.js';
+import { checkRecipeSources, recipesOf, zonesOf } from '../../model/recipes.js';
 import { parseRenames } from '../../model/renames.js';
 import type { Schema } from '../../model/schema.js';
 import { checkAgainstWritten } from '../check-options.js';
@@ -51,6 +51,7 @@ export async function makePlan(
   if (given) checkLastDays(given);
   // Both throw if what a written schema says of times is malformed.
   for (const type of schema.classes.values()) void [recipesOf(type), zonesOf(type)];
+  given?.classes.forEach(checkRecipeSources);
   if (store) noteNewProperties(store, plan);
   if (!profiler?.classes.size) planWrittenKeys(files, schema, classes, options);
 

@@ -105,7 +105,7 @@ class ClassPlanner {
       ? ClassDraft.of(stored)
       : new ClassDraft(name, profiler.classes.get(name) !== profile);
     const lacking = [...draft.properties.keys()].filter(
-      (each) => !profile.fields.has(each) && !draft.recipes[each],
+      (each) => !profile.fields.has(each) && !draft.recipes.has(each),
     );
     if (stored && (profile.count === 0 || isAnotherKind(draft, lacking, given !== undefined)))
       return undefined;
@@ -167,7 +167,7 @@ class ClassPlanner {
     const role = {
       isKey: draft.key?.includes(name) ?? false,
       placesInTime: draft.times.includes(name),
-      isSource: Object.values(draft.recipes).some(({ from }) => from.includes(name)),
+      isSource: [...draft.recipes.values()].some(({ from }) => from.includes(name)),
     };
     const isFirstTyped = !stored || links.undone.has(field) || (!field.isTyped && !field.isEmpty);
     // Stored documents have no value for a property that is new.
@@ -233,7 +233,7 @@ class ClassPlanner {
 function isAnotherKind(draft: ClassDraft, lacking: readonly string[], isPlacedAnew: boolean): boolean {
   if (draft.isSubdocument) return false;
   const [start] = draft.times;
-  const times = isPlacedAnew || !start ? [] : (draft.recipes[start]?.from ?? [start]);
+  const times = isPlacedAnew || !start ? [] : (draft.recipes.get(start)?.from ?? [start]);
   if (draft.key)
     return [...draft.key, ...(draft.hasPeriods ? times : [])].some((name) => lacking.includes(name));
   const needed = [...draft.properties]

@@ -157,7 +157,7 @@ export class FieldProfile {
   /** The kind that holds all of its values. In a field named for a time, a few that are not dates are errors. */
   get kind(): Kind {
     const kinds = [...this.kinds.keys()].filter((kind) => kind !== 'word');
-    if (kinds.length === 0) return 'text';
+    if (kinds.length === 0 || (!this.isTyped && this.forms.hasMostly('clockRange'))) return 'text';
     if (this.isCounted) return this.forms.has('compactDate') ? 'date' : 'dateTime';
     if (kinds.length === 1) return kinds[0];
     if (this.count(...NUMBER_KINDS) === this.total) return widestNumber(kinds as NumberKind[]);

@@ -1,4 +1,4 @@
-import { findDate, ISO_DATE, MIDNIGHT } from '../../values/written/dates.js';
+import { endsInClockRange, findDate, ISO_DATE, MIDNIGHT } from '../../values/written/dates.js';
 import { meansMissing } from '../../values/written/words.js';
 import { datedClock, digitClock, lateClock, plainClock, roughClock } from '../../values/written/clocks.js';
 import { epochUnit, readCompact, readCompactHour, readCompactMonth } from '../../values/written/counted.js';
@@ -29,6 +29,7 @@ const TESTS = {
   /** A spreadsheet that could not split a time from its date leaves both in each column. */
   clock: (text, kind, forms): boolean =>
     kind === 'dateTime' ? forms.countOf('clock') > 1 && ISO_DATE.test(text) : plainClock(text) !== undefined,
+  clockRange: (text, kind) => kind === 'dateTime' && endsInClockRange(text),
   lateClock: (text) => (plainClock(text) ?? lateClock(text)) !== undefined,
   datedClock: (text) => datedClock(text) !== undefined,
   roughClock: (text) => (plainClock(text) ?? roughClock(text)) !== undefined,
@@ -82,7 +83,9 @@ export class TimeForms {
       if (TESTS[form](text, kind, this)) continue;
       const misses = (this.misses.get(form) ?? 0) + 1;
       this.misses.set(form, misses);
-      const isForgiven = this.isNamedForTime && FORGIVING.includes(form) && misses < 20 + this.seen / 2;
+      const mayMiss =
+        form === 'clockRange' ? kind === 'dateTime' : this.isNamedForTime && FORGIVING.includes(form);
+      const isForgiven = mayMiss && misses < 20 + this.seen / 2;
       if (!isForgiven || (kind !== 'text' && form === 'period'))
         this.left = this.left.filter((each) => each !== form);
     }

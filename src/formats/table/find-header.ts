@@ -22,9 +22,12 @@ export interface Header {
   readonly ruleLine?: number;
 }
 
-/** In any order. */
-export const haveSameCells = (a: Row<unknown>, b: Row): boolean =>
-  JSON.stringify(a.cells.toSorted()) === JSON.stringify(b.cells.toSorted());
+/** Whether two rows hold the same values, in any order. Empty cells do not count. */
+export function haveSameCells(a: Row<unknown>, b: Row): boolean {
+  const contentOf = ({ cells }: Row<unknown>): string =>
+    JSON.stringify(cells.filter((cell) => cell !== null).sort());
+  return contentOf(a) === contentOf(b);
+}
 
 /** Finds a table's header among its first rows. */
 export function findHeader(file: string, rows: readonly Row[]): Header {

@@ -1,9 +1,10 @@
 import { quote } from '../../errors.js';
+import { formatCount } from '../../limits.js';
 import { markShownBy, readNumber } from '../../values/written/numbers.js';
 import { Conventions, type Evidence, type FileReading } from '../conventions.js';
-import { fileError } from '../input/file-error.js';
+import { fileError, MAX_COLUMNS, overLimit } from '../input/file-error.js';
 import { cellText, type DeclaredKind, type Sheet } from '../input/sheet.js';
-import { HEAD_SIZE, type TextFile } from '../input/text-file.js';
+import type { TextFile } from '../input/text-file.js';
 import { looseName } from '../names.js';
 import type { FileOptions } from '../types.js';
 import { findDelimiter } from './find-delimiter.js';
@@ -54,7 +55,12 @@ export class Table {
     const { delimiter, rows } =
       file.format === 'sheet'
         ? { delimiter: ',', rows: file.head }
-        : findDelimiter(name, file.head, file.head.length < HEAD_SIZE, options.delimiter);
+        : findDelimiter(name, file.head, file.isHeadWhole, options.delimiter);
+    if (rows[0]?.cells.length > MAX_COLUMNS)
+      throw overLimit(
+        name,
+        `A table may have ${formatCount(MAX_COLUMNS)} columns at most. Is its delimiter or its line end an unusual one?`,
+      );
     const declared = sheet?.declared;
     this.header = declared
       ? { row: rows[0], above: [] }
@@ -76,7 +82,10 @@ export class Table {
       if (columns.length > 0) unmatched.delete(heading);
       return columns;
     });
-    this.columns = all.filter((column) => !ignored.includes(column));
+    // With no header, a column is matched to its property by its position, so a blank one still counts.
+    const isBlankColumn = ({ index }: Column): boolean =>
+      !options.noHeader && sheet?.isBlankColumn?.(index) === true;
+    this.columns = all.filter((column) => !ignored.includes(column) && !isBlankColumn(column));
     const headings = this.columns.map(({ heading }) => heading);
     this.repeatedHeadings = new Set(headings.filter((heading, i) => headings.indexOf(heading) < i));
     this.isExport = headings[0] === '@id';
@@ -144,7 +153,7 @@ export class Table {
     const header = this.header.row;
     if (this.headings.size < 2 || !this.headings.has(cells[0] || cells[1]) || !haveSameCells(row, header))
       return false;
-    if (cells.some((cell, index) => cell !== header.cells[index]))
+    if (cells.some((cell, index) => cell !== (header.cells[index] ?? null)))
       throw fileError(this.name, line, REORDERED);
     if (!this.isRepeatNoted)
       this.reading.note(`${this.name}: The header comes again on line ${line}. Its repeats were left out.`);
@@ -155,7 +164,7 @@ export class Table {
     const { line, cells, fault } = row;
     const { cells: headings } = this.header.row;
     if (line === this.header.unitsLine) return withFault(row, `${quote(row.text)} ${UNITS}`);
-    if (fault || cells.length === headings.length) return row;
+    if (fault || cells.length === headings.length || this.file.format === 'sheet') return row;
     const least = headings.findLastIndex(Boolean) + 1 || headings.length;
     if (cells.length >= least && !cells.slice(headings.length).some(Boolean)) return row;
     const hint =

@@ -50,11 +50,12 @@ export async function openWorkbook(zip: Zip, scratch: Scratch, reading: Reading)
       ? `${name.slice(0, -1)}[${title}]>`
       : `${name}${name.includes('.') ? '' : '.xlsx'}[${title}]`;
   };
-  return tables.map(({ title, head, rows }) => ({
+  return tables.map(({ title, head, isBlankColumn, rows }) => ({
     format: 'sheet',
     name: nameOf(title),
     whole: name,
     head,
+    isBlankColumn,
     rows,
   }));
 }

@@ -8,7 +8,7 @@ import type { Cell, Cells } from './worksheet.js';
 const HEAD_ROWS = 100;
 const BATCH_SIZE = 256 * 1024;
 
-export interface Spooled extends Pick<Sheet, 'head' | 'rows'> {
+export interface Spooled extends Pick<Sheet, 'head' | 'isBlankColumn' | 'rows'> {
   readonly width: number;
 }
 
@@ -25,7 +25,8 @@ export async function spool(
   const disk = await scratch.file();
   const lengths: number[] = [];
   const head: Cells[] = [];
-  let [left, right, waiting] = [Infinity, 0, ''];
+  const isFilled: boolean[] = [];
+  let waiting = '';
   const write = async (): Promise<void> => {
     const bytes = Buffer.from(`[${waiting.slice(1)}]`);
     waiting = '';
@@ -38,11 +39,7 @@ export async function spool(
     for (const row of batch) {
       const [line, cells] = row;
       if (cells.length === 0) continue;
-      left = Math.min(
-        left,
-        cells.findIndex((cell) => cell !== null),
-      );
-      right = Math.max(right, cells.length);
+      for (let i = 0; i < cells.length; i++) isFilled[i] ||= cells[i] !== null;
       const text = JSON.stringify(row);
       if (text.length > MAX_RECORD) throw tooLong(name, line, 'Leave out its longest column.');
       if (head.length < HEAD_ROWS) head.push(row);
@@ -51,19 +48,21 @@ export async function spool(
   }
   await write();
 
-  const width = Math.max(0, right - left);
-  const trimmed = (cells: readonly Cell[]): Cell[] =>
+  const left = Math.max(0, isFilled.indexOf(true));
+  const width = isFilled.length - left;
+  const padded = (cells: readonly Cell[]): Cell[] =>
     Array.from({ length: width }, (_, i) => cells[left + i] ?? null);
   return {
     width,
-    head: head.map(([line, cells]) => new SheetRow(line, trimmed(cells).map(cellText))),
+    head: head.map(([line, cells]) => new SheetRow(line, padded(cells).map(cellText))),
+    isBlankColumn: (index) => !isFilled[left + index],
     async *rows() {
       let position = 0;
       for (const length of lengths) {
         const { buffer } = await disk.read(Buffer.allocUnsafe(length), 0, length, position);
         position += length;
         yield (JSON.parse(buffer.toString()) as Cells[]).map(
-          ([line, cells]) => new SheetRow(line, trimmed(cells)),
+          ([line, cells]) => new SheetRow(line, cells.slice(left)),
         );
       }
     },

@@ -1,8 +1,7 @@
+import { MAX_COLUMNS } from '../input/file-error.js';
 import type { Note } from '../reading.js';
 import type { Workbook, Worksheet } from './workbook.js';
 import { type Attributes, parsing, RichText, unescaped, type XmlHandlers } from './xml.js';
-
-const MAX_COLUMNS = 16_384;
 
 export type Cell = string | number | boolean | null;
 /** A row's number, and its cells up to the last that holds something. */

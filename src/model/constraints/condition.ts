@@ -85,7 +85,11 @@ function parseTest(
 ): (value: Value | null) => boolean {
   if (!OPERATORS.includes(operator))
     throw badInput(`There is no operator ${quote(operator)}.${didYouMean(operator, OPERATORS)}`);
-  if (operator === 'isNull') return (value) => (value === null) === (operand === true);
+  if (operator === 'isNull') {
+    if (typeof operand !== 'boolean')
+      throw badInput(`"isNull" is ${quote(operand)}, but must be true or false.`);
+    return (value) => (value === null) === operand;
+  }
   if (TEXT_OPERATORS.includes(operator)) {
     if (property.datatype.family !== 'string' || typeof operand !== 'string')
       throw badInput(`${quote(operator)} is only for text.`);

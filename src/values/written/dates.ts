@@ -13,12 +13,16 @@ export const lacksOffset = (iso: string): boolean => /[T ][\d:.,]+$/.test(iso);
 
 export const MIDNIGHT = /[T ]00:00(?::00(?:\.0+)?)?$/;
 
+/** Longer text is never a date or a time. Searching it for one could take quadratic time. */
+const LONGEST = 80;
+
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
 const FIRST_WORD = /^([\p{L}-]{2,13})\.?,? +(?=\d)/u;
 /** As .NET writes JSON: milliseconds since 1970, and the offset at which to show them. */
 const DOT_NET = /^\/Date\((-?\d{1,14})(?:[+-]\d{4})?\)\/$/;
 const CLOCK =
   /(?:^|T|,? +(?:(?:at|um|à|a las|às|alle|om|kl\.?|@) +)?)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? *(?:([ap])\.? ?m\.?|Uhr)? *(Z|UTC|GMT)? *(?:([+-])(\d\d?)(?::?(\d\d))?)?$/i;
+const CLOCK_RANGE = /(?:^| )(\d\d?):(\d\d)(?: ?[ap]m)? ?-(\d\d?)(?::(\d\d))?$/i;
 const NUMERIC = /^(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?$/;
 const DAY_FIRST =
   /^(\d\d?)(?:st|nd|rd|th|er|\.)?[ /-]?(?:de )?(\p{L}{3,12})\.?,?[ /-]?(?:de )?(\d{4}|\d\d)$/iu;
@@ -63,7 +67,7 @@ const two = (digits: string | number): string => String(digits).padStart(2, '0')
  * be given the format, so it cannot report that a cell's day and month are ambiguous.
  */
 export function findDate(written: string): WrittenDate | undefined {
-  if (written.length > 80 || written.length < 6) return undefined;
+  if (written.length > LONGEST || written.length < 6) return undefined;
   const text = plainCharacters(written).replace(WEEKDAY, '');
   const found = findUsual(text);
   if (found) return found;
@@ -129,10 +133,20 @@ export function isoDate(
   return `${century}${two(year)}-${two(month)}-${two(day)}${clock}`;
 }
 
-/** A time of day in ISO form, such as `14:30:00` for `2:30 PM`. */
-export function isoTime(text: string): string | undefined {
-  const time = CLOCK.exec(plainCharacters(text));
-  return time?.index === 0 ? clockOf(time).slice(1) : undefined;
+/** A time of day in ISO form, such as `14:30:00` for `2:30 PM`. `09:00-17:00` is a range of hours, and not one time. */
+export function isoTime(written: string): string | undefined {
+  if (written.length > LONGEST) return undefined;
+  const text = plainCharacters(written);
+  const time = CLOCK.exec(text);
+  return time?.index === 0 && !CLOCK_RANGE.test(text) ? clockOf(time).slice(1) : undefined;
+}
+
+/** Whether a date is followed by a range of hours, as in `2025-03-03 09:00-10:30`, whose end looks like an offset. */
+export function endsInClockRange(text: string): boolean {
+  const [, hours, minutes, endHours, endMinutes = '0'] = CLOCK_RANGE.exec(text) ?? [];
+  const start = Number(hours) * 60 + Number(minutes);
+  // Midnight with an offset is how some programs write a date.
+  return start > 0 && start < Number(endHours) * 60 + Number(endMinutes);
 }
 
 function clockOf(match: RegExpExecArray): string {

@@ -1,4 +1,5 @@
-import { formatDay, parseMoment } from '../../time/iso.js';
+import { dayNumber, isoWeek, isoWeekday } from '../../time/civil.js';
+import { formatDay } from '../../time/iso.js';
 import { monthNamed } from './months.js';
 
 /** A year, a quarter, a month or a week: its first day, and its length. */
@@ -37,17 +38,17 @@ export function readPeriod(text: string): Period | undefined {
   const numbered = NUMBERED_MONTH.exec(text);
   if (numbered) return period(numbered[2] ?? numbered[3], Number(numbered[1] ?? numbered[4]), 1);
   const week = WEEK.exec(text);
-  if (week) return isoWeek(week[1], Number(week[2]));
+  if (week) return weekOf(Number(week[1]), Number(week[2]));
   const named = NAMED_MONTH.exec(text);
   const number = named && monthNamed(named[1]);
   return number ? period(named[2], number, 1) : undefined;
 }
 
-/** The first week of a year is the one that has 4 January. Day 0, 1 January 1970, was a Thursday. */
-function isoWeek(year: string, week: number): Period {
-  const { day } = parseMoment(`${year}-01-04`);
-  const monday = day - ((((day + 3) % 7) + 7) % 7);
-  return { first: formatDay(monday + 7 * (week - 1)), months: 0, days: 7 };
+/** The first week of a year is the one that has 4 January. Undefined for week 53 of a year that has 52. */
+function weekOf(year: number, week: number): Period | undefined {
+  const fourth = dayNumber(year, 1, 4);
+  const monday = fourth - isoWeekday(fourth) + 1 + 7 * (week - 1);
+  return isoWeek(monday).year === year ? { first: formatDay(monday), months: 0, days: 7 } : undefined;
 }
 
 function period(year: string, month: number, months: number): Period {

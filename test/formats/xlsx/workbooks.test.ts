@@ -1,6 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { importSources } from '../../../src/formats/import.js';
+import { Scratch } from '../../../src/formats/input/scratch.js';
+import { openFiles } from '../../../src/formats/open-files.js';
+import { startReading } from '../../../src/formats/reading.js';
 import { numberStyle } from '../../../src/formats/xlsx/number-styles.js';
+import { Meter } from '../../../src/graph/read/meter.js';
+import { parseSchema } from '../../../src/model/parse-schema.js';
 import { bare, fixture, unreadable, zipOf } from '../archive/support.js';
 import { documentsIn, imported, refused, sources } from '../support.js';
 
@@ -165,4 +170,19 @@ test('a workbook is known by its bytes, and not by its name', async () => {
   expect((await unreadable({ 'a.csv': 'a\n1\n' }, { format: 'xlsx' })).message).toMatch(
     /not an Excel workbook/,
   );
+});
+
+test('a stray cell in the last column does not make every row as wide as the sheet', async () => {
+  const stray = '<x:c r="XFD3" t="inlineStr"><x:is><x:t>note</x:t></x:is></x:c>';
+  const files = { 't.xlsx': workbook({ Sheet1: [['id', 'v'], [1, 'a'], [2, 'b', stray], [3]] }) };
+  const { documents } = await imported(files);
+  expect(bare(documents)).toEqual([{ id: 1, v: 'a' }, { id: 2, v: 'b', column16384: 'note' }, { id: 3 }]);
+  await Scratch.use(async (scratch) => {
+    const {
+      records: [table],
+    } = await openFiles(sources(files), scratch, startReading({}, new Meter({})), parseSchema([]));
+    const widths = [];
+    for await (const rows of table.rows()) widths.push(...rows.map(({ cells }) => cells.length));
+    expect([table.columns.length, widths]).toEqual([3, [2, 16_384, 1]]);
+  });
 });

@@ -198,6 +198,7 @@ test.each([
   [{ unique: ['code'] }, 'list of lists'],
   [{ check: { paid: { prise: { gt: 0 } } } }, 'Did you mean "price"?'],
   [{ check: { paid: { price: { greater: 0 } } } }, 'no operator "greater"'],
+  [{ check: { paid: { price: { isNull: 'true' } } } }, 'must be true or false'],
   [{ check: { open: { status: { eq: 'canceled' } } } }, 'Did you mean "cancelled"?'],
   [{ check: { large: { room: { seats: { gt: 1 } } } } }, 'only for its "id"'],
   [{ noOverlap: [{ by: ['room'], capacity: 0 }] }, 'above zero'],

@@ -16,7 +16,7 @@ export function settleLastDay(draft: ClassDraft, profile: ClassProfile, isAsked:
   const { endInclusive, ...temporal } = draft.temporal ?? {};
   const { end } = temporal;
   if (!end || !(endInclusive ?? isAsked)) return;
-  const recipe = draft.recipes[end];
+  const recipe = draft.recipes.get(end);
   // A year or a month as an end is stored as the day after it, so it is included already.
   if (recipe?.inclusive) {
     if (profile.fields.get(recipe.from[0])?.count('date'))
@@ -38,7 +38,7 @@ export function settleLastDay(draft: ClassDraft, profile: ClassProfile, isAsked:
 
 /** Whether a class's spans include the day, month or year that their end names. */
 export const includesEnd = ({ temporal, recipes }: ClassDraft): boolean =>
-  temporal?.endInclusive ?? recipes[temporal?.end ?? '']?.inclusive ?? false;
+  temporal?.endInclusive ?? recipes.get(temporal?.end ?? '')?.inclusive ?? false;
 
 /** Throws if a written schema has `endInclusive` on a class whose end is not a date. */
 export function checkLastDays({ classes }: Schema): void {

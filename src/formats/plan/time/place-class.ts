@@ -64,7 +64,7 @@ export function plainPlace(leaves: readonly Leaf[]): Place | undefined {
 
 /** A stored class gains a place, or an end, from fields that had no values before. It keeps the start that it has. */
 export function betterPlace(all: readonly Leaf[], { name, times, recipes }: ClassDraft): Place | undefined {
-  const leaves = all.filter(({ path }) => !recipes[path]);
+  const leaves = all.filter(({ path }) => !recipes.has(path));
   const place = inferPlace(name, leaves, () => undefined);
   const [start, last] = [place?.at ?? place?.start, place?.end ?? place?.at];
   const paths = [last?.label, last?.recipe?.plus, ...(last?.recipe?.from ?? [])];
@@ -73,8 +73,9 @@ export function betterPlace(all: readonly Leaf[], { name, times, recipes }: Clas
   const [stored, end] = times;
   if (stored === undefined) return place;
   const hasEnd =
-    end !== undefined && (recipes[end] || leaves.find(({ path }) => path === end)?.field.isTyped !== false);
-  const keepsStart = start.label === (recipes[stored]?.from.join('+') ?? stored);
+    end !== undefined &&
+    (recipes.has(end) || leaves.find(({ path }) => path === end)?.field.isTyped !== false);
+  const keepsStart = start.label === (recipes.get(stored)?.from.join('+') ?? stored);
   return !hasEnd && place?.end && keepsStart ? place : undefined;
 }
 
