@@ -1,7 +1,7 @@
 import { badInput, quote } from '../errors.js';
 import { recipesOf } from '../model/recipes.js';
 import type { Schema } from '../model/schema.js';
-import type { ClassType } from '../model/types.js';
+import type { ClassType, Property } from '../model/types.js';
 import type { OptionKinds } from '../options.js';
 import { Zone } from '../time/zone.js';
 import { DATE_ORDERS } from '../values/written/dates.js';
@@ -83,14 +83,10 @@ export function checkAgainstWritten(options: FileOptions, schema: Schema): void 
 function namesFor(type: ClassType, option: (typeof TIME_OPTIONS)[number] | 'key'): string[] {
   const { key, placement } = type;
   if (option === 'key') return 'fields' in key ? [key.fields.map(({ name }) => name).join('+')] : [];
-  const properties =
-    placement?.kind === 'point'
-      ? option === 'at'
-        ? [placement.at]
-        : []
-      : placement?.kind === 'interval' && option !== 'at'
-        ? placement[option === 'start' ? 'start' : 'end']
-        : [];
+  let properties: readonly Property[] = [];
+  if (placement?.kind === 'point' && option === 'at') properties = [placement.at];
+  if (placement?.kind === 'interval' && option !== 'at')
+    properties = placement[option === 'start' ? 'start' : 'end'];
   return properties.flatMap(({ name }) => {
     const { from = [], plus = '' } = recipesOf(type).get(name) ?? {};
     return option === 'duration' ? [plus] : [name, from.join('+'), ...from];

@@ -1,5 +1,6 @@
 /**
- * The order of day and month, and the decimal mark: things that a column does one way, and that one cell may not show.
+ * Settles the order of day and month, and the decimal mark. Each is the same throughout a column, but one cell, such as
+ * `03/04/2025` or `1,234`, may not show which it is.
  */
 import { quote, refusal } from '../errors.js';
 import { type DateOrder, findDate } from '../values/written/dates.js';
@@ -60,7 +61,7 @@ export const DATE_ORDER: Question<DateOrder> = {
 export const DOTTED_DATE_ORDER: Question<DateOrder> = { ...DATE_ORDER, topic: 'dottedDateOrder' };
 
 /** Thrown for a value that cannot be read until its question is settled. Settle it, and read the record again. */
-export class Doubt extends Error {
+export class AmbiguousValue extends Error {
   constructor(
     readonly question: Question,
     readonly field: string,
@@ -76,7 +77,7 @@ export type Evidence = AsyncIterable<{ readonly own: readonly string[]; readonly
 /** Answers by topic. A topic on which columns disagree has none. */
 export type Answers = Record<string, string | undefined>;
 
-/** What opens a file: the import's settings, with the options and the answers that earlier files of its name left. */
+/** The import's settings for one file, with the options and answers that were stored for earlier files of its name. */
 export interface FileReading extends Reading {
   readonly remembered?: Readonly<Answers>;
 }
@@ -109,7 +110,7 @@ export class Conventions {
    * Reads ahead for the first value of the column that answers the question. Failing that it asks the column's
    * peers, and then how earlier files were read. It refuses the file if nothing says.
    */
-  async settle({ question, field, text }: Doubt, line: number, evidence: Evidence): Promise<string> {
+  async settle({ question, field, text }: AmbiguousValue, line: number, evidence: Evidence): Promise<string> {
     const known = this.answer(question, field);
     if (known) return known;
     const answer = (await shownIn(question, evidence)) ?? this.assumed(question, text);

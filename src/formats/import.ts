@@ -12,7 +12,7 @@ import { listSources } from './input/sources.js';
 import { readSchemaFile } from './json/schema-file.js';
 import { Retry } from './load/class-load.js';
 import { LateFaults } from './load/late-faults.js';
-import { type Job, load, type Tally } from './load/load.js';
+import { type ImportCounts, type Job, load } from './load/load.js';
 import { Rejections } from './load/rejections.js';
 import { openFiles } from './open-files.js';
 import { makePlan, type Planned } from './plan/make-plan.js';
@@ -39,7 +39,7 @@ function refuseRules(schema: Schema): void {
 
 /** Thrown to roll back a dry run that has succeeded. */
 class DryRun extends Error {
-  constructor(readonly tally: Tally) {
+  constructor(readonly counts: ImportCounts) {
     super();
   }
 }
@@ -65,10 +65,8 @@ export async function importSources(
     checkImportOptions(options, given !== undefined);
     if (!given && listed.data.length === 0)
       throw badInput('There is nothing to import. Give files, or a schema.');
-    const [schema, stored] = [
-      given ?? head.schema,
-      await readPlan(listed.data.length > 0 ? head : undefined),
-    ];
+    const schema = given ?? head.schema;
+    const stored = await readPlan(listed.data.length > 0 ? head : undefined);
     const files = await openFiles(listed.data, scratch, reading, schema, (file) =>
       readingOf(file, reading, head, stored, schema),
     );
@@ -77,7 +75,7 @@ export async function importSources(
     const tables = new Set(files.records.filter((file) => file instanceof Table).map(({ name }) => name));
 
     let planned: (Planned & { readonly basis: string }) | undefined;
-    const attempt = async (transaction: Transaction): Promise<Tally> => {
+    const attempt = async (transaction: Transaction): Promise<ImportCounts> => {
       // Until the transaction commits, the head is the commit before it.
       const store = await graph.read();
       const plan = async (): Promise<Planned> => {
@@ -90,22 +88,22 @@ export async function importSources(
       const { plan: first } = await plan();
       await checkRules(first.schema, store.schema);
       const rejections = skipInvalid ? new Rejections(await scratch.file()) : undefined;
-      const tally = await load(transaction, store, first, job, rejections);
+      const counts = await load(transaction, store, first, job, rejections);
       // A row that is set aside must not shape any type, so the tables are profiled once more without such rows.
-      if (rejections?.count && !given && tally.documents > 0 && findings.setAside.size === 0) {
+      if (rejections?.count && !given && counts.documents > 0 && findings.setAside.size === 0) {
         for await (const { file, line } of rejections) if (tables.has(file)) findings.putAside(file, line);
         const again = await plan().catch(() => undefined);
         if (again && JSON.stringify(again.plan.schema.json) !== JSON.stringify(first.schema.json))
           throw new Retry();
       }
       if (rejections && onReject) for await (const rejection of rejections) await onReject(rejection);
-      if (dryRun) throw new DryRun(tally);
-      return tally;
+      if (dryRun) throw new DryRun(counts);
+      return counts;
     };
 
-    const report = (commit: number, tally: Tally): ImportReport => ({
+    const report = (commit: number, counts: ImportCounts): ImportReport => ({
       commit,
-      ...tally,
+      ...counts,
       notes: [...new Set([...reading.notes(), ...planned!.notes])],
     });
     for (;;) {
@@ -113,7 +111,7 @@ export async function importSources(
         const { commit, result } = await graph.write({ bulk: true, author, message, meter }, attempt);
         return report(commit, result);
       } catch (error) {
-        if (error instanceof DryRun) return report(graph.head, error.tally);
+        if (error instanceof DryRun) return report(graph.head, error.counts);
         if (error instanceof Retry) continue;
         const isSampleWrong =
           planned?.plan.isSampled && error instanceof MeanwhileError && error.problems.length > 0;
@@ -129,8 +127,8 @@ const BACKWARDS =
   'To load the other records, pass --skip-invalid. In a table or JSON, --at keeps these too, as points.';
 
 /**
- * An inferred class would have widened, so whoever expects that of a written one is told what to do. So is whoever
- * has a few intervals that run backwards, as most published logs of trips do.
+ * Adds advice to two common errors: a value that does not fit a written class, which does not widen as an inferred one
+ * does, and a few intervals that end before they start, which most published logs of trips have.
  */
 function withAdvice(error: unknown, written: readonly string[], mayInfer: boolean): unknown {
   if (!(error instanceof MeanwhileError)) return error;

@@ -24,13 +24,7 @@ export async function inferSchema(
     notes?.forEach(reading.note);
     if (data.length === 0) throw badInput('There are no data files to infer a schema from.');
     const files = await openFiles(data, scratch, reading, parseSchema([]));
-    const { plan, notes: described } = await makePlan(
-      files,
-      undefined,
-      undefined,
-      new Findings(true),
-      reading,
-    );
-    return { schema: plan.schema.json, notes: [...reading.notes(), ...described] };
+    const planned = await makePlan(files, undefined, undefined, new Findings(true), reading);
+    return { schema: planned.plan.schema.json, notes: [...reading.notes(), ...planned.notes] };
   });
 }

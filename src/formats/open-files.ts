@@ -9,7 +9,7 @@ import { formatByName } from './input/detect-format.js';
 import { fileError } from './input/file-error.js';
 import type { Scratch } from './input/scratch.js';
 import type { Sheet } from './input/sheet.js';
-import { rereadable } from './input/sources.js';
+import { inputOf } from './input/sources.js';
 import { openTextFile, type TextFile } from './input/text-file.js';
 import { type JsonRecords, ObjectFile } from './json/object-file.js';
 import { openJson } from './json/open-json.js';
@@ -46,8 +46,11 @@ export async function openFiles(
   const { options, note } = reading;
   const opener = new Opener(scratch, reading, options.timeZone ? Zone.named(options.timeZone) : schema.zone);
   for (const source of sources) {
-    const isFile = typeof source === 'string' && (await stat(source)).isFile();
-    await opener.open(await rereadable(source, scratch), { path: isFile ? source : undefined });
+    const input = inputOf(source);
+    if (typeof source === 'string' && (await stat(source)).isFile())
+      await opener.open(input, { path: source });
+    // A pipe or an upload can be read only once, so it is copied first.
+    else await opener.open({ name: input.name, open: await scratch.keep(input.open()) }, {});
   }
   const records: RecordFile[] = [];
   const rdf: TextFile[] = [];

@@ -1,4 +1,4 @@
-import { badInput } from '../errors.js';
+import { badInput, didYouMean, quote } from '../errors.js';
 import type { JsonObject } from '../values/json.js';
 import { expectText } from '../values/text-types.js';
 import type { Schema } from './schema.js';
@@ -7,6 +7,15 @@ import { type ClassType, isA, type Property } from './types.js';
 /** The property that a document's key names, by its short name or its IRI. */
 export function propertyOf(schema: Schema, type: ClassType, name: string): Property | undefined {
   return type.properties.get(name) ?? type.properties.get(schema.context.nameOf(name));
+}
+
+/** Like `propertyOf`, for a name that a schema gives. Throws if there is no such property. */
+export function propertyNamed(schema: Schema, type: ClassType, written: unknown): Property {
+  const property = typeof written === 'string' && propertyOf(schema, type, written);
+  if (property) return property;
+  throw badInput(
+    `There is no property ${quote(written)}.${didYouMean(String(written), type.properties.keys())}`,
+  );
 }
 
 /** A document's class: its `@type`, or the expected class, or else the only one that its properties fit. */

@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { badInput, quote } from '../errors.js';
 import type { Value } from '../values/datatype.js';
 import { textKey } from '../order-keys/text-key.js';
@@ -10,9 +10,7 @@ import { type ClassType, holdsIds, type Property, type Slot, valuesIn } from './
 /** Ids are part of every index key, and PostgreSQL limits a key to about 2,700 bytes. */
 const MAX_ID_BYTES = 1024;
 
-export function sha256(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
-}
+export const sha256 = (text: string): string => hash('sha256', text);
 
 const NEEDS_NO_ESCAPE = /^[\w.-]*$/;
 

@@ -1,15 +1,8 @@
-import {
-  badInput,
-  didYouMean,
-  MeanwhileError,
-  type Origin,
-  type Problem,
-  quote,
-  refusal,
-} from '../errors.js';
+import { badInput, MeanwhileError, type Origin, type Problem, quote, refusal } from '../errors.js';
 import { DATATYPES } from '../values/datatypes.js';
 import { EXTENDED_TYPES } from '../values/extended-types.js';
 import { isJsonObject, type JsonObject, sendable } from '../values/json.js';
+import { propertyNamed } from './class-of.js';
 import { Context, localName } from './context.js';
 import { readDefaults } from './defaults.js';
 import { checkMetadataKeys } from './metadata-keys.js';
@@ -229,9 +222,7 @@ class SchemaParser {
     }
     if (!Array.isArray(names) || names.length === 0) throw badInput(`A ${kind} key needs a list of @fields.`);
     const fields = names.map(String).map((name) => {
-      const property = type.properties.get(this.schema.context.nameOf(name));
-      if (!property)
-        throw badInput(`There is no property ${quote(name)}.${didYouMean(name, type.properties.keys())}`);
+      const property = propertyNamed(this.schema, type, name);
       if (property.target?.subdocument)
         throw badInput(`${quote(name)} is a subdocument, so it cannot be in a key.`);
       return property;

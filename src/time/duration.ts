@@ -29,6 +29,10 @@ export function multiply({ months, days, nanos }: Duration, times: number): Dura
   return { months: months * times || 0, days: days * times || 0, nanos: nanos * BigInt(times) };
 }
 
+/** Whether a step is longer than the whole range of supported years, so that no calendar can follow it. */
+export const exceedsAllYears = ({ months, days }: Duration): boolean =>
+  Math.abs(months * 31 + days) > 20_000 * 366;
+
 /** The days and the time together, with a day as 24 hours. Months have no length and are left out. */
 export function elapsedNanos({ days, nanos }: Duration): bigint {
   return BigInt(days) * NANOS_PER_DAY + nanos;

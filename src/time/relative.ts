@@ -1,7 +1,7 @@
 /** Times and durations as dashboards write them: `now-24h`, `now/d`, `5m`, and milliseconds. */
 import { badInput, quote } from '../errors.js';
-import { civilDate, dayNumber, SECONDS_PER_DAY } from './civil.js';
-import { addDuration, type Duration, formatDuration, multiply } from './duration.js';
+import { civilDate, dayNumber, isoWeekday, SECONDS_PER_DAY } from './civil.js';
+import { addDuration, type Duration, exceedsAllYears, formatDuration, multiply } from './duration.js';
 import { BILLION, fromEpochNanos, type Instant, instant, secondsOf } from './instant.js';
 import { formatInstant, withinYears } from './iso.js';
 import type { Zone } from './zone.js';
@@ -24,8 +24,6 @@ const STEP = String.raw`([+-]\d{1,9}|/)([smhdwMQy])`;
 const RELATIVE = new RegExp(`^now(?:${STEP}){0,10}$`);
 /** A smaller number is probably seconds: this one is the year 5138 as seconds, and 1973 as milliseconds. */
 const LEAST_MILLISECONDS = 1e11;
-/** No step may be longer than the whole range of supported years. */
-const MOST_DAYS = 20_000 * 366;
 
 export const isRelative = (text: string): boolean => text.startsWith('now');
 
@@ -58,8 +56,7 @@ export function placeRelative(text: string, now: Instant, zone: Zone): Instant {
   let at = now;
   for (const [, amount, unit] of text.matchAll(new RegExp(STEP, 'g'))) {
     const step = amount === '/' ? undefined : multiply(UNITS[unit], Number(amount));
-    if (step && Math.abs(step.months * 31 + step.days) > MOST_DAYS)
-      throw badInput(`${quote(text)} is outside the years -9999 to 9999.`);
+    if (step && exceedsAllYears(step)) throw badInput(`${quote(text)} is outside the years -9999 to 9999.`);
     at = withinYears(step ? addDuration(at, step, zone) : roundDown(at, unit, zone), text);
   }
   return at;
@@ -71,12 +68,11 @@ function roundDown(at: Instant, unit: string, zone: Zone): Instant {
   if (unit in SECONDS) return instant(secondsOf(at) - remainder(wall, SECONDS[unit]));
   const day = Math.floor(wall / SECONDS_PER_DAY);
   const { year, month } = civilDate(day);
-  // The first day of 1970 was a Thursday, and weeks start on Monday.
   const first =
     unit === 'd'
       ? day
       : unit === 'w'
-        ? day - remainder(day + 3, 7)
+        ? day - isoWeekday(day) + 1
         : dayNumber(year, month - ((month - 1) % UNITS[unit].months), 1);
   return instant(zone.startOfDay(first));
 }

@@ -1,7 +1,7 @@
 /** The windows of time that a bucket's `rolling`, `earlier`, `cumulative` and `atEnd` cover: one for each bucket. */
 import { badInput, MeanwhileError } from '../errors.js';
 import { MAX_BUCKETS } from './buckets.js';
-import { addDuration, type Duration, formatDuration, multiply } from './duration.js';
+import { addDuration, type Duration, exceedsAllYears, formatDuration, multiply } from './duration.js';
 import {
   addNanos,
   DISTANT_PAST,
@@ -21,9 +21,6 @@ export interface BucketRow {
   readonly every: Duration;
   readonly zone: Zone;
 }
-
-/** No step back may be longer than the whole range of supported years. */
-const MOST_DAYS = 20_000 * 366;
 
 const followsCalendar = ({ months, days }: Duration): boolean => months !== 0 || days !== 0;
 
@@ -105,6 +102,5 @@ function cutLike(bucket: Span, start: Instant, zone: Zone | undefined): Instant 
 }
 
 function moveBack(at: Instant, by: Duration, zone: Zone, label: string): Instant {
-  const isTooFar = by.months * 31 + by.days > MOST_DAYS;
-  return withinYears(isTooFar ? DISTANT_PAST : addDuration(at, multiply(by, -1), zone), label);
+  return withinYears(exceedsAllYears(by) ? DISTANT_PAST : addDuration(at, multiply(by, -1), zone), label);
 }

@@ -1,6 +1,5 @@
 import { badInput, quote } from '../errors.js';
 import type { Datatype, Value } from './datatype.js';
-import { withDigitLimit } from './digit-limit.js';
 import { EXTENDED_TYPES } from './extended-types.js';
 import { canonicalJson, parseJson } from './json.js';
 import { NUMBER_TYPES } from './number-types.js';
@@ -44,15 +43,10 @@ const UNIT: Datatype = {
 };
 
 export const DATATYPES: ReadonlyMap<string, Datatype> = new Map(
-  [
-    ...TEXT_TYPES,
-    ...NUMBER_TYPES.map(withDigitLimit),
-    ...TIME_TYPES,
-    BOOLEAN,
-    JSON_TYPE,
-    UNIT,
-    ...EXTENDED_TYPES,
-  ].map((type) => [type.name, type]),
+  [...TEXT_TYPES, ...NUMBER_TYPES, ...TIME_TYPES, BOOLEAN, JSON_TYPE, UNIT, ...EXTENDED_TYPES].map((type) => [
+    type.name,
+    type,
+  ]),
 );
 
 export const STRING = DATATYPES.get('xsd:string')!;

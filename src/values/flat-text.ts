@@ -1,2 +1,2 @@
-/** The same text in one piece. One that was built up from parts is slow to copy, and may hold on to much more. */
+/** Copies a string into one piece of memory. V8 keeps a concatenation as a tree, and a slice keeps its source alive. */
 export const flat = (text: string): string => Buffer.from(text).toString();

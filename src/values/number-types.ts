@@ -1,7 +1,8 @@
 import { isLosslessNumber } from 'lossless-json';
 import { badInput, quote } from '../errors.js';
+import { formatCount } from '../limits.js';
 import type { Datatype } from './datatype.js';
-import { canonicalDecimal, numberFromKey, numberKey } from './decimal.js';
+import { canonicalDecimal, digitCount, MOST_DIGITS, numberFromKey, numberKey } from './decimal.js';
 
 function digitsOf(input: unknown, type: string): string {
   const isNumeric = ['string', 'number', 'bigint'].includes(typeof input) || isLosslessNumber(input);
@@ -10,11 +11,17 @@ function digitsOf(input: unknown, type: string): string {
   return digits;
 }
 
+/** Stored values do not go through this, so those of an earlier version with more digits stay readable. */
 function exactDigitsOf(input: unknown, type: string): string {
   if (typeof input === 'number' && Math.abs(input) > Number.MAX_SAFE_INTEGER) {
     throw badInput(`${quote(input)} is too large to be exact as a number. Send it as a string.`);
   }
-  return digitsOf(input, type);
+  const digits = digitsOf(input, type);
+  if (digits.length <= MOST_DIGITS || digitCount(digits) <= MOST_DIGITS) return digits;
+  throw badInput(
+    `${quote(input)} has ${formatCount(digitCount(digits))} digits, but ${type} takes ` +
+      `${formatCount(MOST_DIGITS)} at most. Round it, or store it as text.`,
+  );
 }
 
 const NUMBER = { family: 'number', key: numberKey } as const satisfies Partial<Datatype>;

@@ -16,7 +16,7 @@ export async function membersOf(zip: Zip, scratch: Scratch, note: Note): Promise
   const members: Input[] = [];
   for (const path of paths) {
     const name = `${archive}/${path}`;
-    // A server asks for more rights before it takes a schema, and by now it has asked.
+    // A server needs more rights for an import that has a schema, and it checked them before this was unpacked.
     if (basename(path) === 'schema.json')
       throw fileError(name, undefined, 'A schema is not read from an archive. Unpack it first.');
     const member = { name, open: () => zip.read(path) };

@@ -2,8 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import { formatCount } from '../../limits.js';
 import type { BinaryFile } from '../input/bytes.js';
-import { damaged, fileError } from '../input/file-error.js';
+import { damaged, fileError, overLimit } from '../input/file-error.js';
 import { contentsOf } from '../input/scratch.js';
 
 const MAX_ENTRIES = 10_000;
@@ -25,10 +26,8 @@ export class Zip {
     try {
       const options = { autoClose: false, lazyEntries: true, decodeStrings: false };
       const archive = await yauzl.fromRandomAccessReaderPromise(reader, file.size, options);
-      if (archive.entryCount > MAX_ENTRIES) {
-        const message = `An archive may hold ${MAX_ENTRIES.toLocaleString('en')} files at most.`;
-        throw fileError(file.name, undefined, message, 'LIMIT_EXCEEDED');
-      }
+      if (archive.entryCount > MAX_ENTRIES)
+        throw overLimit(file.name, `An archive may hold ${formatCount(MAX_ENTRIES)} files at most.`);
       const entries = new Map<string, Entry>();
       for await (const entry of archive.eachEntry()) {
         const path = pathOf(entry);
@@ -73,7 +72,7 @@ export class Zip {
   }
 }
 
-/** macOS and `zip` write UTF-8 and do not say so. */
+/** macOS and `zip` write names in UTF-8 without setting the flag that says so. */
 function pathOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: Entry): string {
   const flags = generalPurposeBitFlag | (isUtf8(fileNameRaw) ? 0x800 : 0);
   return yauzl.getFileNameLowLevel(flags, fileNameRaw, extraFields, false).replace(/^\.?\//, '');

@@ -1,7 +1,8 @@
 import ICAL from 'ical.js';
 import { MeanwhileError } from '../../errors.js';
 import { readBytes } from '../input/bytes.js';
-import { damaged, fileError } from '../input/file-error.js';
+import { damaged, fileError, overLimit } from '../input/file-error.js';
+import { headOf } from '../input/head-of.js';
 import type { Input } from '../types.js';
 import { readText } from '../input/text.js';
 import type { Reading } from '../reading.js';
@@ -90,10 +91,8 @@ async function wholeText(input: Input, { options }: Reading): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of (await readBytes(input)).bytes) {
-    if ((size += chunk.length) > MAX_SIZE) {
-      const message = `A calendar may be ${MAX_SIZE / 2 ** 20} MiB at most. Export it in parts.`;
-      throw fileError(input.name, undefined, message, 'LIMIT_EXCEEDED');
-    }
+    if ((size += chunk.length) > MAX_SIZE)
+      throw overLimit(input.name, `A calendar may be ${MAX_SIZE / 2 ** 20} MiB at most. Export it in parts.`);
     chunks.push(chunk);
   }
   const bytes = Buffer.concat(chunks).toString('latin1');
@@ -104,7 +103,5 @@ async function wholeText(input: Input, { options }: Reading): Promise<string> {
   async function* open(): AsyncGenerator<Buffer> {
     yield mended;
   }
-  let text = '';
-  for await (const chunk of readText({ name: input.name, open }, options)) text += chunk;
-  return text;
+  return headOf(readText({ name: input.name, open }, options), Infinity);
 }

@@ -1,17 +1,17 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '../../model/ids.js';
 import type { JsonObject } from '../../values/json.js';
 import type { Component, Property } from './components.js';
 import type { Occurrence } from './occurrences.js';
 
 const TEXTS = ['summary', 'description', 'location', 'status', 'url'];
-/** What is kept in some form, and what only says when and how the file was written. */
+/** The parts that are imported, and those that are safe to leave out because they only describe the file itself. */
 const READ = new Set([
   ...TEXTS,
   ...'uid dtstart dtend duration rrule rdate exdate recurrence-id organizer attendee categories'.split(' '),
   ...'class transp priority geo dtstamp sequence created last-modified vtimezone'.split(' '),
 ]);
 
-/** What a calendar has that its events' documents have no place for. Each program adds many of its own, as `X-…`. */
+/** The names of the parts of a calendar that are not imported. All extensions are listed as one, `X-…`. */
 export function unreadIn(components: readonly Component[]): string[] {
   const names = components.flatMap(({ name, jcal: [, properties, parts] }) =>
     name === 'vevent' ? [...properties, ...parts].map(([each]) => each) : [name],
@@ -22,13 +22,13 @@ export function unreadIn(components: readonly Component[]): string[] {
   return [...new Set(unread)].sort();
 }
 
-/** An event with no UID is known by what it says, which is the same in the next export. */
+/** An event with no UID is identified by a hash of its content, which is the same in the next export. */
 export function uidOf(event: Component): string {
   const content = (): string => JSON.stringify(event.jcal[1].filter(([name]) => name !== 'dtstamp'));
-  return event.text('uid') ?? createHash('sha256').update(content()).digest('hex').slice(0, 32);
+  return event.text('uid') ?? sha256(content()).slice(0, 32);
 }
 
-/** A day's event runs from midnight to midnight, so that a calendar's times are all of one type. */
+/** An all-day event runs from midnight to midnight, so that a calendar's times are all of one type. */
 export function eventJson(
   id: string,
   series: string | undefined,

@@ -17,7 +17,7 @@ export class Moment {
   /** `within` is the start of the event, whose clock a time with no zone of its own shares. */
   static of([, { tzid }, , first]: Property, zones: Zones, value = first, within?: Moment): Moment {
     const text = String(value).trim();
-    // A date that does not say VALUE=DATE comes as a time with no digits.
+    // ical.js gives a date that lacks VALUE=DATE as `2025-03-03T::`.
     const isDate = !/T\d/.test(text);
     const clock = isDate
       ? undefined

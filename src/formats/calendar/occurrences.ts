@@ -6,11 +6,11 @@ import type { Recurrences } from './recurrence.js';
 import type { Zones } from './zones.js';
 
 export interface Occurrence {
-  /** The event that describes it: its series, or a change to that. */
+  /** The VEVENT that describes the occurrence: that of its series, or one that overrides it. */
   readonly event: Component;
   readonly start: Moment;
   readonly end: Moment;
-  /** Where its series put it, which tells it from the others even when it has been moved. */
+  /** The start that the series gave the occurrence, which identifies it even after it has been moved. */
   readonly originalStart?: Moment;
 }
 
@@ -30,7 +30,7 @@ export function occurrenceOf(event: Component, zones: Zones): Occurrence {
   };
 }
 
-/** Each occurrence of an event, with the changes to single ones, and to one and all that follow it. */
+/** Each occurrence of an event. `changes` override one occurrence each, or with THISANDFUTURE all later ones too. */
 export function occurrencesOf(
   series: Occurrence,
   changes: readonly Occurrence[],

@@ -1,6 +1,7 @@
-import { hash } from 'node:crypto';
 import { MeanwhileError } from '../../errors.js';
+import { sha256 } from '../../model/ids.js';
 import type { Zone } from '../../time/zone.js';
+import { inBatches } from '../input/batches.js';
 import { damaged, fileError } from '../input/file-error.js';
 import { skipped } from '../input/members.js';
 import type { JsonRecord, JsonRecords } from '../json/object-file.js';
@@ -39,8 +40,7 @@ export async function openCalendar(
       const { event, start, end, originalStart } = occurrence;
       const time = originalStart ?? (isShared ? start : undefined);
       const id = time ? `${uid}_${time.iso.replace(/[-:]/g, '')}` : uid;
-      const content = hash(
-        'sha256',
+      const content = sha256(
         JSON.stringify([id, start.iso, end.iso, event.text('summary'), event.text('location')]),
       );
       if (known.has(content)) repeats++;
@@ -62,18 +62,15 @@ export async function openCalendar(
     note(`${name}: All-day events, and times with no zone, are placed in the store's zone.`);
   if (kept.length + repeats === 0) note(skipped(name, 'It has no events'));
 
-  async function* records(): AsyncGenerator<JsonRecord[]> {
-    let [batch, size]: [JsonRecord[], number] = [[], 0];
+  function* eachRecord(): Generator<JsonRecord> {
     for (const [id, uid, occurrence] of kept) {
       const json = eventJson(id, uid, occurrence);
       if (options.className === undefined) json['@type'] = 'Event';
-      const text = JSON.stringify(json);
-      batch.push({ line: occurrence.event.line, text, json });
-      if ((size += text.length) < BATCH_SIZE) continue;
-      yield batch;
-      [batch, size] = [[], 0];
+      yield { line: occurrence.event.line, text: JSON.stringify(json), json };
     }
-    yield batch;
+  }
+  async function* records(): AsyncGenerator<JsonRecord[]> {
+    yield* inBatches(eachRecord(), ({ text }) => text.length, BATCH_SIZE);
   }
   return { format: 'objects', name, series, records };
 }
@@ -82,7 +79,7 @@ interface Event {
   readonly uid: string;
   /** False where the file has only changes to some occurrences of a series. */
   readonly isWhole: boolean;
-  /** Whether several events have this UID, by their maker's mistake. */
+  /** Whether several events have this UID, which some programs write by mistake. */
   readonly isShared: boolean;
   readonly occurrences: readonly Occurrence[];
 }

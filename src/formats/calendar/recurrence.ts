@@ -1,6 +1,7 @@
 import ICAL from 'ical.js';
 import { RRuleTemporal } from 'rrule-temporal';
 import { badInput, MeanwhileError } from '../../errors.js';
+import { formatCount } from '../../limits.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { Zone } from '../../time/zone.js';
 import { isoOf } from '../input/spelling.js';
@@ -28,7 +29,7 @@ export class Recurrences {
     private readonly zone: Zone,
   ) {}
 
-  /** The starts that a rule gives after the first, which counts as one of them whether the rule gives it or not. */
+  /** The starts that a rule gives after `first`. COUNT includes `first`, whether or not that matches the rule. */
   startsOf([, , , written]: Property, first: Moment): Moment[] {
     const { until, count: most, ...parts } = Object(written);
     if (!parts.freq) throw badInput('Its RRULE has no FREQ.');
@@ -72,7 +73,7 @@ function lastOf(until: string, first: Moment, zone: Zone): Moment {
 }
 
 function tooOften(): Error {
-  const [one, all] = [MAX_TIMES, MAX_TIMES_IN_ALL].map((limit) => limit.toLocaleString('en'));
+  const [one, all] = [MAX_TIMES, MAX_TIMES_IN_ALL].map(formatCount);
   const message = `An event may recur ${one} times, and those of one calendar ${all} times. Give its rule an earlier end.`;
   return new MeanwhileError('LIMIT_EXCEEDED', message);
 }

@@ -1,8 +1,9 @@
 import ICAL from 'ical.js';
 import { findIana } from 'windows-iana';
-import { badInput, MeanwhileError, quote } from '../../errors.js';
+import { badInput, quote } from '../../errors.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { Zone } from '../../time/zone.js';
+import { unlessRefused } from '../../values/unless-refused.js';
 import { Component } from './components.js';
 import { secondsOf, timeAt } from './wall-clock.js';
 
@@ -28,7 +29,7 @@ export class Zones {
     return this.clocks.get(id) ?? this.clocks.set(id, this.find(id.trim())).get(id)!;
   }
 
-  /** A place's own history comes first, since a file often defines only the rules of the year that it was made. */
+  /** An IANA name is preferred to the file's VTIMEZONE, which often has only the rules of the year of its export. */
   private find(id: string): Clock {
     const parts = id.split('/');
     const places = [3, 2]
@@ -45,14 +46,7 @@ export class Zones {
   }
 }
 
-function known(name: string): Zone | undefined {
-  try {
-    return Zone.named(name);
-  } catch (error) {
-    if (error instanceof MeanwhileError) return undefined;
-    throw error;
-  }
-}
+const known = (name: string): Zone | undefined => unlessRefused(() => Zone.named(name))[0];
 
 function defined({ jcal }: Component): Clock {
   const observances = jcal[2].map((part) => new Component(part, 0));
@@ -78,7 +72,7 @@ function defined({ jcal }: Component): Clock {
       ? ICAL.UtcOffset.fromString(first.offset).toSeconds()
       : zone.utcOffset(timeAt(wall));
   return {
-    // It also changes offset where a skipped or repeated hour begins, and RFC 5545 does where that ends.
+    // ical.js changes the offset at the start of a skipped or repeated hour, but RFC 5545 changes it at the end.
     fromWallClock: (wall) =>
       wall - offsetAt(wall - Math.abs(offsetAt(wall) - offsetAt(wall - SECONDS_PER_DAY))),
   };

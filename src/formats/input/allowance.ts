@@ -1,7 +1,7 @@
-import { fileError } from './file-error.js';
+import { overLimit } from './file-error.js';
 
 const MIB = 2 ** 20;
-/** Real data shrinks to a tenth or so. Only a file that was made to fill a disk comes near this. */
+/** Real data shrinks to a tenth or so. Only a decompression bomb comes near this ratio. */
 const RATIO = 300;
 const [LEAST, MOST] = [128 * MIB, 16 * 1024 * MIB];
 
@@ -11,7 +11,7 @@ export function unpacksTooFar(file: string): Error {
   const message =
     `It unpacks past the limit, which is ${RATIO} times its own size or ${LEAST / MIB} MiB, whichever is more, ` +
     `and ${MOST / MIB / 1024} GiB at most. Unpack it yourself, or save it as CSV.`;
-  return fileError(file, undefined, message, 'LIMIT_EXCEEDED');
+  return overLimit(file, message);
 }
 
 /** How many bytes a packed file may still unpack to. The files within it draw on the same allowance. */

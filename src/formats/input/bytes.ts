@@ -46,7 +46,7 @@ export interface BinaryFile {
 }
 
 export interface Bytes {
-  /** The first few, which `bytes` gives too. */
+  /** The first few bytes. `bytes` gives them too. */
   readonly start: Buffer;
   readonly bytes: AsyncIterable<Uint8Array>;
   readonly isGzip: boolean;
@@ -87,7 +87,7 @@ function signatureOf(start: Buffer): Signature | undefined {
   return SIGNATURES.find(([signature]) => signature.test(text));
 }
 
-/** Its whole size is not known until its end, so what has been unpacked is held to what has been read. */
+/** A gzip stream does not give its size in advance, so the limit is checked against the bytes that were read so far. */
 async function* gunzip(file: string, bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const stream = createGunzip({ chunkSize: 64 * 1024 });
   let size = 0;

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { RowSplitter } from '../table/split-rows.js';
+import { DELIMITERS, RowSplitter } from '../table/split-rows.js';
 import { MeanwhileError } from '../../errors.js';
 import { formatByName } from './detect-format.js';
 import { fileError } from './file-error.js';
@@ -41,7 +41,7 @@ export async function reasonToSkip(input: Input): Promise<string | undefined> {
   });
   if (head === undefined) return undefined;
   if (head.trim() === '') return 'It is empty';
-  const isTable = [',', '\t', ';', '|'].some((delimiter) => {
+  const isTable = DELIMITERS.some((delimiter) => {
     const rows = new RowSplitter(input.name, delimiter).push(head, head.length < HEAD_SIZE);
     const [header, next] = rows.filter(({ text }) => text.trim() !== '').map(({ cells }) => cells);
     // A heading with no space in it cannot be prose, whatever follows it.

@@ -6,7 +6,6 @@ import type { ImportSource, Input } from '../types.js';
 import { fileError } from './file-error.js';
 import { checkHasNoLog, mayBeData, NO_DATA, reasonToSkip, skipped } from './members.js';
 import type { Note } from '../reading.js';
-import type { Scratch } from './scratch.js';
 
 export interface Sources {
   readonly data: ImportSource[];
@@ -19,7 +18,8 @@ export interface Sources {
 export const isNameless = (name: string): boolean => /^<.*>$/.test(name);
 
 /**
- * Where a folder has these, a workbook or a text beside them is more often their source or their notes than more data.
+ * In a folder that has CSV, JSON or RDF files, a workbook or a text file is usually their source or their notes, and
+ * not more data.
  */
 const PLAIN = /\.(?:[ct]sv|jsonl?|ndjson|ttl|trig|n[tq])(?:\.gz)?$/i;
 
@@ -90,13 +90,6 @@ async function pathsUnder(root: string, folder: string, note: Note): Promise<str
     else for (const inner of await pathsUnder(root, path, note)) paths.push(inner);
   }
   return paths;
-}
-
-/** An input that can be opened any number of times. */
-export async function rereadable(source: ImportSource, scratch: Scratch): Promise<Input> {
-  const input = inputOf(source);
-  if (typeof source === 'string' && (await stat(source)).isFile()) return input;
-  return { name: input.name, open: await scratch.keep(input.open()) };
 }
 
 function unreadable(path: string, error: unknown): unknown {

@@ -9,7 +9,7 @@ import { rowsAt } from './tables.js';
 const ENVELOPE =
   /^(?:count|total|next|prev|previous|pages?|paging|pagination|limit|offset|cursor|token|more|meta|metadata|links|ok|success|status|errors?|warnings?|version|schema|odata|kind|etag|object|url|took|expand|results|at|size|info|extensions)$/;
 
-/** What the store or the given schema has already, which must go on being read as it was. */
+/** What the schema has already. A file must be read in a way that fits the classes that earlier files made. */
 export interface Known {
   hasClassFor(key: string): boolean;
   /** Whether the file's own class has a property for a top-level key. */
@@ -44,7 +44,7 @@ export function findRecords({ json: top, isAlone }: Sample, file: string, known:
   }
   if ('id' in top || known.holds(best.path)) return undefined;
   const deeper = unwrapped(best);
-  // One of many objects is a record, unless it is nothing but groups of them.
+  // In a file of many objects, each object is a record, unless it holds nothing but groups of records.
   if (!isAlone) return deeper && isOnlyArrays && values.length === 1 ? { path: deeper } : undefined;
   if (deeper) return { path: deeper };
 
@@ -75,7 +75,7 @@ const holdsRecords = (value: unknown): boolean => Array.isArray(value) && value.
 
 const isEnvelopeKey = (key: string): boolean => wordsOf(key).some((word) => ENVELOPE.test(word));
 
-/** A day on which an API has nothing to give. */
+/** Recognises an API's answer that has no results, such as `{"items": [], "count": 0}`. */
 function emptyEnvelope(top: JsonObject, known: Known): Layout | undefined {
   const isEmpty = (key: string): boolean => Array.isArray(top[key]) && top[key].length === 0;
   const keys = Object.keys(top);

@@ -6,9 +6,9 @@ import { rowsAt } from './tables.js';
 /** In a path, every key of an object. */
 export const ANY = '*';
 
-/** Keys that say nothing of what they hold. */
+/** Generic keys, which are never used as the name of a class. */
 const VAGUE_KEY = /^(?:data|items|records|results|rows|values?|documents|docs)$/i;
-/** Those, and the keys that say nothing where they are an envelope's only array. */
+/** Keys that are generic when they hold the only array of records in a file. */
 export const WRAPPER_KEY = new RegExp(
   `${VAGUE_KEY.source}|^(?:result|hits|edges|nodes|features|objects|elements|content|list|children|response)$`,
   'i',

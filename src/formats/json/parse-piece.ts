@@ -1,7 +1,7 @@
 import { parse } from 'lossless-json';
 import { MAX_NESTING, nestsDeeper, parseJson } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
-import { fileError } from '../input/file-error.js';
+import { fileError, overLimit } from '../input/file-error.js';
 import type { Piece } from './split-json.js';
 
 /** Parses JSON with its numbers exact. Throws an error that names the line of the fault itself. */
@@ -14,7 +14,7 @@ export function parsePiece(file: string, { line, text }: Piece): unknown {
     if (error instanceof SyntaxError) throw syntaxError(file, line, text, error);
     if (!(error instanceof RangeError)) throw error;
   }
-  throw fileError(file, line, `JSON may nest ${MAX_NESTING} levels deep at most.`, 'LIMIT_EXCEEDED');
+  throw overLimit(file, `JSON may nest ${MAX_NESTING} levels deep at most.`, line);
 }
 
 /** The array or the object that a cell holds as JSON, if it holds one. */

@@ -1,8 +1,7 @@
+import { peek } from '../../iterators.js';
 import { parseSchema } from '../../model/parse-schema.js';
 import type { Schema } from '../../model/schema.js';
-
-import { fileError, MAX_RECORD } from '../input/file-error.js';
-import { peek } from '../../iterators.js';
+import { fileError, MAX_RECORD, overLimit } from '../input/file-error.js';
 import { headOf } from '../input/head-of.js';
 import { inputOf } from '../input/sources.js';
 import { readText } from '../input/text.js';
@@ -18,12 +17,7 @@ export async function readSchemaFile(source: ImportSource): Promise<Schema> {
   if (isSdl(file, head.join(''))) {
     const sdl = await headOf(text, MAX_RECORD + 1);
     if (sdl.length <= MAX_RECORD) return (await import('../../model/sdl/read-sdl.js')).readSdl(sdl, file);
-    throw fileError(
-      file,
-      undefined,
-      `A schema may be ${MAX_RECORD / 2 ** 20} MiB at most.`,
-      'LIMIT_EXCEEDED',
-    );
+    throw overLimit(file, `A schema may be ${MAX_RECORD / 2 ** 20} MiB at most.`);
   }
   const pieces: Piece[] = [];
   for await (const batch of splitObjects(file, text)) pieces.push(...batch);

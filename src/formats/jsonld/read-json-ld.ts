@@ -1,7 +1,8 @@
 import { JsonLdParser } from 'jsonld-streaming-parser';
 import { DataFactory, type NamedNode, type Quad } from 'n3';
 import { quote } from '../../errors.js';
-import { damaged, fileError } from '../input/file-error.js';
+import { damaged, fileError, overLimit } from '../input/file-error.js';
+import { headOf } from '../input/head-of.js';
 import type { TextFile } from '../input/text-file.js';
 import { parsePiece } from '../json/parse-piece.js';
 import { NO_BASE, type QuadBatch, type QuadOptions, relativeNode } from '../rdf/read-quads.js';
@@ -70,13 +71,9 @@ export async function* readJsonLd(file: TextFile, options: QuadOptions): AsyncGe
 }
 
 async function wholeText({ name, text }: TextFile): Promise<string> {
-  let whole = '';
-  for await (const chunk of text()) {
-    if ((whole += chunk).length <= MAX_SIZE) continue;
-    const message = `JSON-LD may be ${MAX_SIZE / 2 ** 20} MiB at most. Convert it to N-Quads.`;
-    throw fileError(name, undefined, message, 'LIMIT_EXCEEDED');
-  }
-  return whole;
+  const whole = await headOf(text(), MAX_SIZE + 1);
+  if (whole.length <= MAX_SIZE) return whole;
+  throw overLimit(name, `JSON-LD may be ${MAX_SIZE / 2 ** 20} MiB at most. Convert it to N-Quads.`);
 }
 
 function notFetched(file: string, url: string): Error {

@@ -13,7 +13,7 @@ import { unlessRefused } from '../../values/unless-refused.js';
 import type { ClassPlan } from '../plan/plan.js';
 import { Fingerprints } from '../profile/fingerprints.js';
 import { draftOf, type Entry, type EntrySource, idOf, jsonOf, setId, type Target } from './entry.js';
-import { KeylessRows, periodsIn } from './keyless-rows.js';
+import { KeylessRows, startRangesIn } from './keyless-rows.js';
 import { RowIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';
 
@@ -32,9 +32,9 @@ export class ClassLoad {
   private byKey: RowIndex | undefined;
   /** The ids that have been loaded, where it matters which stored documents have not. */
   private loaded: Fingerprints | undefined;
-  /** The stored ids of periods that the plan's schema gives other ids, by those. */
+  /** For each stored period whose id changes under the plan's schema, its stored id by its new one. */
   private formerIds: ReadonlyMap<string, string> | undefined;
-  /** The time by which a record would show that its inferred key names two different things. */
+  /** If the key is inferred, the class's time. A record that changes it may be another thing with the same key. */
   private readonly watched: Property | undefined;
 
   constructor(
@@ -167,7 +167,7 @@ export class ClassLoad {
       findings.appended.has(type.name) || (options.append && !findings.failedKeys.has(type.name));
     if (addsAll || (!stored && this.keylessSources.size === 1)) return;
     if (!this.keyless) {
-      this.keyless = new KeylessRows(target, type, (await periodsIn(target)).get(type) ?? new Map());
+      this.keyless = new KeylessRows(target, type, (await startRangesIn(target)).get(type) ?? new Map());
       if (!plan.appends && !options.append) await this.keyless.checkFilesDiffer();
     }
     if (stored) await this.keyless.prepare(source, stored);
@@ -206,7 +206,7 @@ export class ClassLoad {
     return typeof given === 'string' ? [schema.context.compact(given), ...ids] : ids;
   }
 
-  /** Files whose ids start again from 1 each day have other times under the same ids. */
+  /** Doubts the key if a record changes a stored time, as happens when a file's ids start from 1 again each day. */
   private checkHasNotMoved(entry: Entry, stored: JsonObject): void {
     if (!this.watched) return;
     const { name } = this.watched;

@@ -6,7 +6,7 @@ import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
-import { Doubt } from '../conventions.js';
+import { AmbiguousValue } from '../conventions.js';
 import type { Findings, ImportPlan } from '../plan/plan.js';
 import type { ImportOptions } from '../types.js';
 
@@ -55,14 +55,14 @@ export interface EntrySource {
 export async function entriesOf<T extends Entry['record']>(
   records: readonly T[],
   entryOf: (record: T) => Entry,
-  settle: (doubt: Doubt, line: number) => Promise<unknown>,
+  settle: (ambiguous: AmbiguousValue, line: number) => Promise<unknown>,
 ): Promise<Entry[]> {
   const entries: Entry[] = [];
   while (entries.length < records.length) {
     try {
       entries.push(entryOf(records[entries.length]));
     } catch (error) {
-      if (!(error instanceof Doubt)) throw error;
+      if (!(error instanceof AmbiguousValue)) throw error;
       await settle(error, records[entries.length].line);
     }
   }

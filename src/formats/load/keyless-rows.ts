@@ -17,7 +17,7 @@ import { contentOf, RowIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';
 
 /** When the rows of one class in one file start: from the first to the last, and at either infinity. */
-class Period {
+class StartRange {
   private first: Instant | undefined;
   private last: Instant | undefined;
   private readonly infinities = new Set<Instant>();
@@ -38,7 +38,7 @@ class Period {
   }
 }
 
-type Periods = ReadonlyMap<ClassType, ReadonlyMap<EntrySource, Period>>;
+type StartRanges = ReadonlyMap<ClassType, ReadonlyMap<EntrySource, StartRange>>;
 
 const spanOf = ({ schema }: Target, { records }: Draft): Span =>
   placeRecord(records[0], schema.zone, () => undefined);
@@ -52,21 +52,21 @@ function* keylessIn(target: Target, entries: readonly Entry[]): Generator<[Entry
   }
 }
 
-const found = new WeakMap<Target, Periods>();
+const found = new WeakMap<Target, StartRanges>();
 
-/** Which of the files hold each class with no key, and for what time. It reads them through once for each attempt. */
-export async function periodsIn(target: Target): Promise<Periods> {
+/** For each class with no key, the range of starts that each file has. This reads the files once for each attempt. */
+export async function startRangesIn(target: Target): Promise<StartRanges> {
   if (found.has(target)) return found.get(target)!;
-  const periods = new Map<ClassType, Map<EntrySource, Period>>();
+  const startRanges = new Map<ClassType, Map<EntrySource, StartRange>>();
   for await (const entries of target.read()) {
     for (const [{ from }, draft] of keylessIn(target, entries)) {
       const { type } = draft.records[0];
-      const own = periods.get(type) ?? periods.set(type, new Map()).get(type)!;
-      (own.get(from) ?? own.set(from, new Period()).get(from)!).add(spanOf(target, draft).start);
+      const own = startRanges.get(type) ?? startRanges.set(type, new Map()).get(type)!;
+      (own.get(from) ?? own.set(from, new StartRange()).get(from)!).add(spanOf(target, draft).start);
     }
   }
-  found.set(target, periods);
-  return periods;
+  found.set(target, startRanges);
+  return startRanges;
 }
 
 /** The stored documents that the rows of files with the same columns are compared with. */
@@ -90,13 +90,13 @@ export class KeylessRows {
   constructor(
     private readonly target: Target,
     private readonly type: ClassType,
-    private readonly periods: ReadonlyMap<EntrySource, Period>,
+    private readonly startRanges: ReadonlyMap<EntrySource, StartRange>,
   ) {}
 
   /** Refuses equal rows in separate files, which may be one row in overlapping exports or two things that are alike. */
   async checkFilesDiffer(): Promise<void> {
-    const sources = [...this.periods.keys()];
-    const ranges = [...this.periods.values()].flatMap((period) => period.ranges);
+    const sources = [...this.startRanges.keys()];
+    const ranges = [...this.startRanges.values()].flatMap((each) => each.ranges);
     if (new Set(sources.map(({ whole }) => whole)).size < 2 || union(ranges).length === ranges.length) return;
     const shared = sources
       .map((source) => this.columnsOf(source))
@@ -121,11 +121,11 @@ export class KeylessRows {
     const columns = this.columnsOf(source);
     const isAlike = (other: readonly Property[]): boolean =>
       other.length === columns.length && other.every((each, i) => each === columns[i]);
-    const alike = [...this.periods].filter(([each]) => isAlike(this.columnsOf(each)));
+    const alike = [...this.startRanges].filter(([each]) => isAlike(this.columnsOf(each)));
     const candidates = await this.readCandidates(
       stored,
       columns,
-      alike.map(([, period]) => period),
+      alike.map(([, each]) => each),
     );
     for (const each of [source, ...alike.map(([file]) => file)]) this.candidates.set(each, candidates);
   }
@@ -161,12 +161,12 @@ export class KeylessRows {
     });
     for (const [id, origin] of this.perhapsEnded)
       if (isLacking(id)) return problem(origin, `This row may be ${quote(id)}, which had no end.`);
-    const ranges = union([...this.repeats.keys()].flatMap((source) => this.periods.get(source)!.ranges));
+    const ranges = union([...this.repeats.keys()].flatMap((source) => this.startRanges.get(source)!.ranges));
     const { ids, starts } = this.compared;
     const at = starts.findIndex((start, i) => setContains(ranges, start) && isLacking(ids[i]));
     if (at < 0) return undefined;
     const [, origin] = [...this.repeats].find(([source]) =>
-      setContains(this.periods.get(source)!.ranges, starts[at]),
+      setContains(this.startRanges.get(source)!.ranges, starts[at]),
     )!;
     return problem(
       origin,
@@ -182,10 +182,10 @@ export class KeylessRows {
   private async readCandidates(
     stored: StoredClass,
     columns: readonly Property[],
-    periods: readonly Period[],
+    startRanges: readonly StartRange[],
   ): Promise<Candidates> {
     const { lacked = {} } = this.target.classes.get(this.type.name) ?? {};
-    const ranges = union(periods.flatMap((period) => period.ranges));
+    const ranges = union(startRanges.flatMap((each) => each.ranges));
     const [equal, open] = [new Map<string, RowIndex>(), new Map<string, RowIndex>()];
     const add = (
       indexes: Map<string, RowIndex>,
@@ -200,7 +200,9 @@ export class KeylessRows {
       const key = known.length === columns.length ? '' : known.map(({ slot }) => slot).join();
       if (known.length > 0) (indexes.get(key) ?? indexes.set(key, new RowIndex(known)).get(key)!).add(draft);
     };
-    for await (const docs of stored.scan(periods.every(({ isFinite }) => isFinite) ? ranges : undefined)) {
+    for await (const docs of stored.scan(
+      startRanges.every(({ isFinite }) => isFinite) ? ranges : undefined,
+    )) {
       for (const [i, draft] of (await stored.drafts(docs, true)).entries()) {
         const span = draft && spanOf(this.target, draft);
         if (!span || !setContains(ranges, span.start)) continue;

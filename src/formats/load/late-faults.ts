@@ -84,7 +84,10 @@ export class LateFaults {
   }
 }
 
-/** What decides an interval's span. Its id would not do, since a generated one changes with each attempt. */
+/**
+ * Identifies an interval by its class and its ends. Its id would not do, since a generated id changes with each
+ * attempt.
+ */
 function endsOf({ type: { name, placement }, values }: DocumentRecord): string {
   const ends = placement?.kind === 'interval' ? [...placement.start, ...placement.end] : [];
   return JSON.stringify([name, ...ends.map(({ slot }) => values[slot])]);

@@ -28,7 +28,7 @@ export interface Job {
   readonly faults: LateFaults;
 }
 
-export type Tally = Omit<ImportReport, 'commit' | 'notes'>;
+export type ImportCounts = Omit<ImportReport, 'commit' | 'notes'>;
 
 /**
  * Writes the files into a transaction as the plan says, and stores the plan. `before` is the store without the
@@ -40,7 +40,7 @@ export async function load(
   plan: ImportPlan,
   job: Job,
   rejections: Rejections | undefined,
-): Promise<Tally> {
+): Promise<ImportCounts> {
   const { files, options, meter, findings, faults } = job;
   transaction.setSchema(plan.schema, plan.renames);
   const { schema } = transaction;
@@ -101,7 +101,7 @@ export async function load(
   // This comes last, since a row whose link says `NA` equals its stored document only once that is known to be no link.
   for (const each of loads.values()) each.checkIsUnambiguous();
   await savePlan(transaction, before, { ...plan, classes }, files.records);
-  return tally(inFiles, rejections?.count ?? 0);
+  return countsOf(inFiles, rejections?.count ?? 0);
 }
 
 /** The classes that have documents already. An import of a schema alone has no need to know them. */
@@ -124,7 +124,7 @@ async function storedClasses(
   return stored;
 }
 
-function tally(loads: ReadonlyMap<ClassType, ClassLoad>, rejected: number): Tally {
+function countsOf(loads: ReadonlyMap<ClassType, ClassLoad>, rejected: number): ImportCounts {
   const counted = [...loads].filter(([, { counts }]) => Object.values(counts).some((count) => count > 0));
   const byClass = (...outcomes: (keyof ClassLoad['counts'])[]): Record<string, number> =>
     Object.fromEntries(

@@ -75,7 +75,10 @@ export class Loader {
     return undefined;
   }
 
-  /** Halves a batch that repeats an id until it finds the culprit. Writing a draft twice changes nothing. */
+  /**
+   * If a batch is refused, as for a repeated id, bisects it to find the drafts at fault. Writing a draft twice
+   * changes nothing.
+   */
   private async put(drafts: readonly Draft[], entries: readonly Entry[], isHalf = false): Promise<void> {
     let outcomes;
     try {

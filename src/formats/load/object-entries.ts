@@ -7,7 +7,7 @@ import { canonicalDateTime } from '../../time/iso.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { lacksOffset } from '../../values/written/dates.js';
 import { meansOpen } from '../../values/written/words.js';
-import type { Doubt } from '../conventions.js';
+import type { AmbiguousValue } from '../conventions.js';
 import { assumedClass, namedClass, propertyFinder } from '../find-class.js';
 import { hasType, type JsonRecord, type ObjectFile } from '../json/object-file.js';
 import type { RecordFile } from '../open-files.js';
@@ -38,8 +38,8 @@ export class ObjectEntries implements EntrySource {
 
   async *entries(): AsyncGenerator<Entry[]> {
     const { file, target } = this;
-    const settle = (doubt: Doubt, line: number): Promise<string> =>
-      file.conventions.settle(doubt, line, file.evidence(doubt.field));
+    const settle = (ambiguous: AmbiguousValue, line: number): Promise<string> =>
+      file.conventions.settle(ambiguous, line, file.evidence(ambiguous.field));
     let count = 0;
     for await (const records of file.records()) {
       count += records.length;
@@ -77,7 +77,7 @@ export class ObjectEntries implements EntrySource {
   }
 }
 
-interface Field {
+interface KeyReader {
   readonly property: Property;
   readonly read: Read | undefined;
   /** Whether a string says that there is no value. */
@@ -85,9 +85,9 @@ interface Field {
 }
 
 /** The keys that a file has had for one class. */
-interface Fields {
+interface ClassReader {
   readonly type: ClassType;
-  readonly byKey: Map<string, Field>;
+  readonly byKey: Map<string, KeyReader>;
   readonly find: (key: string) => Property | undefined;
   readonly names: Set<string>;
   readonly hasZones: boolean;
@@ -95,7 +95,7 @@ interface Fields {
 
 /** Makes the objects of one file into what `parseDocument` takes. */
 export class ObjectReader {
-  private readonly fields = new Map<ClassType, Fields>();
+  private readonly fields = new Map<ClassType, ClassReader>();
 
   constructor(
     private readonly file: RecordFile,
@@ -107,7 +107,7 @@ export class ObjectReader {
    * dates. Reading an object again changes only what could not be read before. What does not fit the class is left
    * for `parseDocument` to report.
    */
-  read(json: JsonObject, expected: ClassType | undefined, problems: Problem[]): Fields | undefined {
+  read(json: JsonObject, expected: ClassType | undefined, problems: Problem[]): ClassReader | undefined {
     const written = json['@type'];
     const type = typeof written === 'string' ? this.target.schema.findClass(written) : expected;
     if (!type) return undefined;
@@ -139,14 +139,14 @@ export class ObjectReader {
     else if (isJsonObject(value)) this.read(value, expected, problems);
   }
 
-  private addFields(type: ClassType): Fields {
+  private addFields(type: ClassType): ClassReader {
     const hasZones = zonesOf(type).size > 0;
     const fields = { type, byKey: new Map(), find: propertyFinder(type), names: new Set<string>(), hasZones };
     this.fields.set(type, fields);
     return fields;
   }
 
-  private addField({ type, byKey, find, names }: Fields, key: string): Field | undefined {
+  private addField({ type, byKey, find, names }: ClassReader, key: string): KeyReader | undefined {
     const property = key === '@id' || key === '@type' ? undefined : find(key);
     if (!property) return undefined;
     const { family } = property.datatype;

@@ -2,7 +2,7 @@ import { badInput, didYouMean, type Problem, quote, refusal } from '../../errors
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { type JsonObject, ownValue } from '../../values/json.js';
-import { DECIMAL_MARK, type Doubt } from '../conventions.js';
+import { type AmbiguousValue, DECIMAL_MARK } from '../conventions.js';
 import { assumedClass, noClass, propertyFinder } from '../find-class.js';
 import { collectionIn } from '../json/parse-piece.js';
 import type { Row } from '../table/split-rows.js';
@@ -11,7 +11,7 @@ import { entriesOf, type Entry, type EntrySource, type Target } from './entry.js
 import { applyZones, invalid, ObjectReader } from './object-entries.js';
 import { cellReader, type Read, readJson } from './value-readers.js';
 
-interface Field {
+interface ColumnReader {
   readonly column: Column;
   readonly property: Property | undefined;
   readonly read: Read;
@@ -22,7 +22,7 @@ interface Field {
 /** How a table's columns fill one class. */
 interface Mapping {
   readonly type: ClassType;
-  readonly fields: readonly Field[];
+  readonly fields: readonly ColumnReader[];
   /**
    * Whether each value can go straight to its slot, since the class has no collections, subdocuments or derived times.
    */
@@ -97,7 +97,12 @@ export class RowEntries implements EntrySource {
     return { from: this, file, record, json, slots, id, expected, problems };
   };
 
-  private fill(json: JsonObject, { property, isItem }: Field, value: unknown, problems: Problem[]): void {
+  private fill(
+    json: JsonObject,
+    { property, isItem }: ColumnReader,
+    value: unknown,
+    problems: Problem[],
+  ): void {
     const { name, target } = property!;
     if (target?.subdocument) this.objects.readAll(value, target, problems);
     json[name] = isItem ? ((ownValue(json, name) ?? []) as unknown[]).concat(value ?? []) : value;
@@ -112,7 +117,7 @@ export class RowEntries implements EntrySource {
     const columns = table.columns.filter((column) => !isKeyword(column));
     // With no header, a class that does not number its properties has them in the order of the columns.
     const inOrder = table.options.noHeader && !columns.some(({ heading }) => find(heading));
-    const fields = columns.map((column, i): Field => {
+    const fields = columns.map((column, i): ColumnReader => {
       const property = inOrder ? properties.at(i) : find(column.heading);
       if (!property) return { column, property, read: String, isItem: false };
       const one = cellReader(table, column, type, property, target);
@@ -162,13 +167,13 @@ export class RowEntries implements EntrySource {
     if (problems.length > 0) throw refusal(problems);
   }
 
-  private readonly settle = async (doubt: Doubt, line: number): Promise<void> => {
-    const family = doubt.question === DECIMAL_MARK ? 'number' : 'date';
+  private readonly settle = async (ambiguous: AmbiguousValue, line: number): Promise<void> => {
+    const family = ambiguous.question === DECIMAL_MARK ? 'number' : 'date';
     const peers = [...this.mappings.values()]
       .flatMap(({ fields }) => fields)
       .filter(({ property }) => property?.datatype.family.startsWith(family))
       .map(({ column }) => column);
-    await this.table.conventions.settle(doubt, line, this.table.evidence(doubt.field, peers));
+    await this.table.conventions.settle(ambiguous, line, this.table.evidence(ambiguous.field, peers));
   };
 }
 

@@ -27,7 +27,13 @@ import {
   meansOpen,
   readBoolean,
 } from '../../values/written/words.js';
-import { DATE_ORDER, DECIMAL_MARK, DOTTED_DATE_ORDER, Doubt, explainShortYear } from '../conventions.js';
+import {
+  AmbiguousValue,
+  DATE_ORDER,
+  DECIMAL_MARK,
+  DOTTED_DATE_ORDER,
+  explainShortYear,
+} from '../conventions.js';
 import { parsePiece } from '../json/parse-piece.js';
 import { nameFinder } from '../names.js';
 import type { RecordFile } from '../open-files.js';
@@ -151,7 +157,7 @@ function numberReader(
     if (isEnd && meansOpen(text, true)) return null;
     const shown = markShownBy(text);
     const mark = conventions.answer(DECIMAL_MARK, field, shown === 'either' ? undefined : shown);
-    if (shown === 'either' && !mark) throw new Doubt(DECIMAL_MARK, field, text);
+    if (shown === 'either' && !mark) throw new AmbiguousValue(DECIMAL_MARK, field, text);
     if (shown && shown !== 'either' && shown !== mark)
       throw badInput(
         `${quote(text)} is written for a decimal ${shown}, but the column has a decimal ${mark}.`,
@@ -198,7 +204,7 @@ export function dateReader(
     if (date.order === 'ymd') return isoDate(date, 'ymd');
     const question = date.dotted ? DOTTED_DATE_ORDER : DATE_ORDER;
     const order = conventions.answer(question, field, date.order);
-    if (!order) throw new Doubt(question, field, text);
+    if (!order) throw new AmbiguousValue(question, field, text);
     if ((date.order ?? order) !== order || (order === 'ymd' && !date.shortYear))
       throw badInput(`${quote(text)} is not in the order of the column's other dates, ${order}.`);
     return isoDate(date, order);

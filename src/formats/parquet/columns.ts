@@ -1,7 +1,7 @@
 import type { FileMetaData, SchemaTree } from 'hyparquet';
 import { isJsonObject } from '../../values/json.js';
 import type { DeclaredKind } from '../input/sheet.js';
-import { durationIn, integer, isA, leafOf, textOf } from './values.js';
+import { durationIn, integer, isA, textOf, valueReaderOf } from './values.js';
 
 export interface ParquetColumn {
   readonly name: string;
@@ -19,7 +19,9 @@ export function columnsOf(root: SchemaTree, metadata: FileMetaData): ParquetColu
       return { name, declared: 'json', cell: jsonOf(node) };
     const digits = durations.get(name);
     const { declared, read } =
-      digits !== undefined && node.element.type === 'INT64' ? durationIn(digits) : leafOf(node.element);
+      digits !== undefined && node.element.type === 'INT64'
+        ? durationIn(digits)
+        : valueReaderOf(node.element);
     return { name, declared, cell: (value) => (isNull(value) ? null : read(value)) };
   });
 }
@@ -58,7 +60,7 @@ function singleOf({ element, children }: SchemaTree): ToJson {
   if (isA(element, 'VARIANT')) return untyped;
   if (isA(element, 'LIST') && repeated)
     return jsonOf(repeated.children.length === 1 ? repeated.children[0] : repeated);
-  if (!repeated) return leafOf(element).read;
+  if (!repeated) return valueReaderOf(element).read;
   const fields = new Map(children.map((child) => [child.element.name, jsonOf(child)]));
   return (value) => mapValues(value, (item, key) => fields.get(key)?.(item) ?? null);
 }

@@ -44,22 +44,16 @@ export async function openParquet(file: BinaryFile, { advance }: Reading): Promi
       ...stored,
       ...partitions.filter((each) => !stored.some((own) => own.name === each.name)),
     ];
+    const part = name
+      .split('/')
+      .slice(-1 - partitions.length)
+      .join(',');
+    const headings = columns.map((column) => column.name);
     return {
       format: 'sheet',
-      name: whole
-        ? `${whole}[${name
-            .split('/')
-            .slice(-1 - partitions.length)
-            .join(',')
-            .replace(/\.parquet$/, '')}]`
-        : name,
+      name: whole ? `${whole}[${part.replace(/\.parquet$/, '')}]` : name,
       whole,
-      head: [
-        new SheetRow(
-          0,
-          columns.map((column) => column.name),
-        ),
-      ],
+      head: [new SheetRow(0, headings)],
       declared: columns.map((column) => column.declared),
       async *rows() {
         try {

@@ -6,7 +6,7 @@ import type { DeclaredKind } from '../input/sheet.js';
 import { clockOf, fractionOf, isoDateOf, isoOf } from '../input/spelling.js';
 
 /** How the stored values of a column with no parts become JSON values. */
-export interface Leaf {
+export interface ValueReader {
   readonly declared?: DeclaredKind;
   read(value: unknown): unknown;
 }
@@ -33,7 +33,7 @@ export function withoutConversions({ element, children }: SchemaTree, isInVarian
   ];
 }
 
-export function leafOf(element: SchemaElement): Leaf {
+export function valueReaderOf(element: SchemaElement): ValueReader {
   const { type, logical_type: logical } = element;
   if (isA(element, 'DECIMAL')) {
     const scale = logical?.type === 'DECIMAL' ? logical.scale : (element.scale ?? 0);
@@ -66,7 +66,7 @@ export const integer = (value: bigint): unknown =>
 const infinity = (count: number, limit: number): string | undefined =>
   Math.abs(count) < limit ? undefined : count < 0 ? '-infinity' : 'infinity';
 
-function timeReader(element: SchemaElement): Leaf['read'] {
+function timeReader(element: SchemaElement): ValueReader['read'] {
   const { converted_type: old, logical_type: logical } = element;
   const clock = logical?.type === 'TIMESTAMP' || logical?.type === 'TIME' ? logical : undefined;
   const digits = DIGITS[clock?.unit ?? (old?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS')];
@@ -89,7 +89,7 @@ function timeReader(element: SchemaElement): Leaf['read'] {
 }
 
 /** A count of seconds, or of their thousandths and so on, as a duration. */
-export function durationIn(digits: number): Leaf {
+export function durationIn(digits: number): ValueReader {
   const read = (value: unknown): string =>
     scaled(integerOf(value), digits).replace(/^(-?)(\d+(?:\.\d*[1-9])?).*/, '$1PT$2S');
   return { declared: 'time', read };

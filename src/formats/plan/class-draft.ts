@@ -5,7 +5,7 @@ import { freeName, looseName } from '../names.js';
 import { type Shape, shapeJson, storedShape } from './shapes.js';
 import type { Place, TimeSource } from './time/time-sources.js';
 
-type Role = 'at' | 'start' | 'end';
+type TimeRole = 'at' | 'start' | 'end';
 
 /** What a derived time is called: the first name, or the second where the first is taken. */
 const DERIVED_NAMES = {
@@ -18,7 +18,7 @@ const DERIVED_NAMES = {
 export class ClassDraft {
   readonly properties = new Map<string, Shape>();
   key: readonly string[] | undefined;
-  temporal: (Partial<Record<Role, string>> & { endInclusive?: true }) | undefined;
+  temporal: (Partial<Record<TimeRole, string>> & { endInclusive?: true }) | undefined;
   /** Whether the key names an entity, and each document is one period of it. */
   hasPeriods = false;
   recipes = new Map<string, Recipe>();
@@ -54,7 +54,7 @@ export class ClassDraft {
   place({ at, start, end, endInclusive }: Place, isExport: boolean): void {
     const spare = [...this.recipes.keys()];
     this.recipes.clear();
-    const nameOf = (role: Role, source: TimeSource, recipe = source.recipe): string => {
+    const nameOf = (role: TimeRole, source: TimeSource, recipe = source.recipe): string => {
       const isFree = (name: string): boolean =>
         spare.includes(name) ||
         (isExport && this.isDate(name) && !recipe!.from.includes(name)) ||

@@ -9,10 +9,10 @@ import type { ClassPlan } from './plan.js';
 import type { Planning } from './planning.js';
 
 const ID = /^(?:id|key|uuid|guid|uid)$/;
-/** Things that happen once, and so have a row each. */
+/** Nouns for things that happen once, so that a column such as `ride_id` is the row's own id. */
 const EVENT =
   /^(?:ride|trip|journey|rental|event|entry|order|issue|ticket|task|span|transaction|payment|invoice|booking|reservation|session|visit|encounter|incident|case|record|row|log|message|request|call|activity|workout|run|job|complaint|collision|observation|unique)$/;
-/** Tables that have many rows for one of those things. */
+/** The endings of class names, such as `OrderLine`, whose tables have many rows for one such event. */
 const DETAIL =
   /(?:entry|item|line|detail|event|log|history|change|comment|reading|update|status|time|point|position|snapshot|rule)$/;
 const TICKET = /^[A-Z][A-Z\d]*-\d+$/;

@@ -131,9 +131,8 @@ function planWrittenKeys(
   options: ImportOptions,
 ): void {
   let isUsed = false;
-  for (const type of options.key
-    ? records.map(({ name }) => assumedClass(schema, name, options.className))
-    : []) {
+  for (const file of options.key ? records : []) {
+    const type = assumedClass(schema, file.name, options.className);
     if (type?.key.kind !== 'Random') continue;
     const matchBy = givenKey(options.key, (name) => propertyFinder(type)(name)?.name);
     if (matchBy) updatePlan(plans, type.name, { matchBy });

@@ -164,7 +164,7 @@ class ClassPlanner {
     const { name, stored } = field;
     const inner = this.subdocumentOf(field);
     const fresh = shapeOf(field, profile.count, links.targets.get(field) ?? (inner && this.names.get(inner)));
-    const role = {
+    const use = {
       isKey: draft.key?.includes(name) ?? false,
       placesInTime: draft.times.includes(name),
       isSource: [...draft.recipes.values()].some(({ from }) => from.includes(name)),
@@ -172,8 +172,8 @@ class ClassPlanner {
     const isFirstTyped = !stored || links.undone.has(field) || (!field.isTyped && !field.isEmpty);
     // Stored documents have no value for a property that is new.
     const shape: Shape = isFirstTyped
-      ? { ...fresh, optional: profile.stored ? !role.isKey : fresh.optional }
-      : widerShape(stored, field, fresh, role);
+      ? { ...fresh, optional: profile.stored ? !use.isKey : fresh.optional }
+      : widerShape(stored, field, fresh, use);
     // An empty column that was taken for the end may turn out to hold something else.
     if (isFirstTyped && name === draft.times[1] && !shape.range.startsWith('xsd:date'))
       draft.temporal = { [draft.hasPeriods ? 'start' : 'at']: draft.times[0] };

@@ -60,7 +60,7 @@ function mayBeBlank(field: FieldProfile, range: string): boolean {
 }
 
 /** What a property does for its class, which limits what it may become. */
-export interface Role {
+export interface PropertyUse {
   readonly isKey: boolean;
   readonly placesInTime: boolean;
   /** Whether a time is derived from it. */
@@ -71,22 +71,22 @@ export interface Role {
  * The narrowest shape that holds both what a property has and what a field has. `fresh` is the field's own shape.
  * A property never changes to another kind of type for a stray value: loading then reports that value.
  */
-export function widerShape(property: Property, field: FieldProfile, fresh: Shape, role: Role): Shape {
+export function widerShape(property: Property, field: FieldProfile, fresh: Shape, use: PropertyUse): Shape {
   const old = storedShape(property);
-  const range = field.isEmpty ? old.range : widerRange(property, field, fresh.range, role);
-  const optional = !role.isKey && (old.optional || fresh.optional || mayBeBlank(field, range));
-  const mayBeList = !role.isKey && !role.placesInTime && range !== JSON_TYPE && old.dimensions === 0;
+  const range = field.isEmpty ? old.range : widerRange(property, field, fresh.range, use);
+  const optional = !use.isKey && (old.optional || fresh.optional || mayBeBlank(field, range));
+  const mayBeList = !use.isKey && !use.placesInTime && range !== JSON_TYPE && old.dimensions === 0;
   return { range, dimensions: mayBeList ? Math.min(fresh.dimensions, 1) : old.dimensions, optional };
 }
 
-function widerRange(property: Property, field: FieldProfile, fresh: string, role: Role): string {
+function widerRange(property: Property, field: FieldProfile, fresh: string, use: PropertyUse): string {
   const old = storedShape(property).range;
   const [was, is] = [old, fresh].map((range) => range.replace('xsd:', '') as Kind);
   if (isNumber(was) && isNumber(is)) return `xsd:${widestNumber([was, is])}`;
   // A stored date is part of an id if it is in the key, so it has to stay as it is.
-  if (was === 'date' && is === 'dateTime') return role.isKey || field.forms.has('midnight') ? old : fresh;
+  if (was === 'date' && is === 'dateTime') return use.isKey || field.forms.has('midnight') ? old : fresh;
   // Read as numbers, 007 and 7 would be one. A column of years may go on to hold months.
-  if (isNumber(was) && (field.hasCodes || (role.isSource && field.forms.has('period')))) return TEXT;
+  if (isNumber(was) && (field.hasCodes || (use.isSource && field.forms.has('period')))) return TEXT;
   // Timetables write 25:10:00, which is no time of day.
   if (was === 'time' && field.forms.has('lateClock')) return fresh === TEXT ? TEXT : old;
   // A stray word is set aside or refused, but the numbers beside it may need a wider type all the same.

@@ -31,14 +31,14 @@ const mostValues = (fields: number): number => (fields <= 64 ? 100_000 : 1000);
 /** How many of a field's first values are kept, so that the fields of one record can be compared. */
 const mostEarly = (fields: number): number => (fields <= 64 ? 5000 : 100);
 
-export interface Sighting extends Origin {
+export interface SampleValue extends Origin {
   readonly value: string;
 }
 
-interface Tally {
+interface KindCount {
   readonly kind: Kind;
   count: number;
-  readonly first: Sighting;
+  readonly first: SampleValue;
 }
 
 /** All that has been seen of one column, or of one key of JSON objects. */
@@ -47,7 +47,7 @@ export class FieldProfile {
   present = 0;
   /** How many values there are, not counting the likes of `NA`. */
   total = 0;
-  readonly kinds = new Map<Kind, Tally>();
+  readonly kinds = new Map<Kind, KindCount>();
   /** How deep its arrays nest, empty ones included, and how deep its shallowest value was. */
   arrayDepth = 0;
   leastDepth = Infinity;
@@ -57,7 +57,7 @@ export class FieldProfile {
   /** Its distinct values, while it could be a key or a link. Those of the kind `word` are kept apart. */
   values: Fingerprints | undefined = new Fingerprints();
   readonly words = new Set<string>();
-  repeated: Sighting | undefined;
+  repeated: SampleValue | undefined;
   /** Its first values, by the number of their record in the import. */
   readonly early = new Map<number, string>();
   /** The class that all of its values start with, as `Room/7` does, or nothing. */
@@ -74,7 +74,7 @@ export class FieldProfile {
   isRepeatedColumn = false;
   /** What its name says that it holds. */
   readonly named: Readonly<Record<'time' | 'end' | 'clock' | 'length' | 'code' | 'digits', boolean>>;
-  private last: Tally | undefined;
+  private last: KindCount | undefined;
 
   constructor(
     readonly name: string,
@@ -112,7 +112,7 @@ export class FieldProfile {
   }
 
   /** Its first text, or else its first value. */
-  get example(): Sighting | undefined {
+  get example(): SampleValue | undefined {
     return (this.kinds.get('text') ?? [...this.kinds.values()].find(({ kind }) => kind !== 'word'))?.first;
   }
 

@@ -4,9 +4,9 @@ import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { readNumber, type DecimalMark } from '../../values/written/numbers.js';
-import { DECIMAL_MARK, Doubt } from '../conventions.js';
+import { AmbiguousValue, DECIMAL_MARK } from '../conventions.js';
 import { namedClass } from '../find-class.js';
-import { fileError } from '../input/file-error.js';
+import { fileError, overLimit } from '../input/file-error.js';
 import { isNameless } from '../input/sources.js';
 import { hasType, type ObjectFile } from '../json/object-file.js';
 import { collectionIn } from '../json/parse-piece.js';
@@ -27,11 +27,11 @@ const SAMPLE = 60_000;
 const MOST_NESTED_KEYS = 200;
 
 /** A table's column, and the field that it fills. */
-interface Slot {
+interface ColumnProfile {
   readonly column: Column;
   readonly field: FieldProfile;
   /** The first number whose value depends on the decimal mark: one with a point, and one with a comma. */
-  readonly doubts: ({ line: number; text: string } | undefined)[];
+  readonly ambiguities: ({ line: number; text: string } | undefined)[];
 }
 
 /**
@@ -68,7 +68,7 @@ export class Profiler {
     const own = typeAt === undefined ? this.heldBy(table.name) : undefined;
     if (typeAt === undefined && !own) return;
     const setAside = this.findings.setAside.get(table.name);
-    const slotsByClass = new Map<ClassProfile, Slot[]>();
+    const slotsByClass = new Map<ClassProfile, ColumnProfile[]>();
     let [count, faulty]: [number, Row<unknown>?] = [0];
     for await (const rows of table.rows()) {
       for (const row of rows) {
@@ -108,18 +108,15 @@ export class Profiler {
   private cell(
     table: Table,
     owner: ClassProfile,
-    { column: { declared }, field, doubts }: Slot,
+    { column: { declared }, field, ambiguities }: ColumnProfile,
     cell: unknown,
   ): void {
     if (cell === null || cell === undefined || (cell === '' && !declared && table.quotesAll)) return;
     field.present++;
     if (declared === 'json') return this.see(field, 'json', '');
+    if (typeof cell === 'boolean') return this.see(field, 'boolean', String(cell));
     if (typeof cell !== 'string')
-      return this.see(
-        field,
-        typeof cell === 'boolean' ? 'boolean' : declared ? 'decimal' : numberKind(cell),
-        String(cell),
-      );
+      return this.see(field, declared ? 'decimal' : numberKind(cell), String(cell));
     const collection = table.isExport ? collectionIn(cell) : undefined;
     if (collection) return this.value(owner, field, collection, 0);
     field.leastDepth = 0;
@@ -128,7 +125,7 @@ export class Profiler {
     if (declared === 'text')
       return this.see(field, TIME_KINDS.has(kind) || text === '' ? (kind as Kind) : 'text', cell);
     // The narrowest kind holds the number's place until its decimal mark is settled.
-    if (kind === 'either') doubts[Number(text.includes(','))] ??= { line: this.line, text };
+    if (kind === 'either') ambiguities[Number(text.includes(','))] ??= { line: this.line, text };
     this.see(field, kind === 'either' ? 'int' : kind, cell);
   }
 
@@ -146,12 +143,7 @@ export class Profiler {
         profile.isCalendar ||= series !== undefined;
         this.object(profile, json, jsonField);
         if (profile.fields.size > MAX_PROPERTIES)
-          throw fileError(
-            file.name,
-            line,
-            `A class may have ${MAX_PROPERTIES} properties at most.`,
-            'LIMIT_EXCEEDED',
-          );
+          throw overLimit(file.name, `A class may have ${MAX_PROPERTIES} properties at most.`, line);
       }
       await this.reading.advance(file.name, records.length);
       if (hasOneHolder && this.endsSample(this.byHolder.get(file.name), (count += records.length))) break;
@@ -256,7 +248,7 @@ export class Profiler {
 
 const TIME_KINDS = new Set(['date', 'dateTime', 'time', 'duration']);
 
-function slotsOf(table: Table, profile: ClassProfile): Slot[] {
+function slotsOf(table: Table, profile: ClassProfile): ColumnProfile[] {
   const columns = table.columns.filter((column) => !isKeyword(column));
   const headings = [...new Set(columns.map(({ heading }) => heading))].map(looseName);
   const earlier = new Map([...profile.fields.keys()].map((name) => [looseName(name), name]));
@@ -269,24 +261,21 @@ function slotsOf(table: Table, profile: ClassProfile): Slot[] {
       isTidied ? (earlier.get(loose) ?? propertyNameFor(column.heading)) : column.heading,
     );
     if (table.repeats(column)) [field.isRepeatedColumn, field.arrayDepth] = [true, 1];
-    return { column, field, doubts: [] };
+    return { column, field, ambiguities: [] };
   });
 }
 
 /** Whether `1,234` is a whole number depends on the decimal mark. That matters only in a column of numbers. */
-async function settleMarks(table: Table, slots: readonly Slot[]): Promise<void> {
+async function settleMarks(table: Table, slots: readonly ColumnProfile[]): Promise<void> {
   const numeric = slots.filter(
     ({ field }) => field.total > 0 && field.count(...NUMBER_KINDS) === field.total,
   );
   const peers = numeric.map(({ column }) => column);
-  for (const {
-    column: { heading },
-    field,
-    doubts,
-  } of numeric) {
-    for (const { line, text } of doubts.filter((doubt) => doubt !== undefined)) {
-      const doubt = new Doubt(DECIMAL_MARK, heading, text);
-      const mark = await table.conventions.settle(doubt, line, table.evidence(heading, peers));
+  for (const { column, field, ambiguities } of numeric) {
+    const { heading } = column;
+    for (const { line, text } of ambiguities.filter((ambiguous) => ambiguous !== undefined)) {
+      const ambiguous = new AmbiguousValue(DECIMAL_MARK, heading, text);
+      const mark = await table.conventions.settle(ambiguous, line, table.evidence(heading, peers));
       const kind = numberKind(readNumber(text, mark as DecimalMark)!);
       if (!field.kinds.has(kind))
         field.kinds.set(kind, { kind, count: 0, first: { file: table.name, line, value: text } });

@@ -43,7 +43,10 @@ export type TimeForm = keyof typeof TESTS;
 /** A few values that lack one of these forms are taken for mistakes, and are reported when they are loaded. */
 const FORGIVING: readonly TimeForm[] = ['period', 'clock'];
 
-/** The forms that the values of a field have. Most fields lose them all at once, and then cost nothing. */
+/**
+ * Tracks the forms that a field's values have. Most fields fail every test on their first value, and then cost
+ * nothing.
+ */
 export class TimeForms {
   /** The unit of its first count since 1970. */
   unit: Unit | undefined;

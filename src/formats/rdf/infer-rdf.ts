@@ -128,7 +128,9 @@ class RdfDefiner {
     return { ...(temporal && { '@metadata': { temporal } }), ...Object.fromEntries(properties) };
   }
 
-  /** When a description was written is not when its subject was, if anything else could say that. */
+  /**
+   * Places a class by the names of its times. A date such as `dc:modified` is used only if nothing else can place it.
+   */
   private byNames(className: string, times: readonly string[]): Temporal | undefined {
     const { predicates } = this.survey.classes.get(className)!;
     const isMetadata = (name: string): boolean => METADATA_DATE.test(predicates.get(name)!.iri);

@@ -1,5 +1,6 @@
 import { termFromId, Writer } from 'n3';
 import type { Schema } from '../../model/schema.js';
+import { inBatches } from '../input/batches.js';
 import type { Scratch } from '../input/scratch.js';
 import type { TextFile } from '../input/text-file.js';
 import type { Note, Reading } from '../reading.js';
@@ -40,14 +41,7 @@ export class RdfFiles implements EntrySource {
   }
 
   async *entries(schema: Schema): AsyncGenerator<Entry[]> {
-    let [batch, size]: [Entry[], number] = [[], 0];
-    for (const entry of this.read(schema)) {
-      batch.push(entry);
-      if ((size += entry.record.size ?? 0) < BATCH_SIZE) continue;
-      yield batch;
-      [batch, size] = [[], 0];
-    }
-    yield batch;
+    yield* inBatches(this.read(schema), ({ record }) => record.size ?? 0, BATCH_SIZE);
   }
 
   /** What may be part of another subject waits until all that could hold it have been read. */
@@ -59,12 +53,8 @@ export class RdfFiles implements EntrySource {
       const json = converter.object(resource, schema.findClass(resource.className));
       json['@id'] = idOfIri(schema.context, id);
       for (const part of converter.parts) parts.add(part);
-      return this.entry(
-        id,
-        resource.statements,
-        json,
-        converter.problems.length > 0 ? converter.problems : undefined,
-      );
+      const { problems } = converter;
+      return this.entry(id, resource.statements, json, problems.length > 0 ? problems : undefined);
     };
 
     const hasSubdocuments = [...schema.classes.values()].some(({ subdocument }) => subdocument);

@@ -2,7 +2,8 @@ import { createHash } from 'node:crypto';
 import { readSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { type Term, termFromId, termToId } from 'n3';
-import { fileError } from '../input/file-error.js';
+import { formatCount } from '../../limits.js';
+import { overLimit } from '../input/file-error.js';
 import type { Scratch } from '../input/scratch.js';
 import type { TextFile } from '../input/text-file.js';
 import type { Reading } from '../reading.js';
@@ -125,10 +126,12 @@ export class StatementIndex {
 
   private add(subject: string, run: Run): void {
     const earlier = this.lastRuns.get(subject);
-    if (earlier === undefined && this.size >= MAX_SUBJECTS) {
-      const message = `One import takes ${MAX_SUBJECTS.toLocaleString('en')} RDF subjects at most. Split the data.`;
-      throw fileError(this.files[run[0]], run[3] as number, message, 'LIMIT_EXCEEDED');
-    }
+    if (earlier === undefined && this.size >= MAX_SUBJECTS)
+      throw overLimit(
+        this.files[run[0]],
+        `One import takes ${formatCount(MAX_SUBJECTS)} RDF subjects at most. Split the data.`,
+        run[3] as number,
+      );
     // A copy, because a slice of the file's text would keep all of that text in memory.
     this.lastRuns.set(
       earlier === undefined ? structuredClone(subject) : subject,

@@ -1,6 +1,5 @@
-import { isBlank, type Row, RowSplitter } from './split-rows.js';
+import { DELIMITERS, isBlank, type Row, RowSplitter } from './split-rows.js';
 
-const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE = 100;
 
 /** Excel's way to name the delimiter, in a first line of its own. */

@@ -12,6 +12,9 @@ export interface Row<Cell = string | null> {
   readonly fault?: string;
 }
 
+/** The delimiters that are looked for when none is given. */
+export const DELIMITERS = [',', ';', '\t', '|'];
+
 const UNCLOSED = 'A quote opens a cell and does not close it. Inside a quoted cell, write a quote as "".';
 
 /**

@@ -8,7 +8,7 @@ const DAY = 86_400_000;
 /** The serial number of 1970-01-01, in each of the two systems. */
 const [EPOCH_1900, EPOCH_1904] = [25_569, 24_107];
 
-/** The built-in formats that are times, East Asian and Thai ones too. How each locale shows them makes no odds. */
+/** The built-in formats that are times, East Asian and Thai ones too. How a locale displays them does not matter. */
 const BUILT_IN: readonly (readonly [pattern: string, ids: readonly number[]])[] = [
   ['yyyy-mm-dd', [14, 15, 16, 17, 27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58, 71, 72, 73, 74, 81]],
   ['hh:mm:ss', [18, 19, 20, 21, 32, 33, 45, 47, 75, 76, 78, 80]],
@@ -50,7 +50,7 @@ export function numberStyle(written: string | number, from1904: boolean): Number
     // A serial number is a double, which is exact to about a microsecond. Spreadsheets show milliseconds.
     const millis = Math.round(Math.abs(value) * DAY);
     const [seconds, fraction] = [Math.floor(millis / 1000), fractionOf(millis % 1000, 3)];
-    // A year's worth of days is no time of day and no length of time, but a date that the format hides.
+    // A value of 366 days or more under a format for times is a date and a time, whose date the format hides.
     if (isElapsed || (isClockOnly && value < 366))
       return (value < 0 ? '-' : '') + clockOf(seconds) + fraction;
     const time = Math.round(value * DAY) - epochFor(value, from1904) * DAY;

@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
 import type { Zip } from '../archive/zip.js';
-import { fileError } from '../input/file-error.js';
+import { fileError, overLimit } from '../input/file-error.js';
 import type { Reading } from '../reading.js';
 import { type NumberStyle, numberStyle } from './number-styles.js';
 import { type Attributes, DAMAGED, parsing, RichText, unescaped, type XmlHandlers } from './xml.js';
 
-/** They are held in memory, as no other part is. */
+/** The limit on the shared strings, which are the only part of a workbook that is held in memory. */
 const MAX_STRINGS = 1024 * 2 ** 20;
 
 export interface Worksheet {
@@ -66,12 +66,7 @@ export async function readWorkbook(zip: Zip, { advance }: Reading): Promise<Work
 
   const stringsPath = pathOf('sharedStrings', relations);
   if (stringsPath && zip.sizeOf(stringsPath) > MAX_STRINGS)
-    throw fileError(
-      name,
-      undefined,
-      'Its text is past the limit of 1 GiB. Save it as CSV.',
-      'LIMIT_EXCEEDED',
-    );
+    throw overLimit(name, 'Its text is past the limit of 1 GiB. Save it as CSV.');
   const formats = await readFormats(pathOf('styles', relations), parse);
   return {
     zip,

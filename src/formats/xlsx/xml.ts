@@ -29,7 +29,7 @@ export async function* parsing(zip: Zip, path: string, handlers: XmlHandlers): A
   parser.on('closetag', ({ name }) => handlers.close?.(local(name)));
   try {
     const part = { name: zip.file.name, open: () => zip.read(path) };
-    for await (const text of readText(part, { encoding: 'utf-8' })) {
+    for await (const text of readText(part)) {
       if ((sinceTag += text.length) > MAX_RECORD) throw new Error(`${path} has a value that is too long`);
       parser.write(text);
       yield;

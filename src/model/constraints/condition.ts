@@ -9,6 +9,7 @@ import type { Value } from '../../values/datatype.js';
 import { DECIMAL, STRING } from '../../values/datatypes.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import { affordable, compilePattern } from '../../values/pattern.js';
+import { propertyNamed } from '../class-of.js';
 import { resolveLink } from '../ids.js';
 import type { Schema } from '../schema.js';
 import { type ClassType, type DocumentRecord, holdsIds, type Property } from '../types.js';
@@ -32,11 +33,8 @@ function entriesOf(json: unknown, what: string): [string, unknown][] {
   throw badInput(`${quote(json)} must be ${what}.`);
 }
 
-export function singleProperty({ context }: Schema, type: ClassType, written: unknown): Property {
-  const name = String(written);
-  const property = type.properties.get(name) ?? type.properties.get(context.nameOf(name));
-  if (!property || typeof written !== 'string')
-    throw badInput(`There is no property ${quote(written)}.${didYouMean(name, type.properties.keys())}`);
+export function singleProperty(schema: Schema, type: ClassType, name: unknown): Property {
+  const property = propertyNamed(schema, type, name);
   if (property.many || property.target?.subdocument)
     throw badInput(`${quote(name)} must hold a single value or link, not a collection or a subdocument.`);
   return property;

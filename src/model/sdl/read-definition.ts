@@ -15,7 +15,7 @@ import { didYouMean, quote } from '../../errors.js';
 import type { JsonObject } from '../../values/json.js';
 import { comment, documentation, isSet } from '../parse-schema.js';
 import { type Applied, argumentsOf, type Place, readDirectives } from './directives.js';
-import { Draft } from './draft.js';
+import { JsonBuilder } from './json-builder.js';
 import { checkDistinct } from './literals.js';
 import { readField, type TypeNames } from './read-field.js';
 import { translate, TRANSLATIONS } from './translations.js';
@@ -63,7 +63,7 @@ export function readDefinition(node: StoredNode, types: TypeNames): Definition {
   if (union?.group !== undefined)
     throw new GraphQLError('"group" is for @oneOf on a field.', { nodes: head });
 
-  const draft = new Draft();
+  const draft = new JsonBuilder();
   draft.set('@type', union ? 'TaggedUnion' : kind, head);
   if ('name' in node) draft.set('@id', storedName(node, applied), head);
   const metadata = addDirectives(draft, applied, members);
@@ -100,12 +100,16 @@ function membersOf(node: StoredNode): Member[] {
 }
 
 /** Returns the draft of the definition's `@metadata`. */
-function addDirectives(draft: Draft, applied: readonly Applied[], members: readonly Member[]): Draft {
+function addDirectives(
+  draft: JsonBuilder,
+  applied: readonly Applied[],
+  members: readonly Member[],
+): JsonBuilder {
   const uses = [
     ...applied.map((each) => [each] as const),
     ...members.flatMap(({ name, applied }) => applied.map((each) => [each, name] as const)),
   ];
-  const metadata = new Draft();
+  const metadata = new JsonBuilder();
   const sources: ASTNode[] = [];
   for (const [name, { key }] of Object.entries(TRANSLATIONS)) {
     const found = uses.filter(([each]) => each.name === name);
@@ -130,7 +134,7 @@ function addDirectives(draft: Draft, applied: readonly Applied[], members: reado
 }
 
 /** Sets a keyword that GraphQL has syntax for. `@keywords` may spell it in another way, but not contradict it. */
-function imply(draft: Draft, key: string, value: unknown, agrees: (given: unknown) => boolean): void {
+function imply(draft: JsonBuilder, key: string, value: unknown, agrees: (given: unknown) => boolean): void {
   const node = draft.nodeOf(key);
   if (!node) draft.set(key, value, draft.nodeOf('@type')!);
   else if (!agrees(draft.get(key)))
@@ -139,7 +143,7 @@ function imply(draft: Draft, key: string, value: unknown, agrees: (given: unknow
     });
 }
 
-function addDescriptions(draft: Draft, node: StoredNode, members: readonly Member[]): void {
+function addDescriptions(draft: JsonBuilder, node: StoredNode, members: readonly Member[]): void {
   const own = 'description' in node ? node.description?.value : undefined;
   const described = members.flatMap(({ name, node: { description } }) =>
     description ? [[name, description.value] as const] : [],
@@ -159,7 +163,7 @@ function addDescriptions(draft: Draft, node: StoredNode, members: readonly Membe
   });
 }
 
-function addInheritance(draft: Draft, node: ClassNode, types: TypeNames): void {
+function addInheritance(draft: JsonBuilder, node: ClassNode, types: TypeNames): void {
   if (node.kind === Kind.INTERFACE_TYPE_DEFINITION) imply(draft, '@abstract', [], isSet);
   const parents = (node.interfaces ?? []).map(({ name }) => {
     const parent = types.get(name.value);
@@ -173,11 +177,11 @@ function addInheritance(draft: Draft, node: ClassNode, types: TypeNames): void {
     );
 }
 
-function addFields(draft: Draft, members: readonly Member[], types: TypeNames, isUnion: boolean): void {
-  const groups = new Map<unknown, Draft>();
+function addFields(draft: JsonBuilder, members: readonly Member[], types: TypeNames, isUnion: boolean): void {
+  const groups = new Map<unknown, JsonBuilder>();
   for (const { name, node, applied } of members) {
     const choice = argumentsOf(applied, 'oneOf');
-    if (choice && !groups.has(choice.group)) groups.set(choice.group, new Draft());
+    if (choice && !groups.has(choice.group)) groups.set(choice.group, new JsonBuilder());
     const type = readField(node as FieldDefinitionNode, applied, types, isUnion || choice !== undefined);
     (choice ? groups.get(choice.group)! : draft).set(name, type, node.name);
   }

@@ -3,7 +3,7 @@ import { didYouMean, quote } from '../../errors.js';
 import { DATATYPES } from '../../values/datatypes.js';
 import { Context, localName } from '../context.js';
 import { type Applied, argumentsOf } from './directives.js';
-import { Draft } from './draft.js';
+import { JsonBuilder } from './json-builder.js';
 import { SCALARS, scalarOf } from './scalars.js';
 import { CARDINALITIES } from './translations.js';
 
@@ -24,7 +24,7 @@ export function readField(
   const { name, depth, isRequired } = unwrap(field.type);
   const range = rangeOf(name, argumentsOf(applied, 'datatype')?.name as string | undefined, types, refuse);
 
-  const shape = new Draft();
+  const shape = new JsonBuilder();
   for (const directive of applied) {
     const { name, args, node } = directive;
     if (name === 'keywords') shape.include(directive);

@@ -1,4 +1,5 @@
 import { type Duration, parseDuration } from '../../time/duration.js';
+import { unlessRefused } from '../unless-refused.js';
 import { nanosIn, type Unit, unitCalled } from './units.js';
 
 const CLOCK = /^(?:(\d{1,5})(?: days?,? |\.))?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?$/;
@@ -8,7 +9,7 @@ const AMOUNT = /(\d+(?:\.\d+)?) ?(\p{L}+),? ?/guy;
 /** How long something took, from text that has its own units: `25:10:00`, `PT1H30M` or `1h 30m`. */
 export function readLength(text: string): Duration | undefined {
   if (text.length > 40) return undefined;
-  if (ISO.test(text)) return isoLength(text);
+  if (ISO.test(text)) return unlessRefused(() => parseDuration(text))[0];
   const clock = CLOCK.exec(text);
   if (clock) return sum((['d', 'h', 'min', 's'] as const).map((unit, i) => [clock[i + 1] ?? '0', unit]));
   const amounts = [...text.matchAll(AMOUNT)];
@@ -30,12 +31,4 @@ function sum(amounts: readonly (readonly [string, Unit | undefined])[]): Duratio
     total += nanos;
   }
   return { months: 0, days: 0, nanos: total };
-}
-
-function isoLength(text: string): Duration | undefined {
-  try {
-    return parseDuration(text);
-  } catch {
-    return undefined;
-  }
 }

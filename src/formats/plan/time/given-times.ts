@@ -8,20 +8,17 @@ import { isDate, type Leaf } from './leaves.js';
 import { atHour, isClock, serialSource, sourceOf, type TimeSource } from './time-sources.js';
 
 /** What an option such as `--start` names: fields joined by `+`, and perhaps a unit after a colon. */
-export interface Named {
+export interface NamedFields {
   readonly leaves: readonly Leaf[];
   readonly unit?: Unit | 'serial';
 }
 
 /** Undefined unless the class has all of the fields. */
-export function findNamed(text: string, leaves: readonly Leaf[]): Named | undefined {
+export function findNamed(text: string, leaves: readonly Leaf[]): NamedFields | undefined {
   const find = nameFinder(leaves.map((leaf) => [leaf.path, leaf]));
   const [, name = text, word = ''] = /^(.*):(\w+)$/.exec(text) ?? [];
-  const unit = leaves.some(({ path }) => path === text)
-    ? undefined
-    : word === 'serial'
-      ? word
-      : unitCalled(word);
+  const isHeading = leaves.some(({ path }) => path === text);
+  const unit = isHeading ? undefined : word === 'serial' ? word : unitCalled(word);
   const whole = unit ? name : text;
   const parts = whole.split('+').map((part) => find(part.trim()));
   if (parts.every((part) => part !== undefined)) return { leaves: parts, unit };
@@ -34,7 +31,7 @@ export function findNamed(text: string, leaves: readonly Leaf[]): Named | undefi
  */
 export function givenSource(
   flag: string,
-  { leaves, unit: given }: Named,
+  { leaves, unit: given }: NamedFields,
   found: readonly TimeSource[],
   dayOfStart?: Leaf,
 ): TimeSource {
@@ -73,7 +70,10 @@ export function givenSource(
 }
 
 /** The unit of a length of time. With none of its own, it has that of its start, where that is a count. */
-export function unitOfLength({ leaves: [{ field }], unit }: Named, start: TimeSource): Unit | undefined {
+export function unitOfLength(
+  { leaves: [{ field }], unit }: NamedFields,
+  start: TimeSource,
+): Unit | undefined {
   if (unit === 'serial')
     throw badInput(`--duration cannot have the unit "serial". For days, give ${field.name}:d.`);
   return field.forms.has('length') ? undefined : (unit ?? unitIn(field.name) ?? start.unit);

@@ -4,7 +4,7 @@ import { looseName } from '../../names.js';
 import { isNamedForLastDay, isNamedForLength, sideOf, unitIn } from '../../time-words.js';
 import { type FileOptions, TIME_OPTIONS } from '../../types.js';
 import { explainPlace, explainUnit } from './explain-place.js';
-import { findNamed, givenSource, type Named, unitOfLength } from './given-times.js';
+import { findNamed, givenSource, type NamedFields, unitOfLength } from './given-times.js';
 import { NUMBER_KINDS } from '../../profile/kinds.js';
 import { isDate, type Leaf } from './leaves.js';
 import { type Choice, chooseTemporal, RANKS, rankChoices } from './placement.js';
@@ -86,7 +86,7 @@ function completed(place: Place, leaves: readonly Leaf[]): Place {
   return withZones({ ...place, ...(isLastDay && { endInclusive: true }) }, leaves);
 }
 
-/** Whether a day is joined to the time at which its records start, and so says less than that does. */
+/** Whether a date is also joined to a start time in another source, which is then the better one. */
 function hasOwnStart(day: TimeSource, sources: readonly TimeSource[]): boolean {
   return sources.some(
     ({ name, recipe: { from } = { from: [] } }) =>
@@ -101,7 +101,7 @@ function asPlace({ start, end }: Choice<TimeSource>): Place {
   return { start, end: isRough ? { ...end, recipe: end.recipe ?? { from: [end.label] } } : end };
 }
 
-/** A start and a length come after a plain pair, and before all else. */
+/** Places a class by a start and a duration. Only a plainly named pair of a start and an end is preferred to that. */
 function withLength(
   className: string,
   choices: readonly Choice<TimeSource>[],
@@ -121,7 +121,7 @@ function withLength(
   return length && { start, end: afterLength(className, start, { leaves: [length] }, note) };
 }
 
-/** A length of some hours from a bare date would start at a midnight that nothing speaks of. */
+/** Whether a field is the duration that follows a start. After a date with no time of day, it must be in days. */
 function isLengthFrom(start: TimeSource, { field, isForeign }: Leaf): boolean {
   const isNamed =
     isNamedForLength(field.name) ||
@@ -139,7 +139,7 @@ function isLengthFrom(start: TimeSource, { field, isForeign }: Leaf): boolean {
   );
 }
 
-function afterLength(className: string, start: TimeSource, length: Named, note: Note): TimeSource {
+function afterLength(className: string, start: TimeSource, length: NamedFields, note: Note): TimeSource {
   const [{ path, field }] = length.leaves;
   const unit = unitOfLength(length, start) ?? (field.forms.has('length') ? undefined : 's');
   if (unit && !length.unit && !unitIn(field.name)) note(explainUnit(`${className}.${path}`, path, unit));

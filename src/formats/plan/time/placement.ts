@@ -39,7 +39,7 @@ export const RANKS = {
 const GRAINS = { time: 0, day: 10, period: 20, none: 0 };
 
 /** A candidate, and what its name says. */
-interface Named<T extends Candidate = Candidate> {
+interface NamedCandidate<T extends Candidate = Candidate> {
   readonly time: T;
   readonly from?: Side;
   readonly to?: Side;
@@ -51,7 +51,7 @@ export function rankChoices<T extends Candidate>(candidates: readonly T[]): Choi
   const hasReturn = candidates.some(({ name }) => /^return/.test(sideOf(name, 'end')?.word ?? ''));
   const named = candidates
     .filter(({ name }) => !isBookkeeping(name))
-    .map((time): Named<T> => {
+    .map((time): NamedCandidate<T> => {
       const { name } = time;
       const [to, subject] = [sideOf(name, 'end'), subjectOf(name).join()];
       // A guest checks out last, but what is lent is checked out first.
@@ -70,21 +70,21 @@ export function rankChoices<T extends Candidate>(candidates: readonly T[]): Choi
   return choices.filter(({ rank }) => rank < Infinity).sort((a, b) => a.rank - b.rank);
 }
 
-function pointRank({ time: { grain, isForeign, share = 1 }, from, to, subject }: Named): number {
+function pointRank({ time: { grain, isForeign, share = 1 }, from, to, subject }: NamedCandidate): number {
   const isCreation = from?.tier === 2;
   if (isForeign && isCreation) return Infinity;
   const extra =
     GRAINS[grain] + (share < 0.9 ? 30 : 0) + (to && !from ? 20 : 0) + (isForeign ? RANKS.foreign : 0);
   if (grain === 'period') return subject === '' || (from && !isCreation) ? RANKS.period + extra : Infinity;
   if (subject === '') return RANKS.theTime + extra;
-  // A deadline, a birthday or a date that only some records have says less than when each was made.
+  // A deadline, a birthday or a date that only some records have ranks below the time of creation.
   if (/due|deadline|birth|born|dob/.test(subject) || (share < 0.9 && !isCreation)) return RANKS.aside + extra;
-  // So does the day on which something was booked or reported, beside the day on which it happened.
+  // The day on which something was booked or reported ranks below the day on which it happened.
   const isPaperwork = /^(?:booking|booked|report|reported|rptd|recorded)$/.test(subject);
   return (isCreation ? RANKS.created : RANKS.point) + extra + (isPaperwork ? 15 : 0);
 }
 
-function pairRank(first: Named, last: Named): number {
+function pairRank(first: NamedCandidate, last: NamedCandidate): number {
   const [start, end] = [first.time, last.time];
   const base = start === end ? Infinity : rankOfNames(first.from, last.to!, first.subject);
   const isForeign = start.isForeign || end.isForeign;
@@ -110,7 +110,7 @@ function pairRank(first: Named, last: Named): number {
 }
 
 function rankOfNames(from: Side | undefined, to: Side, subject: string): number {
-  // As `date` is to `end_date`.
+  // A name with no word for a start can still pair with an end, as `date` does with `end_date`.
   if (!from) return to.tier === 0 && subject === to.rest ? RANKS.loosePair : Infinity;
   if (from.word === to.word) return Infinity;
   if (from.rest !== to.rest) {

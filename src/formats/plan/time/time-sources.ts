@@ -72,7 +72,7 @@ export function sourceOf(
   };
 }
 
-/** All that could place the records of a class, in the order of their fields. */
+/** Every time that could place the records of a class, in the order of their fields. */
 export function timeSources(leaves: readonly Leaf[]): TimeSource[] {
   const days = leaves.filter(
     (leaf) =>
@@ -174,7 +174,7 @@ function withAllDay(sources: readonly TimeSource[]): TimeSource[] {
 function fromParts(leaves: readonly Leaf[]): TimeSource[] {
   return datesInParts(leaves).map(({ name, parts }) => {
     const grain = parts.length > 3 ? 'time' : parts.length > 2 ? 'day' : 'period';
-    // It yields to any field that has the whole date, but not to the year alone.
+    // These names rank it below any field that has the whole date, and above a field that has only the year.
     return sourceOf(parts, grain, name || (grain === 'period' ? 'date' : 'calendar'));
   });
 }

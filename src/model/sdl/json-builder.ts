@@ -4,7 +4,7 @@ import { isJsonObject, type JsonObject, MAX_NESTING, nestsDeeper, parseJson } fr
 import type { Applied } from './directives.js';
 
 /** A JSON object that is being built from parts of the SDL. It is an error for two parts to set the same key. */
-export class Draft {
+export class JsonBuilder {
   private readonly entries = new Map<string, { value: unknown; node: ASTNode }>();
 
   set(key: string, value: unknown, node: ASTNode): void {
