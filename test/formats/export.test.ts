@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { LosslessNumber } from 'lossless-json';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { exportGraph } from '../../src/formats/export.js';
 import { importSources } from '../../src/formats/import.js';
 import { commit, graphWith, hasRealData, openGraph, realData } from '../support/stores.js';
@@ -90,29 +90,43 @@ async function copy(from, to, format, classes) {
   });
 }
 
-describe.each(FORMATS)('exporting as %s and importing again', (format) => {
-  test('gives the same documents', async () => {
-    const [from, to] = [await graphWith(SCHEMA, TAGS), await openGraph()];
+describe('exporting and importing again', () => {
+  const removeItems = async (graph) =>
+    commit(graph, { remove: (await documentsIn(graph, 'Item')).map((item) => item['@id']) });
+
+  test('gives the same documents in every format', async () => {
+    const [from, to] = [await graphWith(SCHEMA, TAGS), new Map()];
+    for (const format of FORMATS) to.set(format, await openGraph());
     await fc.assert(
       fc.asyncProperty(items, async (put) => {
         await commit(from, { put });
         try {
-          await copy(from, to, format, ['Item', 'Tag']);
-          expect(await documentsIn(to)).toEqual(await documentsIn(from));
+          const expected = await documentsIn(from);
+          for (const [format, graph] of to) {
+            await copy(from, graph, format, ['Item', 'Tag']);
+            expect(await documentsIn(graph), format).toEqual(expected);
+          }
         } finally {
-          for (const graph of [from, to].filter(({ head }) => head > 0))
-            await commit(graph, { remove: (await documentsIn(graph, 'Item')).map((item) => item['@id']) });
+          await Promise.all([from, ...to.values()].filter(({ head }) => head > 0).map(removeItems));
         }
       }),
       { numRuns: 60 },
     );
   });
 
-  test.skipIf(!hasRealData)('gives the same congress', async () => {
-    const [from, to] = [await openGraph(), await openGraph()];
-    await importSources(from, [realData('congress')]);
-    await copy(from, to, format, ['Person', 'Term', 'Role', 'Committee']);
-    expect(await documentsIn(to)).toEqual(await documentsIn(from));
+  describe.skipIf(!hasRealData)('gives the same congress', () => {
+    let from, expected;
+    beforeAll(async () => {
+      from = await openGraph();
+      await importSources(from, [realData('congress')]);
+      expected = await documentsIn(from);
+    });
+
+    test.each(FORMATS)('as %s', async (format) => {
+      const to = await openGraph();
+      await copy(from, to, format, ['Person', 'Term', 'Role', 'Committee']);
+      expect(await documentsIn(to)).toEqual(expected);
+    });
   });
 });
 

@@ -7,7 +7,7 @@ import { inferSchema } from '../../src/formats/infer.js';
 import { Graph } from '../../src/graph/graph.js';
 import { openStorage } from '../../src/storage/open-storage.js';
 import { parseJson } from '../../src/values/json.js';
-import { tempFolder } from '../support/stores.js';
+import { openGraph as openForFile, tempFolder } from '../support/stores.js';
 
 /** These tests open hundreds of stores, so each is closed with its test and not with its file. */
 export async function openGraph() {
@@ -59,13 +59,17 @@ export async function imported(files, options) {
   return { graph, report, schema: schema.json, documents: await documentsIn(graph) };
 }
 
+/** Opening a store takes longer than a small import, so a file's refused imports share one, as long as it is empty. */
+let emptyGraph;
+
 /** The error of an import that must be refused, and must leave its store empty. */
 export async function refused(files, options) {
-  const graph = await openGraph();
+  const graph = await (emptyGraph ??= openForFile());
   const error = await importSources(graph, sources(files), options).then(
     () => undefined,
     (error) => error,
   );
+  if (graph.head !== 0) emptyGraph = undefined;
   if (error?.name !== 'MeanwhileError') throw error ?? new Error('The import was not refused.');
   if (graph.head !== 0) throw new Error('A refused import made a commit.');
   return error;

@@ -1,7 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { describe, expect, test } from 'vitest';
-import { imported, optional, refused } from './support.js';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { importSources } from '../../src/formats/import.js';
+import { openGraph } from '../support/stores.js';
+import { documentsIn, imported, optional, refused, sources } from './support.js';
 
 const ROWS = [
   ['id', 'room', 'guest', 'price', 'paid', 'day', 'start', 'end'],
@@ -98,8 +100,13 @@ const FORMS = {
 };
 
 describe('a table as people save it gives the same store as the clean one', () => {
-  let made;
+  let made, inferring, written;
   const cleanStore = () => (made ??= imported({ 'bookings.csv': CLEAN }));
+  beforeAll(async () => void ([inferring, written] = [await openGraph(), await openGraph()]));
+
+  // The forms share two stores. Each has a class of its own, so nothing that one import remembers helps another.
+  const classOf = (form) => `Booking${Object.keys(FORMS).indexOf(form)}`;
+  const renamed = (json, form) => JSON.parse(JSON.stringify(json).replaceAll('Booking', classOf(form)));
 
   test('the clean one', async () => {
     const clean = await cleanStore();
@@ -118,14 +125,16 @@ describe('a table as people save it gives the same store as the clean one', () =
     expect(clean.documents).toHaveLength(3);
   });
 
-  test.each(Object.entries(FORMS))('%s', async (_, content) => {
+  test.each(Object.entries(FORMS))('%s', async (form, content) => {
     const clean = await cleanStore();
-    const guessed = await imported({ 'bookings.csv': content });
-    expect(guessed.schema).toEqual(clean.schema);
-    expect(guessed.documents).toEqual(clean.documents);
-    expect((await imported({ 'bookings.csv': content }, { schema: clean.schema })).documents).toEqual(
-      clean.documents,
-    );
+    const [files, className] = [sources({ 'bookings.csv': content }), classOf(form)];
+    await importSources(inferring, files, { className });
+    const { json } = (await inferring.read()).schema;
+    expect(json.filter((each) => each['@id'] === className)).toEqual(renamed(clean.schema, form));
+    expect(await documentsIn(inferring, className)).toEqual(renamed(clean.documents, form));
+    const schema = Object.keys(FORMS).flatMap((each) => renamed(clean.schema, each));
+    await importSources(written, files, { className, schema });
+    expect(await documentsIn(written, className)).toEqual(renamed(clean.documents, form));
   });
 });
 
