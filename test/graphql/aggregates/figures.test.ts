@@ -347,6 +347,8 @@ describe.skipIf(!hasPostgres)('figures agree with PostgreSQL', () => {
       store = await storeWith(
         [{ '@type': 'Class', '@id': 'Reading', '@metadata': { temporal: { at: 'at' } }, ...properties }],
         readings,
+        // Real data gets blocks of the usual size. The seeded trips cover many small blocks.
+        {},
       );
       url = await newDatabase();
       const rows = readings.map((doc) => ({ ...doc, id: doc['@id'] }));
