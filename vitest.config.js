@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
  * `npm test` has just built `dist/`, so there an import from `src/` gets the built module, which Node.js loads by itself.
  * That takes half the time of Vite's module runner. `npx vitest` runs the source, and isolates every file.
  */
-const usesBuild = process.env.npm_lifecycle_event === 'test' && !process.env.SDL_ROUND_TRIP;
+const usesBuild = process.env.npm_lifecycle_event === 'test';
 const BUILD = { find: /^(\.\.\/)+src\/(?!ui\/)/, replacement: join(import.meta.dirname, 'dist/') };
 
 /**
@@ -20,7 +20,7 @@ const ISOLATED = [
 ];
 
 const COMMON = {
-  setupFiles: ['test/support/setup.ts'],
+  setupFiles: ['test/support/setup.ts', 'test/support/sdl-round-trip.ts'],
   testTimeout: 120_000,
   hookTimeout: 120_000,
   // GraphQL refuses to mix two copies of itself, so tests load the one that Node's own resolution finds.
@@ -30,6 +30,7 @@ const COMMON = {
 
 export default defineConfig({
   test: {
+    globalSetup: 'test/support/shared-postgres.ts',
     projects: [
       { test: { ...COMMON, name: 'isolated', include: ISOLATED } },
       // The other files take turns in one process for each core, which loads and warms up the built modules once.

@@ -1,21 +1,29 @@
-import { afterAll, expect, vi } from 'vitest';
+// Checks that every valid schema that a test file has made also goes to SDL and back unchanged.
+import { afterAll, expect } from 'vitest';
+import { Schema } from '../../src/model/schema.js';
 
-const parsed = vi.hoisted(() => new Set<string>());
+const made = new Set<string>();
 
-vi.mock('../../src/model/parse-schema.js', async (original) => {
-  const module = await original();
-  const parseSchema = (json, locate) => {
-    const schema = module.parseSchema(json, locate);
-    if (json.length > 0) parsed.add(JSON.stringify(schema.json));
-    return schema;
-  };
-  return { ...module, parseSchema };
+// A built module cannot be mocked, so this watches the constructor set the schema's `json`.
+Object.defineProperty(Schema.prototype, 'json', {
+  configurable: true,
+  set(value) {
+    if (value.length > 0) made.add(JSON.stringify(value));
+    Object.defineProperty(this, 'json', { value, enumerable: true });
+  },
 });
 
 afterAll(async () => {
+  if (made.size === 0) return;
+  const { parseSchema } = await import('../../src/model/parse-schema.js');
   const { printSdl } = await import('../../src/model/sdl/print-sdl.js');
   const { readSdl } = await import('../../src/model/sdl/read-sdl.js');
-  const schemas = [...parsed].map((text) => JSON.parse(text));
-  for (const json of schemas) expect(readSdl(printSdl(json), 'schema.graphql').json).toEqual(json);
-  console.log(`${schemas.length} schemas went to SDL and back.`);
+  for (const json of [...made].map((text) => JSON.parse(text))) {
+    try {
+      parseSchema(json);
+    } catch {
+      continue;
+    }
+    expect(readSdl(printSdl(json), 'schema.graphql').json).toEqual(json);
+  }
 });

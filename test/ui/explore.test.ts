@@ -111,7 +111,11 @@ inBrowser('the example', () => {
   test('cancels the request for a window that has been left', async () => {
     const page = await visit(`${url}/?${WEEK}&classes=incidents`);
     let held;
-    await page.route('**/graphql', (route) => (held ? route.continue() : void (held = route.request())));
+    // The page's subscription to commits may still be on its way.
+    const isLetThrough = (route) => held || route.request().postData().includes('commitAdded');
+    await page.route('**/graphql', (route) =>
+      isLetThrough(route) ? route.continue() : void (held = route.request()),
+    );
     await page.keyboard.press('ArrowLeft');
     await eventually(() => held?.postData()).toMatch(/2025-03-22/);
     expect(await lane(page, 'Incident').getAttribute('aria-busy')).toBe('true');

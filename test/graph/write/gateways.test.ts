@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { Graph } from '../../../src/graph/graph.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
-import { Cluster, hasPostgres, PASSWORD, sql } from '../../support/postgres.js';
+import { hasPostgres, newCluster, PASSWORD, sql } from '../../support/postgres.js';
 import { cleanUp, commit, openGraph } from '../../support/stores.js';
 import { startGateway } from '../support/cli.js';
 import { DISK_FULL, openFaulty } from '../support/faulty.js';
@@ -43,7 +43,7 @@ async function subscribe(gateway, query) {
 
 describe.skipIf(!hasPostgres)('on one PostgreSQL database', () => {
   let cluster;
-  beforeAll(async () => void (cluster = await Cluster.create()));
+  beforeAll(async () => void (cluster = await newCluster()));
 
   async function newStore() {
     const url = await cluster.newDatabase();

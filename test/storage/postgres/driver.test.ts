@@ -6,7 +6,7 @@ import { startingWith } from '../../../src/order-keys/range.js';
 import { describeLocation } from '../../../src/storage/location.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
 import { PostgresStorage } from '../../../src/storage/postgres/postgres-storage.js';
-import { Cluster, hasPostgres, PASSWORD, sql } from '../../support/postgres.js';
+import { hasPostgres, newCluster, PASSWORD, sql } from '../../support/postgres.js';
 import { cleanUp, tempFolder } from '../../support/stores.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
@@ -66,7 +66,7 @@ describe('a location', () => {
 
 describe.skipIf(!hasPostgres)('PostgreSQL', () => {
   let cluster;
-  beforeAll(async () => void (cluster = await Cluster.create()));
+  beforeAll(async () => void (cluster = await newCluster()));
 
   test('says why it cannot open a store, and never the password', async () => {
     const url = await cluster.newDatabase();

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { Cluster, hasPostgres } from '../../support/postgres.js';
+import { hasPostgres, newCluster } from '../../support/postgres.js';
 import { data, deskSchema, open, putDesk, seatsIn, storeWithDesk } from './support.js';
 
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000 });
@@ -7,7 +7,7 @@ const eventually = (check) => vi.waitFor(check, { timeout: 60_000 });
 const optional = { '@type': 'Optional', '@class': 'xsd:string' };
 
 async function primaryWithStandby() {
-  const primary = await Cluster.create();
+  const primary = await newCluster();
   await (await storeWithDesk(primary.url())).close();
   return [primary, await primary.replica()];
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
 import { expect, test } from 'vitest';
-import { Cluster, hasPostgres, sql } from '../../support/postgres.js';
+import { hasPostgres, newCluster, sql } from '../../support/postgres.js';
 import { cleanUp } from '../../support/stores.js';
 import { open, putDesk, seatsIn, storeWithDesk } from './support.js';
 
@@ -22,7 +22,7 @@ async function loadBalancer(current) {
 test.skipIf(!hasPostgres)(
   'a read that began on one replica does not go on with another that is behind',
   async () => {
-    const primary = await Cluster.create();
+    const primary = await newCluster();
     const writer = await storeWithDesk(primary.url());
     const behind = await primary.replica();
     await sql(behind.url(), 'SELECT pg_wal_replay_pause()');

@@ -3,7 +3,7 @@ import { copyFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { openStorage } from '../../../src/storage/open-storage.js';
-import { Cluster, hasPostgres, sql } from '../../support/postgres.js';
+import { hasPostgres, newCluster, sql } from '../../support/postgres.js';
 import { tempFolder } from '../../support/stores.js';
 
 /** A self-signed certificate for `localhost`, which is not valid for 127.0.0.1. */
@@ -20,7 +20,7 @@ describe.skipIf(!hasPostgres)('sslmode', () => {
   let connections = 0;
   beforeAll(async () => {
     [own, other] = [certificate(), certificate()];
-    cluster = await (await Cluster.create()).useTls(own);
+    cluster = await (await newCluster()).useTls(own);
   });
   afterEach(() => vi.unstubAllEnvs());
 
