@@ -1,4 +1,5 @@
 import { badInput, quote } from '../errors.js';
+import { SECONDS_PER_DAY } from './civil.js';
 import { addDuration, formatDuration, multiply, parseDuration } from './duration.js';
 import {
   addNanos,
@@ -29,9 +30,21 @@ export function isPlaced(span: Span): boolean {
   return span.start !== DISTANT_FUTURE;
 }
 
+/** A span, with what is needed to measure it. */
+export interface MeasuredSpan extends Span {
+  /** Set if both of its ends are dates. It then lasts whole days, even if the clocks change in it. */
+  readonly isOfDates?: boolean;
+}
+
+/** The seconds between two dates' first instants, with each day as 24 hours. */
+export const inWholeDays = (seconds: number): number =>
+  Math.round(seconds / SECONDS_PER_DAY) * SECONDS_PER_DAY;
+
 /** Nanoseconds from start to end, or undefined if either is open. */
-export function lengthOf({ start, end }: Span): bigint | undefined {
-  return isFiniteInstant(start) && isFiniteInstant(end) ? toEpochNanos(end) - toEpochNanos(start) : undefined;
+export function lengthOf({ start, end, isOfDates }: MeasuredSpan): bigint | undefined {
+  if (!isFiniteInstant(start) || !isFiniteInstant(end)) return undefined;
+  if (isOfDates) return BigInt(inWholeDays(secondsOf(end) - secondsOf(start))) * BILLION;
+  return toEpochNanos(end) - toEpochNanos(start);
 }
 
 export function formatEndpoint(at: Instant): string {

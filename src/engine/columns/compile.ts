@@ -27,7 +27,7 @@ export function compileFilter(layout: Layout, filter: ColumnFilter): RowFilter {
     case 'time':
       return regionFilter(filter.region);
     case 'span':
-      return lengthFilter(filter);
+      return lengthFilter(layout, filter);
     case 'value':
       return valueFilter(layout, filter);
     case 'id':

@@ -3,7 +3,7 @@ import { DURATION } from '../../graph/columns/span-columns.js';
 import { countBelow, Scratch } from '../../graph/columns/vectors.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { ABSENT, exactly } from '../../order-keys/range.js';
-import { lengthOf, type Span } from '../../time/span.js';
+import { lengthOf, type MeasuredSpan } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
 import { formatDecimal } from '../../values/decimal.js';
 import { allOf, type Filter, not } from '../documents/filter.js';
@@ -126,7 +126,7 @@ export function withValue({ property }: Field, value: Value | null): Filter {
       property: property.name,
       ranges: [exactly(value === null ? ABSENT : property.datatype.key(value))],
     };
-  const holds = (span: Span): boolean => {
+  const holds = (span: MeasuredSpan): boolean => {
     const units = lengthOf(span);
     return units !== undefined && (value === null || formatDecimal({ units, scale: 9 }) === value);
   };

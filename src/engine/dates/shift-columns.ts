@@ -1,6 +1,7 @@
 /** Reads the spans of a segment's rows with their dates placed in a query's zone. With no shift, they are as stored. */
 import { valueAt } from '../../graph/columns/column.js';
 import type { Times } from '../../graph/columns/times.js';
+import { areDates, endSources, isDateEnd, SIDES } from '../../graph/format/end-sources.js';
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { partsFor, type Segment, SPAN_PARTS } from '../../graph/runs/segment.js';
 import { regionOf } from '../../time/allen.js';
@@ -8,7 +9,6 @@ import { type DayShift, WIDEST_SHIFT } from '../../time/day-shift.js';
 import { addNanos } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import type { Filter } from '../documents/filter.js';
-import { areDates, endSources, isDateEnd, SIDES } from './end-sources.js';
 
 /** Holds for every document whose shifted span intersects a window, and perhaps for some that are just outside it. */
 export function nearWindow({ start, end }: Span, shift: DayShift | undefined): Filter {

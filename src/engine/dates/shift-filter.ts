@@ -1,3 +1,4 @@
+import { areDates, type EndSource, endSources, mixedClasses } from '../../graph/format/end-sources.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
 import { ALL, atLeast, atMost, PRESENT } from '../../order-keys/range.js';
@@ -6,7 +7,6 @@ import { addNanos, type Instant, instantOfBound } from '../../time/instant.js';
 import { intersectRegions, type Region } from '../../time/region.js';
 import type { Span } from '../../time/span.js';
 import { allOf, type Filter, mapConditions, not } from '../documents/filter.js';
-import { areDates, type EndSource, endSources, mixedClasses } from './end-sources.js';
 
 /** Rewrites a filter whose conditions on time place dates in a query's zone as a filter on the stored spans. */
 export function shiftFilter(schema: Schema, type: ClassType, filter: Filter, shift: DayShift): Filter {

@@ -4,7 +4,7 @@ import type { RangeSet } from '../../order-keys/range.js';
 import type { Relation } from '../../time/allen.js';
 import type { DayShift } from '../../time/day-shift.js';
 import type { Region } from '../../time/region.js';
-import type { Span } from '../../time/span.js';
+import type { MeasuredSpan, Span } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
 import type { Condition } from '../aggregate/choose-groups.js';
 import type { Setting, Wanted } from '../aggregate/tally.js';
@@ -100,7 +100,7 @@ export interface ValueFilter {
 /** It has a place in time, and its length passes a test. */
 export interface SpanFilter {
   readonly kind: 'span';
-  readonly test: Predicate<Span>;
+  readonly test: Predicate<MeasuredSpan>;
   /** The lengths, in seconds, at which the verdict may change. Between two of these, it is the same for every span. */
   readonly thresholds: readonly { readonly least: number; readonly most: number }[];
 }

@@ -6,7 +6,7 @@ import { holds } from '../../time/allen.js';
 import { addNanos, type Instant, toEpochNanos } from '../../time/instant.js';
 import { isPlaced, type Span } from '../../time/span.js';
 import { nowOf } from '../clock.js';
-import { shiftedSpan } from '../dates/end-sources.js';
+import { shiftedSpan } from '../dates/shifted-span.js';
 import type { Timing } from '../documents/filter.js';
 
 /** Of the time that `valid` and the linking document's own span leave, the instant nearest to now. */

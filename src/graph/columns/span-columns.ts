@@ -2,7 +2,7 @@
 import type { Property } from '../../model/types.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
-import { lengthOf } from '../../time/span.js';
+import { inWholeDays, lengthOf } from '../../time/span.js';
 import { DECIMAL } from '../../values/datatypes.js';
 import { formatDecimal } from '../../values/decimal.js';
 import { type Column, columnOf, NumberColumn } from './column.js';
@@ -22,12 +22,17 @@ export const DURATION: Property = {
   owner: '',
 };
 
-export function durationColumn(start: Times, end: Times): Column {
+export function durationColumn(start: Times, end: Times, isOfDates: (row: number) => boolean): Column {
   const seconds = difference(end.seconds, start.seconds);
+  for (let row = 0; row < seconds.length; row++) if (isOfDates(row)) seconds[row] = inWholeDays(seconds[row]);
   const zeros = (): Float64Array => new Float64Array(seconds.length);
   const nanos = (start.nanos ?? end.nanos) && difference(end.nanos ?? zeros(), start.nanos ?? zeros());
   const digits = (row: number): string | null => {
-    const units = lengthOf({ start: instantAt(start, row), end: instantAt(end, row) });
+    const units = lengthOf({
+      start: instantAt(start, row),
+      end: instantAt(end, row),
+      isOfDates: isOfDates(row),
+    });
     return units === undefined ? null : formatDecimal({ units, scale: 9 });
   };
   return (

@@ -4,6 +4,7 @@ import { textKey } from '../../order-keys/text-key.js';
 import { type Instant, isFiniteInstant } from '../../time/instant.js';
 import { formatInstant } from '../../time/iso.js';
 import type { Span } from '../../time/span.js';
+import type { Value } from '../../values/datatype.js';
 import type { NodeTerm } from '../../values/term.js';
 import type { Run } from '../runs/run.js';
 import { SEPARATOR } from './keys.js';
@@ -59,6 +60,10 @@ export class Doc extends Ref implements DocumentRecord {
 
   get values(): readonly Slot[] {
     return (this.whole ??= this.withSpanValues());
+  }
+
+  get isOfDates(): boolean {
+    return this.layout.isOfDates(({ slot }) => this.values[slot] as Value | null);
   }
 
   /** What a property holds. A document from before the property was added holds nothing. */

@@ -1,6 +1,8 @@
 import { endpointLinks } from '../../model/place.js';
 import type { ClassType, Property } from '../../model/types.js';
+import type { Value } from '../../values/datatype.js';
 import { type Attribute, type Attributes, firstAttributes, shapeOf } from './attributes.js';
+import { datesAtBothEnds, type EndSource, isDateEnd } from './end-sources.js';
 import { END, FIRST_ATTRIBUTE, ID, START } from './keys.js';
 
 interface SpanSlot {
@@ -31,6 +33,9 @@ export class Layout implements Attributes {
   readonly shapes: string[] = [];
   /** Everything that a whole document is read from. */
   readonly parts: readonly Part[];
+  /** What the length of a span is worked out from. */
+  readonly lengthParts: readonly Part[];
+  private readonly dates: boolean | EndSource[][];
   private readonly columns: number[];
 
   constructor(
@@ -49,6 +54,15 @@ export class Layout implements Attributes {
     this.stored = [...type.properties.values()].filter(({ slot }) => this.columns[slot] >= FIRST_ATTRIBUTE);
     for (const property of this.stored) this.shapes[property.slot] = shapeOf(property);
     this.parts = ['s', 'e', 'i', ...this.stored.map(({ slot }) => slot)];
+    this.dates = datesAtBothEnds(type);
+    const sources = typeof this.dates === 'boolean' ? [] : this.dates.flat();
+    this.lengthParts = ['s', 'e', ...sources.map(({ property }) => property.slot)];
+  }
+
+  /** Whether both ends of a document's span are dates. `valueOf` reads the document's properties. */
+  isOfDates(valueOf: (property: Property) => Value | null): boolean {
+    const { dates } = this;
+    return typeof dates === 'boolean' ? dates : dates.every((sources) => isDateEnd(sources, valueOf));
   }
 
   /** The number of the column that holds a part, which is also the number of that column's index. */

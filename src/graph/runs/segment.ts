@@ -2,6 +2,7 @@ import type { Property, Slot } from '../../model/types.js';
 import { compareKeys } from '../../order-keys/range.js';
 import { textFromKey } from '../../order-keys/text-key.js';
 import type { Instant } from '../../time/instant.js';
+import type { Value } from '../../values/datatype.js';
 import { type Column, columnOf } from '../columns/column.js';
 import { isMeasurable } from '../columns/quantities.js';
 import { DURATION, durationColumn, instantColumn } from '../columns/span-columns.js';
@@ -63,7 +64,9 @@ export class Segment {
   /** The column of one of the layout's own properties, or of `DURATION`. */
   column(property: Property): Column {
     if (property === DURATION)
-      return this.storedTimes('end').derive('duration', () => durationColumn(this.start, this.end));
+      return this.storedTimes('end').derive('duration', () =>
+        durationColumn(this.start, this.end, this.rowsOfDates()),
+      );
     const number = this.layout.columnOf(property.slot);
     if (number === START || number === END) {
       const stored = this.parts[number] as StoredTimes;
@@ -80,6 +83,13 @@ export class Segment {
         property,
       );
     return stored ? stored.derive(this.layout.shapes[property.slot], converted) : converted();
+  }
+
+  /** Tells whether both ends of a row's span are dates. The segment must have been loaded with `lengthParts`. */
+  rowsOfDates(): (row: number) => boolean {
+    let current = 0;
+    const valueOf = (property: Property): Value | null => this.valueAt(current, property) as Value | null;
+    return (row) => ((current = row), this.layout.isOfDates(valueOf));
   }
 
   /** A property's column just as it was stored, before any widening of the property. */
@@ -197,10 +207,9 @@ export const SPAN_PARTS: readonly Part[] = ['s', 'e'];
 export const POSITION_PARTS: readonly Part[] = ['s', 'e', 'i'];
 
 /** What `column` needs for one of a layout's own properties. */
-export function partsFor({ spanSlots }: Layout, property: Property): readonly Part[] {
-  return property === DURATION || spanSlots.some(({ slot }) => slot === property.slot)
-    ? SPAN_PARTS
-    : [property.slot];
+export function partsFor({ spanSlots, lengthParts }: Layout, property: Property): readonly Part[] {
+  if (property === DURATION) return lengthParts;
+  return spanSlots.some(({ slot }) => slot === property.slot) ? SPAN_PARTS : [property.slot];
 }
 
 /** The numbers of the columns that hold some parts, once each. */

@@ -80,8 +80,10 @@ export class LinkCheck {
         const message = `It is still the ${field} of ${named}. Delete those too, or change their links first.`;
         problems.push({ code: 'STILL_LINKED', id, value: id, message });
       } else {
-        const fault = target ? `is a ${target.type.name}, not a ${expected!.name}` : 'does not exist';
-        const message = `${quote(id)} ${fault}. Link to a ${expected!.name} that exists, or write it in the same commit.`;
+        const fault = target
+          ? `is of the class ${target.type.name}, not ${expected!.name}`
+          : 'does not exist';
+        const message = `${quote(id)} ${fault}. Link to an existing ${expected!.name}, or write it in the same commit.`;
         const referrer = found.length > 3 || found.includes(link.referrer) ? link.referrer : found[0];
         const origin = referrer === link.referrer ? link.origin : undefined;
         problems.push({ ...origin, code: 'DANGLING_LINK', id: referrer, field, value: id, message });

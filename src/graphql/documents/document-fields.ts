@@ -1,24 +1,24 @@
 import type { FieldMap, FieldRef } from '@pothos/core';
-import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import { pointingTo } from '../../engine/documents/links.js';
 import { forbidden, MeanwhileError, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
+import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import { hasPeriods } from '../../model/periods.js';
 import { type ClassType, isA, type Property, type Slot, valuesIn } from '../../model/types.js';
 import { isPlaced } from '../../time/span.js';
-import type { StoredField } from '../printing/hints.js';
-import { dynamicField, nestedList } from '../schema/dynamic.js';
-import { connectionField } from './connections.js';
+import type { DocumentSource, Scope } from '../execution/scope.js';
 import { historyField } from '../history/history.js';
 import { isHiddenByValid } from '../ids/depends-on-view.js';
-import type { DocumentSource, Scope } from '../execution/scope.js';
+import type { StoredField } from '../printing/hints.js';
+import { dynamicField, nestedList } from '../schema/dynamic.js';
+import type { Fields, Pothos, Types } from '../schema/types.js';
+import { outputConverter, valueType } from '../schema/value-types.js';
+import { timeSpanType } from '../time/time-span.js';
+import { visibleLinks } from '../time/valid.js';
+import { connectionField } from './connections.js';
 import { documentType, typesOfClass } from './document-type.js';
 import { chosenPeriods, linkingToPeriod, periodFields } from './period-fields.js';
 import { outOfSchema } from './sources.js';
-import { timeSpanType } from '../time/time-span.js';
-import { visibleLinks } from '../time/valid.js';
-import type { Fields, Pothos, Types } from '../schema/types.js';
-import { outputConverter, valueType } from '../schema/value-types.js';
 
 export function addDocumentFields(types: Types, type: ClassType): void {
   for (const ref of typesOfClass(types, type)) types.addFields(ref, (t) => fieldsOf(types, type, t));

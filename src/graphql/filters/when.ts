@@ -6,15 +6,14 @@ import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { addDuration, type Duration, elapsedNanos, parseDuration } from '../../time/duration.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
 import { PLACED, pointsIn, withEndpoint } from '../../time/region.js';
-import { lengthOf, type Span } from '../../time/span.js';
+import { lengthOf, type MeasuredSpan, type Span } from '../../time/span.js';
 import type { Zone } from '../../time/zone.js';
-import { compareKeys } from '../../order-keys/range.js';
-import { describeRelation } from '../time/relations.js';
-import { scalar } from '../schema/scalars.js';
 import type { Operands } from '../execution/scope.js';
+import { scalar } from '../schema/scalars.js';
+import type { Input, Inputs, Loose, Types } from '../schema/types.js';
+import { describeRelation } from '../time/relations.js';
 import { readSpan, spanInput, type SpanInput } from '../time/span-input.js';
 import { zoneDependence } from '../time/zone-conflicts.js';
-import type { Input, Inputs, Loose, Types } from '../schema/types.js';
 import { operatorFilter } from './operator-types.js';
 import { operatorsIn } from './operators.js';
 
@@ -120,17 +119,18 @@ function lengthTest(operator: string, operand: unknown, zone: Zone): Filter {
   const durations = [operand].flat().map((text) => parseDuration(String(text)));
   const comparisons = durations.map((duration) => {
     const nanos = elapsedNanos(duration);
-    const calendar = { months: duration.months, days: 0, nanos };
-    return (span: Span): boolean => {
+    const months = { months: duration.months, days: 0, nanos: 0n };
+    const signOf = (span: MeasuredSpan): number => {
       const length = lengthOf(span);
-      const sign =
-        length === undefined
-          ? 1
-          : duration.months === 0
-            ? Math.sign(Number(length - nanos))
-            : compareKeys(span.end, addDuration(span.start, calendar, zone));
-      return SIGNS[operator].includes(sign);
+      if (length === undefined) return 1;
+      if (duration.months === 0) return Math.sign(Number(length - nanos));
+      const { start, isOfDates } = span;
+      const ofMonths = lengthOf({ start, end: addDuration(start, months, zone), isOfDates });
+      return ofMonths === undefined
+        ? -Math.sign(duration.months)
+        : Math.sign(Number(length - nanos - ofMonths));
     };
+    return (span: MeasuredSpan): boolean => SIGNS[operator].includes(signOf(span));
   });
   return {
     kind: 'span',

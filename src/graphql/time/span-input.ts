@@ -1,7 +1,8 @@
-import { isPlacedByDates } from '../../engine/dates/end-sources.js';
+import { readInstant } from '../../engine/clock.js';
 import type { View } from '../../engine/view.js';
 import { badInput, quote } from '../../errors.js';
 import type { Doc } from '../../graph/format/document.js';
+import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import { checkRoundedWindow } from '../../time/relative.js';
 import { isPlaced, point, type Span } from '../../time/span.js';
@@ -10,7 +11,6 @@ import type { Operands } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { scalar } from '../schema/scalars.js';
 import type { Input, Types } from '../schema/types.js';
-import { readInstant } from '../../engine/clock.js';
 import { type GivenSpan, isBareDate, isLocalTime } from './zone-conflicts.js';
 
 export type SpanInput = Partial<
@@ -66,10 +66,12 @@ export async function readSpan(
   });
   if (isWindow) {
     if (start && end) checkRoundedWindow(start, end);
+    const origin = originOf([start, end].filter((text) => typeof text === 'string'));
     const span = {
       start: start ? readInstant(start, view) : DISTANT_PAST,
       end: end ? readInstant(end, view) : DISTANT_FUTURE,
-      origin: originOf([start, end].filter((text) => typeof text === 'string')),
+      isOfDates: origin?.isDays,
+      origin,
     };
     if (span.start <= span.end) return span;
     throw badInput(`"${field}" starts after it ends: ${start} is after ${end}. Swap them.`);
@@ -91,5 +93,10 @@ export function spanOfDocument(doc: Doc, view: View): GivenSpan {
   const { start, end } = view.spanOf(doc);
   const hasDates = isPlacedByDates(doc.type);
   const label = `The span of ${quote(doc.id)}`;
-  return { start, end, origin: { label, isLocal: hasDates !== false, isDays: hasDates === true } };
+  return {
+    start,
+    end,
+    isOfDates: doc.isOfDates,
+    origin: { label, isLocal: hasDates !== false, isDays: hasDates === true },
+  };
 }

@@ -1,8 +1,8 @@
 import type { ObjectRef } from '@pothos/core';
-import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import { type Join, NOTHING } from '../../engine/documents/filter.js';
 import { operandOf } from '../../engine/related/related-to.js';
 import type { Doc } from '../../graph/format/document.js';
+import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import { after } from '../../graph/runs/run-index.js';
 import type { Soon } from '../../graph/runs/run-parts.js';
 import type { ClassType } from '../../model/types.js';
@@ -101,7 +101,8 @@ export function timeSpanType(types: Types): ObjectRef<Pothos, SpanSource> {
     duration: t.field({
       type: scalar(types, 'Duration'),
       nullable: true,
-      description: 'The time that elapses in it, with a day as 24 hours, or null if either end is open.',
+      description:
+        'The time that elapses in it, with a day as 24 hours, or null if either end is open. Between two dates, it is whole days.',
       resolve: ({ span, doc }) => {
         // Filters, orders and aggregates measure the stored span, so a document has one length in every zone.
         const length = lengthOf(doc ?? span);

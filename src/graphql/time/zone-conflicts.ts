@@ -2,17 +2,17 @@
  * A condition such as `at: {gte: "2026-03-01"}` selects documents by one zone's calendar. If a field below it counts
  * them by another zone's calendar, the documents between the two midnights are lost, so such a query is refused.
  */
-import { isPlacedByDates } from '../../engine/dates/end-sources.js';
 import type { View } from '../../engine/view.js';
 import { badInput, quote } from '../../errors.js';
+import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import type { ClassType } from '../../model/types.js';
 import { parseMoment } from '../../time/iso.js';
 import { followsCalendar, isRelative } from '../../time/relative.js';
-import type { Span } from '../../time/span.js';
+import type { MeasuredSpan } from '../../time/span.js';
 import type { Zone } from '../../time/zone.js';
 
 /** A span that came from an argument or from a document, with what is needed to tell whether it depends on the zone. */
-export interface GivenSpan extends Span {
+export interface GivenSpan extends MeasuredSpan {
   readonly origin?: {
     /** How a message names it, such as `"valid"`. */
     readonly label: string;

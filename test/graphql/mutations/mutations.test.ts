@@ -125,7 +125,11 @@ test.each([
     'DANGLING_LINK',
     /"Member\/m9" does not exist/,
   ],
-  ['createLoan(input: {member: "m1", out: "b1"}) { id }', 'DANGLING_LINK', /"b1" is a Book, not a Visit/],
+  [
+    'createLoan(input: {member: "m1", out: "b1"}) { id }',
+    'DANGLING_LINK',
+    /"b1" is of the class Book, not Visit/,
+  ],
   ['deleteMember(id: "m1")', 'STILL_LINKED', /still the member of l1/],
   ['deleteVisit(id: "v2")', 'STILL_LINKED', /still the back of l1/],
   ['updateMember(id: "m1", patch: {card: "m7"}) { id }', 'KEY_CHANGED', /create a new document/],

@@ -194,7 +194,7 @@ describe('spans', () => {
     expect(await when('stay')).toEqual({
       start: '2025-03-09T05:00:00Z',
       end: '2025-03-10T04:00:00Z',
-      duration: 'PT23H',
+      duration: 'P1D',
     });
     expect(await when('month')).toEqual({
       start: '2025-01-31T05:00:00Z',
@@ -216,7 +216,7 @@ describe('spans', () => {
     ['intervals(where: {starttime: {gte: null}})', 2],
     ['stays(where: {from: {gt: "2025-03-08", lt: "2025-03-10"}})', 1],
     ['stays(where: {from: {gt: "2025-03-09"}})', 0],
-    ['stays(where: {when: {duration: {lt: "P1D"}}})', 1],
+    ['stays(where: {when: {duration: {eq: "P1D"}}})', 1],
     ['periods(where: {when: {duration: {eq: "P1M"}}})', 1],
   ])('%s finds %i', async (field, totalCount) => {
     expect(await data(store, `{ found: ${field} { totalCount } }`)).toEqual({ found: { totalCount } });

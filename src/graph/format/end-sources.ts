@@ -1,8 +1,6 @@
-/** Says which ends of a class's spans come from dates, and so move with a query's time zone. */
+/** Says which ends of a class's spans come from dates. Those move with a query's time zone, and are whole days apart. */
 import { badInput, type MeanwhileError } from '../../errors.js';
-import type { Doc } from '../../graph/format/document.js';
 import type { ClassType, Property } from '../../model/types.js';
-import type { DayShift } from '../../time/day-shift.js';
 import type { Span } from '../../time/span.js';
 import type { Value } from '../../values/datatype.js';
 
@@ -52,13 +50,18 @@ export function isDateEnd(
   return false;
 }
 
-/** A document's span with its dates in another zone. If only one end moves and passes the other, the span is a point. */
-export function shiftedSpan(doc: Doc, shift: DayShift): Span {
-  const valueOf = ({ slot }: Property): Value | null => doc.values[slot] as Value | null;
-  const [start, end] = SIDES.map((side) =>
-    isDateEnd(endSources(doc.type, side), valueOf) ? shift.instant(doc[side]) : doc[side],
+/**
+ * Whether both ends of a concrete class's spans are dates. Where that depends on the document, it gives the sources of
+ * each end instead. A link to points of which only some are dates does not count as a date.
+ */
+export function datesAtBothEnds(type: ClassType): boolean | EndSource[][] {
+  const sides = SIDES.map((side) =>
+    endSources(type, side).map(({ property, isDate }) => ({
+      property,
+      isDate: property.target ? isDate === true : isDate,
+    })),
   );
-  return { start, end: end < start ? start : end };
+  return sides.some((sources) => areDates(sources) === false) ? false : (areDates(sides.flat()) ?? sides);
 }
 
 export function mixedClasses(subject: string, parent: ClassType): MeanwhileError {

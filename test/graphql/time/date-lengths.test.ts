@@ -1,0 +1,102 @@
+import { expect, test } from 'vitest';
+import { data, storeWith } from '../../support/api.js';
+
+const optional = (type) => ({ '@type': 'Optional', '@class': type });
+// In New York, 9 March 2025 has 23 hours and 2 November has 25.
+const STAYS = [
+  ['2025-03-09', '2025-03-10'],
+  ['2025-06-01', '2025-06-02'],
+  ['2025-11-02', '2025-11-03'],
+  ['2025-03-01', '2025-04-01'],
+];
+const day = (at) => ({ '@type': 'Day', '@id': `Day/${at}`, at });
+
+/** Each way to place a class by dates: its definition, and a document's values. */
+const PLACINGS = {
+  'two dates': [
+    { start: 'from', end: 'to' },
+    { from: 'xsd:date', to: 'xsd:date' },
+    (from, to) => ({ from, to }),
+  ],
+  'an interval': [
+    { interval: 'span' },
+    { span: 'xdd:dateTimeInterval' },
+    (from, to) => ({ span: `${from}/${to}` }),
+  ],
+  'links to points': [
+    { start: 'from', end: 'to' },
+    { from: 'Day', to: 'Day' },
+    (from, to) => ({ from: `Day/${from}`, to: `Day/${to}` }),
+  ],
+  'a date in place of a dateTime': [
+    { start: 'from', end: ['left', 'to'] },
+    { from: 'xsd:date', left: optional('xsd:dateTime'), to: optional('xsd:date') },
+    (from, to) => ({ from, to }),
+  ],
+};
+
+function stays([temporal, properties, valuesOf], spans) {
+  const schema = [
+    { '@type': '@context', '@metadata': { timeZone: 'America/New_York' } },
+    { '@type': 'Class', '@id': 'Day', '@metadata': { temporal: { at: 'at' } }, at: 'xsd:date' },
+    { '@type': 'Class', '@id': 'Stay', '@metadata': { temporal }, ...properties },
+  ];
+  const documents = spans.map((span, i) => ({ '@type': 'Stay', '@id': `Stay/${i}`, ...valuesOf(...span) }));
+  return storeWith(schema, [...STAYS.flat().map(day), ...documents]);
+}
+
+test.each(Object.entries(PLACINGS))(
+  'a span from %s lasts whole days when the clocks change',
+  async (_, placing) => {
+    const store = await stays(placing, STAYS);
+    for (const zone of ['America/New_York', 'Europe/Paris']) {
+      const counted = (duration) =>
+        `stays(where: {when: {duration: ${duration}}}, timeZone: "${zone}") { totalCount }`;
+      const query = `{
+      stays(orderBy: [{duration: ASC}], timeZone: "${zone}") {
+        nodes { documentId when { duration } }
+        groups(by: [duration]) { key { duration } count }
+        aggregate { duration { sum } }
+      }
+      given: span(input: {start: "2025-03-09", end: "2025-03-10"}) { duration }
+      night: ${counted('{eq: "P1D"}')} longer: ${counted('{gt: "P1D"}')} month: ${counted('{eq: "P1M"}')}
+    }`;
+      const found = await data(store, query);
+      expect(found).toMatchObject({
+        stays: {
+          nodes: ['P1D', 'P1D', 'P1D', 'P31D'].map((duration, i) => ({
+            documentId: `Stay/${i}`,
+            when: { duration },
+          })),
+          groups: [
+            { key: { duration: 'P1D' }, count: 3 },
+            { key: { duration: 'P31D' }, count: 1 },
+          ],
+        },
+        given: { duration: 'P1D' },
+        night: { totalCount: 3 },
+        longer: { totalCount: 1 },
+        month: { totalCount: 1 },
+      });
+      expect(Number(found.stays.aggregate.duration.sum)).toBe(34 * 86_400);
+    }
+  },
+);
+
+test('a span with a time of day at either end lasts for the time that elapses', async () => {
+  const [interval, mixed] = [PLACINGS['an interval'], PLACINGS['a date in place of a dateTime']];
+  const stores = [
+    await stays(interval, [['2025-03-09T00:00:00-05:00', '2025-03-10T00:00:00-04:00']]),
+    await stays(
+      [mixed[0], mixed[1], (from, left) => ({ from, left })],
+      [['2025-03-09', '2025-03-10T00:00:00-04:00']],
+    ),
+  ];
+  const query =
+    '{ stays(where: {when: {duration: {lt: "P1D"}}}) { nodes { when { duration } } aggregate { duration { avg } } } }';
+  for (const store of stores)
+    expect((await data(store, query)).stays).toEqual({
+      nodes: [{ when: { duration: 'PT23H' } }],
+      aggregate: { duration: { avg: 23 * 3600 } },
+    });
+});
