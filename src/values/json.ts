@@ -16,6 +16,12 @@ export function isJsonObject(value: unknown): value is JsonObject {
 export const ownValue = (json: JsonObject, key: string): unknown =>
   Object.hasOwn(json, key) ? json[key] : undefined;
 
+/** Sets a key that comes from a user's data. Plain assignment to `__proto__` would set no key. */
+export function setOwnValue(json: JsonObject, key: string, value: unknown): void {
+  if (key !== '__proto__') json[key] = value;
+  else Object.defineProperty(json, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
 export function nestsDeeper(json: unknown, levels: number): boolean {
   if (!Array.isArray(json) && !isJsonObject(json)) return false;
   return levels === 0 || Object.values(json).some((item) => nestsDeeper(item, levels - 1));

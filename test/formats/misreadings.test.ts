@@ -96,6 +96,42 @@ describe.each(['constructor', 'valueOf'])('a column named %s, as a member of eve
   });
 });
 
+test('a JSON field named __proto__ keeps its value when a later file lacks it', async () => {
+  const { documents } = await days(
+    { 't.jsonl': '{"id":1,"__proto__":"x","n":1}' },
+    { 't.jsonl': '{"id":1,"n":2}' },
+  );
+  expect(Object.entries(documents[0]).slice(2)).toEqual([
+    ['id', 1],
+    ['__proto__', 'x'],
+    ['n', 2],
+  ]);
+});
+
+test('in a table of several classes, two columns cannot both fill one property', async () => {
+  const error = await refused({ 't.csv': '@type,Name,name\nT,x,y\n' }, classWith({ name: 'xsd:string' }));
+  expect(error.problems).toMatchObject([{ line: 2, field: 'Name', value: 'x' }]);
+});
+
+test('NA and None are different values of a key that is given with --key', async () => {
+  const options = { ...classWith({ code: 'xsd:string', n: 'xsd:int' }), key: 'code' };
+  const { documents } = await days([{ 't.csv': 'code,n\nNA,1\n' }, options], {
+    't.csv': 'code,n\nNone,2\nNA,3\n',
+  });
+  expect(documents).toMatchObject([
+    { code: 'NA', n: 3 },
+    { code: 'None', n: 2 },
+  ]);
+});
+
+test.each([
+  ['t.ttl', '_:anon-0 <http://x/p> 1 . [] <http://x/p> 2 .'],
+  ['t.ttl', '[] <http://x/p> 2 . _:anon-0 <http://x/p> 1 .'],
+  ['t.jsonld', '[{"@id": "_:anon-0", "http://x/p": 1}, {"http://x/p": 2}]'],
+])('a blank node with no label is not merged with one that has a label: %s %s', async (name, text) => {
+  expect((await imported({ [name]: text })).documents).toHaveLength(2);
+});
+
 describe('long first rows', () => {
   const long = 'x'.repeat(200_000);
   const inChunks = (text) => [source('t.csv', text, 2 ** 16)];

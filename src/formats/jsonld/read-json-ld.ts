@@ -5,7 +5,13 @@ import { damaged, fileError, overLimit } from '../input/file-error.js';
 import { headOf } from '../input/head-of.js';
 import type { TextFile } from '../input/text-file.js';
 import { parsePiece } from '../json/parse-piece.js';
-import { NO_BASE, type QuadBatch, type QuadOptions, relativeNode } from '../rdf/read-quads.js';
+import {
+  blankNodeMaker,
+  NO_BASE,
+  type QuadBatch,
+  type QuadOptions,
+  relativeNode,
+} from '../rdf/read-quads.js';
 import { isSchemaOrg, SCHEMA_ORG_CONTEXT, withSchemaOrgTime } from './schema-org.js';
 import { inStreamingOrder } from './streaming-order.js';
 
@@ -23,7 +29,7 @@ export async function* readJsonLd(file: TextFile, options: QuadOptions): AsyncGe
     onPrefix,
   );
 
-  let [unnamed, remote]: [number, string?] = [0];
+  let remote: string | undefined;
   const parser = new JsonLdParser({
     baseIRI: NO_BASE,
     strictValues: true,
@@ -35,7 +41,7 @@ export async function* readJsonLd(file: TextFile, options: QuadOptions): AsyncGe
       namedNode: relativeNode,
       // It gives null where N3 takes only undefined.
       literal: (text, kind?: string | NamedNode) => DataFactory.literal(text, kind ?? undefined),
-      blankNode: (label) => DataFactory.blankNode(blankNodePrefix + (label ?? `anon-${unnamed++}`)),
+      blankNode: blankNodeMaker(blankNodePrefix),
     },
     documentLoader: {
       async load(url) {

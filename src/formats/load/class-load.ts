@@ -8,13 +8,13 @@ import { placingProperties } from '../../model/place.js';
 import { recipesOf, sourcesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
 import { parseInstant } from '../../time/iso.js';
-import { type JsonObject, ownValue } from '../../values/json.js';
+import { type JsonObject, ownValue, setOwnValue } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import type { ClassPlan } from '../plan/plan.js';
 import { Fingerprints } from '../profile/fingerprints.js';
 import { draftOf, type Entry, type EntrySource, idOf, jsonOf, setId, type Target } from './entry.js';
 import { KeylessRows, startRangesIn } from './keyless-rows.js';
-import { RowIndex } from './row-index.js';
+import { KeyIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';
 
 /** Thrown when an attempt has found something that the next one must start from. */
@@ -29,7 +29,7 @@ export class ClassLoad {
   /** The files that have had records with neither a key nor an id. */
   private readonly keylessSources = new Set<EntrySource>();
   private keyless: KeylessRows | undefined;
-  private byKey: RowIndex | undefined;
+  private byKey: KeyIndex | undefined;
   /** The ids that have been loaded, where it matters which stored documents have not. */
   private loaded: Fingerprints | undefined;
   /** For each stored period whose id changes under the plan's schema, its stored id by its new one. */
@@ -70,7 +70,7 @@ export class ClassLoad {
     const jsons = await stored!.json(docs.filter((doc) => doc !== undefined));
     for (const [i, [entry]] of wanted.filter((_, at) => docs[at]).entries()) {
       for (const name of this.sources.get(entry.from)!)
-        jsonOf(entry)[name] = ownValue(jsons[i], name) ?? null;
+        setOwnValue(jsonOf(entry), name, ownValue(jsons[i], name) ?? null);
       this.checkHasNotMoved(entry, jsons[i]);
     }
   }
@@ -173,8 +173,8 @@ export class ClassLoad {
     if (stored) await this.keyless.prepare(source, stored);
   }
 
-  private async indexBy(names: readonly string[]): Promise<RowIndex> {
-    const index = new RowIndex(names.map((name) => this.type.properties.get(name)!));
+  private async indexBy(names: readonly string[]): Promise<KeyIndex> {
+    const index = new KeyIndex(names.map((name) => this.type.properties.get(name)!));
     for await (const docs of this.stored?.scan() ?? []) {
       for (const draft of await this.stored!.drafts(docs, false)) {
         const [first, { id }] = [index.idFor(draft!), draft!.records[0]];

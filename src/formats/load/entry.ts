@@ -4,7 +4,7 @@ import { withDerivedTimes } from '../../model/derived-times.js';
 import { type Draft, parseDocument, parseRow } from '../../model/parse-document.js';
 import type { Schema } from '../../model/schema.js';
 import type { ClassType } from '../../model/types.js';
-import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { isJsonObject, type JsonObject, setOwnValue } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { AmbiguousValue } from '../conventions.js';
 import type { Findings, ImportPlan } from '../plan/plan.js';
@@ -87,7 +87,7 @@ export function jsonOf(entry: Entry): JsonObject {
   const { slots, expected, id } = entry;
   if (!slots) return entry.json as JsonObject;
   const json: JsonObject = { '@id': id };
-  for (const { name, slot } of expected!.properties.values()) json[name] = slots[slot];
+  for (const { name, slot } of expected!.properties.values()) setOwnValue(json, name, slots[slot]);
   entry.slots = undefined;
   return (entry.json = json);
 }

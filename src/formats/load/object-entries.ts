@@ -4,7 +4,7 @@ import { zoneOf } from '../../model/derived-times.js';
 import { zonesOf } from '../../model/recipes.js';
 import { type ClassType, holdsIds, type Property } from '../../model/types.js';
 import { canonicalDateTime } from '../../time/iso.js';
-import { isJsonObject, type JsonObject } from '../../values/json.js';
+import { isJsonObject, type JsonObject, setOwnValue } from '../../values/json.js';
 import { lacksOffset } from '../../values/written/dates.js';
 import { meansOpen } from '../../values/written/words.js';
 import type { AmbiguousValue } from '../conventions.js';
@@ -119,7 +119,7 @@ export class ObjectReader {
       const { name, target } = property;
       const value = json[key];
       if (name !== key && Object.hasOwn(json, name)) problems.push(clash(key, name));
-      else if (name !== key) json[name] = value;
+      else if (name !== key) setOwnValue(json, name, value);
       if (name !== key) delete json[key];
       try {
         if (typeof value === 'string' && field.isNone(value)) json[name] = null;

@@ -1,7 +1,7 @@
 import { badInput, didYouMean, type Problem, quote, refusal } from '../../errors.js';
 import { recipesOf, zonesOf } from '../../model/recipes.js';
 import type { ClassType, Property } from '../../model/types.js';
-import { type JsonObject, ownValue } from '../../values/json.js';
+import { type JsonObject, ownValue, setOwnValue } from '../../values/json.js';
 import { type AmbiguousValue, DECIMAL_MARK } from '../conventions.js';
 import { assumedClass, noClass, propertyFinder } from '../find-class.js';
 import { collectionIn } from '../json/parse-piece.js';
@@ -79,7 +79,7 @@ export class RowEntries implements EntrySource {
         // An empty cell says that there is no value, which keeps an optional property from its default.
         if (property?.default === undefined) continue;
         if (slots) slots[property.slot] = null;
-        else json![property.name] = ownValue(json!, property.name) ?? null;
+        else setOwnValue(json!, property.name, ownValue(json!, property.name) ?? null);
         continue;
       }
       try {
@@ -105,7 +105,7 @@ export class RowEntries implements EntrySource {
   ): void {
     const { name, target } = property!;
     if (target?.subdocument) this.objects.readAll(value, target, problems);
-    json[name] = isItem ? ((ownValue(json, name) ?? []) as unknown[]).concat(value ?? []) : value;
+    setOwnValue(json, name, isItem ? ((ownValue(json, name) ?? []) as unknown[]).concat(value ?? []) : value);
   }
 
   private mappingOf(type: ClassType): Mapping {
@@ -117,9 +117,17 @@ export class RowEntries implements EntrySource {
     const columns = table.columns.filter((column) => !isKeyword(column));
     // With no header, a class that does not number its properties has them in the order of the columns.
     const inOrder = table.options.noHeader && !columns.some(({ heading }) => find(heading));
+    // In a table of several classes, `name` and `Name` may belong to different ones, so only the closer fills a property.
+    const fills = (column: Column, property: Property): boolean =>
+      this.typeAt < 0 ||
+      (property.dimensions === 1 && table.repeats(column)) ||
+      column ===
+        (columns.find(({ heading }) => heading === property.name) ??
+          columns.find(({ heading }) => find(heading) === property));
     const fields = columns.map((column, i): ColumnReader => {
       const property = inOrder ? properties.at(i) : find(column.heading);
-      if (!property) return { column, property, read: String, isItem: false };
+      if (!property || !fills(column, property))
+        return { column, property: undefined, read: String, isItem: false };
       const one = cellReader(table, column, type, property, target);
       // A list that repeated headings made may have just one column in a later file, whose text is not JSON.
       const isItem =

@@ -9,7 +9,7 @@ import { Fingerprints } from '../profile/fingerprints.js';
 const withoutIds = (key: string, value: unknown): unknown => (key === '@id' ? undefined : value);
 
 /** A text that is the same for two drafts of one class exactly when they agree in these properties. */
-export function contentOf(draft: Draft, properties: readonly Property[]): string {
+export function contentOf(draft: Draft, properties: readonly Property[], isKey = false): string {
   const [record] = draft.records;
   const nested = draft.records.length > 1 ? draftJson(draft) : {};
   let content = '';
@@ -18,7 +18,8 @@ export function contentOf(draft: Draft, properties: readonly Property[]): string
     const text =
       typeof value === 'object' && value !== null ? JSON.stringify(value, withoutIds) : String(value ?? '');
     // `NA` is no value in a column that has nothing else, and text in one that has, so the two must agree.
-    content += meansMissing(text) ? ':' : `${text.length}:${text}`;
+    // A key always has values, so there `NA` and `None` are different keys.
+    content += !isKey && meansMissing(text) ? ':' : `${text.length}:${text}`;
   }
   return content;
 }
@@ -47,11 +48,17 @@ export class RowIndex {
       this.last[content] = this.earlier[this.last[content]];
     return this.ids[this.last[content]];
   }
+}
 
-  /** Where the properties are a key: the id of the first document that had this one's key, which may be its own. */
+/** The ids of documents, by a key that their ids do not come from. */
+export class KeyIndex {
+  private readonly keys = new Fingerprints();
+  private readonly ids: string[] = [];
+
+  constructor(private readonly properties: readonly Property[]) {}
+
+  /** The id of the first document that had this draft's key, which may be the draft's own. */
   idFor(draft: Draft): string {
-    const at = this.last[this.contents.find(contentOf(draft, this.properties))];
-    if (at === undefined) this.add(draft);
-    return at === undefined ? draft.records[0].id : this.ids[at];
+    return (this.ids[this.keys.add(contentOf(draft, this.properties, true))] ??= draft.records[0].id);
   }
 }

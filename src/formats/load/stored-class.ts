@@ -9,7 +9,7 @@ import type { Schema } from '../../model/schema.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { RangeSet } from '../../order-keys/range.js';
 import { withEndpoint } from '../../time/region.js';
-import { isJsonObject, type JsonObject, ownValue } from '../../values/json.js';
+import { isJsonObject, type JsonObject, ownValue, setOwnValue } from '../../values/json.js';
 import { unlessRefused } from '../../values/unless-refused.js';
 import { meansMissing } from '../../values/written/words.js';
 import { propertyFinder } from '../find-class.js';
@@ -136,7 +136,7 @@ function convert(json: JsonObject, was: ClassType, is: ClassType): JsonObject {
     if (!now || ownValue(json, name) === undefined) continue;
     const value = convertValue(json[name], old, now);
     delete json[name];
-    json[now.name] = value;
+    setOwnValue(json, now.name, value);
   }
   return json;
 }

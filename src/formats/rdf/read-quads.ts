@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { DataFactory, type NamedNode, Parser, type Quad } from 'n3';
+import { type BlankNode, DataFactory, type NamedNode, Parser, type Quad } from 'n3';
 import { fileError, MAX_RECORD, tooLong } from '../input/file-error.js';
 import { inputOf } from '../input/sources.js';
 import { readText, type TextOptions } from '../input/text.js';
@@ -23,6 +23,21 @@ export const NO_BASE = 'meanwhile://relative/here/';
 export const relativeNode = <Iri extends string>(iri: Iri): NamedNode<Iri> =>
   DataFactory.namedNode(iri.replace(/^meanwhile:\/\/relative(?:\/here\/)?/, '') as Iri);
 
+/**
+ * Makes the blank nodes of one file, with labels that are the same on every reading. A node with no label gets one such
+ * as `anon-0`. If the file has labels of that form too, whichever kind comes second gets a suffix, so they stay apart.
+ */
+export function blankNodeMaker(prefix: string): (label?: string) => BlankNode {
+  let unnamed = 0;
+  let firstKind: string | undefined;
+  return (written) => {
+    const label = written ?? `anon-${unnamed++}`;
+    const kind = written ? 'named' : 'unnamed';
+    const mayClash = /^anon-\d+$/.test(label) && (firstKind ??= kind) !== kind;
+    return DataFactory.blankNode(prefix + (mayClash ? `${label}-${kind}` : label));
+  };
+}
+
 export interface QuadBatch {
   readonly quads: readonly Quad[];
   /** The line on which each quad ends. */
@@ -41,10 +56,8 @@ export async function* readQuads(source: ImportSource, options: QuadOptions = {}
   let line = 1;
   let sinceToken = 0;
   let failure: Error | undefined;
-  let unnamed = 0;
-  // The parser's own labels count through the whole process; these are the same on every reading.
-  const blankNode = (label?: string): unknown =>
-    DataFactory.blankNode(blankNodePrefix + (label?.slice(1) ?? `anon-${unnamed++}`));
+  const makeBlankNode = blankNodeMaker(blankNodePrefix);
+  const blankNode = (label?: string): unknown => makeBlankNode(label?.slice(1));
   const parser = new Parser({
     baseIRI: baseIri,
     blankNodePrefix: '_',
