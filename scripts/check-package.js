@@ -1,4 +1,5 @@
-// Installs the package as a user would, from a packed file and from a git URL, and uses it. The git URL has HEAD.
+// Installs the package as a user would, from a packed file and from a git URL, and uses it. The packed file has
+// the last build, and the git URL has HEAD.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -48,7 +49,17 @@ function check(name, source) {
     'name,start,end\nlunch,2025-01-01T12:00:00Z,2025-01-01T13:00:00Z\n',
   );
   writeFileSync(join(folder, 'program.ts'), PROGRAM);
-  run(folder, 'npm', 'install', '--loglevel=error', source, '@types/node@20');
+  run(
+    folder,
+    'npm',
+    'install',
+    '--loglevel=error',
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+    source,
+    '@types/node@20',
+  );
 
   /** @param {string[]} args */
   const meanwhile = (...args) =>
@@ -75,7 +86,8 @@ function check(name, source) {
 }
 
 try {
-  run('.', 'npm', 'pack', '--loglevel=error', '--pack-destination', root);
+  // Building again would change files that the tests may be reading.
+  run('.', 'npm', 'pack', '--ignore-scripts', '--loglevel=error', '--pack-destination', root);
   check('tarball', join(root, readdirSync(root)[0]));
   check('git', `git+${pathToFileURL(resolve('.'))}`);
 } finally {
