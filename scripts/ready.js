@@ -3,6 +3,6 @@ import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
 // Installing also builds, through the `prepare` script.
-execSync(existsSync('node_modules/typescript') ? 'npm run --silent build' : 'npm ci --include=dev', {
+execSync(existsSync('node_modules/@typescript/native') ? 'npm run --silent build' : 'npm ci --include=dev', {
   stdio: ['ignore', 2, 2],
 });

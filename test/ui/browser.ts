@@ -23,7 +23,7 @@ export function inBrowser(name, suite) {
     beforeAll(async () => {
       if (!executablePath) throw new Error('CI must have chromium on its PATH.');
       if (browser) return;
-      await buildPage();
+      if (process.env.npm_lifecycle_event !== 'test') await buildPage();
       browser = await chromium.launch({ executablePath });
       cleanUp(() => browser.close());
     });

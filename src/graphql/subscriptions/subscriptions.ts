@@ -1,23 +1,23 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Rights } from '../../engine/access/rights.js';
 import type { Step } from '../../graph/history/changes.js';
-import { readCommits } from '../../graph/history/commits.js';
+import { type Commit, readCommits } from '../../graph/history/commits.js';
 import { inBatchesOf, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
 import { now } from '../../time/instant.js';
 import { formatInstant, parseInstant } from '../../time/iso.js';
 import { isRelative, placeRelative } from '../../time/relative.js';
-import { watchTriggers } from './watch-triggers.js';
-import { Comparison, type Watch } from '../history/comparison.js';
-import { commitType } from '../history/commits.js';
-import { readWhere, whereInput } from '../filters/where.js';
-import { follow } from './follow.js';
-import { type ChangeSource, changeType } from '../history/history.js';
 import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
+import { readWhere, whereInput } from '../filters/where.js';
+import { commitType } from '../history/commits.js';
+import { Comparison, type Watch } from '../history/comparison.js';
+import { type ChangeSource, changeType } from '../history/history.js';
 import { aOrAn } from '../schema/article.js';
 import type { Loose, Types } from '../schema/types.js';
 import { mapTimes } from '../time/map-times.js';
+import { follow } from './follow.js';
+import { watchTriggers } from './watch-triggers.js';
 
 const AFTER_COMMIT = 'First replay every commit after this one. By default, start from now.';
 /** A subscriber holds the documents of one batch while it is being read. */
@@ -50,7 +50,7 @@ export function addSubscription(types: Types, type: ClassType): void {
           triggers: (scope) => watchTriggers(watch, scope),
         });
       },
-      resolve: (change) => change,
+      resolve: (change: ChangeSource) => change,
     }),
   );
 }
@@ -67,7 +67,7 @@ export function addCommitSubscription(types: Types): void {
             yield await readCommits(after, [after.commit]);
           },
         }),
-      resolve: (commit) => commit,
+      resolve: (commit: Commit) => commit,
     }),
   );
 }
