@@ -31,6 +31,7 @@ it('refuses an option in the wrong place, or of the wrong kind', () => {
 });
 
 it.each([
+  ['A source of import() must be a path', () => store.import(null)],
   ['"sync" of import() must be true or false', () => store.import([], { sync: 'false' })],
   ['"ignore" of import() must be a list of strings', () => store.import([], { ignore: 'note' })],
   ['"create" of openStore() must be true or false', () => openStore(tempFolder(), { create: 'false' })],

@@ -1,5 +1,5 @@
 /** The keys of `@metadata` that Meanwhile reads. Any other is the user's own, unless it is a near miss of one of these. */
-import { badInput, editDistance, quote } from '../errors.js';
+import { badInput, editDistance, quote, refusal } from '../errors.js';
 import { isJsonObject, type JsonObject } from '../values/json.js';
 
 const CLASS_KEYS = [
@@ -54,6 +54,14 @@ export function checkMetadataKeys(definition: JsonObject): void {
     throw badInput(
       `${quote(miss.path.at(-1))} would have no effect. Did you mean ${quote(miss.meant)}? If the key is your own, give it a name less like that.`,
     );
+}
+
+/** Only a schema that is being imported is held to this, since a stored one must open as it is. */
+export function checkOrdered({ '@type': kind, '@id': id, '@metadata': metadata }: JsonObject): void {
+  const { ordered = false } = kind === 'Enum' && isJsonObject(metadata) ? metadata : {};
+  if (typeof ordered === 'boolean') return;
+  const message = `"ordered" is ${quote(ordered)}, but must be true or false.`;
+  throw refusal([{ code: 'INVALID_SCHEMA', id: String(id), field: '@metadata', message }]);
 }
 
 /** Case and punctuation aside, a near miss has one wrong letter or one exchange of letters, or two wrong letters in a long key. */

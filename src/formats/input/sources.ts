@@ -2,10 +2,11 @@ import { createReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
+import { badInput } from '../../errors.js';
+import type { Note } from '../reading.js';
 import type { ImportSource, Input } from '../types.js';
 import { fileError } from './file-error.js';
 import { checkHasNoLog, mayBeData, NO_DATA, reasonToSkip, skipped } from './members.js';
-import type { Note } from '../reading.js';
 
 export interface Sources {
   readonly data: ImportSource[];
@@ -50,7 +51,10 @@ export async function listSources(sources: readonly ImportSource[]): Promise<Sou
 }
 
 async function filesIn(source: ImportSource, note: Note): Promise<ImportSource[]> {
-  if (typeof source !== 'string') return [source];
+  if (typeof source !== 'string') {
+    if (typeof source?.name === 'string' && typeof source.open === 'function') return [source];
+    throw badInput('A source of import() must be a path, or an object with a "name" and a function "open".');
+  }
   let names: string[];
   try {
     if (!(await stat(source)).isDirectory()) return [source];

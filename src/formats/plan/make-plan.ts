@@ -1,5 +1,6 @@
 import { badInput, quote } from '../../errors.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
+import { checkOrdered } from '../../model/metadata-keys.js';
 import { parseSchema } from '../../model/parse-schema.js';
 import { checkRecipeSources, recipesOf, zonesOf } from '../../model/recipes.js';
 import { parseRenames } from '../../model/renames.js';
@@ -12,8 +13,8 @@ import type { Reading } from '../reading.js';
 import type { ImportOptions } from '../types.js';
 import { changesIn, describeClasses } from './describe-class.js';
 import { givenKey } from './key-fields.js';
-import { type ClassPlans, type Findings, type ImportPlan, type StoredPlan, updatePlan } from './plan.js';
 import { planClasses } from './plan-classes.js';
+import { type ClassPlans, type Findings, type ImportPlan, type StoredPlan, updatePlan } from './plan.js';
 import { readPlan } from './stored-plan.js';
 import { checkLastDays } from './time/last-day.js';
 
@@ -52,6 +53,7 @@ export async function makePlan(
   // Both throw if what a written schema says of times is malformed.
   for (const type of schema.classes.values()) void [recipesOf(type), zonesOf(type)];
   given?.classes.forEach(checkRecipeSources);
+  given?.json.forEach(checkOrdered);
   if (store) noteNewProperties(store, plan);
   if (!profiler?.classes.size) planWrittenKeys(files, schema, classes, options);
 

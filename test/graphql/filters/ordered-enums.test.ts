@@ -42,3 +42,10 @@ test("the past is compared in today's order, even with a value that it did not h
     'high',
   ]);
 });
+
+test('an import refuses an "ordered" that is not a boolean, which would leave the values in order of text', async () => {
+  const store = await storeWith([]);
+  await expect(store.import([], { schema: schemaOf(['low', 'high'], 'true') })).rejects.toThrow(
+    'must be true or false',
+  );
+});
