@@ -26,6 +26,9 @@ function findCycle(folder) {
   return files.map((name) => visit(join(folder, name), [])).find(Boolean);
 }
 
-test.each(['graphql', 'server'])('the imports of src/%s form no cycle, even through types', (name) => {
-  expect(findCycle(join(import.meta.dirname, '../src', name))).toBeUndefined();
-});
+test.each(['formats', 'graphql', 'model', 'server', 'storage', 'woql'])(
+  'the imports of src/%s form no cycle, even through types',
+  (name) => {
+    expect(findCycle(join(import.meta.dirname, '../src', name))).toBeUndefined();
+  },
+);

@@ -1,5 +1,6 @@
 import type { Doc } from '../../graph/format/document.js';
-import type { Change, Step } from '../../graph/history/changes.js';
+import type { Change } from '../../graph/history/changes.js';
+import type { CommitStep } from '../../graph/history/step.js';
 import { periodsOf } from '../../graph/read/periods.js';
 import { collect } from '../../graph/read/streams.js';
 import { entityOf, hasPeriods } from '../../model/periods.js';
@@ -15,7 +16,7 @@ import { Selection } from './selection.js';
  * the changed ones, and those that the filter reaches changed ones from.
  */
 export async function affectedBy(
-  step: Step,
+  step: CommitStep,
   changes: readonly Change[],
   type: ClassType,
   filter: Filter,

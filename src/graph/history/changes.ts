@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ClassType } from '../../model/types.js';
 import type { Doc } from '../format/document.js';
-import type { Snapshot } from '../read/snapshot.js';
 import type { Stream } from '../read/streams.js';
+import type { CommitStep } from './step.js';
 import { idsWrittenIn } from './written.js';
 
 /** A document on each side of a step. Undefined means that it did not exist. */
@@ -12,18 +12,8 @@ export interface Change {
   readonly document?: Doc;
 }
 
-/** The graph at two commits. In a feed or a history, they are neighbours. */
-export interface Step {
-  readonly before: Snapshot;
-  readonly after: Snapshot;
-}
-
-export async function stepTo(snapshot: Snapshot, commit: number): Promise<Step> {
-  return { before: await snapshot.at(commit - 1), after: await snapshot.at(commit) };
-}
-
 /** Those of the documents that the step changed. A new version with the same content and span is no change. */
-export async function changesAmong({ before, after }: Step, ids: readonly string[]): Promise<Change[]> {
+export async function changesAmong({ before, after }: CommitStep, ids: readonly string[]): Promise<Change[]> {
   const [olds, news] = [await before.documents(ids), await after.documents(ids)];
   const changes = ids
     .map((id, i) => ({ id, previous: olds[i], document: news[i] }))
@@ -38,7 +28,7 @@ export async function changesAmong({ before, after }: Step, ids: readonly string
 }
 
 /** Everything that the step changed, subdocuments included: first what it wrote, and then what it deleted. `types` limits it to some classes. */
-export async function* changesIn(step: Step, types?: readonly ClassType[]): Stream<Change> {
+export async function* changesIn(step: CommitStep, types?: readonly ClassType[]): Stream<Change> {
   for await (const ids of idsWrittenIn(step, step.after, types)) yield await changesAmong(step, ids);
   for await (const ids of idsWrittenIn(step, step.before, types)) {
     const left = await step.after.find(ids, step.after.catalog.layouts);

@@ -13,7 +13,7 @@ import type { Run } from '../runs/run.js';
 import { sequence } from '../runs/sorting.js';
 import { inChunks, ranksOf } from '../slices/value-scan.js';
 import type { RecentRows } from '../tables/recent-rows.js';
-import type { Step } from './changes.js';
+import type { CommitStep } from './step.js';
 
 const BATCH = { ids: 1000, bytes: 2 ** 21 };
 
@@ -26,7 +26,7 @@ export type Commits = readonly [after: number, last: number];
  * With `types`, it looks only at those classes and their subclasses.
  */
 export async function* idsWrittenIn(
-  step: Step,
+  step: CommitStep,
   snapshot: Snapshot,
   types?: readonly ClassType[],
 ): Stream<string> {

@@ -8,11 +8,11 @@ import { Zone } from '../../time/zone.js';
 import type { Doc } from '../format/document.js';
 import type { Layout } from '../format/layout.js';
 import { ZONE_DATA } from '../format/manifest.js';
-import type { Graph } from '../graph.js';
 import { Eras } from '../history/eras.js';
 import type { Snapshot } from '../read/snapshot.js';
 import { isReadable, versionsIn } from '../read/versions.js';
 import type { Run } from '../runs/run.js';
+import type { Upkeep } from '../tables/upkeep.js';
 import { timeOf } from '../write/document-writer.js';
 
 /** The zone of the schemas under which a layout's documents were placed. It does not change while the code stays. */
@@ -38,7 +38,7 @@ export async function spansNow(snapshot: Snapshot, eras: Eras, docs: readonly Do
 export const isSameSpan = (a: Span, b: Span): boolean => a.start === b.start && a.end === b.end;
 
 /** If other zone data placed the store's dates, moves each version whose span is no longer right, at every commit. */
-export async function placeDatesAgain(graph: Graph): Promise<void> {
+export async function placeDatesAgain(graph: { upkeep: Upkeep; read(): Promise<Snapshot> }): Promise<void> {
   const { upkeep } = graph;
   const opened = await graph.read();
   if (opened.context.origin.manifest.zoneData === ZONE_DATA) return;

@@ -7,7 +7,8 @@ import type { Selection } from '../../engine/documents/selection.js';
 import { WrittenMatches } from '../../engine/documents/written-matches.js';
 import type { View } from '../../engine/view.js';
 import type { Doc } from '../../graph/format/document.js';
-import { type Change, changesIn, type Step } from '../../graph/history/changes.js';
+import { type Change, changesIn } from '../../graph/history/changes.js';
+import type { CommitStep } from '../../graph/history/step.js';
 import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
 import type { Scope } from '../execution/scope.js';
@@ -39,7 +40,7 @@ interface Side {
 export class Comparison {
   private constructor(
     private readonly watch: Watch,
-    private readonly step: Step,
+    private readonly step: CommitStep,
     private readonly before: Side,
     private readonly after: Side,
     /** Set if `before` has the caller's earlier rights: the same commit under its present rights. */
@@ -49,7 +50,12 @@ export class Comparison {
   ) {}
 
   /** With `earlierRights`, the changes include what the passing of time has brought into the caller's sight, or taken out of it. */
-  static async of(watch: Watch, scope: Scope, stored: Step, earlierRights?: Rights): Promise<Comparison> {
+  static async of(
+    watch: Watch,
+    scope: Scope,
+    stored: CommitStep,
+    earlierRights?: Rights,
+  ): Promise<Comparison> {
     const { types, type, where } = watch;
     const { catalog } = scope.view;
     const step = { before: stored.before.namedAs(catalog), after: stored.after.namedAs(catalog) };

@@ -1,7 +1,8 @@
-import type { Trigger } from '../../engine/triggers/trigger.js';
 import { TriggerIndex } from '../../engine/triggers/trigger-index.js';
+import type { Trigger } from '../../engine/triggers/trigger.js';
 import type { Graph } from '../../graph/graph.js';
-import { changesIn, type Step, stepTo } from '../../graph/history/changes.js';
+import { changesIn } from '../../graph/history/changes.js';
+import { type CommitStep, stepTo } from '../../graph/history/step.js';
 import { Meter } from '../../graph/read/meter.js';
 import { Turns } from './turns.js';
 
@@ -136,7 +137,11 @@ export class Dispatcher {
     }
   }
 
-  private async match(step: Step, sides: ('previous' | 'document')[], fired: Set<Subscriber>): Promise<void> {
+  private async match(
+    step: CommitStep,
+    sides: ('previous' | 'document')[],
+    fired: Set<Subscriber>,
+  ): Promise<void> {
     if (this.index.isEmpty) return;
     for await (const changes of changesIn(step)) {
       if (this.areAllIn(fired)) return;

@@ -1,13 +1,13 @@
 import type { Rights } from '../../engine/access/rights.js';
+import { usedNow, withNow } from '../../engine/clock.js';
 import type { Trigger } from '../../engine/triggers/trigger.js';
 import { MeanwhileError } from '../../errors.js';
-import { type Step, stepTo } from '../../graph/history/changes.js';
+import { type CommitStep, stepTo } from '../../graph/history/step.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { stoppable } from '../../iterators.js';
 import type { Instant } from '../../time/instant.js';
 import type { Context } from '../execution/context.js';
 import type { Scope } from '../execution/scope.js';
-import { usedNow, withNow } from '../../engine/clock.js';
 import { Backlog } from './backlog.js';
 import { Dispatcher, type Subscriber } from './dispatcher.js';
 
@@ -16,7 +16,7 @@ export interface Feed<Event> {
    * What one commit means to a subscriber, in batches. If the subscriber's access rules use `now`, `earlierRights` are
    * those that it had at the last commit that it was shown.
    */
-  events(step: Step, scope: Scope, earlierRights?: Rights): AsyncIterable<readonly Event[]>;
+  events(step: CommitStep, scope: Scope, earlierRights?: Rights): AsyncIterable<readonly Event[]>;
   /** A commit that fires none of these has no events. Without them, every commit is looked at. */
   triggers?(scope: Scope): Promise<readonly Trigger[] | undefined>;
 }

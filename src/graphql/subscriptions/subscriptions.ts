@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { Rights } from '../../engine/access/rights.js';
-import type { Step } from '../../graph/history/changes.js';
 import { type Commit, readCommits } from '../../graph/history/commits.js';
+import type { CommitStep } from '../../graph/history/step.js';
 import { inBatchesOf, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
 import { now } from '../../time/instant.js';
@@ -96,7 +96,7 @@ async function withNowFixed(
 async function* changesOf(
   watch: Watch,
   scope: Scope,
-  step: Step,
+  step: CommitStep,
   earlierRights?: Rights,
 ): Stream<ChangeSource> {
   let held: ChangeSource[] = [];

@@ -1,19 +1,20 @@
 import { valueOf } from '../../engine/joins/operand.js';
 import { ANY_OBJECT } from '../../engine/joins/triple-pattern.js';
 import { followLinks } from '../../engine/periods/period-links.js';
-import { changesAmong, changesIn, type Step, stepTo } from '../../graph/history/changes.js';
 import type { Doc } from '../../graph/format/document.js';
-import { schemaGraph } from '../../graph/triples/schema-graph.js';
-import { LITERALS, NODES } from '../../graph/triples/slice-bounds.js';
+import { changesAmong, changesIn } from '../../graph/history/changes.js';
+import { type CommitStep, stepTo } from '../../graph/history/step.js';
 import { refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Stream } from '../../graph/read/streams.js';
+import { schemaGraph } from '../../graph/triples/schema-graph.js';
+import { LITERALS, NODES } from '../../graph/triples/slice-bounds.js';
 import { type GraphName, type Triple, tripleKey, triplesOf } from '../../graph/triples/triples.js';
 import { type RangeSet, setContains } from '../../order-keys/range.js';
 import { node, termKey } from '../../values/term.js';
+import type { Compiler } from '../clause.js';
 import { periodObject } from '../entities.js';
 import { stageOf } from '../goals.js';
-import type { Compiler } from '../clause.js';
 import { extend } from '../template.js';
 import { graphsOf, shapeOf } from './triples.js';
 
@@ -60,7 +61,7 @@ export const CHANGES: Record<string, Compiler> = {
 };
 
 async function* triplesChanged(
-  step: Step,
+  step: CommitStep,
   direction: Direction,
   graph: GraphName,
   id?: string,

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { expect } from 'vitest';
-import { changesIn, stepTo } from '../../../src/graph/history/changes.js';
+import { changesIn } from '../../../src/graph/history/changes.js';
+import { stepTo } from '../../../src/graph/history/step.js';
 import { commitsTouching } from '../../../src/graph/history/touching.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { collect } from '../../../src/graph/read/streams.js';

@@ -1,5 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
-import { changesIn, stepTo } from '../../../src/graph/history/changes.js';
+import { changesIn } from '../../../src/graph/history/changes.js';
+import { stepTo } from '../../../src/graph/history/step.js';
 import { commitAt, readCommits } from '../../../src/graph/history/commits.js';
 import { verify } from '../../../src/graph/maintenance/verify.js';
 import { collect } from '../../../src/graph/read/streams.js';

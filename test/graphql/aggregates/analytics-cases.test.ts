@@ -159,7 +159,7 @@ test.each([
   [days('rolling(buckets: 2) { sum { price } }'), 'BAD_USER_INPUT', 'ambiguous'],
   [days('matching(where: {}) { sum { price } }'), 'BAD_USER_INPUT', '"share"'],
   [days('earlier(by: "-1d") { count }'), 'BAD_USER_INPUT', 'longer than zero'],
-  [days('earlier(by: "P99999Y9999999W") { count }'), 'BAD_USER_INPUT', 'outside the years'],
+  [days('earlier(by: "P99999Y999999W") { count }'), 'BAD_USER_INPUT', 'outside the years'],
   [days('cumulative { matching(where: {price: {eq: null}}) { count } }'), 'BAD_USER_INPUT', 'isNull'],
   ['aggregate { histogram(of: price, width: 0) { count } }', 'BAD_USER_INPUT', 'above zero'],
   ['aggregate { histogram(of: room, width: 1) { count } }', 'BAD_USER_INPUT', 'not a number'],

@@ -100,7 +100,7 @@ test('inside a mutation, a set with a link that leads nowhere yet cannot be coun
 test('links that a set has already are checked again under a new schema', async () => {
   const store = await storeWith(schemaWith(), DOCUMENTS);
   await expect(commit(store.graph, { schema: schemaWith({ members: setOf('Club') }) })).rejects.toThrow(
-    /not a Club/,
+    /not Club/,
   );
 });
 
