@@ -10,8 +10,8 @@ import { NumberTable } from './number-table.js';
 
 /** Whole units from 0 up to this are looked up in an array. */
 const SMALL = 2 ** 17;
-/** Stands in place of the scale of a value that is kept as itself, and not as units. */
-const UNSCALED = -1;
+/** Stands in place of the scale of a value that is known by its dense number. */
+const UNSCALED = 255;
 
 /**
  * Numbers the distinct values of one field from 0, as they are met, whatever the columns that they come in. A value
@@ -19,9 +19,13 @@ const UNSCALED = -1;
  * known by its dense number.
  */
 export class Numbering {
-  /** For each number, its value or the units of that. */
-  private readonly values: (Value | null)[] = [];
-  private readonly scales: number[] = [];
+  /** How many values have been met. */
+  size = 0;
+  /** For each number, its value's units and their scale, or else its value's dense number. */
+  private held: Float64Array = new Float64Array(0);
+  private scales: Uint8Array = new Uint8Array(0);
+  /** An interval may be written in several ways, so its dense number is that of its key. These are the first forms met. */
+  private readonly intervals: Value[] = [];
   /** The number of each code, or -1 if it has not been met. */
   private readonly byCode = new WeakMap<Codebook, Int32Array>();
   /** These two hold one more than each number, so that 0 is a value that has not been met. */
@@ -35,14 +39,10 @@ export class Numbering {
     private readonly dense = new DenseNumbers(),
   ) {}
 
-  /** How many values have been met. */
-  get size(): number {
-    return this.values.length;
-  }
-
   valueOf(number: number): Value | null {
-    const [value, scale] = [this.values[number], this.scales[number]];
-    return scale === UNSCALED ? value : valueFromUnits(value as number, scale, this.property);
+    const [held, scale] = [this.held[number], this.scales[number]];
+    if (scale !== UNSCALED) return valueFromUnits(held, scale, this.property);
+    return this.intervals[number] ?? this.dense.valueOf(held);
   }
 
   /** Writes the number of each row's value. */
@@ -59,10 +59,11 @@ export class Numbering {
     const { property } = this;
     const column = value !== null && isMeasurable(property) ? columnOf([value], property) : undefined;
     if (column instanceof NumberColumn) return this.numberOfUnits(column.units[0], column.scale);
-    // An interval may be written in several ways.
-    const identity =
-      value !== null && property.datatype.family === 'interval' ? property.datatype.key(value) : value;
-    return this.numberOfDense(this.dense.numberOf(identity), value);
+    if (value === null || property.datatype.family !== 'interval')
+      return this.numberOfDense(this.dense.numberOf(value));
+    const number = this.numberOfDense(this.dense.numberOf(property.datatype.key(value)));
+    this.intervals[number] ??= value;
+    return number;
   }
 
   private assignCodes({ codes, codebook }: CodeColumn, rows: Int32Array, numbers: Int32Array): void {
@@ -79,7 +80,7 @@ export class Numbering {
       const code = codes[rows[i]];
       if (known[code] < 0)
         known[code] = noted
-          ? this.numberOfDense((noted[code] ||= dense.numberOf(values[code])), values[code])
+          ? this.numberOfDense((noted[code] ||= dense.numberOf(values[code])))
           : this.numberOf(values[code]);
       numbers[i] = known[code];
     }
@@ -97,19 +98,25 @@ export class Numbering {
   }
 
   private numberOfUnits(units: number, scale: number): number {
-    if (units !== units) return this.numberOfDense(0, null);
+    if (units !== units) return this.numberOfDense(0);
     const number = (this.byDouble ??= new NumberTable()).numberOf(units / POWERS_OF_TEN[scale], this.size);
     if (number === this.size) this.add(units, scale);
     return number;
   }
 
-  private numberOfDense(dense: number, value: Value | null): number {
+  private numberOfDense(dense: number): number {
     if (dense >= this.byDenseNumber.length) this.byDenseNumber = widened(this.byDenseNumber, dense + 1);
-    return (this.byDenseNumber[dense] ||= this.add(value, UNSCALED)) - 1;
+    return (this.byDenseNumber[dense] ||= this.add(dense, UNSCALED)) - 1;
   }
 
-  private add(value: Value | null, scale: number): number {
-    this.scales.push(scale);
-    return this.values.push(value);
+  /** Returns the new size. */
+  private add(held: number, scale: number): number {
+    if (this.size === this.held.length) {
+      this.held = widened(this.held, this.size + 8);
+      this.scales = widened(this.scales, this.size + 8);
+    }
+    this.held[this.size] = held;
+    this.scales[this.size] = scale;
+    return ++this.size;
   }
 }
