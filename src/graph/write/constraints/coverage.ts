@@ -16,6 +16,8 @@ import { type Guard, isUnmoved, type Rules, type Sides } from './guard.js';
 import { Moves } from './moves.js';
 import { describeSpan, hullOf, scanNear } from './spans.js';
 
+const MOST_COVERS = 20_000;
+
 /** The `within` constraints, from both of their sides. */
 export class Coverage implements Guard {
   private readonly moves = new Moves();
@@ -39,8 +41,10 @@ export class Coverage implements Guard {
   async problems({ after }: Sides, limit: number): Promise<Problem[]> {
     const problems = new Map<string, Problem>();
     for (const [i, rule] of this.rules.all.entries()) {
+      const covers = new Map<string, Span[]>();
       for await (const docs of this.suspects(after, rule, this.lost[i])) {
-        for (const problem of await uncovered(after, rule, docs)) problems.set(problem.id!, problem);
+        if (covers.size > MOST_COVERS) covers.clear();
+        for (const problem of await uncovered(after, rule, docs, covers)) problems.set(problem.id!, problem);
         if (problems.size >= limit) break;
       }
     }
@@ -61,14 +65,20 @@ export class Coverage implements Guard {
   }
 }
 
-async function uncovered(snapshot: Snapshot, { link }: Within, all: readonly Doc[]): Promise<Problem[]> {
+/** `covers` has the time that each linked id covers, as far as that has been read. */
+async function uncovered(
+  snapshot: Snapshot,
+  { link }: Within,
+  all: readonly Doc[],
+  covers: Map<string, Span[]>,
+): Promise<Problem[]> {
   const docs = all.filter((doc) => isPlaced(doc) && doc.get(link.name) !== null);
-  const ids = [...new Set(docs.map((doc) => String(doc.get(link.name))))];
+  const ids = [...new Set(docs.map((doc) => String(doc.get(link.name))))].filter((id) => !covers.has(id));
   const targets = hasPeriods(link.target)
     ? await periodsOf(snapshot, ids)
     : (await snapshot.documents(ids)).map((doc) => (doc && isPlaced(doc) ? [doc] : []));
   const { zone } = snapshot.catalog.schema;
-  const covers = new Map(ids.map((id, i) => [id, joined(targets[i])]));
+  for (const [i, id] of ids.entries()) covers.set(id, joined(targets[i]));
   return docs.flatMap((doc) => {
     const id = String(doc.get(link.name));
     const covering = regionOf('covers', doc);
