@@ -13,7 +13,7 @@ const BUILD = { find: /^(\.\.\/)+src\/(?!ui\/)/, replacement: join(import.meta.d
  * network clients that may outlive the file. They run first, and so the files that take longest are listed here too.
  */
 const ISOLATED = [
-  'test/{agents,examples,frontends,server,storage,ui}/**/*.test.ts',
+  'test/{agents,examples,frontends,server,storage}/**/*.test.ts',
   'test/{docs,memory}.test.ts',
   'test/graph/runs/large-work.test.ts',
   'test/graphql/printing/{printing,turns}.test.ts',
