@@ -6,7 +6,7 @@ import type { Box } from '../../time/region.js';
 import { formatEndpoint } from '../../time/span.js';
 
 /** A range of order keys in the notation of intervals, such as `[3, 7)`. `..` is an open side. */
-export function describeRange(range: Range, print: (key: string) => string): string {
+function describeRange(range: Range, print: (key: string) => string): string {
   const { low, high } = range;
   if (isSingle(range)) return print(low);
   if (high === low + TOP && low !== '') return `${print(low)}…`;

@@ -74,7 +74,7 @@ async function* resuming(
   }
 }
 
-export function describeSlice(slice: Slice): string {
+function describeSlice(slice: Slice): string {
   const parts = [slice.layouts.map(({ type }) => type.name).join(' | ')];
   if (slice.property !== undefined) {
     const property = slice.layouts[0]?.type.properties.get(slice.property);

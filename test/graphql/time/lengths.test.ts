@@ -100,3 +100,27 @@ test('a span with a time of day at either end lasts for the time that elapses', 
       aggregate: { duration: { avg: 23 * 3600 } },
     });
 });
+
+test('lengths a nanosecond apart are told from each other, in short spans and in long ones', async () => {
+  const placing = [
+    { start: 'from', end: 'to' },
+    { from: 'xsd:dateTime', to: optional('xsd:dateTime') },
+    (from, to) => ({ from, to }),
+  ];
+  for (const [day, days] of [
+    ['2000-01-01', 0],
+    ['2100-01-01', 36_525],
+  ]) {
+    const ends = ['499999999', '5', '5', '500000001'].map((digits) => `${day}T00:00:00.${digits}Z`);
+    const store = await stays(
+      placing,
+      [...ends, null].map((end) => ['2000-01-01T00:00:00Z', end]),
+    );
+    const counts = [];
+    for (const operator of ['lt', 'eq', 'gt']) {
+      const query = `{ stays(where: {when: {duration: {${operator}: "P${days}DT0.5S"}}}) { totalCount } }`;
+      counts.push((await data(store, query)).stays.totalCount);
+    }
+    expect(counts).toEqual([1, 2, 2]);
+  }
+});
