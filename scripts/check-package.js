@@ -39,8 +39,8 @@ const run = (cwd, program, ...args) =>
   execFileSync(program, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 const root = mkdtempSync(join(tmpdir(), 'meanwhile-package-'));
 
-/** @param {string} name @param {string} source */
-function check(name, source) {
+/** @param {string} name @param {string} source @param {string} compiler */
+function check(name, source, compiler) {
   const folder = join(root, name);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
@@ -73,7 +73,8 @@ function check(name, source) {
 
   run(
     folder,
-    resolve('node_modules/.bin/tsc'),
+    process.execPath,
+    resolve('node_modules', compiler, 'bin/tsc'),
     '--strict',
     '--module',
     'nodenext',
@@ -88,8 +89,9 @@ function check(name, source) {
 try {
   // Building again would change files that the tests may be reading.
   run('.', 'npm', 'pack', '--ignore-scripts', '--loglevel=error', '--pack-destination', root);
-  check('tarball', join(root, readdirSync(root)[0]));
-  check('git', `git+${pathToFileURL(resolve('.'))}`);
+  // The declarations must suit TypeScript 6 and 7.
+  check('tarball', join(root, readdirSync(root)[0]), 'typescript');
+  check('git', `git+${pathToFileURL(resolve('.'))}`, '@typescript/native');
 } finally {
   rmSync(root, { recursive: true, force: true });
 }

@@ -1,13 +1,13 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 
-/** The files of the same folder tree that a file imports, by `import type` too, which ESLint's rule leaves out. */
+/** The TypeScript files of the same folder tree that a file imports, by `import type` too, which ESLint's rule leaves out. */
 function importsOf(file, folder) {
   const specifiers = readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g);
   return [...specifiers]
     .map(([, path]) => join(dirname(file), `${path}.ts`))
-    .filter((path) => path.startsWith(folder));
+    .filter((path) => path.startsWith(folder) && existsSync(path));
 }
 
 function findCycle(folder) {
