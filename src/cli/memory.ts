@@ -24,10 +24,11 @@ export const memoryOption = (): Option =>
 
 /**
  * Makes V8 collect garbage sooner under a small budget. By default it lets the heap grow to four times the live data.
- * The flag affects the whole process, so the library leaves it to the application.
+ * `mostPercent` limits that growth under any budget. The flag affects the whole process, so the library leaves it to
+ * the application.
  */
-export function restrainHeap(): void {
+export function restrainHeap(mostPercent = Infinity): void {
   const { heap } = shares();
-  if (heap < AMPLE_HEAP)
-    setFlagsFromString(`--heap-growing-percent=${Math.round((150 * heap) / AMPLE_HEAP)}`);
+  const percent = Math.min(heap < AMPLE_HEAP ? Math.round((150 * heap) / AMPLE_HEAP) : Infinity, mostPercent);
+  if (percent < Infinity) setFlagsFromString(`--heap-growing-percent=${percent}`);
 }

@@ -13,13 +13,16 @@ import { type FileFlags, fileOptionsOf, withFileOptions } from '../import/file-o
 import { withProgress } from '../import/progress.js';
 import { RejectsFile } from '../import/rejects-file.js';
 import { sendImport } from '../import/send-import.js';
-import { memoryOption } from '../memory.js';
+import { memoryOption, restrainHeap } from '../memory.js';
 import { repeated, storeOption } from '../options.js';
 import { say } from '../output.js';
 import { withGraph } from '../with-store.js';
 import { checkStoreOrUrl, urlOption } from '../remote.js';
 import { filesOrPipe, sourceNamed } from '../sources.js';
 import { withTemporaryFolder } from '../temporary-folder.js';
+
+/** An import keeps its rows in flat arrays, which are quick to mark, so collecting garbage often costs little time. */
+const HEAP_GROWTH_PERCENT = 25;
 
 interface Options extends FileFlags {
   readonly store?: string;
@@ -84,8 +87,9 @@ export const importCommand = withFileOptions(
         }
         return report;
       };
-      const locally = (graph: Graph): Promise<ImportReport> =>
-        withProgress((onProgress) =>
+      const locally = (graph: Graph): Promise<ImportReport> => {
+        restrainHeap(HEAP_GROWTH_PERCENT);
+        return withProgress((onProgress) =>
           importSources(graph, sources.data, {
             ...options,
             schema: sources.schema,
@@ -94,6 +98,7 @@ export const importCommand = withFileOptions(
             checkRules,
           }),
         );
+      };
       try {
         const report = await (url
           ? remotely(url)
