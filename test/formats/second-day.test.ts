@@ -37,6 +37,21 @@ describe('rows with no key', () => {
     expect((await days({ 'rooms.csv': 'id\nA\n' }, stays, stays)).documents).toHaveLength(3);
   });
 
+  const ANSWERS = ['date,answer', '2025-02-01,pollen'];
+  test.each([
+    ['None', ['?'], ['?', 'None']],
+    ['None', ['NA', 'None'], ['NA', 'None']],
+    ['None', ['', 'None'], ['', 'None']],
+    ['', ['None', ''], ['', 'None']],
+  ])('keep the word "%s" apart from %j', async (stored, later, expected) => {
+    const file = (words) => csv(...ANSWERS, ...words.map((word) => `2025-03-01,${word}`));
+    const { documents } = await days(
+      file([stored]),
+      csv('date,answer', ...later.map((word) => `2025-03-01,${word}`)),
+    );
+    expect(documents.map(({ answer }) => answer ?? '').sort()).toEqual([...expected, 'pollen']);
+  });
+
   test('differ from a stored row that had the column and left it blank', async () => {
     expect((await days(csv(header, '2025-03-13 09:00,', b), csv(header, a))).documents).toHaveLength(3);
   });

@@ -8,42 +8,76 @@ import { Fingerprints } from '../profile/fingerprints.js';
 
 const withoutIds = (key: string, value: unknown): unknown => (key === '@id' ? undefined : value);
 
-/** A text that is the same for two drafts of one class exactly when they agree in these properties. */
-export function contentOf(draft: Draft, properties: readonly Property[], isKey = false): string {
+/** What a draft holds in each property, which is '' where it has no value. */
+function cellsOf(draft: Draft, properties: readonly Property[]): string[] {
   const [record] = draft.records;
   const nested = draft.records.length > 1 ? draftJson(draft) : {};
-  let content = '';
-  for (const { name, slot, target } of properties) {
+  return properties.map(({ name, slot, target }) => {
     const value = target?.subdocument ? ownValue(nested, name) : record.values[slot];
-    const text =
-      typeof value === 'object' && value !== null ? JSON.stringify(value, withoutIds) : String(value ?? '');
-    // `NA` is no value in a column that has nothing else, and text in one that has, so the two must agree.
-    // A key always has values, so there `NA` and `None` are different keys.
-    content += !isKey && meansMissing(text) ? ':' : `${text.length}:${text}`;
-  }
-  return content;
+    return typeof value === 'object' && value !== null
+      ? JSON.stringify(value, withoutIds)
+      : String(value ?? '');
+  });
 }
 
-/** The ids of documents, by what they hold in some properties. */
+const join = (cells: readonly string[]): string =>
+  cells.reduce((content, cell) => `${content}${cell.length}:${cell}`, '');
+
+/** A text that is the same for two drafts of one class exactly when they agree in these properties. */
+export const contentOf = (draft: Draft, properties: readonly Property[]): string =>
+  join(cellsOf(draft, properties));
+
+const withoutWords = (cells: readonly string[]): string[] =>
+  cells.map((cell) => (meansMissing(cell) ? '' : cell));
+
+/** Some documents with one content, and their cells that are empty or have a word such as `NA`. */
+interface Spelling {
+  readonly content: number;
+  readonly words: readonly string[];
+}
+
+/**
+ * The ids of documents, by what they hold in some properties. `NA` is no value in a column that has nothing else, and
+ * text in one that has, so such a word agrees with no value. It does not agree with another word, such as `None`.
+ */
 export class RowIndex {
   private readonly contents = new Fingerprints();
   /** The ids with one content make a chain, from the last that was added through each one's `earlier`. */
   private readonly last: number[] = [];
   private readonly earlier: number[] = [];
   private readonly ids: string[] = [];
+  /** The contents that have words, by the content that is left without them. */
+  private readonly spellings = new Map<number, Spelling[]>();
 
   constructor(readonly properties: readonly Property[]) {}
 
   add(draft: Draft): void {
-    const content = this.contents.add(contentOf(draft, this.properties));
+    const cells = cellsOf(draft, this.properties);
+    const content = this.contents.add(join(cells));
+    const words = cells.filter(meansMissing);
+    if (this.last[content] === undefined && words.some((word) => word !== '')) {
+      const bare = this.contents.add(join(withoutWords(cells)));
+      if (!this.spellings.get(bare)?.push({ content, words })) this.spellings.set(bare, [{ content, words }]);
+    }
     this.earlier.push(this.last[content] ?? -1);
     this.last[content] = this.ids.push(draft.records[0].id) - 1;
   }
 
   /** A document that agrees with the row, and is not among those that have been `taken`. */
   find(row: Draft, taken: Fingerprints): string | undefined {
-    const content = this.contents.find(contentOf(row, this.properties));
-    if (content < 0) return undefined;
+    const cells = cellsOf(row, this.properties);
+    const equal = this.firstFree(this.contents.find(join(cells)), taken);
+    const words = equal === undefined ? cells.filter(meansMissing) : [];
+    if (words.length === 0) return equal;
+    const bare = this.contents.find(join(withoutWords(cells)));
+    let id = this.firstFree(bare, taken);
+    for (const other of this.spellings.get(bare) ?? [])
+      if (other.words.every((word, i) => word === words[i] || word === '' || words[i] === ''))
+        id ??= this.firstFree(other.content, taken);
+    return id;
+  }
+
+  private firstFree(content: number, taken: Fingerprints): string | undefined {
     while (this.last[content] >= 0 && taken.find(this.ids[this.last[content]]) >= 0)
       this.last[content] = this.earlier[this.last[content]];
     return this.ids[this.last[content]];
@@ -59,6 +93,6 @@ export class KeyIndex {
 
   /** The id of the first document that had this draft's key, which may be the draft's own. */
   idFor(draft: Draft): string {
-    return (this.ids[this.keys.add(contentOf(draft, this.properties, true))] ??= draft.records[0].id);
+    return (this.ids[this.keys.add(contentOf(draft, this.properties))] ??= draft.records[0].id);
   }
 }
