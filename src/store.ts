@@ -205,7 +205,7 @@ export class Store {
     checkOptions('export()', given, EXPORT);
     const { asOf, ...options } = { ...given };
     const { exportGraph } = await import('./formats/export.js');
-    yield* exportGraph(await this.snapshot(asOf), options);
+    for await (const chunk of exportGraph(await this.snapshot(asOf), options)) yield chunk.toString();
   }
 
   /** The triples whose objects are in `[low, high)`, by predicate and then by object. It is read as it is consumed. */

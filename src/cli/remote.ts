@@ -1,5 +1,4 @@
-import { request as http, type IncomingMessage, type OutgoingHttpHeaders } from 'node:http';
-import { request as https } from 'node:https';
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { pipeline, Readable } from 'node:stream';
 import { json } from 'node:stream/consumers';
 import { type Command, Option } from 'commander';
@@ -67,7 +66,9 @@ export function routeUrl(server: string, path: string): URL {
   return new URL(url.origin + prefix + path);
 }
 
-function send(url: URL, { headers, body, signal }: RemoteRequest): Promise<IncomingMessage> {
+async function send(url: URL, { headers, body, signal }: RemoteRequest): Promise<IncomingMessage> {
+  // These are slow to load, and a command on a local store has no use for them.
+  const client = url.protocol === 'https:' ? await import('node:https') : await import('node:http');
   const token = process.env.MEANWHILE_TOKEN?.trim();
   return new Promise((resolve, reject) => {
     const options = {
@@ -75,7 +76,7 @@ function send(url: URL, { headers, body, signal }: RemoteRequest): Promise<Incom
       signal,
       headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) },
     };
-    const request = (url.protocol === 'https:' ? https : http)(url, options).on('error', reject);
+    const request = client.request(url, options).on('error', reject);
     request.on('response', (response) => {
       // A server that refuses early has no use for the rest of the body.
       response.once('end', () => request.destroy());

@@ -26,8 +26,14 @@ export interface ExportOptions {
   readonly className?: string;
 }
 
-/** A snapshot as text, in chunks. Options that cannot be met are refused at once, before there is any output. */
-export function exportGraph(snapshot: Snapshot, { format, className }: ExportOptions): AsyncIterable<string> {
+/**
+ * A snapshot as chunks of text or of UTF-8, none of which ends inside a character. Options that cannot be met are
+ * refused at once, before there is any output.
+ */
+export function exportGraph(
+  snapshot: Snapshot,
+  { format, className }: ExportOptions,
+): AsyncIterable<string | Buffer> {
   checkChoice('format', format ?? '', EXPORT_FORMATS);
   const { schema } = snapshot;
   const chosen = className === undefined ? undefined : schema.classNamed(className);

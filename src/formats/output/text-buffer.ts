@@ -14,10 +14,10 @@ export class TextBuffer {
   private dayText = '';
 
   /** Gives what has been written, and starts again. */
-  take(): string {
-    const text = this.bytes.toString(undefined, 0, this.length);
+  take(): Buffer {
+    const written = Buffer.from(this.bytes.subarray(0, this.length));
     this.length = 0;
-    return text;
+    return written;
   }
 
   text(text: string): void {

@@ -21,7 +21,7 @@ export async function* writeCsv(
   snapshot: Snapshot,
   types: readonly ClassType[],
   withType: boolean,
-): AsyncGenerator<string> {
+): AsyncGenerator<string | Buffer> {
   const names = [...new Set(types.flatMap(({ properties }) => [...properties.keys()]))];
   yield `${['@id', ...(withType ? ['@type'] : []), ...names].map(textCell).join()}\n`;
   for (const type of types) {

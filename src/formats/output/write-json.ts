@@ -27,7 +27,7 @@ async function* objects(
   snapshot: Snapshot,
   types: readonly ClassType[],
   [before, after]: readonly [string, string],
-): AsyncGenerator<string> {
+): AsyncGenerator<Buffer> {
   for (const type of types) {
     const typeField = `,"@type":${JSON.stringify(type.name)}`;
     yield* writeRows(snapshot, type, {
@@ -38,17 +38,19 @@ async function* objects(
   }
 }
 
-export function writeJsonLines(snapshot: Snapshot, types: readonly ClassType[]): AsyncGenerator<string> {
+export function writeJsonLines(snapshot: Snapshot, types: readonly ClassType[]): AsyncGenerator<Buffer> {
   return objects(snapshot, types, ['', '\n']);
 }
 
 export async function* writeJsonArray(
   snapshot: Snapshot,
   types: readonly ClassType[],
-): AsyncGenerator<string> {
+): AsyncGenerator<string | Buffer> {
   let isEmpty = true;
-  for await (const text of objects(snapshot, types, [',\n', ''])) {
-    yield isEmpty ? `[${text.slice(1)}` : text;
+  for await (const chunk of objects(snapshot, types, [',\n', ''])) {
+    // The bracket takes the place of the first comma.
+    if (isEmpty) chunk.write('[');
+    yield chunk;
     isEmpty = false;
   }
   yield isEmpty ? '[]\n' : '\n]\n';

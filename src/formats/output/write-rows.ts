@@ -46,7 +46,7 @@ export async function* writeRows(
   snapshot: Snapshot,
   type: ClassType,
   format: RowFormat,
-): AsyncGenerator<string> {
+): AsyncGenerator<Buffer> {
   const scan = await ColumnScan.plan(new Selection(snapshot, type));
   const writer = new RowWriter(format);
   const hasSubdocuments = [...type.properties.values()].some(({ target }) => target?.subdocument);
