@@ -2,12 +2,16 @@
 import {
   defaultFieldResolver,
   getNamedType,
+  getNullableType,
   GraphQLError,
   type GraphQLField,
   type GraphQLFieldResolver,
   type GraphQLFormattedError,
   type GraphQLNamedType,
+  type GraphQLOutputType,
   type GraphQLResolveInfo,
+  isLeafType,
+  isListType,
   isUnionType,
 } from 'graphql';
 import { DONE, stoppable } from '../../iterators.js';
@@ -56,6 +60,7 @@ export function adaptField(types: Types, classes: Classes, field: GraphQLField<u
     );
     // The transaction takes one call at a time, and the resolver may not have waited for its own.
     await context.inner?.idle();
+    checkLeaves(field.type, value, info);
     if (!givesDocuments) return value;
     const written = await (context.inner?.run(() => latest(context, scope)) ?? scope);
     return toDocuments(classes, result, written, value);
@@ -119,6 +124,19 @@ async function call(resolve: Resolve, ...given: Parameters<Resolve>): Promise<un
     if (error instanceof GraphQLError || !(error instanceof Error) || error.name !== 'GraphQLError')
       throw error;
     throw new GraphQLError(error.message, { extensions: Reflect.get(error, 'extensions') });
+  }
+}
+
+/** An executor would tell the client that the value does not fit its type, and show it. The fault is the server's. */
+function checkLeaves(declared: GraphQLOutputType, value: unknown, info: GraphQLResolveInfo): void {
+  const type = getNullableType(declared);
+  if (value === null || value === undefined || value instanceof Error || value instanceof Promise) return;
+  if (isListType(type) && Array.isArray(value))
+    for (const item of value) checkLeaves(type.ofType, item, info);
+  try {
+    if (isLeafType(type)) type.serialize(value);
+  } catch (cause) {
+    throw new Error(`The resolver of ${info.parentType}.${info.fieldName} gave no valid ${type}.`, { cause });
   }
 }
 

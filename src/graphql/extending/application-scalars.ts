@@ -1,5 +1,12 @@
 /** The built-in scalars, as an application's own fields use them. */
-import { type DocumentNode, GraphQLScalarType, GraphQLSchema, isTypeDefinitionNode, visit } from 'graphql';
+import {
+  type DocumentNode,
+  GraphQLScalarType,
+  GraphQLSchema,
+  isScalarType,
+  isTypeDefinitionNode,
+  visit,
+} from 'graphql';
 import type { View } from '../../engine/view.js';
 import { formatInstant } from '../../time/iso.js';
 import { isScalarName, scalarConfig } from '../schema/scalars.js';
@@ -7,15 +14,24 @@ import type { Loose } from '../schema/types.js';
 import { readInstant } from '../../engine/clock.js';
 import { mapTimes, type Typed } from '../time/map-times.js';
 
-/** A generated schema has only the scalars that its properties need. This adds those that `typeDefs` use and do not declare. */
-export function withScalarsOf(typeDefs: DocumentNode, schema: GraphQLSchema): GraphQLSchema {
+/**
+ * A generated schema has only the scalars that its fields need. This adds those that `typeDefs` use and do not declare.
+ * For a role's schema, `whole` is the admin's.
+ */
+export function withScalarsOf(
+  typeDefs: DocumentNode,
+  schema: GraphQLSchema,
+  whole?: GraphQLSchema,
+): GraphQLSchema {
   const used = new Set<string>();
   visit(typeDefs, { NamedType: ({ name }) => void used.add(name.value) });
   for (const { name } of typeDefs.definitions.filter(isTypeDefinitionNode)) used.delete(name.value);
   const added = [...used]
-    .filter(isScalarName)
     .filter((name) => !schema.getType(name))
-    .map((name) => new GraphQLScalarType({ name, ...scalarConfig(name) }));
+    .map((name) =>
+      isScalarName(name) ? new GraphQLScalarType({ name, ...scalarConfig(name) }) : whole?.getType(name),
+    )
+    .filter(isScalarType);
   if (added.length === 0) return schema;
   const config = schema.toConfig();
   return new GraphQLSchema({ ...config, types: [...config.types, ...added] });

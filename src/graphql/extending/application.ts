@@ -27,7 +27,7 @@ export function extendForApplication(types: Types, stored: GraphQLSchema): Graph
     document: readTypeDefs([options.typeDefs ?? []].flat()),
     resolvers: options.resolvers ?? {},
   };
-  const generated = withScalarsOf(given.document, stored);
+  const generated = withScalarsOf(given.document, stored, whole?.schema);
   const { document, resolvers } = whole
     ? forRole(given, (name) => Boolean(whole.schema.getType(name)) && !generated.getType(name))
     : given;

@@ -19,11 +19,22 @@ async function serve(typeDefs, Query) {
 }
 
 test('typeDefs may use a scalar that no property has, for every role', async () => {
-  const typeDefs = 'extend type Query { price(on: Date!, at: Time): Decimal }';
+  const typeDefs = 'extend type Query { price(on: Date!, at: Time): Decimal  extra: JSON }';
   const { store, ask } = await serve(typeDefs, { price: (_root, { on }) => `${on.slice(-2)}.50` });
   expect(await ask('{ price(on: "2025-01-31") }')).toEqual({ data: { price: '31.50' } });
   expect((await ask('{ price(on: "2025-02-31") }')).errors[0].extensions.code).toBe('BAD_USER_INPUT');
-  expect(await store.sdl({ typeDefs, role: 'member' })).toContain('price(on: Date!, at: Time): Decimal');
+  expect(await store.sdl({ typeDefs, role: 'member' })).toContain(
+    'price(on: Date!, at: Time): Decimal\n  extra: JSON',
+  );
+});
+
+test("a result that does not fit its scalar is the server's fault, and is not shown", async () => {
+  const { ask } = await serve('extend type Query { ratio: Float  names: [String] }', {
+    ratio: () => NaN,
+    names: () => ['Ada', { password: 'secret' }],
+  });
+  const masked = { message: 'Unexpected error.', extensions: { code: 'INTERNAL_SERVER_ERROR' } };
+  expect((await ask('{ ratio names }')).errors).toMatchObject([masked, masked]);
 });
 
 test('a scalar that typeDefs declare stays their own', async () => {
