@@ -1,3 +1,5 @@
+import { subjectClasses } from '../../model/access/subjects.js';
+import type { Schema } from '../../model/schema.js';
 import type { Batch } from '../../storage/port.js';
 import { ERASED_IDS, stamp } from '../format/keys.js';
 import { Eras } from '../history/eras.js';
@@ -6,12 +8,13 @@ import { isReadable, type Version } from '../read/versions.js';
 import { RowBuffer } from '../runs/row-buffer.js';
 import type { Edits, Replacement } from '../write/edits.js';
 import { linksAmong } from './links.js';
-import { planErasure, unpruned } from './plan.js';
+import { type Life, planErasure, unpruned } from './plan.js';
 import { unlink } from './unlink.js';
 
 /** What one request to erase comes to. */
 export interface Erasure {
-  readonly ids: readonly string[];
+  /** What a commit may have as its author, if one of the erased made it. */
+  readonly authors: readonly string[];
   /** How many documents go, without their subdocuments. */
   readonly count: number;
   readonly gone: readonly Version[];
@@ -28,7 +31,7 @@ export interface Erasure {
 export class Eraser {
   /** How many documents have gone, without their subdocuments. Undefined unless the commit was asked to erase. */
   count: number | undefined;
-  private readonly ids = new Set<string>();
+  private readonly authors = new Set<string>();
 
   constructor(private readonly edits: Edits) {}
 
@@ -36,7 +39,7 @@ export class Eraser {
   get owed(): Batch {
     return this.count === undefined
       ? []
-      : [ERASED_IDS + stamp(this.edits.commit), JSON.stringify([...this.ids])];
+      : [ERASED_IDS + stamp(this.edits.commit), JSON.stringify([...this.authors])];
   }
 
   /** It only reads. The tables must have no recent rows. */
@@ -56,15 +59,16 @@ export class Eraser {
     const count = [...erased.values()].filter((life) =>
       unpruned(snapshot, life).some(({ doc }) => !doc.type.subdocument),
     ).length;
-    return { ids: [...erased.keys()], count, gone, unlinked, replacements };
+    const authors = [...erased.keys(), ...callersKeys(snapshot.schema, [...erased.values()])];
+    return { authors, count, gone, unlinked, replacements };
   }
 
-  async apply({ ids, count, gone, unlinked, replacements }: Erasure): Promise<void> {
+  async apply({ authors, count, gone, unlinked, replacements }: Erasure): Promise<void> {
     const { edits } = this;
     edits.isDirty = true;
     // A table is counted by its removals.
     for (const [current] of replacements) edits.remove(current!);
-    for (const id of ids) this.ids.add(id);
+    for (const author of authors) this.authors.add(author);
     this.count = (this.count ?? 0) + count;
     for (const layout of new Set(gone.map(({ doc }) => doc.layout))) {
       const [buffer, removed] = [new RowBuffer(layout), [] as number[]];
@@ -82,4 +86,19 @@ export class Eraser {
     }
     await edits.writer.flush();
   }
+}
+
+/**
+ * The bare keys that tokens have as their `sub`. Other classes' keys are left out, since the order 42 has nothing to do
+ * with the author 42.
+ */
+function callersKeys(schema: Schema, lives: readonly Life[]): string[] {
+  const names = new Set(subjectClasses(schema).flatMap(({ concrete }) => concrete.map(({ name }) => name)));
+  return lives
+    .flatMap(({ versions }) => versions)
+    .flatMap(({ doc }) => {
+      const { name, key } = doc.type;
+      const hasBareKey = names.has(name) && 'fields' in key && key.fields.length === 1;
+      return hasBareKey ? String(doc.get(key.fields[0].name)) : [];
+    });
 }

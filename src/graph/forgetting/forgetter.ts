@@ -83,7 +83,7 @@ export class Forgetter {
     return this.upkeep.inTurn(async () => this.host.storage.purge?.(this.stopFollowers, { signal }));
   }
 
-  /** A token's `sub` is the author of its commits, and is often a document's id. Clears the erased ones, up to a commit. */
+  /** A token's `sub` is the author of its commits, and is often a document's id or key. Clears the erased ones, up to a commit. */
   private async clearAuthors(ids: ReadonlySet<string>, last: number): Promise<void> {
     const reader = new Meter().watch(this.host.storage);
     for await (const rows of chunks(reader, under(COMMITS, below(stamp(last + 1))))) {

@@ -9,7 +9,7 @@
  *   c commit(6)         the commit's time, author and message, as JSON
  *   s commit(6)         the schema, class codes, attributes and renames from that commit on, as JSON
  *   G run               present while a run is being written, or after it was replaced: the time, in milliseconds
- *   E commit(6)         the ids that the commit erased, as JSON, until no run holds them
+ *   E commit(6)         the ids and the callers' keys that the commit erased, as JSON, until no run holds them
  *   P                   present while a folder's files may still hold what was erased
  *
  * A run is a sorted set of versions of one class's documents. Its parts never change: see runs/packing.ts for their bytes.

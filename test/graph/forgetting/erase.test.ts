@@ -87,6 +87,24 @@ describe.each(DRIVERS)('on $name', ({ name, available, newLocation }) => {
   });
 });
 
+const SUB = { $claim: 'sub' };
+test.each([
+  ['Shift', { read: {}, write: { set: { worker: SUB } } }, null],
+  ['Shift', { read: { where: { or: [{ worker: { id: { eq: SUB } } }] } } }, null],
+  ['Payment', { read: { where: { shift: { worker: { handle: { in: [SUB] } } } } } }, null],
+  ['Person', { read: { where: { handle: { eq: SUB } } } }, null],
+  ['Shift', { read: { where: { code: { eq: SUB } } } }, 'ada'],
+])("under %s's rule %j, erasing Person/ada leaves the author ada as %s", async (name, member, author) => {
+  const store = await storeOf(tempFolder(), [person('ada')]);
+  const withRule = (type) => ({ ...type, '@metadata': { ...type['@metadata'], access: { member } } });
+  await commit(store.graph, { schema: SCHEMA.map((type) => (type['@id'] === name ? withRule(type) : type)) });
+  await store.query('mutation { createTeam(input: { code: "a" }) { id } }', { author: 'ada' });
+  await erase(store, ['Person/ada']);
+  expect((await data(store, '{ commits(last: 2) { nodes { author } } }')).commits.nodes[0]).toEqual({
+    author,
+  });
+});
+
 describe('links', () => {
   const role = (title, holder) => ({ '@type': 'Role', title, holder });
   const linked = () =>
