@@ -78,7 +78,9 @@ export function owner(author?: string, claims?: Claims, role: unknown = claims?.
 /** The caller, asking to act as one of its roles. An admin may act as any role, and is then bound by that role's rules. */
 export function actingAs(caller: Caller, chosenRole: string | undefined): Caller {
   if (chosenRole === undefined) return caller;
-  if (caller.membership) return { ...caller, membership: { ...caller.membership, chosenRole } };
+  // An empty name chooses no role. But an admin who meant to act as someone must not stay an admin.
+  if (caller.membership)
+    return { ...caller, membership: { ...caller.membership, chosenRole: chosenRole || undefined } };
   const membership = { roles: [chosenRole], writeRefusal: caller.refusal('write') };
   return { ...caller, claims: caller.claims ?? {}, membership };
 }

@@ -1,6 +1,5 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import type { DocumentNode } from 'graphql';
-import { actingAs, type Caller, type Claims, owner } from './caller.js';
 import { badInput, quote } from './errors.js';
 import type { ExportOptions } from './formats/export.js';
 import type { ImportOptions, ImportReport, ImportSource } from './formats/import.js';
@@ -27,7 +26,7 @@ import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/s
 import { mapStream } from './iterators.js';
 import { lazy } from './lazy.js';
 import { setBudget } from './memory.js';
-import { findClaim } from './model/access/claims.js';
+import { type CallerOptions, callerOf, checkCallerIsGiven } from './model/access/library-caller.js';
 import { checkOptions, type OptionKinds } from './options.js';
 import { createHandler, type Handler } from './server/handler.js';
 import type { HandlerOptions, ServeOptions } from './server/options.js';
@@ -49,19 +48,11 @@ export interface OpenOptions {
 
 type AnyVariables = Readonly<Record<string, unknown>>;
 
-export interface QueryOptions<Variables = AnyVariables> {
+export interface QueryOptions<Variables = AnyVariables> extends CallerOptions {
   readonly variables?: Variables;
   readonly operationName?: string;
   /** As in a request over HTTP: `explain`, `message`, `minCommit` and `asOf`. */
   readonly extensions?: Readonly<Record<string, unknown>>;
-  /** The author of the commit that a mutation makes. */
-  readonly author?: string;
-  /** What a JWT would say of the caller. With it, access rules apply, by its `role`. */
-  readonly claims?: Claims;
-  /** The claim that names the caller's roles, or a dotted path to it. `role` by default. */
-  readonly roleClaim?: string;
-  /** The role to act as, if the claims name several of the store's roles. */
-  readonly role?: string;
   /** Stops the work when it aborts. */
   readonly signal?: AbortSignal;
 }
@@ -155,6 +146,7 @@ export class Store {
     const caller = callerOf(options);
     if ('errors' in parsed) return responseOf(parsed);
     const run = async (): Promise<GraphQLResponse<Data>> => {
+      await checkCallerIsGiven(options, () => this.graph.read());
       const prepared = await this.pipeline.prepare(parsed, { caller, signal: options.signal });
       return responseOf('errors' in prepared ? prepared : await prepared.execute());
     };
@@ -169,6 +161,7 @@ export class Store {
     checkOptions('subscribe()', options, QUERY);
     const parsed = this.parse(query, options);
     const caller = callerOf(options);
+    await checkCallerIsGiven(options, () => this.graph.read());
     const prepared =
       'errors' in parsed ? parsed : await this.pipeline.prepare(parsed, { caller, signal: options.signal });
     const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
@@ -276,8 +269,4 @@ export class Store {
     this.unfinished.add(work);
     return work.finally(() => this.unfinished.delete(work));
   }
-}
-
-function callerOf({ author, claims, roleClaim, role }: QueryOptions<unknown>): Caller {
-  return actingAs(owner(author, claims, findClaim(claims, roleClaim ?? 'role') ?? []), role);
 }

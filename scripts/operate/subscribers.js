@@ -45,7 +45,7 @@ async function subscribe(store, count, kind) {
   const streams = /** @type {AsyncIterableIterator<unknown>[]} */ ([]);
   for (let n = 0; n < count; n++) {
     const [field, claims] = kind(n);
-    const stream = await store.subscribe(`subscription { ${field} { __typename } }`, { claims });
+    const stream = await store.subscribe(`subscription { ${field} { __typename } }`, claims && { claims });
     // A live query answers at once.
     if (field.startsWith('trips(')) await stream.next();
     streams.push(stream);

@@ -30,7 +30,7 @@ test("a thread answers each caller as the store's own thread does, whoever asked
   for (const claims of [undefined, ADA, BOB, ADA, undefined]) {
     const job = { params: { query }, caller: callerData(owner(undefined, claims)), commit: 1 };
     const answer = JSON.parse((await thread.run(job, new AbortController().signal)).text);
-    expect(answer).toEqual(await store.query(query, { claims }));
+    expect(answer).toEqual(await store.query(query, claims && { claims }));
     counts.push(answer.data.bookings.totalCount);
   }
   expect([counts, faults]).toEqual([[3, 2, 1, 2, 3], []]);

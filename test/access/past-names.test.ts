@@ -51,7 +51,7 @@ describe('a property that takes the name of a dropped one', () => {
       expect((await failureAs(store, claims, guess)).code).toBe('SCHEMA_MISMATCH');
       const feed = await store.subscribe(
         'subscription { taskChanges(afterCommit: 0) { document { notes } } }',
-        { claims },
+        claims && { claims },
       );
       expect((await feed.next()).value).toEqual({ data: { taskChanges: { document: { notes: null } } } });
       await feed.return();
@@ -59,7 +59,8 @@ describe('a property that takes the name of a dropped one', () => {
 
     // A role has today's schema at every commit. An admin can still read the old property under the schema of its time.
     const notes = async (claims) =>
-      (await store.query('{ tasks { nodes { notes } } }', { claims, extensions: THEN })).data;
+      (await store.query('{ tasks { nodes { notes } } }', { ...(claims && { claims }), extensions: THEN }))
+        .data;
     expect(await notes(ADA)).toEqual({ tasks: { nodes: [{ notes: null }] } });
     expect(await notes(undefined)).toEqual({ tasks: { nodes: [{ notes: 'secret' }] } });
     const triples = await data(

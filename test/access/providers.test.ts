@@ -148,6 +148,10 @@ describe('a role claim that is a list', () => {
     expect(await rooms(url, member, cleaner)).toBe('403 The token does not have the role "cleaner".');
     expect(await rooms(url, undefined, cleaner)).toMatch(/^401/);
     expect(await rooms(url, 'static', { 'x-meanwhile-role': 'anonymous' })).toBe(2);
+    expect(await rooms(url, 'static', { 'x-meanwhile-role': '' })).toBe(
+      '403 The role "" is granted nothing.',
+    );
+    expect(await rooms(url, member, { 'x-meanwhile-role': '' })).toBe(2);
     expect(
       firstError((await post(url, '{ audits { totalCount } }', { ...bearer('static'), ...cleaner })).json),
     ).toMatchObject({

@@ -104,13 +104,13 @@ export async function ruledStore(access = RULES, documents = DOCUMENTS) {
 }
 
 export async function dataAs(store, claims, query) {
-  const { data, errors } = await store.query(query, { claims });
+  const { data, errors } = await store.query(query, claims && { claims });
   expect(errors, query).toBeUndefined();
   return data;
 }
 
 export async function failureAs(store, claims, query, extensions = undefined) {
-  const { errors } = await store.query(query, { claims, extensions });
+  const { errors } = await store.query(query, { ...(claims && { claims }), extensions });
   expect(errors, query).toBeDefined();
   return { message: errors[0].message, ...errors[0].extensions };
 }

@@ -7,12 +7,14 @@ import { pageRoutes } from '../../src/server/routes/page.js';
 import { createServices } from '../../src/server/services.js';
 import {
   bearer,
+  COUNT,
   firstError,
   jwt,
   next,
   post,
   SECRET,
   send,
+  smallStore,
   start,
   STREAMS,
   TRANSPORTS,
@@ -226,3 +228,19 @@ describe("an application's own fields", () => {
     expect(data.booking.parent).not.toMatch(/cost|Vault/);
   });
 });
+
+test.each([{ claims: undefined }, { role: undefined }, { claims: undefined, role: 'member' }])(
+  'the library does not take %o for an admin',
+  async (options) => {
+    const store = await ruledStore();
+    await expect(store.query(IDS, options)).rejects.toThrow(/is undefined.*anonymous/);
+    await expect(store.subscribe('subscription { bookingChanges { id } }', options)).rejects.toThrow(
+      /is undefined/,
+    );
+    expect(idsIn(await store.query(IDS, { claims: ADA, role: undefined }))).toEqual([
+      'Booking/a1',
+      'Booking/a2',
+    ]);
+    expect(await (await smallStore()).query(COUNT, options)).toEqual({ data: { terms: { totalCount: 1 } } });
+  },
+);

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { openStore } from '../../src/index.js';
-import { addPerson, COUNT, start } from '../server/support.js';
+import { addPerson, COUNT, SCHEMA, start } from '../server/support.js';
 import { data } from '../support/api.js';
-import { tempFolder } from '../support/stores.js';
+import { commit, tempFolder } from '../support/stores.js';
 import { examplesIn, overStdio } from './support.js';
 
 it('serves a folder for reading, and lets go of it when the client leaves', async () => {
@@ -29,6 +29,19 @@ it('serves a folder for reading, and lets go of it when the client leaves', asyn
   const store = await openStore(folder);
   expect(await data(store, '{ incidents { totalCount } }')).toEqual({ incidents: { totalCount: 45 } });
   await store.close();
+});
+
+it('acts as the caller whose claims it is given', async () => {
+  const folder = tempFolder();
+  const made = await openStore(folder);
+  const access = { member: { read: { where: { name: { eq: { $claim: 'sub' } } } } } };
+  const put = ['a', 'b'].map((name) => ({ '@type': 'Person', name }));
+  await commit(made.graph, { schema: [{ ...SCHEMA[0], '@metadata': { access } }], put });
+  await made.close();
+
+  const { call } = await overStdio(['--store', folder, '--claims', '{"role": "member", "sub": "b"}']);
+  const { json } = await call('query', { query: '{ people { nodes { name } } }' });
+  expect(json).toEqual({ data: { people: { nodes: [{ name: 'b' }] } } });
 });
 
 it('reaches a server with its token, and writes with --write', async () => {

@@ -35,7 +35,7 @@ export class Gate {
     // Once other machines are let in, a proxy can make any request look local.
     const openScope = this.isLocal && !isFromOtherOrigin(request) ? 'admin' : 'write';
     const caller = await this.tokens.identify(sent.authorization ?? headers.authorization, openScope);
-    return actingAs(caller, sent.role || headers[ROLE_HEADER.toLowerCase()]?.toString() || undefined);
+    return actingAs(caller, sent.role ?? headers[ROLE_HEADER.toLowerCase()]?.toString());
   }
 
   /** Throws FORBIDDEN if the client's address, the `Host` or the `Origin` is not allowed. */

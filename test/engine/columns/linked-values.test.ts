@@ -71,7 +71,7 @@ test.each(
       buckets(every: "1d", start: "2025-01-01", end: "2025-01-02", on: day) { groups(by: [code]) { key { code } } }
     }
   } }`;
-  const response = await store.query(query, { claims });
+  const response = await store.query(query, claims && { claims });
   expect(response.errors).toBeUndefined();
   const groups = [0, 1, 2, 3, 4, null]
     .map((rank) => [rank, sales.filter((sale) => rankOf(sale) === rank)])

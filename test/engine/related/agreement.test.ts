@@ -295,15 +295,16 @@ test.each([[undefined], [MEMBER]])(
       '{team: {callsByTeam: {having: {count: {gt: 1}}}}}',
     ]) {
       const fields = `jobs(where: ${where}) { nodes { ${ID} } }`;
-      const matches = async () => idsOf((await store.query(`{ ${fields} }`, { claims })).data.jobs.nodes);
+      const matches = async () =>
+        idsOf((await store.query(`{ ${fields} }`, claims && { claims })).data.jobs.nodes);
       const held = new Set(await matches());
       let latest;
       const feed = await store.subscribe(
         `subscription { jobChanges(where: ${where}) { document { ${ID} } previous { ${ID} } kind } }`,
-        { claims },
+        claims && { claims },
       );
       const live = await store.subscribe(`subscription { ${fields.replace('(', '(throttle: 0, ')} }`, {
-        claims,
+        ...(claims && { claims }),
       });
       void (async () => {
         for await (const { data } of feed)

@@ -39,7 +39,7 @@ async function expectSameAsReplay(store, subscriptions, commits) {
       `subscription ($where: ${type}Where, $after: Int) {
         change: ${field}(where: $where, afterCommit: $after) { kind id endsCommit commit { number } }
       }`,
-      { variables: { where: filter, after }, claims },
+      { variables: { where: filter, after }, ...(claims && { claims }) },
     );
   const first = store.graph.head;
   const streams = await Promise.all(subscriptions.map((each) => open(each)));
@@ -122,7 +122,7 @@ test.each(Object.keys(IDLE))('idle subscribers to %s add no reads to a commit', 
     const store = await storeWith(schema, DOCUMENTS);
     for (let n = 0; n < count; n++) {
       const [field, claims] = IDLE[kind](n);
-      void (await store.subscribe(`subscription { ${field} { id } }`, { claims })).next();
+      void (await store.subscribe(`subscription { ${field} { id } }`, claims && { claims })).next();
     }
     // Their triggers must outlast a change of schema.
     await commit(store.graph, { schema: [...schema, { '@type': 'Class', '@id': 'New' }] });
