@@ -14,13 +14,17 @@ export type NameChange = Rename | readonly [className: string, from?: undefined,
 
 /**
  * Parses `Class.old=new` and `Class.property`, and applies each to the class's subclasses too. An entry is ignored if
- * the store does not have its property, so that a script can run twice, or on a new store.
+ * the store does not have its property, so that a script can run twice, or on a new store. It is also ignored if
+ * `isRepeated` says so, which is asked only where the new schema still has the property.
  */
 export function parseRenames(
   stored: Schema,
   schema: Schema,
   { rename = [], drop = [] }: { readonly rename?: readonly string[]; readonly drop?: readonly string[] },
+  isRepeated: (entry: string) => boolean,
 ): Rename[] {
+  const isKept = (className: string, name: string): boolean =>
+    schema.classes.get(className)?.properties.has(name) === true;
   const renames: Rename[] = [];
   const arrived = new Set<string>();
   for (const text of rename) {
@@ -36,14 +40,16 @@ export function parseRenames(
       continue;
     }
     checkHas(type, name, `--rename: in the store, ${className}`);
+    if (isKept(className, name) && isRepeated(text)) continue;
     renames.push(...familyOf(stored, type).map((each): Rename => [each, name, to]));
   }
   for (const text of drop) {
     const { className, name } = findProperty(stored, schema, text, '--drop');
     const type = stored.classes.get(className);
     // A drop that made room for a rename must not remove the renamed values on the next run.
-    if (type?.properties.has(name) && !arrived.has(`${className}.${name}`))
-      renames.push(...familyOf(stored, type).map((each): Rename => [each, name]));
+    if (!type?.properties.has(name) || arrived.has(`${className}.${name}`)) continue;
+    if (isKept(className, name) && isRepeated(text)) continue;
+    renames.push(...familyOf(stored, type).map((each): Rename => [each, name]));
   }
   for (const own of renames) {
     const [className, from, to] = own;

@@ -44,7 +44,7 @@ export async function makePlan(
   const inferred = profiler && (await planClasses(profiler, store, stored.classes, findings, remarking));
   const plan = inferred
     ? { ...stored, renames: [], schema: inferred }
-    : adopt(given!, before, stored, options);
+    : adopt(given!, before, stored, remarking);
   const { schema, classes } = plan;
   const isSampled = [...(profiler?.classes.values() ?? [])].some((each) => each.isSampled);
   if (isSampled && findings.needsAllRecords) return makePlan(files, store, given, findings, reading);
@@ -98,14 +98,15 @@ async function profile(
 }
 
 /** A written schema ends all inference. A class that still has no key keeps what is known of its stored rows. */
-function adopt(schema: Schema, before: Schema, stored: StoredPlan, options: ImportOptions): ImportPlan {
+function adopt(schema: Schema, before: Schema, stored: StoredPlan, { options, note }: Reading): ImportPlan {
   const { rename = [], drop = [] } = options;
-  // After a swap of two names, only the plan can tell that it has been done.
-  const isRerun = JSON.stringify(schema.json) === JSON.stringify(before.json);
-  const isPending = (edit: string): boolean => !isRerun || !stored.edits.includes(edit);
-  const renames = parseRenames(before, schema, {
-    rename: rename.filter(isPending),
-    drop: drop.filter(isPending),
+  // After a swap of two names, or a drop of a property that the schema keeps, only the plan can tell that it is done.
+  const renames = parseRenames(before, schema, options, (edit) => {
+    if (!stored.edits.includes(edit)) return false;
+    note(
+      `${quote(edit)} was ignored, because the last schema was imported with it too. To apply it again, first import a schema without it.`,
+    );
+    return true;
   });
   const classes: ClassPlans = new Map();
   for (const [className, { matchBy, appends, lacked }] of stored.classes) {

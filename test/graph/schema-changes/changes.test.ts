@@ -184,6 +184,22 @@ describe('--rename and --drop', () => {
     await expectSound(store);
   });
 
+  test('a swap and a drop that stay in a script are not applied again when the schema changes', async () => {
+    const [address, more] = [{ street: optional('xsd:string') }, { ...PERSON, age: optional('xsd:int') }];
+    const edits = { rename: ['Person.name=nick', 'Person.nick=name'], drop: ['Address.street'] };
+    const store = await storeWith(schemaOf(PERSON, address), [ADA]);
+    await store.import([], { schema: schemaOf(PERSON, address), ...edits });
+    await data(store, 'mutation { updatePerson(id: "Guest/1", patch: {home: {street: "Low"}}) { id } }');
+    const { notes } = await store.import([], { schema: schemaOf(more, address), ...edits });
+    expect(notes.filter((note) => note.includes('was ignored'))).toHaveLength(3);
+    const fields = 'name nick home { street }';
+    expect(await people(store, '', fields)).toEqual([{ name: 'A', nick: 'Ada', home: { street: 'Low' } }]);
+
+    await store.import([], { schema: schemaOf(more, address) });
+    await store.import([], { schema: schemaOf(more, address), ...edits });
+    expect(await people(store, '', fields)).toEqual([{ name: 'Ada', nick: 'A', home: { street: null } }]);
+  });
+
   test('subdocuments follow their property, or go with it', async () => {
     const store = await storeWith(schemaOf(PERSON), [ADA]);
     const { home: place, ...rest } = PERSON;

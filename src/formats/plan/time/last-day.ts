@@ -49,7 +49,7 @@ export function checkLastDays({ classes }: Schema): void {
       continue;
     const message =
       `"endInclusive" makes a date the last day, but ${quote(end[0].name)} is not a date. ` +
-      'Make it a date, or remove "endInclusive" to end each span at that instant.';
+      'Make it a date, or remove "endInclusive" to end each span at that instant. A stored date becomes the start of its day.';
     throw refusal([{ code: 'INVALID_SCHEMA', id: name, field: 'temporal', message }]);
   }
 }
