@@ -1,6 +1,13 @@
 import { badInput, quote } from '../errors.js';
 import { SECONDS_PER_DAY } from './civil.js';
-import { addDuration, formatDuration, multiply, parseDuration } from './duration.js';
+import {
+  addDuration,
+  type Duration,
+  elapsedNanos,
+  formatDuration,
+  multiply,
+  parseDuration,
+} from './duration.js';
 import {
   addNanos,
   BILLION,
@@ -45,6 +52,20 @@ export function lengthOf({ start, end, isOfDates }: MeasuredSpan): bigint | unde
   if (!isFiniteInstant(start) || !isFiniteInstant(end)) return undefined;
   if (isOfDates) return BigInt(inWholeDays(secondsOf(end) - secondsOf(start))) * BILLION;
   return toEpochNanos(end) - toEpochNanos(start);
+}
+
+/** The sign of a span's length less a duration. Months count from its start, and an open span is longer than any. */
+export function compareLength(span: MeasuredSpan, duration: Duration, zone: Zone): number {
+  const [length, { months }] = [lengthOf(span), duration];
+  if (length === undefined) return 1;
+  const { start, isOfDates } = span;
+  const ofMonths =
+    months === 0
+      ? 0n
+      : lengthOf({ start, end: addDuration(start, { months, days: 0, nanos: 0n }, zone), isOfDates });
+  return ofMonths === undefined
+    ? -Math.sign(months)
+    : Math.sign(Number(length - elapsedNanos(duration) - ofMonths));
 }
 
 export function formatEndpoint(at: Instant): string {

@@ -2,10 +2,10 @@ import type { FieldMap } from '@pothos/core';
 import { type Coverage, coverageOf, gapsIn } from '../../engine/aggregate/coverage.js';
 import { Series } from '../../engine/aggregate/series.js';
 import { badInput } from '../../errors.js';
+import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import type { ClassType } from '../../model/types.js';
-import { addDuration, elapsedNanos, parseDuration } from '../../time/duration.js';
-import { lengthOf, NOWHEN, type Span } from '../../time/span.js';
-import type { Zone } from '../../time/zone.js';
+import { type Duration, elapsedNanos, parseDuration } from '../../time/duration.js';
+import { compareLength, type MeasuredSpan, NOWHEN, type Span } from '../../time/span.js';
 import { connectionType } from '../documents/connections.js';
 import type { DocumentConnection } from '../documents/document-connection.js';
 import type { Scope } from '../execution/scope.js';
@@ -27,17 +27,19 @@ interface CoverageArgs {
 /** Gives `coverage` and `gaps` to the connection and the groups of each class in time. */
 export function addCoverageFields(types: Types, type: ClassType): void {
   if (!types.isTemporal(type)) return;
+  const hasDates = isPlacedByDates(types.storedSchema.classes.get(type.name)!) === true;
   types.addFields(connectionType(types, type), (t) =>
     coverageFields<DocumentConnection>(
       types,
       t,
+      hasDates,
       async ({ scope, selection }, asked) =>
         (await coverageOf(selection, asked, new Series(), scope.view))[0],
     ),
   );
   if (!fieldEnum(types, type)) return;
   types.addFields(groupType(types, type), (t) =>
-    coverageFields<GroupSource>(types, t, async ({ list, index }, asked, key) => {
+    coverageFields<GroupSource>(types, t, hasDates, async ({ list, index }, asked, key) => {
       const { found, scope } = list;
       return (
         await list.once(key, () => coverageOf(found.selection(), asked, new Series(found), scope.view))
@@ -50,9 +52,10 @@ export function addCoverageFields(types: Types, type: ClassType): void {
 function coverageFields<Source extends { readonly scope: Scope }>(
   types: Types,
   t: AnyFields,
+  hasDates: boolean,
   cover: (source: Source, asked: Coverage, key: string | number) => Promise<readonly Span[]>,
 ): FieldMap {
-  const windowOf = async ({ within }: CoverageArgs, scope: Scope): Promise<Span> =>
+  const windowOf = async ({ within }: CoverageArgs, scope: Scope): Promise<MeasuredSpan> =>
     within ? ((await readSpan(within, 'within', { scope })) ?? NOWHEN) : ALL_TIME;
   const within = { type: spanInput(types), description: 'The window that the results are cut to.' };
   return {
@@ -65,7 +68,10 @@ function coverageFields<Source extends { readonly scope: Scope }>(
       async resolve(source, args, _context, { path }) {
         const { scope } = source;
         const asked = { within: await windowOf(args, scope), depth: 1 };
-        return (await cover(source, asked, path.key)).map((span) => ({ span, scope }));
+        return (await cover(source, asked, path.key)).map((span) => ({
+          span: measured(span, asked.within, hasDates),
+          scope,
+        }));
       },
     }),
     gaps: dynamicField<Source, CoverageArgs>(t, {
@@ -83,23 +89,28 @@ function coverageFields<Source extends { readonly scope: Scope }>(
       },
       async resolve(source, args, _context, { path }) {
         const { scope } = source;
-        const isLongEnough = lasting(args.atLeast ?? 'PT0S', scope.view.zone);
+        const least = readAtLeast(args.atLeast ?? 'PT0S');
         const depth = args.below ?? 1;
         if (depth < 1) throw badInput(`"below" is ${depth}. Use a number from 1 up.`);
         const window = await windowOf(args, scope);
         return gapsIn(await cover(source, { within: window, depth }, path.key), window)
-          .filter(isLongEnough)
+          .map((span) => measured(span, window, hasDates))
+          .filter((span) => compareLength(span, least, scope.view.zone) >= 0)
           .map((span) => ({ span, scope }));
       },
     }),
   };
 }
 
-/** As in a filter on `duration`: a day is 24 hours, months are counted from the start, and an open span is longer than any. */
-function lasting(text: string, zone: Zone): (span: Span) => boolean {
+function readAtLeast(text: string): Duration {
   const duration = parseDuration(text);
-  const [{ months }, nanos] = [duration, elapsedNanos(duration)];
-  if (months < 0 || nanos < 0n) throw badInput(`"atLeast" is ${text}. Use a duration that is not negative.`);
-  return (span) =>
-    lengthOf(span) === undefined || addDuration(span.start, { months, days: 0, nanos }, zone) <= span.end;
+  if (duration.months >= 0 && elapsedNanos(duration) >= 0n) return duration;
+  throw badInput(`"atLeast" is ${text}. Use a duration that is not negative.`);
+}
+
+/** Each end of a part of a window is one of the documents' ends, or else the window's own. */
+function measured(span: Span, window: MeasuredSpan, hasDates: boolean): MeasuredSpan {
+  const isDate = (side: keyof Span): boolean =>
+    span[side] === window[side] ? window.isOfDates === true : hasDates;
+  return { ...span, isOfDates: isDate('start') && isDate('end') };
 }

@@ -1,14 +1,20 @@
 /** `same`, `as` and `maxGap`: what a join in time takes, whether it is a filter or a connection under `when`. */
 import type { Join, KeyField } from '../../engine/documents/filter.js';
 import { badInput, didYouMean, quote } from '../../errors.js';
+import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import type { ClassType } from '../../model/types.js';
 import { orderOf, type Relation } from '../../time/allen.js';
+import { SECONDS_PER_DAY } from '../../time/civil.js';
 import { elapsedNanos, parseDuration } from '../../time/duration.js';
+import { BILLION } from '../../time/instant.js';
+import type { MeasuredSpan } from '../../time/span.js';
 import { fieldEnum, namedField } from '../aggregates/field-enum.js';
 import type { Scope } from '../execution/scope.js';
 import { scalar } from '../schema/scalars.js';
 import type { Enum, Types } from '../schema/types.js';
 import { fieldAt, singleFields } from './single-fields.js';
+
+const DAY = BigInt(SECONDS_PER_DAY) * BILLION;
 
 export interface JoinArgs {
   readonly same?: readonly string[] | null;
@@ -44,19 +50,21 @@ export function joinArgs<Defined>(
     maxGap: define({
       type: scalar(types, 'Duration'),
       description:
-        'With `before`, `after`, `precedes` or `succeeds`: the longest time between the two spans. A day is 24 hours.',
+        'With `before`, `after`, `precedes` or `succeeds`: the longest time between the two spans. A day is 24 hours, and two dates are whole days apart.',
     }),
   };
 }
 
-/** The join in which a document of `own` stands in a relation to those of `other`. With no `own`, only a span does. */
+/** The join in which a class's document, or a span that has none, stands in a relation to the documents of `other`. */
 export function readJoin(
   types: Types,
-  [own, other]: readonly [own: ClassType | undefined, other: ClassType],
+  [subject, other]: readonly [subject: ClassType | MeasuredSpan, other: ClassType],
   relation: Relation,
   args: JoinArgs,
   scope: Scope,
 ): Join {
+  const [own, isOfDates] =
+    'start' in subject ? [undefined, subject.isOfDates] : [subject, isPlacedByDates(subject)];
   const ids = args.same ?? [];
   if (args.as && args.as.length !== ids.length)
     throw badInput(
@@ -74,7 +82,9 @@ export function readJoin(
       );
     return { own: ownField, other: field };
   });
-  return { relation, same, maxGap: readGap(relation, args.maxGap), reader: scope.view };
+  const gap = readGap(relation, args.maxGap);
+  const maxGap = gap !== undefined && isOfDates && isPlacedByDates(other) ? betweenDates(gap) : gap;
+  return { relation, same, maxGap, reader: scope.view };
 }
 
 function keyField(types: Types, type: ClassType, name: string, scope: Scope): KeyField {
@@ -90,6 +100,9 @@ function keyField(types: Types, type: ClassType, name: string, scope: Scope): Ke
 function kindOf(field: KeyField): string {
   return field === 'id' || field.property.target ? 'a document' : `a ${field.property.datatype.family}`;
 }
+
+/** Dates are whole days apart, give or take a change of the clocks, so the limit goes halfway between two such lengths. */
+const betweenDates = (gap: bigint): bigint => gap - (gap % DAY) + DAY / 2n;
 
 function readGap(relation: Relation, text: string | null | undefined): bigint | undefined {
   if (typeof text !== 'string') return undefined;

@@ -3,10 +3,10 @@ import { allOf, type Filter, not, type SpanFilter } from '../../engine/documents
 import type { ClassType } from '../../model/types.js';
 import { regionOf, type Relation, RELATIONS, standingIn } from '../../time/allen.js';
 import { SECONDS_PER_DAY } from '../../time/civil.js';
-import { addDuration, type Duration, elapsedNanos, parseDuration } from '../../time/duration.js';
+import { type Duration, elapsedNanos, parseDuration } from '../../time/duration.js';
 import { NANOS_PER_SECOND } from '../../time/instant.js';
 import { PLACED, pointsIn, withEndpoint } from '../../time/region.js';
-import { lengthOf, type MeasuredSpan, type Span } from '../../time/span.js';
+import { compareLength, lengthOf, type MeasuredSpan, type Span } from '../../time/span.js';
 import type { Zone } from '../../time/zone.js';
 import type { Operands } from '../execution/scope.js';
 import { scalar } from '../schema/scalars.js';
@@ -117,21 +117,9 @@ function lengthTest(operator: string, operand: unknown, zone: Zone): Filter {
       thresholds: [],
     };
   const durations = [operand].flat().map((text) => parseDuration(String(text)));
-  const comparisons = durations.map((duration) => {
-    const nanos = elapsedNanos(duration);
-    const months = { months: duration.months, days: 0, nanos: 0n };
-    const signOf = (span: MeasuredSpan): number => {
-      const length = lengthOf(span);
-      if (length === undefined) return 1;
-      if (duration.months === 0) return Math.sign(Number(length - nanos));
-      const { start, isOfDates } = span;
-      const ofMonths = lengthOf({ start, end: addDuration(start, months, zone), isOfDates });
-      return ofMonths === undefined
-        ? -Math.sign(duration.months)
-        : Math.sign(Number(length - nanos - ofMonths));
-    };
-    return (span: MeasuredSpan): boolean => SIGNS[operator].includes(signOf(span));
-  });
+  const comparisons = durations.map(
+    (duration) => (span: MeasuredSpan) => SIGNS[operator].includes(compareLength(span, duration, zone)),
+  );
   return {
     kind: 'span',
     thresholds: durations.map(secondsAround),

@@ -47,12 +47,15 @@ function joined(
   args: JoinArgs,
   place: object,
 ): Soon<Origin> {
-  const own = doc && args.same ? scope.source(doc).__type : undefined;
   const joins = scope.once(place, () => new Map<string, Join>());
   // A fragment may be spread under several relations, and on several classes.
-  const key = own ? `${relation} ${own.name}` : relation;
+  const key = `${relation} ${doc ? doc.type.name : span.isOfDates}`;
   let join = joins.get(key);
-  if (!join) joins.set(key, (join = readJoin(types, [own, type], relation, args, scope)));
+  if (!join)
+    joins.set(
+      key,
+      (join = readJoin(types, [doc ? scope.source(doc).__type : span, type], relation, args, scope)),
+    );
   const operand = (): GivenSpan => (doc ? spanOfDocument(doc, scope.view) : span);
   return after(doc ? operandOf(doc, join) : { span, values: [] }, (side) =>
     side ? { scope, operand, joined: { join, operand: side } } : { scope, operand, filter: NOTHING },
