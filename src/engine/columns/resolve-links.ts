@@ -1,7 +1,6 @@
 /** Turns each condition on other documents into one that a row's own columns decide, by reading the other end once. */
 import type { Layout, Part } from '../../graph/format/layout.js';
 import { hullOfBlocks } from '../../graph/runs/header.js';
-import { hasPeriods } from '../../model/periods.js';
 import { DISTANT_FUTURE, DISTANT_PAST } from '../../time/instant.js';
 import type { Span } from '../../time/span.js';
 import type { Filter } from '../documents/filter.js';
@@ -57,8 +56,7 @@ export async function resolve(scan: ColumnScan, filter: Filter): Promise<ColumnF
 async function otherEnds({ selection }: ColumnScan, link: LinkFilter, hull: Span): Promise<ColumnFilter> {
   if (link.kind === 'related') return { kind: 'resolved', compile: await relatedRows(selection, link, hull) };
   const { kind, property } = link;
-  if (link.kind === 'link' && hasPeriods(selection.across(link).domain.type))
-    return throughPeriods(selection, link);
+  if (link.kind === 'link' && selection.across(link).hasPeriods) return throughPeriods(selection, link);
   if (link.kind === 'backLink' && isCounted(selection, link)) {
     const { figures, conditions } = await countChildren(selection, link);
     const { set, holdsForChildless } = figures.exceptions(conditions);

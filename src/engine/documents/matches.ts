@@ -1,7 +1,7 @@
 /** Puts a filter to documents one by one. It is for a few documents that are in hand: `columns/` filters many. */
 import type { Doc } from '../../graph/format/document.js';
 import { collect } from '../../graph/read/streams.js';
-import { hasPeriods, linkedIdOf } from '../../model/periods.js';
+import { linkedIdOf } from '../../model/periods.js';
 import { type Property, valuesIn } from '../../model/types.js';
 import { ABSENT, setContains } from '../../order-keys/range.js';
 import { inRegion } from '../../time/region.js';
@@ -97,7 +97,7 @@ async function keepLinking(
 ): Promise<Doc[]> {
   const { snapshot } = selection.domain;
   const held = (doc: Doc): readonly string[] => valuesIn(doc.get(filter.property)) as string[];
-  const linked = hasPeriods(selection.across(filter).domain.type)
+  const linked = selection.across(filter).hasPeriods
     ? await periodsLinkedBy(snapshot, docs, held, filter.timing)
     : held;
   const targets = await snapshot.documents([...new Set(docs.flatMap(linked))]);

@@ -44,6 +44,11 @@ export class Selection {
     this.filters = filters;
   }
 
+  /** Whether its documents are periods at its commit. Its class may be that of a later schema. */
+  get hasPeriods(): boolean {
+    return this.domain.layouts[0]?.type.placement?.periods === true;
+  }
+
   /** The same selection for one step of the work, if the request is being explained. */
   during(describe: () => string): Selection {
     const { snapshot, type, variable, layouts } = this.domain;

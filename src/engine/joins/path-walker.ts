@@ -1,5 +1,5 @@
 import { MeanwhileError } from '../../errors.js';
-import { Ref } from '../../graph/format/document.js';
+import { Doc, Ref } from '../../graph/format/document.js';
 import { layoutsWithPeriods, periodsOf, refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
@@ -7,9 +7,11 @@ import { tripleSlice } from '../../graph/triples/triple-slice.js';
 import { byTermKey, type Triple } from '../../graph/triples/triples.js';
 import { ALL, exactly, union } from '../../order-keys/range.js';
 import { holds } from '../../time/allen.js';
-import { isPlaced } from '../../time/span.js';
+import type { DayShift } from '../../time/day-shift.js';
+import { isPlaced, type Span } from '../../time/span.js';
 import { type RdfTerm, type Term, termKey } from '../../values/term.js';
 import { nowOf } from '../clock.js';
+import { shiftedSpan } from '../dates/shifted-span.js';
 import { periodFor } from '../periods/nearest-period.js';
 import { heldFor } from '../periods/period-links.js';
 import { Memo } from '../search/memo.js';
@@ -55,6 +57,8 @@ export class PathWalker {
   constructor(
     readonly snapshot: Snapshot,
     pattern: PathPattern,
+    /** Set if dates are placed in a zone that is not the store's. */
+    private readonly shift?: DayShift,
   ) {
     this.automaton = new PathAutomaton(pattern);
   }
@@ -169,19 +173,26 @@ export class PathWalker {
 
   /** A link to an entity is an edge to each period that the document meets. If it meets none, it leads to the nearest. */
   private toPeriods(stored: Stream<Triple>): Stream<Triple> {
-    const { snapshot } = this;
+    const { snapshot, shift } = this;
     if (!this.hasPeriods) return stored;
+    const spanOf = (ref: Ref): Span => (shift && ref instanceof Doc ? shiftedSpan(ref, shift) : ref);
     return mapBatches(stored, async (edges) => {
       const periods = await periodsOf(
         snapshot,
         edges.map(({ object }) => (object.kind === 'node' ? object.id : '')),
       );
+      const linking = edges.map(({ subject }) => subject);
+      // Only a document's values say which of its ends are dates.
+      const subjects = shift ? await Subjects.of(snapshot).resolve(linking) : linking;
       return edges.flatMap((edge, i) => {
         if (periods[i].length === 0) return edge;
-        const { subject } = edge;
+        const subject = subjects[i];
         const placed = subject instanceof Ref && isPlaced(subject) ? subject : undefined;
-        const met = periods[i].filter((period) => !placed || holds(placed, 'intersects', period));
-        const objects = met.length > 0 ? met : [periodFor(periods[i], placed, {}, nowOf(snapshot.meter))!];
+        const met = periods[i].filter(
+          (period) => !placed || holds(spanOf(placed), 'intersects', spanOf(period)),
+        );
+        const objects =
+          met.length > 0 ? met : [periodFor(periods[i], placed, { shift }, nowOf(snapshot.meter))!];
         return objects.map((object) => ({ ...edge, object }));
       });
     });

@@ -109,13 +109,13 @@ class Search {
 }
 
 /**
- * A route with the fewest edges. With `isSimultaneous`, only one that is `held` counts. The searches from the two ends
+ * A route with the fewest edges, from any of some documents to any of some others. With `isSimultaneous`, only one that is `held` counts. The searches from the two ends
  * take turns, one edge further at a time, so each goes about half of the way and the first meeting is a shortest route.
  */
 export async function findRoute(
   view: View,
   walker: PathWalker,
-  [from, to]: readonly [Doc, Doc],
+  [from, to]: readonly [from: readonly Term[], to: readonly Term[]],
   isSimultaneous: boolean,
 ): Promise<Route | undefined> {
   const { automaton } = walker;
@@ -136,8 +136,8 @@ export async function findRoute(
     return undefined;
   }
 
-  await backward.take(automaton.acceptingStates().map((state) => ({ at: to, state })));
-  let route = routeThrough(await forward.take([{ at: from, state: 0 }]), forward);
+  await backward.take(automaton.acceptingStates().flatMap((state) => to.map((at) => ({ at, state }))));
+  let route = routeThrough(await forward.take(from.map((at) => ({ at, state: 0 }))), forward);
   while (!route && forward.frontier.length > 0 && backward.frontier.length > 0) {
     const search = forward.steps <= backward.steps ? forward : backward;
     for await (const arrivals of search.advance()) if ((route = routeThrough(arrivals, search))) break;

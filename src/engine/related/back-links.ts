@@ -1,6 +1,5 @@
 /** Back-links that are decided by counting: those with `having`, and those of periods, which must also intersect. */
 import { DURATION } from '../../graph/columns/span-columns.js';
-import { hasPeriods } from '../../model/periods.js';
 import { complement, exactly } from '../../order-keys/range.js';
 import type { Condition } from '../aggregate/choose-groups.js';
 import { ANYTHING, type Filter } from '../documents/filter.js';
@@ -15,8 +14,8 @@ const HAS_SOME: Condition = {
   ranges: complement([exactly('0')]),
 };
 
-export const isCounted = ({ domain }: Selection, { having }: BackLink): boolean =>
-  having !== undefined || hasPeriods(domain.type);
+export const isCounted = (parents: Selection, { having }: BackLink): boolean =>
+  having !== undefined || parents.hasPeriods;
 
 /** The figures of the children that also meet `among`, and what a parent's figures must meet. */
 export async function countChildren(
@@ -24,8 +23,8 @@ export async function countChildren(
   link: BackLink,
   among = ANYTHING,
 ): Promise<{ figures: ChildFigures; conditions: readonly Condition[] }> {
-  const { snapshot, type } = parents.domain;
-  const periods = hasPeriods(type) ? await PeriodIndex.of(parents.only(ANYTHING), link.timing) : undefined;
+  const { snapshot } = parents.domain;
+  const periods = parents.hasPeriods ? await PeriodIndex.of(parents.only(ANYTHING), link.timing) : undefined;
   const { conditions, ...figures } = link.having ?? {
     conditions: [HAS_SOME],
     wanted: { measures: new Map() },

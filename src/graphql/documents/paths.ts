@@ -53,7 +53,7 @@ async function pathConnection(
   args: PageArgs & { from: string; pattern: string },
 ): Promise<Connection<DocumentSource>> {
   const snapshot = scope.view.unrestricted();
-  const walker = new PathWalker(snapshot, parsePath(snapshot.schema, args.pattern));
+  const walker = new PathWalker(snapshot, parsePath(snapshot.schema, args.pattern), scope.view.dayShift);
   const origin = await documentMeant(scope, undefined, plainId(args.from));
   const start = node(origin?.id ?? resolveId(snapshot.schema, undefined, plainId(args.from)));
 

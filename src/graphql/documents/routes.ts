@@ -1,6 +1,7 @@
 import { PathWalker } from '../../engine/joins/path-walker.js';
 import { findRoute, type Route } from '../../engine/joins/route.js';
-import type { Doc } from '../../graph/format/document.js';
+import { entityOf, hasPeriods, isPeriodId } from '../../model/periods.js';
+import { node, type Term } from '../../values/term.js';
 import { parsePath } from '../../woql/parse-path.js';
 import type { Scope } from '../execution/scope.js';
 import { asOfArg } from '../history/as-of.js';
@@ -11,10 +12,12 @@ import { scopeFor, viewArgs } from '../time/valid.js';
 import { documentMeant, noSuchDocument } from './bare-keys.js';
 import { nodeInterface } from './document-type.js';
 
-async function endOf(scope: Scope, argument: string, id: string): Promise<Doc> {
+/** The documents that a route may start or end at. An entity stands for all of its periods. */
+async function endsOf(scope: Scope, argument: string, id: string): Promise<Term[]> {
   const doc = await documentMeant(scope, undefined, plainId(id));
-  if (doc) return doc;
-  throw noSuchDocument(argument, id);
+  if (!doc) throw noSuchDocument(argument, id);
+  const isEntity = hasPeriods(doc.type) && !isPeriodId(plainId(id));
+  return (isEntity ? await scope.periodsOf(entityOf(doc.id)) : [doc]).map((each) => node(each.id));
 }
 
 export function addRouteField(types: Types): void {
@@ -61,10 +64,13 @@ export function addRouteField(types: Types): void {
         context.explanation?.setPlan(info, () => `route(${args.from}, ${args.pattern}, ${args.to})`);
         const scope = await scopeFor(context.scope, args);
         const snapshot = scope.view.unrestricted();
-        const walker = new PathWalker(snapshot, parsePath(snapshot.schema, args.pattern));
-        const ends = [await endOf(scope, 'from', args.from), await endOf(scope, 'to', args.to)];
-        const [from, to] = await snapshot.documents(ends.map(({ id }) => id));
-        const route = await findRoute(scope.view, walker, [from!, to!], args.simultaneous === true);
+        const walker = new PathWalker(
+          snapshot,
+          parsePath(snapshot.schema, args.pattern),
+          scope.view.dayShift,
+        );
+        const [from, to] = [await endsOf(scope, 'from', args.from), await endsOf(scope, 'to', args.to)];
+        const route = await findRoute(scope.view, walker, [from, to], args.simultaneous === true);
         return route && { ...route, scope };
       },
     }),

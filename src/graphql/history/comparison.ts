@@ -52,12 +52,16 @@ export class Comparison {
   /** With `earlierRights`, the changes include what the passing of time has brought into the caller's sight, or taken out of it. */
   static async of(
     watch: Watch,
-    scope: Scope,
+    given: Scope,
     stored: CommitStep,
     earlierRights?: Rights,
   ): Promise<Comparison> {
     const { types, type, where } = watch;
-    const { catalog } = scope.view;
+    const { catalog, zone } = given.view;
+    // If the store's zone has changed, the dates of both commits are placed in one, as `valid` is.
+    const scope = stored.before.schema.zone.equals(stored.after.schema.zone)
+      ? given
+      : given.within(given.view.inZone(zone));
     const step = { before: stored.before.namedAs(catalog), after: stored.after.namedAs(catalog) };
     const operands = new Set<string>();
     const filters: Filter[] = [];

@@ -223,3 +223,61 @@ test('the documents that are created inside a period link to its entity', async 
   ]);
   expect((await failure(store, create('hr', '2019-01-01'))).code).toBe('OUTSIDE_PERIOD');
 });
+
+test('a route may start or end at any period of an entity', async () => {
+  const found = await data(
+    await open(),
+    `{ to: route(from: "Sale/1", to: "${ENG}", pattern: "department") { nodes { id } }
+      from: route(from: "eng", to: "Sale/1", pattern: "<department") { nodes { id } }
+      other: route(from: "Sale/1", to: "${NEW}", pattern: "department") { nodes { id } } }`,
+  );
+  const nodes = [{ id: 'Sale/1' }, { id: OLD }];
+  expect(found).toEqual({ to: { nodes }, from: { nodes: nodes.toReversed() }, other: null });
+});
+
+test("a path and a route place the dates of periods in the query's zone", async () => {
+  const call = {
+    '@type': 'Class',
+    '@id': 'Call',
+    '@metadata': { temporal: { at: 'at' } },
+    at: 'xsd:dateTime',
+    department: 'Department',
+  };
+  const store = await storeWith(
+    [...schemaWith(), call],
+    [
+      period('eng', 'Engineering', '2010-01-01', '2020-01-01'),
+      period('eng', 'Platform', '2020-01-01'),
+      { '@type': 'Call', '@id': 'Call/1', department: 'eng', at: '2020-01-01T03:00:00Z' },
+    ],
+  );
+  for (const [zone, name] of [
+    ['UTC', 'Platform'],
+    ['America/New_York', 'Engineering'],
+  ]) {
+    const args = `from: "Call/1", pattern: "department", timeZone: "${zone}"`;
+    const nodes = 'nodes { ... on Department { name } }';
+    expect(
+      await data(
+        store,
+        `{ path(${args}) { ${nodes} } route(${args}, to: "${ENG}", simultaneous: true) { ${nodes} } }`,
+      ),
+    ).toEqual({
+      path: { nodes: [{ name }] },
+      route: { nodes: [{}, { name }] },
+    });
+  }
+});
+
+test('changes follow a link on both sides of the commit that turned periods on', async () => {
+  const store = await storeWith(schemaWith({ periods: false }), [
+    period('eng', 'Engineering', '2010-01-01'),
+    { '@type': 'Sale', '@id': 'Sale/1', department: 'eng', day: '2011-01-01' },
+  ]);
+  await store.import([], { schema: schemaWith() });
+  const query =
+    '{ saleChanges(from: {commit: 1}, where: {department: {name: {eq: "Engineering"}}}) { nodes { kind } } }';
+  expect((await data(store, query)).saleChanges.nodes).toEqual([]);
+  await data(store, rename('Platform', '2010-06-01'));
+  expect((await data(store, query)).saleChanges.nodes).toEqual([{ kind: 'REMOVED' }]);
+});

@@ -124,3 +124,46 @@ test('lengths a nanosecond apart are told from each other, in short spans and in
     expect(counts).toEqual([1, 2, 2]);
   }
 });
+
+test('the gap between two dates is whole days when the clocks change', async () => {
+  const store = await stays(PLACINGS['two dates'], [
+    ['2025-02-10', '2025-03-01'],
+    ['2025-03-31', '2025-10-20'],
+    ['2025-11-19', '2025-11-20'],
+  ]);
+  const after = (maxGap) =>
+    `stays(where: {when: {some: {stays: {is: succeeds, maxGap: "${maxGap}"}}}}) { totalCount }`;
+  const before = (maxGap) => `succeeds { stays(maxGap: "${maxGap}") { totalCount } }`;
+  const found = await data(
+    store,
+    `{ exactly: ${after('30d')} shorter: ${after('P29DT23H')}
+      span(input: {start: "2025-11-19", end: "2025-11-20"}) { ${before('30d')} }
+      stays {
+        nodes { when { ${before('30d')} } }
+        gaps(within: {start: "2025-01-12", end: "2025-11-20"}, atLeast: "P30D") { duration }
+        coverage { duration }
+      } }`,
+  );
+  expect([found.exactly.totalCount, found.shorter.totalCount]).toEqual([2, 0]);
+  expect(found.span.succeeds.stays.totalCount).toBe(1);
+  expect(found.stays.nodes.map(({ when }) => when.succeeds.stays.totalCount)).toEqual([0, 1, 1]);
+  expect(found.stays.gaps).toEqual([{ duration: 'P30D' }, { duration: 'P30D' }]);
+  expect(found.stays.coverage.map(({ duration }) => duration)).toEqual(['P19D', 'P203D', 'P1D']);
+});
+
+test("changes across a new zone place both commits' dates in that zone", async () => {
+  const bill = { '@type': 'Class', '@id': 'Bill', '@metadata': { temporal: { at: 'on' } }, on: 'xsd:date' };
+  const store = await storeWith([bill], [{ '@type': 'Bill', on: '2025-03-01' }]);
+  await store.import([], {
+    schema: [{ '@type': '@context', '@metadata': { timeZone: 'America/Chicago' } }, bill],
+  });
+  const kinds = async (start, end) =>
+    (
+      await data(
+        store,
+        `{ billChanges(from: {commit: 1}, valid: {start: "${start}", end: "${end}"}) { nodes { kind } } }`,
+      )
+    ).billChanges.nodes;
+  expect(await kinds('2025-03-01', '2025-04-01')).toEqual([{ kind: 'UPDATED' }]);
+  expect(await kinds('2025-02-01', '2025-03-01')).toEqual([]);
+});
