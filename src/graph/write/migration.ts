@@ -1,4 +1,5 @@
 import { MeanwhileError, type Problem, PROBLEMS_SHOWN } from '../../errors.js';
+import { lossFinder } from '../../model/lost-values.js';
 import { type Draft, parseStored } from '../../model/parse-document.js';
 import type { ClassType, Property } from '../../model/types.js';
 import type { Catalog } from '../format/catalog.js';
@@ -73,6 +74,7 @@ export async function migrate(
       message: `It does not fit the new schema. ${message}`,
     });
 
+  const lossesIn = lossFinder(old.schema, to.schema);
   for (const layout of old.catalog.layouts.filter(({ type }) => !type.subdocument)) {
     if (staysValid(old, to, layout.type)) continue;
     for await (const stored of old.loadAll(scanSlice(old, { layouts: [layout] }))) {
@@ -82,6 +84,7 @@ export async function migrate(
       for (const [i, json] of (await old.json(docs)).entries()) {
         try {
           drafts.push(parseStored(to.schema, json));
+          for (const loss of lossesIn(json)) refuse(docs[i].id, loss);
         } catch (error) {
           if (!(error instanceof MeanwhileError)) throw error;
           for (const problem of error.problems) refuse(docs[i].id, problem);

@@ -333,3 +333,23 @@ describe('--rename and --drop', () => {
     expect(await people(store, '', 'full')).toEqual([{ full: 'Ada' }]);
   });
 });
+
+test.each([
+  ['xsd:integer', 'xsd:double', '9007199254740993', '9007199254740992'],
+  ['xsd:decimal', 'xsd:double', '0.12345678901234567890123', '0.1'],
+  ['xsd:string', 'xsd:int', '007', '7'],
+  [of('List', 'xsd:int'), of('Set', 'xsd:int'), [3, 1, 3], [3, 1]],
+  [of('Set', 'xsd:string'), of('Set', 'xsd:decimal'), ['1', '1.0'], ['1', '2.0']],
+])('a change from %j to %j is refused if it would alter %j', async (from, to, altered, kept) => {
+  const schemaWith = (value) => [
+    { '@type': 'Class', '@id': 'Part', '@subdocument': [], value },
+    { '@type': 'Class', '@id': 'Item', value, parts: of('List', 'Part') },
+  ];
+  const change = async (value, inner) => {
+    const item = { '@type': 'Item', value, parts: [{ '@type': 'Part', value: inner }] };
+    return (await storeWith(schemaWith(from), [item])).import([], { schema: schemaWith(to) });
+  };
+  await expect(change(altered, kept)).rejects.toMatchObject({ code: 'SCHEMA_MISMATCH' });
+  await expect(change(kept, altered)).rejects.toMatchObject({ code: 'SCHEMA_MISMATCH' });
+  await expect(change(kept, kept)).resolves.toMatchObject({ commit: 2 });
+});
