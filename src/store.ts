@@ -194,7 +194,7 @@ export class Store {
   }
 
   /** The data of one commit, as parts of a text. */
-  async *export(given: AtCommit<ExportOptions>): AsyncIterableIterator<string> {
+  async *export(given: AtCommit<ExportOptions> = {}): AsyncIterableIterator<string> {
     checkOptions('export()', given, EXPORT);
     const { asOf, ...options } = { ...given };
     const { exportGraph } = await import('./formats/export.js');

@@ -21,7 +21,8 @@ export const EXPORT_FORMATS = [
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 export interface ExportOptions {
-  readonly format: ExportFormat;
+  /** JSON Lines by default. */
+  readonly format?: ExportFormat;
   /** Only this class, with its subclasses. CSV needs one, unless the store has only one. */
   readonly className?: string;
 }
@@ -32,9 +33,9 @@ export interface ExportOptions {
  */
 export function exportGraph(
   snapshot: Snapshot,
-  { format, className }: ExportOptions,
+  { format = 'jsonl', className }: ExportOptions,
 ): AsyncIterable<string | Buffer> {
-  checkChoice('format', format ?? '', EXPORT_FORMATS);
+  checkChoice('format', format, EXPORT_FORMATS);
   const { schema } = snapshot;
   const chosen = className === undefined ? undefined : schema.classNamed(className);
   if (chosen?.subdocument) throw badInput(`${chosen.name} is a subdocument. Export the class that holds it.`);

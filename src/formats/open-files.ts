@@ -26,6 +26,9 @@ export interface Files {
   readonly rdf?: RdfFiles;
 }
 
+/** How `export` begins a CSV file. What earlier files of its name were read with does not apply to it. */
+const EXPORT_START = "'@id,";
+
 const BINARY: Readonly<Record<string, string>> = {
   parquet: 'a Parquet file',
   zip: 'a ZIP archive',
@@ -60,7 +63,10 @@ export async function openFiles(
       const own = await readingOf(file.name);
       records.push(new ObjectFile(await openJson(file, own, schema), own));
     } else if (file.format === 'sheet' || file.format === 'csv') {
-      const table = new Table(file, await readingOf(file.name));
+      const table = new Table(
+        file,
+        file.format === 'csv' && file.head.startsWith(EXPORT_START) ? reading : await readingOf(file.name),
+      );
       // Under --sync, a table with no rows says that its class has no documents.
       const isNeeded =
         opener.files.length === 1 || (options.sync && namedClass(schema, file.name, options.className));

@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { importSources } from '../../src/formats/import.js';
+import { Store } from '../../src/store.js';
+import { data, failure } from '../support/api.js';
 import { days } from './days.js';
-import { documentsIn, imported, inferred, jsonLines, optional, sources } from './support.js';
+import { documentsIn, exported, imported, inferred, jsonLines, optional, sources } from './support.js';
 
 const csv = (...rows) => ({ 't.csv': `${rows.join('\n')}\n` });
 const load = (graph, files, options) => importSources(graph, sources(files), options);
@@ -276,5 +278,44 @@ describe('a later import', () => {
     await expect(days(csv('id,date', '1,2025-03-01'), dry, csv('id,date', '3,05/06/2025'))).rejects.toThrow(
       /--date-order/,
     );
+  });
+});
+
+describe('a later file', () => {
+  test('that lacks the column of zones has its times placed in the stored ones', async () => {
+    const { documents } = await days(
+      csv('id,start,end,Time zone', '1,2025-01-01 10:00,2025-01-01 11:00,Asia/Tokyo'),
+      csv('id,end', '1,2025-01-01 12:00'),
+    );
+    expect(documents).toMatchObject([{ start: '2025-01-01T01:00:00Z', end: '2025-01-01T03:00:00Z' }]);
+  });
+
+  test.each([
+    ['jsonl', csv('id,date,start time,end time', '1,2025-03-01,22:00,06:00'), {}],
+    ['csv', csv('x,a'), { noHeader: true }],
+    ['csv', csv('id|n', '1|a'), { delimiter: '|' }],
+  ])("that is the store's own %s changes nothing, after %j with %j", async (format, first, options) => {
+    const { graph } = await days([first, options]);
+    const own = { [`t.${format}`]: await exported(graph, { format }) };
+    for (const files of [own, first])
+      expect(await load(graph, files)).toMatchObject({ commit: 1, unchanged: { T: 1 } });
+  });
+
+  test('that gives a date a time leaves its past readable', async () => {
+    const { graph } = await days(
+      [csv('id,d', '1,2025-01-01'), { timeZone: 'Asia/Tokyo' }],
+      csv('id,d', '2,2025-01-01 10:00'),
+    );
+    expect(await data(new Store(graph), '{ t(id: "1", asOf: {commit: 1}) { d } }')).toEqual({
+      t: { d: '2024-12-31T15:00:00Z' },
+    });
+  });
+
+  test('that names a key keeps other writes from repeating it', async () => {
+    const { graph } = await days(csv('name,v', 'a,1'), [csv('name,v', 'a,2'), { key: 'name' }]);
+    const again = 'mutation { createT(input: {name: "a", v: 3}) { id } }';
+    expect((await failure(new Store(graph), again)).code).toBe('DUPLICATE_VALUE');
+    expect(await load(graph, csv('name,v,more', 'a,4,x'))).toMatchObject({ changed: { T: 1 } });
+    expect((await failure(new Store(graph), again)).code).toBe('DUPLICATE_VALUE');
   });
 });

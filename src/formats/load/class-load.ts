@@ -14,6 +14,7 @@ import type { ClassPlan } from '../plan/plan.js';
 import { Fingerprints } from '../profile/fingerprints.js';
 import { draftOf, type Entry, type EntrySource, idOf, jsonOf, setId, type Target } from './entry.js';
 import { KeylessRows, startRangesIn } from './keyless-rows.js';
+import { applyZones } from './object-entries.js';
 import { KeyIndex } from './row-index.js';
 import type { StoredClass } from './stored-class.js';
 
@@ -71,6 +72,11 @@ export class ClassLoad {
     for (const [i, [entry]] of wanted.filter((_, at) => docs[at]).entries()) {
       for (const name of this.sources.get(entry.from)!)
         setOwnValue(jsonOf(entry), name, ownValue(jsons[i], name) ?? null);
+      // The zone of the file's times may be among the stored values.
+      const problems: Problem[] = [];
+      applyZones(type, jsonOf(entry), problems);
+      if (problems.length > 0)
+        throw refusal(problems.map((each) => ({ ...each, file: entry.file, line: entry.record.line })));
       this.checkHasNotMoved(entry, jsons[i]);
     }
   }

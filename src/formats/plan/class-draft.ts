@@ -18,6 +18,8 @@ const DERIVED_NAMES = {
 export class ClassDraft {
   readonly properties = new Map<string, Shape>();
   key: readonly string[] | undefined;
+  /** A key that stored ids do not come from. Imports match rows by it, so no other write may repeat it. */
+  unique: readonly string[] | undefined;
   temporal: (Partial<Record<TimeRole, string>> & { endInclusive?: true }) | undefined;
   /** Whether the key names an entity, and each document is one period of it. */
   hasPeriods = false;
@@ -33,6 +35,7 @@ export class ClassDraft {
     const draft = new ClassDraft(type.name, type.subdocument);
     for (const [name, property] of type.properties) draft.properties.set(name, storedShape(property));
     draft.key = 'fields' in type.key ? type.key.fields.map(({ name }) => name) : undefined;
+    [draft.unique] = (type.metadata.unique ?? []) as string[][];
     const { periods, ...temporal } = (type.metadata.temporal ?? {}) as JsonObject;
     draft.temporal = Object.keys(temporal).length > 0 ? temporal : undefined;
     draft.hasPeriods = periods === true;
@@ -92,17 +95,21 @@ export class ClassDraft {
   }
 
   definition(): JsonObject {
-    const { name, isSubdocument, key, recipes, zones } = this;
+    const { name, isSubdocument, key, unique, recipes, zones } = this;
     const temporal = this.hasPeriods ? { ...this.temporal, periods: true } : this.temporal;
     const more = Object.entries({ derived: recipes, zones })
       .filter(([, each]) => each.size > 0)
       .map(([keyword, each]) => [keyword, Object.fromEntries(each)]);
+    const metadata = {
+      ...(temporal && { temporal, ...Object.fromEntries(more) }),
+      ...(unique && { unique: [unique] }),
+    };
     return {
       '@type': 'Class',
       '@id': name,
       ...(isSubdocument && { '@subdocument': [] }),
       ...(key && { '@key': { '@type': 'Lexical', '@fields': key } }),
-      ...(temporal && { '@metadata': { temporal, ...Object.fromEntries(more) } }),
+      ...(Object.keys(metadata).length > 0 && { '@metadata': metadata }),
       ...Object.fromEntries([...this.properties].map(([property, shape]) => [property, shapeJson(shape)])),
     };
   }

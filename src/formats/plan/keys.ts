@@ -122,10 +122,11 @@ export function reviseKey(
   const matchBy = wanted ?? (isHistory ? [key[0], start] : undefined);
   note(
     matchBy
-      ? `${name} is now keyed by ${matchBy.join(', ')}. Its stored documents keep their ids.`
+      ? `${name} is now matched by ${matchBy.join(', ')}, which must be unique. Its ids do not come from that, and stored ones stay.`
       : `${name} no longer has a key.`,
   );
   draft.key = undefined;
+  draft.unique = matchBy;
   draft.hasPeriods = false;
   return { matchBy, keyIsInferred: undefined };
 }

@@ -88,7 +88,8 @@ function widerRange(property: Property, field: FieldProfile, fresh: string, use:
   // Read as numbers, 007 and 7 would be one. A column of years may go on to hold months.
   if (isNumber(was) && (field.hasCodes || (use.isSource && field.forms.has('period')))) return TEXT;
   // Timetables write 25:10:00, which is no time of day.
-  if (was === 'time' && field.forms.has('lateClock')) return fresh === TEXT ? TEXT : old;
+  if (was === 'time' && field.forms.has('lateClock') && !field.forms.has('clock'))
+    return fresh === TEXT ? TEXT : old;
   // A stray word is set aside or refused, but the numbers beside it may need a wider type all the same.
   const numbers = NUMBER_KINDS.filter((kind) => field.kinds.has(kind));
   return isNumber(was) ? `xsd:${widestNumber([was, ...numbers])}` : old;

@@ -36,9 +36,10 @@ export async function savePlan(
   files: readonly RecordFile[],
 ): Promise<void> {
   const stored = { ...plan, files: new Map(plan.files) };
-  for (const { name, options, conventions } of files) {
+  for (const file of files) {
+    const { name, options, conventions } = file;
     const family = fileFamily(name, options.className);
-    if (!family) continue;
+    if (!family || ('isExport' in file && file.isExport && stored.files.has(family))) continue;
     const old = await filePlan(store, stored, family);
     const own = {
       options: Object.fromEntries(

@@ -54,6 +54,12 @@ function getter(property: Property, stored: Property | undefined): (this: Docume
   const changed = (): Error => outOfSchema(`The property ${quote(property.name)} changed`);
   const absent = (): unknown => (property.container === 'one' ? changed() : property.many ? NO_VALUES : null);
   if (!stored) return absent;
+  if (isWidenedDate(stored, property)) {
+    return function () {
+      const day = this.__doc.values[stored.slot];
+      return day === null ? absent() : property.datatype.parse(day, this.__scope.view.schema.zone);
+    };
+  }
   if (stored.dimensions !== property.dimensions || stored.datatype.family !== property.datatype.family)
     return changed;
   const { slot } = stored;
@@ -74,3 +80,7 @@ function getter(property: Property, stored: Property | undefined): (this: Docume
     return held === null ? absent() : each(held);
   };
 }
+
+/** An import does this by itself when a date gains a time, so the past must stay readable. */
+const isWidenedDate = (was: Property, is: Property): boolean =>
+  was.datatype.family === 'date' && is.datatype.family === 'dateTime' && !was.many && !is.many;
