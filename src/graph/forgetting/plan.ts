@@ -57,7 +57,11 @@ export async function planErasure(
 
   /** An entity is erased whole. Links hold its own id, which goes too. */
   async function wholeLivesOf(given: readonly string[]): Promise<Life[]> {
-    const periods = await everPeriodsOf(snapshot, eras.layouts, given.map(entityOf));
+    const found = await everPeriodsOf(snapshot, eras.layouts, given.map(entityOf));
+    // The id of a period that never existed names nothing.
+    const stored = new Set(found);
+    const entities = new Set(given.map((id) => (stored.has(id) ? entityOf(id) : id)));
+    const periods = found.filter((id) => entities.has(entityOf(id)));
     return livesOf([...given, ...periods, ...periods.map(entityOf)]);
   }
 

@@ -10,11 +10,13 @@ import { resolveLink } from '../../model/ids.js';
 import { matchKeys } from '../../model/match-keys.js';
 import type { Draft } from '../../model/parse-document.js';
 import { SetChange } from '../../model/patch.js';
+import { entityOf, hasPeriods, linkedIdOf } from '../../model/periods.js';
 import { type ClassType, isA } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import type { Context } from '../execution/context.js';
 import type { Types } from '../schema/types.js';
 import { discreetError } from './discreet-error.js';
+import { followLinks, type GivenLink, possibleTargets } from './given-links.js';
 import { patchKeepingHidden, restoreHidden, type Writer } from './hidden-links.js';
 import { holdingClaims, presetValues } from './presets.js';
 import { ruleFilter } from './rule-where.js';
@@ -26,10 +28,13 @@ const idsOf = (drafts: readonly Draft[]): string[] => [
   ...new Set(drafts.map(({ records }) => records[0].id)),
 ];
 
+const idTaken = (id: string): MeanwhileError =>
+  new MeanwhileError('DUPLICATE_ID', `The id ${quote(id)} is taken. Choose another.`);
+
 /** Applies the caller's access rule to one mutation. If no rule applies to the caller, every check passes. */
 export class WriteRule {
   /** The links that the caller gave. Only these must lead to visible documents: a stored link may lead anywhere. */
-  private readonly links: { readonly field: string; readonly id: string; readonly target: ClassType }[] = [];
+  private readonly links: GivenLink[] = [];
 
   /** The targets of `links` that the caller could not read before the write. */
   private readonly hidden = new Set<string>();
@@ -104,14 +109,18 @@ export class WriteRule {
 
   /** A rule may show whatever the caller's documents link to, so a link must not be what makes its target readable. */
   async noteHiddenTargets(): Promise<void> {
-    for (const id of await this.findHidden(this.links.map(({ id }) => id))) this.hidden.add(id);
+    if (this.links.length === 0) return;
+    for (const id of await this.findHidden(await possibleTargets(await this.view(), this.links)))
+      this.hidden.add(id);
   }
 
   /** Writes whole documents, and holds them to the rule. Returns their ids. */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<string[]> {
     await this.noteHiddenTargets();
+    const taken = await this.firstForeignEntity(drafts);
     await this.write(drafts, mode);
     await this.checkAfter(idsOf(drafts));
+    if (taken) throw idTaken(taken);
     return idsOf(drafts);
   }
 
@@ -145,9 +154,12 @@ export class WriteRule {
   async checkAfter(ids: readonly string[]): Promise<void> {
     if (!this.rule) return;
     const view = await this.view();
-    const targets = await view.documents(this.links.map(({ id }) => id));
-    for (const [i, { field, id, target }] of this.links.entries()) {
-      if (targets[i] && isA(targets[i].type, target) && !this.hidden.has(id)) continue;
+    const followed = await followLinks(view, this.links, async () =>
+      (await this.context.transaction!.read()).documents(ids),
+    );
+    const targets = await view.documents(followed.map(({ given }) => given));
+    for (const [i, { field, id, target, given }] of followed.entries()) {
+      if (targets[i] && isA(targets[i].type, target) && !this.hidden.has(given)) continue;
       const message = `field ${quote(field)}: there is no ${target.name} ${quote(id)}. Link to one that exists, or create it first.`;
       throw new MeanwhileError('DANGLING_LINK', message);
     }
@@ -171,12 +183,26 @@ export class WriteRule {
     await this.checkBefore(stored.filter(isReplaceable));
     const taken = stored.find((doc, i) => !isReplaceable(doc, i));
     if (taken) {
-      const message = `The id ${quote(taken.id)} is taken. Choose another.`;
-      throw taken.type.placement?.periods
-        ? refusal([{ code: 'OVERLAP', message }])
-        : new MeanwhileError('DUPLICATE_ID', message);
+      const error = idTaken(taken.id);
+      throw taken.type.placement?.periods ? refusal([{ code: 'OVERLAP', message: error.message }]) : error;
     }
     if (!this.hasFitted) await restoreHidden(await this.writer(), drafts, stored);
+  }
+
+  /** An entity that has periods, none of which the caller may write. A new period would take over the links to it. */
+  private async firstForeignEntity(drafts: readonly Draft[]): Promise<string | undefined> {
+    if (!this.rule) return undefined;
+    const entities = [
+      ...new Set(
+        drafts.flatMap(({ records: [record] }) => (hasPeriods(record.type) ? linkedIdOf(record) : [])),
+      ),
+    ];
+    if (entities.length === 0) return undefined;
+    const view = await this.view();
+    const periods = await view.periodsOf(entities);
+    const writable = await view.select(this.type).and(this.where).keep(periods.flat());
+    const own = new Set(writable.map(({ id }) => entityOf(id)));
+    return entities.find((entity, i) => periods[i].length > 0 && !own.has(entity));
   }
 
   private async writer(): Promise<Writer> {

@@ -5,6 +5,7 @@ import { BILLION } from '../../time/instant.js';
 import type { Value } from '../../values/datatype.js';
 import { toDecimal } from '../../values/decimal.js';
 import { documentType } from '../documents/document-type.js';
+import { visiblePeriod } from '../documents/period-fields.js';
 import { DURATION_FIELD, type SingleField } from '../filters/single-fields.js';
 import { type AnyFields, type DynamicField, dynamicField } from '../schema/dynamic.js';
 import { scalar } from '../schema/scalars.js';
@@ -40,7 +41,9 @@ function keyField(types: Types, t: AnyFields, field: SingleField): FieldRef<Poth
       if (!target) return convert ? convert(value) : value;
       const doc = scope.document(String(value));
       return doc instanceof Promise
-        ? doc.then((fetched) => fetched && scope.source(fetched))
+        ? doc
+            .then(async (fetched) => fetched ?? visiblePeriod(scope, String(value)))
+            .then((found) => found && scope.source(found))
         : scope.source(doc);
     },
   });
