@@ -23,7 +23,7 @@ import { type ParsedOperation, Pipeline, type Refused } from './graphql/executio
 import { queryText } from './graphql/execution/query-text.js';
 import { buildSchema } from './graphql/schema/build-schema.js';
 import { readSchemaOptions, type RoleOptions, SCHEMA_OPTIONS } from './graphql/schema/schema-options.js';
-import { mapStream } from './iterators.js';
+import { mapStream, stoppable } from './iterators.js';
 import { lazy } from './lazy.js';
 import { setBudget } from './memory.js';
 import { type CallerOptions, callerOf, checkCallerIsGiven } from './model/access/library-caller.js';
@@ -125,6 +125,7 @@ export class Store {
   /** @internal */
   readonly graph: Graph;
   private readonly pipeline: Pipeline;
+  private readonly subscriptions = new Set<AsyncIterator<unknown>>();
   private readonly unfinished = new Set<Promise<unknown>>();
 
   /** @internal */
@@ -165,7 +166,7 @@ export class Store {
     const prepared =
       'errors' in parsed ? parsed : await this.pipeline.prepare(parsed, { caller, signal: options.signal });
     const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
-    return mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>);
+    return this.untilClosed(mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>));
   }
 
   /** Runs a WOQL query, given as JSON or from the `terminusdb` client's builder. One that writes is one commit. */
@@ -242,9 +243,10 @@ export class Store {
     return serve(this.graph, options);
   }
 
-  /** Waits for the writes that have been asked for, then closes the store. */
+  /** Waits for the writes that have been asked for, ends the subscriptions, and closes the store. */
   async close(): Promise<void> {
     await Promise.allSettled(this.unfinished);
+    await Promise.allSettled([...this.subscriptions].map((stream) => stream.return?.()));
     await this.graph.close();
   }
 
@@ -262,6 +264,17 @@ export class Store {
       operationName,
       extensions,
     });
+  }
+
+  /** Has `close` end a subscription, whose timers would otherwise keep the process alive. */
+  private untilClosed<T>(stream: AsyncIterableIterator<T>): AsyncIterableIterator<T> {
+    this.subscriptions.add(stream);
+    const next = async (): Promise<IteratorResult<T>> => {
+      const step = await stream.next();
+      if (step.done) this.subscriptions.delete(stream);
+      return step;
+    };
+    return stoppable(next, () => this.subscriptions.delete(stream) && stream.return?.());
   }
 
   /** Makes `close` wait for some work. The graph learns of a write only once its input has been read and checked. */

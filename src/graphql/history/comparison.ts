@@ -11,6 +11,7 @@ import { type Change, changesIn } from '../../graph/history/changes.js';
 import type { CommitStep } from '../../graph/history/step.js';
 import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
 import type { ClassType } from '../../model/types.js';
+import type { Span } from '../../time/span.js';
 import type { Scope } from '../execution/scope.js';
 import { readWhere } from '../filters/where.js';
 import type { Loose, Types } from '../schema/types.js';
@@ -28,6 +29,13 @@ export interface WatchedChange extends Change {
   readonly kind: ChangeKind;
   /** The concrete class, as the caller knows it. */
   readonly type: ClassType;
+}
+
+/** How the view of the earlier commit differs from that of the later. */
+interface Earlier {
+  /** With these, the changes include what the passing of time has brought into the caller's sight, or taken out of it. */
+  readonly rights?: Rights;
+  readonly valid?: Span;
 }
 
 /** One of the two commits, and what the filter selects in it. */
@@ -49,35 +57,27 @@ export class Comparison {
     private readonly isUnsettled: boolean,
   ) {}
 
-  /** With `earlierRights`, the changes include what the passing of time has brought into the caller's sight, or taken out of it. */
-  static async of(
-    watch: Watch,
-    given: Scope,
-    stored: CommitStep,
-    earlierRights?: Rights,
-  ): Promise<Comparison> {
+  static async of(watch: Watch, scope: Scope, stored: CommitStep, earlier: Earlier): Promise<Comparison> {
     const { types, type, where } = watch;
-    const { catalog, zone } = given.view;
-    // If the store's zone has changed, the dates of both commits are placed in one, as `valid` is.
-    const scope = stored.before.schema.zone.equals(stored.after.schema.zone)
-      ? given
-      : given.within(given.view.inZone(zone));
+    const { catalog } = scope.view;
+    const { rights: earlierRights, valid = scope.view.valid } = earlier;
     const step = { before: stored.before.namedAs(catalog), after: stored.after.namedAs(catalog) };
     const operands = new Set<string>();
     const filters: Filter[] = [];
     for (const snapshot of [step.before, step.after])
       filters.push(await readWhere(types, type, where, { scope: scope.on(snapshot), seen: operands }));
     const sideOf = (view: View, filter: Filter): Side => ({ view, matches: view.select(type, filter) });
-    const readable = sideOf(scope.view.on(step.before), filters[0]);
+    const readable = sideOf(scope.view.on(step.before).during(valid), filters[0]);
     const before = earlierRights ? sideOf(readable.view.under(earlierRights), filters[0]) : readable;
     const after = sideOf(scope.view.on(step.after), filters[1]);
     const [olds, news] = [
       await readable.view.documents([...operands]),
       await after.view.documents([...operands]),
     ];
-    // A span that the filter is measured against may move, and a change of schema may show or hide a whole class.
+    // A span that the filter is measured against may move. A new schema may move every date, or hide a whole class.
     const isUnsettled =
       olds.some((old, i) => old?.position !== news[i]?.position) ||
+      !before.view.schema.zone.equals(after.view.schema.zone) ||
       after.view.rights?.differBetween(before.view.schema, after.view.schema) === true;
     return new Comparison(watch, step, before, after, earlierRights && readable, isUnsettled);
   }

@@ -85,7 +85,11 @@ async function scopesOf(
       throw badInput(`"${name}" takes exactly one of "commit" and "time".`);
   }
   const after = await scopeFor(outer, { ...args, asOf: args.to ?? { commit: outer.view.commit } });
-  const before = await after.at(args.from);
+  const then = await after.at(args.from);
+  // If the store's zone has changed, `valid` is placed in each commit's own, as it is under `asOf`.
+  const before = then.view.zone.equals(after.view.zone)
+    ? then
+    : await scopeFor(outer, { ...args, asOf: args.from });
   if (before.view.commit > after.view.commit)
     throw badInput(
       `"from" is commit ${before.view.commit}, which is after "to", commit ${after.view.commit}. Swap them.`,
@@ -104,7 +108,9 @@ async function scopesOf(
 function netChanges(watch: Watch, before: Scope, after: Scope): Sequence<Row, ChangeSource> {
   let compared: Promise<[Comparison, OrderedCandidates]> | undefined;
   async function compare(): NonNullable<typeof compared> {
-    const comparison = await Comparison.of(watch, after, after.view.stepSince(before.view));
+    const comparison = await Comparison.of(watch, after, after.view.stepSince(before.view), {
+      valid: before.view.valid,
+    });
     return [comparison, await comparison.orderedCandidates()];
   }
 

@@ -120,32 +120,24 @@ export class Dispatcher {
     const head = await this.graph.read({ meter, atLeast: last });
     while (this.commit < last && this.subscribers.size > 0) {
       const step = await stepTo(head, this.commit + 1);
-      // What an erasure takes away is on neither side of its commit.
-      const erases = head.context.state.erased === step.after.commit;
-      const fired = new Set(erases ? this.subscribers.keys() : []);
-      if (step.before.catalog === step.after.catalog) {
-        await this.match(step, ['previous', 'document'], fired);
-      } else {
-        // Each side of the commit is matched by the triggers of its own schema.
-        await this.match(step, ['previous'], fired);
-        for (const subscriber of this.unfiltered) fired.add(subscriber);
+      // What an erasure takes away is on neither side of its commit, and a new schema may change what a filter means.
+      const hasNewSchema = step.before.catalog !== step.after.catalog;
+      const concernsAll = hasNewSchema || head.context.state.erased === step.after.commit;
+      const fired = new Set(concernsAll ? this.subscribers.keys() : []);
+      if (!concernsAll) await this.match(step, fired);
+      if (hasNewSchema) {
         for (const subscriber of this.subscribers.keys()) this.reset(subscriber);
         await this.ask(step.after.commit, meter);
-        await this.match(step, ['document'], fired);
       }
       this.advance(step.after.commit, fired);
     }
   }
 
-  private async match(
-    step: CommitStep,
-    sides: ('previous' | 'document')[],
-    fired: Set<Subscriber>,
-  ): Promise<void> {
+  private async match(step: CommitStep, fired: Set<Subscriber>): Promise<void> {
     if (this.index.isEmpty) return;
     for await (const changes of changesIn(step)) {
       if (this.areAllIn(fired)) return;
-      for (const side of sides) {
+      for (const side of ['previous', 'document'] as const) {
         const docs = changes.map((change) => change[side]).filter((doc) => doc !== undefined);
         await this.index.match(side === 'previous' ? step.before : step.after, docs, fired);
       }

@@ -100,7 +100,7 @@ async function* changesOf(
   earlierRights?: Rights,
 ): Stream<ChangeSource> {
   let held: ChangeSource[] = [];
-  const comparison = await Comparison.of(watch, scope, step, earlierRights);
+  const comparison = await Comparison.of(watch, scope, step, { rights: earlierRights });
   for await (const ids of inBatchesOf(LARGEST_BATCH, comparison.candidates())) {
     const changes = await comparison.changesAmong(ids);
     // A scope keeps each document that it fetches, so each batch has its own.

@@ -151,7 +151,7 @@ test('the gap between two dates is whole days when the clocks change', async () 
   expect(found.stays.coverage.map(({ duration }) => duration)).toEqual(['P19D', 'P203D', 'P1D']);
 });
 
-test("changes across a new zone place both commits' dates in that zone", async () => {
+test("changes across a new zone read valid in each commit's own zone", async () => {
   const bill = { '@type': 'Class', '@id': 'Bill', '@metadata': { temporal: { at: 'on' } }, on: 'xsd:date' };
   const store = await storeWith([bill], [{ '@type': 'Bill', on: '2025-03-01' }]);
   await store.import([], {
