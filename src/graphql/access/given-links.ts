@@ -2,44 +2,57 @@
 import type { View } from '../../engine/view.js';
 import type { Doc } from '../../graph/format/document.js';
 import { hasPeriods } from '../../model/periods.js';
-import { type ClassType, valuesIn } from '../../model/types.js';
+import { type DocumentRecord, type Property, valuesIn } from '../../model/types.js';
 
-export interface GivenLink {
-  readonly field: string;
+export interface Link {
+  /** What the link holds. */
   readonly id: string;
-  readonly target: ClassType;
+  /** The document that has it. With none, a link to an entity leads to today's period. */
+  readonly holder?: Doc;
 }
 
-async function periodsByEntity(view: View, links: readonly GivenLink[]): Promise<Map<string, Doc[]>> {
-  const entities = [...new Set(links.flatMap(({ id, target }) => (hasPeriods(target) ? id : [])))];
-  const periods = entities.length > 0 ? await view.periodsOf(entities) : [];
-  return new Map(periods.map((each, i) => [entities[i], each]));
+export interface GivenLink extends Link {
+  readonly property: Property;
 }
 
-/** The ids of all that the links may lead to, whatever the spans of their documents. */
-export async function possibleTargets(view: View, links: readonly GivenLink[]): Promise<string[]> {
-  const periods = await periodsByEntity(view, links);
-  return [...links.filter(({ id }) => !periods.has(id)), ...[...periods.values()].flat()].map(({ id }) => id);
+async function periodsByEntity(view: View, ids: readonly string[]): Promise<Map<string, Doc[]>> {
+  const distinct = [...new Set(ids)];
+  return new Map((await view.periodsOf(distinct)).map((periods, i) => [distinct[i], periods]));
 }
 
-/** Each link with the id of the document that it gives. A link to an entity comes once for each document that has it. */
-export async function followLinks(
+/** The id of the document that each link leads to. */
+export async function targetsOf(view: View, links: readonly Link[]): Promise<string[]> {
+  const periods = await periodsByEntity(
+    view,
+    links.map(({ id }) => id),
+  );
+  return links.map(({ id, holder }) => view.periodFor(periods.get(id)!, holder)?.id ?? id);
+}
+
+/** The ids of all the periods that some documents' links to entities may lead to, whatever their spans. */
+export async function periodsInReach(
   view: View,
-  links: readonly GivenLink[],
-  readWritten: () => Promise<readonly (Doc | undefined)[]>,
-): Promise<(GivenLink & { readonly given: string })[]> {
-  const periods = await periodsByEntity(view, links);
-  const distinct = new Map(links.map((link) => [`${link.field} ${link.id}`, { link, holders: [] as Doc[] }]));
-  const fields = new Set(links.map(({ field }) => field));
-  for (const doc of periods.size > 0 ? await readWritten() : [])
-    for (const field of doc ? fields : [])
-      for (const id of valuesIn(doc!.get(field))) distinct.get(`${field} ${id}`)?.holders.push(doc!);
-  return [...distinct.values()].flatMap(({ link, holders }) => {
-    if (!periods.has(link.id)) return { ...link, given: link.id };
-    // A link in a subdocument has no holder among the documents.
-    return (holders.length > 0 ? holders : [undefined]).map((doc) => ({
-      ...link,
-      given: view.periodFor(periods.get(link.id)!, doc)?.id ?? link.id,
-    }));
-  });
+  records: readonly DocumentRecord[],
+  given: readonly GivenLink[],
+): Promise<string[]> {
+  const held = records.flatMap(({ type, values }) =>
+    entityLinks(type.properties.values()).flatMap(({ slot }) => valuesIn(values[slot]).map(String)),
+  );
+  const periods = await periodsByEntity(view, [...held, ...given.map(({ id }) => id)]);
+  return [...periods.values()].flat().map(({ id }) => id);
+}
+
+export const entityLinks = (properties: Iterable<Property>): Property[] =>
+  [...properties].filter(({ target }) => hasPeriods(target));
+
+/** The same links, where one to an entity comes once for each of some documents that has it. */
+export function withHolders(links: readonly GivenLink[], docs: readonly Doc[]): GivenLink[] {
+  const keyOf = ({ owner, name }: Property, id: unknown): string => JSON.stringify([owner, name, id]);
+  const found = new Map(links.map((link) => [keyOf(link.property, link.id), { link, holders: [] as Doc[] }]));
+  for (const doc of docs)
+    for (const property of entityLinks(doc.type.properties.values()))
+      for (const id of valuesIn(doc.values[property.slot])) found.get(keyOf(property, id))?.holders.push(doc);
+  return [...found.values()].flatMap(({ link, holders }) =>
+    holders.length > 0 ? holders.map((holder) => ({ ...link, holder })) : link,
+  );
 }

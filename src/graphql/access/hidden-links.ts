@@ -6,18 +6,20 @@ import type { Doc } from '../../graph/format/document.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import type { Role } from '../../model/access/role.js';
 import { draftJson } from '../../model/document-json.js';
+import { resolveLink } from '../../model/ids.js';
 import { type Draft, parseDocument } from '../../model/parse-document.js';
 import { Revision, SetChange } from '../../model/patch.js';
 import { type ClassType, type Property, valuesIn } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
+import type { Link } from './given-links.js';
 import { isShown, pairSubdocuments, type Visibility } from './pair-subdocuments.js';
 
 /** What it takes to tell which links of stored documents a caller cannot see. */
 export interface Writer {
   readonly snapshot: Snapshot;
   readonly role: Role;
-  /** Gives those of some ids whose documents exist, and are hidden from the caller. */
-  findHidden(ids: readonly string[]): Promise<ReadonlySet<string>>;
+  /** Gives the ids that some links hold, of those that lead to documents which are hidden from the caller. */
+  findHidden(links: readonly Link[]): Promise<ReadonlySet<string>>;
 }
 
 /** The patch, changed so that each of the documents keeps its links to hidden ones. */
@@ -28,16 +30,26 @@ export async function patchKeepingHidden(
   docs: readonly Doc[],
 ): Promise<JsonObject> {
   const properties = holdersOfLinks(writer.snapshot.schema.classNamed(name)).filter(
-    ({ name }) => Object.hasOwn(patch, name) && !(patch[name] instanceof SetChange),
+    ({ name }) => Object.hasOwn(patch, name) && !onlyAdds(patch[name]),
   );
   if (properties.length === 0) return patch;
   const visibility = await visibilityOf(writer, docs, properties);
-  const revisions = properties.map((property) => [
-    property.name,
-    new Revision((held) => merge(visibility, property, patch[property.name], held)),
-  ]);
+  const revisions = properties.map((property) => {
+    const given = patch[property.name];
+    if (!(given instanceof SetChange))
+      return [property.name, new Revision((held) => merge(visibility, property, given, held))];
+    // Removing a link to a hidden document would reveal the link.
+    const isVisible = (id: unknown): boolean =>
+      !visibility.hidden.has(resolveLink(visibility.schema, property.target, id));
+    return [
+      property.name,
+      property.target!.subdocument ? given : new SetChange(given.added, given.removed.filter(isVisible)),
+    ];
+  });
   return { ...patch, ...Object.fromEntries(revisions) };
 }
+
+const onlyAdds = (given: unknown): boolean => given instanceof SetChange && given.removed.length === 0;
 
 /** Gives each draft the links to hidden documents that the document which it replaces has. */
 export async function restoreHidden(
@@ -75,8 +87,10 @@ async function visibilityOf(
   docs: readonly Doc[],
   properties: readonly Property[],
 ): Promise<Visibility> {
-  const targetsOf = (doc: Doc, among: readonly Property[]): string[] =>
-    among.flatMap(({ name, target }) => (target!.subdocument ? [] : valuesIn(doc.get(name)).map(String)));
+  const targetsOf = (doc: Doc, among: readonly Property[]): Link[] =>
+    among.flatMap(({ name, target }) =>
+      target!.subdocument ? [] : valuesIn(doc.get(name)).map((id) => ({ id: String(id), holder: doc })),
+    );
   const hasSubdocuments = properties.some(({ target }) => target!.subdocument);
   const owned = hasSubdocuments ? [...(await snapshot.subdocuments(docs)).values()] : [];
   const shownIn = ({ type }: Doc): Property[] =>

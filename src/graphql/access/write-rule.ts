@@ -2,7 +2,7 @@ import { allOf, ANYTHING, type Filter } from '../../engine/documents/filter.js';
 import type { View } from '../../engine/view.js';
 import { type ErrorCode, forbidden, MeanwhileError, quote, refusal } from '../../errors.js';
 import type { Doc, Ref } from '../../graph/format/document.js';
-import { linkTargets } from '../../graph/read/periods.js';
+import type { Soon } from '../../graph/runs/run-parts.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
 import type { Role } from '../../model/access/role.js';
 import type { Rule } from '../../model/access/rules.js';
@@ -10,13 +10,13 @@ import { resolveLink } from '../../model/ids.js';
 import { matchKeys } from '../../model/match-keys.js';
 import type { Draft } from '../../model/parse-document.js';
 import { SetChange } from '../../model/patch.js';
-import { entityOf, hasPeriods, linkedIdOf } from '../../model/periods.js';
-import { type ClassType, isA } from '../../model/types.js';
+import { entityOf, hasPeriods, isPeriodId, linkedIdOf } from '../../model/periods.js';
+import { type ClassType, type DocumentRecord, isA } from '../../model/types.js';
 import { isJsonObject, type JsonObject } from '../../values/json.js';
 import type { Context } from '../execution/context.js';
 import type { Types } from '../schema/types.js';
 import { discreetError } from './discreet-error.js';
-import { followLinks, type GivenLink, possibleTargets } from './given-links.js';
+import { entityLinks, type GivenLink, periodsInReach, targetsOf, withHolders } from './given-links.js';
 import { patchKeepingHidden, restoreHidden, type Writer } from './hidden-links.js';
 import { holdingClaims, presetValues } from './presets.js';
 import { ruleFilter } from './rule-where.js';
@@ -28,15 +28,12 @@ const idsOf = (drafts: readonly Draft[]): string[] => [
   ...new Set(drafts.map(({ records }) => records[0].id)),
 ];
 
-const idTaken = (id: string): MeanwhileError =>
-  new MeanwhileError('DUPLICATE_ID', `The id ${quote(id)} is taken. Choose another.`);
-
 /** Applies the caller's access rule to one mutation. If no rule applies to the caller, every check passes. */
 export class WriteRule {
   /** The links that the caller gave. Only these must lead to visible documents: a stored link may lead anywhere. */
   private readonly links: GivenLink[] = [];
 
-  /** The targets of `links` that the caller could not read before the write. */
+  /** What the written documents may link to, and the caller could not read before the write. */
   private readonly hidden = new Set<string>();
 
   /** Set once a patch has been made to keep hidden links, so the documents that it gives need nothing restored. */
@@ -75,22 +72,6 @@ export class WriteRule {
     return json;
   }
 
-  /** Like `complete`, for a patch. It never removes a link to a hidden document, since that would reveal the link. */
-  async completePatch(json: JsonObject): Promise<JsonObject> {
-    const patch = this.complete(json);
-    for (const { name, target } of this.rule ? this.type.properties.values() : []) {
-      const change = patch[name];
-      if (!(change instanceof SetChange) || !target || target.subdocument) continue;
-      const removed = change.removed.map((id) => resolveLink(this.context.scope.view.schema, target, id));
-      const hidden = await this.findHidden(removed);
-      patch[name] = new SetChange(
-        change.added,
-        removed.filter((id) => !hidden.has(id)),
-      );
-    }
-    return patch;
-  }
-
   /** Changes a completed patch so that the documents which `load` gives keep their links to hidden documents. */
   async fitPatch(
     patch: JsonObject,
@@ -107,20 +88,30 @@ export class WriteRule {
     if (refused) throw forbidden(`The role "${this.rule.role}" may not change ${quote(refused.id)}.`);
   }
 
-  /** A rule may show whatever the caller's documents link to, so a link must not be what makes its target readable. */
-  async noteHiddenTargets(): Promise<void> {
-    if (this.links.length === 0) return;
-    for (const id of await this.findHidden(await possibleTargets(await this.view(), this.links)))
-      this.hidden.add(id);
+  /**
+   * A rule may show whatever the caller's documents link to, so a link must not be what makes its target readable. Nor
+   * may a new span, which moves the links to entities that `load`'s documents have.
+   */
+  async noteHiddenTargets(load: () => Soon<readonly DocumentRecord[]>): Promise<void> {
+    if (!this.rule) return;
+    const { links, type } = this;
+    const mayMove = type.concrete.some(({ properties }) => entityLinks(properties.values()).length > 0);
+    const periods = await periodsInReach(await this.view(), mayMove ? await load() : [], links);
+    const plain = links.flatMap(({ id, property }) => (hasPeriods(property.target) ? [] : id));
+    for (const id of await this.hiddenAmong([...plain, ...periods])) this.hidden.add(id);
   }
 
   /** Writes whole documents, and holds them to the rule. Returns their ids. */
   async put(drafts: readonly Draft[], mode: WriteMode): Promise<string[]> {
-    await this.noteHiddenTargets();
+    await this.noteHiddenTargets(() => drafts.map(({ records }) => records[0]));
     const taken = await this.firstForeignEntity(drafts);
     await this.write(drafts, mode);
     await this.checkAfter(idsOf(drafts));
-    if (taken) throw idTaken(taken);
+    if (taken)
+      throw new MeanwhileError(
+        'DUPLICATE_ID',
+        `The id ${quote(taken)} is taken by periods that the role may not write. Choose another.`,
+      );
     return idsOf(drafts);
   }
 
@@ -154,17 +145,17 @@ export class WriteRule {
   async checkAfter(ids: readonly string[]): Promise<void> {
     if (!this.rule) return;
     const view = await this.view();
-    const followed = await followLinks(view, this.links, async () =>
-      (await this.context.transaction!.read()).documents(ids),
-    );
-    const targets = await view.documents(followed.map(({ given }) => given));
-    for (const [i, { field, id, target, given }] of followed.entries()) {
-      if (targets[i] && isA(targets[i].type, target) && !this.hidden.has(given)) continue;
-      const message = `field ${quote(field)}: there is no ${target.name} ${quote(id)}. Link to one that exists, or create it first.`;
+    const links = withHolders(this.links, await this.holdersAmong(ids));
+    const given = await targetsOf(view, links);
+    for (const [i, doc] of (await view.documents(given)).entries()) {
+      const { id, property } = links[i];
+      if (doc && isA(doc.type, property.target!) && !this.hidden.has(given[i])) continue;
+      const message = `field ${quote(property.name)}: there is no ${property.target!.name} ${quote(id)}. Link to one that exists, or create it first.`;
       throw new MeanwhileError('DANGLING_LINK', message);
     }
+    const revealsPeriod = (await view.documents([...this.hidden].filter(isPeriodId))).some(Boolean);
     const docs = (await view.documents(ids)).filter((doc) => doc !== undefined);
-    if (docs.length < ids.length || (await this.firstRefused(view, docs)))
+    if (revealsPeriod || docs.length < ids.length || (await this.firstRefused(view, docs)))
       throw forbidden(`The role "${this.rule.role}" may not write a ${this.type.name} with these values.`);
   }
 
@@ -183,8 +174,10 @@ export class WriteRule {
     await this.checkBefore(stored.filter(isReplaceable));
     const taken = stored.find((doc, i) => !isReplaceable(doc, i));
     if (taken) {
-      const error = idTaken(taken.id);
-      throw taken.type.placement?.periods ? refusal([{ code: 'OVERLAP', message: error.message }]) : error;
+      const message = `The id ${quote(taken.id)} is taken. Choose another.`;
+      throw taken.type.placement?.periods
+        ? refusal([{ code: 'OVERLAP', message }])
+        : new MeanwhileError('DUPLICATE_ID', message);
     }
     if (!this.hasFitted) await restoreHidden(await this.writer(), drafts, stored);
   }
@@ -213,13 +206,27 @@ export class WriteRule {
     };
   }
 
-  private readonly findHidden: Writer['findHidden'] = async (given) => {
+  /** The written documents and their subdocuments, if any of the given links depends on its document's time. */
+  private async holdersAmong(ids: readonly string[]): Promise<Doc[]> {
+    if (!this.links.some(({ property }) => hasPeriods(property.target))) return [];
+    const snapshot = await this.context.transaction!.read();
+    const docs = (await snapshot.documents(ids)).filter((doc) => doc !== undefined);
+    return [...docs, ...(await snapshot.subdocuments(docs)).values()];
+  }
+
+  private readonly findHidden: Writer['findHidden'] = async (links) => {
+    const targets = await targetsOf(await this.view(), links);
+    const hidden = await this.hiddenAmong(targets);
+    return new Set(links.flatMap(({ id }, i) => (hidden.has(targets[i]) ? id : [])));
+  };
+
+  private async hiddenAmong(given: readonly string[]): Promise<Set<string>> {
     const ids = [...new Set(given)];
     if (ids.length === 0) return new Set();
-    const stored = await linkTargets(await this.context.transaction!.read(), ids);
+    const stored = await (await this.context.transaction!.read()).documents(ids);
     const seen = await (await this.view()).documents(ids);
     return new Set(ids.filter((_, i) => stored[i] && !seen[i]));
-  };
+  }
 
   private async view(): Promise<View> {
     return this.context.scope.view.on(await this.context.transaction!.read());
@@ -247,13 +254,14 @@ export class WriteRule {
 
   private noteLinks(json: JsonObject): void {
     const { schema } = this.context.scope.view;
-    for (const { name: field, target } of schema.classNamed(String(json['@type'])).properties.values()) {
+    for (const property of schema.classNamed(String(json['@type'])).properties.values()) {
+      const { name, target } = property;
       if (!target) continue;
-      const given = json[field];
+      const given = json[name];
       for (const item of [given instanceof SetChange ? given.added : given].flat(Infinity)) {
         if (isJsonObject(item)) this.noteLinks(item);
         else if (typeof item === 'string')
-          this.links.push({ field, target, id: resolveLink(schema, target, item) });
+          this.links.push({ property, id: resolveLink(schema, target, item) });
       }
     }
   }

@@ -78,9 +78,7 @@ export async function changeMatches(
   if (!args.all) checkNoEmptyLink(type, where);
   const rule = await WriteRule.of(types, type, context);
   const patch =
-    verb === 'update'
-      ? await rule.completePatch(readPatch(types, type, args, context.scope.view))
-      : undefined;
+    verb === 'update' ? rule.complete(readPatch(types, type, args, context.scope.view)) : undefined;
   const portion = args.portion ? ((await readSpan(args.portion, 'portion', { scope })) ?? NOWHEN) : undefined;
   checkChange(type, { patch, portion });
 
@@ -99,7 +97,7 @@ export async function changeMatches(
     await deleteCascading(types, refs, context);
     return { count: refs.length, ids: [], scope: await current(context) };
   }
-  await rule.noteHiddenTargets();
+  await rule.noteHiddenTargets(() => scope.view.load(refs));
   const change = {
     patch: patch && (await rule.fitPatch(patch, () => scope.view.load(refs))),
     portion,

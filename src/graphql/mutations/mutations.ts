@@ -1,8 +1,6 @@
-import type { View } from '../../engine/view.js';
 import { MeanwhileError, quote } from '../../errors.js';
 import type { WriteMode } from '../../graph/write/document-writer.js';
 import type { Doc } from '../../graph/format/document.js';
-import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect } from '../../graph/read/streams.js';
 import { resolveId } from '../../model/ids.js';
 import { parseDocument } from '../../model/parse-document.js';
@@ -17,6 +15,7 @@ import type { DocumentSource } from '../execution/scope.js';
 import { plainId } from '../ids/versioned-ids.js';
 import { addBulkMutations } from './bulk-mutations.js';
 import { CASCADE_ARGUMENT, deleteCascading } from './cascade.js';
+import { checkUnchanged } from './if-commit.js';
 import { documentInput } from './inputs.js';
 import { checkGuardVariable } from './missing-variables.js';
 import { type PatchArgs, patchArgs, readPatch } from './patch-args.js';
@@ -51,10 +50,12 @@ async function target(
   const view = scope.view.on(snapshot);
   const doc = await documentMeant(scope.within(view), type, plainId(given));
   const id = doc?.id ?? resolveId(snapshot.schema, type, plainId(given));
+  const isEntity =
+    doc?.type.placement?.periods === true && id !== snapshot.schema.context.compact(plainId(given));
   if (typeof ifCommit === 'number' && (doc || !view.rights))
-    await checkUnchanged(view, snapshot, { id, type }, doc, ifCommit);
+    await checkUnchanged(view, snapshot, { id, type, doc, isEntity }, ifCommit);
   if (doc && isA(doc.type, type)) {
-    if (doc.type.placement?.periods && doc.id !== snapshot.schema.context.compact(plainId(given))) {
+    if (isEntity) {
       const entity = entityOf(doc.id);
       checkOnePeriodEach(
         new Set([entity]),
@@ -68,35 +69,6 @@ async function target(
     'NOT_FOUND',
     `There is no ${type.name} with the id ${quote(id)}. Check the id, or create it.`,
   );
-}
-
-async function checkUnchanged(
-  view: View,
-  snapshot: Snapshot,
-  { id, type }: Pick<Doc, 'id' | 'type'>,
-  doc: Doc | undefined,
-  since: number,
-): Promise<void> {
-  // The request's own earlier mutations are no conflict.
-  const head = await snapshot.at(snapshot.commit - 1);
-  if (since < 0 || since > head.commit) {
-    throw new MeanwhileError(
-      'UNKNOWN_COMMIT',
-      `"ifCommit" is ${since}, but there is no such commit. Use one from 0 to ${head.commit}.`,
-    );
-  }
-  // Under access rules, a caller must not learn of a write to what is hidden from it.
-  if (doc && doc.commit <= since && !view.rights) return;
-  // This refuses a pruned commit, since what changed after it can no longer be told.
-  await head.at(since);
-  for (const commit of await collect(view.on(head).commitsTouching(id, type, { after: since }))) {
-    const [before, after] = [view.on(await head.at(commit - 1)), view.on(await head.at(commit))];
-    if ((await after.changesSince(before, [id])).length === 0) continue;
-    throw new MeanwhileError(
-      'CONFLICT',
-      `${quote(id)} changed at commit ${commit}, after "ifCommit": ${since}. Read it again, and retry.`,
-    );
-  }
 }
 
 export function addMutations(types: Types, type: ClassType): void {
@@ -137,7 +109,7 @@ export function addMutations(types: Types, type: ClassType): void {
             const rule = await WriteRule.of(types, type, context);
             const doc = await target(context, rule, type, id, ifCommit);
             const [json] = await (await context.transaction!.read()).json([doc]);
-            const fitted = await rule.fitPatch(await rule.completePatch(patch), () => [doc]);
+            const fitted = await rule.fitPatch(rule.complete(patch), () => [doc]);
             const changes = patchValues(view.schema, doc.type, json, fitted);
             const draft = parseDocument(context.transaction!.schema, {
               ...json,

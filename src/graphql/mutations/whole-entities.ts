@@ -9,7 +9,7 @@ export function checkOnePeriodEach(named: ReadonlySet<string>, periods: readonly
     if (!named.has(entity) || seen.size < seen.add(entity).size) continue;
     throw badInput(
       `${quote(entity)} has several periods. Give the id of one of them, or use the mutation for many documents ` +
-        'with "where" and a "portion" of time.',
+        'with a "portion" of time. To write all of them, filter by the fields of the key.',
     );
   }
 }

@@ -281,3 +281,19 @@ test('changes follow a link on both sides of the commit that turned periods on',
   await data(store, rename('Platform', '2010-06-01'));
   expect((await data(store, query)).saleChanges.nodes).toEqual([{ kind: 'REMOVED' }]);
 });
+
+test.each([
+  [`deleteDepartment(id: "${NEW}")`, '', 'eng'],
+  [
+    `updateDepartment(id: "${NEW}", patch: {name: "Theirs"}) { id }`,
+    `first: updateDepartment(id: "${NEW}", patch: {from: "2021-01-01"}) { id }`,
+    `${ENG}@2021-01-01`,
+  ],
+])('ifCommit sees another writer %s, though the id now means another period', async (theirs, first, id) => {
+  const store = await open();
+  await data(store, `mutation { ${theirs} }`);
+  const guarded = (commit) =>
+    `mutation { ${first} updateDepartment(id: "${id}", ifCommit: ${commit}, patch: {name: "Mine"}) { name } }`;
+  expect((await failure(store, guarded(1))).code).toBe('CONFLICT');
+  expect((await data(store, guarded(2))).updateDepartment).toEqual({ name: 'Mine' });
+});

@@ -63,3 +63,42 @@ test('erasing a period that never existed erases nothing', async () => {
   expect(await data(store, 'mutation { erase(ids: ["Department/eng@1999-01-01"]) }')).toEqual({ erase: 0 });
   expect(await data(store, '{ departments { totalCount } }')).toEqual({ departments: { totalCount: 2 } });
 });
+
+const SALE = { '@type': 'Sale', '@id': 'Sale/1', department: 'eng', day: '2011-01-01' };
+
+test.each([
+  'updateSale(id: "Sale/1", patch: {day: "2021-01-01"}) { id }',
+  'updateSales(all: true, patch: {day: "2021-01-01"}) { count }',
+])('a new date cannot make a hidden period readable: %s', async (mutation) => {
+  const store = await open({ where: { or: [OWN, { salesByDepartment: { some: {} } }] } }, [SALE]);
+  expect((await failureAs(store, ADA, `mutation { ${mutation} }`)).code).toBe('FORBIDDEN');
+});
+
+test('null removes a link to an entity only for the caller who can read the period that it gives', async () => {
+  const store = await open(undefined, [SALE]);
+  const linkAfterNull = async (caller) => {
+    await dataAs(store, caller, 'mutation { updateSale(id: "Sale/1", patch: {department: null}) { id } }');
+    return (await data(store, '{ sale(id: "Sale/1") { department { name } } }')).sale.department;
+  };
+  expect([await linkAfterNull(BOB), await linkAfterNull(ADA)]).toEqual([{ name: 'ada' }, null]);
+});
+
+test("a link in a subdocument is checked at the subdocument's own time", async () => {
+  const [department] = schemaWith({ access: { Department: { member: { read: { where: OWN } } } } });
+  const dated = { '@type': 'Class', day: 'xsd:date', department: 'Department' };
+  const [temporal, access] = [{ at: 'day' }, { member: { read: {}, write: {} } }];
+  const store = await storeWith(
+    [
+      department,
+      { ...dated, '@id': 'Line', '@subdocument': [], '@metadata': { temporal } },
+      { ...dated, '@id': 'Order', '@metadata': { temporal, access }, line: 'Line' },
+    ],
+    [period('eng', 'ada', '2010-01-01', '2020-01-01'), period('eng', 'bob', '2020-01-01')],
+  );
+  const order = (day) =>
+    `mutation { createOrder(input: {department: "eng", day: "2011-01-01", line: {department: "eng", day: "${day}"}}) { line { day } } }`;
+  expect(await dataAs(store, ADA, order('2012-01-01'))).toEqual({
+    createOrder: { line: { day: '2012-01-01' } },
+  });
+  expect((await failureAs(store, ADA, order('2021-01-01'))).code).toBe('DANGLING_LINK');
+});
