@@ -162,11 +162,16 @@ export class Store {
     checkOptions('subscribe()', options, QUERY);
     const parsed = this.parse(query, options);
     const caller = callerOf(options);
-    await checkCallerIsGiven(options, () => this.graph.read());
-    const prepared =
-      'errors' in parsed ? parsed : await this.pipeline.prepare(parsed, { caller, signal: options.signal });
-    const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
-    return this.untilClosed(mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>));
+    const start = async (): Promise<AsyncIterableIterator<GraphQLResponse<Data>>> => {
+      await checkCallerIsGiven(options, () => this.graph.read());
+      const prepared =
+        'errors' in parsed ? parsed : await this.pipeline.prepare(parsed, { caller, signal: options.signal });
+      const stream = 'errors' in prepared ? prepared : await prepared.subscribe();
+      return this.untilClosed(
+        mapStream(Symbol.asyncIterator in stream ? stream : [stream], responseOf<Data>),
+      );
+    };
+    return await this.beforeClosing(start());
   }
 
   /** Runs a WOQL query, given as JSON or from the `terminusdb` client's builder. One that writes is one commit. */

@@ -41,6 +41,8 @@ test('closing the store ends its subscriptions', async () => {
   const live = await store.subscribe('subscription { charges(where: {at: {lt: "now"}}) { totalCount } }');
   await live.next();
   const waiting = [live.next(), (await store.subscribe('subscription { chargeChanges { kind } }')).next()];
+  const starting = store.subscribe('subscription { stayChanges { kind } }');
   await store.close();
+  expect(await (await starting).next()).toMatchObject({ done: true });
   expect(await Promise.all(waiting)).toMatchObject([{ done: true }, { done: true }]);
 });
