@@ -6,6 +6,9 @@ import { parseValue } from './parse-document.js';
 import type { Schema } from './schema.js';
 import { type Property, valuesIn } from './types.js';
 
+/** Digits whose first characters matter, as in `007` or a phone number. */
+const CODE = /^[-+]?0\d|^\+\d{7}/;
+
 type Loss = Pick<Problem, 'field' | 'value' | 'message'>;
 
 /** Gives the losses in one document, which must be valid under `after`. Only a new set or a new number can have any. */
@@ -39,7 +42,7 @@ function lossOf(schema: Schema, property: Property, given: readonly unknown[]): 
   const { name: field, container, datatype } = property;
   for (const value of datatype.family === 'number' ? given : []) {
     const [text, kept] = [String(value), datatype.parse(value, schema.zone)];
-    if (/^-?0\d/.test(text) || canonicalDecimal(text) !== canonicalDecimal(String(kept)))
+    if (CODE.test(text) || canonicalDecimal(text) !== canonicalDecimal(String(kept)))
       return [{ field, value, message: `${quote(value)} would become ${kept}.` }];
   }
   const hasRepeats =

@@ -14,17 +14,25 @@ export type NameChange = Rename | readonly [className: string, from?: undefined,
 
 /**
  * Parses `Class.old=new` and `Class.property`, and applies each to the class's subclasses too. An entry is ignored if
- * the store does not have its property, so that a script can run twice, or on a new store. It is also ignored if
- * `isRepeated` says so, which is asked only where the new schema still has the property.
+ * the store does not have its property, so that a script can run twice, or on a new store. It is also ignored,
+ * with a note, if it is among the `earlier` entries and the new schema still has its property.
  */
 export function parseRenames(
   stored: Schema,
   schema: Schema,
   { rename = [], drop = [] }: { readonly rename?: readonly string[]; readonly drop?: readonly string[] },
-  isRepeated: (entry: string) => boolean,
+  earlier: readonly string[],
+  note: (message: string) => void,
 ): Rename[] {
-  const isKept = (className: string, name: string): boolean =>
-    schema.classes.get(className)?.properties.has(name) === true;
+  const isLeftOver = (flag: string, text: string, className: string, name: string): boolean => {
+    if (!earlier.includes(text) || !schema.classes.get(className)?.properties.has(name)) return false;
+    note(
+      `${flag} ${text} was ignored, because the last schema was imported with it too. To apply it again, first import a schema without it.`,
+    );
+    return true;
+  };
+  /** The names that new renames need to be free. */
+  const wanted = new Set<string>();
   const renames: Rename[] = [];
   const arrived = new Set<string>();
   for (const text of rename) {
@@ -40,7 +48,8 @@ export function parseRenames(
       continue;
     }
     checkHas(type, name, `--rename: in the store, ${className}`);
-    if (isKept(className, name) && isRepeated(text)) continue;
+    if (isLeftOver('--rename', text, className, name)) continue;
+    if (!earlier.includes(text)) wanted.add(`${className}.${to}`);
     renames.push(...familyOf(stored, type).map((each): Rename => [each, name, to]));
   }
   for (const text of drop) {
@@ -48,7 +57,7 @@ export function parseRenames(
     const type = stored.classes.get(className);
     // A drop that made room for a rename must not remove the renamed values on the next run.
     if (!type?.properties.has(name) || arrived.has(`${className}.${name}`)) continue;
-    if (isKept(className, name) && isRepeated(text)) continue;
+    if (!wanted.has(`${className}.${name}`) && isLeftOver('--drop', text, className, name)) continue;
     renames.push(...familyOf(stored, type).map((each): Rename => [each, name]));
   }
   for (const own of renames) {

@@ -42,6 +42,7 @@ describe('rows with no key', () => {
   const ANSWERS = ['date,answer', '2025-02-01,pollen'];
   test.each([
     ['None', ['?'], ['?', 'None']],
+    ['None', [''], ['', 'None']],
     ['None', ['NA', 'None'], ['NA', 'None']],
     ['None', ['', 'None'], ['', 'None']],
     ['', ['None', ''], ['', 'None']],

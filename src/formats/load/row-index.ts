@@ -38,7 +38,7 @@ interface Spelling {
 
 /**
  * The ids of documents, by what they hold in some properties. `NA` is no value in a column that has nothing else, and
- * text in one that has, so such a word agrees with no value. It does not agree with another word, such as `None`.
+ * text in one that has, so a row's word agrees with a document that has no value there.
  */
 export class RowIndex {
   private readonly contents = new Fingerprints();
@@ -46,7 +46,7 @@ export class RowIndex {
   private readonly last: number[] = [];
   private readonly earlier: number[] = [];
   private readonly ids: string[] = [];
-  /** The contents that have words, by the content that is left without them. */
+  /** The contents that have both words and empty cells, by the content that is left without them. */
   private readonly spellings = new Map<number, Spelling[]>();
 
   constructor(readonly properties: readonly Property[]) {}
@@ -55,7 +55,7 @@ export class RowIndex {
     const cells = cellsOf(draft, this.properties);
     const content = this.contents.add(join(cells));
     const words = cells.filter(meansMissing);
-    if (this.last[content] === undefined && words.some((word) => word !== '')) {
+    if (this.last[content] === undefined && words.includes('') && words.some((word) => word !== '')) {
       const bare = this.contents.add(join(withoutWords(cells)));
       if (!this.spellings.get(bare)?.push({ content, words })) this.spellings.set(bare, [{ content, words }]);
     }
@@ -70,11 +70,12 @@ export class RowIndex {
     const words = equal === undefined ? cells.filter(meansMissing) : [];
     if (words.length === 0) return equal;
     const bare = this.contents.find(join(withoutWords(cells)));
-    let id = this.firstFree(bare, taken);
-    for (const other of this.spellings.get(bare) ?? [])
-      if (other.words.every((word, i) => word === words[i] || word === '' || words[i] === ''))
-        id ??= this.firstFree(other.content, taken);
-    return id;
+    for (const other of this.spellings.get(bare) ?? []) {
+      const agrees = other.words.every((word, i) => word === words[i] || word === '');
+      const id = agrees ? this.firstFree(other.content, taken) : undefined;
+      if (id !== undefined) return id;
+    }
+    return this.firstFree(bare, taken);
   }
 
   private firstFree(content: number, taken: Fingerprints): string | undefined {

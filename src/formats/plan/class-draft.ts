@@ -2,7 +2,7 @@ import { type Recipe, recipesOf } from '../../model/recipes.js';
 import type { ClassType } from '../../model/types.js';
 import type { JsonObject } from '../../values/json.js';
 import { freeName, looseName } from '../names.js';
-import { type Shape, shapeJson, storedShape } from './shapes.js';
+import { JSON_TYPE, type Shape, shapeJson, storedShape } from './shapes.js';
 import type { Place, TimeSource } from './time/time-sources.js';
 
 type TimeRole = 'at' | 'start' | 'end';
@@ -102,7 +102,7 @@ export class ClassDraft {
       .map(([keyword, each]) => [keyword, Object.fromEntries(each)]);
     const metadata = {
       ...(temporal && { temporal, ...Object.fromEntries(more) }),
-      ...(unique && { unique: [unique] }),
+      ...(unique?.every((each) => this.holdsOneValue(each)) && { unique: [unique] }),
     };
     return {
       '@type': 'Class',
@@ -112,6 +112,11 @@ export class ClassDraft {
       ...(Object.keys(metadata).length > 0 && { '@metadata': metadata }),
       ...Object.fromEntries([...this.properties].map(([property, shape]) => [property, shapeJson(shape)])),
     };
+  }
+
+  private holdsOneValue(name: string): boolean {
+    const shape = this.properties.get(name);
+    return shape?.dimensions === 0 && shape.range !== JSON_TYPE;
   }
 
   private isDate(name: string): boolean {

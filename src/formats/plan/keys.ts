@@ -122,11 +122,13 @@ export function reviseKey(
   const matchBy = wanted ?? (isHistory ? [key[0], start] : undefined);
   note(
     matchBy
-      ? `${name} is now matched by ${matchBy.join(', ')}, which must be unique. Its ids do not come from that, and stored ones stay.`
+      ? `Rows of ${name} are now matched by ${matchBy.join(', ')}, which must be unique. Stored documents keep their ids, and new ones get random ids.`
       : `${name} no longer has a key.`,
   );
   draft.key = undefined;
-  draft.unique = matchBy;
+  draft.unique = matchBy?.some((each) => profile.stored!.properties.get(each)?.target?.subdocument)
+    ? undefined
+    : matchBy;
   draft.hasPeriods = false;
   return { matchBy, keyIsInferred: undefined };
 }

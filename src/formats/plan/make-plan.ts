@@ -10,7 +10,6 @@ import { assumedClass, documentClasses, propertyFinder } from '../find-class.js'
 import type { Files } from '../open-files.js';
 import { Profiler } from '../profile/profiler.js';
 import type { Reading } from '../reading.js';
-import type { ImportOptions } from '../types.js';
 import { changesIn, describeClasses } from './describe-class.js';
 import { givenKey } from './key-fields.js';
 import { planClasses } from './plan-classes.js';
@@ -55,7 +54,7 @@ export async function makePlan(
   given?.classes.forEach(checkRecipeSources);
   given?.json.forEach(checkOrdered);
   if (store) noteNewProperties(store, plan);
-  if (!profiler?.classes.size) planWrittenKeys(files, schema, classes, options);
+  if (!profiler?.classes.size) planWrittenKeys(files, schema, classes, remarking);
 
   const described = profiler || options.dryRun ? describeClasses(before, plan, profiler) : [];
   const written = [...(profiler?.written ?? [])];
@@ -101,13 +100,7 @@ async function profile(
 function adopt(schema: Schema, before: Schema, stored: StoredPlan, { options, note }: Reading): ImportPlan {
   const { rename = [], drop = [] } = options;
   // After a swap of two names, or a drop of a property that the schema keeps, only the plan can tell that it is done.
-  const renames = parseRenames(before, schema, options, (edit) => {
-    if (!stored.edits.includes(edit)) return false;
-    note(
-      `${quote(edit)} was ignored, because the last schema was imported with it too. To apply it again, first import a schema without it.`,
-    );
-    return true;
-  });
+  const renames = parseRenames(before, schema, options, stored.edits, note);
   const classes: ClassPlans = new Map();
   for (const [className, { matchBy, appends, lacked }] of stored.classes) {
     const type = schema.classes.get(className);
@@ -131,13 +124,17 @@ function planWrittenKeys(
   { records }: Files,
   schema: Schema,
   plans: ClassPlans,
-  options: ImportOptions,
+  { options, note }: Reading,
 ): void {
   let isUsed = false;
   for (const file of options.key ? records : []) {
     const type = assumedClass(schema, file.name, options.className);
     if (type?.key.kind !== 'Random') continue;
     const matchBy = givenKey(options.key, (name) => propertyFinder(type)(name)?.name);
+    if (matchBy && !plans.get(type.name)?.matchBy)
+      note(
+        `Imports now match ${type.name} by ${matchBy.join(', ')}. To keep other writes from repeating that, add @unique to the schema.`,
+      );
     if (matchBy) updatePlan(plans, type.name, { matchBy });
     isUsed ||= matchBy !== undefined;
   }

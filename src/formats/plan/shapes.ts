@@ -5,7 +5,7 @@ import { type Kind, NUMBER_KINDS, type NumberKind, widestNumber } from '../profi
 import type { FieldProfile } from '../profile/profile.js';
 
 export const TEXT = 'xsd:string';
-const JSON_TYPE = 'sys:JSON';
+export const JSON_TYPE = 'sys:JSON';
 const OTHER_TYPES: Partial<Record<Kind, string>> = {
   text: TEXT,
   json: JSON_TYPE,

@@ -200,6 +200,15 @@ describe('--rename and --drop', () => {
     expect(await people(store, '', fields)).toEqual([{ name: 'Ada', nick: 'A', home: { street: null } }]);
   });
 
+  test('a drop that is given again makes room for a new rename', async () => {
+    const { name, ...rest } = { ...PERSON, nick: optional('xsd:string') };
+    const store = await storeWith(schemaOf({ name, ...rest }), [ADA]);
+    const drop = ['Person.nick'];
+    await store.import([], { schema: schemaOf({ name, ...rest }), drop });
+    await store.import([], { schema: schemaOf(rest), drop, rename: ['Person.name=nick'] });
+    expect(await people(store, '', 'nick')).toEqual([{ nick: 'Ada' }]);
+  });
+
   test('subdocuments follow their property, or go with it', async () => {
     const store = await storeWith(schemaOf(PERSON), [ADA]);
     const { home: place, ...rest } = PERSON;
@@ -338,6 +347,7 @@ test.each([
   ['xsd:integer', 'xsd:double', '9007199254740993', '9007199254740992'],
   ['xsd:decimal', 'xsd:double', '0.12345678901234567890123', '0.1'],
   ['xsd:string', 'xsd:int', '007', '7'],
+  ['xsd:string', 'xsd:int', '+4412345', '+7'],
   [of('List', 'xsd:int'), of('Set', 'xsd:int'), [3, 1, 3], [3, 1]],
   [of('Set', 'xsd:string'), of('Set', 'xsd:decimal'), ['1', '1.0'], ['1', '2.0']],
 ])('a change from %j to %j is refused if it would alter %j', async (from, to, altered, kept) => {
