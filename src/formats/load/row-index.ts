@@ -3,7 +3,7 @@ import { draftJson } from '../../model/document-json.js';
 import type { Draft } from '../../model/parse-document.js';
 import type { Property } from '../../model/types.js';
 import { ownValue } from '../../values/json.js';
-import { meansMissing } from '../../values/written/words.js';
+import { isDatabaseNull, meansMissing } from '../../values/written/words.js';
 import { Fingerprints } from '../profile/fingerprints.js';
 
 const withoutIds = (key: string, value: unknown): unknown => (key === '@id' ? undefined : value);
@@ -52,7 +52,7 @@ export class RowIndex {
   constructor(readonly properties: readonly Property[]) {}
 
   add(draft: Draft): void {
-    const cells = cellsOf(draft, this.properties);
+    const cells = this.cellsOf(draft);
     const content = this.contents.add(join(cells));
     const words = cells.filter(meansMissing);
     if (this.last[content] === undefined && words.includes('') && words.some((word) => word !== '')) {
@@ -65,7 +65,7 @@ export class RowIndex {
 
   /** A document that agrees with the row, and is not among those that have been `taken`. */
   find(row: Draft, taken: Fingerprints): string | undefined {
-    const cells = cellsOf(row, this.properties);
+    const cells = this.cellsOf(row);
     const equal = this.firstFree(this.contents.find(join(cells)), taken);
     const words = equal === undefined ? cells.filter(meansMissing) : [];
     if (words.length === 0) return equal;
@@ -76,6 +76,11 @@ export class RowIndex {
       if (id !== undefined) return id;
     }
     return this.firstFree(bare, taken);
+  }
+
+  /** Stores of format 2 hold `NULL` as text, where a row now has no value. */
+  private cellsOf(draft: Draft): string[] {
+    return cellsOf(draft, this.properties).map((cell) => (isDatabaseNull(cell) ? '' : cell));
   }
 
   private firstFree(content: number, taken: Fingerprints): string | undefined {

@@ -5,7 +5,6 @@ import { BILLION } from '../../time/instant.js';
 import type { Value } from '../../values/datatype.js';
 import { toDecimal } from '../../values/decimal.js';
 import { documentType } from '../documents/document-type.js';
-import { visiblePeriod } from '../documents/period-fields.js';
 import { DURATION_FIELD, type SingleField } from '../filters/single-fields.js';
 import { type AnyFields, type DynamicField, dynamicField } from '../schema/dynamic.js';
 import { scalar } from '../schema/scalars.js';
@@ -42,7 +41,7 @@ function keyField(types: Types, t: AnyFields, field: SingleField): FieldRef<Poth
       const doc = scope.document(String(value));
       return doc instanceof Promise
         ? doc
-            .then(async (fetched) => fetched ?? visiblePeriod(scope, String(value)))
+            .then(async (fetched) => fetched ?? scope.visiblePeriod(String(value)))
             .then((found) => found && scope.source(found))
         : scope.source(doc);
     },

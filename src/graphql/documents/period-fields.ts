@@ -41,9 +41,3 @@ export async function chosenPeriods(scope: Scope, doc: Doc, slot: Slot): Promise
   if (typeof slot === 'object') return Promise.all(slot.map((item) => chosenPeriods(scope, doc, item)));
   return scope.view.periodFor(await scope.periodsOf(String(slot)), doc)?.id ?? slot;
 }
-
-/** The period that an entity's id would give, if it had only the periods that the caller may read. */
-export async function visiblePeriod(scope: Scope, entity: string): Promise<Doc | undefined> {
-  const periods = await scope.periodsOf(entity);
-  return scope.view.periodFor(await scope.documents(periods.map(({ id }) => id)));
-}

@@ -100,6 +100,12 @@ export class Scope {
     ).load(entity);
   }
 
+  /** The period that an entity's id would give, if it had only the periods that the caller may read. */
+  async visiblePeriod(entity: string): Promise<Doc | undefined> {
+    const periods = await this.periodsOf(entity);
+    return this.view.periodFor(await this.documents(periods.map(({ id }) => id)));
+  }
+
   /** The documents with these ids, leaving out any that do not exist. */
   async documents(ids: readonly string[]): Promise<Doc[]> {
     return (await Promise.all(ids.map((id) => this.document(id)))).filter((doc) => doc !== undefined);
