@@ -58,8 +58,6 @@ export class Probe {
     const { stored, rule } = this;
     const indexOfField = (name: string): Soon<RunIndex> =>
       indexOf(stored, run, layout.columnOf(layout.type.properties.get(name)!.slot));
-    if (rule.fields.length === 1 && rule.capacity === 1 && !rule.where && !rule.isTimeless)
-      return this.outsideGaps(layout, run, await indexOfField(rule.fields[0]), groups);
     let suspects = groups;
     for (const name of rule.fields) {
       const keys = suspects.map(([doc]) => clip(orderKeyOf(layout, doc, name)));
@@ -72,9 +70,10 @@ export class Probe {
         ]),
       );
       suspects = suspects.filter((_, i) => ranks[2 * i] < ranks[2 * i + 1]);
-      if (suspects.length === 0) break;
+      if (suspects.length === 0) return suspects;
     }
-    return suspects;
+    const isPlain = rule.fields.length === 1 && rule.capacity === 1 && !rule.where && !rule.isTimeless;
+    return isPlain ? this.outsideGaps(layout, run, await indexOfField(rule.fields[0]), suspects) : suspects;
   }
 
   /**
