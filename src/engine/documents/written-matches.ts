@@ -15,6 +15,8 @@ import type { Selection } from './selection.js';
 
 /** Where a run has this many rows for each that is wanted, it is quicker to sort the ids than to walk their index. */
 const ROWS_PER_SORTED_ID = 64;
+/** So it is for this many, in a run of any size. */
+const FEW_ROWS = 4;
 
 /** Some rows of one run, in order. */
 interface Found {
@@ -50,7 +52,7 @@ export class WrittenMatches {
   /** For each run, the order keys of the ids that are in a window, in order. */
   idKeys(options: OrderedScan): Stream<string>[] {
     return this.found.map((found) => {
-      const isFew = found.rows.length * ROWS_PER_SORTED_ID <= found.scan.run.header.rows;
+      const isFew = found.rows.length <= Math.max(FEW_ROWS, found.scan.run.header.rows / ROWS_PER_SORTED_ID);
       return (isFew ? sortIds : walkIds)(found, options);
     });
   }

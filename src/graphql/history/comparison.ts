@@ -100,7 +100,9 @@ export class Comparison {
     const commits = [step.before.commit, step.after.commit] as const;
     return new OrderedCandidates(
       [await WrittenMatches.of(before.matches, commits), await WrittenMatches.of(after.matches, commits)],
-      await collect(this.candidatesFrom(changesIn(step, linked))),
+      linked.length > 0 || this.isUnsettled
+        ? await collect(this.candidatesFrom(changesIn(step, linked)))
+        : [],
     );
   }
 

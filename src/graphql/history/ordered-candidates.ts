@@ -33,7 +33,7 @@ export class OrderedCandidates {
     });
     const sources = [
       ...this.written.flatMap((each) => each.idKeys(options)).map((keys) => sourceOf(keys, true)),
-      sourceOf(keysInOrder(this.otherKeys, options), false),
+      ...(this.otherKeys.length > 0 ? [sourceOf(keysInOrder(this.otherKeys, options), false)] : []),
     ];
     // The last of a batch is held back, since the next batch may have the same document.
     let last: Candidate | undefined;
