@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { composeServices } from '@theguild/federation-composition';
 import { buildSchema, parse, validate } from 'graphql';
 import { expect, it } from 'vitest';
@@ -67,6 +68,8 @@ it("composes with other stores, with or without times, and with a subgraph that 
 it("carries a relation in time to another store, with the request's view", async () => {
   const outages = await storeWith(OUTAGES, [outage('early', 2020), outage('outside', 2022)]);
   const terms = await smallStore();
+  // Commits are timed to the millisecond, and this one must come after the other store's.
+  await setTimeout(5);
   await commit(outages.graph, { put: [outage('late', 2020)] });
   const [first, second] = [
     await start({ federation: true }, terms),
