@@ -11,7 +11,7 @@ export interface Duration {
   readonly nanos: bigint;
 }
 
-const NANOS_PER_DAY = BigInt(SECONDS_PER_DAY) * BILLION;
+export const NANOS_PER_DAY = BigInt(SECONDS_PER_DAY) * BILLION;
 
 const DURATION =
   /^(-)?P(?=.)(?:(\d{1,5})Y)?(?:(\d{1,6})M)?(?:(\d{1,7})W)?(?:(\d{1,7})D)?(?:T(?=.)(?:(\d{1,12})H)?(?:(\d{1,12})M)?(?:(\d{1,15})(?:[.,](\d{1,9}))?S)?)?$/;

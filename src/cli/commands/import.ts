@@ -21,7 +21,7 @@ import { checkStoreOrUrl, urlOption } from '../remote.js';
 import { filesOrPipe, sourceNamed } from '../sources.js';
 import { withTemporaryFolder } from '../temporary-folder.js';
 
-/** An import keeps its rows in flat arrays, which are quick to mark, so collecting garbage often costs little time. */
+/** An import keeps its rows in flat arrays, so V8 can collect garbage frequently and add little time. */
 const HEAP_GROWTH_PERCENT = 25;
 
 interface Options extends FileFlags {

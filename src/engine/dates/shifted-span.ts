@@ -1,4 +1,4 @@
-import type { Doc } from '../../graph/format/document.js';
+import { Doc, type Ref } from '../../graph/format/document.js';
 import { endSources, isDateEnd, SIDES } from '../../graph/format/end-sources.js';
 import type { Property } from '../../model/types.js';
 import type { DayShift } from '../../time/day-shift.js';
@@ -13,3 +13,7 @@ export function shiftedSpan(doc: Doc, shift: DayShift): Span {
   );
   return { start, end: end < start ? start : end };
 }
+
+/** A document's span under a shift, if there is one. A bare reference has no values, so it keeps its stored span. */
+export const spanUnder = (ref: Ref, shift: DayShift | undefined): Span =>
+  shift && ref instanceof Doc ? shiftedSpan(ref, shift) : ref;

@@ -15,7 +15,7 @@ import type { Selection } from './selection.js';
 
 /** Where a run has this many rows for each that is wanted, it is quicker to sort the ids than to walk their index. */
 const ROWS_PER_SORTED_ID = 64;
-/** So it is for this many, in a run of any size. */
+/** Up to this many ids are sorted, whatever the size of their run. */
 const FEW_ROWS = 4;
 
 /** Some rows of one run, in order. */

@@ -1,5 +1,5 @@
 import { MeanwhileError } from '../../errors.js';
-import { Doc, Ref } from '../../graph/format/document.js';
+import { Ref } from '../../graph/format/document.js';
 import { layoutsWithPeriods, periodsOf, refuseEntities } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { collect, distinct, mapBatches, type Stream } from '../../graph/read/streams.js';
@@ -8,10 +8,10 @@ import { byTermKey, type Triple } from '../../graph/triples/triples.js';
 import { ALL, exactly, union } from '../../order-keys/range.js';
 import { holds } from '../../time/allen.js';
 import type { DayShift } from '../../time/day-shift.js';
-import { isPlaced, type Span } from '../../time/span.js';
+import { isPlaced } from '../../time/span.js';
 import { type RdfTerm, type Term, termKey } from '../../values/term.js';
 import { nowOf } from '../clock.js';
-import { shiftedSpan } from '../dates/shifted-span.js';
+import { spanUnder } from '../dates/shifted-span.js';
 import { periodFor } from '../periods/nearest-period.js';
 import { heldFor } from '../periods/period-links.js';
 import { Memo } from '../search/memo.js';
@@ -175,7 +175,6 @@ export class PathWalker {
   private toPeriods(stored: Stream<Triple>): Stream<Triple> {
     const { snapshot, shift } = this;
     if (!this.hasPeriods) return stored;
-    const spanOf = (ref: Ref): Span => (shift && ref instanceof Doc ? shiftedSpan(ref, shift) : ref);
     return mapBatches(stored, async (edges) => {
       const periods = await periodsOf(
         snapshot,
@@ -189,7 +188,7 @@ export class PathWalker {
         const subject = subjects[i];
         const placed = subject instanceof Ref && isPlaced(subject) ? subject : undefined;
         const met = periods[i].filter(
-          (period) => !placed || holds(spanOf(placed), 'intersects', spanOf(period)),
+          (period) => !placed || holds(spanUnder(placed, shift), 'intersects', spanUnder(period, shift)),
         );
         const objects =
           met.length > 0 ? met : [periodFor(periods[i], placed, { shift }, nowOf(snapshot.meter))!];

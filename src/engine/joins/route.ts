@@ -109,8 +109,9 @@ class Search {
 }
 
 /**
- * A route with the fewest edges, from any of some documents to any of some others. With `isSimultaneous`, only one that is `held` counts. The searches from the two ends
- * take turns, one edge further at a time, so each goes about half of the way and the first meeting is a shortest route.
+ * A route with the fewest edges, from any document in `from` to any in `to`. With `isSimultaneous`, only one that is
+ * `held` counts. The searches from the two ends take turns, one edge further at a time, so each goes about half of the
+ * way and the first meeting is a shortest route.
  */
 export async function findRoute(
   view: View,

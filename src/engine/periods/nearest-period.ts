@@ -1,12 +1,12 @@
 /** Which of an entity's periods a link gives. `PeriodIndex` makes the same choice for many rows at once. */
-import { Doc, type Ref } from '../../graph/format/document.js';
+import type { Doc, Ref } from '../../graph/format/document.js';
 import { periodsOf } from '../../graph/read/periods.js';
 import type { Snapshot } from '../../graph/read/snapshot.js';
 import { holds } from '../../time/allen.js';
 import { addNanos, type Instant, toEpochNanos } from '../../time/instant.js';
 import { isPlaced, type Span } from '../../time/span.js';
 import { nowOf } from '../clock.js';
-import { shiftedSpan } from '../dates/shifted-span.js';
+import { spanUnder } from '../dates/shifted-span.js';
 import type { Timing } from '../documents/filter.js';
 
 /** Of the time that `valid` and the linking document's own span leave, the instant nearest to now. */
@@ -30,7 +30,7 @@ export function periodFor(
   { valid, shift }: Timing,
   now: Instant,
 ): Doc | undefined {
-  const spanOf = (doc: Ref): Span => (shift && doc instanceof Doc ? shiftedSpan(doc, shift) : doc);
+  const spanOf = (doc: Ref): Span => spanUnder(doc, shift);
   const at = instantOfLink(linking && spanOf(linking), valid, now);
   const next = periods.findIndex((period) => spanOf(period).start > at);
   if (next <= 0) return periods.at(next);

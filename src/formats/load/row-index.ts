@@ -52,7 +52,7 @@ export class RowIndex {
   constructor(readonly properties: readonly Property[]) {}
 
   add(draft: Draft): void {
-    const cells = this.cellsOf(draft);
+    const cells = this.comparedCells(draft);
     const content = this.contents.add(join(cells));
     const words = cells.filter(meansMissing);
     if (this.last[content] === undefined && words.includes('') && words.some((word) => word !== '')) {
@@ -65,7 +65,7 @@ export class RowIndex {
 
   /** A document that agrees with the row, and is not among those that have been `taken`. */
   find(row: Draft, taken: Fingerprints): string | undefined {
-    const cells = this.cellsOf(row);
+    const cells = this.comparedCells(row);
     const equal = this.firstFree(this.contents.find(join(cells)), taken);
     const words = equal === undefined ? cells.filter(meansMissing) : [];
     if (words.length === 0) return equal;
@@ -78,8 +78,8 @@ export class RowIndex {
     return this.firstFree(bare, taken);
   }
 
-  /** Stores of format 2 hold `NULL` as text, where a row now has no value. */
-  private cellsOf(draft: Draft): string[] {
+  /** `NULL` counts as empty. An import reads it as no value, but a store that was upgraded may hold it as text. */
+  private comparedCells(draft: Draft): string[] {
     return cellsOf(draft, this.properties).map((cell) => (isDatabaseNull(cell) ? '' : cell));
   }
 

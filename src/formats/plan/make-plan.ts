@@ -131,12 +131,13 @@ function planWrittenKeys(
     const type = assumedClass(schema, file.name, options.className);
     if (type?.key.kind !== 'Random') continue;
     const matchBy = givenKey(options.key, (name) => propertyFinder(type)(name)?.name);
-    if (matchBy && !plans.get(type.name)?.matchBy)
+    if (!matchBy) continue;
+    if (!plans.get(type.name)?.matchBy)
       note(
         `Imports now match ${type.name} by ${matchBy.join(', ')}. To keep other writes from repeating that, add @unique to the schema.`,
       );
-    if (matchBy) updatePlan(plans, type.name, { matchBy });
-    isUsed ||= matchBy !== undefined;
+    updatePlan(plans, type.name, { matchBy });
+    isUsed = true;
   }
   checkAgainstWritten(isUsed ? { ...options, key: undefined } : options, schema);
 }

@@ -13,7 +13,7 @@ import { unlink } from './unlink.js';
 
 /** What one request to erase comes to. */
 export interface Erasure {
-  /** What a commit may have as its author, if one of the erased made it. */
+  /** The erased ids, and the bare keys of erased callers. A commit's author is cleared if it is one of these. */
   readonly authors: readonly string[];
   /** How many documents go, without their subdocuments. */
   readonly count: number;

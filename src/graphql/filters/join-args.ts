@@ -4,17 +4,13 @@ import { badInput, didYouMean, quote } from '../../errors.js';
 import { isPlacedByDates } from '../../graph/format/end-sources.js';
 import type { ClassType } from '../../model/types.js';
 import { orderOf, type Relation } from '../../time/allen.js';
-import { SECONDS_PER_DAY } from '../../time/civil.js';
-import { elapsedNanos, parseDuration } from '../../time/duration.js';
-import { BILLION } from '../../time/instant.js';
+import { elapsedNanos, NANOS_PER_DAY, parseDuration } from '../../time/duration.js';
 import type { MeasuredSpan } from '../../time/span.js';
 import { fieldEnum, namedField } from '../aggregates/field-enum.js';
 import type { Scope } from '../execution/scope.js';
 import { scalar } from '../schema/scalars.js';
 import type { Enum, Types } from '../schema/types.js';
 import { fieldAt, singleFields } from './single-fields.js';
-
-const DAY = BigInt(SECONDS_PER_DAY) * BILLION;
 
 export interface JoinArgs {
   readonly same?: readonly string[] | null;
@@ -101,8 +97,11 @@ function kindOf(field: KeyField): string {
   return field === 'id' || field.property.target ? 'a document' : `a ${field.property.datatype.family}`;
 }
 
-/** Dates are whole days apart, give or take a change of the clocks, so the limit goes halfway between two such lengths. */
-const betweenDates = (gap: bigint): bigint => gap - (gap % DAY) + DAY / 2n;
+/**
+ * Two dates that are 30 days apart may be an hour more or less than 720 hours apart, if the clocks change. A limit of
+ * 30 and a half days takes all of those, and none that are 31 days apart.
+ */
+const betweenDates = (gap: bigint): bigint => gap - (gap % NANOS_PER_DAY) + NANOS_PER_DAY / 2n;
 
 function readGap(relation: Relation, text: string | null | undefined): bigint | undefined {
   if (typeof text !== 'string') return undefined;
