@@ -23,6 +23,8 @@ async function commitOf(head: Snapshot, { commit, time }: AsOf): Promise<number>
       : (await head.at(commit)).commit;
   if (typeof time !== 'string' || typeof commit === 'number')
     throw badInput('"before" takes exactly one of "commit" and "time".');
+  // Commits within one millisecond are timed just after it, so the latest may be ahead of the clock.
+  if (time === 'now') return head.commit;
   const [present, { zone }] = [now(), head.schema];
   const at = isRelative(time) ? placeRelative(time, present, zone) : parseInstant(time, zone);
   // A slip in the year would otherwise cost the whole history.

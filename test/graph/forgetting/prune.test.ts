@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { backup } from '../../../src/graph/maintenance/backup.js';
 import { restore } from '../../../src/graph/maintenance/restore.js';
 import { openStorage } from '../../../src/storage/open-storage.js';
@@ -92,6 +92,14 @@ test('a restored backup has the same horizon', async () => {
   const copy = new Store(await openGraph(folder));
   expect(await failure(copy, NAME, { asOf: { commit: 3 } })).toMatchObject(PRUNED);
   await expectSound(copy.graph);
+});
+
+test('pruning before now includes the commits of this very millisecond', async () => {
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
+  onTestFinished(() => clock.mockRestore());
+  const store = await fourVersions();
+  const pruned = await store.prune({ before: { time: 'now' } });
+  expect(pruned).toEqual({ oldest: 4, versions: 3 });
 });
 
 test('it frees the disk', async () => {
